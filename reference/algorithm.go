@@ -1,0 +1,144 @@
+package reference
+
+import (
+	"context"
+	"errors"
+	"slices"
+)
+
+// ErrOverflow reports that a run left the range of float64.
+var ErrOverflow = errors.New("the iterates overflowed float64")
+
+// A Run is all that determines one execution of Algorithm 1. Every agent's
+// first copy of x is Start.
+type Run struct {
+	Problem   *Problem
+	Stepsizes []float64 // γ_i
+	Start     []float64 // x(0)
+	Schedule  Schedule
+}
+
+// A Step is one step of a run. Its slices are overwritten by later steps.
+type Step struct {
+	Time   int       // t
+	Before []float64 // x(t)
+	After  []float64 // x(t+1)
+	Move   Move
+}
+
+// Check returns an error unless the run has a problem, positive stepsizes and a
+// feasible start. The schedule is checked as it is played.
+func (r Run) Check() error {
+	if r.Problem == nil {
+		return errors.New("the problem is missing")
+	}
+	if err := r.Problem.CheckStepsizes(r.Stepsizes); err != nil {
+		return err
+	}
+	return r.Problem.CheckStart(r.Start)
+}
+
+// Observe runs Algorithm 1 for the given number of steps, and shows each to
+// observe, which may be nil and may return false to stop. It returns the last
+// finite x, also when the schedule is not admissible, the iterates overflow or
+// ctx ends. It stores only the last D+1 iterates.
+func (r Run) Observe(ctx context.Context, steps int, observe func(Step) bool) ([]float64, error) {
+	if err := r.Check(); err != nil {
+		return nil, err
+	}
+	p := r.Problem
+	past := history{depth: p.LongestDelay() + 2, rows: [][]float64{slices.Clone(r.Start)}}
+	x := past.at(0)
+	view := slices.Clone(x) // one agent's copy x_i(t), in the blocks that it needs
+	gradient := make([]float64, len(x))
+	var stopped error
+	err := p.play(r.Schedule, steps, func(t int, move Move) bool {
+		if stopped = ctx.Err(); stopped != nil {
+			return false
+		}
+		next := past.at(t + 1)
+		copy(next, x)
+		for i, stepsize := range r.Stepsizes {
+			if move.Idle[i] {
+				continue
+			}
+			// x_i^[j](t) = x^[j](τ^j_i(t))
+			for k := p.firstLink[i]; k < p.firstLink[i+1]; k++ {
+				from, to := p.Block(p.links[k].Source)
+				copy(view[from:to], past.at(max(0, t-move.Ages[k]))[from:to])
+			}
+			from, to := p.Block(i)
+			copy(view[from:to], x[from:to])
+
+			// x^[i](t+1) = Π_i[x^[i](t) − γ_i ∇^[i] f(x_i(t))]
+			p.Objective().Gradient(gradient[from:to], view, from)
+			for k := from; k < to; k++ {
+				next[k] = x[k] - float64(stepsize*gradient[k])
+			}
+			p.Set(i).Project(next[from:to])
+		}
+		if slices.ContainsFunc(next, func(v float64) bool { return !finite(v) }) {
+			stopped = ErrOverflow
+			return false
+		}
+		step := Step{t, x, next, move}
+		x = next
+		return observe == nil || observe(step)
+	})
+	if err == nil {
+		err = stopped
+	}
+	return x, err
+}
+
+// Trajectory returns x(0), …, x(steps), or as many as came before an error.
+func (r Run) Trajectory(ctx context.Context, steps int) ([][]float64, error) {
+	iterates := [][]float64{slices.Clone(r.Start)}
+	_, err := r.Observe(ctx, steps, func(step Step) bool {
+		iterates = append(iterates, slices.Clone(step.After))
+		return true
+	})
+	return iterates, err
+}
+
+// A Solution is where a run stopped.
+type Solution struct {
+	X         []float64
+	Value     float64 // f(X)
+	Residual  float64 // ‖X − Π[X − ∇f(X)]‖
+	Steps     int
+	Converged bool // whether Residual met the tolerance
+}
+
+// Solve runs until the residual is at most tolerance, or for maxSteps. When a
+// run that has begun ends in an error, the solution is still where it stopped.
+func (r Run) Solve(ctx context.Context, tolerance float64, maxSteps int) (Solution, error) {
+	if err := r.Check(); err != nil {
+		return Solution{}, err
+	}
+	s := Solution{Residual: r.Problem.Residual(r.Start)}
+	if s.Residual <= tolerance {
+		maxSteps = 0
+	}
+	var err error
+	s.X, err = r.Observe(ctx, maxSteps, func(step Step) bool {
+		s.Steps, s.Residual = step.Time+1, r.Problem.Residual(step.After)
+		return !(s.Residual <= tolerance) // NaN is no reason to stop
+	})
+	s.Value, s.Converged = r.Problem.Objective().Value(s.X), s.Residual <= tolerance
+	return s, err
+}
+
+// history is a ring of the latest iterates, which grows to depth as time passes.
+type history struct {
+	depth int
+	rows  [][]float64
+}
+
+func (h *history) at(t int) []float64 {
+	slot := t % h.depth
+	if slot == len(h.rows) {
+		h.rows = append(h.rows, make([]float64, len(h.rows[0])))
+	}
+	return h.rows[slot]
+}

@@ -1,0 +1,193 @@
+package reference
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+)
+
+// A Loss is the penalty φ(u, b) that a [Regression] pays for predicting u
+// where the target is b.
+type Loss string
+
+// The losses. Each is nonnegative, so Assumption 2 holds.
+const (
+	LeastSquares Loss = "least-squares" // ½(u − b)²
+	Logistic     Loss = "logistic"      // log(1 + exp(−bu)), for b = ±1
+	Cauchy       Loss = "cauchy"        // ½ log(1 + (u − b)²), smooth and not convex
+)
+
+// at returns φ and its first two derivatives in u.
+func (l Loss) at(u, b float64) (value, slope, curvature float64) {
+	d := u - b
+	switch l {
+	case Logistic:
+		e := math.Exp(-math.Abs(u))
+		wrong := 1 / (1 + e) // the probability given to the other label
+		if b*u > 0 {
+			wrong *= e
+		}
+		return max(-b*u, 0) + math.Log1p(e), -b * wrong, e / ((1 + e) * (1 + e))
+	case Cauchy:
+		w := 1 / (1 + d*d)
+		return math.Log1p(d*d) / 2, d * w, w * (2*w - 1)
+	default:
+		return d * d / 2, d, 1
+	}
+}
+
+// curvatureRange returns the least and the greatest second derivative of φ.
+func (l Loss) curvatureRange() (least, greatest float64) {
+	switch l {
+	case Logistic:
+		return 0, 0.25
+	case Cauchy:
+		return -0.125, 1
+	default:
+		return 1, 1
+	}
+}
+
+// Regression is the objective
+//
+//	f(x) = Σ_k φ(a_k'x, b_k) + ½ λ ‖x‖²
+//
+// where a_k is row k of the data A, φ is a [Loss] and λ is the ridge.
+type Regression struct {
+	loss     Loss
+	a        *Matrix
+	byColumn *Matrix
+	b        []float64
+	ridge    float64
+}
+
+// NewRegression returns the objective for data a, one row a sample, and targets b.
+func NewRegression(loss Loss, a *Matrix, b []float64, ridge float64) (*Regression, error) {
+	if !slices.Contains([]Loss{LeastSquares, Logistic, Cauchy}, loss) {
+		return nil, fmt.Errorf("unknown loss %q", loss)
+	}
+	if a == nil {
+		return nil, errors.New("the data matrix A is missing")
+	}
+	samples, n := a.Dims()
+	if samples == 0 || n == 0 {
+		return nil, fmt.Errorf("the data matrix A is %d×%d, but it must not be empty", samples, n)
+	}
+	if err := checkVector("b", b, samples); err != nil {
+		return nil, err
+	}
+	if ridge < 0 || !finite(ridge) {
+		return nil, fmt.Errorf("ridge is %v, but it must be finite and not negative", ridge)
+	}
+	for k, label := range b {
+		if loss == Logistic && math.Abs(label) != 1 {
+			return nil, fmt.Errorf("b[%d] is %v, but logistic labels must be 1 or -1", k, label)
+		}
+	}
+	return &Regression{loss, a, a.Transpose(), slices.Clone(b), ridge}, nil
+}
+
+// Loss returns φ.
+func (f *Regression) Loss() Loss { return f.loss }
+
+// A returns the data, one row a sample.
+func (f *Regression) A() *Matrix { return f.a }
+
+// B returns the targets.
+func (f *Regression) B() []float64 { return f.b }
+
+// Ridge returns λ.
+func (f *Regression) Ridge() float64 { return f.ridge }
+
+// Dim implements [Objective].
+func (f *Regression) Dim() int { return f.a.columns }
+
+// Value implements [Objective].
+func (f *Regression) Value(x []float64) float64 {
+	sum := 0.0
+	for k, b := range f.b {
+		value, _, _ := f.loss.at(f.a.RowDot(k, x), b)
+		sum += value
+	}
+	for _, v := range x {
+		sum += float64(f.ridge * v * v / 2)
+	}
+	return sum
+}
+
+// Gradient implements [Objective].
+func (f *Regression) Gradient(dst, x []float64, first int) {
+	for k := range dst {
+		dst[k] = f.ridge * x[first+k]
+	}
+	f.eachSample(first, len(dst), func(sample int, columns []int, values []float64) {
+		_, slope, _ := f.loss.at(f.a.RowDot(sample, x), f.b[sample])
+		for k, j := range columns {
+			dst[j-first] += float64(slope * values[k])
+		}
+	})
+}
+
+// AddHessianProduct implements [Curvature].
+func (f *Regression) AddHessianProduct(dst, x, v []float64, first int) {
+	for k, weight := range v {
+		dst[first+k] += float64(f.ridge * weight)
+	}
+	f.eachSample(first, len(v), func(sample int, columns []int, values []float64) {
+		_, _, curvature := f.loss.at(f.a.RowDot(sample, x), f.b[sample])
+		along := 0.0
+		for k, j := range columns {
+			along += float64(values[k] * v[j-first])
+		}
+		f.a.addRow(dst, sample, curvature*along)
+	})
+}
+
+// eachSample visits the samples that involve a block, with their entries in it.
+func (f *Regression) eachSample(first, size int, visit func(sample int, columns []int, values []float64)) {
+	samples := f.byColumn.indices[f.byColumn.starts[first]:f.byColumn.starts[first+size]]
+	if size > 1 {
+		samples = slices.Compact(slices.Sorted(slices.Values(samples)))
+	}
+	for _, sample := range samples {
+		columns, values := f.a.Row(sample)
+		from, _ := slices.BinarySearch(columns, first)
+		to, _ := slices.BinarySearch(columns, first+size)
+		visit(sample, columns[from:to], values[from:to])
+	}
+}
+
+// Lipschitz implements [Objective]. With the curvature of φ in m ± w, the Hessian
+// lies entrywise within w|A|'|A| of mA'A + λI at every x.
+func (f *Regression) Lipschitz(blocks []int) (*Matrix, error) {
+	least, greatest := f.loss.curvatureRange()
+	middle, width := (greatest+least)/2, (greatest-least)/2
+	n := f.Dim()
+	var centre, radius []Entry
+	signed, unsigned := make([]float64, n), make([]float64, n)
+	for i := range n {
+		samples, weights := f.byColumn.Row(i)
+		var touched []int
+		for s, sample := range samples {
+			columns, values := f.a.Row(sample)
+			for k, j := range columns {
+				if unsigned[j] == 0 {
+					touched = append(touched, j)
+				}
+				product := weights[s] * values[k]
+				signed[j] += product
+				unsigned[j] += max(math.Abs(product), smallestNormal) // the floor covers underflow
+			}
+		}
+		slack := 2 * roundoff(len(samples)+4)
+		for _, j := range touched {
+			centre = append(centre, Entry{i, j, middle * signed[j]})
+			radius = append(radius, Entry{i, j, (width + slack) * unsigned[j]})
+			signed[j], unsigned[j] = 0, 0
+		}
+		centre = append(centre, Entry{i, i, f.ridge})
+		radius = append(radius, Entry{i, i, slack * f.ridge})
+	}
+	return blockNorms(blocks, assemble(n, n, centre), assemble(n, n, radius))
+}
