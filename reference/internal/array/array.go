@@ -1,0 +1,95 @@
+// Package array holds the numbers that a reader found, before it is known
+// whether they are meant as a number, a vector or a matrix.
+package array
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"example.com/stalemate/reference"
+)
+
+// An Array is a dense or sparse table of numbers, which need not be finite.
+type Array struct {
+	Rows, Columns int
+	Values        []float64         // every entry, row by row; nil if the array is sparse
+	Entries       []reference.Entry // in range, and summed where they repeat
+}
+
+// Column returns a column vector that shares the values.
+func Column(values []float64) *Array { return &Array{Rows: len(values), Columns: 1, Values: values} }
+
+// FromColumns returns the array whose values are given column by column.
+func FromColumns(rows, columns int, values []float64) *Array {
+	if min(rows, columns) <= 1 {
+		return &Array{Rows: rows, Columns: columns, Values: values}
+	}
+	byRow := make([]float64, len(values))
+	for j := range columns {
+		for i, value := range values[j*rows : (j+1)*rows] {
+			byRow[i*columns+j] = value
+		}
+	}
+	return &Array{Rows: rows, Columns: columns, Values: byRow}
+}
+
+// Shape returns the size as in "3×5".
+func (a *Array) Shape() string { return fmt.Sprintf("%d×%d", a.Rows, a.Columns) }
+
+// IsScalar reports whether the array is one number.
+func (a *Array) IsScalar() bool { return a.Rows == 1 && a.Columns == 1 }
+
+// IsEmpty reports whether the array has no rows or no columns.
+func (a *Array) IsEmpty() bool { return a.Rows == 0 || a.Columns == 0 }
+
+// IsVector reports whether the array is one row or one column.
+func (a *Array) IsVector() bool { return !a.IsEmpty() && (a.Rows == 1 || a.Columns == 1) }
+
+// Matrix returns the array as a matrix, which must be finite.
+func (a *Array) Matrix() (*reference.Matrix, error) {
+	if a.Values == nil {
+		return reference.NewMatrix(a.Rows, a.Columns, a.Entries)
+	}
+	nonzeros := 0
+	for _, value := range a.Values {
+		if value != 0 {
+			nonzeros++
+		}
+	}
+	entries := make([]reference.Entry, 0, nonzeros)
+	for k, value := range a.Values {
+		if value != 0 {
+			entries = append(entries, reference.Entry{Row: k / a.Columns, Column: k % a.Columns, Value: value})
+		}
+	}
+	return reference.NewMatrix(a.Rows, a.Columns, entries)
+}
+
+// Vector returns the values of a row or a column. They may be infinite but not NaN.
+func (a *Array) Vector() ([]float64, error) {
+	if a.IsEmpty() {
+		return nil, errors.New("it is empty")
+	}
+	if !a.IsVector() {
+		return nil, fmt.Errorf("it is a %s matrix, but it must be one row or one column", a.Shape())
+	}
+	values := a.Values
+	if values == nil {
+		values = make([]float64, a.Rows*a.Columns)
+		for _, e := range a.Entries {
+			values[e.Row+e.Column] += e.Value
+		}
+	}
+	if k := slices.IndexFunc(values, math.IsNaN); k >= 0 {
+		if a.IsScalar() {
+			return nil, errors.New("it is NaN, not a number")
+		}
+		return nil, fmt.Errorf("entry [%d] is NaN, not a number", k)
+	}
+	return values, nil
+}
+
+// ErrComplex refuses complex values, in any format.
+var ErrComplex = errors.New("it holds complex values, but only real ones can be used: save the real part, if that is what is meant")

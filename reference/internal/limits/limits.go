@@ -1,0 +1,59 @@
+// Package limits says how much a file may hold or declare. Readers check a
+// declared size here before they allocate for it.
+package limits
+
+import "fmt"
+
+// The limits. The manual's page on files lists them too.
+const (
+	Bytes     = 1 << 30     // in a file, both before and after decompression
+	YAMLBytes = 16 << 20    // the YAML parser needs about 200 bytes a number
+	Side      = 10_000_000  // rows or columns of a matrix
+	Entries   = 100_000_000 // stored entries of a matrix
+	Nesting   = 32          // lists, objects, cells and structs inside each other
+	Nodes     = 10_000_000  // lists, objects, strings and variables in one file
+	Aliased   = 2_000_000   // values that YAML aliases stand for, in all
+	History   = 200_000_000 // variables × (longest delay + 1), which a run stores
+	Couplings = 25_000_000  // pairs of variables that share a sample of a data set
+
+	// Empty rows cost memory but take no room in a sparse file, so a side
+	// longer than FreeSide must be backed by entries.
+	FreeSide     = 250_000
+	SidePerEntry = 10
+)
+
+// Errors for the limits that several readers share.
+var (
+	ErrBytes    = fmt.Errorf("it holds more than the limit of %d MiB", Bytes>>20)
+	ErrInflated = fmt.Errorf("it decompresses to more than the limit of %d MiB", Bytes>>20)
+	ErrNesting  = fmt.Errorf("values are nested deeper than the limit of %d levels", Nesting)
+	ErrNodes    = fmt.Errorf("it holds more than the limit of %d lists, objects and strings", Nodes)
+)
+
+// Sparse checks the shape of a matrix that stores the given number of entries.
+func Sparse(rows, columns, entries int) error {
+	side := max(rows, columns)
+	switch {
+	case min(rows, columns, entries) < 0:
+		return fmt.Errorf("a matrix cannot be %d×%d with %d entries", rows, columns, entries)
+	case side > Side:
+		return fmt.Errorf("a %d×%d matrix is too large: the limit is %d rows or columns", rows, columns, Side)
+	case entries > Entries:
+		return fmt.Errorf("a %d×%d matrix with %d entries is too large: the limit is %d entries", rows, columns, entries, Entries)
+	case side > FreeSide+SidePerEntry*entries:
+		return fmt.Errorf("a %d×%d matrix is too large for a file that lists %d entries: the limit is %d rows or columns, and %d more for each entry",
+			rows, columns, entries, FreeSide, SidePerEntry)
+	}
+	return nil
+}
+
+// Dense checks the shape of a matrix that stores every entry.
+func Dense(rows, columns int) error {
+	if min(rows, columns) < 0 || max(rows, columns) > Side {
+		return Sparse(rows, columns, 0)
+	}
+	if int64(rows)*int64(columns) > Entries {
+		return fmt.Errorf("a dense %d×%d matrix is too large: the limit is %d entries", rows, columns, Entries)
+	}
+	return Sparse(rows, columns, rows*columns)
+}

@@ -1,0 +1,59 @@
+package text
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"strconv"
+	"strings"
+)
+
+// ErrRange marks a well-formed number that float64 cannot hold.
+var ErrRange = errors.New("is too large for float64")
+
+// Float returns the float64 nearest to a decimal number. It also reads
+// Fortran's 1.5D+02, a typeset minus sign, infinities and NaN.
+func Float(word []byte) (float64, error) {
+	if bytes.ContainsAny(word, "xX_") { // Go's own spellings
+		return 0, notNumber(word)
+	}
+	value, err := strconv.ParseFloat(string(word), 64)
+	if errors.Is(err, strconv.ErrSyntax) {
+		value, err = strconv.ParseFloat(strings.Map(plainSpelling, string(word)), 64)
+	}
+	switch {
+	case errors.Is(err, strconv.ErrRange):
+		return 0, fmt.Errorf("%s %w", Quote(word), ErrRange)
+	case err != nil:
+		return 0, notNumber(word)
+	}
+	return value, nil
+}
+
+func plainSpelling(r rune) rune {
+	switch r {
+	case 'd', 'D':
+		return 'e'
+	case '−':
+		return '-'
+	}
+	return r
+}
+
+func notNumber(word []byte) error { return fmt.Errorf("%s is not a number", Quote(word)) }
+
+// Count returns a whole number that is not negative, such as a size or an index.
+func Count(word []byte) (int, error) {
+	if n, err := strconv.Atoi(string(word)); err == nil && n >= 0 {
+		return n, nil
+	}
+	// MATLAB's dlmwrite and NumPy's savetxt write an index as 1.0e+00.
+	value, err := Float(word)
+	if err == nil && value >= 1<<53 {
+		return 0, fmt.Errorf("%s is too large: it is past every limit on sizes", Quote(word))
+	}
+	if err != nil || value < 0 || value != float64(int(value)) {
+		return 0, fmt.Errorf("%s is not a whole number from 0 up", Quote(word))
+	}
+	return int(value), nil
+}

@@ -1,0 +1,143 @@
+package tree
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"strings"
+
+	"go.yaml.in/yaml/v4"
+	"go.yaml.in/yaml/v4/plugin/loaderlimits"
+
+	"example.com/stalemate/reference/internal/limits"
+	"example.com/stalemate/reference/internal/text"
+)
+
+func parseYAML(data []byte) (*Node, error) {
+	if len(data) > limits.YAMLBytes {
+		return nil, fmt.Errorf("YAML is read up to a limit of %d MiB: use JSON, or keep the matrices in files of their own", limits.YAMLBytes>>20)
+	}
+	checkDepth := func(depth int, _ *yaml.DepthContext) error {
+		if depth > limits.Nesting {
+			return limits.ErrNesting
+		}
+		return nil
+	}
+	loader, err := yaml.NewLoader(bytes.NewReader(data), yaml.WithPlugin(loaderlimits.New(loaderlimits.DepthFunc(checkDepth))))
+	if err != nil {
+		return nil, err
+	}
+	var root *yaml.Node
+	for {
+		var document yaml.Node
+		if err := loader.Load(&document); errors.Is(err, io.EOF) {
+			break
+		} else if err != nil {
+			return nil, yamlError(err)
+		}
+		content := &document
+		if document.Kind == yaml.DocumentNode && len(document.Content) == 1 {
+			content = document.Content[0]
+		}
+		if content.Value == "" && content.ShortTag() == "!!null" {
+			continue
+		}
+		if root != nil {
+			return nil, text.Errorf(content.Line, "a second YAML document begins here, but a file holds only one")
+		}
+		root = content
+	}
+	if root == nil {
+		return nil, errEmpty
+	}
+	return new(yamlConverter).convert(root, 0, false)
+}
+
+func yamlError(err error) error {
+	load, ok := errors.AsType[*yaml.LoadError](err)
+	if !ok {
+		return fmt.Errorf("not valid YAML: %w", err)
+	}
+	context := ""
+	if load.ContextMsg != "" && load.ContextMark.Line != 0 && load.ContextMark.Line != load.Mark.Line {
+		context = fmt.Sprintf(", %s from line %d", load.ContextMsg, load.ContextMark.Line)
+	}
+	return text.Errorf(load.Mark.Line, "not valid YAML: %s%s", load.Message, context)
+}
+
+// A yamlConverter expands aliases, and counts what they stand for.
+type yamlConverter struct{ aliased int }
+
+func (c *yamlConverter) convert(from *yaml.Node, depth int, inAlias bool) (*Node, error) {
+	if depth > limits.Nesting {
+		return nil, text.Errorf(from.Line, "%w", limits.ErrNesting)
+	}
+	if inAlias {
+		// A long word costs as much to read again as many short ones.
+		if c.aliased += 1 + len(from.Value)/32; c.aliased > limits.Aliased {
+			return nil, text.Errorf(from.Line, "aliases stand for more than the limit of %d values", limits.Aliased)
+		}
+	}
+	node := &Node{Line: from.Line}
+	switch from.Kind {
+	case yaml.AliasNode:
+		return c.convert(from.Alias, depth+1, true)
+	case yaml.SequenceNode:
+		node.Kind = List
+		for _, child := range from.Content {
+			item, err := c.convert(child, depth+1, inAlias)
+			if err != nil {
+				return nil, err
+			}
+			if item.Kind == Number {
+				node.appendNumber(item.Number, item.Line)
+			} else {
+				node.appendItem(item)
+			}
+		}
+		return node, nil
+	case yaml.MappingNode:
+		node.Kind = Object
+		for k := 0; k+1 < len(from.Content); k += 2 {
+			key := from.Content[k]
+			if key.Kind != yaml.ScalarNode {
+				return nil, text.Errorf(key.Line, "a key must be a plain name")
+			}
+			item, err := c.convert(from.Content[k+1], depth+1, inAlias)
+			if err != nil {
+				return nil, err
+			}
+			item.Key, item.Line = key.Value, key.Line
+			node.Items = append(node.Items, item)
+		}
+		return node, node.CheckKeys()
+	}
+	return node, setScalar(node, from)
+}
+
+// setScalar reads numbers itself, so that 010 is ten and a long integer is
+// rounded once, as in JSON.
+func setScalar(node *Node, from *yaml.Node) error {
+	word := from.Value
+	switch from.ShortTag() {
+	case "!!null":
+		node.Text = "null"
+		return nil
+	case "!!bool":
+		node.Text = strings.ToLower(word)
+		return nil
+	case "!!float":
+		word = strings.Replace(strings.Replace(strings.ToLower(word), ".inf", "inf", 1), ".nan", "nan", 1)
+	}
+	value, err := text.Float([]byte(word))
+	switch {
+	case errors.Is(err, text.ErrRange):
+		return text.Errorf(from.Line, "%w", err)
+	case err != nil:
+		node.Kind, node.Text = String, from.Value
+	default:
+		node.Kind, node.Number = Number, value
+	}
+	return nil
+}

@@ -1,0 +1,10 @@
+// Package problemfile reads problems from files, and writes them as JSON.
+//
+//   - [Read] takes a problem file in JSON or YAML, or a bare matrix or data set.
+//   - [Marshal] and [Parse] write and read a problem that names no other file.
+//   - [ReadVector] takes a list of numbers, such as stepsizes.
+//   - [ReadText] gives other readers the same decoding and size limit.
+//
+// An error names the file, the line where there is one, and the cause. The keys,
+// formats and limits are in docs/files.md.
+package problemfile

@@ -1,0 +1,217 @@
+package problemfile
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"example.com/stalemate/reference"
+	"example.com/stalemate/reference/internal/array"
+	"example.com/stalemate/reference/internal/limits"
+	"example.com/stalemate/reference/internal/text"
+	"example.com/stalemate/reference/internal/tree"
+)
+
+// array returns the numbers of a value, in whichever form it is written.
+func (b *builder) array(node *tree.Node) (*array.Array, error) {
+	switch node.Kind {
+	case tree.Array:
+		return node.Array, nil
+	case tree.List:
+		return inlineList(node)
+	case tree.Object:
+		return inlineSparse(node)
+	}
+	value, err := number(node)
+	if err == nil {
+		return array.Column([]float64{value}), nil
+	}
+	if node.Kind != tree.String || !strings.ContainsFunc(node.Text, func(r rune) bool { return r > '9' && r != '_' }) {
+		return nil, fault(node, err)
+	}
+	a, err := b.namedArray(node.Text)
+	return a, fault(node, err)
+}
+
+func (b *builder) namedArray(name string) (*array.Array, error) {
+	if b.folder == "" {
+		return nil, fmt.Errorf("%s is not a number, and a self-contained problem cannot name a file", text.Quote(name))
+	}
+	if !filepath.IsAbs(name) {
+		name = filepath.Join(b.folder, name)
+	}
+	node, err := load(name)
+	if err != nil {
+		return nil, text.InFile(name, err)
+	}
+	a, err := new(builder).array(node)
+	return a, text.InFile(name, err)
+}
+
+// number also reads a number in quotes, which is how JSON holds "inf".
+func number(node *tree.Node) (float64, error) {
+	switch {
+	case node.Kind == tree.Number:
+		return node.Number, nil
+	case node.Kind == tree.String:
+		return text.Float([]byte(strings.TrimSpace(node.Text)))
+	case node.Kind == tree.Other && node.Text == "null":
+		return 0, errors.New(`the value is empty or null, not a number; write "inf" or "-inf" for no bound`)
+	}
+	return 0, fmt.Errorf("expected a number, but found %s", node.Describe())
+}
+
+// numbers returns a flat list, whose name is for messages.
+func numbers(list *tree.Node, name string) ([]float64, error) {
+	if list.Kind != tree.List {
+		return nil, text.Errorf(list.Line, "%s: expected a list of numbers, but found %s", name, list.Describe())
+	}
+	if list.Items == nil {
+		return list.Numbers, nil
+	}
+	values := make([]float64, len(list.Items))
+	for k, item := range list.Items {
+		var err error
+		if values[k], err = number(item); err != nil {
+			return nil, text.Errorf(item.Line, "%s[%d]: %w", name, k, err)
+		}
+	}
+	return values, nil
+}
+
+// inlineList reads a list of numbers, or a list of rows.
+func inlineList(list *tree.Node) (*array.Array, error) {
+	if list.Items == nil || list.Items[0].Kind != tree.List {
+		values, err := numbers(list, list.Key)
+		if err != nil {
+			return nil, err
+		}
+		return array.Column(values), fault(list, limits.Dense(len(values), 1))
+	}
+	a := &array.Array{Rows: len(list.Items)}
+	rows := make([][]float64, a.Rows)
+	for i, item := range list.Items {
+		name := fmt.Sprintf("%s[%d]", list.Key, i)
+		row, err := numbers(item, name)
+		if err != nil {
+			return nil, err
+		}
+		if i == 0 {
+			a.Columns = len(row)
+		}
+		if len(row) != a.Columns {
+			return nil, text.Errorf(item.Line, "row %s has %d entries, but the first row has %d", name, len(row), a.Columns)
+		}
+		if j := slices.IndexFunc(row, math.IsNaN); j >= 0 {
+			return nil, text.Errorf(item.Line, "%s[%d] is NaN, not a finite number", name, j)
+		}
+		rows[i] = row
+	}
+	if err := limits.Dense(a.Rows, a.Columns); err != nil {
+		return nil, fault(list, err)
+	}
+	a.Values = slices.Concat(rows...)
+	return a, nil
+}
+
+// inlineSparse reads {shape, rows, columns, values}.
+func inlineSparse(object *tree.Node) (*array.Array, error) {
+	if err := checkKeys(object, sparseKeys); err != nil {
+		return nil, err
+	}
+	var lists [4][]float64
+	for k, key := range sparseKeys {
+		node := object.Get(key)
+		if node == nil {
+			return nil, faultf(object, "a sparse matrix needs shape, rows, columns and values, but %s is missing", key)
+		}
+		var err error
+		if lists[k], err = numbers(node, key); err != nil {
+			return nil, err
+		}
+	}
+	shape, rows, columns, values := lists[0], lists[1], lists[2], lists[3]
+	if len(shape) != 2 || !isIndex(shape[0], limits.Side+1) || !isIndex(shape[1], limits.Side+1) {
+		return nil, faultf(object, "shape must be two whole numbers, from 0 to the limit of %d", limits.Side)
+	}
+	if len(rows) != len(values) || len(columns) != len(values) {
+		return nil, faultf(object, "there are %d rows and %d columns for %d values, but each value needs one of each", len(rows), len(columns), len(values))
+	}
+	a := &array.Array{Rows: int(shape[0]), Columns: int(shape[1])}
+	if err := limits.Sparse(a.Rows, a.Columns, len(values)); err != nil {
+		return nil, fault(object, err)
+	}
+	a.Entries = make([]reference.Entry, len(values))
+	for k, value := range values {
+		if !isIndex(rows[k], a.Rows) || !isIndex(columns[k], a.Columns) {
+			return nil, faultf(object, "values[%d] is at row %v, column %v, which is no place in a %s matrix; both count from 0", k, rows[k], columns[k], a.Shape())
+		}
+		a.Entries[k] = reference.Entry{Row: int(rows[k]), Column: int(columns[k]), Value: value}
+	}
+	return a, nil
+}
+
+func isIndex(value float64, count int) bool {
+	return value >= 0 && value < float64(count) && value == math.Trunc(value)
+}
+
+func (b *builder) matrix(node *tree.Node) (*reference.Matrix, error) {
+	a, err := b.array(node)
+	if err != nil {
+		return nil, err
+	}
+	m, err := a.Matrix()
+	return m, fault(node, err)
+}
+
+// vector returns nil for a key that is absent.
+func (b *builder) vector(node *tree.Node) ([]float64, error) {
+	if node == nil {
+		return nil, nil
+	}
+	a, err := b.array(node)
+	if err != nil {
+		return nil, err
+	}
+	values, err := a.Vector()
+	return values, fault(node, err)
+}
+
+// each returns one value for each of count things, from a vector or one number.
+// For a key that is absent it returns the fallback for each.
+func (b *builder) each(node *tree.Node, count int, things string, fallback float64) ([]float64, error) {
+	if node == nil {
+		return slices.Repeat([]float64{fallback}, count), nil
+	}
+	values, err := b.vector(node)
+	switch {
+	case err != nil || len(values) == count:
+		return values, err
+	case len(values) == 1 && node.Kind != tree.List:
+		return slices.Repeat(values, count), nil
+	}
+	return nil, faultf(node, "it has %d entries, but there are %d %s", len(values), count, things)
+}
+
+// wholeNumbers requires values from least to greatest.
+func wholeNumbers(node *tree.Node, values []float64, least, greatest int) ([]int, error) {
+	whole := make([]int, len(values))
+	for k, value := range values {
+		if value < float64(least) || !isIndex(value, greatest+1) {
+			name := node.Key
+			if len(values) > 1 && node.Kind != tree.Number {
+				name = fmt.Sprintf("%s[%d]", name, k)
+			}
+			cause := ""
+			if value < 0 {
+				cause = ", not negative"
+			}
+			return nil, text.Errorf(node.Line, "%s is %v, but it must be a whole number from %d to %d%s", name, value, least, greatest, cause)
+		}
+		whole[k] = int(value)
+	}
+	return whole, nil
+}
