@@ -154,6 +154,9 @@ func ageOutOfRange(t int, link Link, age int) error {
 }
 
 func restsTooLong(t, agent, gap int) error {
-	return &Violation{t, agent, -1,
-		fmt.Sprintf("rests for %d steps in a row, but its gap allows %d (Assumption 5)", gap+1, gap)}
+	rest := fmt.Sprintf("%d steps in a row", gap+1)
+	if gap == 0 {
+		rest = "1 step"
+	}
+	return &Violation{t, agent, -1, fmt.Sprintf("rests for %s, but its gap allows %d (Assumption 5)", rest, gap)}
 }

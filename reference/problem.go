@@ -94,7 +94,7 @@ func (p *Problem) buildSets() error {
 	}
 	sets := slices.Repeat([]Set{Space{}}, p.Agents())
 	for i, set := range p.spec.Sets {
-		if set == nil {
+		if set = byValue(set); set == nil {
 			continue
 		}
 		if err := set.Check(p.spec.Blocks[i]); err != nil {
@@ -117,7 +117,7 @@ func (p *Problem) buildSets() error {
 
 func checkSteps(name string, steps float64) error {
 	if steps < 0 || steps > MaxDelay || steps != math.Trunc(steps) {
-		return fmt.Errorf("%s is %v, but it must be a whole number of steps from 0 to %d", name, steps, MaxDelay)
+		return fmt.Errorf("%s is %.16g, but it must be a whole number of steps from 0 to %d", name, steps, MaxDelay)
 	}
 	return nil
 }
@@ -297,10 +297,9 @@ func (p *Problem) Project(x []float64) {
 func (p *Problem) Residual(x []float64) float64 {
 	y := make([]float64, len(x))
 	p.spec.Objective.Gradient(y, x, 0)
-	if !p.Constrained() {
-		return floats.Norm(y, 2) // a small gradient would be lost in x − (x − ∇f)
+	for i, set := range p.spec.Sets {
+		from, to := p.Block(i)
+		projectGradient(set, y[from:to], x[from:to])
 	}
-	floats.SubTo(y, x, y)
-	p.Project(y)
-	return floats.Distance(x, y, 2)
+	return floats.Norm(y, 2)
 }

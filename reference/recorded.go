@@ -38,6 +38,9 @@ func Record(p *Problem, schedule Schedule, steps int) (*Recorded, error) {
 	for k, link := range p.links {
 		r.Links[k] = [2]int{link.Reader, link.Source}
 	}
+	if original, ok := schedule.(*Recorded); ok && original != nil {
+		r.Order = original.Order
+	}
 	rests := false
 	err := p.play(schedule, steps, func(_ int, move Move) bool {
 		idle := []int{}

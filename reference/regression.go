@@ -30,6 +30,9 @@ func (l Loss) at(u, b float64) (value, slope, curvature float64) {
 		}
 		return max(-b*u, 0) + math.Log1p(e), -b * wrong, e / ((1 + e) * (1 + e))
 	case Cauchy:
+		if !finite(d * d) {
+			return math.Log(math.Abs(d)), 1 / d, 0
+		}
 		w := 1 / (1 + d*d)
 		return math.Log1p(d*d) / 2, d * w, w * (2*w - 1)
 	default:

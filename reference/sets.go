@@ -70,10 +70,17 @@ func (b Ball) Project(x []float64) {
 	if center == nil {
 		center = make([]float64, len(x))
 	}
-	if distance := floats.Distance(x, center, 2); distance > b.Radius {
-		for k, c := range center {
-			x[k] = c + float64((x[k]-c)/distance*b.Radius)
-		}
+	distance := floats.Distance(x, center, 2)
+	if !(distance > b.Radius) {
+		return
+	}
+	floats.Sub(x, center)
+	if !finite(distance) { // only the direction matters, and its length must not overflow
+		floats.Scale(0x1p-64, x)
+		distance = floats.Norm(x, 2)
+	}
+	for k, c := range center {
+		x[k] = c + float64(x[k]/distance*b.Radius)
 	}
 }
 
@@ -127,12 +134,54 @@ func (s Simplex) Check(int) error {
 func contains(set Set, x []float64) bool {
 	nearest := slices.Clone(x)
 	set.Project(nearest)
-	size := floats.Norm(x, 1)
+	rounding, allowed := 4*roundoff(len(x)+2), 0.0
 	switch set := set.(type) {
 	case Box:
 		return slices.Equal(nearest, x)
 	case Ball:
-		size += set.Radius
+		allowed = rounding * set.Radius
 	}
-	return floats.Distance(nearest, x, math.Inf(1)) <= 4*roundoff(len(x)+2)*size
+	for _, value := range x {
+		allowed += float64(rounding * math.Abs(value)) // term by term, since ‖x‖₁ can overflow
+	}
+	return floats.EqualFunc(nearest, x, func(a, b float64) bool { return math.Abs(a-b) <= allowed })
+}
+
+// projectGradient replaces g by x − Π[x − g]. Where the set allows, it avoids
+// x − g, in which a small gradient is lost.
+func projectGradient(set Set, g, x []float64) {
+	switch set := set.(type) {
+	case Space:
+	case Box:
+		for k := range g {
+			g[k] = min(max(g[k], x[k]-set.Upper[k]), x[k]-set.Lower[k])
+		}
+	default:
+		floats.SubTo(g, x, g)
+		set.Project(g)
+		floats.SubTo(g, x, g)
+	}
+}
+
+// byValue turns a pointer to one of this package's sets into the set, so that
+// type switches know it.
+func byValue(set Set) Set {
+	switch set := set.(type) {
+	case *Space:
+		return pointee(set)
+	case *Box:
+		return pointee(set)
+	case *Ball:
+		return pointee(set)
+	case *Simplex:
+		return pointee(set)
+	}
+	return set
+}
+
+func pointee[S Set](set *S) Set {
+	if set == nil {
+		return nil
+	}
+	return *set
 }
