@@ -1,0 +1,133 @@
+package proofs
+
+import (
+	"errors"
+	"fmt"
+
+	"example.com/stalemate/proofs/internal/exact"
+	"example.com/stalemate/proofs/internal/replay"
+	"example.com/stalemate/reference"
+)
+
+// exactWork is the most that an exact proof may cost where enclosures would also do.
+const exactWork = 6e9
+
+func (v *verifier) ascent() (*Finding, error) {
+	note, err := v.assumptionNote()
+	if err != nil {
+		return nil, err
+	}
+	steps := v.plan.Period
+	cost, err := v.plan.ExactCost(v.meter, steps)
+	if err != nil {
+		return nil, err
+	}
+	method, prove := "exact arithmetic", v.exactRise
+	if !v.polyhedral || cost > exactWork {
+		method, prove = "rigorous enclosures", v.enclosedRise
+	}
+	rise, err := prove(steps)
+	if err != nil {
+		return nil, err
+	}
+	return &Finding{Steps: steps, Rise: rise, Statement: fmt.Sprintf(
+		"After %s of the listed admissible schedule from %s, f is above its starting value, by about %.3g. Proved in %s.%s",
+		countSteps(steps), v.startName(), rise, method, note)}, nil
+}
+
+func (v *verifier) exactRise(steps int) (float64, error) {
+	run, err := v.plan.Begin(v.meter, v.start, replay.Options{})
+	if err != nil {
+		return 0, err
+	}
+	var values, squares [2]exact.Number // f is value/square
+	for k, time := range []int{0, steps} {
+		if err := run.Advance(time); err != nil {
+			return 0, err
+		}
+		if values[k], _, err = v.plan.Form.At(v.meter, run.X, run.Denominator); err != nil {
+			return 0, err
+		}
+		squares[k] = run.Denominator.Mul(run.Denominator)
+	}
+	change := values[1].Mul(squares[0]).Sub(values[0].Mul(squares[1]))
+	rise := change.Over(squares[0].Mul(squares[1]))
+	if change.Sign() <= 0 {
+		return 0, noRise(steps, rise)
+	}
+	return rise, nil
+}
+
+// enclosedRise raises the precision until the ranges of f at the two ends part.
+func (v *verifier) enclosedRise(steps int) (float64, error) {
+	for _, guard := range []int{96, 512, 4096} {
+		low, high, err := v.encloseChange(steps, guard)
+		switch {
+		case err != nil:
+			return 0, err
+		case low.Sign() > 0:
+			return low.Over(exact.Power(0)), nil
+		case high.Sign() <= 0:
+			return 0, noRise(steps, high.Float())
+		}
+	}
+	return 0, errors.New("f was not proved to rise: its values at the start and at the end agree to over a thousand digits")
+}
+
+// encloseChange bounds f(x(steps)) − f(x(0)), from iterates that are right to
+// that many bits below the size of the start.
+func (v *verifier) encloseChange(steps, guard int) (low, high exact.Number, err error) {
+	errorBits, err := v.plan.ErrorBits(v.meter, steps)
+	if err != nil {
+		return low, high, err
+	}
+	accuracy := guard - exact.Norm(v.start).Log2()
+	if err := v.afford(steps, errorBits+guard, 1); err != nil {
+		return low, high, err
+	}
+	run, err := v.plan.Begin(v.meter, v.start, replay.Options{Rounded: true, Places: errorBits + accuracy})
+	if err != nil {
+		return low, high, err
+	}
+	var lows, highs [2]exact.Number
+	for k, time := range []int{0, steps} {
+		if err := run.Advance(time); err != nil {
+			return low, high, err
+		}
+		if lows[k], highs[k], err = v.plan.Form.Range(v.meter, run.X, exact.Power(-accuracy)); err != nil {
+			return low, high, err
+		}
+	}
+	return lows[1].Sub(highs[0]), highs[1].Sub(lows[0]), nil
+}
+
+// afford refuses at once runs that the meter would stop part way.
+func (v *verifier) afford(steps, bits, runs int) error {
+	cost, err := v.plan.Cost(v.meter, steps, bits)
+	if err == nil && !v.meter.Affords(cost*float64(runs)) {
+		return fmt.Errorf("%w: it must follow %s at %d bits of precision", ErrTooCostly, countSteps(steps), bits)
+	}
+	return err
+}
+
+func noRise(steps int, change float64) error {
+	return fmt.Errorf("f does not rise: after %s it has changed by %.3g", countSteps(steps), change)
+}
+
+// startName allows for sets whose boundary float64 cannot hold.
+func (v *verifier) startName() string {
+	for i := range v.Problem.Agents() {
+		switch v.Problem.Set(i).(type) {
+		case reference.Ball, reference.Simplex:
+			return "the listed start (projected exactly onto the set)"
+		}
+	}
+	return "the listed start"
+}
+
+func countSteps(steps int) string {
+	if steps == 1 {
+		return "1 step"
+	}
+	return fmt.Sprintf("%d steps", steps)
+}

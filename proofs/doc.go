@@ -1,0 +1,12 @@
+// Package proofs decides whether evidence about Algorithm 1 is valid, in exact
+// or rigorously bounded arithmetic. It trusts nothing that it is given, and
+// every number stands for exactly its float64 value.
+//
+//   - A [Witness] is a run together with a [Claim]. [Witness.Verify] proves the
+//     claim or gives the reason for rejecting it. [Witness.Marshal] and
+//     [ParseWitness] write and read its file.
+//   - [BoundedBelow] decides Assumption 2.
+//   - [Replay] runs Algorithm 1 in rational numbers.
+//
+// docs/witnesses.md derives each proof.
+package proofs

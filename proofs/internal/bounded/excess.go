@@ -1,0 +1,145 @@
+package bounded
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"example.com/stalemate/proofs/internal/cholesky"
+	"example.com/stalemate/proofs/internal/exact"
+	"example.com/stalemate/proofs/internal/quadratic"
+	"example.com/stalemate/proofs/internal/work"
+)
+
+// Excess returns an upper bound on f(x) − min f, from the value and the gradient
+// at x, for the unconstrained problem of this proof. If Q is proved definite,
+// it also returns positive margins with Q ⪰ diag(margins).
+func (p Proof) Excess(meter *work.Meter, f *quadratic.Form, value exact.Number, gradient []exact.Number) (exact.Number, []float64, error) {
+	margins, err := p.bestMargins(meter, f)
+	if err != nil {
+		return exact.Number{}, nil, err
+	}
+	excess := value // right when r = 0, and a bound for any sum of squares
+	if exact.Norm(f.R).Sign() != 0 {
+		switch {
+		case margins != nil:
+			if excess, err = excessByMargins(meter, f, gradient, margins); err != nil {
+				return excess, nil, err
+			}
+			if f.Squares && value.Cmp(excess) < 0 {
+				excess = value
+			}
+		case !f.Squares:
+			return excess, nil, fmt.Errorf("%w: f is bounded below, but Q is too large or too nearly singular to bound min f", work.ErrTooCostly)
+		}
+	}
+	if len(p.pinned) > 0 {
+		margins = nil
+	}
+	return excess, margins, nil
+}
+
+// bestMargins returns margins for Q without its pinned variables, which get +Inf, or nil.
+func (p Proof) bestMargins(meter *work.Meter, f *quadratic.Form) ([]float64, error) {
+	known := p.margins
+	if f.Ridge > 0 {
+		known = slices.Repeat([]float64{f.Ridge}, f.Dim())
+	}
+	const ample = 1e-7 // of the diagonal
+	enough := known != nil
+	for k, margin := range known {
+		enough = enough && margin >= ample*f.Q.At(k, k)
+	}
+	if enough {
+		return known, nil
+	}
+	margins := make([]float64, f.Dim())
+	for _, k := range p.pinned {
+		margins[k] = math.Inf(1)
+	}
+	var loose []int
+	for k, margin := range margins {
+		if margin == 0 {
+			loose = append(loose, k)
+		}
+	}
+	found, err := cholesky.Margins(meter, restrict(f.Q, loose, nil), f.Rounding)
+	if gaveUp(err) {
+		return known, nil
+	}
+	for i, margin := range found {
+		margins[loose[i]] = margin
+	}
+	return margins, err
+}
+
+// excessByMargins uses that, for any z and with h = ∇f(x − z) = g − Qz,
+//
+//	f(x) − min f ≤ f(x) − f(x − z) + ½ Σ h_k²/margin_k = ½ z·(g + h) + ½ Σ h_k²/margin_k.
+func excessByMargins(meter *work.Meter, f *quadratic.Form, gradient []exact.Number, margins []float64) (exact.Number, error) {
+	z, err := newtonStep(meter, f, gradient, margins)
+	if err != nil {
+		return exact.Number{}, err
+	}
+	product, err := f.Product(meter, z)
+	if err != nil {
+		return exact.Number{}, err
+	}
+	var sum exact.Sum
+	for k, g := range gradient {
+		h := g.Sub(product[k])
+		sum.AddProduct(z[k], g.Add(h))
+		if !math.IsInf(margins[k], 1) {
+			margin := exact.Float(margins[k])
+			places := 60 + margin.Log2()
+			sum.AddProduct(h.Mul(h), exact.Power(0).Quo(margin, places).Add(exact.Power(-places)))
+		}
+	}
+	return sum.Take().Shift(-1), nil
+}
+
+// newtonStep guesses Q⁻¹g by conjugate gradients. A poor guess only weakens the bound.
+func newtonStep(meter *work.Meter, f *quadratic.Form, gradient []exact.Number, margins []float64) ([]exact.Number, error) {
+	n, scale := f.Dim(), exact.Norm(gradient).Log2()
+	vector := func() []float64 { return make([]float64, n) }
+	z, best, residual, search, image, diagonal := vector(), vector(), vector(), vector(), vector(), vector()
+	for k, g := range gradient {
+		residual[k], diagonal[k] = g.Shift(-scale).Float(), max(f.Q.At(k, k), margins[k])
+	}
+	cost := float64(2*f.Q.Nonzeros() + 20*n)
+	gained, previous, bestBound := 0.0, math.Inf(1), math.Inf(1)
+	for range min(20*n, int(5e8/cost)) + 1 {
+		if err := meter.Spend(cost); err != nil {
+			return nil, err
+		}
+		size, remainder, curvature := 0.0, 0.0, 0.0
+		for k, h := range residual {
+			size, remainder = size+h*h/diagonal[k], remainder+h*h/margins[k]
+		}
+		if gained+remainder < bestBound {
+			bestBound = gained + remainder
+			copy(best, z)
+		}
+		if !(remainder > gained) {
+			break
+		}
+		for k, h := range residual {
+			search[k] = h/diagonal[k] + float64(size/previous*search[k])
+		}
+		for k := range image {
+			image[k] = f.Q.RowDot(k, search)
+			curvature += float64(image[k] * search[k])
+		}
+		length := size / curvature
+		for k := range z {
+			z[k] += float64(length * search[k])
+			residual[k] -= float64(length * image[k])
+		}
+		gained, previous = gained+float64(length*size), size
+	}
+	step, guess := make([]exact.Number, n), directionOf(best)
+	for e, k := range guess.index {
+		step[k] = guess.value[e].Shift(scale)
+	}
+	return step, nil
+}

@@ -1,0 +1,161 @@
+package bounded
+
+import (
+	"fmt"
+	"maps"
+	"math"
+	"slices"
+	"strings"
+
+	"example.com/stalemate/proofs/internal/exact"
+	"example.com/stalemate/proofs/internal/work"
+	"example.com/stalemate/reference"
+)
+
+// A direction is a sparse vector.
+type direction struct {
+	index []int
+	value []exact.Number
+	// alone is set on a null vector that shares no variable with the others.
+	alone bool
+}
+
+func axis(k int) direction {
+	return direction{index: []int{k}, value: []exact.Number{exact.Power(0)}}
+}
+
+// directionOf keeps the finite nonzero entries of a guess.
+func directionOf(guess []float64) direction {
+	var v direction
+	for k, x := range guess {
+		if x != 0 && math.Abs(x) <= math.MaxFloat64 {
+			v.index, v.value = append(v.index, k), append(v.value, exact.Float(x))
+		}
+	}
+	return v
+}
+
+// within renames variable k to members[k].
+func (v direction) within(members []int) direction {
+	v.index = slices.Clone(v.index)
+	for e, k := range v.index {
+		v.index[e] = members[k]
+	}
+	return v
+}
+
+func (v direction) reversed() direction {
+	v.value = slices.Clone(v.value)
+	for e, x := range v.value {
+		v.value[e] = x.Neg()
+	}
+	return v
+}
+
+// String shows the leading entries, scaled so that the largest is ±1.
+func (v direction) String() string {
+	const shown = 4
+	norm, more := exact.Norm(v.value), 0
+	var parts []string
+	for e, x := range v.value {
+		switch {
+		case x.Sign() == 0:
+		case len(parts) < shown:
+			parts = append(parts, fmt.Sprintf("d[%d] = %.3g", v.index[e], x.Over(norm)))
+		default:
+			more++
+		}
+	}
+	if more > 0 {
+		parts = append(parts, fmt.Sprintf("and %d more", more))
+	}
+	return strings.Join(parts, ", ")
+}
+
+// bend returns Qv and v'Qv.
+func (v direction) bend(meter *work.Meter, q *reference.Matrix) (image map[int]exact.Number, curvature exact.Number, err error) {
+	image = make(map[int]exact.Number)
+	for e, k := range v.index {
+		columns, values := q.Row(k)
+		if err := meter.Spend(float64(8*len(columns)+8) * exact.ProductCost(v.value[e].Words(), 1)); err != nil {
+			return nil, curvature, err
+		}
+		for c, j := range columns {
+			image[j] = image[j].Add(exact.Float(values[c]).Mul(v.value[e]))
+		}
+	}
+	for e, k := range v.index {
+		curvature = curvature.Add(image[k].Mul(v.value[e]))
+	}
+	maps.DeleteFunc(image, func(_ int, x exact.Number) bool { return x.Sign() == 0 })
+	return image, curvature, nil
+}
+
+// follow returns [ErrUnbounded] if the ray is feasible and f falls along it for
+// ever. It reports whether f never falls along it, from any point at all.
+func (d *decider) follow(ray direction) (rises bool, err error) {
+	image, curvature, err := ray.bend(d.meter, d.f.Q())
+	if err != nil {
+		return false, err
+	}
+	var slope exact.Number
+	for e, k := range ray.index {
+		slope = slope.Add(exact.Float(d.f.R()[k]).Mul(ray.value[e]))
+	}
+	rises = len(image) == 0 && slope.Sign() >= 0
+	if rises || curvature.Sign() > 0 || len(d.x.trim(ray).index) < len(ray.index) {
+		return rises, nil
+	}
+	if curvature.Sign() < 0 {
+		return false, d.curvesDown(ray, curvature)
+	}
+	// Along the ray from x, f has the constant slope r·d + x·Qd. Choose x to make that least.
+	endless := false
+	for k, weight := range image {
+		x := d.x.anchor[k]
+		if d.x.boxed[k] {
+			x = d.x.least(k, weight.Sign())
+		}
+		switch {
+		case math.IsNaN(x):
+			return false, nil
+		case math.IsInf(x, 0):
+			endless = true
+		default:
+			slope = slope.Add(weight.Mul(exact.Float(x)))
+		}
+	}
+	if endless || slope.Sign() < 0 {
+		return false, fmt.Errorf("%w: it has no curvature, and falls at a constant rate, along the feasible direction %v%s",
+			ErrUnbounded, ray, d.slopeHint(ray, slope, len(image) == 0))
+	}
+	return false, nil
+}
+
+// atRounding reports whether x is within the rounding of a float64 sum whose terms total gross.
+func (d *decider) atRounding(x, gross exact.Number) bool {
+	return x.Abs().Cmp(gross.Mul(exact.Float(float64(d.f.Dim()+8)*0x1p-52))) <= 0
+}
+
+func (d *decider) curvesDown(ray direction, curvature exact.Number) error {
+	var gross exact.Number
+	for e, k := range ray.index {
+		gross = gross.Add(exact.Float(math.Abs(d.f.Q().At(k, k))).Mul(ray.value[e]).Mul(ray.value[e]))
+	}
+	if d.atRounding(curvature, gross) {
+		return fmt.Errorf("%w: Q is indefinite, though only at the level of rounding, along the feasible direction %v; %s",
+			ErrUnbounded, ray, remedy)
+	}
+	return fmt.Errorf("%w: Q has negative curvature along the feasible direction %v", ErrUnbounded, ray)
+}
+
+func (d *decider) slopeHint(ray direction, slope exact.Number, null bool) string {
+	var gross exact.Number
+	for e, k := range ray.index {
+		gross = gross.Add(exact.Float(d.f.R()[k]).Mul(ray.value[e]).Abs())
+	}
+	if null && d.atRounding(slope, gross) {
+		return "; r misses the range of Q only at the level of rounding, so " + remedy
+	}
+	return ""
+}

@@ -1,0 +1,116 @@
+package replay
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"example.com/stalemate/proofs/internal/exact"
+	"example.com/stalemate/proofs/internal/work"
+	"example.com/stalemate/reference"
+)
+
+const (
+	// inflation covers the rounding of a sum of up to 2^30 nonnegative products.
+	inflation = 1 + 0x1p-20
+	// leastRadius keeps radii, and their squares, clear of underflow.
+	leastRadius = 0x1p-300
+	// stepError is the error that a step adds, in last places: under one for a
+	// ball, under one for rounding, and the rest for underflow in the radii.
+	stepError = 3
+)
+
+// ErrorBits returns a b such that, for that many steps and from any start, a
+// rounded run stays within 2^(b − Places) of the exact one in every coordinate.
+//
+// The errors obey radius(t+1) ≤ |I − ΓQ|·radius(t − age) + stepError, and a
+// projection does not lengthen them.
+func (p *Plan) ErrorBits(meter *work.Meter, steps int) (int, error) {
+	weights, keeps, err := p.absoluteWeights(meter)
+	if err != nil {
+		return 0, err
+	}
+	radii, resting := slices.Repeat([]float64{stepError}, p.n), make([]bool, p.n)
+	ring := newRing(p, radii)
+	// The true radii are 2^scale times the stored ones.
+	mask, now, scale, largest := len(ring)-1, 0, 0, float64(stepError)
+	for t := range steps {
+		if err := meter.Spend(2 * p.StepCost()); err != nil {
+			return 0, err
+		}
+		p.markResting(resting, t)
+		added := max(math.Ldexp(stepError, -scale), leastRadius)
+		for i := range p.Problem.Agents() {
+			from, to := p.Problem.Block(i)
+			if resting[from] {
+				continue
+			}
+			for k := from; k < to; k++ {
+				radii[k] = max(leastRadius, float64(keeps[k]*radii[k])+p.read(weights, ring, p.back[t%p.Period], now, k))
+			}
+			mixRadii(p.Problem.Set(i), radii[from:to])
+			for k := from; k < to; k++ {
+				radii[k] = float64(radii[k]*inflation) + added
+			}
+		}
+		now = (now + p.n) & mask
+		for k, radius := range radii {
+			ring[(now+k)&mask], largest = radius, max(largest, radius)
+		}
+		if !(largest <= math.MaxFloat64) || scale > 1<<28 {
+			return 0, fmt.Errorf("%w: the stepsizes amplify rounding errors too much", work.ErrTooCostly)
+		}
+		if _, e := math.Frexp(largest); e > 100 {
+			if err := meter.Spend(10 * float64(len(ring))); err != nil {
+				return 0, err
+			}
+			shrink(ring, e)
+			shrink(radii, e)
+			scale, largest = scale+e, math.Ldexp(largest, -e)
+		}
+	}
+	_, e := math.Frexp(largest)
+	return scale + e, nil
+}
+
+// absoluteWeights returns |I − ΓQ|, to nearest: off the diagonal by entry of Q, and on it.
+func (p *Plan) absoluteWeights(meter *work.Meter) (weights, diagonal []float64, err error) {
+	if err := p.buildRows(meter); err != nil {
+		return nil, nil, err
+	}
+	weights, diagonal = make([]float64, len(p.value)), slices.Repeat([]float64{1}, p.n)
+	for i, row := range p.rows {
+		if err := meter.Spend(200 * float64(len(row.weights))); err != nil {
+			return nil, nil, err
+		}
+		for k, weight := range row.weights {
+			if e := p.starts[i] + k; int(p.column[e]) == i {
+				diagonal[i] = math.Abs(weight.Add(exact.Power(0)).Float())
+			} else {
+				weights[e] = math.Abs(weight.Float())
+			}
+		}
+	}
+	return weights, diagonal, nil
+}
+
+// mixRadii allows for a projection that can move a block's whole error into any one variable.
+func mixRadii(set reference.Set, radii []float64) {
+	switch set.(type) {
+	case reference.Space, reference.Box:
+		return
+	}
+	squares := 0.0
+	for _, radius := range radii {
+		squares += float64(radius * radius)
+	}
+	for k := range radii {
+		radii[k] = math.Sqrt(squares)
+	}
+}
+
+func shrink(radii []float64, bits int) {
+	for k, radius := range radii {
+		radii[k] = max(math.Ldexp(radius, -bits), leastRadius)
+	}
+}

@@ -1,0 +1,57 @@
+package replay
+
+import "math"
+
+// A Float is an unconstrained run in plain float64. It proves nothing.
+type Float struct {
+	// X is x(Time). The next step overwrites it.
+	X    []float64
+	Time int
+
+	plan          *Plan
+	ring, r, unit []float64
+	resting       []bool
+	now           int
+}
+
+// Float begins a run. A linear one leaves out r.
+func (p *Plan) Float(start []float64, linear bool) *Float {
+	f := &Float{
+		X: append([]float64(nil), start...), plan: p, ring: newRing(p, start),
+		r: make([]float64, p.n), unit: make([]float64, p.n), resting: make([]bool, p.n),
+	}
+	for k, stepsize := range p.Stepsizes {
+		f.unit[k] = math.Sqrt(stepsize)
+		if !linear {
+			f.r[k] = p.Form.R[k].Float()
+		}
+	}
+	return f
+}
+
+// Step advances the run and returns the size of the step, max |s_k|/√γ_k, which
+// does not depend on the variables' units. It is +Inf or NaN after an overflow.
+func (f *Float) Step() float64 {
+	p, mask := f.plan, len(f.ring)-1
+	p.markResting(f.resting, f.Time)
+	back, size := p.back[f.Time%p.Period], 0.0
+	for i, x := range f.X {
+		if !f.resting[i] {
+			f.X[i] = x - float64(p.Stepsizes[i]*(p.read(p.value, f.ring, back, f.now, i)+f.r[i]))
+			size = max(size, math.Abs(f.X[i]-x)/f.unit[i])
+		}
+		f.ring[(f.now+p.n+i)&mask] = f.X[i]
+	}
+	f.now = (f.now + p.n) & mask
+	f.Time++
+	return size
+}
+
+// Size returns max |x_k|/√γ_k.
+func (f *Float) Size() float64 {
+	size := 0.0
+	for k, x := range f.X {
+		size = max(size, math.Abs(x)/f.unit[k])
+	}
+	return size
+}

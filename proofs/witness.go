@@ -1,0 +1,214 @@
+package proofs
+
+import (
+	"context"
+	"errors"
+	"fmt"
+
+	"example.com/stalemate/proofs/internal/bounded"
+	"example.com/stalemate/proofs/internal/exact"
+	"example.com/stalemate/proofs/internal/quadratic"
+	"example.com/stalemate/proofs/internal/replay"
+	"example.com/stalemate/proofs/internal/work"
+	"example.com/stalemate/reference"
+)
+
+// A Claim is the way in which a witness says that Algorithm 1 fails.
+type Claim string
+
+// The claims.
+const (
+	Divergence Claim = "divergence" // the iterates grow, although f is bounded below
+	Ascent     Claim = "ascent"     // one pass of the rows ends with f above its start
+	Cycle      Claim = "cycle"      // a periodic orbit moves
+	Unproved   Claim = "none"       // a run to replay, which claims nothing
+)
+
+func (c Claim) check() error {
+	switch c {
+	case Divergence, Ascent, Cycle, Unproved:
+		return nil
+	default:
+		return fmt.Errorf("the claim is %.40q, but it must be %q, %q, %q or %q", c, Divergence, Ascent, Cycle, Unproved)
+	}
+}
+
+// Errors that say why nothing was proved. Test for them with [errors.Is].
+var (
+	// ErrUnbounded reports an exactly checked feasible ray along which f falls for ever.
+	ErrUnbounded = bounded.ErrUnbounded
+	// ErrUndecided reports that Assumption 2 was neither proved nor refuted.
+	ErrUndecided = bounded.ErrUndecided
+	// ErrUnsupported reports an objective or a set that has no rigorous arithmetic.
+	ErrUnsupported = quadratic.ErrUnsupported
+	// ErrTooCostly reports that a proof would pass its limit on work or memory.
+	ErrTooCostly = work.ErrTooCostly
+)
+
+// workLimit bounds one call, in units of about one float64 multiply-add.
+const workLimit = 4e10
+
+// A Witness is a run of Algorithm 1, and a claim about it.
+type Witness struct {
+	Claim     Claim
+	Problem   *reference.Problem
+	Stepsizes []float64
+	Start     []float64
+	Schedule  *reference.Recorded
+	Proof     Proof
+}
+
+// Proof holds hints that save [Witness.Verify] some work. The zero value always
+// works, and no hint can make a false claim pass.
+type Proof struct {
+	// Unroll is the number of steps after which a proof of unbounded iterates
+	// first tries restarting the schedule.
+	Unroll int `json:"unroll,omitempty"`
+}
+
+// A Finding is what [Witness.Verify] proved.
+type Finding struct {
+	Claim Claim
+	// Statement says exactly what was proved, in plain words.
+	Statement string
+	// Unbounded is set for a divergence whose iterates were proved unbounded,
+	// and not only to grow.
+	Unbounded bool
+	// Steps is the length of the run that the proof followed.
+	Steps int
+	// Rate is the factor by which a divergence's steps grow at each step. It is
+	// a float64 estimate.
+	Rate float64
+	// Rise is a lower bound on an ascent's f(end) − f(start).
+	Rise float64
+	// Proof holds hints to store in the witness.
+	Proof Proof
+}
+
+// Run returns the witness's run.
+func (w *Witness) Run() reference.Run {
+	run := reference.Run{Problem: w.Problem, Stepsizes: w.Stepsizes, Start: w.Start}
+	if w.Schedule != nil {
+		run.Schedule = w.Schedule
+	}
+	return run
+}
+
+// Verify proves the witness's claim: it checks the assumptions, that the
+// schedule is admissible, and the claim itself. An error is the context's, or
+// the reason for rejecting the witness. One that claims nothing is rejected.
+func (w *Witness) Verify(ctx context.Context) (*Finding, error) {
+	v, err := newVerifier(work.NewMeter(ctx, workLimit), w)
+	if err != nil {
+		return nil, err
+	}
+	var finding *Finding
+	switch w.Claim {
+	case Divergence:
+		finding, err = v.divergence()
+	case Ascent:
+		finding, err = v.ascent()
+	default:
+		finding, err = v.cycle()
+	}
+	if err != nil {
+		return nil, err
+	}
+	finding.Claim = w.Claim
+	return finding, nil
+}
+
+// BoundedBelow decides Assumption 2. It returns nil if f is proved bounded below
+// on X. Any other error than the context's wraps [ErrUnbounded] or
+// [ErrUndecided], and gives the cause.
+func BoundedBelow(ctx context.Context, p *reference.Problem) error {
+	if p == nil {
+		return fmt.Errorf("%w: the problem is missing", ErrUndecided)
+	}
+	_, err := bounded.Prove(work.NewMeter(ctx, workLimit), p)
+	return err
+}
+
+// A verifier holds a witness whose run is well formed and admissible.
+type verifier struct {
+	*Witness
+	meter      *work.Meter
+	plan       *replay.Plan
+	start      []exact.Number
+	polyhedral bool
+}
+
+func newVerifier(meter *work.Meter, w *Witness) (*verifier, error) {
+	if err := w.checkParts(); err != nil {
+		return nil, err
+	}
+	if err := w.Run().Check(); err != nil {
+		return nil, err
+	}
+	if err := meter.Spend(admissionCost(w.Problem, w.Schedule)); err != nil {
+		return nil, err
+	}
+	horizon, err := reference.MaxDelay, error(nil)
+	if w.Claim == Ascent || w.Claim == Unproved {
+		horizon = len(w.Schedule.Ages)
+		err = w.Problem.CheckSchedule(w.Schedule, horizon)
+	} else {
+		err = w.Problem.CheckRepeated(w.Schedule)
+	}
+	if err != nil {
+		return nil, fmt.Errorf("the schedule is not admissible: %w", err)
+	}
+	if w.Claim == Unproved {
+		return nil, errors.New("the witness claims nothing: it is a run to replay, and no proof")
+	}
+	v := &verifier{Witness: w, meter: meter, start: exact.Floats(w.Start)}
+	if v.polyhedral, err = replay.Polyhedral(w.Problem); err != nil {
+		return nil, err
+	}
+	form, err := quadratic.New(meter, w.Problem.Objective())
+	if err != nil {
+		return nil, err
+	}
+	v.plan, err = replay.NewPlan(meter, w.Problem, form, w.Stepsizes, w.Schedule, horizon)
+	return v, err
+}
+
+func (w *Witness) checkParts() error {
+	switch {
+	case w == nil || w.Problem == nil:
+		return errors.New("the problem is missing")
+	case w.Schedule == nil:
+		return errors.New("the schedule is missing")
+	default:
+		return w.Claim.check()
+	}
+}
+
+// admissionCost is the work of checking a schedule, which visits every link of
+// the problem at every row, however few are listed. That cannot be interrupted,
+// so it is priced to keep it short.
+func admissionCost(p *reference.Problem, schedule *reference.Recorded) float64 {
+	rests, uncoupled := 0.0, 0.0
+	for _, idle := range schedule.Idle {
+		rests += float64(len(idle))
+	}
+	for _, link := range schedule.Links {
+		if link[0] < 0 || link[0] >= p.Agents() {
+			continue
+		}
+		if _, coupled := p.LinkIndex(link[0], link[1]); !coupled {
+			uncoupled++
+		}
+	}
+	return 40*float64(len(schedule.Ages))*float64(len(p.Links())+p.Agents()) + 10*rests*uncoupled
+}
+
+// assumptionNote is for claims that stand unless f is proved unbounded below.
+// It returns what their statement must add.
+func (v *verifier) assumptionNote() (string, error) {
+	_, err := bounded.Prove(v.meter.Within(workLimit/2), v.Problem)
+	if errors.Is(err, ErrUndecided) {
+		return " Whether f is bounded below (Assumption 2) was not decided.", nil
+	}
+	return "", err
+}
