@@ -1,0 +1,300 @@
+package adjoint
+
+import (
+	"math"
+	"math/rand/v2"
+
+	"example.com/stalemate/reference"
+)
+
+// lookahead holds the dynamic programmes for choices that limit later ones.
+// Each gives the most that the steps from t on can add to the goal, to first
+// order about the last forward pass, from each state that step t may begin in.
+type lookahead struct {
+	// byAge is indexed by step, link and the link's age at the step before.
+	byAge []float64
+	// byRest is indexed by step, agent and the steps that it has just rested.
+	byRest      []float64
+	longestRest int
+	// lastAge and rested are the states as a forward pass goes.
+	lastAge, rested []int
+	// highest and lowest hold the ages of each variable's extremes, by delay.
+	highest, lowest []int
+	gains           []float64
+}
+
+var forbidden = math.Inf(-1)
+
+// choose is the forward pass. Each agent reconsiders its move at each step with
+// probability share, which damps the pass where first order is a poor guide.
+func (r *Run) choose(share float64, random *rand.Rand) {
+	r.planRests(random)
+	r.planOrder(random)
+	for t, move := range r.Moves {
+		byExtremes := r.order == reference.AnyOrder && r.Problem.Agents() == r.n
+		if byExtremes {
+			r.findExtremes(t)
+		}
+		for i := range move.Idle {
+			free := share >= 1 || random.Float64() < share
+			switch {
+			case !byExtremes:
+				r.chooseAges(t, i, free)
+			case free:
+				r.chooseExtremes(t, i)
+			}
+			r.update(t, i)
+			if move.Idle[i] = r.Problem.Gap(i) > 0 && r.chooseRest(t, i, free); move.Idle[i] {
+				r.rest(t, i)
+			}
+		}
+	}
+}
+
+// wish returns the direction in which agent i's reads at step t should move.
+// An update stuck at a bound still pushes the way that would free it.
+func (r *Run) wish(t, i int) []float64 {
+	from, to := r.Problem.Block(i)
+	if to-from > 1 {
+		if through, passes := r.throughProjection(t, i); passes {
+			return r.pull(t, i, through)
+		}
+	}
+	return r.pull(t, i, r.sensitivity(t + 1)[from:to])
+}
+
+func (r *Run) findExtremes(t int) {
+	if r.highest == nil {
+		r.highest, r.lowest = make([]int, r.n*(r.depth+1)), make([]int, r.n*(r.depth+1))
+	}
+	for j, hi := range r.X(t) {
+		lo, hiAge, loAge := hi, 0, 0
+		for age := 1; age <= r.depth; age++ {
+			if v := r.x[(r.depth+t-age)*r.n+j]; v > hi {
+				hi, hiAge = v, age
+			} else if v < lo {
+				lo, loAge = v, age
+			}
+			r.highest[j*(r.depth+1)+age], r.lowest[j*(r.depth+1)+age] = hiAge, loAge
+		}
+	}
+}
+
+func (r *Run) chooseExtremes(t, i int) {
+	wish := r.wish(t, i)
+	first, last := r.Problem.LinksOf(i)
+	ages := r.Moves[t].Ages[first:last]
+	for k, link := range r.Problem.Links()[first:last] {
+		window := link.Source*(r.depth+1) + link.Delay
+		age, low := r.highest[window], r.lowest[window]
+		if wish[link.Source] < 0 {
+			age = low
+		}
+		ages[k] = age
+	}
+}
+
+// ageGains returns what each age of link k adds to the goal at step t, and under
+// FIFO at later steps too.
+func (r *Run) ageGains(t, k int, wish []float64) []float64 {
+	from, to := r.Problem.Block(r.Problem.Links()[k].Source)
+	r.gains = r.gains[:0]
+	for age := range r.oldest(t, k) + 1 {
+		gain := 0.0
+		if r.order == reference.FIFO {
+			gain = r.ageValues(t+1, k)[age]
+		}
+		for v, value := range r.X(t - age)[from:to] {
+			gain += wish[from+v] * value
+		}
+		r.gains = append(r.gains, gain)
+	}
+	return r.gains
+}
+
+func (r *Run) chooseAges(t, i int, free bool) {
+	if !free && r.order == reference.AnyOrder {
+		return
+	}
+	wish, ages := r.wish(t, i), r.Moves[t].Ages
+	first, last := r.Problem.LinksOf(i)
+	for k := first; k < last; k++ {
+		gains := r.ageGains(t, k, wish)
+		if r.order == reference.FIFO {
+			gains = gains[:min(len(gains), r.lastAge[k]+2)]
+		}
+		if free || ages[k] >= len(gains) || gains[ages[k]] == forbidden {
+			ages[k] = len(gains) - 1 // never forbidden, and so the answer if gains are NaN
+			for age := ages[k] - 1; age >= 0; age-- {
+				if gains[age] >= gains[ages[k]] {
+					ages[k] = age
+				}
+			}
+		}
+		if r.order == reference.FIFO {
+			r.lastAge[k] = ages[k]
+		}
+	}
+}
+
+func (r *Run) ageValues(t, k int) []float64 {
+	return r.byAge[(t*len(r.lastAge)+k)*(r.depth+1):][:r.depth+1]
+}
+
+// planOrder solves FIFO's programme, in which an age grows by at most 1 a step.
+// A periodic run pins each link at the seam to an age that its present moves
+// allow: it begins as if from that age, and ends at that age or older.
+func (r *Run) planOrder(random *rand.Rand) {
+	if r.order != reference.FIFO {
+		return
+	}
+	steps, links := len(r.Moves), r.Problem.Links()
+	if r.lastAge == nil {
+		r.lastAge, r.byAge = make([]int, len(links)), make([]float64, (steps+1)*len(links)*(r.depth+1))
+	}
+	for k := range links {
+		r.lastAge[k] = 0
+		if r.periodic {
+			r.lastAge[k] = between(random, max(r.Moves[0].Ages[k]-1, 0), r.Moves[steps-1].Ages[k])
+		}
+		end := r.ageValues(steps, k)
+		clear(end)
+		for age := range r.lastAge[k] {
+			end[age] = forbidden
+		}
+	}
+	for t := steps - 1; t > 0; t-- {
+		for i := range r.Problem.Agents() {
+			wish := r.wish(t, i)
+			if r.Moves[t].Idle[i] {
+				wish = r.pull(t, i, r.noPush(i))
+			}
+			first, last := r.Problem.LinksOf(i)
+			for k := first; k < last; k++ {
+				gains, values := r.ageGains(t, k, wish), r.ageValues(t, k)
+				best := gains[0]
+				for before := range links[k].Delay + 1 {
+					best = max(best, gains[min(before+1, len(gains)-1)])
+					values[before] = best
+				}
+			}
+		}
+	}
+}
+
+func (r *Run) noPush(i int) []float64 {
+	from, to := r.Problem.Block(i)
+	clear(r.through[from:to])
+	return r.through[from:to]
+}
+
+func between(random *rand.Rand, least, greatest int) int {
+	return least + random.IntN(max(greatest-least, 0)+1)
+}
+
+func (r *Run) restValues(t, i int) []float64 {
+	return r.byRest[(t*len(r.rested)+i)*(r.longestRest+2):][:r.longestRest+2]
+}
+
+// restLimit is agent i's gap, as far as this run can use it.
+func (r *Run) restLimit(i int) int { return min(r.Problem.Gap(i), len(r.Moves), 256) }
+
+// updateGain is what moving agent i to next at step t adds to the goal.
+func (r *Run) updateGain(t, i int, next []float64) float64 {
+	from, _ := r.Problem.Block(i)
+	gain, now, p := 0.0, r.X(t)[from:], r.sensitivity(t + 1)[from:]
+	for k, v := range next {
+		gain += p[k] * (v - now[k])
+	}
+	return gain
+}
+
+// planRests solves Assumption 5's programme. A periodic run pins the seam as
+// planOrder does: it begins as if after some rest, and ends with no longer a one.
+func (r *Run) planRests(random *rand.Rand) {
+	steps, agents := len(r.Moves), r.Problem.Agents()
+	if r.rested == nil {
+		for i := range agents {
+			r.longestRest = max(r.longestRest, r.restLimit(i))
+		}
+		r.rested = make([]int, agents)
+		if r.longestRest > 0 {
+			r.byRest = make([]float64, (steps+1)*agents*(r.longestRest+2))
+		}
+	}
+	for i := range agents {
+		limit := r.restLimit(i)
+		if limit == 0 {
+			continue
+		}
+		r.rested[i] = 0
+		atEnd := limit
+		if r.periodic {
+			leading, trailing := 0, 0
+			for leading < steps && r.Moves[leading].Idle[i] {
+				leading++
+			}
+			for trailing < steps && r.Moves[steps-1-trailing].Idle[i] {
+				trailing++
+			}
+			atEnd = between(random, min(trailing, limit), limit-leading)
+			r.rested[i] = atEnd
+		}
+		for rested := range limit + 2 {
+			if r.restValues(steps, i)[rested] = 0; rested > atEnd {
+				r.restValues(steps, i)[rested] = forbidden
+			}
+		}
+		from, to := r.Problem.Block(i)
+		for t := steps - 1; t > 0; t-- {
+			next := r.through[from:to]
+			copy(next, r.target[t*r.n:][from:to])
+			r.Problem.Set(i).Project(next)
+			values, later := r.restValues(t, i), r.restValues(t+1, i)
+			updating := r.updateGain(t, i, next) + later[0]
+			for rested := range limit + 1 {
+				values[rested] = max(updating, later[rested+1])
+			}
+			values[limit+1] = forbidden
+		}
+	}
+}
+
+// chooseRest decides whether agent i takes back the update that it has just made.
+func (r *Run) chooseRest(t, i int, free bool) bool {
+	from, to := r.Problem.Block(i)
+	later := r.restValues(t+1, i)
+	resting := later[r.rested[i]+1]
+	rests := r.Moves[t].Idle[i] && resting != forbidden
+	if free {
+		rests = resting > r.updateGain(t, i, r.X(t + 1)[from:to])+later[0]
+	}
+	if r.rested[i]++; !rests {
+		r.rested[i] = 0
+	}
+	return rests
+}
+
+// Scatter replaces the moves by random admissible ones.
+func (r *Run) Scatter(random *rand.Rand) {
+	steps := len(r.Moves)
+	for k := range r.Problem.Links() {
+		for t, move := range r.Moves {
+			move.Ages[k] = random.IntN(r.oldest(t, k) + 1)
+		}
+		for t := 1; r.order == reference.FIFO && t < 2*steps; t++ {
+			ages := r.Moves[t%steps].Ages
+			ages[k] = min(ages[k], r.Moves[(t-1)%steps].Ages[k]+1)
+		}
+	}
+	for i := range r.Problem.Agents() {
+		first, rested := random.IntN(steps), 0 // the agent updates at step first
+		for t := range steps {
+			idle := t > 0 && rested < r.restLimit(i) && random.IntN(3) == 0
+			if rested++; !idle {
+				rested = 0
+			}
+			r.Moves[(first+t)%steps].Idle[i] = idle
+		}
+	}
+}

@@ -1,0 +1,172 @@
+package adjoint
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"example.com/stalemate/reference"
+)
+
+// hessian holds what gradients and Hessian products need.
+type hessian struct {
+	// coupling holds Q's entry for each link, and diagonal for each agent, when
+	// f is a quadratic with one variable per agent. Others go through the objective.
+	coupling, diagonal, linear []float64
+
+	view, product, through []float64
+}
+
+func newHessian(p *reference.Problem) hessian {
+	n := p.Dim()
+	h := hessian{view: p.Start(), product: make([]float64, n), through: make([]float64, n)}
+	if f, ok := p.Objective().(quadratic); ok && p.Agents() == n {
+		h.linear = f.R()
+		for i := range n {
+			h.diagonal = append(h.diagonal, f.Q().At(i, i))
+		}
+		for _, link := range p.Links() {
+			h.coupling = append(h.coupling, f.Q().At(link.Reader, link.Source))
+		}
+	}
+	return h
+}
+
+type quadratic interface {
+	Q() *reference.Matrix
+	R() []float64
+}
+
+// gradientCost is the work of one gradient per agent, beyond visiting the links.
+func gradientCost(p *reference.Problem) float64 {
+	switch f := p.Objective().(type) {
+	case quadratic:
+		if p.Agents() == p.Dim() {
+			return 0
+		}
+		return 2 * float64(f.Q().Nonzeros())
+	case *reference.Regression:
+		cost := 0.0
+		for sample := range f.B() {
+			columns, _ := f.A().Row(sample)
+			cost += float64(min(len(columns), p.Agents()) * (2*len(columns) + 60))
+		}
+		return cost
+	default:
+		return 20 * float64(p.Lipschitz().Nonzeros()) * math.Pow(float64(p.Dim())/float64(p.Agents()), 2)
+	}
+}
+
+// look sets the view to agent i's copy at step t.
+func (r *Run) look(t, i int) {
+	first, last := r.Problem.LinksOf(i)
+	for k, link := range r.Problem.Links()[first:last] {
+		from, to := r.Problem.Block(link.Source)
+		copy(r.view[from:to], r.X(t - r.Moves[t].Ages[first+k])[from:to])
+	}
+	from, to := r.Problem.Block(i)
+	copy(r.view[from:to], r.X(t)[from:to])
+}
+
+// gradient sets dst to the gradient that agent i sees at step t.
+func (r *Run) gradient(dst []float64, t, i int) {
+	if r.diagonal == nil {
+		r.look(t, i)
+		from, _ := r.Problem.Block(i)
+		r.Problem.Objective().Gradient(dst, r.view, from)
+		return
+	}
+	first, last := r.Problem.LinksOf(i)
+	now, ages, coupling := (r.depth+t)*r.n, r.Moves[t].Ages[first:last], r.coupling[first:last]
+	sum := r.linear[i] + r.diagonal[i]*r.x[now+i]
+	for k, link := range r.Problem.Links()[first:last] {
+		sum += coupling[k] * r.x[now-ages[k]*r.n+link.Source]
+	}
+	dst[0] = sum
+}
+
+// pull returns −γ_i·∇²f·u for a u in agent i's block: the sensitivity to each
+// value that it reads at step t. Only the blocks that it reads are meaningful.
+func (r *Run) pull(t, i int, u []float64) []float64 {
+	first, last := r.Problem.LinksOf(i)
+	links, stepsize := r.Problem.Links()[first:last], r.Stepsizes[i]
+	if r.diagonal != nil {
+		weight := -stepsize * u[0]
+		r.product[i] = weight * r.diagonal[i]
+		for k, coupling := range r.coupling[first:last] {
+			r.product[links[k].Source] = weight * coupling
+		}
+		return r.product
+	}
+	eachBlock := func(do func(block []float64)) {
+		from, to := r.Problem.Block(i)
+		do(r.product[from:to])
+		for _, link := range links {
+			from, to := r.Problem.Block(link.Source)
+			do(r.product[from:to])
+		}
+	}
+	if _, constant := r.Problem.Objective().(quadratic); !constant {
+		r.look(t, i)
+	}
+	from, _ := r.Problem.Block(i)
+	eachBlock(func(block []float64) { clear(block) })
+	AddHessianProduct(r.Problem.Objective(), r.product, r.view, u, from)
+	eachBlock(func(block []float64) { floats.Scale(-stepsize, block) })
+	return r.product
+}
+
+// AddHessianProduct is [reference.Curvature] for any objective.
+func AddHessianProduct(f reference.Objective, dst, x, v []float64, first int) {
+	if f, ok := f.(reference.Curvature); ok {
+		f.AddHessianProduct(dst, x, v, first)
+		return
+	}
+	moved, gradient := slices.Clone(x), make([]float64, len(x))
+	h := nudge(moved[first:first+len(v)], v)
+	if h == 0 {
+		return
+	}
+	f.Gradient(gradient, moved, 0)
+	floats.AddScaled(dst, 1/h, gradient)
+	f.Gradient(gradient, x, 0)
+	floats.AddScaled(dst, -1/h, gradient)
+}
+
+// nudge adds h·direction to x, for the h that suits a forward difference.
+func nudge(x, direction []float64) (h float64) {
+	if length := floats.Norm(direction, 2); length > 0 {
+		h = 0x1p-26 * (1 + floats.Norm(x, 2)) / length
+		floats.AddScaled(x, h, direction)
+	}
+	return h
+}
+
+// throughProjection applies the derivative of agent i's projection at step t,
+// which is symmetric, to p_i(t+1), and reports whether anything is left.
+func (r *Run) throughProjection(t, i int) (u []float64, passes bool) {
+	from, to := r.Problem.Block(i)
+	u, target := r.through[from:to], r.target[t*r.n:][from:to]
+	copy(u, r.sensitivity(t + 1)[from:to])
+	switch set := r.Problem.Set(i).(type) {
+	case reference.Space:
+	case reference.Box:
+		for k, y := range target {
+			if y < set.Lower[k] || y > set.Upper[k] {
+				u[k] = 0
+			}
+		}
+	default:
+		here, there := slices.Clone(target), slices.Clone(target)
+		if h := nudge(there, u); h > 0 {
+			set.Project(here)
+			set.Project(there)
+			floats.ScaleTo(u, 1/h, floats.SubTo(u, there, here))
+		}
+	}
+	for _, v := range u {
+		passes = passes || v != 0
+	}
+	return u, passes
+}

@@ -1,0 +1,170 @@
+// Package adjoint is the general adjoint sweep, in float64. It handles every
+// problem that the reference solver does and every admissible move: blocks,
+// projections, any smooth objective, resting, and in-order delivery.
+//
+// A backward pass finds p(t), the sensitivity of a goal to x(t). A forward pass
+// then makes, at each step, the move that does most for the goal to first order.
+package adjoint
+
+import (
+	"slices"
+
+	"example.com/stalemate/reference"
+)
+
+// A Run is a run of fixed length, with its moves, iterates and adjoint.
+type Run struct {
+	Problem   *reference.Problem
+	Stepsizes []float64
+	Moves     []reference.Move
+
+	order reference.Order
+	// periodic says that the moves repeat, so reads may reach before step 0 and
+	// limits on rests and order hold across the seam.
+	periodic bool
+	n, depth int
+	// x and adjoint have a row for each time from −depth on.
+	x, adjoint []float64
+	// target has a row for each step: x − γ∇f before projection, resting or not.
+	target []float64
+	hessian
+	lookahead
+}
+
+// NewRun returns a run of the given length with fresh reads and no resting.
+func NewRun(p *reference.Problem, stepsizes []float64, steps int, order reference.Order) *Run {
+	n, depth := p.Dim(), p.LongestDelay()
+	r := &Run{
+		Problem: p, Stepsizes: slices.Clone(stepsizes), order: order, n: n, depth: depth,
+		x: make([]float64, (depth+1+steps)*n), adjoint: make([]float64, (depth+1+steps)*n),
+		target: make([]float64, steps*n), hessian: newHessian(p),
+	}
+	for range steps {
+		r.Moves = append(r.Moves, reference.Move{Ages: make([]int, len(p.Links())), Idle: make([]bool, p.Agents())})
+	}
+	return r
+}
+
+// StepCost is the work of one step of a backward and a choosing pass, in units
+// of one multiplication of a replay.
+func StepCost(p *reference.Problem, order reference.Order) float64 {
+	links, ages := float64(len(p.Links())), float64(p.LongestDelay()+1)
+	n := float64(p.Dim())
+	cost := 12*links + n*(4*ages+80)
+	if order == reference.FIFO || p.Agents() < p.Dim() {
+		cost += 4 * links * ages * n / float64(p.Agents())
+	}
+	return cost + 3*gradientCost(p)
+}
+
+// Bytes is the memory that a run of the given length holds.
+func Bytes(p *reference.Problem, steps int, order reference.Order) int {
+	perStep := 6*p.Dim() + 2*len(p.Links())
+	if order == reference.FIFO {
+		perStep += len(p.Links()) * (p.LongestDelay() + 1)
+	}
+	return 8 * (perStep*steps + 4*p.Dim()*(p.LongestDelay()+1))
+}
+
+// X returns x(t), for t from −D to the run's length.
+func (r *Run) X(t int) []float64 { return r.x[(r.depth+t)*r.n:][:r.n] }
+
+func (r *Run) sensitivity(t int) []float64 { return r.adjoint[(r.depth+t)*r.n:][:r.n] }
+
+// SetStart gives every agent the copy x.
+func (r *Run) SetStart(x []float64) {
+	for t := -r.depth; t <= 0; t++ {
+		copy(r.X(t), x)
+	}
+}
+
+// SetMoves repeats the given moves to fill the run. Unless the run is periodic,
+// reads from before step 0 become reads of step 0, which give the same value.
+func (r *Run) SetMoves(moves []reference.Move) {
+	for t, move := range r.Moves {
+		copy(move.Idle, moves[t%len(moves)].Idle)
+		for k, age := range moves[t%len(moves)].Ages {
+			move.Ages[k] = min(age, r.oldest(t, k))
+		}
+	}
+}
+
+// oldest returns the greatest age worth giving link k at step t.
+func (r *Run) oldest(t, k int) int {
+	if r.periodic {
+		return r.Problem.Links()[k].Delay
+	}
+	return min(t, r.Problem.Links()[k].Delay)
+}
+
+// CloneMoves returns a deep copy.
+func CloneMoves(moves []reference.Move) []reference.Move {
+	clone := make([]reference.Move, len(moves))
+	for t, move := range moves {
+		clone[t] = reference.Move{Ages: slices.Clone(move.Ages), Idle: slices.Clone(move.Idle)}
+	}
+	return clone
+}
+
+// Play runs the moves as they are.
+func (r *Run) Play() {
+	for t, move := range r.Moves {
+		for i, idle := range move.Idle {
+			r.update(t, i)
+			if idle {
+				r.rest(t, i)
+			}
+		}
+	}
+}
+
+// update is Algorithm 1's update of agent i at step t.
+func (r *Run) update(t, i int) {
+	from, to := r.Problem.Block(i)
+	now, next, target := r.X(t)[from:to], r.X(t + 1)[from:to], r.target[t*r.n:][from:to]
+	r.gradient(target, t, i)
+	for k, slope := range target {
+		target[k] = now[k] - r.Stepsizes[i]*slope
+		next[k] = target[k]
+	}
+	r.Problem.Set(i).Project(next)
+}
+
+func (r *Run) rest(t, i int) {
+	from, to := r.Problem.Block(i)
+	copy(r.X(t + 1)[from:to], r.X(t)[from:to])
+}
+
+// backward turns the goal's partial derivatives, which the adjoint holds on
+// entry, into total ones.
+func (r *Run) backward() {
+	links := r.Problem.Links()
+	for t := len(r.Moves) - 1; t >= 0; t-- {
+		move, now := r.Moves[t], r.sensitivity(t)
+		for i, idle := range move.Idle {
+			from, to := r.Problem.Block(i)
+			if idle {
+				for k, p := range r.sensitivity(t + 1)[from:to] {
+					now[from+k] += p
+				}
+				continue
+			}
+			through, passes := r.throughProjection(t, i)
+			if !passes {
+				continue
+			}
+			pull := r.pull(t, i, through)
+			for k, p := range through {
+				now[from+k] += p + pull[from+k]
+			}
+			first, last := r.Problem.LinksOf(i)
+			for k := first; k < last; k++ {
+				read := r.adjoint[(r.depth+t-move.Ages[k])*r.n:]
+				from, to := r.Problem.Block(links[k].Source)
+				for v := from; v < to; v++ {
+					read[v] += pull[v]
+				}
+			}
+		}
+	}
+}

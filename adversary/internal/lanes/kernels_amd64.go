@@ -1,0 +1,27 @@
+//go:build !purego
+
+package lanes
+
+import "golang.org/x/sys/cpu"
+
+func fastest() (k kernels, vectorised bool) {
+	if !cpu.X86.HasAVX2 {
+		return plain, false
+	}
+	return kernels{measureAVX2, advanceAVX2, retreatAVX2, dotAVX2, rescaleAVX2}, true
+}
+
+//go:noescape
+func measureAVX2(w *Network, x []vector, spans []span)
+
+//go:noescape
+func advanceAVX2(w *Network, x, adjoint []vector, spans []span, multiplier *vector)
+
+//go:noescape
+func retreatAVX2(w *Network, x, adjoint []vector, records []extremes, multiplier *vector)
+
+//go:noescape
+func dotAVX2(a, b []vector, sum *vector)
+
+//go:noescape
+func rescaleAVX2(dst, src []vector, factor *vector)

@@ -1,0 +1,108 @@
+// Package lanes is the fast adjoint sweep, for one variable per agent, ages in
+// any order and no resting. It improves eight schedules at once, one in each
+// lane of a float32 vector.
+//
+// The best age on a link is that of the greatest or the least value in the
+// source's window, according to the signs of the link's weight w and of the
+// reader's adjoint p. So the link contributes
+//
+//	w·(hi + lo)/2 + sign(p)·|w|·(hi − lo)/2,
+//
+// and a step is a sparse product that needs no ages, gathers or branches. The
+// backward pass makes the same choice, so both passes improve the schedule.
+package lanes
+
+import (
+	"slices"
+
+	"example.com/stalemate/adversary/internal/linear"
+)
+
+// Count is the number of restarts that a sweep carries.
+const Count = 8
+
+type vector [Count]float32
+
+// A span is a window's hi + lo and hi − lo.
+type span struct{ sum, width vector }
+
+type extremes struct{ hi, lo vector }
+
+// A term is half a link's weight, and the index of what it multiplies.
+type term struct {
+	index  int32
+	weight float32
+}
+
+// A Network is a system laid out for sweeps. The assembly reads its slices.
+type Network struct {
+	diagonal []float32
+	// reach holds the greatest delay with which each agent is read.
+	reach []int32
+	// slots holds, for each agent and each delay up to its reach, the span that
+	// stores that window. Span 0 takes the windows that nobody reads.
+	slots []int32
+	// reads holds each agent's links in turn, indexing spans.
+	readCounts []int32
+	reads      []term
+	// readers holds the links out of each agent, from its reach down to delay 0,
+	// indexing agents.
+	readerCounts []int32
+	readers      []term
+
+	system *linear.System
+	spans  int
+	depth  int
+}
+
+// NewNetwork lays out a system that has one variable per agent.
+func NewNetwork(system *linear.System) *Network {
+	p := system.Problem
+	n, links := p.Agents(), p.Links()
+	w := &Network{
+		diagonal: make([]float32, n), reach: make([]int32, n), readCounts: make([]int32, n),
+		reads: make([]term, len(links)), readers: make([]term, len(links)),
+		system: system, spans: 1, depth: p.LongestDelay(),
+	}
+	for _, link := range links {
+		w.reach[link.Source] = max(w.reach[link.Source], int32(link.Delay))
+		w.readCounts[link.Reader]++
+	}
+	first := make([]int, n+1)
+	for j, reach := range w.reach {
+		w.diagonal[j] = float32(system.Q.At(j, j))
+		first[j+1] = first[j] + int(reach) + 1
+	}
+	w.slots, w.readerCounts = make([]int32, first[n]), make([]int32, first[n])
+	for _, link := range links {
+		w.slots[first[link.Source]+link.Delay] = 1
+		w.readerCounts[first[link.Source+1]-1-link.Delay]++
+	}
+	for k, used := range w.slots {
+		if used != 0 {
+			w.slots[k] = int32(w.spans)
+			w.spans++
+		}
+	}
+	next, total := slices.Clone(w.readerCounts), int32(0)
+	for k, count := range w.readerCounts {
+		next[k], total = total, total+count
+	}
+	for k, link := range links {
+		weight := float32(-system.Q.At(link.Reader, link.Source) / 2)
+		w.reads[k] = term{w.slots[first[link.Source]+link.Delay], weight}
+		group := first[link.Source+1] - 1 - link.Delay
+		w.readers[next[group]] = term{int32(link.Reader), weight}
+		next[group]++
+	}
+	return w
+}
+
+// StepCost is the work of one step of a sweep in all lanes, in units of one
+// multiplication of a replay.
+func (w *Network) StepCost() float64 {
+	return float64(3*len(w.reads)/2 + 4*len(w.slots) + 6*len(w.reach) + 40)
+}
+
+// Bytes is the memory that a sweep of the given period holds.
+func (w *Network) Bytes(period int) int { return 64 * (len(w.reach)*(w.depth+1+period) + w.spans) }

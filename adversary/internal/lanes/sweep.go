@@ -1,0 +1,170 @@
+package lanes
+
+import (
+	"math"
+	"math/rand/v2"
+
+	"example.com/stalemate/adversary/internal/linear"
+	"example.com/stalemate/reference"
+)
+
+// A Sweeper improves [Count] schedules of one period. Its state x and adjoint p
+// settle on the right and left eigenvectors of the period's product.
+type Sweeper struct {
+	*Network
+	kernels
+	random *rand.Rand
+	period int
+	// x and adjoint have a row for each time from −depth to period.
+	x, adjoint []vector
+	spans      []span
+	records    []extremes
+	// stateFactor and adjointFactor carry the ends of one sweep to the next.
+	stateFactor, adjointFactor vector
+}
+
+// NewSweeper starts every lane at random.
+func (w *Network) NewSweeper(period int, random *rand.Rand) *Sweeper {
+	size := (w.depth + 1 + period) * len(w.reach)
+	s := &Sweeper{
+		Network: w, random: random, period: period,
+		x: make([]vector, size), adjoint: make([]vector, size),
+		spans: make([]span, w.spans), records: make([]extremes, w.depth+1),
+	}
+	s.kernels, _ = fastest()
+	for l := range Count {
+		s.restart(l)
+	}
+	return s
+}
+
+// Lanes returns [Count].
+func (s *Sweeper) Lanes() int { return Count }
+
+func (s *Sweeper) restart(lane int) {
+	for k := range s.x {
+		bits := s.random.Uint64()
+		s.x[k][lane], s.adjoint[k][lane] = float32(int32(bits))*0x1p-31, float32(int32(bits>>32))*0x1p-31
+	}
+	s.stateFactor[lane], s.adjointFactor[lane] = 1, 1
+}
+
+// Shake adds noise of the given relative size to every lane's state, so that a
+// mode which died out at a larger multiplier gets another chance.
+func (s *Sweeper) Shake(size float64) {
+	state := s.window(s.x, s.period)
+	for l, factor := range s.stateFactor {
+		noise := float32(size/math.Sqrt(float64(len(state)))) / factor * 0x1p-30
+		for k := range state {
+			state[k][l] += float32(noise * float32(int32(s.random.Uint32())))
+		}
+	}
+}
+
+// window returns the rows from t − depth to t.
+func (s *Sweeper) window(history []vector, t int) []vector {
+	return history[t*len(s.reach):][:(s.depth+1)*len(s.reach)]
+}
+
+// Sweep makes one backward and one forward pass with each lane's multiplier,
+// and fills in estimates. A lane that overflows restarts, and reports infinite growth.
+func (s *Sweeper) Sweep(multipliers []float64, estimates []linear.Estimate) {
+	n := len(s.reach)
+	var multiplier vector
+	for l := range multiplier {
+		multiplier[l] = float32(multipliers[l])
+	}
+
+	for row := s.depth; row >= 0; row-- { // newest first, since the windows may overlap
+		s.rescale(s.adjoint[(s.period+row)*n:][:n], s.adjoint[row*n:][:n], &s.adjointFactor)
+	}
+	for t := s.period - 1; t >= 0; t-- {
+		clear(s.adjoint[t*n:][:n])
+		s.retreat(s.Network, s.x[t*n:], s.adjoint[t*n:], s.records, &multiplier)
+	}
+
+	s.rescale(s.window(s.x, 0), s.window(s.x, s.period), &s.stateFactor)
+	var pushed, held [Count]float64 // Σ p(t+1)·x(t+1) and Σ p(t+1)·x(t)
+	for t := range s.period {
+		s.measure(s.Network, s.x[t*n:], s.spans)
+		s.advance(s.Network, s.x[t*n:], s.adjoint[t*n:], s.spans, &multiplier)
+		now := (s.depth + t) * n
+		s.addDots(&pushed, s.adjoint[now+n:][:n], s.x[now+n:], &held, s.x[now:])
+	}
+
+	var before, after, size [Count]float64
+	s.addDots(&before, s.window(s.adjoint, 0), s.x, &after, s.window(s.x, s.period))
+	s.addDots(&size, s.window(s.x, s.period), s.window(s.x, s.period), nil, nil)
+	for l := range Count {
+		steps := float64(s.period)
+		estimates[l] = linear.Estimate{
+			Growth: math.Log(math.Abs(after[l]/before[l])) / steps,
+			Slope:  (pushed[l] - held[l]) / math.Abs(before[l]) / steps,
+		}
+		// A mode that changes sign each period is as good as one that keeps it.
+		s.stateFactor[l] = float32(math.Copysign(1/math.Sqrt(size[l]), after[l]))
+		s.adjointFactor[l] = float32(1 / after[l])
+		if product := abs(s.stateFactor[l] * s.adjointFactor[l]); !(product > 0 && product < math.MaxFloat32) {
+			estimates[l] = linear.Estimate{Growth: math.Inf(1)}
+			if size[l] < 1 {
+				estimates[l].Growth = math.Inf(-1)
+			}
+			s.restart(l)
+		}
+	}
+}
+
+// addDots adds a·b to first and, unless second is nil, a·c to second. Short
+// pieces stay in cache for both, and keep float32 sums accurate.
+func (s *Sweeper) addDots(first *[Count]float64, a, b []vector, second *[Count]float64, c []vector) {
+	const piece = 256
+	sum := &s.records[0].hi // a local would escape through the kernel
+	for from := 0; from < len(a); from += piece {
+		part := a[from:min(from+piece, len(a))]
+		s.dot(part, b[from:], sum)
+		for l, v := range sum {
+			first[l] += float64(v)
+		}
+		if second != nil {
+			s.dot(part, c[from:], sum)
+			for l, v := range sum {
+				second[l] += float64(v)
+			}
+		}
+	}
+}
+
+// Result returns the moves that a lane's last forward pass made, and the state
+// that they led to.
+func (s *Sweeper) Result(lane int) (moves []reference.Move, state []float64) {
+	n, links := len(s.reach), s.system.Problem.Links()
+	type ages struct{ hi, lo int }
+	best := make([]ages, len(s.spans))
+	for t := range s.period {
+		now, slots := (s.depth+t)*n, s.slots
+		for j, reach := range s.reach {
+			var at ages
+			for age, slot := range slots[:reach+1] {
+				if v := s.x[now-age*n+j][lane]; v > s.x[now-at.hi*n+j][lane] {
+					at.hi = age
+				} else if v < s.x[now-at.lo*n+j][lane] {
+					at.lo = age
+				}
+				best[slot] = at
+			}
+			slots = slots[reach+1:]
+		}
+		move := reference.Move{Ages: make([]int, len(links)), Idle: make([]bool, n)}
+		for k, read := range s.reads {
+			move.Ages[k] = best[read.index].lo
+			if (read.weight < 0) == math.Signbit(float64(s.adjoint[now+n+links[k].Reader][lane])) {
+				move.Ages[k] = best[read.index].hi
+			}
+		}
+		moves = append(moves, move)
+	}
+	for _, v := range s.window(s.x, s.period) {
+		state = append(state, float64(v[lane]))
+	}
+	return moves, state
+}
