@@ -18,18 +18,27 @@ type Goal interface {
 
 // Rise is the goal
 //
-//	(f(x(T)) − f(x(0)) + Σ_i Allowance_i Σ_t ‖s_i(t)‖²) / Σ_i Σ_t ‖s_i(t)‖²/γ_i.
+//	(f(x(T)) − f(x(0)) + Σ_i Allowance_i Σ_t ‖s_i(t)‖²) / Σ_i Share_i Σ_t ‖s_i(t)‖²/γ_i.
 //
 // With no allowance it is positive for an ascent, and with the constants C_i it
 // is minus the slack in the descent inequality. Without the divisor, standing
-// still would be best.
-type Rise struct{ Allowance []float64 }
+// still would be best. A nil Allowance is 0, and a nil Share is 1.
+type Rise struct{ Allowance, Share []float64 }
+
+func (g Rise) divisor(r *Run) func(agent int) float64 {
+	return func(i int) float64 {
+		if g.Share == nil {
+			return 1 / r.Stepsizes[i]
+		}
+		return g.Share[i] / r.Stepsizes[i]
+	}
+}
 
 // Value implements [Goal].
 func (g Rise) Value(r *Run) float64 {
 	f := r.Problem.Objective()
 	first, last := f.Value(r.X(0)), f.Value(r.X(len(r.Moves)))
-	motion := r.motion(func(i int) float64 { return 1 / r.Stepsizes[i] })
+	motion := r.motion(g.divisor(r))
 	size := math.Abs(first) + math.Abs(last)
 	for i, stepsize := range r.Stepsizes {
 		from, to := r.Problem.Block(i)
@@ -49,13 +58,14 @@ func (g Rise) Value(r *Run) float64 {
 func (g Rise) seed(r *Run, value float64) float64 {
 	r.seedCost(0, -1)
 	r.seedCost(len(r.Moves), 1)
+	divisor := g.divisor(r)
 	r.seedMotion(func(i int) float64 {
 		if g.Allowance == nil {
-			return -value / r.Stepsizes[i]
+			return -value * divisor(i)
 		}
-		return g.Allowance[i] - value/r.Stepsizes[i]
+		return g.Allowance[i] - value*divisor(i)
 	})
-	return r.motion(func(i int) float64 { return 1 / r.Stepsizes[i] })
+	return r.motion(divisor)
 }
 
 // Linger is the goal: the mean over time of log(f(x(t)) − Floor). It counts

@@ -15,13 +15,15 @@ import (
 // is the counterpart of the fast sweeper, with blocks, rests and FIFO order.
 type Sweeper struct {
 	run                        *Run
+	shapes                     linear.Shapes
 	random                     *rand.Rand
 	stateFactor, adjointFactor float64
 }
 
 // NewSweeper starts at random.
-func NewSweeper(system *linear.System, period int, order reference.Order, random *rand.Rand) *Sweeper {
-	s := &Sweeper{run: NewRun(system.Problem, make([]float64, system.Problem.Agents()), period, order), random: random}
+func NewSweeper(system *linear.System, period int, order reference.Order, shapes linear.Shapes, random *rand.Rand) *Sweeper {
+	run := NewRun(system.Problem, make([]float64, system.Problem.Agents()), period, order)
+	s := &Sweeper{run: run, shapes: shapes, random: random}
 	s.run.periodic = true
 	s.restart()
 	return s
@@ -29,11 +31,11 @@ func NewSweeper(system *linear.System, period int, order reference.Order, random
 
 func (s *Sweeper) restart() {
 	s.run.Scatter(s.random)
-	for k := range s.run.x {
-		s.run.x[k], s.run.adjoint[k] = s.random.NormFloat64(), s.random.NormFloat64()
-	}
+	clear(s.run.x)
+	clear(s.run.adjoint)
 	clear(s.run.target)
 	s.stateFactor, s.adjointFactor = 1, 1
+	s.Breed(0, 0, 1)
 }
 
 // Adopt continues from a schedule of the same period, and the state that it led to.
@@ -59,12 +61,17 @@ func (s *Sweeper) window(history []float64, t int) []float64 {
 	return history[t*s.run.n:][:(s.run.depth+1)*s.run.n]
 }
 
-// Shake adds noise of the given relative size to the state.
-func (s *Sweeper) Shake(size float64) {
-	state := s.window(s.run.x, len(s.run.Moves))
-	for k := range state {
-		state[k] += s.random.NormFloat64() * size / math.Sqrt(float64(len(state))) / s.stateFactor
+// Breed disturbs the state by a wave of the given relative size.
+func (s *Sweeper) Breed(_, _ int, size float64) {
+	r := s.run
+	wave, steps := s.shapes.Wave(s.random, len(r.Moves)), len(r.Moves)
+	size *= math.Sqrt(2 / float64(r.depth+1))
+	for t := -r.depth; t <= steps; t++ {
+		wave.At(r.product, float64(t))
+		floats.AddScaled(r.X(t), size/s.stateFactor, r.product)
 	}
+	wave.At(r.product, float64(steps)+wave.Lead)
+	floats.AddScaled(r.sensitivity(0), size/s.adjointFactor, r.product)
 }
 
 func (s *Sweeper) setMultiplier(multiplier float64) {
@@ -113,7 +120,7 @@ func (s *Sweeper) Sweep(multipliers []float64, estimates []linear.Estimate) {
 	before, after := floats.Dot(s.window(r.adjoint, 0), start), floats.Dot(s.window(r.adjoint, 0), end)
 	size := floats.Norm(end, 2)
 	estimates[0] = linear.Estimate{
-		Growth: math.Log(math.Abs(after/before)) / float64(period),
+		Growth: math.Log(min(math.Abs(after/before), size)) / float64(period),
 		Slope:  slope / math.Abs(before) / float64(period),
 	}
 	s.stateFactor, s.adjointFactor = 1/size, 1/after

@@ -13,6 +13,7 @@ import (
 type Sweeper struct {
 	*Network
 	kernels
+	shapes linear.Shapes
 	random *rand.Rand
 	period int
 	// x and adjoint have a row for each time from −depth to period.
@@ -24,10 +25,10 @@ type Sweeper struct {
 }
 
 // NewSweeper starts every lane at random.
-func (w *Network) NewSweeper(period int, random *rand.Rand) *Sweeper {
+func (w *Network) NewSweeper(period int, shapes linear.Shapes, random *rand.Rand) *Sweeper {
 	size := (w.depth + 1 + period) * len(w.reach)
 	s := &Sweeper{
-		Network: w, random: random, period: period,
+		Network: w, shapes: shapes, random: random, period: period,
 		x: make([]vector, size), adjoint: make([]vector, size),
 		spans: make([]span, w.spans), records: make([]extremes, w.depth+1),
 	}
@@ -43,22 +44,37 @@ func (s *Sweeper) Lanes() int { return Count }
 
 func (s *Sweeper) restart(lane int) {
 	for k := range s.x {
-		bits := s.random.Uint64()
-		s.x[k][lane], s.adjoint[k][lane] = float32(int32(bits))*0x1p-31, float32(int32(bits>>32))*0x1p-31
+		s.x[k][lane], s.adjoint[k][lane] = 0, 0
 	}
 	s.stateFactor[lane], s.adjointFactor[lane] = 1, 1
+	s.addWave(lane, 1)
 }
 
-// Shake adds noise of the given relative size to every lane's state, so that a
-// mode which died out at a larger multiplier gets another chance.
-func (s *Sweeper) Shake(size float64) {
-	state := s.window(s.x, s.period)
-	for l, factor := range s.stateFactor {
-		noise := float32(size/math.Sqrt(float64(len(state)))) / factor * 0x1p-30
-		for k := range state {
-			state[k][l] += float32(noise * float32(int32(s.random.Uint32())))
+// addWave adds a random wave of the given size to a lane's state and adjoint.
+func (s *Sweeper) addWave(lane int, size float64) {
+	n := len(s.reach)
+	wave, values := s.shapes.Wave(s.random, s.period), make([]float64, n)
+	add := func(row []vector, t float64, weight float64) {
+		wave.At(values, t)
+		for k, v := range values {
+			row[k][lane] += float32(weight * v)
 		}
 	}
+	size *= math.Sqrt(2 / float64(s.depth+1))
+	for t := range s.depth + 1 + s.period {
+		add(s.x[t*n:][:n], float64(t), size/float64(s.stateFactor[lane]))
+	}
+	add(s.adjoint[s.depth*n:][:n], float64(s.depth+s.period)+wave.Lead, size/float64(s.adjointFactor[lane]))
+}
+
+// Breed replaces a lane by a copy of another, or of itself, disturbed by a wave
+// of the given relative size.
+func (s *Sweeper) Breed(lane, parent int, size float64) {
+	for k := range s.x {
+		s.x[k][lane], s.adjoint[k][lane] = s.x[k][parent], s.adjoint[k][parent]
+	}
+	s.stateFactor[lane], s.adjointFactor[lane] = s.stateFactor[parent], s.adjointFactor[parent]
+	s.addWave(lane, size)
 }
 
 // window returns the rows from t − depth to t.
@@ -98,7 +114,7 @@ func (s *Sweeper) Sweep(multipliers []float64, estimates []linear.Estimate) {
 	for l := range Count {
 		steps := float64(s.period)
 		estimates[l] = linear.Estimate{
-			Growth: math.Log(math.Abs(after[l]/before[l])) / steps,
+			Growth: math.Log(min(math.Abs(after[l]/before[l]), math.Sqrt(size[l]))) / steps,
 			Slope:  (pushed[l] - held[l]) / math.Abs(before[l]) / steps,
 		}
 		// A mode that changes sign each period is as good as one that keeps it.

@@ -77,7 +77,8 @@ func (s *System) StepCost() float64 { return float64(s.Q.Nonzeros() + 6*len(s.Un
 
 // An Estimate is what a sweep learns about the schedule that it is improving.
 type Estimate struct {
-	// Growth is the logarithm of the growth per step.
+	// Growth is the logarithm of the growth per step: the lesser of what the
+	// adjoint and the norm measure, which agree once the schedule has settled.
 	Growth float64
 	// Slope is the derivative of Growth in the logarithm of the multiplier.
 	Slope float64

@@ -1,0 +1,14 @@
+// Package adversary searches for admissible schedules under which Algorithm 1
+// fails. It works in floating point and is not trusted: a [Result] holds a
+// witness only after package proofs has accepted it.
+//
+//   - [Search] looks for a counterexample at given stepsizes.
+//   - [LeastBroken] finds the smallest multiple of the local rule that it can
+//     break, and [Simulate] where a plain simulation would first show trouble.
+//   - [Slowest] and [Tightest] stress stepsizes that cannot be broken.
+//   - [Refute] looks for a problem on which a whole stepsize rule fails.
+//   - [Shrink] and [Describe] make a witness easy to understand.
+//
+// Effort is counted in work, so the same input and seed give the same answer on
+// any number of cores.
+package adversary

@@ -1,0 +1,358 @@
+package adversary
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"example.com/stalemate/adversary/internal/adjoint"
+	"example.com/stalemate/adversary/internal/lanes"
+	"example.com/stalemate/adversary/internal/linear"
+	"example.com/stalemate/reference"
+)
+
+// A mode is a periodic schedule of a linear system, with the state that grows
+// fastest under it.
+type mode struct {
+	moves      []reference.Move
+	state      []float64
+	multiplier float64
+	// rate is the logarithm of the growth per step, as a replay measured it.
+	rate float64
+}
+
+// A modeSearch looks for growing modes of one system.
+type modeSearch struct {
+	*hunt
+	system *linear.System
+	// network is nil where the fast sweep does not apply.
+	network *lanes.Network
+	// slowest is the least rate worth reporting: slower growth takes too long to prove.
+	slowest float64
+	shapes  linear.Shapes
+	started int // tracks so far, which numbers their generators
+}
+
+const (
+	// memoryLimit bounds the bytes that all tracks or climbers hold at once.
+	memoryLimit = 3 << 29
+	// brisk is a rate, per span, that no user needs bettered.
+	brisk = 0.02
+)
+
+var legs = []leg{{250, 4, 0.3, 0.04}, {500, 10, 0.15, 0.02}, {800, 16, 0.1, 0.01}, {2000, 1, 0.03, 0.004}}
+
+func (h *hunt) newModeSearch(system *linear.System) *modeSearch {
+	s := &modeSearch{hunt: h, system: system, slowest: slowestRate(system)}
+	if h.p.Agents() == h.p.Dim() && h.options.Order == reference.AnyOrder {
+		s.network = lanes.NewNetwork(system)
+	}
+	return s
+}
+
+func slowestRate(system *linear.System) float64 {
+	return min(max(5e-4/float64(span(system.Problem)), system.StepCost()/1e8), 0.02)
+}
+
+// run hands growing modes to accept, which reports whether the search is over.
+// The plain schedules come first, and then ever fewer and longer tracks.
+func (s *modeSearch) run(work float64, accept func([]mode) bool) {
+	plain := plainSchedules(s.p)
+	var modes []mode
+	if !s.least {
+		modes = s.measure(plain, s.meter.part(0, 0.05))
+		if len(modes) > 0 && s.isBrisk(modes[0]) && accept(modes) {
+			return
+		}
+	}
+	tracks := s.firstTracks()
+	for round, l := range legs {
+		stage := s.meter.part(0.05, 1).share(round, len(legs))
+		s.follow(tracks, l, work/float64(len(legs)), stage.part(0, 0.8))
+		rank(tracks)
+		last := round == len(legs)-1 || len(tracks) == 0 ||
+			!s.least && tracks[0].threshold() > 1+8*l.marginTo
+		found := s.harvest(tracks, last, stage.part(0.8, 1))
+		if s.least {
+			found = s.lowest(found, plain, last)
+		} else {
+			found = s.prefer(append(found, modes...))
+		}
+		if len(found) > 0 && (last || s.least && round == 0 || !s.least && s.isBrisk(found[0])) && accept(found) {
+			return
+		}
+		if last || s.ctx.Err() != nil {
+			return
+		}
+		modes, tracks = found, s.nextTracks(tracks, round)
+	}
+}
+
+func (s *modeSearch) isBrisk(m mode) bool { return m.rate*float64(span(s.p)) >= brisk }
+
+// plainSchedules returns the fresh, the stalest and the sawtooth schedule, which
+// win on some problems. The sawtooth shares one period among all links.
+func plainSchedules(p *reference.Problem) [][]reference.Move {
+	tooth := func(t int) reference.Move {
+		move := reference.Move{Ages: make([]int, len(p.Links())), Idle: make([]bool, p.Agents())}
+		for k, link := range p.Links() {
+			move.Ages[k] = min(t, link.Delay)
+		}
+		return move
+	}
+	depth := p.LongestDelay()
+	if depth == 0 || float64(depth)*float64(p.Dim()) > memoryLimit/64 {
+		return [][]reference.Move{{tooth(0)}}
+	}
+	schedules := [][]reference.Move{{tooth(0)}, {tooth(depth)}}
+	if depth*(len(p.Links())+p.Dim()) < memoryLimit/64 {
+		var sawtooth []reference.Move
+		for t := range depth + 1 {
+			sawtooth = append(sawtooth, tooth(t))
+		}
+		schedules = append(schedules, sawtooth)
+	}
+	return schedules
+}
+
+// replaySteps is the length of a replay that can tell the slowest rate from none.
+func (s *modeSearch) replaySteps() int { return int(min(2/s.slowest, 4e8/s.system.StepCost())) }
+
+func (h *hunt) coldState(system *linear.System) []float64 {
+	random, x := h.random(), make([]float64, h.p.Dim())
+	for k := range x {
+		x[k] = random.NormFloat64()
+	}
+	return system.State(x)
+}
+
+// grow replays a mode at another multiplier, from a random start if it has no state yet.
+func (s *modeSearch) grow(replay *linear.Replay, m mode, multiplier float64) (grown mode, grows bool) {
+	state, steps, enough := m.state, s.replaySteps(), 4.0
+	if state == nil {
+		state, steps, enough = s.coldState(s.system), 2*steps, 16
+	}
+	g := replay.Grow(s.ctx, multiplier, state, steps, enough)
+	return mode{m.moves, g.State, multiplier, g.Rate}, g.Rate >= s.slowest
+}
+
+// measure returns the schedules that grow at multiplier 1, preferred ones first.
+func (s *modeSearch) measure(schedules [][]reference.Move, progress meter) []mode {
+	modes := make([]mode, len(schedules))
+	progress.each(len(modes), func(k int) {
+		modes[k], _ = s.grow(s.system.NewReplay(schedules[k]), mode{moves: schedules[k]}, 1)
+	})
+	return s.prefer(modes)
+}
+
+// prefer drops modes that hardly grow. It puts first the shortest period that
+// is brisk or nearly the fastest, and then the rest by rate.
+func (s *modeSearch) prefer(modes []mode) []mode {
+	modes = slices.DeleteFunc(modes, func(m mode) bool { return !(m.rate >= s.slowest) })
+	slices.SortStableFunc(modes, func(a, b mode) int { return cmp.Compare(b.rate, a.rate) })
+	best := 0
+	for k, m := range modes {
+		if (s.isBrisk(m) || m.rate >= modes[0].rate/2) && len(m.moves) < len(modes[best].moves) {
+			best = k
+		}
+	}
+	if best > 0 {
+		modes[0], modes[best] = modes[best], modes[0]
+	}
+	return modes[:min(len(modes), 3)]
+}
+
+// harvest replays the best lanes in float64, and returns those that do grow.
+func (s *modeSearch) harvest(tracks []*track, last bool, progress meter) []mode {
+	tracks = slices.Clone(tracks)
+	if !s.least {
+		tracks = slices.DeleteFunc(tracks, func(t *track) bool { return t.threshold() > 1.01 })
+		if len(tracks) > 3 { // keep a place for the shortest period that seems to do
+			shortest := slices.MinFunc(tracks[2:], func(a, b *track) int { return a.period - b.period })
+			tracks[2] = shortest
+		}
+	}
+	count := 3
+	if last && s.system.StepCost() < 2000 {
+		count = 8
+	}
+	modes := make([]mode, min(len(tracks), count))
+	progress.each(len(modes), func(k int) {
+		lane := tracks[k].bestLane()
+		m := mode{multiplier: 1}
+		if m.moves, m.state = tracks[k].Result(lane); s.least {
+			m.multiplier = tracks[k].multipliers[lane]
+		}
+		replay := s.system.NewReplay(m.moves)
+		for _, raise := range []float64{1, 1.02, 1.1} {
+			var grows bool
+			if modes[k], grows = s.grow(replay, m, raise*m.multiplier); grows || !s.least {
+				break
+			}
+		}
+	})
+	return slices.DeleteFunc(modes, func(m mode) bool { return !(m.rate >= s.slowest) })
+}
+
+// lowest returns modes by multiplier. In the last round it adds the plain
+// schedules, and lowers each as far as it still grows.
+func (s *modeSearch) lowest(modes []mode, plain [][]reference.Move, last bool) []mode {
+	byMultiplier := func(a, b mode) int { return cmp.Compare(a.multiplier, b.multiplier) }
+	if last {
+		top := s.ceiling()
+		if len(modes) > 0 {
+			top = 1.02 * slices.MinFunc(modes, byMultiplier).multiplier
+		}
+		for _, moves := range plain {
+			modes = append(modes, mode{moves: moves, multiplier: min(top, s.broken)})
+		}
+		s.meter.part(1, 1).each(len(modes), func(k int) { modes[k] = s.lower(modes[k]) })
+		modes = slices.DeleteFunc(modes, func(m mode) bool { return !(m.rate >= s.slowest) })
+	}
+	score := func(m mode) float64 { return m.multiplier * (1 + 1e-3*math.Log(float64(len(m.moves)))) }
+	slices.SortStableFunc(modes, func(a, b mode) int { return cmp.Compare(score(a), score(b)) })
+	return modes
+}
+
+// lower brings a mode down to within a thousandth of where it stops growing.
+func (s *modeSearch) lower(m mode) mode {
+	replay := s.system.NewReplay(m.moves)
+	grows := m.state != nil
+	if !grows {
+		m, grows = s.grow(replay, m, m.multiplier)
+	}
+	for drop, bracketed := 0.004, false; grows && drop > 0.0009 && s.ctx.Err() == nil; {
+		lowered, still := s.grow(replay, m, m.multiplier*math.Exp(-drop))
+		if still {
+			m = lowered
+		}
+		if bracketed = bracketed || !still || m.multiplier < s.floor()/2; bracketed {
+			drop /= 2
+		} else {
+			drop *= 2
+		}
+	}
+	return m
+}
+
+// ceiling is a multiplier at which even fresh reads diverge, unless Q is zero.
+func (s *modeSearch) ceiling() float64 {
+	largest := 0.0
+	for k := range s.p.Dim() {
+		largest = max(largest, s.system.Q.At(k, k))
+	}
+	if largest == 0 {
+		return max(s.floor(), s.bound)
+	}
+	return max(s.floor(), 2.5/largest)
+}
+
+// general reports whether the fast sweep would leave some moves untried.
+func (s *modeSearch) general() bool { return s.network == nil || slices.Max(s.p.Spec().Gaps) > 0 }
+
+func (s *modeSearch) firstTracks() []*track {
+	s.shapes = s.system.NewShapes(s.random(), int(min(256, 1e8/s.system.StepCost())))
+	var tracks []*track
+	room := memoryLimit / 2
+	start := func(period int, fast bool) {
+		size := adjoint.Bytes(s.p, period, s.options.Order)
+		if fast {
+			size = s.network.Bytes(period)
+		}
+		if room -= size; room >= 0 && s.ctx.Err() == nil {
+			tracks = append(tracks, s.newTrack(period, fast, 0))
+		}
+	}
+	// The smaller the problem, the more periods and restarts it can afford.
+	affordable := int(s.options.Effort * 4e6 / (s.system.StepCost() * float64(span(s.p))))
+	periods := spread(max(3*span(s.p), 8), min(max(affordable, 6), 28))
+	for _, period := range periods {
+		if s.network != nil {
+			start(period, true)
+		}
+		if s.general() {
+			for range min(max(affordable/len(periods)/8, 1), 16) {
+				start(period, false)
+			}
+		}
+	}
+	if len(tracks) == 0 {
+		s.note("The problem and its delays are too large for adjoint sweeps, so only the plain schedules were tried.")
+	}
+	return tracks
+}
+
+// newTrack starts from random schedules: near a given multiplier, or if that is
+// zero, at several times the bound, where breaking is easy.
+func (s *modeSearch) newTrack(period int, fast bool, near float64) *track {
+	s.started++
+	random := s.random(s.started)
+	multiplier := func(int) float64 {
+		from := 2 * s.bound
+		if near > 0 {
+			from = 1.2 * near
+		}
+		return min(max(from*(1+random.Float64()), s.floor()), s.ceiling())
+	}
+	if fast {
+		return newTrack(s.network.NewSweeper(period, s.shapes, random), period, s.network.StepCost(), multiplier)
+	}
+	sweeper := adjoint.NewSweeper(s.system, period, s.options.Order, s.shapes, random)
+	return newTrack(sweeper, period, adjoint.StepCost(s.system.Problem, s.options.Order), multiplier)
+}
+
+// nextTracks keeps the best tracks, and tries the periods beside the very best.
+func (s *modeSearch) nextTracks(ranked []*track, round int) []*track {
+	best := ranked[0]
+	tracks := slices.Clone(ranked[:min(len(ranked), max(len(ranked)/3, 4-round))])
+	if s.general() && s.network != nil { // let the best schedule without rests have some
+		if k := slices.IndexFunc(ranked, func(t *track) bool { return t.Lanes() > 1 }); k >= 0 {
+			tracks = append(tracks, s.withRests(ranked[k]))
+		}
+	}
+	fast := best.Lanes() > 1
+	if round > 0 || s.system.StepCost() > 2e5 {
+		return tracks
+	}
+	for _, period := range []int{best.period - 1, best.period + 1, 2*best.period - 1, 2*best.period + 1} {
+		if period > 0 && !slices.ContainsFunc(tracks, func(t *track) bool { return t.period == period }) {
+			tracks = append(tracks, s.newTrack(period, fast, best.threshold()))
+		}
+	}
+	return tracks
+}
+
+func (s *modeSearch) withRests(from *track) *track {
+	lane := from.bestLane()
+	t := s.newTrack(from.period, false, 0)
+	moves, state := from.Result(lane)
+	t.multipliers[0] = from.multipliers[lane]
+	if sweeper, ok := t.sweeper.(*adjoint.Sweeper); ok {
+		sweeper.Adopt(moves, state, t.multipliers[0])
+	}
+	return t
+}
+
+// follow takes every track along a leg, shortened if the work would pass its budget.
+func (s *modeSearch) follow(tracks []*track, l leg, work float64, progress meter) {
+	sweeps := func(t *track) float64 {
+		return s.options.Effort * max(l.steps*float64(span(s.p))/float64(t.period), l.steps/5)
+	}
+	total, step := 0.0, 0.0
+	for _, t := range tracks {
+		total += sweeps(t) * t.cost
+		step += t.cost / float64(t.period)
+	}
+	share := s.budget(work, step, 400*float64(span(s.p))) / total
+	// A few agents have few ways to oscillate, and need little breeding.
+	generations := max(min(int(share), l.generations, s.p.Agents()/2), 1)
+	// Long periods go first, so that the cores finish together.
+	order := slices.Clone(tracks)
+	slices.SortStableFunc(order, func(a, b *track) int { return cmp.Compare(sweeps(b)*b.cost, sweeps(a)*a.cost) })
+	floor, ceiling := s.floor(), s.ceiling()
+	progress.each(len(order), func(k int) {
+		for range generations {
+			order[k].follow(s.ctx, l, max(int(min(share, 1)*sweeps(order[k])), 8), floor, ceiling)
+		}
+	})
+}

@@ -1,0 +1,123 @@
+package adversary
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math/rand/v2"
+
+	"example.com/stalemate/proofs"
+	"example.com/stalemate/reference"
+)
+
+// A Rule gives each agent's stepsize from the constants L_ij and the delays
+// D_ij, the greatest age of agent j's block when agent i reads it.
+type Rule func(lipschitz [][]float64, delays [][]int) []float64
+
+// Refute searches small convex quadratics and networks, smallest first, for one
+// on which the rule's stepsizes diverge or ascend. Options.Claim may ask for
+// just one of these. A result with no witness proves nothing about the rule.
+func Refute(ctx context.Context, rule Rule, options Options) (Result, error) {
+	if rule == nil {
+		return Result{}, errors.New("the rule is missing")
+	}
+	if err := options.check(); err != nil {
+		return Result{}, err
+	}
+	claims := []proofs.Claim{proofs.Divergence, proofs.Ascent}
+	if options.Claim != "" {
+		claims = []proofs.Claim{options.Claim}
+	}
+	trials := 48
+	if options.Effort > 0 {
+		trials = max(int(48*options.Effort), 1)
+	}
+	progress := newMeter(options.Progress)
+	for pass, claim := range claims {
+		random := rand.New(rand.NewPCG(options.Seed, 0))
+		for trial := range trials {
+			p, stepsizes, err := trialProblem(rule, trial, random)
+			if err != nil {
+				return Result{}, err
+			}
+			result, err := Search(ctx, p, stepsizes, Options{Seed: options.Seed, Claim: claim, Order: options.Order, Effort: 0.1})
+			if err != nil || result.Witness != nil || result.Stopped {
+				return result, err
+			}
+			progress.share(pass, len(claims)).show(float64(trial+1) / float64(trials))
+		}
+	}
+	return Result{}, nil
+}
+
+// trialProblem crosses kinds of coupling with kinds of network, and grows with the trial.
+func trialProblem(rule Rule, trial int, random *rand.Rand) (*reference.Problem, []float64, error) {
+	agents := 2 + min(trial/8, 2+random.IntN(5))
+	longest := 1 + random.IntN(2+min(trial/4, 10))
+	q, err := reference.DenseMatrix(trialHessian(agents, trial%3, random))
+	if err != nil {
+		return nil, nil, err
+	}
+	objective, err := reference.NewQuadratic(q, nil)
+	if err != nil {
+		return nil, nil, err
+	}
+	delays, table := make([][]int, agents), make([][]float64, agents)
+	for i := range agents {
+		delays[i], table[i] = make([]int, agents), make([]float64, agents)
+		for j := range agents {
+			if i != j && q.At(i, j) != 0 {
+				delays[i][j] = trialDelay(trial%5, i, j, longest, random)
+				table[i][j] = float64(delays[i][j])
+			}
+		}
+	}
+	spec := reference.Spec{Objective: objective}
+	if spec.Delays, err = reference.DenseMatrix(table); err != nil {
+		return nil, nil, err
+	}
+	p, err := reference.NewProblem(spec)
+	if err != nil {
+		return nil, nil, err
+	}
+	stepsizes := rule(p.Lipschitz().Dense(), delays)
+	if err := p.CheckStepsizes(stepsizes); err != nil {
+		return nil, nil, fmt.Errorf("the rule's answer for L = %v and D = %v: %w", p.Lipschitz().Dense(), table, err)
+	}
+	return p, stepsizes, nil
+}
+
+// trialHessian returns B'B + I/8 for a small integer B. Few rows couple the agents tightly.
+func trialHessian(agents, kind int, random *rand.Rand) [][]float64 {
+	q := make([][]float64, agents)
+	for i := range q {
+		q[i] = make([]float64, agents)
+		q[i][i] = 0.125
+	}
+	for range 1 + kind/2*random.IntN(agents) {
+		row := make([]float64, agents)
+		for i := range row {
+			row[i] = []float64{1, float64(1 + random.IntN(4)), float64(random.IntN(7) - 3)}[kind]
+		}
+		for i := range agents {
+			for j := range agents {
+				q[i][j] += row[i] * row[j]
+			}
+		}
+	}
+	return q
+}
+
+func trialDelay(kind, reader, source, longest int, random *rand.Rand) int {
+	slow := []bool{
+		true,            // every link
+		reader < source, // one way
+		source == 0,     // a straggler, heard late
+		reader == 0,     // a straggler that hears late
+		random.IntN(2) == 0,
+	}[kind]
+	if !slow {
+		return 0
+	}
+	return longest
+}

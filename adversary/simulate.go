@@ -1,0 +1,136 @@
+package adversary
+
+import (
+	"context"
+	"errors"
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+
+	"example.com/stalemate/adversary/internal/adjoint"
+	"example.com/stalemate/adversary/internal/linear"
+	"example.com/stalemate/reference"
+)
+
+// A Simulation says at which multiples of the local rule a plain float64 run
+// first shows trouble, to about 1%. It proves nothing. A scale is zero if no
+// trouble was seen.
+type Simulation struct {
+	// Convergence is where the steps stop shrinking.
+	Convergence float64
+	// Descent is where that happens, or f passes its value at the start.
+	Descent float64
+}
+
+// simulationWork is the budget for one run of a simulation.
+const simulationWork = 1e8
+
+// Simulate runs a schedule, such as [reference.Random] or [reference.Stalest],
+// at rising scales from 1, as a user testing stepsizes would. It starts from the
+// problem's start, or if there is none from a random point drawn with the seed.
+func Simulate(ctx context.Context, p *reference.Problem, schedule reference.Schedule, seed uint64) (Simulation, error) {
+	if p == nil {
+		return Simulation{}, errors.New("the problem is missing")
+	}
+	h, err := newHunt(ctx, p, p.LocalRule(1), Options{Seed: seed, KeepStart: p.Spec().Start != nil})
+	if err != nil {
+		return Simulation{}, err
+	}
+	if err := p.CheckSchedule(schedule, 1); err != nil {
+		return Simulation{}, err
+	}
+	start := h.scatteredStart(p.Start(), h.random())
+	steps := int(min(max(4*simulationWork/adjoint.StepCost(p, reference.AnyOrder), 40), float64(400*span(p))))
+	var failure error
+	watch := func(scale float64, steps int) (rises, persists bool) {
+		run := reference.Run{Problem: p, Stepsizes: p.LocalRule(scale), Start: start, Schedule: schedule}
+		rises, persists, err := watchRun(ctx, run, steps)
+		failure = errors.Join(failure, err)
+		return rises, persists
+	}
+	diverges := func(scale float64) bool {
+		_, persists := watch(scale, steps)
+		return persists
+	}
+	if isLinear(p) {
+		if diverges, err = h.linearTest(schedule); err != nil {
+			return Simulation{}, err
+		}
+	}
+	limit := 64 * float64(span(p))
+	var s Simulation
+	if s.Convergence = firstFailure(ctx, limit, diverges); s.Convergence > 0 {
+		limit = s.Convergence
+	}
+	s.Descent = firstFailure(ctx, limit, func(scale float64) bool {
+		rises, _ := watch(scale, min(steps, 40*span(p)))
+		return rises || scale == s.Convergence
+	})
+	if ctx.Err() != nil {
+		return Simulation{}, ctx.Err()
+	}
+	return s, failure
+}
+
+// watchRun reports whether f ever passes its first value, and whether the steps
+// of the last quarter of the run are as large as those of the second.
+func watchRun(ctx context.Context, run reference.Run, steps int) (rises, persists bool, err error) {
+	f := run.Problem.Objective()
+	first := f.Value(run.Start)
+	var motion [4]float64
+	x, err := run.Observe(ctx, steps, func(step reference.Step) bool {
+		rises = rises || f.Value(step.After) > first+1e-9*math.Abs(first)
+		motion[4*step.Time/steps] += floats.Distance(step.Before, step.After, 2)
+		return true
+	})
+	if errors.Is(err, reference.ErrOverflow) {
+		return true, true, nil
+	}
+	if err != nil {
+		return false, false, err
+	}
+	// A slow drift towards the minimiser also keeps its pace, but it gets somewhere.
+	travelled := floats.Distance(run.Start, x, 2)
+	lively := motion[3] > 1e-9*float64(steps)*floats.Norm(x, 2) && motion[3] > travelled
+	return rises, lively && motion[3] >= 0.9*motion[1], nil
+}
+
+// linearTest returns a quick test of whether a long stretch of a schedule grows.
+func (h *hunt) linearTest(schedule reference.Schedule) (func(scale float64) bool, error) {
+	system, err := linearise(h.ctx, h.p, h.direction, h.p.Start())
+	if err != nil {
+		return nil, err
+	}
+	rows := int(min(max(4e6/system.StepCost(), 16), 20_000))
+	recorded, err := reference.Record(h.p, schedule, rows)
+	if err != nil {
+		return nil, err
+	}
+	replay, state := system.NewReplay(movesOf(h.p, recorded)), h.coldState(system)
+	steps := int(min(simulationWork/system.StepCost(), 8/slowestRate(system)))
+	return func(scale float64) bool {
+		return growing(replay.Grow(h.ctx, scale, state, steps, 30))
+	}, nil
+}
+
+// growing tells growth from the steady steps of a slow mode.
+func growing(g linear.Growth) bool { return g.Rate*float64(g.Steps) > 1 }
+
+// firstFailure returns the first scale from 1 to limit that fails, or zero.
+func firstFailure(ctx context.Context, limit float64, fails func(scale float64) bool) float64 {
+	passed, failed := 1/1.5, 1.0
+	for !fails(failed) {
+		if failed >= limit || ctx.Err() != nil {
+			return 0
+		}
+		passed, failed = failed, min(1.5*failed, limit)
+	}
+	for failed > 1.005*passed && ctx.Err() == nil {
+		if middle := math.Sqrt(passed * failed); fails(middle) {
+			failed = middle
+		} else {
+			passed = middle
+		}
+	}
+	return rounded(failed, 3)
+}

@@ -1,0 +1,127 @@
+package adversary
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"example.com/stalemate/adversary/internal/adjoint"
+	"example.com/stalemate/proofs"
+	"example.com/stalemate/reference"
+)
+
+// stressWork is the budget for [Slowest] and for [Tightest].
+const stressWork = 4e9
+
+// A Stress is an admissible run that is hard on the algorithm without breaking
+// it. Its figures are float64 measurements, not proofs.
+type Stress struct {
+	// Run claims nothing. One pass of its rows is the run that was measured.
+	Run *proofs.Witness
+
+	// Slack is the room that the run leaves in the descent inequality,
+	//
+	//	f(x(0)) − f(x(T)) − Σ_i C_i Σ_t ‖s_i(t)‖²,
+	//
+	// as a share of what the proof sets aside for curvature and delays,
+	// Σ_i (1/γ_i − C_i) Σ_t ‖s_i(t)‖². It is NaN for a run that stands still.
+	Slack float64
+
+	// Stopped says that the context ended early. The best run so far is kept.
+	Stopped bool
+}
+
+// Slowest returns the schedule of the given number of steps that it finds to
+// slow convergence most: the one with the greatest mean of log(f(x(t)) − f*),
+// where f* is the least value that any run reached. It is never faster by that
+// measure than the fresh, stalest and sawtooth schedules. The run begins at the
+// problem's start, or at a random point if that is stationary.
+func Slowest(ctx context.Context, p *reference.Problem, stepsizes []float64, steps int, options Options) (Stress, error) {
+	h, err := newHunt(ctx, p, stepsizes, options)
+	if err != nil {
+		return Stress{}, err
+	}
+	if steps < 1 || float64(steps)*float64(adjoint.Bytes(p, 1, options.Order)) > memoryLimit {
+		return Stress{}, fmt.Errorf("the number of steps is %d, but it must be at least 1, and the run must fit in %d MB",
+			steps, memoryLimit>>20)
+	}
+	start := p.Start()
+	if p.Residual(start) == 0 {
+		start = h.scatteredStart(start, h.random())
+	}
+	f := p.Objective()
+	floor := f.Value(settle(ctx, p, start, stressWork/20))
+	var runs []*adjoint.Run
+	for _, moves := range append(plainSchedules(p), nil) {
+		if len(runs) > 0 && (len(runs)+1)*adjoint.Bytes(p, steps, options.Order) > memoryLimit {
+			break
+		}
+		run := adjoint.NewRun(p, stepsizes, steps, options.Order)
+		if run.SetStart(start); moves == nil {
+			run.Scatter(h.random())
+		} else {
+			run.SetMoves(moves)
+		}
+		run.Play()
+		if end := f.Value(run.X(steps)); end < floor {
+			floor = end
+		}
+		runs = append(runs, run)
+	}
+	goal := adjoint.Linger{Floor: floor, Resolution: 1e-12 * (math.Abs(f.Value(start)) + math.Abs(floor))}
+	climbers := make([]*adjoint.Climber, len(runs))
+	for k, run := range runs {
+		climbers[k] = adjoint.NewClimber(run, goal, true, h.random(k))
+	}
+	return h.stress(climbers, 2)
+}
+
+// Tightest returns the run that it finds to leave the least [Stress.Slack] in
+// the descent inequality. That holds at every stepsize, so a negative slack
+// beyond rounding means that the objective's constants L_ij are too small.
+func Tightest(ctx context.Context, p *reference.Problem, stepsizes []float64, options Options) (Stress, error) {
+	h, err := newHunt(ctx, p, stepsizes, options)
+	if err != nil {
+		return Stress{}, err
+	}
+	return h.stress(h.newClimbers(1, slackGoal(p, stepsizes), stressWork), 3)
+}
+
+// slackGoal is minus the slack of [Stress].
+func slackGoal(p *reference.Problem, stepsizes []float64) adjoint.Rise {
+	constants, _ := p.DescentConstants(stepsizes) // the stepsizes have been checked
+	scales, _ := p.Scales(stepsizes)
+	return adjoint.Rise{Allowance: constants, Share: scales}
+}
+
+// stress climbs in rounds, keeps the best climbers of each, and returns the very best.
+func (h *hunt) stress(climbers []*adjoint.Climber, rounds int) (Stress, error) {
+	if len(climbers) == 0 {
+		return Stress{}, errors.New("the problem and its delays are too large to search")
+	}
+	for round := range rounds {
+		climbs := h.climbs(climbers, stressWork/float64(rounds), 30<<round)
+		h.meter.share(round, rounds).each(len(climbers), func(k int) {
+			for climb := 0; climb < climbs && h.ctx.Err() == nil; climb++ {
+				climbers[k].Climb()
+			}
+		})
+		slices.SortStableFunc(climbers, func(a, b *adjoint.Climber) int { return cmp.Compare(b.Value, a.Value) })
+		climbers = climbers[:min(len(climbers), max(len(climbers)/3, 2))]
+	}
+	best := climbers[0]
+	slack := -slackGoal(h.p, h.direction).Value(best.Run)
+	if math.IsInf(slack, 0) {
+		slack = math.NaN()
+	}
+	return Stress{
+		Run: &proofs.Witness{
+			Claim: proofs.Unproved, Problem: h.p, Stepsizes: slices.Clone(h.direction),
+			Start: slices.Clone(best.X(0)), Schedule: record(h.p, best.Moves, h.options.Order),
+		},
+		Slack: slack, Stopped: h.ctx.Err() != nil,
+	}, nil
+}
