@@ -1,0 +1,48 @@
+package main
+
+import (
+	"os"
+	"time"
+
+	"github.com/schollz/progressbar/v3"
+	"golang.org/x/term"
+)
+
+// A progress is a bar on standard error. It draws only on a terminal.
+type progress struct {
+	bar   *progressbar.ProgressBar
+	ticks int
+}
+
+const progressTicks = 1000
+
+func (c *console) startProgress(activity string) *progress {
+	file, ok := c.stderr.(*os.File)
+	if !ok || !term.IsTerminal(int(file.Fd())) || os.Getenv("TERM") == "dumb" {
+		return &progress{}
+	}
+	return &progress{bar: progressbar.NewOptions(progressTicks,
+		progressbar.OptionSetWriter(file),
+		progressbar.OptionSetDescription(activity),
+		progressbar.OptionSetWidth(30),
+		progressbar.OptionSetRenderBlankState(true),
+		progressbar.OptionSetPredictTime(false), // most jobs end early, as soon as they succeed
+		progressbar.OptionThrottle(100*time.Millisecond),
+		progressbar.OptionClearOnFinish(),
+	)}
+}
+
+// set shows the share of the work that is done, from 0 to 1.
+func (p *progress) set(done float64) {
+	if ticks := min(int(done*progressTicks), progressTicks-1); p.bar != nil && ticks > p.ticks {
+		p.ticks = ticks
+		_ = p.bar.Set(ticks) // a bar that cannot be drawn is no reason to stop
+	}
+}
+
+// finish erases the bar. Call it before printing anything.
+func (p *progress) finish() {
+	if p.bar != nil {
+		_ = p.bar.Finish()
+	}
+}
