@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io/fs"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -99,6 +100,9 @@ func loadFile(path string, options problemfile.Options) (*input, error) {
 	in := &input{name: path, files: []string{path}}
 	var err error
 	in.Problem, err = problemfile.Read(path, options)
+	if _, unknown := findExample(path); unknown == nil && errors.Is(err, fs.ErrNotExist) {
+		err = fmt.Errorf("%w; for the built-in problem, write --example %s", err, path)
+	}
 	return in, err
 }
 
@@ -127,7 +131,7 @@ func (in *input) replaceStart(ctx context.Context, value string) (err error) {
 
 // stem is the problem's name without its folder and extensions, to name results after.
 func (in *input) stem() string {
-	name := strings.TrimSuffix(filepath.Base(in.name), ".gz")
+	name := strings.TrimSuffix(filepath.Base(withoutSelector(in.name)), ".gz")
 	if name = strings.TrimSuffix(name, filepath.Ext(name)); name == "" {
 		return "problem"
 	}

@@ -217,6 +217,8 @@ func (a *searchAnswer) describe(p *page) {
 		p.verbatim("Replay it", "adversary solve --replay "+pathArgument(string(a.Witness)))
 	case a.stepsizes.insideBound():
 		p.field("Meaning", "These stepsizes are inside the bound of Theorem 1, by which no schedule breaks them if f is bounded below.")
+	case a.Stopped || a.Evidence != "":
+		p.field("Meaning", "A counterexample may still exist.")
 	default:
 		p.field("Meaning", "A counterexample may still exist. To look harder, raise --effort or try another --seed.")
 	}

@@ -5,7 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
-	"os"
+	"path/filepath"
 	"slices"
 	"strconv"
 	"strings"
@@ -13,24 +13,29 @@ import (
 	"example.com/stalemate/reference/problemfile"
 )
 
-// readVector reads a flag that is a number, a list or a file. A single number
-// stands for all n entries.
+// readVector reads a flag that is a number, a list or a file. A number stands for
+// all n entries, but a file with one entry does not: it may have been cut short.
 func (in *input) readVector(ctx context.Context, value string, n int) ([]float64, error) {
-	values, ok := parseList(value)
-	if !ok {
-		if _, err := os.Stat(value); errors.Is(err, fs.ErrNotExist) {
-			return nil, fmt.Errorf("%q is not a number, a list such as 0.1,0.2 or the name of a file", value)
-		}
-		var err error
-		if values, err = await(ctx, value, func() ([]float64, error) { return problemfile.ReadVector(value) }); err != nil {
-			return nil, err
-		}
-		in.files = append(in.files, value)
-	}
-	if len(values) == 1 {
+	if values, ok := parseList(value); ok && len(values) == 1 {
 		return slices.Repeat(values, n), nil
+	} else if ok {
+		return values, nil
 	}
-	return values, nil
+	in.files = append(in.files, value, withoutSelector(value))
+	values, err := await(ctx, value, func() ([]float64, error) { return problemfile.ReadVector(value) })
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil, fmt.Errorf("%q is not a number, a list such as 0.1,0.2 or the name of a file", value)
+	}
+	return values, err
+}
+
+// withoutSelector returns the file that a name such as data.mat:Q points into.
+func withoutSelector(name string) string {
+	folder, base := filepath.Split(name)
+	if colon := strings.LastIndexByte(base, ':'); colon > 0 {
+		return folder + base[:colon]
+	}
+	return name
 }
 
 // parseList reads numbers between commas or spaces, with or without brackets.
