@@ -1,0 +1,105 @@
+package faults
+
+import (
+	"context"
+	"slices"
+
+	"example.com/stalemate/reference"
+)
+
+// A machine is Algorithm 1 in parts that can be replaced one at a time.
+type machine struct {
+	reference.Run
+	moves []reference.Move // one period of the schedule
+	x     [][]float64
+
+	row      func(t int) int
+	rests    func(t, i int) bool
+	read     func(t, i, j int) []float64 // agent i's copy of block j
+	origin   func(t, i int) []float64    // where agent i steps from
+	gradient func(dst, x []float64, first int)
+	stepsize func(i int) float64
+	project  func(i int, x []float64)
+}
+
+func newMachine(run reference.Run, steps int) (*machine, error) {
+	if err := run.Check(); err != nil {
+		return nil, err
+	}
+	if err := run.Problem.CheckSchedule(run.Schedule, steps); err != nil {
+		return nil, err
+	}
+	period := steps + 1
+	if recorded, is := run.Schedule.(*reference.Recorded); is {
+		period = len(recorded.Ages)
+	}
+	moves, err := run.Schedule.Moves(run.Problem)
+	if err != nil {
+		return nil, err
+	}
+	m := &machine{Run: run, x: [][]float64{slices.Clone(run.Start)}}
+	for move := range moves {
+		m.moves = append(m.moves, reference.Move{Ages: slices.Clone(move.Ages), Idle: slices.Clone(move.Idle)})
+		if len(m.moves) == period {
+			break
+		}
+	}
+	m.row = func(t int) int { return t % len(m.moves) }
+	m.rests = func(t, i int) bool { return m.moves[m.row(t)].Idle[i] }
+	m.readAt(func(t, i, j int) int { return t - m.age(t, i, j) })
+	m.origin = m.block
+	m.gradient = run.Problem.Objective().Gradient
+	m.stepsize = func(i int) float64 { return run.Stepsizes[i] }
+	m.project = func(i int, x []float64) { run.Problem.Set(i).Project(x) }
+	return m, nil
+}
+
+// readAt sets the time from which each agent reads each other agent.
+func (m *machine) readAt(when func(t, i, j int) int) {
+	m.read = func(t, i, j int) []float64 {
+		if i == j {
+			return m.block(t, i)
+		}
+		return m.block(when(t, i, j), j)
+	}
+}
+
+func (m *machine) age(t, reader, source int) int {
+	if k, linked := m.Problem.LinkIndex(reader, source); linked {
+		return m.moves[m.row(t)].Ages[k]
+	}
+	return 0
+}
+
+func (m *machine) block(t, i int) []float64 {
+	from, to := m.Problem.Block(i)
+	return m.x[max(t, 0)][from:to]
+}
+
+func (m *machine) solve(ctx context.Context, steps int) ([][]float64, error) {
+	p := m.Problem
+	view, gradient := make([]float64, p.Dim()), make([]float64, p.Dim())
+	for t := range steps {
+		if err := ctx.Err(); err != nil {
+			return nil, err
+		}
+		m.x = append(m.x, slices.Clone(m.x[t]))
+		for i := range p.Agents() {
+			if m.rests(t, i) {
+				continue
+			}
+			for j := range p.Agents() {
+				from, _ := p.Block(j)
+				copy(view[from:], m.read(t, i, j))
+			}
+			from, to := p.Block(i)
+			m.gradient(gradient[from:to], view, from)
+			next := m.block(t+1, i)
+			for k, value := range m.origin(t, i) {
+				next[k] = value - float64(m.stepsize(i)*gradient[from+k])
+			}
+			m.project(i, next)
+		}
+	}
+	return m.x, nil
+}
