@@ -6,6 +6,7 @@ import (
 
 	"example.com/stalemate/proofs/internal/exact"
 	"example.com/stalemate/proofs/internal/replay"
+	"example.com/stalemate/proofs/internal/work"
 	"example.com/stalemate/reference"
 )
 
@@ -82,7 +83,7 @@ func (v *verifier) encloseChange(steps, guard int) (low, high exact.Number, err 
 		return low, high, err
 	}
 	accuracy := guard - exact.Norm(v.start).Log2()
-	if err := v.afford(steps, errorBits+guard, 1); err != nil {
+	if err := v.afford(v.meter, steps, errorBits+guard, 1); err != nil {
 		return low, high, err
 	}
 	run, err := v.plan.Begin(v.meter, v.start, replay.Options{Rounded: true, Places: errorBits + accuracy})
@@ -102,9 +103,9 @@ func (v *verifier) encloseChange(steps, guard int) (low, high exact.Number, err 
 }
 
 // afford refuses at once runs that the meter would stop part way.
-func (v *verifier) afford(steps, bits, runs int) error {
-	cost, err := v.plan.Cost(v.meter, steps, bits)
-	if err == nil && !v.meter.Affords(cost*float64(runs)) {
+func (v *verifier) afford(meter *work.Meter, steps, bits, runs int) error {
+	cost, err := v.plan.Cost(meter, steps, bits)
+	if err == nil && !meter.Affords(cost*float64(runs)) {
 		return fmt.Errorf("%w: it must follow %s at %d bits of precision", ErrTooCostly, countSteps(steps), bits)
 	}
 	return err

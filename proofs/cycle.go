@@ -4,10 +4,8 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"slices"
 
 	"example.com/stalemate/proofs/internal/exact"
-	"example.com/stalemate/proofs/internal/replay"
 	"example.com/stalemate/reference"
 )
 
@@ -17,6 +15,15 @@ const (
 	// maxPasses is the most passes of the rows that a cycle may take to return.
 	maxPasses = 64
 )
+
+var (
+	errStill        = errors.New("the run is not a cycle: it settles on a point that does not move")
+	errNoFixedPoint = errors.New("the cycle is not confirmed: no point was found, near the listed start, to which the run returns exactly")
+)
+
+func tooFar(distance float64) error {
+	return fmt.Errorf("the cycle is not confirmed: the point to which the run would return exactly is %.3g from the listed start", distance)
+}
 
 // An orbit is a float64 replay that comes back to its start.
 type orbit struct {
@@ -37,7 +44,14 @@ func (v *verifier) cycle() (*Finding, error) {
 	if err != nil {
 		return nil, err
 	}
-	distance, err := v.exactCycle(o)
+	method, distance, err := "exact arithmetic", 0.0, ErrTooCostly
+	if v.polyhedral {
+		distance, err = v.exactCycle(v.meter.Within(exactWork), o)
+	}
+	if errors.Is(err, ErrTooCostly) {
+		method = "rigorous enclosures, by Brouwer's fixed-point theorem"
+		distance, err = v.enclosedCycle(o)
+	}
 	if err != nil {
 		return nil, err
 	}
@@ -47,7 +61,7 @@ func (v *verifier) cycle() (*Finding, error) {
 	}
 	return &Finding{Steps: o.steps, Statement: fmt.Sprintf(
 		"Under the listed admissible schedule, the run from %s moves (by about %.3g) and returns to exactly that point "+
-			"every %s, so it never converges. Proved in exact arithmetic.%s", from, o.width, countSteps(o.steps), note)}, nil
+			"every %s, so it never converges. Proved in %s.%s", from, o.width, countSteps(o.steps), method, note)}, nil
 }
 
 // readsBeforeStart returns an error if a pass of the rows depends on more than the x at which it begins.
@@ -106,120 +120,4 @@ func (v *verifier) floatOrbit() (orbit, error) {
 	}
 	o.tolerance = exact.Float(float64(closeness*o.width) + float64(0x1p-44*size))
 	return o, nil
-}
-
-var errStill = errors.New("the run is not a cycle: it settles on a point that does not move")
-
-// exactCycle returns how far from the listed start a periodic point is.
-func (v *verifier) exactCycle(o orbit) (float64, error) {
-	x, denominator := v.start, exact.Power(0)
-	// The faces change only if one is tied, or nearly so, at the listed start.
-	const attempts = 3
-	for attempt := 0; ; attempt++ {
-		lap, err := v.exactLap(x, denominator, o.steps)
-		if err != nil {
-			return 0, err
-		}
-		distance := exact.Norm(difference(lap.start, lap.denominator, v.start, exact.Power(0)))
-		switch {
-		case distance.Cmp(o.tolerance.Mul(lap.denominator)) > 0:
-			return 0, fmt.Errorf("the run is not a cycle: the point to which it would return exactly is %.3g from the listed start",
-				distance.Over(lap.denominator))
-		case lap.returns && !lap.moves:
-			return 0, errStill
-		case lap.returns && distance.Sign() > 0:
-			return max(distance.Over(lap.denominator), 1e-300), nil
-		case lap.returns:
-			return 0, nil
-		case attempt == attempts:
-			return 0, errNoFixedPoint
-		}
-		if x, denominator, err = v.fixedPoint(lap.faces); err != nil {
-			return 0, err
-		}
-	}
-}
-
-var errNoFixedPoint = errors.New("the run is not a cycle: no point was found, near the listed start, to which it returns exactly")
-
-// A lap is an exact run from a feasible point, start/denominator.
-type lap struct {
-	start          []exact.Number
-	denominator    exact.Number
-	faces          [][]replay.Face
-	moves, returns bool
-}
-
-// exactLap runs, with the true projections, from the projection of x/denominator.
-func (v *verifier) exactLap(x []exact.Number, denominator exact.Number, steps int) (lap, error) {
-	run, err := v.plan.Begin(v.meter, x, replay.Options{Denominator: denominator})
-	if err != nil {
-		return lap{}, err
-	}
-	l := lap{start: run.X, denominator: run.Denominator}
-	for run.Time < steps {
-		if err := run.Advance(run.Time + 1); err != nil {
-			return lap{}, err
-		}
-		l.faces = append(l.faces, run.Faces)
-		if l.moves && run.Time < steps {
-			continue
-		}
-		words := exact.Norm(run.X).Words() + run.Denominator.Words()
-		if err := v.meter.Spend(2 * float64(len(x)) * exact.ProductCost(words, words)); err != nil {
-			return lap{}, err
-		}
-		l.returns = exact.Norm(difference(run.X, run.Denominator, l.start, l.denominator)).Sign() == 0
-		l.moves = l.moves || !l.returns
-	}
-	return l, nil
-}
-
-// difference returns (x/a − y/b)·a·b.
-func difference(x []exact.Number, a exact.Number, y []exact.Number, b exact.Number) []exact.Number {
-	d := make([]exact.Number, len(x))
-	for k := range d {
-		d[k] = x[k].Mul(b).Sub(y[k].Mul(a))
-	}
-	return d
-}
-
-// fixedPoint solves x = Mx + c for the affine map that the steps make on the
-// given faces. Variables that this leaves free keep their listed values.
-func (v *verifier) fixedPoint(faces [][]replay.Face) (x []exact.Number, denominator exact.Number, err error) {
-	n := len(v.start)
-	if err := v.meter.Spend(1000 * float64(n) * float64(n)); err != nil {
-		return nil, denominator, err
-	}
-	rows := make([][]exact.Number, n) // a positive multiple of [M − I | c]
-	for j := range n + 1 {
-		axis := make([]exact.Number, n+1)
-		axis[j] = exact.Power(0)
-		run, err := v.plan.Begin(v.meter, axis[:n], replay.Options{Linear: j < n, Faces: faces})
-		if err == nil {
-			err = run.Advance(len(faces))
-		}
-		if err != nil {
-			return nil, denominator, err
-		}
-		for i, entry := range difference(run.X, run.Denominator, axis, exact.Power(0)) {
-			rows[i] = append(rows[i], entry)
-		}
-	}
-	elimination, pivoted := exact.NewElimination(rows), make([]bool, n)
-	for i := range n {
-		for j := range n {
-			if !pivoted[j] && elimination.Sign(i, j) != 0 {
-				pivoted[j], err = true, elimination.Pivot(v.meter, i, j)
-				break
-			}
-		}
-		if err != nil {
-			return nil, denominator, err
-		}
-	}
-	if x, err = elimination.Complete(v.meter, append(slices.Clone(v.start), exact.Power(0))); err != nil {
-		return nil, denominator, err
-	}
-	return x[:n], x[n], nil
 }

@@ -15,6 +15,9 @@ import (
 	"example.com/stalemate/proofs/internal/work"
 )
 
+var errNotExcited = errors.New("the growth in float64 is not confirmed: the exact run from the listed start " +
+	"was not proved to excite an unstable mode; the growth may be transient, or come from rounding")
+
 // unbounded proves that the iterates are unbounded under the listed schedule,
 // restarted every so many steps. Each stretch is then the same affine map
 // x ↦ Mx + c, and the k-th stretch moves x by M^k times what the first does.
@@ -29,21 +32,22 @@ func (v *verifier) unbounded(trend trend, gradient []exact.Number) (*Finding, er
 		}
 	}
 	columns := make([]*replay.Float, len(v.Start))
-	// A failed proof is not tried again until the stretch is twice as long, and only twice.
-	const attempts = 3
-	for next, failures := period, 0; !proved; {
-		if steps = next; steps > limit || failures == attempts {
-			return nil, errors.New("the growth in float64 is not confirmed: the exact run from the listed start " +
-				"was not proved to excite an unstable mode; the growth may be transient, or come from rounding")
+	for next, meter := period, v.meter; !proved; {
+		if steps = next; steps > limit {
+			return nil, errNotExcited
 		}
 		next += period * (1 + steps/period/8)
 		promising, err := v.looksUnstable(columns, steps)
 		if err == nil && promising {
-			proved, err = v.stretchExpands(v.meter, steps, gradient)
-			next, failures = 2*steps, failures+1
+			proved, err = v.stretchExpands(meter, steps, gradient)
 		}
-		if err != nil {
+		switch {
+		case errors.Is(err, ErrTooCostly) && meter != v.meter:
+			return nil, errNotExcited
+		case err != nil:
 			return nil, err
+		case promising: // a failed proof is tried again on longer stretches, but not for long
+			next, meter = 2*steps, meter.Within(workLimit/10)
 		}
 	}
 	schedule := "the listed admissible schedule"
@@ -94,7 +98,7 @@ func (v *verifier) stretchExpands(meter *work.Meter, steps int, gradient []exact
 	// Precision is lost in each product with M, and to variables of unlike sizes.
 	spread := exact.Float(slices.Max(v.Stepsizes)).Log2() - exact.Float(slices.Min(v.Stepsizes)).Log2()
 	accuracy := 96 + 4*n + 2*spread
-	if err := v.afford(steps, errorBits+accuracy, n+1); err != nil {
+	if err := v.afford(meter, steps, errorBits+accuracy, n+1); err != nil {
 		return false, err
 	}
 	// end returns the last iterate less origin, times 2^accuracy, to within 2.

@@ -3,6 +3,7 @@
 package cholesky
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -31,7 +32,7 @@ func Margins(meter *work.Meter, a *reference.Matrix, relative float64) ([]float6
 		return nil, err
 	}
 	if failed, err := f.factorise(meter, 0); err != nil || failed >= 0 {
-		return nil, orNotProved(err)
+		return nil, cmp.Or(err, ErrNotProved)
 	}
 	estimate, err := f.leastEigenvalue(meter)
 	if err != nil {
@@ -51,13 +52,6 @@ func Margins(meter *work.Meter, a *reference.Matrix, relative float64) ([]float6
 		}
 	}
 	return nil, ErrNotProved
-}
-
-func orNotProved(err error) error {
-	if err == nil {
-		return ErrNotProved
-	}
-	return err
 }
 
 // Descent returns a d for which d'Ad is likely to be below −slack·Σ|A_kk|d_k²,

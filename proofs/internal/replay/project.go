@@ -171,11 +171,7 @@ func shiftSupports(meter *work.Meter, p *reference.Problem, y []exact.Number, fa
 
 // pullIn projects y onto a ball, to within 2^−places in each coordinate.
 func pullIn(ball reference.Ball, y []exact.Number, places int) {
-	center, offset := make([]exact.Number, len(y)), make([]exact.Number, len(y))
-	copy(center, exact.Floats(ball.Center))
-	for k := range y {
-		offset[k] = y[k].Sub(center[k])
-	}
+	center, offset := fromCenter(ball, y)
 	radius, squared := exact.Float(ball.Radius), exact.Dot(offset, offset)
 	if squared.Cmp(radius.Mul(radius)) <= 0 {
 		return
@@ -189,4 +185,13 @@ func pullIn(ball reference.Ball, y []exact.Number, places int) {
 		}
 		y[k] = center[k].Add(reach)
 	}
+}
+
+func fromCenter(ball reference.Ball, y []exact.Number) (center, offset []exact.Number) {
+	center, offset = make([]exact.Number, len(y)), make([]exact.Number, len(y))
+	copy(center, exact.Floats(ball.Center))
+	for k := range y {
+		offset[k] = y[k].Sub(center[k])
+	}
+	return center, offset
 }

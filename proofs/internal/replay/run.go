@@ -82,8 +82,11 @@ type Options struct {
 	Linear bool
 
 	// Faces, if not nil, replaces the projection of step t by the affine map onto
-	// Faces[t]. The start is then not projected.
+	// Faces[t].
 	Faces [][]Face
+
+	// AsGiven leaves the start where it is: neither projected nor rounded.
+	AsGiven bool
 }
 
 // A Run is Algorithm 1 in big numbers. The iterate is X/Denominator.
@@ -99,6 +102,7 @@ type Run struct {
 	meter   *work.Meter
 	options Options
 	ring    []exact.Number
+	target  []exact.Number // the last step's point before its projection
 	resting []bool
 	now     int
 	sum     exact.Sum
@@ -116,13 +120,13 @@ func (p *Plan) Begin(meter *work.Meter, start []exact.Number, options Options) (
 	if options.Denominator.Sign() != 0 {
 		r.Denominator = options.Denominator
 	}
-	var faces []Face
-	if options.Faces != nil {
-		faces = slices.Repeat([]Face{untouched}, p.n)
+	if r.X = slices.Clone(start); !options.AsGiven {
+		if err := r.settle(r.X, nil); err != nil {
+			return nil, err
+		}
 	}
-	err := r.settle(slices.Clone(start), faces)
 	r.ring = newRing(p, r.X)
-	return r, err
+	return r, nil
 }
 
 // Advance takes steps until the given time.
@@ -161,6 +165,7 @@ func (r *Run) step() error {
 	if r.options.Faces != nil {
 		faces = r.options.Faces[r.Time]
 	}
+	r.target = append(r.target[:0], y...)
 	if err := r.settle(y, faces); err != nil {
 		return err
 	}
