@@ -76,7 +76,7 @@ func (v *verifier) growthByAdjoint(trend trend, gradient []exact.Number, excess 
 // growthByEnclosure finds in float64 a time at which f has risen by enough, and proves that it has.
 func (v *verifier) growthByEnclosure(trend trend, gradient []exact.Number, excess exact.Number) (int, error) {
 	needed := excess.Mul(exact.Float(provedGrowth - 1))
-	steps, err := v.timeOfRise(1.1*needed.Float(), gradient, 8*trend.steps)
+	steps, err := v.timeOfRise(needed, gradient, 8*trend.steps)
 	if err != nil {
 		return 0, err
 	}
@@ -94,10 +94,12 @@ func (v *verifier) growthByEnclosure(trend trend, gradient []exact.Number, exces
 }
 
 // timeOfRise returns about the first time, up to limit, at which a float64 replay has f − f(start) > rise.
-func (v *verifier) timeOfRise(rise float64, gradient []exact.Number, limit int) (int, error) {
+func (v *verifier) timeOfRise(rise exact.Number, gradient []exact.Number, limit int) (int, error) {
 	run, moved, slope := v.plan.Float(v.Start, false), make([]float64, len(v.Start)), make([]float64, len(v.Start))
+	scale := rise.Log2() / 2 // keeps f within the range of float64
+	goal := 1.1 * rise.Shift(-2*scale).Float()
 	for k, g := range gradient {
-		slope[k] = g.Float()
+		slope[k] = g.Shift(-scale).Float()
 	}
 	for run.Time < limit {
 		for range 1 + run.Time/64 {
@@ -107,13 +109,13 @@ func (v *verifier) timeOfRise(rise float64, gradient []exact.Number, limit int) 
 			run.Step()
 		}
 		for k, x := range run.X {
-			moved[k] = x - v.Start[k]
+			moved[k] = math.Ldexp(x-v.Start[k], -scale)
 		}
 		change := 0.0
 		for k, y := range moved {
 			change += float64(y * (v.plan.Form.Q.RowDot(k, moved)/2 + slope[k]))
 		}
-		if !(change <= rise) {
+		if !(change <= goal) {
 			break
 		}
 	}

@@ -98,7 +98,11 @@ func (w *Witness) Run() reference.Run {
 // schedule is admissible, and the claim itself. An error is the context's, or
 // the reason for rejecting the witness. One that claims nothing is rejected.
 func (w *Witness) Verify(ctx context.Context) (*Finding, error) {
-	v, err := newVerifier(work.NewMeter(ctx, workLimit), w)
+	return w.verify(work.NewMeter(ctx, workLimit))
+}
+
+func (w *Witness) verify(meter *work.Meter) (*Finding, error) {
+	v, err := newVerifier(meter, w)
 	if err != nil {
 		return nil, err
 	}

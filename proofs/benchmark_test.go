@@ -1,0 +1,71 @@
+package proofs
+
+import (
+	"math"
+	"slices"
+	"testing"
+
+	"example.com/stalemate/proofs/internal/prooftest"
+	"example.com/stalemate/reference"
+)
+
+// slowClique diverges under its stalest reads at 0.2% past the threshold, which
+// for a dense rank-one coupling is near that of Levin and May.
+func slowClique(b *testing.B, n, delay int) *Witness {
+	random := prooftest.Rand(n)
+	spec := reference.Spec{Objective: prooftest.Quadratic(b, prooftest.Clique(n, 0.9), prooftest.Normals(random, n)), Delay: delay}
+	w := witness(b, Divergence, spec, 1, prooftest.Normals(random, n), reference.Stalest(), 5*(delay+1))
+	// The mean of x follows y(t+1) = (1 − γ)·y(t) − 0.9(n − 1)·γ·y(t − delay).
+	low, high := 0.0, 1.0
+	for range 40 {
+		stepsize, y := (low+high)/2, slices.Repeat([]float64{1}, delay+1)
+		for t := range 200_000 {
+			y = append(y, (1-stepsize)*y[t+delay]-0.9*float64(n-1)*stepsize*y[t])
+		}
+		if math.Abs(y[len(y)-1])+math.Abs(y[len(y)-1-delay]) < 1 {
+			low = stepsize
+		} else {
+			high = stepsize
+		}
+	}
+	scaleBy(w.Stepsizes, 1.002*high)
+	return w
+}
+
+func bandedDivergence(b *testing.B, n int) *Witness {
+	objective := prooftest.Must(reference.NewQuadratic(prooftest.Banded(b, n, 6.5, -4, 1), nil))(b)
+	return witness(b, Divergence, reference.Spec{Objective: objective, Delay: 4}, 0.1, prooftest.Normals(prooftest.Rand(1), n), reference.Sawtooth(), 5)
+}
+
+func longAscent(b *testing.B, steps int) *Witness {
+	w := slowClique(b, 20, 20)
+	w.Claim, w.Schedule = Ascent, prooftest.Must(reference.Record(w.Problem, reference.Stalest(), steps))(b)
+	scaleBy(w.Stepsizes, 2)
+	return w
+}
+
+func BenchmarkVerify(b *testing.B) {
+	for _, c := range []struct {
+		name  string
+		build func(*testing.B) *Witness
+	}{
+		{"divergence/dense-3", func(b *testing.B) *Witness { return slowClique(b, 3, 1) }},
+		{"divergence/dense-20", func(b *testing.B) *Witness { return slowClique(b, 20, 20) }},
+		{"divergence/dense-100", func(b *testing.B) *Witness { return slowClique(b, 100, 8) }},
+		{"divergence/banded-100000", func(b *testing.B) *Witness { return bandedDivergence(b, 100_000) }},
+		{"ascent/dense-20-300-steps", func(b *testing.B) *Witness { return longAscent(b, 300) }},
+		{"ascent/dense-20-2000-steps", func(b *testing.B) *Witness { return longAscent(b, 2000) }},
+		{"cycle/dense-20-30-rows", func(b *testing.B) *Witness { return boxCycle(b, 20, 30) }},
+		{"cycle/dense-20-60-rows", func(b *testing.B) *Witness { return boxCycle(b, 20, 60) }},
+	} {
+		b.Run(c.name, func(b *testing.B) {
+			w := c.build(b)
+			var finding *Finding
+			for b.Loop() {
+				finding = accepted(b, w, "")
+			}
+			b.ReportMetric(max(finding.Rate-1, 0), "growth/step")
+			b.Log(finding.Statement)
+		})
+	}
+}

@@ -1,0 +1,142 @@
+// Package prooftest builds the problems and schedules that the proofs are tested on.
+package prooftest
+
+import (
+	"math"
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"example.com/stalemate/reference"
+)
+
+// Must returns a function that gives value, or fails its test with err.
+func Must[T any](value T, err error) func(testing.TB) T {
+	return func(t testing.TB) T {
+		t.Helper()
+		if err != nil {
+			t.Fatal(err)
+		}
+		return value
+	}
+}
+
+// Rand returns a seeded generator.
+func Rand(seed int) *rand.Rand { return rand.New(rand.NewPCG(uint64(seed), 1)) }
+
+// Normals returns n draws from the standard normal distribution.
+func Normals(random *rand.Rand, n int) []float64 {
+	x := make([]float64, n)
+	for k := range x {
+		x[k] = random.NormFloat64()
+	}
+	return x
+}
+
+// Table returns the n×n table of entry(i, j).
+func Table(n int, entry func(i, j int) float64) [][]float64 {
+	rows := make([][]float64, n)
+	for i := range rows {
+		for j := range n {
+			rows[i] = append(rows[i], entry(i, j))
+		}
+	}
+	return rows
+}
+
+// Clique has 1 on its diagonal and coupling elsewhere.
+func Clique(n int, coupling float64) [][]float64 {
+	return Table(n, func(i, j int) float64 {
+		if i == j {
+			return 1
+		}
+		return coupling
+	})
+}
+
+// Data returns a matrix of normal draws.
+func Data(random *rand.Rand, samples, n int) [][]float64 {
+	rows := make([][]float64, samples)
+	for k := range rows {
+		rows[k] = Normals(random, n)
+	}
+	return rows
+}
+
+// Gram returns A'A, rounded.
+func Gram(a [][]float64) [][]float64 {
+	return Table(len(a[0]), func(i, j int) float64 {
+		sum := 0.0
+		for _, row := range a {
+			sum += float64(row[i] * row[j])
+		}
+		return sum
+	})
+}
+
+// Banded returns the n×n matrix with bands[|i − j|] at (i, j).
+func Banded(t testing.TB, n int, bands ...float64) *reference.Matrix {
+	var entries []reference.Entry
+	for i := range n {
+		for j := max(0, i-len(bands)+1); j < min(n, i+len(bands)); j++ {
+			entries = append(entries, reference.Entry{Row: i, Column: j, Value: bands[max(i-j, j-i)]})
+		}
+	}
+	return Must(reference.NewMatrix(n, n, entries))(t)
+}
+
+// Quadratic returns ½x'Qx + r'x.
+func Quadratic(t testing.TB, q [][]float64, r []float64) *reference.Quadratic {
+	return Must(reference.NewQuadratic(Must(reference.DenseMatrix(q))(t), r))(t)
+}
+
+// LeastSquares returns ½‖Ax − b‖² + ½·ridge·‖x‖².
+func LeastSquares(t testing.TB, a [][]float64, b []float64, ridge float64) *reference.Regression {
+	return Must(reference.NewRegression(reference.LeastSquares, Must(reference.DenseMatrix(a))(t), b, ridge))(t)
+}
+
+// Interval is a box for one variable.
+func Interval(lower, upper float64) reference.Set {
+	return reference.Box{Lower: []float64{lower}, Upper: []float64{upper}}
+}
+
+// A Kind names the sets of a generated problem.
+type Kind int
+
+// Each kind adds one sort of set to those before it.
+const (
+	Free Kind = iota
+	Boxes
+	Simplices
+	Balls
+)
+
+// Run draws a convex problem with blocks, gaps and sets of the given kind, a
+// start, and an admissible periodic schedule with rests.
+func Run(t testing.TB, random *rand.Rand, agents int, kind Kind, scale float64) (reference.Run, *reference.Recorded) {
+	spec, n := reference.Spec{Delay: random.IntN(4), Gaps: slices.Repeat([]int{2}, agents)}, 0
+	for range agents {
+		size := 1 + random.IntN(3)
+		n += size
+		spec.Blocks = append(spec.Blocks, size)
+		spec.Sets = append(spec.Sets, []reference.Set{
+			reference.Space{},
+			reference.Box{Lower: slices.Repeat([]float64{-0.7}, size), Upper: []float64{0.3, math.Inf(1), 1}[:size]},
+			reference.Simplex{Total: 1.1},
+			reference.Ball{Center: Normals(random, size), Radius: 0.6},
+		}[random.IntN(int(kind)+1)])
+	}
+	if data := Data(random, n+3, n); random.IntN(2) == 0 {
+		spec.Objective = Quadratic(t, Gram(data), Normals(random, n))
+	} else {
+		spec.Objective = LeastSquares(t, data, Normals(random, n+3), float64(random.IntN(2))/10)
+	}
+	p := Must(reference.NewProblem(spec))(t)
+	start := Normals(random, n)
+	p.Project(start)
+	schedule := Must(reference.Record(p, reference.Random(random.Uint64()), 1+random.IntN(6)))(t)
+	if len(schedule.Idle) > 0 {
+		schedule.Idle[0] = nil // no rest spans the seam
+	}
+	return reference.Run{Problem: p, Stepsizes: p.LocalRule(scale), Start: start, Schedule: schedule}, schedule
+}

@@ -1,0 +1,151 @@
+package replay
+
+import (
+	"math"
+	"slices"
+	"testing"
+
+	"example.com/stalemate/proofs/internal/cholesky"
+	"example.com/stalemate/proofs/internal/exact"
+	"example.com/stalemate/proofs/internal/prooftest"
+	"example.com/stalemate/proofs/internal/quadratic"
+	"example.com/stalemate/proofs/internal/work"
+	"example.com/stalemate/reference"
+)
+
+func draw(t *testing.T, seed int, kind prooftest.Kind, scale float64) (*work.Meter, reference.Run, *Plan) {
+	meter := work.NewMeter(t.Context(), 1e10)
+	run, schedule := prooftest.Run(t, prooftest.Rand(seed), 3, kind, scale)
+	form := prooftest.Must(quadratic.New(meter, run.Problem.Objective()))(t)
+	return meter, run, prooftest.Must(NewPlan(meter, run.Problem, form, run.Stepsizes, schedule, 1000))(t)
+}
+
+func advance(t *testing.T, run *Run, until int) []exact.Number {
+	if err := run.Advance(until); err != nil {
+		t.Fatal(err)
+	}
+	return run.X
+}
+
+func TestRunsFollowTheReference(t *testing.T) {
+	const steps = 20
+	for seed := range 80 {
+		kind := prooftest.Kind(seed % 4)
+		meter, run, plan := draw(t, seed, kind, 1.5)
+		want := prooftest.Must(run.Observe(t.Context(), steps, nil))(t)
+		rounded := prooftest.Must(plan.Begin(meter, exact.Floats(run.Start), Options{Rounded: true, Places: 80}))(t)
+		float := plan.Float(run.Start, false)
+		for float.Time < steps {
+			float.Step()
+		}
+		for k, x := range advance(t, rounded, steps) {
+			if math.Abs(x.Float()-want[k]) > 1e-10 || kind == prooftest.Free && math.Abs(float.X[k]-want[k]) > 1e-10 {
+				t.Fatalf("seed %d: x[%d] is %v, and %v in float64, want %v", seed, k, x.Float(), float.X[k], want[k])
+			}
+		}
+	}
+}
+
+func TestErrorBitsBoundTheErrorOfACoarseRun(t *testing.T) {
+	const steps, coarse = 60, 12
+	tightest := 0.0
+	for seed := range 120 {
+		kind := prooftest.Kind(seed % 4)
+		meter, run, plan := draw(t, seed, kind, []float64{0.5, 8, 400}[seed%3])
+		fine := Options{Rounded: kind == prooftest.Balls, Places: 2000}
+		truth := prooftest.Must(plan.Begin(meter, exact.Floats(run.Start), fine))(t)
+		rough := prooftest.Must(plan.Begin(meter, exact.Floats(run.Start), Options{Rounded: true, Places: coarse}))(t)
+		for _, time := range []int{0, 1, 7, steps} {
+			bound := exact.Power(prooftest.Must(plan.ErrorBits(meter, time))(t) - coarse)
+			want := advance(t, truth, time)
+			for k, x := range advance(t, rough, time) {
+				miss, allowed := x.Mul(truth.Denominator).Sub(want[k]).Abs(), bound.Mul(truth.Denominator)
+				if miss.Cmp(allowed) > 0 {
+					t.Fatalf("seed %d, time %d: the error is %v times its bound", seed, time, miss.Over(allowed))
+				}
+				if time == steps {
+					tightest = max(tightest, miss.Over(allowed))
+				}
+			}
+		}
+	}
+	if tightest < 0.01 {
+		t.Errorf("no error came within 100 times of its bound (%v), so a wrong bound would pass", tightest)
+	}
+}
+
+func TestEscapesClaimsNoMoreThanTheRunDoes(t *testing.T) {
+	const limit = 60 // a multiple of every period
+	for seed := range 30 {
+		meter, run, plan := draw(t, seed, prooftest.Free, []float64{0.9, 12, 25}[seed%3])
+		start, form := exact.Floats(run.Start), plan.Form
+		margins := prooftest.Must(cholesky.Margins(meter, form.Q, form.Rounding))(t)
+		_, exactGradient, err := form.At(meter, start, exact.Power(0))
+		if err != nil {
+			t.Fatal(err)
+		}
+		truth := prooftest.Must(plan.Begin(meter, start, Options{}))(t)
+		gradient, direction, furthest := make([]float64, len(start)), make([]float64, len(start)), 0.0
+		var moved []exact.Number
+		for time := range limit + 1 {
+			moved = slices.Clone(advance(t, truth, time))
+			for k := range moved {
+				moved[k] = moved[k].Sub(start[k])
+			}
+			image := prooftest.Must(form.Product(meter, moved))(t)
+			furthest = max(furthest, math.Sqrt(exact.Dot(moved, image).Float()))
+			for k := range image {
+				gradient[k], direction[k] = exactGradient[k].Float(), image[k].Float()
+			}
+		}
+		if steps := prooftest.Must(plan.Escapes(meter, direction, gradient, margins, furthest*(1+1e-12), limit))(t); steps != 0 {
+			t.Errorf("seed %d: claimed a distance that the run does not reach, by step %d", seed, steps)
+		}
+
+		// The backward pass recovers p(T)·y(T), from below.
+		a := plan.newAdjoint(direction, margins)
+		want := math.Abs(exact.Dot(exact.Floats(a.ring[:len(start)]), moved).Float())
+		for time := limit - 1; time >= 0; time-- {
+			a.step(time % plan.Period)
+		}
+		if signal, noise := a.weigh(gradient); signal > want+noise*furthest || signal < want*(1-1e-6) {
+			t.Errorf("seed %d: the signal is %v with noise %v, want %v", seed, signal, noise, want)
+		}
+	}
+}
+
+func TestEscapesIsNotFooledByRounding(t *testing.T) {
+	// (1, −1, 0) is exactly a stable mode, and the backward pass grows by 2^300 along another.
+	objective := prooftest.Quadratic(t, [][]float64{{1, 0.7, 0.3}, {0.7, 1, 0.3}, {0.3, 0.3, 1}}, nil)
+	p := prooftest.Must(reference.NewProblem(reference.Spec{Objective: objective}))(t)
+	meter := work.NewMeter(t.Context(), 1e9)
+	form := prooftest.Must(quadratic.New(meter, objective))(t)
+	plan := prooftest.Must(NewPlan(meter, p, form, []float64{1.6, 1.6, 1.6}, &reference.Recorded{Ages: [][]int{{}}}, 1))(t)
+	for seed := range 50 {
+		direction := prooftest.Normals(prooftest.Rand(seed), 3)
+		if steps := prooftest.Must(plan.Escapes(meter, direction, []float64{1 - 0.7, 0.7 - 1, 0}, []float64{0.2, 0.2, 0.2}, 2, 300))(t); steps != 0 {
+			t.Fatalf("seed %d: a converging run escapes by step %d", seed, steps)
+		}
+	}
+}
+
+func TestKinks(t *testing.T) {
+	for name, c := range map[string]struct {
+		set  reference.Set
+		y, x []float64
+		want bool
+	}{
+		"inside a box":        {prooftest.Interval(0, 1), []float64{0.5}, []float64{0.5}, true},
+		"just past a bound":   {prooftest.Interval(0, 1), []float64{1.05}, []float64{1}, false},
+		"a fixed variable":    {prooftest.Interval(1, 1), []float64{1}, []float64{1}, true},
+		"inside a face":       {reference.Simplex{Total: 1}, []float64{2, 2, 0}, []float64{0.5, 0.5, 0}, true},
+		"nearly in a support": {reference.Simplex{Total: 1}, []float64{2, 2, 1.45}, []float64{0.5, 0.5, 0}, false},
+		"outside a ball":      {reference.Ball{Radius: 1}, []float64{2, 0}, []float64{1, 0}, true},
+		"just inside a ball":  {reference.Ball{Radius: 1}, []float64{0.95, 0}, []float64{0.95, 0}, false},
+		"in a tiny ball":      {reference.Ball{Radius: 0.01}, []float64{0, 0}, []float64{0, 0}, false},
+	} {
+		if got := clears(c.set, exact.Floats(c.y), exact.Floats(c.x), exact.Float(0.1)); got != c.want {
+			t.Errorf("%s: got %v", name, got)
+		}
+	}
+}

@@ -1,0 +1,176 @@
+package proofs
+
+import (
+	"bytes"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"github.com/google/go-cmp/cmp"
+	"golang.org/x/text/encoding/unicode"
+
+	"example.com/stalemate/proofs/internal/prooftest"
+	"example.com/stalemate/proofs/internal/work"
+	"example.com/stalemate/reference"
+)
+
+func sample(t testing.TB, claim Claim) []byte {
+	return prooftest.Must(os.ReadFile(filepath.Join("testdata", "witness-1-"+string(claim)+".json")))(t)
+}
+
+func TestFormat1Samples(t *testing.T) {
+	for claim, phrase := range map[Claim]string{Divergence: provedUnbounded, Ascent: "above its starting value", Cycle: "never converges"} {
+		accepted(t, prooftest.Must(ParseWitness("sample", sample(t, claim)))(t), phrase)
+	}
+	rejected(t, prooftest.Must(ParseWitness("sample", sample(t, Unproved)))(t), "claims nothing")
+}
+
+func TestMarshalRoundTrips(t *testing.T) {
+	for seed := range 20 {
+		run, schedule := prooftest.Run(t, prooftest.Rand(seed), 1+seed%4, prooftest.Balls, 2)
+		schedule.Order = []reference.Order{reference.AnyOrder, reference.FIFO}[seed%2]
+		w := &Witness{Cycle, run.Problem, run.Stepsizes, run.Start, schedule, Proof{Unroll: seed}}
+		data := prooftest.Must(w.Marshal())(t)
+		back := prooftest.Must(ParseWitness("w", data))(t)
+		if diff := cmp.Diff([][]float64{w.Stepsizes, w.Start}, [][]float64{back.Stepsizes, back.Start}); diff != "" || back.Proof != w.Proof {
+			t.Fatalf("seed %d: %s", seed, diff)
+		}
+		if again := prooftest.Must(back.Marshal())(t); !bytes.Equal(again, data) || back.Schedule.Order != schedule.Order {
+			t.Fatalf("seed %d: %s", seed, cmp.Diff(data, again))
+		}
+		end := func(w *Witness) []float64 {
+			free := *w.Schedule
+			free.Order = reference.AnyOrder
+			run := w.Run()
+			run.Schedule = &free
+			return prooftest.Must(run.Observe(t.Context(), 9, nil))(t)
+		}
+		if diff := cmp.Diff(end(w), end(back)); diff != "" {
+			t.Fatalf("seed %d: the runs differ: %s", seed, diff)
+		}
+	}
+}
+
+func TestMarshalRefusesWhatCouldNotBeReadBack(t *testing.T) {
+	for reason, change := range map[string]func(*Witness){
+		"start: json: unsupported value": func(w *Witness) { w.Start[0] = inf },
+		"ages[1] has 0 entries":          func(w *Witness) { w.Schedule.Ages[1] = nil },
+		"schedule is missing":            func(w *Witness) { w.Schedule = nil },
+	} {
+		w := boxedAscent(t)
+		change(w)
+		if _, err := w.Marshal(); err == nil || !strings.Contains(err.Error(), reason) {
+			t.Errorf("got %v, want %q", err, reason)
+		}
+	}
+}
+
+const plain = `{"format": 1, "claim": "divergence",
+"problem": {"Q": [[1, 0.5], [0.5, 1]], "delays": 1},
+"stepsizes": [1.4, 1.4], "start": [1, 1],
+"schedule": {"links": [[0, 1], [1, 0]], "ages": [[0, 1]]}}`
+
+func edited(t *testing.T, from, to string) []byte {
+	if !strings.Contains(plain, from) {
+		t.Fatalf("no %q to replace", from)
+	}
+	return []byte(strings.Replace(plain, from, to, 1))
+}
+
+func TestParseTolerates(t *testing.T) {
+	want := prooftest.Must(prooftest.Must(ParseWitness("w", []byte(plain)))(t).Marshal())(t)
+	for name, data := range map[string][]byte{
+		"unknown keys":      edited(t, `"format"`, `"note": {"a": ["]\"\\", ",:"]}, "proof": {"later": 1}, "format"`),
+		"nulls":             edited(t, `"schedule": {`, `"proof": null, "schedule": {"idle": null, "order": null, `),
+		"no idle rows":      edited(t, `"ages"`, `"idle": [ ], "ages"`),
+		"whole floats":      edited(t, `[[0, 1]]}`, `[ [0.0, 1e0] ]}`),
+		"CRLF":              []byte(strings.ReplaceAll(plain+"\n", "\n", "\r\n")),
+		"a byte-order mark": []byte("\uFEFF" + plain),
+		"UTF-16":            prooftest.Must(unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewEncoder().Bytes([]byte(plain)))(t),
+	} {
+		t.Run(name, func(t *testing.T) {
+			if got := prooftest.Must(prooftest.Must(ParseWitness("w", data))(t).Marshal())(t); !bytes.Equal(got, want) {
+				t.Error(cmp.Diff(want, got))
+			}
+		})
+	}
+}
+
+func TestParseRefuses(t *testing.T) {
+	for _, c := range [][3]string{
+		{plain, " ", "the file is empty"},
+		{plain, "[]", "the witness is a list, but it must be an object"},
+		{plain, `{"Q": [[1]]}`, "this is not a witness"},
+		{plain, strings.Repeat("[", 100_000), "exceeded max depth"},
+		{`[1, 1]`, `[1, NaN]`, "line 3"},
+		{`"format": 1`, `"format": 2`, "reads only up to format 1"},
+		{`"format": 1`, `"format": "1"`, `format is "1", but it must be a whole number`},
+		{`"format": 1,`, ``, "format is missing"},
+		{`"divergence"`, `"Divergence"`, `the claim is "Divergence"`},
+		{`"start"`, `"start": [0, 0], "start"`, `has the key "start" twice`},
+		{`"start"`, `"Start"`, "start is missing"},
+		{`[1, 1]`, `[1, null]`, "start[1] is null"},
+		{`[1, 1]`, `[1, 1e999]`, "start[1] is 1e999, but it must be a finite number"},
+		{`[1, 1]`, `[1]`, "start has 1 entries, but there are 2 variables"},
+		{`[1.4, 1.4]`, `[1, 1, 1]`, "stepsizes has too many entries"},
+		{`[1.4, 1.4]`, `1.4`, "stepsizes is 1.4, but it must be a list"},
+		{`[[1, 0.5], [0.5, 1]]`, `"q.mtx"`, "q.mtx"},
+		{`[0.5, 1]]`, `[0.6, 1]]`, "not symmetric"},
+		{`[1, 0]]`, `[1, 0, 0]]`, "schedule.links[1] has 3 entries"},
+		{`[1, 0]]`, `[2, 0]]`, "the agents are 0 to 1"},
+		{`[1, 0]]`, `[0, 1]]`, "listed twice"},
+		{`[[0, 1]]}`, `[[0, 0.5]]}`, "schedule.ages[0][1] is 0.5"},
+		{`[[0, 1]]}`, `[[0, 1e30]]}`, "schedule.ages[0][1] is 1e30"},
+		{`[[0, 1]]}`, `[[0]]}`, "ages[0] has 1 entries"},
+		{`[[0, 1]]}`, `[]}`, "no rows"},
+		{`"ages"`, `"idle": [[], []], "ages"`, "2 rows of idle agents"},
+		{`"ages"`, `"order": "lifo", "ages"`, `order is "lifo"`},
+		{`"start"`, `"proof": {"unroll": true}, "start"`, "proof.unroll is true"},
+	} {
+		w, err := ParseWitness("w.json", edited(t, c[0], c[1]))
+		if w != nil || err == nil || !strings.HasPrefix(err.Error(), "w.json: ") || !strings.Contains(err.Error(), c[2]) {
+			t.Errorf("%.40s: got %v, want %q", c[1], err, c[2])
+		}
+	}
+}
+
+func TestAFalseWitnessParsesAndIsThenRejected(t *testing.T) {
+	for _, c := range [][3]string{
+		{`[1.4, 1.4]`, `[1.4, -1]`, "positive"},
+		{`[[0, 1]]}`, `[[-1, 1]]}`, "Assumption 4"},
+		{`[1, 0]]`, `[1, 1]]`, "Assumption 4"},
+		{`"delays"`, `"upper": 0, "delays"`, "infeasible"},
+	} {
+		rejected(t, prooftest.Must(ParseWitness("w", edited(t, c[0], c[1])))(t), c[2])
+	}
+}
+
+// FuzzWitness checks that whatever parses is written back stably, and that
+// nothing inside Theorem 1's bound is verified.
+func FuzzWitness(f *testing.F) {
+	f.Add([]byte(plain))
+	for _, claim := range []Claim{Divergence, Ascent, Cycle, Unproved} {
+		f.Add(sample(f, claim))
+	}
+	f.Fuzz(func(t *testing.T, data []byte) {
+		w, err := ParseWitness("w", data)
+		if err != nil {
+			return
+		}
+		written := prooftest.Must(w.Marshal())(t)
+		if again := prooftest.Must(prooftest.Must(ParseWitness("w", written))(t).Marshal())(t); !bytes.Equal(again, written) {
+			t.Fatal(cmp.Diff(written, again))
+		}
+		finding, err := w.verify(work.NewMeter(t.Context(), 3e7))
+		if err != nil {
+			return
+		}
+		for _, scale := range prooftest.Must(w.Problem.Scales(w.Stepsizes))(t) {
+			if !(scale < 0.999) {
+				return
+			}
+		}
+		t.Fatalf("inside the bound: %s", finding.Statement)
+	})
+}
