@@ -39,13 +39,13 @@ func (a *attempt) threshold() float64 {
 
 func (h *hunt) findAscent() {
 	attempts := h.firstAttempts()
-	const rounds = 4
+	const rounds = 6
 	for round := 0; round < rounds && len(attempts) > 0 && !h.done(); round++ {
 		runs := make([]*adjoint.Climber, len(attempts))
 		for k, a := range attempts {
 			runs[k] = a.Climber
 		}
-		climbs := h.climbs(runs, ascentWork/rounds, 30<<round)
+		climbs := h.climbs(runs, ascentWork/rounds, 40)
 		h.meter.share(round, rounds).each(len(attempts), func(k int) { h.climb(attempts[k], climbs) })
 		slices.SortStableFunc(attempts, func(a, b *attempt) int { return cmp.Compare(a.threshold(), b.threshold()) })
 
@@ -67,8 +67,34 @@ func (h *hunt) findAscent() {
 		if !h.least && attempts[0].threshold() > 1+1/float64(round+1) {
 			break
 		}
-		attempts = attempts[:min(len(attempts), max(len(attempts)/3, 2))]
+		attempts = h.nextAttempts(attempts, round)
 	}
+}
+
+// nextAttempts keeps the best attempts, and as many variations on the very best:
+// a little longer or shorter, from a disturbed start.
+func (h *hunt) nextAttempts(ranked []*attempt, round int) []*attempt {
+	kept := ranked[:min(len(ranked), max(2*len(ranked)/5, 2))]
+	attempts := slices.Clone(kept)
+	for k := range min(len(kept), len(ranked)-len(kept)) {
+		parent, random := kept[k%min(len(kept), 3)], h.random(-3, round, k)
+		steps := len(parent.Moves) + int(math.Round(random.NormFloat64()*(0.7+float64(len(parent.Moves))/10)))
+		multiplier := min(1.05*parent.multiplier, h.highest())
+		run := adjoint.NewRun(h.p, h.stepsizes(multiplier), max(steps, 1), h.options.Order)
+		run.SetMoves(parent.Moves)
+		start := slices.Clone(parent.X(0))
+		if !h.options.KeepStart {
+			size := 2 * random.Float64()
+			for v := range start {
+				start[v] += size * random.NormFloat64() * (parent.X(random.IntN(len(parent.Moves)) + 1)[v] - start[v])
+			}
+			h.p.Project(start)
+		}
+		run.SetStart(start)
+		climber := adjoint.NewClimber(run, adjoint.Rise{}, h.options.KeepStart, random)
+		attempts = append(attempts, &attempt{climber, multiplier, candidate{multiplier: math.Inf(1)}})
+	}
+	return attempts
 }
 
 // climbs returns how many climbs each climber can make with the given work.
@@ -86,15 +112,12 @@ func (h *hunt) climb(a *attempt, climbs int) {
 		if a.Value > clearRise && (h.least || a.multiplier == 1) && a.multiplier < a.best.multiplier {
 			a.best = candidate{proofs.Ascent, a.multiplier, slices.Clone(a.X(0)), adjoint.CloneMoves(a.Moves)}
 		}
-		if a.best.multiplier <= h.floor() {
+		if a.best.multiplier <= h.floor() || math.IsInf(a.Value, -1) {
 			return
 		}
 		// Early on, a wide margin keeps the run lively. Later it stays near its threshold.
 		margin := 0.002 + 0.1*math.Pow(max(0, 1-1.3*float64(k)/float64(climbs)), 2)
 		change := 0.2 * min(max(margin-a.Value, -0.5), 0.25)
-		if math.IsInf(a.Value, -1) {
-			return
-		}
 		if next := min(max(roundUp(a.multiplier*math.Exp(change-0.0005)), h.floor()), h.highest()); next != a.multiplier {
 			a.multiplier, a.Stepsizes = next, h.stepsizes(next)
 			a.Refresh()
@@ -123,9 +146,9 @@ func (h *hunt) firstAttempts() []*attempt {
 // newClimbers returns runs of many lengths from many starts, and from any leads.
 func (h *hunt) newClimbers(multiplier float64, goal adjoint.Goal, work float64) []*adjoint.Climber {
 	order, width := h.options.Order, span(h.p)
-	affordable := int(h.options.Effort * work / 4 / (25 * adjoint.ClimbCost * 3 * float64(width) * adjoint.StepCost(h.p, order)))
+	affordable := int(h.options.Effort * work / 6 / (20 * adjoint.ClimbCost * 2.5 * float64(width) * adjoint.StepCost(h.p, order)))
 	count := min(max(affordable, 4), int(max(96*min(h.options.Effort, 10), 8)))
-	centre := settle(h.ctx, h.p, h.p.Start(), work/100)
+	centres := [][]float64{balance(h.ctx, h.p, work/100), settle(h.ctx, h.p, h.p.Start(), work/100)}
 
 	type plan struct {
 		steps int
@@ -146,14 +169,14 @@ func (h *hunt) newClimbers(multiplier float64, goal adjoint.Goal, work float64) 
 		add(max(len(lead.moves), 8*width), lead)
 	}
 	for k := range count {
-		add(int(math.Round(float64(width)*math.Pow(8, (float64(k%12)+0.5)/float64(min(count, 12))))), nil)
+		add(int(math.Ceil(0.7*float64(width)*math.Pow(8, (float64(k%12)+0.5)/float64(min(count, 12))))), nil)
 	}
 
 	climbers := make([]*adjoint.Climber, len(plans))
 	h.meter.part(0, 0).each(len(plans), func(k int) {
 		random := h.random(-1, k)
 		run := adjoint.NewRun(h.p, h.stepsizes(multiplier), plans[k].steps, order)
-		start := h.scatteredStart(centre, random)
+		start := h.scatteredStart(centres[random.IntN(3)/2], random)
 		if lead := plans[k].lead; lead != nil {
 			run.SetMoves(lead.moves)
 			start = lead.start
@@ -173,7 +196,7 @@ func (h *hunt) scatteredStart(centre []float64, random *rand.Rand) []float64 {
 		return h.p.Start()
 	}
 	x := slices.Clone(centre)
-	radius, anywhere := math.Pow(10, -2*random.Float64()), random.IntN(3) == 0
+	radius, anywhere := math.Pow(10, -3*random.Float64()), random.IntN(4) == 0
 	if isLinear(h.p) {
 		radius = 1
 	}

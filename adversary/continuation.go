@@ -13,7 +13,7 @@ import (
 // A sweeper improves the growth of one periodic schedule in each of its lanes.
 type sweeper interface {
 	Lanes() int
-	Sweep(multipliers []float64, estimates []linear.Estimate)
+	Sweep(multipliers []float64, inertia float64, estimates []linear.Estimate)
 	Breed(lane, parent int, size float64)
 	Result(lane int) (moves []reference.Move, state []float64)
 }
@@ -66,7 +66,13 @@ func (t *track) follow(ctx context.Context, l leg, sweeps int, floor, ceiling fl
 	for sweep := 0; sweep < sweeps && ctx.Err() == nil; sweep++ {
 		// The last quarter holds the margin, so that the schedule settles.
 		margin := l.marginFrom * math.Pow(l.marginTo/l.marginFrom, min(1, float64(sweep)/(0.75*float64(sweeps))))
-		t.Sweep(t.multipliers, t.estimates)
+		// A mode whose own period differs a little drifts from sweep to sweep, and no
+		// one schedule keeps its growth. Inertia makes it lock to this period.
+		inertia := 0.0
+		if 5*sweep > 3*sweeps {
+			inertia = 0.7
+		}
+		t.Sweep(t.multipliers, inertia, t.estimates)
 		for lane, e := range t.estimates {
 			above := excess(e)
 			t.thresholds[lane] += memory * (math.Log(t.multipliers[lane]) - above - t.thresholds[lane])

@@ -13,7 +13,7 @@ import (
 )
 
 // divergenceWork is the budget for the sweeps of a search for divergence.
-const divergenceWork = 2e10
+const divergenceWork = 1.4e10
 
 func (h *hunt) findDivergence() {
 	system, err := linearise(h.ctx, h.p, h.direction, h.p.Start())

@@ -75,7 +75,7 @@ func linearise(ctx context.Context, p *reference.Problem, stepsizes, x []float64
 			box, ok := p.Set(i).(reference.Box)
 			from, to := p.Block(i)
 			for k := from; ok && k < to; k++ {
-				free[k] = !(x[k] == box.Lower[k-from] && gradient[k] > 0 || x[k] == box.Upper[k-from] && gradient[k] < 0)
+				free[k] = !adjoint.Pressed(box, k-from, x[k], -gradient[k])
 			}
 		}
 	}
@@ -103,4 +103,37 @@ func settle(ctx context.Context, p *reference.Problem, x []float64, work float64
 		return x
 	}
 	return settled
+}
+
+// balance returns a feasible point with a small gradient, which unlike the
+// result of settle may be a saddle. It takes conjugate gradient steps on
+// ‖∇f‖² as if f were quadratic, and projects at the end.
+func balance(ctx context.Context, p *reference.Problem, work float64) []float64 {
+	f, x := p.Objective(), p.Start()
+	origin := slices.Clone(x)
+	times := func(v []float64) []float64 {
+		product := make([]float64, len(v))
+		adjoint.AddHessianProduct(f, product, origin, v, 0)
+		return product
+	}
+	residual := make([]float64, len(x))
+	f.Gradient(residual, x, 0)
+	slope := times(residual)
+	direction, size := slices.Clone(slope), floats.Dot(slope, slope)
+	enough := 1e-20 * size
+	for range int(min(float64(5*len(x)), work/adjoint.StepCost(p, reference.AnyOrder))) {
+		change := times(direction)
+		length := size / floats.Dot(change, change)
+		if !(size > enough && length < math.MaxFloat64) || ctx.Err() != nil {
+			break
+		}
+		floats.AddScaled(x, -length, direction)
+		floats.AddScaled(residual, -length, change)
+		slope = times(residual)
+		next := floats.Dot(slope, slope)
+		floats.AddScaledTo(direction, slope, next/size, direction)
+		size = next
+	}
+	p.Project(x)
+	return x
 }

@@ -40,7 +40,7 @@ const (
 	brisk = 0.02
 )
 
-var legs = []leg{{250, 4, 0.3, 0.04}, {500, 10, 0.15, 0.02}, {800, 16, 0.1, 0.01}, {2000, 1, 0.03, 0.004}}
+var legs = []leg{{250, 8, 0.3, 0.04}, {500, 16, 0.15, 0.02}, {800, 24, 0.1, 0.01}, {2000, 1, 0.03, 0.004}}
 
 func (h *hunt) newModeSearch(system *linear.System) *modeSearch {
 	s := &modeSearch{hunt: h, system: system, slowest: slowestRate(system)}
@@ -51,7 +51,7 @@ func (h *hunt) newModeSearch(system *linear.System) *modeSearch {
 }
 
 func slowestRate(system *linear.System) float64 {
-	return min(max(5e-4/float64(span(system.Problem)), system.StepCost()/1e8), 0.02)
+	return min(max(2e-3/float64(span(system.Problem)+2), system.StepCost()/1e8), 0.02)
 }
 
 // run hands growing modes to accept, which reports whether the search is over.

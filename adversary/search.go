@@ -108,9 +108,7 @@ func (h *hunt) claims() ([]proofs.Claim, error) {
 	switch err := proofs.BoundedBelow(h.ctx, h.p); {
 	case errors.Is(err, proofs.ErrUnbounded):
 		return nil, err
-	case h.ctx.Err() != nil:
-		return nil, nil
-	case err != nil:
+	case errors.Is(err, proofs.ErrUndecided):
 		h.note(fmt.Sprintf("No divergence is claimed, since it might refute nothing: %v.", err))
 		if wanted == proofs.Divergence {
 			return nil, nil
@@ -120,6 +118,8 @@ func (h *hunt) claims() ([]proofs.Claim, error) {
 		}
 	}
 	switch {
+	case h.done():
+		return nil, nil
 	case h.options.KeepStart && h.p.Residual(h.p.Start()) == 0:
 		h.note("The start is a stationary point, which no schedule can leave.")
 		return nil, nil

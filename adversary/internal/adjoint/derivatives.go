@@ -13,9 +13,15 @@ import (
 type hessian struct {
 	// coupling holds Q's entry for each link, and diagonal for each agent, when
 	// f is a quadratic with one variable per agent. Others go through the objective.
-	coupling, diagonal, linear []float64
+	coupling         []coupling
+	diagonal, linear []float64
 
 	view, product, through []float64
+}
+
+type coupling struct {
+	source int
+	q      float64
 }
 
 func newHessian(p *reference.Problem) hessian {
@@ -27,7 +33,7 @@ func newHessian(p *reference.Problem) hessian {
 			h.diagonal = append(h.diagonal, f.Q().At(i, i))
 		}
 		for _, link := range p.Links() {
-			h.coupling = append(h.coupling, f.Q().At(link.Reader, link.Source))
+			h.coupling = append(h.coupling, coupling{link.Source, f.Q().At(link.Reader, link.Source)})
 		}
 	}
 	return h
@@ -78,10 +84,10 @@ func (r *Run) gradient(dst []float64, t, i int) {
 		return
 	}
 	first, last := r.Problem.LinksOf(i)
-	now, ages, coupling := (r.depth+t)*r.n, r.Moves[t].Ages[first:last], r.coupling[first:last]
+	now, ages := (r.depth+t)*r.n, r.Moves[t].Ages[first:last]
 	sum := r.linear[i] + r.diagonal[i]*r.x[now+i]
-	for k, link := range r.Problem.Links()[first:last] {
-		sum += coupling[k] * r.x[now-ages[k]*r.n+link.Source]
+	for k, link := range r.coupling[first:last] {
+		sum += link.q * r.x[now-ages[k]*r.n+link.source]
 	}
 	dst[0] = sum
 }
@@ -94,8 +100,8 @@ func (r *Run) pull(t, i int, u []float64) []float64 {
 	if r.diagonal != nil {
 		weight := -stepsize * u[0]
 		r.product[i] = weight * r.diagonal[i]
-		for k, coupling := range r.coupling[first:last] {
-			r.product[links[k].Source] = weight * coupling
+		for _, link := range r.coupling[first:last] {
+			r.product[link.source] = weight * link.q
 		}
 		return r.product
 	}

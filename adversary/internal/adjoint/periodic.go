@@ -98,16 +98,20 @@ func rescale(x []float64, factor float64) {
 	}
 }
 
-// Sweep makes one backward and one forward pass, and fills in the estimate.
-func (s *Sweeper) Sweep(multipliers []float64, estimates []linear.Estimate) {
+// Sweep makes one backward and one forward pass, and fills in the estimate. The
+// forward pass begins where the last one ended, mixed with the share inertia of
+// where that one began.
+func (s *Sweeper) Sweep(multipliers []float64, inertia float64, estimates []linear.Estimate) {
 	r, period := s.run, len(s.run.Moves)
 	s.setMultiplier(multipliers[0])
 	s.backward()
 	start, end := s.window(r.x, 0), s.window(r.x, period)
 	// A mode that changes sign each period is as good as one that keeps it.
 	factor := math.Copysign(s.stateFactor, floats.Dot(s.window(r.adjoint, 0), end))
-	copy(start, end)
-	rescale(start, factor)
+	for k, v := range end {
+		start[k] = inertia*start[k] + (1-inertia)*factor*v
+	}
+	rescale(start, 1/floats.Norm(start, 2))
 	if r.order == reference.FIFO || r.longestRest > 0 {
 		r.Play() // the lookahead needs iterates that follow from this start
 	}

@@ -79,10 +79,17 @@ func (r *Run) SetStart(x []float64) {
 }
 
 // SetMoves repeats the given moves to fill the run. Unless the run is periodic,
-// reads from before step 0 become reads of step 0, which give the same value.
+// reads from before step 0 become reads of step 0, which give the same value. A
+// rest that would grow too long across a seam is cut short.
 func (r *Run) SetMoves(moves []reference.Move) {
+	rested := make([]int, r.Problem.Agents())
 	for t, move := range r.Moves {
-		copy(move.Idle, moves[t%len(moves)].Idle)
+		for i, idle := range moves[t%len(moves)].Idle {
+			move.Idle[i] = idle && rested[i] < r.restLimit(i)
+			if rested[i]++; !move.Idle[i] {
+				rested[i] = 0
+			}
+		}
 		for k, age := range moves[t%len(moves)].Ages {
 			move.Ages[k] = min(age, r.oldest(t, k))
 		}
@@ -153,11 +160,19 @@ func (r *Run) backward() {
 			if !passes {
 				continue
 			}
+			first, last := r.Problem.LinksOf(i)
+			if r.diagonal != nil { // the general case below, without its indirection
+				weight, row, ages := -r.Stepsizes[i]*through[0], (r.depth+t)*r.n, move.Ages[first:last]
+				now[i] += through[0] + weight*r.diagonal[i]
+				for k, link := range r.coupling[first:last] {
+					r.adjoint[row-ages[k]*r.n+link.source] += weight * link.q
+				}
+				continue
+			}
 			pull := r.pull(t, i, through)
 			for k, p := range through {
 				now[from+k] += p + pull[from+k]
 			}
-			first, last := r.Problem.LinksOf(i)
 			for k := first; k < last; k++ {
 				read := r.adjoint[(r.depth+t-move.Ages[k])*r.n:]
 				from, to := r.Problem.Block(links[k].Source)

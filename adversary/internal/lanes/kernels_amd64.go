@@ -8,7 +8,7 @@ func fastest() (k kernels, vectorised bool) {
 	if !cpu.X86.HasAVX2 {
 		return plain, false
 	}
-	return kernels{measureAVX2, advanceAVX2, retreatAVX2, dotAVX2, rescaleAVX2}, true
+	return kernels{measureAVX2, advanceAVX2, retreatAVX2, dotAVX2, blendAVX2}, true
 }
 
 //go:noescape
@@ -24,4 +24,4 @@ func retreatAVX2(w *Network, x, adjoint []vector, records []extremes, multiplier
 func dotAVX2(a, b []vector, sum *vector)
 
 //go:noescape
-func rescaleAVX2(dst, src []vector, factor *vector)
+func blendAVX2(dst, src []vector, factor *vector, keep float32)

@@ -243,13 +243,14 @@ test:
 	VZEROUPPER
 	RET
 
-// func rescaleAVX2(dst, src []vector, factor *vector)
-TEXT ·rescaleAVX2(SB), NOSPLIT, $0-56
+// func blendAVX2(dst, src []vector, factor *vector, keep float32)
+TEXT ·blendAVX2(SB), NOSPLIT, $0-60
 	MOVQ         dst_base+0(FP), DI
 	MOVQ         src_base+24(FP), SI
 	MOVQ         src_len+32(FP), CX
 	MOVQ         factor+48(FP), AX
 	VMOVUPS      (AX), Y13
+	VBROADCASTSS keep+56(FP), Y11
 	SIGNS
 	MOVL         $0x21800000, AX     // tiny
 	VMOVD        AX, X12
@@ -258,6 +259,8 @@ TEXT ·rescaleAVX2(SB), NOSPLIT, $0-56
 
 next:
 	VMULPS  (SI), Y13, Y0
+	VMULPS  (DI), Y11, Y1
+	VADDPS  Y1, Y0, Y0
 	VANDNPS Y0, Y14, Y1
 	VCMPPS  $0x1e, Y12, Y1, Y1
 	VANDPS  Y1, Y0, Y0

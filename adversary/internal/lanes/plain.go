@@ -14,13 +14,13 @@ type kernels struct {
 	retreat func(w *Network, x, adjoint []vector, records []extremes, multiplier *vector)
 	// dot sets sum to the inner products of a and b.
 	dot func(a, b []vector, sum *vector)
-	// rescale sets dst to factor·src, with tiny results flushed to zero.
-	rescale func(dst, src []vector, factor *vector)
+	// blend sets dst to factor·src + keep·dst, with tiny results flushed to zero.
+	blend func(dst, src []vector, factor *vector, keep float32)
 }
 
 // plain is the portable twin of the vector kernels, and gives the same numbers.
 // Its float32 conversions stop the compiler from fusing operations.
-var plain = kernels{measurePlain, advancePlain, retreatPlain, dotPlain, rescalePlain}
+var plain = kernels{measurePlain, advancePlain, retreatPlain, dotPlain, blendPlain}
 
 // tiny is far below the normalised state, and far above the slow subnormal numbers.
 const tiny = 0x1p-60
@@ -119,10 +119,10 @@ func dotPlain(a, b []vector, sum *vector) {
 	}
 }
 
-func rescalePlain(dst, src []vector, factor *vector) {
+func blendPlain(dst, src []vector, factor *vector, keep float32) {
 	for k := range src {
 		for l := range Count {
-			v := factor[l] * src[k][l]
+			v := float32(factor[l]*src[k][l]) + float32(keep*dst[k][l])
 			if !(abs(v) > tiny) {
 				v = 0
 			}

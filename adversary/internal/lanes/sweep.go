@@ -83,8 +83,10 @@ func (s *Sweeper) window(history []vector, t int) []vector {
 }
 
 // Sweep makes one backward and one forward pass with each lane's multiplier,
-// and fills in estimates. A lane that overflows restarts, and reports infinite growth.
-func (s *Sweeper) Sweep(multipliers []float64, estimates []linear.Estimate) {
+// and fills in estimates. The forward pass begins where the last one ended,
+// mixed with the share inertia of where that one began. A lane that overflows
+// restarts, and reports infinite growth.
+func (s *Sweeper) Sweep(multipliers []float64, inertia float64, estimates []linear.Estimate) {
 	n := len(s.reach)
 	var multiplier vector
 	for l := range multiplier {
@@ -92,14 +94,17 @@ func (s *Sweeper) Sweep(multipliers []float64, estimates []linear.Estimate) {
 	}
 
 	for row := s.depth; row >= 0; row-- { // newest first, since the windows may overlap
-		s.rescale(s.adjoint[(s.period+row)*n:][:n], s.adjoint[row*n:][:n], &s.adjointFactor)
+		s.blend(s.adjoint[(s.period+row)*n:][:n], s.adjoint[row*n:][:n], &s.adjointFactor, 0)
 	}
 	for t := s.period - 1; t >= 0; t-- {
 		clear(s.adjoint[t*n:][:n])
 		s.retreat(s.Network, s.x[t*n:], s.adjoint[t*n:], s.records, &multiplier)
 	}
 
-	s.rescale(s.window(s.x, 0), s.window(s.x, s.period), &s.stateFactor)
+	for l := range s.stateFactor {
+		s.stateFactor[l] *= float32(1 - inertia)
+	}
+	s.blend(s.window(s.x, 0), s.window(s.x, s.period), &s.stateFactor, float32(inertia))
 	var pushed, held [Count]float64 // Σ p(t+1)·x(t+1) and Σ p(t+1)·x(t)
 	for t := range s.period {
 		s.measure(s.Network, s.x[t*n:], s.spans)
@@ -108,13 +113,14 @@ func (s *Sweeper) Sweep(multipliers []float64, estimates []linear.Estimate) {
 		s.addDots(&pushed, s.adjoint[now+n:][:n], s.x[now+n:], &held, s.x[now:])
 	}
 
-	var before, after, size [Count]float64
-	s.addDots(&before, s.window(s.adjoint, 0), s.x, &after, s.window(s.x, s.period))
-	s.addDots(&size, s.window(s.x, s.period), s.window(s.x, s.period), nil, nil)
+	var before, after, startSize, size [Count]float64
+	start, end := s.window(s.x, 0), s.window(s.x, s.period)
+	s.addDots(&before, start, s.adjoint, &startSize, start)
+	s.addDots(&after, end, s.adjoint, &size, end)
 	for l := range Count {
 		steps := float64(s.period)
 		estimates[l] = linear.Estimate{
-			Growth: math.Log(min(math.Abs(after[l]/before[l]), math.Sqrt(size[l]))) / steps,
+			Growth: math.Log(min(math.Abs(after[l]/before[l]), math.Sqrt(size[l]/startSize[l]))) / steps,
 			Slope:  (pushed[l] - held[l]) / math.Abs(before[l]) / steps,
 		}
 		// A mode that changes sign each period is as good as one that keeps it.
@@ -130,8 +136,8 @@ func (s *Sweeper) Sweep(multipliers []float64, estimates []linear.Estimate) {
 	}
 }
 
-// addDots adds a·b to first and, unless second is nil, a·c to second. Short
-// pieces stay in cache for both, and keep float32 sums accurate.
+// addDots adds a·b to first and a·c to second. Short pieces
+// stay in cache for both, and keep float32 sums accurate.
 func (s *Sweeper) addDots(first *[Count]float64, a, b []vector, second *[Count]float64, c []vector) {
 	const piece = 256
 	sum := &s.records[0].hi // a local would escape through the kernel
@@ -141,11 +147,9 @@ func (s *Sweeper) addDots(first *[Count]float64, a, b []vector, second *[Count]f
 		for l, v := range sum {
 			first[l] += float64(v)
 		}
-		if second != nil {
-			s.dot(part, c[from:], sum)
-			for l, v := range sum {
-				second[l] += float64(v)
-			}
+		s.dot(part, c[from:], sum)
+		for l, v := range sum {
+			second[l] += float64(v)
 		}
 	}
 }

@@ -1,0 +1,33 @@
+package adjoint
+
+import (
+	"math/rand/v2"
+
+	"gonum.org/v1/gonum/floats"
+)
+
+// Stir makes the given number of sweeps that keep a repeated run moving as much
+// as possible. Each begins where the last ended, and so does its adjoint.
+func (r *Run) Stir(sweeps int, random *rand.Rand) {
+	steps := len(r.Moves)
+	carried := make([]float64, r.n)
+	r.Play()
+	for range sweeps {
+		clear(r.adjoint)
+		r.seedMotion(func(i int) float64 { return 1 / r.Stepsizes[i] })
+		// Later periods count for at most this much more than the present one.
+		const horizon = 8
+		limit := horizon * floats.Norm(r.adjoint, 2)
+		if size := floats.Norm(carried, 2); size > 0 {
+			floats.AddScaled(r.sensitivity(steps), min(1, limit/size), carried)
+		}
+		r.backward()
+		clear(carried)
+		for t := -r.depth; t <= 0; t++ {
+			floats.Add(carried, r.sensitivity(t))
+		}
+		r.choose(1, random)
+		r.SetStart(r.X(steps))
+		r.Play()
+	}
+}
