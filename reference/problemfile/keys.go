@@ -11,7 +11,7 @@ import (
 
 var (
 	problemKeys = []string{
-		"objective", "Q", "r", "A", "b", "data", "ridge", "blocks",
+		"objective", "Q", "r", "A", "b", "data", "label", "ridge", "blocks",
 		"lower", "upper", "ball", "simplex", "sets", "delays", "gaps", "start",
 	}
 	setKeys    = []string{"lower", "upper", "ball", "simplex"}
@@ -47,7 +47,7 @@ func nearest(word string, known []string) string {
 	}
 	// Dividing by the length keeps one-letter keys from being near everything.
 	distance := func(k string) int {
-		return 1000 * editDistance(word, strings.ToLower(k)) / max(len(word), len(k), 1)
+		return 1000 * editDistance(word, strings.ToLower(k[:min(len(k), 64)])) / max(len(word), len(k), 1)
 	}
 	return slices.MinFunc(known, func(a, b string) int { return distance(a) - distance(b) })
 }

@@ -8,7 +8,7 @@ import (
 	"strings"
 
 	"example.com/stalemate/reference"
-	"example.com/stalemate/reference/internal/limits"
+	"example.com/stalemate/reference/internal/delimited"
 	"example.com/stalemate/reference/internal/text"
 	"example.com/stalemate/reference/internal/tree"
 )
@@ -46,19 +46,22 @@ func (b *builder) objectiveName(node *tree.Node) (string, error) {
 }
 
 func (b *builder) quadratic(root *tree.Node) (reference.Objective, error) {
-	for _, key := range []string{"A", "b", "data", "ridge"} {
+	for _, key := range []string{"A", "b", "data", "label", "ridge"} {
 		if node := root.Get(key); node != nil {
-			return nil, faultf(node, "a quadratic has only Q and r; for data, set the objective to least-squares, logistic or cauchy")
+			return nil, faultf(node, "a quadratic has only Q and r; for data, choose least-squares, logistic or cauchy with --objective or the key \"objective\"")
 		}
 	}
 	if b.options.Ridge != nil {
 		return nil, errors.New("a ridge needs the objective least-squares, logistic or cauchy; for a quadratic, add it to the diagonal of Q")
 	}
+	if b.options.Label != "" {
+		return nil, errors.New("a label column needs the objective least-squares, logistic or cauchy")
+	}
 	node := root.Get("Q")
 	if node == nil {
 		return nil, errors.New(`the key "Q" is missing: a quadratic needs its matrix`)
 	}
-	q, err := b.matrix(node)
+	q, err := b.matrix(node, delimited.Square)
 	if err != nil {
 		return nil, err
 	}
@@ -74,7 +77,7 @@ func (b *builder) quadratic(root *tree.Node) (reference.Objective, error) {
 	}
 	f, err := reference.NewQuadratic(q, r)
 	if err != nil {
-		return nil, text.Errorf(node.Line, "%w%s", err, symmetryAdvice(q))
+		return nil, text.Errorf(node.Line, "%w%s", err, advice(q))
 	}
 	return f, nil
 }
@@ -86,9 +89,11 @@ func checkFinite(values []float64) error {
 	return nil
 }
 
-// symmetryAdvice says how to mend a square Q that was refused.
-func symmetryAdvice(q *reference.Matrix) string {
-	if rows, columns := q.Dims(); rows != columns || rows == 0 {
+// advice says how to mend a Q that was refused.
+func advice(q *reference.Matrix) string {
+	if rows, columns := q.Dims(); rows > columns && columns > 1 {
+		return "; if it is a table of data, add --objective least-squares, logistic or cauchy"
+	} else if rows != columns || rows == 0 {
 		return ""
 	}
 	var above, below bool
@@ -107,13 +112,17 @@ func (b *builder) regression(root *tree.Node, loss reference.Loss) (reference.Ob
 			return nil, faultf(node, "it belongs to a quadratic, but the objective is %s, which takes data, or A and b", loss)
 		}
 	}
+	root, err := b.withData(root, loss)
+	if err != nil {
+		return nil, err
+	}
 	a, targets, err := b.samples(root)
 	if err != nil {
 		return nil, err
 	}
 	if loss == reference.Logistic {
 		if targets, err = signs(targets); err != nil {
-			return nil, onLineOf(root, err, "b", "data")
+			return nil, onLineOf(root, err, "b")
 		}
 	}
 	ridge, err := b.ridge(root.Get("ridge"))
@@ -125,7 +134,7 @@ func (b *builder) regression(root *tree.Node, loss reference.Loss) (reference.Ob
 		err = checkCouplings(a)
 	}
 	if err != nil {
-		return nil, onLineOf(root, err, "A", "data")
+		return nil, onLineOf(root, err, "A")
 	}
 	return f, nil
 }
@@ -135,7 +144,7 @@ func (b *builder) samples(root *tree.Node) (*reference.Matrix, []float64, error)
 	if aNode == nil || bNode == nil {
 		return nil, nil, onLineOf(root, errors.New(`this objective needs the key "data", or both "A" and "b"`), "objective")
 	}
-	a, err := b.matrix(aNode)
+	a, err := b.matrix(aNode, delimited.Rectangle)
 	if err != nil {
 		return nil, nil, err
 	}
@@ -147,32 +156,6 @@ func (b *builder) samples(root *tree.Node) (*reference.Matrix, []float64, error)
 		return nil, nil, faultf(bNode, "it has %d entries, but A has %d rows", len(targets), rows)
 	}
 	return a, targets, fault(bNode, checkFinite(targets))
-}
-
-// signs turns two classes into −1 for the lesser label and +1 for the greater.
-func signs(labels []float64) ([]float64, error) {
-	var classes []float64
-	for _, label := range labels {
-		if !slices.Contains(classes, label) {
-			if classes = append(classes, label); len(classes) > 2 {
-				return nil, fmt.Errorf("logistic loss needs two classes, but the labels include %v, %v and %v", classes[0], classes[1], classes[2])
-			}
-		}
-	}
-	if len(classes) == 1 {
-		if math.Abs(classes[0]) != 1 {
-			return nil, fmt.Errorf("every label is %v, so its class is unknown: write 1 or -1", classes[0])
-		}
-		return labels, nil
-	}
-	result := make([]float64, len(labels))
-	for k, label := range labels {
-		result[k] = 1
-		if label == min(classes[0], classes[1]) {
-			result[k] = -1
-		}
-	}
-	return result, nil
 }
 
 func (b *builder) ridge(node *tree.Node) (float64, error) {
@@ -187,31 +170,4 @@ func (b *builder) ridge(node *tree.Node) (float64, error) {
 		return 0, faultf(node, "it must be one finite number that is not negative")
 	}
 	return values[0], nil
-}
-
-// checkCouplings counts the entries of A'A before anything stores them: one
-// long row in a small file couples every pair of its variables.
-func checkCouplings(a *reference.Matrix) error {
-	_, n := a.Dims()
-	if int64(n)*int64(n) <= limits.Couplings {
-		return nil
-	}
-	byColumn := a.Transpose()
-	lastSeenBy, pairs := make([]int, n), 0
-	for i := range n {
-		samples, _ := byColumn.Row(i)
-		for _, sample := range samples {
-			columns, _ := a.Row(sample)
-			for _, j := range columns {
-				if lastSeenBy[j] != i+1 {
-					lastSeenBy[j] = i + 1
-					pairs++
-				}
-			}
-		}
-		if pairs > limits.Couplings {
-			return fmt.Errorf("the data is too large: its %d features share samples in more than the limit of %d pairs", n, limits.Couplings)
-		}
-	}
-	return nil
 }

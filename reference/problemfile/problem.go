@@ -6,6 +6,8 @@ import (
 	"slices"
 
 	"example.com/stalemate/reference"
+	"example.com/stalemate/reference/internal/array"
+	"example.com/stalemate/reference/internal/delimited"
 	"example.com/stalemate/reference/internal/limits"
 	"example.com/stalemate/reference/internal/tree"
 )
@@ -14,6 +16,16 @@ import (
 type builder struct {
 	options Options
 	folder  string // where named files are; "" refuses them
+
+	// Every agent's set may name the same file, which must not be read each time.
+	files map[string]contents
+	named map[[2]string]*array.Array // by key and file name
+}
+
+func (b *builder) notef(format string, args ...any) {
+	if b.options.Note != nil {
+		b.options.Note(fmt.Sprintf(format, args...))
+	}
 }
 
 // keysOfField lists, for a field of reference.Spec, the keys that may have filled it.
@@ -24,6 +36,9 @@ var keysOfField = map[string][]string{
 
 func (b *builder) problem(root *tree.Node) (p *reference.Problem, err error) {
 	if err := checkKeys(root, problemKeys); err != nil {
+		return nil, err
+	}
+	if root, err = b.withCompanions(root); err != nil {
 		return nil, err
 	}
 	var spec reference.Spec
@@ -62,6 +77,25 @@ func (b *builder) problem(root *tree.Node) (p *reference.Problem, err error) {
 		return nil, err
 	}
 	return p, nil
+}
+
+// withCompanions fills in the keys that come with a named file: r and the box
+// with the Q of a BoxQP file, and b with the A of LIBSVM data.
+func (b *builder) withCompanions(root *tree.Node) (*tree.Node, error) {
+	keys := &tree.Node{Kind: tree.Object, Items: slices.Clone(root.Items)}
+	for _, main := range []struct {
+		key    string
+		format format
+	}{{"Q", formatBoxQP}, {"A", formatLIBSVM}} {
+		s, err := b.openNamed(root.Get(main.key))
+		if err != nil {
+			return nil, err
+		}
+		if s != nil && s.format == main.format && s.part == "" {
+			keys.Items = append(keys.Items, s.node.Items...) // Get finds the problem file's own keys first
+		}
+	}
+	return keys, nil
 }
 
 func checkHistory(p *reference.Problem) error {
@@ -108,7 +142,7 @@ func (b *builder) delays(node *tree.Node) (int, *reference.Matrix, error) {
 	if node == nil {
 		return 0, nil, nil
 	}
-	a, err := b.array(node)
+	a, err := b.array(node, delimited.Square)
 	if err != nil {
 		return 0, nil, err
 	}

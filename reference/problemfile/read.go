@@ -1,13 +1,11 @@
 package problemfile
 
 import (
-	"errors"
 	"fmt"
-	"math"
 	"path/filepath"
-	"slices"
 
 	"example.com/stalemate/reference"
+	"example.com/stalemate/reference/internal/delimited"
 	"example.com/stalemate/reference/internal/text"
 	"example.com/stalemate/reference/internal/tree"
 )
@@ -26,22 +24,62 @@ type Options struct {
 
 	// Ridge is λ in the term ½λ‖x‖² of an objective made from data.
 	Ridge *float64
+
+	// Label is the column of a table of data that holds the targets: a name from
+	// its header, "first", "last" or a number from 0.
+	Label string
+
+	// Opened, if set, is told the path of each file that is read.
+	Opened func(path string)
+
+	// Note, if set, is told in a sentence of each choice that the user may not
+	// expect, such as which column was taken for the targets.
+	Note func(sentence string)
 }
 
 // Read reads a problem file, or a bare matrix or data set. Files that it names
-// are relative to it.
+// are relative to it. A path may end in the name of a variable, as in
+// "file.mat:Problem.A".
 func Read(path string, options Options) (*reference.Problem, error) {
-	root, err := load(path)
+	b := builder{options: options, folder: filepath.Dir(path)}
+	root, err := b.keysOf(path)
 	if err != nil {
 		return nil, text.InFile(path, err)
 	}
-	if root.Kind != tree.Object {
-		root.Key = "Q"
-		root = &tree.Node{Kind: tree.Object, Items: []*tree.Node{root}}
-	}
-	b := builder{options: options, folder: filepath.Dir(path)}
 	p, err := b.problem(root)
 	return p, text.InFile(path, err)
+}
+
+// keysOf returns what a file says as the keys of a problem file.
+func (b *builder) keysOf(path string) (*tree.Node, error) {
+	objective, err := b.objectiveName(nil)
+	if err != nil {
+		return nil, err
+	}
+	s, err := b.open(path)
+	if err != nil {
+		return nil, err
+	}
+	fromData := objective != quadratic
+	if s.format == formatVariables {
+		if keys, err := s.wholeProblem(fromData); keys != nil || err != nil {
+			return keys, err
+		}
+	} else if s.format != formatTable && s.format != formatLIBSVM && s.node.Kind == tree.Object && !isSparseForm(s.node) {
+		if s.node.Get("format") != nil && s.node.Get("problem") != nil {
+			return nil, fmt.Errorf("this is a witness or a certificate: to use the problem in it, write %s", s.example("problem"))
+		}
+		return s.node, nil
+	}
+	keys := &tree.Node{Kind: tree.Object}
+	if fromData {
+		keys.Items, err = b.samplesIn(s, b.options.Label, reference.Loss(objective))
+		b.options.Label = ""
+		return keys, err
+	}
+	q, err := b.arrayIn(s, "Q", delimited.Square)
+	keys.Items = []*tree.Node{tree.FromArray("Q", q)}
+	return keys, err
 }
 
 // Parse reads a JSON or YAML problem that names no other file. The name is
@@ -68,21 +106,21 @@ func ReadVector(path string) ([]float64, error) {
 }
 
 func readVector(path string) ([]float64, error) {
-	node, err := load(path)
+	var b builder
+	s, err := b.open(path)
 	if err != nil {
 		return nil, err
 	}
-	if node.Kind == tree.Object {
-		if node = node.Get("stepsizes"); node == nil {
-			return nil, errors.New(`it has no key "stepsizes"`)
-		}
-	}
-	values, err := new(builder).vector(node)
+	a, err := b.arrayIn(s, "stepsizes", delimited.Vector)
 	if err != nil {
 		return nil, err
 	}
-	if k := slices.IndexFunc(values, func(v float64) bool { return math.IsInf(v, 0) }); k >= 0 {
-		return nil, fmt.Errorf("entry [%d] is %v, not a finite number", k, values[k])
+	values, err := a.Vector()
+	if err == nil {
+		err = checkFinite(values)
+	}
+	if err != nil {
+		return nil, err
 	}
 	return values, nil
 }

@@ -4,51 +4,45 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"path/filepath"
 	"slices"
 	"strings"
 
 	"example.com/stalemate/reference"
 	"example.com/stalemate/reference/internal/array"
+	"example.com/stalemate/reference/internal/delimited"
 	"example.com/stalemate/reference/internal/limits"
 	"example.com/stalemate/reference/internal/text"
 	"example.com/stalemate/reference/internal/tree"
 )
 
-// array returns the numbers of a value, in whichever form it is written.
-func (b *builder) array(node *tree.Node) (*array.Array, error) {
+// array returns the numbers of a value, in whichever form it is written. The
+// shape is only a hint for reading a table.
+func (b *builder) array(node *tree.Node, shape delimited.Shape) (*array.Array, error) {
 	switch node.Kind {
 	case tree.Array:
 		return node.Array, nil
+	case tree.Unusable:
+		return nil, fault(node, errors.New(node.Text))
 	case tree.List:
 		return inlineList(node)
 	case tree.Object:
 		return inlineSparse(node)
 	}
-	value, err := number(node)
-	if err == nil {
-		return array.Column([]float64{value}), nil
+	use := [2]string{node.Key, node.Text}
+	if a := b.named[use]; a != nil && node.Kind == tree.String {
+		return a, nil
 	}
-	if node.Kind != tree.String || !strings.ContainsFunc(node.Text, func(r rune) bool { return r > '9' && r != '_' }) {
-		return nil, fault(node, err)
-	}
-	a, err := b.namedArray(node.Text)
-	return a, fault(node, err)
-}
-
-func (b *builder) namedArray(name string) (*array.Array, error) {
-	if b.folder == "" {
-		return nil, fmt.Errorf("%s is not a number, and a self-contained problem cannot name a file", text.Quote(name))
-	}
-	if !filepath.IsAbs(name) {
-		name = filepath.Join(b.folder, name)
-	}
-	node, err := load(name)
+	s, err := b.openNamed(node)
 	if err != nil {
-		return nil, text.InFile(name, err)
+		return nil, err
 	}
-	a, err := new(builder).array(node)
-	return a, text.InFile(name, err)
+	if s == nil {
+		value, err := number(node)
+		return array.Column([]float64{value}), fault(node, err)
+	}
+	a, err := b.arrayIn(s, node.Key, shape)
+	b.named[use] = a
+	return a, fault(node, text.InFile(s.name, err))
 }
 
 // number also reads a number in quotes, which is how JSON holds "inf".
@@ -56,10 +50,12 @@ func number(node *tree.Node) (float64, error) {
 	switch {
 	case node.Kind == tree.Number:
 		return node.Number, nil
+	case node.Kind == tree.Array && node.Array.IsScalar() && node.Array.Values != nil:
+		return node.Array.Values[0], nil
 	case node.Kind == tree.String:
 		return text.Float([]byte(strings.TrimSpace(node.Text)))
 	case node.Kind == tree.Other && node.Text == "null":
-		return 0, errors.New(`the value is empty or null, not a number; write "inf" or "-inf" for no bound`)
+		return 0, errors.New(`the value is empty or null, not a number (an infinite bound is written "inf" or "-inf")`)
 	}
 	return 0, fmt.Errorf("expected a number, but found %s", node.Describe())
 }
@@ -134,32 +130,25 @@ func inlineSparse(object *tree.Node) (*array.Array, error) {
 		}
 	}
 	shape, rows, columns, values := lists[0], lists[1], lists[2], lists[3]
-	if len(shape) != 2 || !isIndex(shape[0], limits.Side+1) || !isIndex(shape[1], limits.Side+1) {
-		return nil, faultf(object, "shape must be two whole numbers, from 0 to the limit of %d", limits.Side)
+	if len(shape) != 2 {
+		return nil, faultf(object, "shape must be two numbers: of rows and of columns")
 	}
 	if len(rows) != len(values) || len(columns) != len(values) {
 		return nil, faultf(object, "there are %d rows and %d columns for %d values, but each value needs one of each", len(rows), len(columns), len(values))
 	}
-	a := &array.Array{Rows: int(shape[0]), Columns: int(shape[1])}
-	if err := limits.Sparse(a.Rows, a.Columns, len(values)); err != nil {
-		return nil, fault(object, err)
+	a, err := array.Sparse(shape[0], shape[1], len(values))
+	for k := 0; err == nil && k < len(values); k++ {
+		err = a.Add(rows[k], columns[k], values[k])
 	}
-	a.Entries = make([]reference.Entry, len(values))
-	for k, value := range values {
-		if !isIndex(rows[k], a.Rows) || !isIndex(columns[k], a.Columns) {
-			return nil, faultf(object, "values[%d] is at row %v, column %v, which is no place in a %s matrix; both count from 0", k, rows[k], columns[k], a.Shape())
-		}
-		a.Entries[k] = reference.Entry{Row: int(rows[k]), Column: int(columns[k]), Value: value}
-	}
-	return a, nil
+	return a, fault(object, err)
 }
 
-func isIndex(value float64, count int) bool {
-	return value >= 0 && value < float64(count) && value == math.Trunc(value)
+func isSparseForm(object *tree.Node) bool {
+	return object.Get("shape") != nil && object.Get("values") != nil
 }
 
-func (b *builder) matrix(node *tree.Node) (*reference.Matrix, error) {
-	a, err := b.array(node)
+func (b *builder) matrix(node *tree.Node, shape delimited.Shape) (*reference.Matrix, error) {
+	a, err := b.array(node, shape)
 	if err != nil {
 		return nil, err
 	}
@@ -172,7 +161,7 @@ func (b *builder) vector(node *tree.Node) ([]float64, error) {
 	if node == nil {
 		return nil, nil
 	}
-	a, err := b.array(node)
+	a, err := b.array(node, delimited.Vector)
 	if err != nil {
 		return nil, err
 	}
@@ -200,7 +189,7 @@ func (b *builder) each(node *tree.Node, count int, things string, fallback float
 func wholeNumbers(node *tree.Node, values []float64, least, greatest int) ([]int, error) {
 	whole := make([]int, len(values))
 	for k, value := range values {
-		if value < float64(least) || !isIndex(value, greatest+1) {
+		if value < float64(least) || !array.IsIndex(value, greatest+1) {
 			name := node.Key
 			if len(values) > 1 && node.Kind != tree.Number {
 				name = fmt.Sprintf("%s[%d]", name, k)

@@ -91,5 +91,33 @@ func (a *Array) Vector() ([]float64, error) {
 	return values, nil
 }
 
+// SplitColumn returns column j, and a new array of the other columns.
+func (a *Array) SplitColumn(j int) (column []float64, others *Array) {
+	column, others = make([]float64, a.Rows), &Array{Rows: a.Rows, Columns: a.Columns - 1}
+	if a.Values != nil {
+		others.Values = make([]float64, 0, len(a.Values)-a.Rows)
+		for i := range column {
+			row := a.Values[i*a.Columns:][:a.Columns]
+			column[i], others.Values = row[j], append(append(others.Values, row[:j]...), row[j+1:]...)
+		}
+	}
+	for _, e := range a.Entries {
+		if e.Column == j {
+			column[e.Row] += e.Value
+			continue
+		}
+		if e.Column > j {
+			e.Column--
+		}
+		others.Entries = append(others.Entries, e)
+	}
+	return column, others
+}
+
 // ErrComplex refuses complex values, in any format.
 var ErrComplex = errors.New("it holds complex values, but only real ones can be used: save the real part, if that is what is meant")
+
+// DimensionsError refuses an array that is neither a vector nor a matrix.
+func DimensionsError(count int) error {
+	return fmt.Errorf("it has %d dimensions, but a matrix has two: save one slice of it", count)
+}

@@ -9,7 +9,7 @@ const (
 	Bytes     = 1 << 30     // in a file, both before and after decompression
 	YAMLBytes = 16 << 20    // the YAML parser needs about 200 bytes a number
 	Side      = 10_000_000  // rows or columns of a matrix
-	Entries   = 100_000_000 // stored entries of a matrix
+	Entries   = 50_000_000  // stored entries of a matrix
 	Nesting   = 32          // lists, objects, cells and structs inside each other
 	Nodes     = 10_000_000  // lists, objects, strings and variables in one file
 	Aliased   = 2_000_000   // values that YAML aliases stand for, in all

@@ -1,19 +1,9 @@
 package text
 
 import (
-	"errors"
 	"fmt"
 	"strconv"
 )
-
-// A lineError is a fault on one line of a file whose name is not yet known.
-type lineError struct {
-	line int
-	err  error
-}
-
-func (e *lineError) Error() string { return fmt.Sprintf("line %d: %v", e.line, e.err) }
-func (e *lineError) Unwrap() error { return e.err }
 
 // Errorf returns an error on a line, counted from 1. Line 0 is no line.
 func Errorf(line int, format string, args ...any) error {
@@ -21,7 +11,7 @@ func Errorf(line int, format string, args ...any) error {
 	if line == 0 {
 		return err
 	}
-	return &lineError{line, err}
+	return fmt.Errorf("line %d: %w", line, err)
 }
 
 // InFile puts a file's name before an error: "name: line 3: cause".
@@ -30,12 +20,6 @@ func InFile(name string, err error) error {
 		return nil
 	}
 	return fmt.Errorf("%s: %w", name, err)
-}
-
-// HasLine reports whether err came from [Errorf] with a line.
-func HasLine(err error) bool {
-	_, ok := errors.AsType[*lineError](err)
-	return ok
 }
 
 // Quote quotes the start of a user's text for a message.

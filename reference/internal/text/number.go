@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
+	"math"
 	"strconv"
 	"strings"
 )
@@ -41,6 +42,15 @@ func plainSpelling(r rune) rune {
 }
 
 func notNumber(word []byte) error { return fmt.Errorf("%s is not a number", Quote(word)) }
+
+// Finite is [Float] for a value that may be neither infinite nor NaN.
+func Finite(word []byte) (float64, error) {
+	value, err := Float(word)
+	if err == nil && (math.IsNaN(value) || math.IsInf(value, 0)) {
+		return 0, fmt.Errorf("the value is %v, not a finite number", value)
+	}
+	return value, err
+}
 
 // Count returns a whole number that is not negative, such as a size or an index.
 func Count(word []byte) (int, error) {

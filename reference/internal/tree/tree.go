@@ -18,12 +18,13 @@ type Kind uint8
 
 // The kinds of node.
 const (
-	Other  Kind = iota // Text says what it is, such as "null"
-	Number             // Number
-	String             // Text
-	List               // Numbers if every item is a number, and otherwise Items
-	Object             // Items, each with a Key
-	Array              // Array
+	Other    Kind = iota // Text says what it is, such as "null"
+	Number               // Number
+	String               // Text
+	List                 // Numbers if every item is a number, and otherwise Items
+	Object               // Items, each with a Key
+	Array                // Array
+	Unusable             // numbers that cannot be used, such as complex ones; Text says why
 )
 
 // A Node is a value in a file.
@@ -63,9 +64,17 @@ func (n *Node) Describe() string {
 		return "a group of keys"
 	case Array:
 		return "a " + n.Array.Shape() + " matrix"
+	case Unusable:
+		return "an array that cannot be used"
 	}
 	return n.Text
 }
+
+// FromArray returns the node for an array.
+func FromArray(key string, a *array.Array) *Node { return &Node{Kind: Array, Key: key, Array: a} }
+
+// Refused returns the node for an array that is an error only if it is used.
+func Refused(reason error) *Node { return &Node{Kind: Unusable, Text: reason.Error()} }
 
 // appendNumber adds to a list, which stays compact while it holds only numbers.
 func (n *Node) appendNumber(value float64, line int) {

@@ -51,7 +51,8 @@ func parseYAML(data []byte) (*Node, error) {
 	if root == nil {
 		return nil, errEmpty
 	}
-	return new(yamlConverter).convert(root, 0, false)
+	converter := yamlConverter{anchors: map[*yaml.Node]anchor{}}
+	return converter.convert(root, 0)
 }
 
 func yamlError(err error) error {
@@ -66,27 +67,55 @@ func yamlError(err error) error {
 	return text.Errorf(load.Mark.Line, "not valid YAML: %s%s", load.Message, context)
 }
 
-// A yamlConverter expands aliases, and counts what they stand for.
-type yamlConverter struct{ aliased int }
+// A yamlConverter shares what aliases stand for, and counts it as if it were
+// copied, since later work does visit each copy.
+type yamlConverter struct {
+	size, aliased int // values so far, and how many of them came from aliases
+	anchors       map[*yaml.Node]anchor
+}
 
-func (c *yamlConverter) convert(from *yaml.Node, depth int, inAlias bool) (*Node, error) {
+type anchor struct {
+	node *Node
+	size int
+}
+
+func (c *yamlConverter) convert(from *yaml.Node, depth int) (*Node, error) {
 	if depth > limits.Nesting {
 		return nil, text.Errorf(from.Line, "%w", limits.ErrNesting)
 	}
-	if inAlias {
-		// A long word costs as much to read again as many short ones.
-		if c.aliased += 1 + len(from.Value)/32; c.aliased > limits.Aliased {
-			return nil, text.Errorf(from.Line, "aliases stand for more than the limit of %d values", limits.Aliased)
-		}
+	if from.Kind == yaml.AliasNode {
+		return c.alias(from)
 	}
+	before := c.size
+	c.size += 1 + len(from.Value)/32 // a long word costs as much as many short ones
+	node, err := c.value(from, depth)
+	if from.Anchor != "" {
+		c.anchors[from] = anchor{node, c.size - before}
+	}
+	return node, err
+}
+
+func (c *yamlConverter) alias(from *yaml.Node) (*Node, error) {
+	target, complete := c.anchors[from.Alias]
+	if !complete {
+		return nil, text.Errorf(from.Line, "the alias %s is inside its own value, or names a key", text.Quote(from.Value))
+	}
+	c.size += target.size
+	if c.aliased += target.size; c.aliased > limits.Aliased {
+		return nil, text.Errorf(from.Line, "aliases stand for more than the limit of %d values", limits.Aliased)
+	}
+	node := *target.node
+	node.Key, node.Line = "", from.Line
+	return &node, nil
+}
+
+func (c *yamlConverter) value(from *yaml.Node, depth int) (*Node, error) {
 	node := &Node{Line: from.Line}
 	switch from.Kind {
-	case yaml.AliasNode:
-		return c.convert(from.Alias, depth+1, true)
 	case yaml.SequenceNode:
 		node.Kind = List
 		for _, child := range from.Content {
-			item, err := c.convert(child, depth+1, inAlias)
+			item, err := c.convert(child, depth+1)
 			if err != nil {
 				return nil, err
 			}
@@ -104,7 +133,7 @@ func (c *yamlConverter) convert(from *yaml.Node, depth int, inAlias bool) (*Node
 			if key.Kind != yaml.ScalarNode {
 				return nil, text.Errorf(key.Line, "a key must be a plain name")
 			}
-			item, err := c.convert(from.Content[k+1], depth+1, inAlias)
+			item, err := c.convert(from.Content[k+1], depth+1)
 			if err != nil {
 				return nil, err
 			}

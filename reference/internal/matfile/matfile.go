@@ -1,0 +1,73 @@
+// Package matfile reads MATLAB's MAT-files of level 4 and level 5, which is what
+// save writes with -v4, -v6 and -v7.
+package matfile
+
+import (
+	"bytes"
+	"encoding/binary"
+	"errors"
+
+	"example.com/stalemate/reference/internal/tree"
+)
+
+const headerSize = 128
+
+var (
+	errCutShort = errors.New("the MAT-file is damaged or cut short")
+	errHDF5     = errors.New("this is a MAT-file of version 7.3, which is HDF5 and cannot be read: " +
+		"load it in MATLAB and save it again with save('file.mat', '-v7')")
+)
+
+// Detect reports whether data begins like a MAT-file of any version.
+func Detect(data []byte) bool {
+	_, isLevel4 := level4Header(data)
+	return isLevel4 || level5Order(data) != nil || bytes.HasPrefix(data, []byte("MATLAB 5.0 MAT-file"))
+}
+
+// level5Order returns nil unless data has the header of level 5 or version 7.3.
+func level5Order(data []byte) binary.ByteOrder {
+	if len(data) >= headerSize {
+		switch string(data[headerSize-4 : headerSize]) {
+		case "\x00\x01IM", "\x00\x02IM":
+			return binary.LittleEndian
+		case "\x01\x00MI", "\x02\x00MI":
+			return binary.BigEndian
+		}
+	}
+	return nil
+}
+
+// Parse returns an object with a key for each variable. A struct is an object
+// too, and a cell array or an array of structs is a list.
+func Parse(data []byte) (root *tree.Node, err error) {
+	root = &tree.Node{Kind: tree.Object}
+	switch order := level5Order(data); {
+	case order == nil:
+		root.Items, err = parseLevel4(data)
+	case order.Uint16(data[headerSize-4:]) == 0x0200:
+		err = errHDF5
+	default:
+		root.Items, err = (&level5{order: order}).variables(data[headerSize:])
+	}
+	if err != nil {
+		return nil, err
+	}
+	return root, root.CheckKeys()
+}
+
+// characters returns the node for a char array, given its codes.
+func characters(rows int, codes []float64) *tree.Node {
+	if rows > 1 {
+		return &tree.Node{Kind: tree.String, Text: "several lines"}
+	}
+	runes := make([]rune, len(codes))
+	for k, code := range codes {
+		runes[k] = rune(code)
+	}
+	return &tree.Node{Kind: tree.String, Text: string(runes)}
+}
+
+func trimName(name []byte) string {
+	name, _, _ = bytes.Cut(name, []byte{0})
+	return string(name)
+}

@@ -1,0 +1,82 @@
+package numpy
+
+import (
+	"archive/zip"
+	"bytes"
+	"errors"
+	"fmt"
+	"strings"
+
+	"example.com/stalemate/reference/internal/limits"
+	"example.com/stalemate/reference/internal/text"
+	"example.com/stalemate/reference/internal/tree"
+)
+
+// An archive is the arrays of a .npz file.
+type archive struct {
+	names  []string
+	arrays map[string]*ndarray
+	budget limits.Budget
+}
+
+func parseArchive(data []byte) (*tree.Node, error) {
+	z, err := openArchive(data)
+	if err != nil {
+		return nil, err
+	}
+	if z.arrays["format"] != nil && z.arrays["shape"] != nil && z.arrays["data"] != nil {
+		a, err := z.sparse()
+		return tree.FromArray("", a), err
+	}
+	root := &tree.Node{Kind: tree.Object}
+	for _, name := range z.names {
+		node, err := z.arrays[name].node(&z.budget)
+		if err != nil {
+			return nil, inArray(name, err)
+		}
+		node.Key = name
+		root.Items = append(root.Items, node)
+	}
+	return root, nil
+}
+
+func inArray(name string, err error) error { return fmt.Errorf("array %s: %w", text.Quote(name), err) }
+
+func openArchive(data []byte) (*archive, error) {
+	reader, err := zip.NewReader(bytes.NewReader(data), int64(len(data)))
+	if err != nil && !errors.Is(err, zip.ErrInsecurePath) { // nothing is written to these paths
+		return nil, fmt.Errorf("the archive is damaged or cut short: %w", err)
+	}
+	z := &archive{arrays: map[string]*ndarray{}}
+	var members []*zip.File
+	for _, file := range reader.File {
+		if file.Name == "xl/workbook.xml" || file.Name == "content.xml" {
+			return nil, errors.New("this is a spreadsheet workbook: save the sheet as CSV")
+		}
+		if strings.HasSuffix(file.Name, ".npy") && !strings.HasPrefix(file.Name, "__MACOSX/") {
+			// Package zip fails a member that outgrows its declared size.
+			if err := z.budget.Inflate(file.UncompressedSize64); err != nil {
+				return nil, err
+			}
+			members = append(members, file)
+		}
+	}
+	if len(members) == 0 {
+		return nil, errors.New("this zip archive holds no NumPy arrays: unpack it, and name the file inside")
+	}
+	for _, file := range members {
+		name := strings.TrimSuffix(file.Name, ".npy")
+		if z.arrays[name] != nil {
+			return nil, inArray(name, errors.New("it is in the archive twice"))
+		}
+		member, err := text.Inflate(file.Open, int(file.UncompressedSize64))
+		if err == nil {
+			z.arrays[name], err = parseNPY(member)
+		}
+		if err != nil {
+			return nil, inArray(name, err)
+		}
+		z.names = append(z.names, name)
+	}
+	return z, nil
+}

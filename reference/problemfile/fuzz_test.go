@@ -1,0 +1,127 @@
+package problemfile
+
+import (
+	"path/filepath"
+	"testing"
+
+	"example.com/stalemate/reference/internal/boxqp"
+	"example.com/stalemate/reference/internal/libsvm"
+	"example.com/stalemate/reference/internal/matfile"
+	"example.com/stalemate/reference/internal/numpy"
+	"example.com/stalemate/reference/internal/tree"
+)
+
+// FuzzParse requires that whatever is accepted is written and read back unchanged.
+func FuzzParse(f *testing.F) {
+	for _, seed := range []string{
+		fixture(f, "problem.json"), fixtureProblem, pair + "blocks: 1\nball: {radius: &r 2, center: [*r, 0]}",
+		pair + "sets: [{simplex: 1}, {lower: -.inf, upper: 2}]\ngaps: [1, 0]\nstart: 1",
+		"objective: logistic\ndata: [[1, 0], [2, 1]]\nlabel: last\nridge: 1\ndelays: 1", "\xff\xfeQ\x00:\x00 \x001\x00",
+	} {
+		f.Add([]byte(seed))
+	}
+	f.Fuzz(func(t *testing.T, data []byte) {
+		p, err := Parse("p", data)
+		if err != nil || p.Dim() > 1000 {
+			return
+		}
+		written := marshal(t, p)
+		again, err := Parse("p", []byte(written))
+		if err != nil || marshal(t, again) != written {
+			t.Errorf("%s did not read back: %v", written, err)
+		}
+	})
+}
+
+func FuzzMAT(f *testing.F) { fuzzReader(f, matfile.Parse, fixtures(f, "*.mat")...) }
+
+func FuzzNumPy(f *testing.F) { fuzzReader(f, numpy.Parse, fixtures(f, "*.np[yz]")...) }
+
+// FuzzSparseNPZ gets past the checksums of the archive, which stop FuzzNumPy.
+func FuzzSparseNPZ(f *testing.F) {
+	for _, format := range []string{"csr", "csc", "coo", "dia", "bsr"} {
+		data := map[string]string{"dia": "2, 1", "bsr": "2, 1, 1"}[format]
+		if data == "" {
+			data = "2,"
+		}
+		f.Add(format, npy("|i1", "2,", "\x02\x02"), npy("|i1", data, "\x05\x06"), npy("|i1", "2,", "\x01\x00"), npy("|i1", "3,", "\x00\x01\x02"))
+	}
+	f.Fuzz(func(t *testing.T, format, shape, data, indices, starts string) {
+		if node, err := numpy.Parse([]byte(npz(files{
+			"format.npy": npy("|S3", "", format), "shape.npy": shape, "data.npy": data, "indptr.npy": starts,
+			"indices.npy": indices, "row.npy": indices, "col.npy": indices, "offsets.npy": indices,
+		}))); err == nil {
+			checkArrays(t, node)
+		}
+	})
+}
+
+func FuzzLIBSVM(f *testing.F) { fuzzReader(f, libsvm.Parse, "+1 1:.5 3:2\n-1\n", "2 qid:1 0:1 # note") }
+
+func FuzzBoxQP(f *testing.F) { fuzzReader(f, boxqp.Parse, "2\n1 0\n-2 3\n3 0\n") }
+
+// FuzzRead covers what joins the readers: detection, variables and label columns.
+func FuzzRead(f *testing.F) {
+	for _, seed := range append(fixtures(f, "*.m[at][tx]"), "u,y\n1,0\n2,1", "1 1:2\n0 2:1", "[[1, 2], [2, 1]]", "a,yes\n1,no") {
+		f.Add([]byte(seed), "", false)
+		f.Add([]byte(seed), "Problem.A", true)
+	}
+	f.Fuzz(func(t *testing.T, data []byte, part string, fromData bool) {
+		c, err := parse("file", data)
+		if err != nil {
+			return
+		}
+		// With no folder, the builder opens nothing that the fuzzer names.
+		b := builder{options: delay2, files: map[string]contents{"file": c}}
+		if fromData {
+			b.options.Objective = "logistic"
+		}
+		if path, _ := splitPart("file:" + part); path != "file" {
+			return
+		}
+		root, err := b.keysOf("file:" + part)
+		if err != nil {
+			return
+		}
+		if p, err := b.problem(root); err == nil && (p.Dim() < 1 || p.LongestDelay() > 2) {
+			t.Errorf("%d variables, delay %d", p.Dim(), p.LongestDelay())
+		}
+	})
+}
+
+func fixtures(f *testing.F, pattern string) (contents []string) {
+	for _, path := range must(filepath.Glob(filepath.Join("testdata", pattern))) {
+		contents = append(contents, fixture(f, filepath.Base(path)))
+	}
+	return contents
+}
+
+func fuzzReader(f *testing.F, read func([]byte) (*tree.Node, error), seeds ...string) {
+	for _, seed := range seeds {
+		f.Add([]byte(seed))
+	}
+	f.Fuzz(func(t *testing.T, data []byte) {
+		if node, err := read(data); err == nil {
+			checkArrays(t, node)
+		}
+	})
+}
+
+// checkArrays requires that every array holds what its shape promises.
+func checkArrays(t *testing.T, node *tree.Node) {
+	for _, item := range node.Items {
+		checkArrays(t, item)
+	}
+	if node.Kind != tree.Array {
+		return
+	}
+	a := node.Array
+	if a.Rows < 0 || a.Columns < 0 || a.Values != nil && len(a.Values) != a.Rows*a.Columns {
+		t.Errorf("a %s array has %d values", a.Shape(), len(a.Values))
+	}
+	for _, e := range a.Entries {
+		if e.Row < 0 || e.Row >= a.Rows || e.Column < 0 || e.Column >= a.Columns {
+			t.Fatalf("%v is outside the %s array", e, a.Shape())
+		}
+	}
+}

@@ -1,0 +1,197 @@
+package problemfile
+
+import (
+	"errors"
+	"fmt"
+	"path/filepath"
+	"slices"
+	"strings"
+	"unicode"
+
+	"example.com/stalemate/reference/internal/text"
+	"example.com/stalemate/reference/internal/tree"
+)
+
+// A variable is a value with its full name, such as Problem.A.
+type variable struct {
+	name string
+	node *tree.Node
+}
+
+func (v variable) String() string {
+	name := v.name
+	if len(name) > 80 || strings.ContainsFunc(name, func(r rune) bool { return !unicode.IsPrint(r) }) {
+		name = text.Quote(name)
+	}
+	switch v.node.Kind {
+	case tree.Array:
+		return fmt.Sprintf("%s (%s)", name, v.node.Array.Shape())
+	case tree.Other:
+		return fmt.Sprintf("%s (%s)", name, v.node.Text)
+	default:
+		return name
+	}
+}
+
+// variables lists the values of an object, and of the objects inside it.
+func variables(object *tree.Node, prefix string) (found []variable) {
+	for _, item := range object.Items {
+		name := prefix + item.Key[:min(len(item.Key), 256)]
+		if item.Kind == tree.Object && !isSparseForm(item) {
+			found = append(found, variables(item, name+".")...)
+		} else {
+			found = append(found, variable{name, item})
+		}
+	}
+	return found
+}
+
+func list(found []variable) string {
+	const most = 12
+	if len(found) == 0 {
+		return "nothing"
+	}
+	var names []string
+	for _, v := range found[:min(len(found), most)] {
+		names = append(names, v.String())
+	}
+	if len(found) > most {
+		names = append(names, fmt.Sprintf("and %d more", len(found)-most))
+	}
+	return strings.Join(names, ", ")
+}
+
+// lookUp follows a name such as Problem.A.
+func lookUp(root *tree.Node, name string) (*tree.Node, error) {
+	if root.Kind != tree.Object {
+		return nil, fmt.Errorf("the file holds one array, which has no name: leave out %s", text.Quote(":"+name))
+	}
+	node := root.Get(name) // NumPy allows a dot in a name
+	if node != nil {
+		return node, nil
+	}
+	node = root
+	for field := range strings.SplitSeq(name, ".") {
+		if node = node.Get(field); node == nil {
+			return nil, fmt.Errorf("there is no variable %s; the file holds %s", text.Quote(name), list(variables(root, "")))
+		}
+	}
+	return node, nil
+}
+
+// suiteSparse returns the struct in which the SuiteSparse collection keeps a
+// matrix, if that is what the object is or is all that it holds.
+func suiteSparse(object *tree.Node) *tree.Node {
+	if len(object.Items) == 1 && object.Get("Problem") != nil {
+		object = object.Items[0]
+	}
+	if object.Key == "Problem" && object.Get("A") != nil && object.Get("objective") == nil {
+		return object
+	}
+	return nil
+}
+
+// choose returns the variable named like the key, or else the only candidate.
+func (b *builder) choose(s *source, key string) (*tree.Node, error) {
+	if node := s.node.Get(key); node != nil {
+		return node, nil
+	}
+	switch {
+	case s.format == formatLIBSVM:
+		return nil, errLIBSVM
+	case s.format != formatVariables:
+		return nil, fmt.Errorf("it has no key %q: name one after a colon, from %s", key, list(variables(s.node, "")))
+	}
+	if problem := suiteSparse(s.node); problem != nil && (key == "Q" || key == "A") {
+		return problem.Get("A"), nil
+	}
+	prefix := ""
+	if s.part != "" {
+		prefix = s.part + "."
+	}
+	all := variables(s.node, prefix)
+	var arrays, scalars []variable
+	for _, v := range all {
+		switch a := v.node.Array; {
+		case a != nil && a.IsScalar():
+			scalars = append(scalars, v)
+		case a != nil && !a.IsEmpty(), v.node.Kind == tree.Unusable:
+			arrays = append(arrays, v)
+		}
+	}
+	// Beside a matrix, a number is no candidate. Beside a vector, it may be.
+	if key != "Q" && key != "A" && key != "data" || len(arrays) == 0 {
+		arrays = append(arrays, scalars...)
+	}
+	if named := slices.DeleteFunc(slices.Clone(arrays), func(v variable) bool { return v.node.Key != key }); len(named) == 1 {
+		arrays = named
+	}
+	switch {
+	case len(arrays) == 0:
+		return nil, fmt.Errorf("it holds no matrix of numbers, only %s", list(all))
+	case len(arrays) > 1:
+		return nil, fmt.Errorf("several variables could be %s: %s; choose one by name, as in %s", key, list(arrays), s.example(arrays[0].name))
+	case len(all) > 1:
+		b.notef("%s is the variable %s of %s", key, arrays[0], filepath.Base(s.name))
+	}
+	return arrays[0].node, nil
+}
+
+var errLIBSVM = errors.New(`this is LIBSVM data: choose its loss with --objective least-squares, logistic or cauchy, or name it under "data" in a problem file`)
+
+// example shows how to name a variable of the file.
+func (s *source) example(name string) string {
+	path, _ := splitPart(s.name)
+	return text.Quote(filepath.Base(path) + ":" + name)
+}
+
+// wholeProblem returns the keys of a MAT or NumPy file whose variables are named
+// like those of a problem file, or nil if they are not.
+func (s *source) wholeProblem(fromData bool) (*tree.Node, error) {
+	object := s.node
+	if problem := suiteSparse(object); problem != nil {
+		if !fromData || problem.Get("b") == nil {
+			return nil, nil
+		}
+		return &tree.Node{Kind: tree.Object, Items: []*tree.Node{problem.Get("A"), problem.Get("b")}}, nil
+	}
+	prefix := s.part
+	if object.Kind == tree.Object && len(object.Items) == 1 && object.Items[0].Kind == tree.Object {
+		object = object.Items[0]
+		prefix = strings.TrimPrefix(prefix+"."+object.Key, ".")
+	}
+	keys := &tree.Node{Kind: tree.Object}
+	var strangers []variable
+	for _, item := range object.Items {
+		switch known := slices.Contains(problemKeys, item.Key); {
+		case item.Kind == tree.Array && item.Array.IsEmpty(): // MATLAB's way to leave something out
+		case known:
+			keys.Items = append(keys.Items, item)
+		case item.Kind == tree.String, strings.EqualFold(item.Key, "n") && item.Kind == tree.Array && item.Array.IsScalar():
+			// Notes and the size cannot change the problem.
+		default:
+			strangers = append(strangers, variable{item.Key, item})
+		}
+	}
+	main := keys.Get("Q")
+	if main == nil && keys.Get("b") != nil {
+		main = keys.Get("A")
+	}
+	if main == nil && (fromData || keys.Get("objective") != nil) {
+		main = keys.Get("data")
+	}
+	switch {
+	case main == nil && len(keys.Items) > 0 && len(strangers) > 0 && !slices.Contains([]string{"A", "b", "data"}, keys.Items[0].Key):
+		// Taking the one matrix would drop the bounds or delays beside it.
+		return nil, fmt.Errorf("its variable %s belongs to a whole problem, but it has no Q: rename the matrix, or choose it alone, as in %s",
+			keys.Items[0].Key, s.example(strings.TrimPrefix(prefix+"."+strangers[0].name, ".")))
+	case main == nil:
+		return nil, nil
+	case len(strangers) > 0:
+		// Ignoring one, such as lb, would quietly answer for another problem.
+		return nil, fmt.Errorf("it has several variables, and these are not keys of a problem: %s (the key nearest the first is %q); "+
+			"rename or remove them, or choose one variable by name, as in %s",
+			list(strangers), nearest(strangers[0].name, problemKeys), s.example(strings.TrimPrefix(prefix+"."+main.Key, ".")))
+	}
+	return keys, nil
+}
