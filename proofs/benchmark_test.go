@@ -17,10 +17,11 @@ func slowClique(b *testing.B, n, delay int) *Witness {
 	w := witness(b, Divergence, spec, 1, prooftest.Normals(random, n), reference.Stalest(), 5*(delay+1))
 	// The mean of x follows y(t+1) = (1 − γ)·y(t) − 0.9(n − 1)·γ·y(t − delay).
 	low, high := 0.0, 1.0
-	for range 40 {
-		stepsize, y := (low+high)/2, slices.Repeat([]float64{1}, delay+1)
-		for t := range 200_000 {
-			y = append(y, (1-stepsize)*y[t+delay]-0.9*float64(n-1)*stepsize*y[t])
+	y := slices.Repeat([]float64{1}, 200_000)
+	for range 24 {
+		stepsize := (low + high) / 2
+		for t := delay; t+1 < len(y); t++ {
+			y[t+1] = (1-stepsize)*y[t] - 0.9*float64(n-1)*stepsize*y[t-delay]
 		}
 		if math.Abs(y[len(y)-1])+math.Abs(y[len(y)-1-delay]) < 1 {
 			low = stepsize

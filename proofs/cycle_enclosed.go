@@ -3,7 +3,6 @@ package proofs
 import (
 	"cmp"
 	"errors"
-	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/mat"
@@ -157,8 +156,7 @@ func floatInverse(columns [][]exact.Number) [][]exact.Number {
 			m.Set(i, j, entry.Float())
 		}
 	}
-	finite := func() bool { return math.Abs(mat.Sum(m)) <= math.MaxFloat64 }
-	if !finite() || m.Inverse(m) != nil || !finite() {
+	if !finite(mat.Sum(m)) || m.Inverse(m) != nil || !finite(mat.Sum(m)) {
 		return nil
 	}
 	rows := make([][]exact.Number, n)

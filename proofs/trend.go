@@ -48,7 +48,7 @@ func (v *verifier) floatTrend() (trend, error) {
 				direction = append(direction[:0], run.X...)
 			}
 			size := run.Step()
-			if !(size <= math.MaxFloat64) {
+			if !finite(size) {
 				return overflowTrend(run.Time, peaks, window), nil
 			}
 			peak = max(peak, size)

@@ -1,9 +1,9 @@
 package proofs
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
-	"math"
 	"math/big"
 	"math/cmplx"
 	"slices"
@@ -18,46 +18,89 @@ import (
 var errNotExcited = errors.New("the growth in float64 is not confirmed: the exact run from the listed start " +
 	"was not proved to excite an unstable mode; the growth may be transient, or come from rounding")
 
-// unbounded proves that the iterates are unbounded under the listed schedule,
-// restarted every so many steps. Each stretch is then the same affine map
-// x ↦ Mx + c, and the k-th stretch moves x by M^k times what the first does.
+// unbounded proves that the iterates are unbounded, by the cheaper of two methods first.
 func (v *verifier) unbounded(trend trend, gradient []exact.Number) (*Finding, error) {
 	period := v.plan.Period
 	limit := max(2*trend.steps, 4*period)
-	steps, proved := v.Proof.Unroll, false
-	if steps > 0 && steps <= limit && steps%period == 0 {
-		var err error
-		if proved, err = v.stretchExpands(v.meter.Within(workLimit/4), steps, gradient); err != nil && !errors.Is(err, ErrTooCostly) {
+	if hint := v.Proof.Unroll; hint > 0 && hint <= limit && hint%period == 0 {
+		switch proved, err := v.stretchExpands(v.meter.Within(workLimit/4), hint, gradient); {
+		case proved:
+			return v.unboundedFinding(trend, hint), nil
+		case err != nil && !errors.Is(err, ErrTooCostly):
 			return nil, err
 		}
 	}
-	columns := make([]*replay.Float, len(v.Start))
-	for next, meter := period, v.meter; !proved; {
-		if steps = next; steps > limit {
-			return nil, errNotExcited
-		}
-		next += period * (1 + steps/period/8)
-		promising, err := v.looksUnstable(columns, steps)
-		if err == nil && promising {
-			proved, err = v.stretchExpands(meter, steps, gradient)
-		}
-		switch {
-		case errors.Is(err, ErrTooCostly) && meter != v.meter:
-			return nil, errNotExcited
-		case err != nil:
+	modeCost, err := v.modeCost()
+	if err != nil {
+		return nil, err
+	}
+	stretches := stretchSearch{verifier: v, gradient: gradient, columns: make([]*replay.Float, len(v.Start)), next: period, allowance: v.meter}
+	if v.meter.Affords(2 * modeCost) {
+		const trifle = 1e7
+		periodCost, err := v.plan.Cost(v.meter, period, 0)
+		if err != nil {
 			return nil, err
-		case promising: // a failed proof is tried again on longer stretches, but not for long
-			next, meter = 2*steps, meter.Within(workLimit/10)
+		}
+		if steps, err := stretches.upTo(min(limit, period*int((modeCost-trifle)/2/periodCost/float64(len(v.Start))))); steps > 0 || err != nil {
+			return v.unboundedFinding(trend, steps), err
+		}
+		if proved, err := v.modeGrows(trend, gradient); proved || err != nil {
+			return v.unboundedFinding(trend, 0), err
 		}
 	}
+	steps, err := stretches.upTo(limit)
+	if steps == 0 {
+		return nil, cmp.Or(err, errNotExcited)
+	}
+	return v.unboundedFinding(trend, steps), nil
+}
+
+// unboundedFinding is for the listed schedule restarted every so many steps, or never if that is 0.
+func (v *verifier) unboundedFinding(trend trend, restart int) *Finding {
 	schedule := "the listed admissible schedule"
-	if v.readsBeforeStart() != nil {
-		schedule = fmt.Sprintf("an admissible schedule: the listed one, restarted every %s with no read from before the restart", countSteps(steps))
+	if restart > 0 && v.readsBeforeStart() != nil {
+		schedule = fmt.Sprintf("an admissible schedule: the listed one, restarted every %s with no read from before the restart", countSteps(restart))
 	}
 	return &Finding{
-		Unbounded: true, Steps: steps, Rate: trend.rate, Proof: Proof{Unroll: steps},
+		Unbounded: true, Steps: max(restart, v.plan.Period), Rate: trend.rate, Proof: Proof{Unroll: restart},
 		Statement: "f is bounded below, yet the iterates from the listed start are unbounded under " + schedule + ".",
-	}, nil
+	}
+}
+
+// A stretchSearch restarts the listed schedule every so many steps. Each stretch
+// is then the same affine map x ↦ Mx + c, and the k-th moves x by M^k times what
+// the first does.
+type stretchSearch struct {
+	*verifier
+	gradient  []exact.Number
+	columns   []*replay.Float
+	next      int
+	allowance *work.Meter
+}
+
+// upTo tries longer and longer stretches, and returns the first that is proved to expand, or 0.
+func (s *stretchSearch) upTo(limit int) (int, error) {
+	for steps := s.next; steps <= limit; steps = s.next {
+		s.next += s.plan.Period * (1 + steps/s.plan.Period/8)
+		promising, err := s.looksUnstable(s.columns, steps)
+		if err != nil {
+			return 0, err
+		}
+		if !promising {
+			continue
+		}
+		switch proved, err := s.stretchExpands(s.allowance, steps, s.gradient); {
+		case proved:
+			return steps, nil
+		case errors.Is(err, ErrTooCostly) && s.allowance != s.meter:
+			return 0, nil
+		case err != nil:
+			return 0, err
+		}
+		// A failed proof is tried again on longer stretches, but not for long.
+		s.next, s.allowance = 2*steps, s.allowance.Within(workLimit/10)
+	}
+	return 0, nil
 }
 
 // looksUnstable reports whether M seems, in float64, to have an eigenvalue well outside the unit circle.
@@ -78,7 +121,7 @@ func (v *verifier) looksUnstable(columns []*replay.Float, steps int) (bool, erro
 			}
 			columns[j].Step()
 		}
-		if !(columns[j].Size() <= math.MaxFloat64) {
+		if !finite(columns[j].Size()) {
 			return true, nil
 		}
 		m.SetCol(j, columns[j].X)
@@ -144,87 +187,4 @@ func (v *verifier) stretchExpands(meter *work.Meter, steps int, gradient []exact
 		m = m.squared()
 	}
 	return false, nil
-}
-
-// A ball is the numbers within radius of middle.
-type ball struct{ middle, radius *big.Int }
-
-// A ballMatrix holds a square matrix times 2^places.
-type ballMatrix struct {
-	columns [][]ball
-	places  int
-}
-
-// outgrows reports whether the vectors d_k = M^k·d are proved unbounded.
-//
-// If they were bounded, their minimal polynomial would have its roots in the
-// unit disc. Multiplied up to degree n by a power of z, its coefficients would be
-// at most the binomials, and so ‖d_n‖ ≤ Σ_{k<n} C(n, k)·‖d_k‖.
-func (m ballMatrix) outgrows(d []ball) bool {
-	n, allowed := len(d), new(big.Int)
-	for k := range n {
-		_, high := normRange(d)
-		allowed.Add(allowed, high.Mul(high, new(big.Int).Binomial(int64(n), int64(k))))
-		d = m.times(d)
-	}
-	low, _ := normRange(d)
-	return low.Cmp(allowed) > 0
-}
-
-// normRange bounds the greatest size of an entry.
-func normRange(x []ball) (low, high *big.Int) {
-	low, high = new(big.Int), new(big.Int)
-	for _, b := range x {
-		size := new(big.Int).Abs(b.middle)
-		if least := new(big.Int).Sub(size, b.radius); least.Cmp(low) > 0 {
-			low = least
-		}
-		if size.Add(size, b.radius).Cmp(high) > 0 {
-			high = size
-		}
-	}
-	return low, high
-}
-
-// times returns Mx, at the scale of x.
-func (m ballMatrix) times(x []ball) []ball {
-	product := make([]ball, len(x))
-	var term, size big.Int
-	for i := range product {
-		middle, radius := new(big.Int), new(big.Int)
-		for j, b := range x {
-			a := m.columns[j][i]
-			middle.Add(middle, term.Mul(a.middle, b.middle))
-			radius.Add(radius, term.Mul(size.Add(size.Abs(a.middle), a.radius), b.radius))
-			radius.Add(radius, term.Mul(size.Abs(b.middle), a.radius))
-		}
-		// Each of the two shifts drops less than 1.
-		radius.Add(radius.Rsh(radius, uint(m.places)), big.NewInt(2))
-		product[i] = ball{middle.Rsh(middle, uint(m.places)), radius}
-	}
-	return product
-}
-
-func (m ballMatrix) squared() ballMatrix {
-	square := ballMatrix{places: m.places}
-	for _, column := range m.columns {
-		square.columns = append(square.columns, m.times(column))
-	}
-	return square
-}
-
-// bits returns the length of the greatest entry.
-func (m ballMatrix) bits() int {
-	bits := 0
-	for _, column := range m.columns {
-		_, high := normRange(column)
-		bits = max(bits, high.BitLen())
-	}
-	return bits
-}
-
-// productCost is the work of n products with vectors that grow n times as long as the entries.
-func (m ballMatrix) productCost() float64 {
-	n, words := len(m.columns), m.bits()/64+1
-	return 3 * float64(n*n*n) * exact.ProductCost(words, words+n*max(words-m.places/64, 0)/2)
 }
