@@ -28,6 +28,7 @@ type problemFlags struct {
 	start      string
 	objective  string
 	ridge      float64
+	label      string
 }
 
 // An input is a problem and where it came from.
@@ -36,6 +37,7 @@ type input struct {
 	name    string   // its path, or the example's name
 	example *example // nil for a user's file
 	files   []string // every file that was read, which no output may replace
+	notes   []string // choices made in reading it, which the answer should pass on
 }
 
 func (f *problemFlags) register(cmd *cobra.Command) {
@@ -47,6 +49,7 @@ func (f *problemFlags) register(cmd *cobra.Command) {
 	addChoice(cmd, &f.objective, "objective", "the `KIND` of f, for a bare matrix or data set",
 		"quadratic", string(reference.LeastSquares), string(reference.Logistic), string(reference.Cauchy))
 	f.flags.Float64Var(&f.ridge, "ridge", 0, "add `R`/2 times |x|^2 to an objective made from data")
+	f.flags.StringVar(&f.label, "label", "", "the `COLUMN` of a table that holds the targets: a name, first, last or a number from 0")
 }
 
 var optionalFile = argumentCount(0, 1, "at most one FILE")
@@ -78,7 +81,8 @@ func (f *problemFlags) options() (options problemfile.Options, err error) {
 	if options.Delay, err = f.steps("delay", f.delay); err != nil {
 		return options, err
 	}
-	if options.Objective = f.objective; f.flags.Changed("ridge") {
+	options.Objective, options.Label = f.objective, f.label
+	if f.flags.Changed("ridge") {
 		options.Ridge = &f.ridge
 	}
 	options.Gap, err = f.steps("gap", f.gap)
@@ -97,7 +101,9 @@ func (f *problemFlags) steps(name string, value int) (*int, error) {
 }
 
 func loadFile(path string, options problemfile.Options) (*input, error) {
-	in := &input{name: path, files: []string{path}}
+	in := &input{name: path}
+	options.Opened = func(path string) { in.files = append(in.files, path) }
+	options.Note = func(sentence string) { in.notes = append(in.notes, sentence) }
 	var err error
 	in.Problem, err = problemfile.Read(path, options)
 	if _, unknown := findExample(path); unknown == nil && errors.Is(err, fs.ErrNotExist) {
@@ -107,8 +113,8 @@ func loadFile(path string, options problemfile.Options) (*input, error) {
 }
 
 func loadExample(name string, options problemfile.Options) (*input, error) {
-	if options.Objective != "" || options.Ridge != nil {
-		return nil, errors.New("--objective and --ridge need a FILE")
+	if options.Objective != "" || options.Ridge != nil || options.Label != "" {
+		return nil, errors.New("--objective, --ridge and --label need a FILE")
 	}
 	e, err := findExample(name)
 	if err != nil {

@@ -22,7 +22,7 @@ func (c *solveCommand) planReplay(ctx context.Context, args []string) (*simulati
 	if len(args) > 0 {
 		return nil, errors.New("give FILE or --replay, not both: a witness holds its own problem")
 	}
-	for _, name := range []string{"example", "delay", "gap", "start", "objective", "ridge", "scale", "stepsizes", "schedule"} {
+	for _, name := range []string{"example", "delay", "gap", "start", "objective", "ridge", "label", "scale", "stepsizes", "schedule"} {
 		if c.flags.Changed(name) {
 			return nil, fmt.Errorf("--%s cannot go with --replay, which takes the whole run from the witness", name)
 		}

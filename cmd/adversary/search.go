@@ -158,7 +158,7 @@ func newSearchAnswer(ctx context.Context, in *input, steps stepsizes, result adv
 		Scale:     number(steps.scale()),
 		Stepsizes: numbers(steps.values),
 		Stopped:   result.Stopped,
-		Notes:     append([]string{}, result.Notes...),
+		Notes:     append(append([]string{}, in.notes...), result.Notes...),
 		problem:   in,
 		stepsizes: steps,
 	}

@@ -116,6 +116,7 @@ func (c *solveCommand) planSolve(ctx context.Context, args []string) (*simulatio
 		run:       reference.Run{Problem: in.Problem, Stepsizes: steps.values, Start: in.Start(), Schedule: schedules[c.schedule]},
 		schedule:  c.schedule,
 		steps:     solveSteps,
+		notes:     in.notes,
 		done:      func(x []float64) bool { return in.Residual(x) <= c.tolerance },
 	}
 	switch err := proofs.BoundedBelow(ctx, in.Problem); {
