@@ -51,6 +51,7 @@ Exit status: 0 it ran, 1 a check failed, 2 bad input.`,
 		newSearchCommand(a),
 		newVerifyCommand(a),
 		newSolveCommand(a),
+		newPaperCommand(a),
 		newExampleCommand(a),
 	)
 	flags := root.PersistentFlags()

@@ -46,10 +46,14 @@ func (f *adversaryFlags) options(seed uint64) (adversary.Options, error) {
 	if f.order != anyOrder {
 		options.Order = f.order
 	}
-	if !(f.effort > 0) || math.IsInf(f.effort, 0) {
-		return options, fmt.Errorf("--effort is %v, but it must be finite and positive", f.effort)
+	return options, checkEffort(f.effort)
+}
+
+func checkEffort(effort float64) error {
+	if !(effort > 0) || math.IsInf(effort, 0) {
+		return fmt.Errorf("--effort is %v, but it must be finite and positive", effort)
 	}
-	return options, nil
+	return nil
 }
 
 func newSearchCommand(a *app) *cobra.Command {
