@@ -1,0 +1,84 @@
+(** Runs that Coq can compute: Algorithm 1 in rational arithmetic, with the proof that
+    it gives the iterates of [algorithm1]. The Go tests compare them with their replay. *)
+
+From Stalemate Require Export Quadratic.
+
+Fixpoint Qsum (n : nat) (a : nat -> Q) : Q :=
+  match n with O => 0%Q | S m => Qred (Qsum m a + a m) end.
+
+Definition Qclamp (low high : option Q) (y : Q) :=
+  let capped := match high with Some b => if Qlt_le_dec b y then b else y | None => y end in
+  match low with Some a => if Qlt_le_dec capped a then a else capped | None => capped end.
+
+Definition tabulate {A} (n : nat) (a : nat -> A) := map a (seq 0 n).
+
+Lemma Q2R_Qred a : Q2R (Qred a) = Q2R a.
+Proof. apply Qeq_eqR, Qred_correct. Qed.
+
+Lemma Q2R_Qsum n a : Q2R (Qsum n a) = sum n (fun k => Q2R (a k)).
+Proof. induction n; cbn [Qsum sum]; [lra | now rewrite Q2R_Qred, Q2R_plus, IHn]. Qed.
+
+Lemma Q2R_Qclamp low high y : Q2R (Qclamp low high y) = clamp low high (Q2R y).
+Proof.
+  destruct low, high; unfold Qclamp, clamp, Rmax, Rmin;
+    repeat match goal with
+    | |- context [Qlt_le_dec ?a ?b] => is_var a; is_var b;
+        let H := fresh in destruct (Qlt_le_dec a b) as [H|H]; [apply Qlt_Rlt in H | apply Qle_Rle in H]
+    end; repeat destruct Rle_dec; lra.
+Qed.
+
+Lemma nth_tabulate {A} n (a : nat -> A) k default : (k < n)%nat -> nth k (tabulate n a) default = a k.
+Proof.
+  intros H. unfold tabulate. rewrite nth_indep with (d' := a O) by now rewrite map_length, seq_length.
+  now rewrite map_nth, seq_nth.
+Qed.
+
+Section Runs.
+  Variables (q : quadratic) (w : network) (gamma : list Q) (start : table Q).
+  Local Notation agents := (length (blocks q)).
+
+  Definition next (past : list (table Q)) (t : nat) : table Q :=
+    let value u := entry 0%Q (nth u past []) in
+    tabulate agents (fun i => tabulate (size q i) (fun k =>
+      if updates w i t then
+        let gradient := (Qsum agents (fun j => Qsum (size q j) (fun l =>
+          entry 0 (entry [] (hessian q) i k) j l * value (tau w i j t) j l))
+          + entry 0 (linear q) i k)%Q in
+        Qclamp (entry None (lower q) i k) (entry None (upper q) i k)
+          (Qred (value t i k - nth i gamma 0 * gradient)%Q)
+      else value t i k)).
+
+  (** x(0), …, x(m) *)
+  Fixpoint iterates (m : nat) : list (table Q) :=
+    match m with O => [start] | S t => let past := iterates t in past ++ [next past t] end.
+
+  Lemma iterates_length m : length (iterates m) = S m.
+  Proof. induction m; [easy|]. cbn [iterates]. rewrite app_length, IHm. simpl. lia. Qed.
+
+  Theorem iterates_are_algorithm1 lipschitz x :
+    algorithm1 (real_problem q lipschitz) w (fun i => Q2R (nth i gamma 0%Q)) x ->
+    x O = to_real start ->
+    forall m t i k, (t <= m)%nat -> (i < agents)%nat -> (k < size q i)%nat ->
+      x t i k = to_real (nth t (iterates m) []) i k.
+  Proof.
+    intros (Hcausal & _ & _ & Hnext) Hstart. induction m as [|m IH]; intros t i k Ht Hi Hk.
+    { replace t with O by lia. now rewrite Hstart. }
+    cbn [iterates]. inversion Ht; subst; [|rewrite app_nth1 by (rewrite iterates_length; lia); auto].
+    rewrite app_nth2, iterates_length, Nat.sub_diag by now rewrite iterates_length.
+    cbn [nth]. unfold to_real, entry at 1, next. rewrite !nth_tabulate, Hnext by easy.
+    destruct updates; [|now apply IH].
+    rewrite Q2R_Qclamp, Q2R_Qred, Q2R_minus, Q2R_mult, Q2R_plus, Q2R_Qsum.
+    unfold descend, sub, scale. cbn [project grad real_problem]. rewrite IH by easy. do 4 f_equal.
+    apply sum_ext. intros j Hj. rewrite Q2R_Qsum. apply sum_ext. intros l Hl.
+    unfold copy. now rewrite Q2R_mult, IH.
+  Qed.
+End Runs.
+
+(** A schedule of repeated rows, as in a witness file: [ages] has a matrix for each row and
+    [idle] the agents that rest. A run does not depend on D or G. *)
+Definition recorded (ages : list (table nat)) (idle : list (list nat)) : network := {|
+  D _ _ := O;
+  G _ := O;
+  updates i t := negb (existsb (Nat.eqb i) (nth (t mod length ages) idle []));
+  tau i j t := (t - entry O (nth (t mod length ages) ages []) i j)%nat
+|}.

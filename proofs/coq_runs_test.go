@@ -1,0 +1,207 @@
+package proofs_test
+
+import (
+	"fmt"
+	"math"
+	"math/big"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+	"testing"
+
+	"github.com/google/go-cmp/cmp"
+
+	"example.com/stalemate/proofs"
+	"example.com/stalemate/reference"
+)
+
+// iteratesClaim ties what Coq computes to the algorithm1 of the theorems.
+const iteratesClaim = `(iterates_are_algorithm1 : forall q w stepsizes start lipschitz x,
+  Stalemate.Paper.algorithm1 (real_problem q lipschitz) w (fun i => Q2R (nth i stepsizes 0%Q)) x ->
+  x O = to_real start ->
+  forall m t i k, (t <= m)%nat -> (i < length (blocks q))%nat -> (k < size q i)%nat ->
+    x t i k = to_real (nth t (iterates q w stepsizes start m) []) i k)`
+
+// A coqRun is a run on a quadratic in a box, which both Coq and Replay compute.
+type coqRun struct {
+	name            string
+	q               [][]float64
+	r, lower, upper []float64
+	gamma, start    []float64
+	blocks, gaps    []int
+	delay, steps    int
+	recorded        *reference.Recorded // nil for a random schedule
+	problem         *reference.Problem
+}
+
+func coqRuns(t *testing.T) []*coqRun {
+	t.Helper()
+	none := math.Inf(1)
+	runs := []*coqRun{{
+		name: "stale_reads",
+		q:    [][]float64{{2, 1, -1}, {1, 3, 0.5}, {-1, 0.5, 2}}, r: []float64{1, 0, -2},
+		lower: []float64{-none, -none, -none}, upper: []float64{none, none, none},
+		gamma: []float64{0.25, 0.125, 0.75}, start: []float64{1, -2, 3},
+		blocks: []int{1, 1, 1}, gaps: []int{0, 0, 0},
+		delay: 3, steps: 12,
+	}, {
+		name: "saddle_in_a_box", // the problem of Example.v
+		q:    [][]float64{{1, 0, 0.375}, {0, 1, 0.5}, {0.375, 0.5, -1}}, r: []float64{0, 0, 0},
+		lower: []float64{-1, -1, -1}, upper: []float64{1, 1, 1},
+		gamma: []float64{0.5, 0.25}, start: []float64{1, 1, 0.5},
+		blocks: []int{2, 1}, gaps: []int{0, 1},
+		delay: 2, steps: 20,
+	}, {
+		name: "repeated_rows_and_one_sided_bounds",
+		q: [][]float64{
+			{2, 1, 0, -1, 0.5}, {1, -1, 2, 0, 1}, {0, 2, 3, 1, -1}, {-1, 0, 1, 2, 0}, {0.5, 1, -1, 0, 1},
+		},
+		r:     []float64{0.1, -1, 2, 0, -3},
+		lower: []float64{0, -2, -none, -1, -none}, upper: []float64{none, 2, 0.5, 1, none},
+		gamma: []float64{0.5, 0.375, 1.5}, start: []float64{1, 0.25, -1, 1, 0},
+		blocks: []int{1, 2, 2}, gaps: []int{1, 2, 1},
+		delay: 2, steps: 10,
+		recorded: &reference.Recorded{
+			Links: [][2]int{{0, 1}, {1, 0}, {1, 2}, {2, 0}},
+			Ages:  [][]int{{2, 0, 1, 2}, {0, 2, 2, 1}, {1, 1, 0, 2}},
+			Idle:  [][]int{{}, {0, 2}, {1}},
+		},
+	}}
+	for _, run := range runs {
+		run.problem = run.newProblem(t, true)
+		if run.recorded == nil {
+			var err error
+			if run.recorded, err = reference.Record(run.problem, reference.Random(1), run.steps); err != nil {
+				t.Fatal(err)
+			}
+		}
+	}
+	return runs
+}
+
+func (c *coqRun) newProblem(t *testing.T, boxed bool) *reference.Problem {
+	t.Helper()
+	q, err := reference.DenseMatrix(c.q)
+	if err != nil {
+		t.Fatal(err)
+	}
+	f, err := reference.NewQuadratic(q, c.r)
+	if err != nil {
+		t.Fatal(err)
+	}
+	spec := reference.Spec{Objective: f, Blocks: c.blocks, Delay: c.delay, Gaps: c.gaps}
+	if boxed {
+		upper := inBlocks(c.upper, c.blocks)
+		for i, lower := range inBlocks(c.lower, c.blocks) {
+			spec.Sets = append(spec.Sets, reference.Box{Lower: lower, Upper: upper[i]})
+		}
+	}
+	problem, err := reference.NewProblem(spec)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return problem
+}
+
+// replay returns the coordinates of x(0), x(1), … as one list of fractions.
+func (c *coqRun) replay(t *testing.T, p *reference.Problem, schedule *reference.Recorded) (fractions []string) {
+	t.Helper()
+	run := reference.Run{Problem: p, Stepsizes: c.gamma, Start: c.start, Schedule: schedule}
+	iterates, err := proofs.Replay(t.Context(), run, c.steps)
+	if err != nil {
+		t.Fatal(err)
+	}
+	for _, x := range slices.Concat(iterates...) {
+		fractions = append(fractions, x.String())
+	}
+	return fractions
+}
+
+func (c *coqRun) compare(t *testing.T, printed string) {
+	t.Helper()
+	var computed []string
+	for _, match := range regexp.MustCompile(`\(\s*(-?\d+),\s*(\d+)\)`).FindAllStringSubmatch(printed, -1) {
+		computed = append(computed, match[1]+"/"+match[2])
+	}
+	if diff := cmp.Diff(c.replay(t, c.problem, c.recorded), computed); diff != "" {
+		t.Errorf("the iterates differ (-Go +Coq):\n%s", diff)
+	}
+
+	// Agreement says nothing of a feature that leaves the run unchanged.
+	matters := func(feature string, p *reference.Problem, without reference.Recorded) {
+		if slices.Equal(c.replay(t, p, &without), computed) {
+			t.Errorf("the run is the same without its %s", feature)
+		}
+	}
+	fresh := reference.Recorded{Ages: make([][]int, len(c.recorded.Ages)), Idle: c.recorded.Idle}
+	matters("stale reads", c.problem, fresh)
+	if slices.Max(c.gaps) > 0 {
+		matters("rests", c.problem, reference.Recorded{Links: c.recorded.Links, Ages: c.recorded.Ages})
+	}
+	if !math.IsInf(slices.Min(c.upper), 1) {
+		matters("box", c.newProblem(t, false), *c.recorded)
+	}
+}
+
+// runsScript has Coq write each run to a file, as pairs of numerator and denominator.
+func runsScript(runs []*coqRun) string {
+	var script strings.Builder
+	script.WriteString("Open Scope Z_scope.\nSet Printing Depth 100000.\n")
+	for _, c := range runs {
+		vector := func(v []float64) string { return coqTable(inBlocks(v, c.blocks), coqRational) }
+		fmt.Fprintf(&script, `Redirect %q Eval vm_compute in
+  map (fun a => (Qnum a, Zpos (Qden a))) (concat (concat (iterates
+    {| blocks := %s%%nat; hessian := %s; linear := %s; lower := %s; upper := %s |}
+    (recorded %s%%nat %s%%nat) %s %s %d%%nat))).
+`,
+			c.name, coqList(c.blocks, strconv.Itoa), coqTable(inBlocks(c.q, c.blocks), vector), vector(c.r),
+			coqTable(inBlocks(c.lower, c.blocks), coqBound), coqTable(inBlocks(c.upper, c.blocks), coqBound),
+			coqList(c.recorded.Ages, c.coqAges), coqTable(c.recorded.Idle, strconv.Itoa),
+			coqList(c.gamma, coqRational), vector(c.start), c.steps)
+	}
+	return script.String()
+}
+
+// coqAges writes one row of ages as a matrix, by reader and source.
+func (c *coqRun) coqAges(row []int) string {
+	ages := make([][]int, len(c.blocks))
+	for reader := range ages {
+		ages[reader] = make([]int, len(c.blocks))
+	}
+	for k, link := range c.recorded.Links {
+		ages[link[0]][link[1]] = row[k]
+	}
+	return coqTable(ages, strconv.Itoa)
+}
+
+func inBlocks[T any](items []T, sizes []int) (blocks [][]T) {
+	for _, size := range sizes {
+		blocks, items = append(blocks, items[:size]), items[size:]
+	}
+	return blocks
+}
+
+func coqList[T any](items []T, write func(T) string) string {
+	written := make([]string, len(items))
+	for i, item := range items {
+		written[i] = write(item)
+	}
+	return "[" + strings.Join(written, "; ") + "]"
+}
+
+func coqTable[T any](rows [][]T, write func(T) string) string {
+	return coqList(rows, func(row []T) string { return coqList(row, write) })
+}
+
+func coqRational(x float64) string {
+	exact := new(big.Rat).SetFloat64(x)
+	return fmt.Sprintf("(Qmake (%s) %s)", exact.Num(), exact.Denom())
+}
+
+func coqBound(x float64) string {
+	if math.IsInf(x, 0) {
+		return "None"
+	}
+	return "Some " + coqRational(x)
+}
