@@ -6,7 +6,6 @@ import (
 	"testing"
 
 	"example.com/stalemate/proofs/internal/prooftest"
-	"example.com/stalemate/proofs/internal/work"
 	"example.com/stalemate/reference"
 )
 
@@ -88,7 +87,7 @@ func TestCyclesAndTheirAlterations(t *testing.T) {
 
 func TestExactAndEnclosedCyclesAgree(t *testing.T) {
 	for _, w := range []*Witness{boxCycle(t, 6, 8), blockCycle(t, reference.Simplex{Total: 1})} {
-		v := prooftest.Must(newVerifier(work.NewMeter(t.Context(), workLimit), w))(t)
+		v, _ := prepare(t, w)
 		o := prooftest.Must(v.floatOrbit())(t)
 		exactly, enclosed := prooftest.Must(v.exactCycle(v.meter, o))(t), prooftest.Must(v.enclosedCycle(o))(t)
 		if enclosed < exactly || enclosed > exactly+o.width*0x1p-57 {
@@ -98,7 +97,7 @@ func TestExactAndEnclosedCyclesAgree(t *testing.T) {
 }
 
 func TestAnEnclosureRoundAnotherPointFails(t *testing.T) {
-	v := prooftest.Must(newVerifier(work.NewMeter(t.Context(), workLimit), ballCycle(t)))(t)
+	v, _ := prepare(t, ballCycle(t))
 	o := prooftest.Must(v.floatOrbit())(t)
 	f := prooftest.Must(v.newPeriodMap(o))(t)
 	_, inverse, err := f.newton(o)

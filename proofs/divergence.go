@@ -38,6 +38,32 @@ func (v *verifier) divergence() (*Finding, error) {
 	if len(v.Start) <= maxUnbounded {
 		return v.unbounded(trend, gradient)
 	}
+	modeCost, err := v.modeCost()
+	if err != nil {
+		return nil, err
+	}
+	// A slow growth on a singular Q needs a long replay at high precision, which a mode may spare.
+	if v.meter.Affords(3 * modeCost) {
+		brief := *v
+		brief.meter = v.meter.Within(max(modeCost, workLimit/8))
+		if finding, err := brief.growth(assumption, trend, value, gradient); !errors.Is(err, ErrTooCostly) {
+			return finding, err
+		}
+		mode, err := v.growingMode(trend, gradient)
+		if err != nil {
+			return nil, err
+		}
+		if mode != nil && mode.raisesF(v.plan.Form) {
+			finding := v.unboundedFinding(trend, 0)
+			finding.Statement += " So is f − min f, which therefore grows more than 1,000-fold."
+			return finding, nil
+		}
+	}
+	return v.growth(assumption, trend, value, gradient)
+}
+
+// growth proves that f − min f grows by the factor provedGrowth, from the value and the gradient at the start.
+func (v *verifier) growth(assumption bounded.Proof, trend trend, value exact.Number, gradient []exact.Number) (*Finding, error) {
 	excess, margins, err := assumption.Excess(v.meter, v.plan.Form, value, gradient)
 	if err != nil {
 		return nil, err

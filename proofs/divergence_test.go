@@ -9,7 +9,6 @@ import (
 
 	"example.com/stalemate/proofs/internal/exact"
 	"example.com/stalemate/proofs/internal/prooftest"
-	"example.com/stalemate/proofs/internal/work"
 	"example.com/stalemate/reference"
 )
 
@@ -192,11 +191,7 @@ func TestProofsRefuseAStableRunWithoutTheFloatReplay(t *testing.T) {
 	for seed := range 20 {
 		run, schedule := prooftest.Run(t, prooftest.Rand(seed), 3, prooftest.Free, 0.99)
 		w := &Witness{Divergence, run.Problem, run.Stepsizes, run.Start, schedule, Proof{}}
-		v := prooftest.Must(newVerifier(work.NewMeter(t.Context(), workLimit), w))(t)
-		_, gradient, err := v.plan.Form.At(v.meter, v.start, exact.Power(0))
-		if err != nil {
-			t.Fatal(err)
-		}
+		v, gradient := prepare(t, w)
 		if prooftest.Must(v.stretchExpands(v.meter, 60, gradient))(t) {
 			t.Errorf("seed %d: a stable run was proved unbounded", seed)
 		}

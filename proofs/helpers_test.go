@@ -6,7 +6,9 @@ import (
 	"strings"
 	"testing"
 
+	"example.com/stalemate/proofs/internal/exact"
 	"example.com/stalemate/proofs/internal/prooftest"
+	"example.com/stalemate/proofs/internal/work"
 	"example.com/stalemate/reference"
 )
 
@@ -18,6 +20,17 @@ func witness(t testing.TB, claim Claim, spec reference.Spec, stepsize float64, s
 		Claim: claim, Problem: p, Stepsizes: slices.Repeat([]float64{stepsize}, p.Agents()), Start: start,
 		Schedule: prooftest.Must(reference.Record(p, schedule, rows))(t),
 	}
+}
+
+// prepare returns a verifier, for testing one method alone, and the gradient at the start.
+func prepare(t testing.TB, w *Witness) (*verifier, []exact.Number) {
+	t.Helper()
+	v := prooftest.Must(newVerifier(work.NewMeter(t.Context(), workLimit), w))(t)
+	_, gradient, err := v.plan.Form.At(v.meter, v.start, exact.Power(0))
+	if err != nil {
+		t.Fatal(err)
+	}
+	return v, gradient
 }
 
 // alter changes a witness's problem.

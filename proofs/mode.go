@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"example.com/stalemate/proofs/internal/exact"
+	"example.com/stalemate/proofs/internal/quadratic"
 )
 
 const (
@@ -17,7 +18,7 @@ const (
 	mapBits, modeBits = 160, 70
 )
 
-// modeCost estimates the work of [verifier.modeGrows].
+// modeCost estimates the work of [verifier.growingMode].
 func (v *verifier) modeCost() (float64, error) {
 	if v.plan.States() > maxStates {
 		return math.Inf(1), nil
@@ -29,11 +30,11 @@ func (v *verifier) modeCost() (float64, error) {
 
 func algebraCost(states float64) float64 { return states * states * (3*states + 1000) }
 
-// modeGrows reports whether the iterates are proved unbounded under the listed
-// schedule itself. Pass k changes the state by Φ^k·d, so it is enough to find
-// w'Φ = λw' with |λ| > 1 and w·d ≠ 0. However slow the growth, that takes one
-// pass to prove, but it needs λ to be real and simple.
-func (v *verifier) modeGrows(trend trend, gradient []exact.Number) (bool, error) {
+// growingMode returns a mode that proves the iterates unbounded under the listed
+// schedule itself, or nil. Pass k changes the state by Φ^k·d, so it is enough to
+// find w'Φ = λw' with |λ| > 1 and w·d ≠ 0. However slow the growth, that takes
+// one pass to prove, but it needs λ to be real and simple.
+func (v *verifier) growingMode(trend trend, gradient []exact.Number) (*mode, error) {
 	// In units of √γ, the variables are of like size.
 	least := exact.Float(slices.Min(v.Stepsizes)).Log2()
 	units := make([]int, len(gradient))
@@ -44,7 +45,7 @@ func (v *verifier) modeGrows(trend trend, gradient []exact.Number) (bool, error)
 	}
 	columns, d, err := v.plan.PeriodMap(v.meter, v.start, units, firstStep.Log2(), mapBits)
 	if err != nil {
-		return false, err
+		return nil, err
 	}
 	transposed := mat.NewDense(len(d), len(d), nil)
 	for j, column := range columns {
@@ -55,13 +56,14 @@ func (v *verifier) modeGrows(trend trend, gradient []exact.Number) (bool, error)
 	growth := math.Pow(trend.rate, float64(v.plan.Period))
 	for _, guess := range []float64{growth, -growth} {
 		if err := v.meter.Spend(algebraCost(float64(len(d)))); err != nil {
-			return false, err
+			return nil, err
 		}
 		if m := guessMode(transposed, guess); m != nil && m.enclose(columns, transposed) && m.isUnstable() && m.isExcitedBy(d) {
-			return true, nil
+			m.units = units
+			return m, nil
 		}
 	}
-	return false, nil
+	return nil, nil
 }
 
 // A mode is near a solution of G(w, λ) = Φ'w − λw = 0, in which w[pivot] is held
@@ -70,6 +72,12 @@ type mode struct {
 	w     []exact.Number
 	value exact.Number
 	pivot int
+
+	// Once it is enclosed, λ has a right eigenvector within rightError of right in
+	// every entry. Variable k is in units of 2^units[k].
+	right      []exact.Number
+	rightError exact.Number
+	units      []int
 }
 
 // guessMode returns the eigenpair nearest guess by inverse iteration, or nil if that does not settle.
@@ -101,7 +109,7 @@ func guessMode(a *mat.Dense, guess float64) *mode {
 	if image.AddScaledVec(image, -value, w); !(mat.Norm(image, 1) < 1e-7*math.Abs(value)) || math.Abs(value) <= 1 {
 		return nil
 	}
-	return &mode{exact.Floats(w.RawVector().Data), exact.Float(value), pivot}
+	return &mode{w: exact.Floats(w.RawVector().Data), value: exact.Float(value), pivot: pivot}
 }
 
 func shifted(a *mat.Dense, by float64) *mat.Dense {
@@ -148,8 +156,15 @@ func (m *mode) enclose(columns [][]exact.Number, transposed *mat.Dense) bool {
 	// The rounding of Φ, of B and of RB, the error in Φ, and any underflow.
 	rounding := float64(n+8) * 0x1p-52 * (mat.Norm(transposed, infinity) + mat.Norm(b, infinity) + 1)
 	residual := exact.Norm(m.residual(columns)).Add(exact.Norm(m.w).Mul(exact.Float(float64(n))).Shift(-mapBits))
-	slack := rounding + 2*drift + residual.Shift(modeBits).Float() + math.Ldexp(1, -modeBits)
-	return finite(mat.Sum(&product)) && mat.Norm(shifted(&product, 1), infinity)+mat.Norm(&r, infinity)*slack < 0.5
+	slack := rounding + 2*drift + residual.Shift(modeBits).Float() + math.Ldexp(2, -modeBits)
+	contraction := mat.Norm(shifted(&product, 1), infinity) + mat.Norm(&r, infinity)*slack
+	if !finite(mat.Sum(&product)) || !(contraction < 0.25) {
+		return false
+	}
+	// At the true mode, the pivot's row of B⁻¹ = (RB)⁻¹R is a right eigenvector.
+	m.right = exact.Floats(r.RawRowView(m.pivot))
+	m.rightError = exact.Float(2 * contraction).Mul(exact.Float(mat.Norm(&r, infinity)))
+	return true
 }
 
 func (m *mode) unknowns() []exact.Number { return append(slices.Clone(m.w), m.value) }
@@ -171,4 +186,21 @@ func (m *mode) isUnstable() bool {
 func (m *mode) isExcitedBy(d []exact.Number) bool {
 	each := exact.Norm(d).Shift(-modeBits).Add(exact.Norm(m.w).Shift(1 - mapBits))
 	return exact.Dot(m.w, d).Abs().Cmp(each.Mul(exact.Float(float64(len(d))))) > 0
+}
+
+// raisesF reports whether Q is proved not to annihilate the right eigenvector.
+// The gradient is then unbounded too, and so is a convex f.
+func (m *mode) raisesF(f *quadratic.Form) bool {
+	for i := range f.Dim() {
+		var image, gross exact.Number
+		columns, values := f.Row(i)
+		for e, k := range columns {
+			weight := values[e].Shift(m.units[k])
+			image, gross = image.Add(weight.Mul(m.right[k])), gross.Add(weight.Abs())
+		}
+		if image.Abs().Cmp(gross.Mul(m.rightError)) > 0 {
+			return true
+		}
+	}
+	return false
 }

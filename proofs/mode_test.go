@@ -8,7 +8,6 @@ import (
 
 	"example.com/stalemate/proofs/internal/exact"
 	"example.com/stalemate/proofs/internal/prooftest"
-	"example.com/stalemate/proofs/internal/work"
 	"example.com/stalemate/reference"
 )
 
@@ -26,12 +25,8 @@ func TestAModeIsProvedOnlyPastTheKnownThreshold(t *testing.T) {
 	} {
 		spec := reference.Spec{Objective: prooftest.Quadratic(t, prooftest.Clique(2, 0.25), nil), Delay: 2}
 		w := witness(t, Divergence, spec, c.stepsize, c.start, reference.Stalest(), 3)
-		v := prooftest.Must(newVerifier(work.NewMeter(t.Context(), workLimit), w))(t)
-		_, gradient, err := v.plan.Form.At(v.meter, v.start, exact.Power(0))
-		if err != nil {
-			t.Fatal(err)
-		}
-		if got := prooftest.Must(v.modeGrows(trend{rate: 1.0001}, gradient))(t); got != c.want {
+		v, gradient := prepare(t, w)
+		if got := prooftest.Must(v.growingMode(trend{rate: 1.0001}, gradient))(t) != nil; got != c.want {
 			t.Errorf("%s: got %v", name, got)
 		}
 	}
@@ -47,7 +42,7 @@ func TestAFalseModeIsNotEnclosed(t *testing.T) {
 		"eigenvalues 2 ± 0.001i": {-1e-6, false},
 	} {
 		rows := [][]float64{{2, 1}, {c.corner, 2}}
-		m := mode{exact.Floats([]float64{1, 1e-3}), exact.Float(2.001), 0}
+		m := mode{w: exact.Floats([]float64{1, 1e-3}), value: exact.Float(2.001)}
 		columns := [][]exact.Number{exact.Floats(rows[0]), exact.Floats(rows[1])}
 		if got := m.enclose(columns, mat.NewDense(2, 2, append(rows[0], rows[1]...))); got != c.want {
 			t.Errorf("%s: got %v", name, got)
@@ -61,5 +56,34 @@ func TestAFasterModeThatTheStartMissesDoesNotHideASlowerOne(t *testing.T) {
 	w.Stepsizes[1] = 50
 	if rate := accepted(t, w, provedUnbounded).Rate; math.Abs(rate-1.01) > 1e-9 {
 		t.Errorf("the rate is %v, want 1.01", rate)
+	}
+}
+
+func TestOnlyAModeOutsideTheNullSpaceRaisesF(t *testing.T) {
+	// With age 2 and γ = 5, the mode (1, 1), along which f is level, has (λ − 1)(λ² + 5λ + 5) = 0.
+	// The mode (1, −1) has λ³ + 4λ² + 5 = 0.
+	spec := reference.Spec{Objective: prooftest.Quadratic(t, prooftest.Clique(2, -1), nil), Delay: 2}
+	v, gradient := prepare(t, witness(t, Divergence, spec, 5, []float64{1, 0}, reference.Stalest(), 1))
+	columns, _, err := v.plan.PeriodMap(v.meter, v.start, []int{0, 0}, 0, mapBits)
+	if err != nil {
+		t.Fatal(err)
+	}
+	transposed := mat.NewDense(6, 6, nil)
+	transposed.Apply(func(j, i int, _ float64) float64 { return columns[j][i].Float() }, transposed)
+	level := guessMode(transposed, -3.618)
+	if level.units = []int{0, 0}; !level.enclose(columns, transposed) || level.raisesF(v.plan.Form) {
+		t.Error("the level mode is not enclosed, or raises f")
+	}
+	if m := prooftest.Must(v.growingMode(trend{rate: 4.27}, gradient))(t); m == nil || !m.raisesF(v.plan.Form) {
+		t.Error("the other mode does not raise f")
+	}
+}
+
+func TestSlowGrowthOnALargeSingularProblem(t *testing.T) {
+	// f = ½(Σx)², so fresh reads multiply Σx by 1 − 40γ.
+	spec := reference.Spec{Objective: prooftest.Quadratic(t, prooftest.Clique(40, 1), nil)}
+	w := witness(t, Divergence, spec, 2.0002/40, prooftest.Normals(prooftest.Rand(1), 40), reference.Fresh(), 1)
+	if !accepted(t, w, provedToGrow).Unbounded {
+		t.Error("it was not proved by its mode")
 	}
 }

@@ -44,7 +44,7 @@ func (v *verifier) unbounded(trend trend, gradient []exact.Number) (*Finding, er
 		if steps, err := stretches.upTo(min(limit, period*int((modeCost-trifle)/2/periodCost/float64(len(v.Start))))); steps > 0 || err != nil {
 			return v.unboundedFinding(trend, steps), err
 		}
-		if proved, err := v.modeGrows(trend, gradient); proved || err != nil {
+		if mode, err := v.growingMode(trend, gradient); mode != nil || err != nil {
 			return v.unboundedFinding(trend, 0), err
 		}
 	}
