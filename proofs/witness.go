@@ -152,7 +152,8 @@ func newVerifier(meter *work.Meter, w *Witness) (*verifier, error) {
 	if err := meter.Spend(admissionCost(w.Problem, w.Schedule)); err != nil {
 		return nil, err
 	}
-	horizon, err := reference.MaxDelay, error(nil)
+	var err error
+	horizon := reference.MaxDelay
 	if w.Claim == Ascent || w.Claim == Unproved {
 		horizon = len(w.Schedule.Ages)
 		err = w.Problem.CheckSchedule(w.Schedule, horizon)

@@ -59,7 +59,7 @@ func TestRoundingGoesTheStatedWay(t *testing.T) {
 		}
 		isFloor("Floor", a.Floor(places), a, func(x Number) Number { return x })
 		isFloor("Quo", a.Quo(b, places), a, b.Mul)
-		isFloor("Sqrt", a.Abs().Sqrt(places), a.Abs(), func(x Number) Number { return x.Mul(x) })
+		isFloor("Sqrt", a.Abs().Sqrt(places), a.Abs(), func(x Number) Number { return Dot([]Number{x}, []Number{x}) })
 		over := math.Abs(a.Over(b))
 		if Float(over).Mul(b).Cmp(a.Abs()) > 0 || over < math.MaxFloat64 && Float(math.Nextafter(over, math.Inf(1))).Mul(b).Cmp(a.Abs()) <= 0 {
 			t.Errorf("Over gives %v", over)
