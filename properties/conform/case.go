@@ -1,0 +1,105 @@
+package conform
+
+import (
+	"bytes"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"slices"
+
+	"example.com/stalemate/proofs"
+	"example.com/stalemate/reference"
+)
+
+// A Case is a run to give a solver, and its number of steps.
+type Case struct {
+	Run   reference.Run
+	Steps int
+}
+
+// mostNumbers bounds the iterates of a case, and the ages that it spells out.
+const mostNumbers = 20_000_000
+
+// recorded checks a case, and returns it with a [reference.Recorded] schedule.
+func (c Case) recorded() (Case, error) {
+	if err := c.Run.Check(); err != nil {
+		return c, err
+	}
+	p := c.Run.Problem
+	if c.Steps > mostNumbers/p.Dim() {
+		return c, fmt.Errorf("%d steps of %d variables are more than the limit of %d numbers", c.Steps, p.Dim(), mostNumbers)
+	}
+	if _, is := c.Run.Schedule.(*reference.Recorded); is || c.Steps < 0 {
+		return c, p.CheckSchedule(c.Run.Schedule, c.Steps)
+	}
+	if c.Steps > mostNumbers/max(len(p.Links()), 1) {
+		return c, fmt.Errorf("%d steps of %d links are more than the limit of %d ages", c.Steps, len(p.Links()), mostNumbers)
+	}
+	schedule, err := reference.Record(p, c.Run.Schedule, max(c.Steps, 1))
+	c.Run.Schedule = schedule
+	return c, err
+}
+
+// schedule is the schedule of a case that came from recorded.
+func (c Case) schedule() *reference.Recorded {
+	schedule, _ := c.Run.Schedule.(*reference.Recorded)
+	return schedule
+}
+
+// clone copies all that a solver could change.
+func (c Case) clone() Case {
+	s := c.schedule()
+	c.Run.Stepsizes, c.Run.Start = slices.Clone(c.Run.Stepsizes), slices.Clone(c.Run.Start)
+	c.Run.Schedule = &reference.Recorded{Links: slices.Clone(s.Links), Ages: cloneRows(s.Ages), Idle: cloneRows(s.Idle), Order: s.Order}
+	return c
+}
+
+func cloneRows[T any](rows [][]T) [][]T {
+	rows = slices.Clone(rows)
+	for k := range rows {
+		rows[k] = slices.Clone(rows[k])
+	}
+	return rows
+}
+
+// Marshal returns the case as a witness file that claims nothing, with the
+// added key "steps". A user-defined objective or set is an error.
+func (c Case) Marshal() ([]byte, error) {
+	c, err := c.recorded()
+	if err != nil {
+		return nil, err
+	}
+	w := proofs.Witness{Claim: proofs.Unproved, Problem: c.Run.Problem, Stepsizes: c.Run.Stepsizes, Start: c.Run.Start, Schedule: c.schedule()}
+	data, err := w.Marshal()
+	if err != nil {
+		return nil, err
+	}
+	data = bytes.TrimSpace(bytes.TrimSuffix(bytes.TrimSpace(data), []byte("}")))
+	return fmt.Appendf(data, ",\n  \"steps\": %d\n}\n", c.Steps), nil
+}
+
+// ParseCase reads what [Case.Marshal] wrote, or any other witness. Without the
+// key "steps", the case is two passes of a schedule that repeats, and one pass
+// of any other. The name is for error messages.
+func ParseCase(name string, data []byte) (Case, error) {
+	w, err := proofs.ParseWitness(name, data)
+	if err != nil {
+		return Case{}, err
+	}
+	c := Case{w.Run(), len(w.Schedule.Ages)}
+	if w.Claim == proofs.Divergence || w.Claim == proofs.Cycle {
+		c.Steps *= 2
+	}
+	file := struct {
+		Steps *int `json:"steps"`
+	}{&c.Steps}
+	if json.Unmarshal(data, &file) != nil {
+		err = errors.New("steps must be a whole number")
+	} else {
+		c, err = c.recorded()
+	}
+	if err != nil {
+		return Case{}, fmt.Errorf("%s: %w", name, err)
+	}
+	return c, nil
+}

@@ -1,0 +1,149 @@
+package rounding
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+
+	"example.com/stalemate/reference"
+)
+
+// terms measures the sums that make up an objective, whose rounding errors are
+// in proportion to the absolute values of what is added.
+type terms interface {
+	// gradient sets dst to Σ|term| of each of agent's partial derivatives at x.
+	gradient(dst, x []float64, agent int)
+	// additions is the most roundings that a term of partial derivative k meets in sums.
+	additions(k int) int
+	// value gives the same two figures for f(x).
+	value(x []float64) (size float64, additions int)
+}
+
+func termsOf(p *reference.Problem) terms {
+	switch f := p.Objective().(type) {
+	case *reference.Quadratic:
+		return quadraticTerms{p, f}
+	case *reference.Regression:
+		return &regressionTerms{p, f, f.A().Transpose(), make([]float64, len(f.B())), make([]int, len(f.B())), 0}
+	default:
+		return opaqueTerms{p}
+	}
+}
+
+func absoluteDot(m *reference.Matrix, row int, x []float64) float64 {
+	columns, values := m.Row(row)
+	sum := 0.0
+	for k, j := range columns {
+		sum += math.Abs(values[k] * x[j])
+	}
+	return sum
+}
+
+type quadraticTerms struct {
+	p *reference.Problem
+	f *reference.Quadratic
+}
+
+func (t quadraticTerms) row(k int, x []float64) float64 {
+	return absoluteDot(t.f.Q(), k, x) + math.Abs(t.f.R()[k])
+}
+
+func (t quadraticTerms) gradient(dst, x []float64, agent int) {
+	from, _ := t.p.Block(agent)
+	for k := range dst {
+		dst[k] = t.row(from+k, x)
+	}
+}
+
+func (t quadraticTerms) additions(k int) int {
+	columns, _ := t.f.Q().Row(k)
+	return len(columns) + 1
+}
+
+func (t quadraticTerms) value(x []float64) (size float64, additions int) {
+	for k, value := range x {
+		size += math.Abs(value) * t.row(k, x)
+	}
+	return size, 2 * len(x)
+}
+
+// Every loss has a curvature of at most 1, and a slope of at most |a'x| + |b|.
+// So that sum measures a sample's slope and also the error passed on to it.
+type regressionTerms struct {
+	p        *reference.Problem
+	f        *reference.Regression
+	byColumn *reference.Matrix
+
+	// A sample is measured once for a whole block: sizes[s] is current if seen[s] is call.
+	sizes []float64
+	seen  []int
+	call  int
+}
+
+func (t *regressionTerms) sample(s int, x []float64) float64 {
+	return absoluteDot(t.f.A(), s, x) + math.Abs(t.f.B()[s])
+}
+
+func (t *regressionTerms) gradient(dst, x []float64, agent int) {
+	from, _ := t.p.Block(agent)
+	t.call++
+	for k := range dst {
+		samples, _ := t.byColumn.Row(from + k)
+		for _, s := range samples {
+			if t.seen[s] != t.call {
+				t.sizes[s], t.seen[s] = t.sample(s, x), t.call
+			}
+		}
+		dst[k] = absoluteDot(t.byColumn, from+k, t.sizes) + t.f.Ridge()*math.Abs(x[from+k])
+	}
+}
+
+func (t *regressionTerms) additions(k int) int {
+	samples, _ := t.byColumn.Row(k)
+	return len(samples) + t.f.Dim() + lossRoundings
+}
+
+func (t *regressionTerms) value(x []float64) (size float64, additions int) {
+	for s := range t.f.B() {
+		sample := t.sample(s, x)
+		size += sample * sample
+	}
+	return size + t.f.Ridge()*floats.Dot(x, x), len(t.f.B()) + 2*len(x) + lossRoundings
+}
+
+// opaqueTerms takes a user-defined objective to be computed as accurately as a
+// dense quadratic with the same gradient and constants L.
+type opaqueTerms struct{ p *reference.Problem }
+
+func (t opaqueTerms) coupling(agent int, x []float64) float64 {
+	sources, constants := t.p.Lipschitz().Row(agent)
+	sum := 0.0
+	for k, j := range sources {
+		from, to := t.p.Block(j)
+		sum += constants[k] * floats.Norm(x[from:to], 2)
+	}
+	return sum
+}
+
+func (t opaqueTerms) gradient(dst, x []float64, agent int) {
+	from, _ := t.p.Block(agent)
+	t.p.Objective().Gradient(dst, x, from)
+	coupling := t.coupling(agent, x)
+	for k := range dst {
+		dst[k] = math.Abs(dst[k]) + 2*coupling
+	}
+}
+
+func (t opaqueTerms) additions(int) int { return t.p.Dim() + lossRoundings }
+
+func (t opaqueTerms) value(x []float64) (size float64, additions int) {
+	sizes := make([]float64, len(x))
+	for i := range t.p.Agents() {
+		from, to := t.p.Block(i)
+		t.gradient(sizes[from:to], x, i)
+	}
+	for k, value := range x {
+		size += math.Abs(value) * sizes[k]
+	}
+	return size + math.Abs(t.p.Objective().Value(x)), 2*len(x) + lossRoundings
+}
