@@ -1,0 +1,118 @@
+package properties
+
+import (
+	"context"
+
+	"example.com/stalemate/properties/internal/arith"
+	"example.com/stalemate/properties/internal/stationary"
+)
+
+// Lemma3 checks that every step goes downhill for the gradient that its agent
+// saw: ⟨s^[i](t), ∇^[i] f(x_i(t))⟩ ≤ −‖s^[i](t)‖²/γ_i.
+func Lemma3(ctx context.Context, s Subject, c Case) error {
+	return traced(ctx, s, c, (*trace[ball]).lemma3)
+}
+
+func (tr *trace[T]) lemma3() {
+	lemma := claim{"Lemma 3", "⟨s^[i](t), ∇^[i] f(x_i(t))⟩ ≤ −‖s^[i](t)‖²/γ_i"}
+	for t := range tr.steps() {
+		for i, gamma := range tr.gamma {
+			tr.atMost(lemma, t, i,
+				arith.Dot(block(tr.Problem, tr.s[t], i), tr.used[t][i]), tr.excess[t][i].Sub(tr.squares[t][i].Div(gamma)))
+		}
+	}
+}
+
+// Descent checks the appendix's descent inequality at every prefix of the run:
+//
+//	f(x(m)) − f(x(0)) ≤ −Σ_i C_i Σ_{t<m} ‖s^[i](t)‖².
+//
+// It holds for all positive stepsizes, also past the bound, where C_i < 0.
+func Descent(ctx context.Context, s Subject, c Case) error {
+	return traced(ctx, s, c, (*trace[ball]).descent)
+}
+
+func (tr *trace[T]) descent() {
+	inequality := claim{"the descent inequality", "f(x(t)) − f(x(0)) ≤ −Σ_i C_i Σ_{k<t} ‖s^[i](k)‖²"}
+	var bound T
+	for t := range tr.steps() {
+		bound = bound.Sub(tr.promised(t))
+		tr.atMost(inequality, t+1, none, tr.f[t+1].Sub(tr.f[0]), bound)
+	}
+}
+
+// Lyapunov checks the descent inequality one step at a time. While f may rise,
+//
+//	V(t) = f(x(t)) + ½ Σ_i Σ_j L_ij Σ_{k=1..D_ji} (D_ji − k + 1) ‖s^[i](t−k)‖²
+//
+// falls at every step by at least Σ_i C_i ‖s^[i](t)‖².
+func Lyapunov(ctx context.Context, s Subject, c Case) error {
+	return traced(ctx, s, c, (*trace[ball]).lyapunovFalls)
+}
+
+func (tr *trace[T]) lyapunovFalls() {
+	inequality := claim{"the Lyapunov inequality", "V(t+1) + Σ_i C_i ‖s^[i](t)‖² ≤ V(t)"}
+	before := tr.lyapunov(0)
+	for t := range tr.steps() {
+		after := tr.lyapunov(t + 1)
+		tr.atMost(inequality, t, none, after.Add(tr.promised(t)), before)
+		before = after
+	}
+}
+
+// NoAscent checks what the stepsize rule is for: with every stepsize under the
+// subject's bound, f never exceeds f(x(0)). It uses neither L_ij nor C_i.
+func NoAscent(ctx context.Context, s Subject, c Case) error {
+	return traced(ctx, s, c, func(tr *trace[ball]) {
+		if tr.err = tr.requireRule(); tr.err == nil {
+			tr.noAscent()
+		}
+	})
+}
+
+func (tr *trace[T]) noAscent() {
+	inequality := claim{"Theorem 1's stepsize rule", "f(x(t)) ≤ f(x(0)) under the bound"}
+	ceiling := tr.f[0]
+	for t := range tr.steps() {
+		ceiling = ceiling.Add(tr.totalExcess(t))
+		tr.atMost(inequality, t+1, none, tr.f[t+1], ceiling)
+	}
+}
+
+// Summability checks, for stepsizes under the bound and each agent, that
+//
+//	Σ_t ‖s^[i](t)‖² ≤ (f(x(0)) − inf f)/C_i.
+//
+// For inf f it takes a lower bound that is found without running Algorithm 1.
+func Summability(ctx context.Context, s Subject, c Case) error {
+	return traced(ctx, s, c, func(tr *trace[ball]) {
+		if tr.err = tr.requireRule(); tr.err != nil {
+			return
+		}
+		var floor float64
+		if floor, tr.err = tr.floor(); tr.err == nil {
+			tr.summability(floor)
+		}
+	})
+}
+
+func (tr *trial) floor() (float64, error) {
+	floor := stationary.Floor(tr.Problem)
+	if !finite(floor) {
+		return 0, undecided("no lower bound on f is known (Assumption 2)")
+	}
+	return floor, nil
+}
+
+func (tr *trace[T]) summability(floor float64) {
+	inequality := claim{"square summability", "C_i Σ_{k<t} ‖s^[i](k)‖² ≤ f(x(0)) − inf f"}
+	room := tr.f[0].Sub(arith.Of[T](floor))
+	sums := make([]T, len(tr.c))
+	for t := range tr.steps() {
+		room = room.Add(tr.totalExcess(t))
+		for i, c := range tr.c {
+			sums[i] = sums[i].Add(tr.squares[t][i])
+			tr.atMost(inequality, t+1, i, c.Mul(sums[i]), room)
+		}
+	}
+}

@@ -1,0 +1,146 @@
+package properties
+
+import (
+	"context"
+	"errors"
+	"math/big"
+	"slices"
+
+	"example.com/stalemate/proofs"
+	"example.com/stalemate/properties/internal/arith"
+	"example.com/stalemate/properties/internal/rounding"
+	"example.com/stalemate/properties/internal/stationary"
+)
+
+// exactSteps is how much of a run is followed exactly. Each step adds about 100 bits to every number.
+const exactSteps = 10
+
+type exact = arith.Exact
+
+// Exact checks the inequalities with no rounding and no tolerance, on the first
+// 10 steps as [proofs.Replay] gives them: Lemma 3, descent, the Lyapunov form
+// and, under the bound, no ascent and summability. With one variable per agent,
+// norms are rational and it checks every step of [Appendix] too.
+//
+// It needs a quadratic or least-squares objective, and no ball. Of the subject it
+// uses only L_ij, since a float64 C_i is already rounded.
+func Exact(ctx context.Context, s Subject, c Case) error {
+	tr, err := exactTrace(ctx, s, c)
+	if err != nil {
+		return err
+	}
+	tr.lemma3()
+	tr.descent()
+	tr.lyapunovFalls()
+	if !slices.ContainsFunc(tr.c, func(c exact) bool { return c.Sign() <= 0 }) {
+		tr.noAscent()
+		if floor := stationary.Floor(c.Problem); finite(floor) {
+			tr.summability(floor)
+		}
+	}
+	if c.Problem.Dim() == c.Problem.Agents() {
+		tr.appendix(ctx)
+	}
+	return tr.err
+}
+
+func (tr *trial) replay(ctx context.Context, steps int) ([][]*big.Rat, error) {
+	iterates, err := proofs.Replay(ctx, tr.Run, steps)
+	if errors.Is(err, proofs.ErrUnsupported) || errors.Is(err, proofs.ErrTooCostly) {
+		return nil, undecided("%w", err)
+	}
+	return iterates, err
+}
+
+func exactTrace(ctx context.Context, s Subject, c Case) (*trace[exact], error) {
+	trial, err := newTrial(ctx, s, c)
+	if err != nil {
+		return nil, err
+	}
+	steps := min(c.Steps, exactSteps)
+	iterates, err := trial.replay(ctx, steps)
+	if err != nil {
+		return nil, err
+	}
+	path, _, err := trial.plan(steps)
+	if err != nil {
+		return nil, err
+	}
+	path.x = make([][]float64, steps+1) // only its length is used
+	form := newExactForm(trial)
+	tr := &trace[exact]{path: path, value: form.value, slope: func(x []exact, i int) []exact {
+		from, to := c.Problem.Block(i)
+		return form.gradient(x, from, to)
+	}}
+	for _, iterate := range iterates {
+		x := make([]exact, len(iterate))
+		for k, value := range iterate {
+			x[k] = arith.Rational(value)
+		}
+		tr.iterates = append(tr.iterates, x)
+	}
+	if err := tr.fill(ctx); err != nil {
+		return nil, err
+	}
+	for i, gamma := range tr.gamma {
+		var load exact
+		for j, l := range tr.l[i] {
+			load = load.Add(arith.Times(1+c.Problem.Delay(i, j)+c.Problem.Delay(j, i), l))
+		}
+		tr.c = append(tr.c, arith.Of[exact](1).Div(gamma).Sub(arith.Half(load)))
+		for t := range steps {
+			tr.used[t][i] = tr.slope(copyOf(path, tr.iterates, t, i), i)
+		}
+	}
+	return tr, nil
+}
+
+// An exactForm is ½x'Qx + r'x + constant.
+type exactForm struct {
+	q        [][]exact
+	r        []exact
+	constant exact
+}
+
+func newExactForm(tr *trial) exactForm {
+	var form exactForm
+	switch f := tr.Problem.Objective().(type) {
+	case rounding.Quadratic:
+		form.r = arith.Vector[exact](f.R())
+		for _, row := range f.Q().Dense() {
+			form.q = append(form.q, arith.Vector[exact](row))
+		}
+	case rounding.Regression:
+		var columns [][]exact
+		for _, column := range f.A().Transpose().Dense() {
+			columns = append(columns, arith.Vector[exact](column))
+		}
+		b := arith.Vector[exact](f.B())
+		form.constant = arith.Half(arith.Dot(b, b))
+		for k, column := range columns {
+			row := make([]exact, len(columns))
+			for j := range row {
+				row[j] = arith.Dot(column, columns[j])
+			}
+			row[k] = row[k].Add(arith.Of[exact](f.Ridge()))
+			form.q, form.r = append(form.q, row), append(form.r, exact{}.Sub(arith.Dot(column, b)))
+		}
+	}
+	return form
+}
+
+func (f exactForm) value(x []exact) exact {
+	sum := f.constant
+	for k, row := range f.q {
+		sum = sum.Add(x[k].Mul(arith.Half(arith.Dot(row, x)).Add(f.r[k])))
+	}
+	return sum
+}
+
+func (f exactForm) gradient(x []exact, from, to int) []exact {
+	gradient := make([]exact, to-from)
+	for k := range gradient {
+		gradient[k] = arith.Dot(f.q[from+k], x).Add(f.r[from+k])
+	}
+	return gradient
+}

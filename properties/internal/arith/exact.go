@@ -1,0 +1,62 @@
+package arith
+
+import "math/big"
+
+// Exact is a rational number.
+type Exact struct{ value *big.Rat }
+
+// Rational wraps r, which must not change afterwards.
+func Rational(r *big.Rat) Exact { return Exact{r} }
+
+func (a Exact) rat() *big.Rat {
+	if a.value == nil {
+		return new(big.Rat)
+	}
+	return a.value
+}
+
+// Sign returns −1, 0 or 1.
+func (a Exact) Sign() int { return a.rat().Sign() }
+
+// Add returns a + b.
+func (a Exact) Add(b Exact) Exact {
+	switch {
+	case a.Sign() == 0:
+		return b
+	case b.Sign() == 0:
+		return a
+	}
+	return Exact{new(big.Rat).Add(a.value, b.value)}
+}
+
+// Sub returns a − b.
+func (a Exact) Sub(b Exact) Exact { return a.Add(Exact{new(big.Rat).Neg(b.rat())}) }
+
+// Mul returns a·b.
+func (a Exact) Mul(b Exact) Exact {
+	if a.Sign() == 0 || b.Sign() == 0 {
+		return Exact{}
+	}
+	return Exact{new(big.Rat).Mul(a.value, b.value)}
+}
+
+// Div returns a/b, for a b that is not zero.
+func (a Exact) Div(b Exact) Exact { return Exact{new(big.Rat).Quo(a.rat(), b.rat())} }
+
+// Exceeds implements [Number].
+func (a Exact) Exceeds(b Exact) bool { return a.rat().Cmp(b.rat()) > 0 }
+
+// Approx implements [Number]. The doubt is 0, since comparisons do not use the float64.
+func (a Exact) Approx() (value, doubt float64) {
+	value, _ = a.rat().Float64()
+	return value, 0
+}
+
+func (Exact) of(v float64) Exact { return Exact{new(big.Rat).SetFloat64(v)} }
+
+func (Exact) norm(a []Exact) Exact {
+	if len(a) != 1 {
+		panic("arith: an exact norm needs a vector of one entry")
+	}
+	return Exact{new(big.Rat).Abs(a[0].rat())}
+}

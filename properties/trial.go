@@ -1,0 +1,215 @@
+package properties
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"example.com/stalemate/properties/internal/arith"
+	"example.com/stalemate/properties/internal/rounding"
+	"example.com/stalemate/reference"
+)
+
+// A trial is a subject and a well-formed case.
+type trial struct {
+	Case
+	subject   Subject
+	objective *rounding.Objective
+	lipschitz [][]float64
+}
+
+func newTrial(ctx context.Context, s Subject, c Case) (*trial, error) {
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
+	if err := c.Check(); err != nil {
+		return nil, err
+	}
+	if err := c.Problem.CheckSchedule(c.Schedule, c.Steps); err != nil {
+		return nil, err
+	}
+	objective, known := rounding.NewObjective(c.Problem.Objective())
+	if !known {
+		return nil, undecided("no bound is known on the rounding errors of a %T", c.Problem.Objective())
+	}
+	s = s.withDefaults()
+	lipschitz := s.Lipschitz(c.Problem)
+	if lipschitz == nil {
+		return nil, errors.New("the subject gave no constants L")
+	}
+	if rows, columns := lipschitz.Dims(); rows != c.Problem.Agents() || columns != rows {
+		return nil, fmt.Errorf("the subject's L is %d×%d, but there are %d agents", rows, columns, c.Problem.Agents())
+	}
+	return &trial{c, s, objective, lipschitz.Dense()}, nil
+}
+
+// block returns agent i's part of x.
+func block[T any](p *reference.Problem, x []T, i int) []T {
+	from, to := p.Block(i)
+	return x[from:to]
+}
+
+// gradient returns ∇^[i] f(x).
+func (tr *trial) gradient(x []ball, i int) []ball {
+	from, to := tr.Problem.Block(i)
+	return tr.objective.Gradient(x, from, to)
+}
+
+// bounds applies the subject's rule.
+func (s Subject) bounds(p *reference.Problem) ([]float64, error) {
+	bounds := s.Rule(p)
+	if len(bounds) != p.Agents() {
+		return nil, fmt.Errorf("the subject's rule gave %d bounds for %d agents", len(bounds), p.Agents())
+	}
+	return bounds, nil
+}
+
+// unlimited reports whether Theorem 1 allows agent i any stepsize.
+func unlimited(p *reference.Problem, i int) bool {
+	neighbours, _ := p.Lipschitz().Row(i)
+	return len(neighbours) == 0
+}
+
+// requireRule returns nil if every stepsize is under the subject's bound, by
+// more than the rounding of that bound.
+func (tr *trial) requireRule() error {
+	bounds, err := tr.subject.bounds(tr.Problem)
+	if err != nil {
+		return err
+	}
+	for i, bound := range bounds {
+		if !unlimited(tr.Problem, i) && !(tr.Stepsizes[i] < bound*(1-arith.Roundoff(len(bounds)+4))) {
+			return undecided("agent %d's stepsize %g is not under its bound %g", i, tr.Stepsizes[i], bound)
+		}
+	}
+	return nil
+}
+
+// A path is the iterates of a trial's run, and the moves that made them.
+type path struct {
+	*trial
+	x     [][]float64
+	moves []reference.Move // one period
+}
+
+func follow(ctx context.Context, s Subject, c Case) (*path, error) {
+	tr, err := newTrial(ctx, s, c)
+	if err != nil {
+		return nil, err
+	}
+	return tr.solve(ctx, c.Steps)
+}
+
+// plan returns a path without iterates, and its run as a [Solver] gets it.
+func (tr *trial) plan(steps int) (*path, reference.Run, error) {
+	recorded, isRecorded := tr.Schedule.(*reference.Recorded)
+	if !isRecorded {
+		var err error
+		if recorded, err = reference.Record(tr.Problem, tr.Schedule, max(steps, 1)); err != nil {
+			return nil, reference.Run{}, err
+		}
+	}
+	moves, err := recorded.Moves(tr.Problem)
+	if err != nil {
+		return nil, reference.Run{}, err
+	}
+	p := &path{trial: tr}
+	for move := range moves {
+		p.moves = append(p.moves, reference.Move{Ages: slices.Clone(move.Ages), Idle: slices.Clone(move.Idle)})
+		if len(p.moves) >= min(len(recorded.Ages), steps) {
+			break
+		}
+	}
+	return p, reference.Run{
+		Problem: tr.Problem, Stepsizes: slices.Clone(tr.Stepsizes), Start: slices.Clone(tr.Start), Schedule: recorded,
+	}, nil
+}
+
+// hugeIterate ends a path: past it, squares and products would soon overflow.
+const hugeIterate = 1e100
+
+// solve runs the subject's solver, and checks the shape of its answer.
+func (tr *trial) solve(ctx context.Context, steps int) (*path, error) {
+	p, run, err := tr.plan(steps)
+	if err != nil {
+		return nil, err
+	}
+	malformed := func(t int, format string, args ...any) error {
+		return &Violation{"Algorithm 1", t, none, fmt.Sprintf(format, args...)}
+	}
+	x, err := call(ctx, tr.subject.Solver, run, steps)
+	if ctx.Err() != nil {
+		return nil, ctx.Err()
+	}
+	for t, iterate := range x[:min(len(x), steps+1)] {
+		switch {
+		case len(iterate) != len(tr.Start):
+			return nil, malformed(t, "x(t) has %d entries, but there are %d variables", len(iterate), len(tr.Start))
+		case t == 0 && !slices.Equal(iterate, tr.Start):
+			return nil, malformed(t, "x(0) is %v, but the start is %v", iterate, tr.Start)
+		case slices.ContainsFunc(iterate, func(v float64) bool { return !finite(v) }):
+			return nil, malformed(t, "x(t) is %v", iterate)
+		case slices.ContainsFunc(iterate, func(v float64) bool { return math.Abs(v) > hugeIterate }):
+			p.x = x[:t+1]
+			return p, nil
+		}
+	}
+	switch {
+	case err != nil:
+		return nil, malformed(none, "the solver failed: %v", err)
+	case len(x) != steps+1:
+		return nil, malformed(none, "the solver returned %d iterates, but x(0), …, x(%d) are %d", len(x), steps, steps+1)
+	}
+	p.x = x
+	return p, nil
+}
+
+// call turns a solver's panic into an error, so that the case can be shrunk and saved.
+func call(ctx context.Context, solver Solver, run reference.Run, steps int) (x [][]float64, err error) {
+	defer func() {
+		if cause := recover(); cause != nil {
+			err = fmt.Errorf("panic: %v", cause)
+		}
+	}()
+	return solver(ctx, run, steps)
+}
+
+func (p *path) steps() int { return len(p.x) - 1 }
+
+func (p *path) rests(t, i int) bool { return p.moves[t%len(p.moves)].Idle[i] }
+
+// readAt returns τ^j_i(t). What a resting agent holds has no effect, and counts as fresh.
+func (p *path) readAt(t, i, j int) int {
+	k, linked := p.Problem.LinkIndex(i, j)
+	if !linked || p.rests(t, i) {
+		return t
+	}
+	return max(0, t-p.moves[t%len(p.moves)].Ages[k])
+}
+
+// copyOf returns agent i's copy x_i(t), given the iterates x.
+func copyOf[T any](p *path, x [][]T, t, i int) []T {
+	view := make([]T, 0, len(x[t]))
+	for j := range p.Problem.Agents() {
+		view = append(view, block(p.Problem, x[p.readAt(t, i, j)], j)...)
+	}
+	return view
+}
+
+// An update is what rounding may have done to one agent's step.
+type update struct {
+	gradient []ball  // ∇^[i] f(x_i(t))
+	toExact  float64 // ε: how far x^[i](t+1) may be from the exact update of these same iterates
+	toSet    float64 // how far it may be from X_i
+}
+
+func (p *path) update(t, i int) update {
+	view := balls(copyOf(p, p.x, t, i))
+	u := update{gradient: p.gradient(view, i)}
+	if !p.rests(t, i) {
+		u.toExact, u.toSet = p.objective.Update(p.Problem.Set(i), p.Stepsizes[i], block(p.Problem, view, i), u.gradient)
+	}
+	return u
+}
