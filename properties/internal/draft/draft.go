@@ -1,0 +1,169 @@
+// Package draft holds a run as plain tables that can be edited, for generating,
+// shrinking and relabelling cases.
+package draft
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+
+	"example.com/stalemate/reference"
+)
+
+// A Draft is a problem, stepsizes, a start and a schedule.
+type Draft struct {
+	// Loss is empty for a quadratic. Matrix and Vector are then Q and r, and otherwise A and b.
+	Loss   reference.Loss
+	Matrix [][]float64
+	Vector []float64
+	Ridge  float64
+
+	Agents []Agent
+	Delays [][]int // by reader and source
+	Rows   []Row
+	Steps  int
+}
+
+// An Agent's number of variables is the length of its Start.
+type Agent struct {
+	Set      reference.Set
+	Gap      int
+	Stepsize float64
+	Start    []float64
+}
+
+// A Row is one step of a schedule.
+type Row struct {
+	Ages [][]int // by reader and source
+	Idle []bool
+}
+
+// Table returns rows × columns zeros.
+func Table[T any](rows, columns int) [][]T {
+	cells, table := make([]T, rows*columns), make([][]T, rows)
+	for i := range table {
+		table[i] = cells[i*columns : (i+1)*columns : (i+1)*columns]
+	}
+	return table
+}
+
+// FreshRow returns a step at which every agent updates from the newest values.
+func FreshRow(agents int) Row { return Row{Table[int](agents, agents), make([]bool, agents)} }
+
+// From writes out a run whose objective is one of package reference's.
+func From(run reference.Run, steps int) (*Draft, error) {
+	if err := run.Check(); err != nil {
+		return nil, err
+	}
+	p := run.Problem
+	if err := p.CheckSchedule(run.Schedule, steps); err != nil {
+		return nil, err
+	}
+	d := &Draft{Delays: Table[int](p.Agents(), p.Agents()), Steps: steps}
+	switch f := p.Objective().(type) {
+	case *reference.Quadratic:
+		d.Matrix, d.Vector = f.Q().Dense(), slices.Clone(f.R())
+	case *reference.Regression:
+		d.Loss, d.Matrix, d.Vector, d.Ridge = f.Loss(), f.A().Dense(), slices.Clone(f.B()), f.Ridge()
+	default:
+		return nil, fmt.Errorf("a %T cannot be edited", f)
+	}
+	for i := range p.Agents() {
+		from, to := p.Block(i)
+		d.Agents = append(d.Agents, Agent{p.Set(i), p.Gap(i), run.Stepsizes[i], slices.Clone(run.Start[from:to])})
+	}
+	for _, link := range p.Links() {
+		d.Delays[link.Reader][link.Source] = link.Delay
+	}
+	period := max(steps, 1)
+	if recorded, is := run.Schedule.(*reference.Recorded); is {
+		period = len(recorded.Ages)
+	}
+	moves, err := run.Schedule.Moves(p)
+	if err != nil {
+		return nil, err
+	}
+	for move := range moves {
+		row := FreshRow(p.Agents())
+		copy(row.Idle, move.Idle)
+		for k, link := range p.Links() {
+			row.Ages[link.Reader][link.Source] = move.Ages[k]
+		}
+		if d.Rows = append(d.Rows, row); len(d.Rows) == period {
+			break
+		}
+	}
+	return d, nil
+}
+
+// Problem builds the problem alone.
+func (d *Draft) Problem() (*reference.Problem, error) {
+	matrix, err := reference.DenseMatrix(d.Matrix)
+	if err != nil {
+		return nil, err
+	}
+	var spec reference.Spec
+	if d.Loss == "" {
+		spec.Objective, err = reference.NewQuadratic(matrix, d.Vector)
+	} else {
+		spec.Objective, err = reference.NewRegression(d.Loss, matrix, d.Vector, d.Ridge)
+	}
+	if err != nil {
+		return nil, err
+	}
+	var delays []reference.Entry
+	for i, agent := range d.Agents {
+		spec.Blocks, spec.Sets = append(spec.Blocks, len(agent.Start)), append(spec.Sets, agent.Set)
+		spec.Gaps, spec.Start = append(spec.Gaps, agent.Gap), append(spec.Start, agent.Start...)
+		for j, delay := range d.Delays[i] {
+			delays = append(delays, reference.Entry{Row: i, Column: j, Value: float64(delay)})
+		}
+	}
+	if spec.Delays, err = reference.NewMatrix(len(d.Agents), len(d.Agents), delays); err != nil {
+		return nil, err
+	}
+	return reference.NewProblem(spec)
+}
+
+// Run builds the run. Ages beyond their link's delay are cut down to it.
+func (d *Draft) Run() (reference.Run, error) {
+	p, err := d.Problem()
+	if err != nil {
+		return reference.Run{}, err
+	}
+	if len(d.Rows) == 0 {
+		return reference.Run{}, errors.New("the schedule has no rows")
+	}
+	run := reference.Run{Problem: p, Start: p.Start(), Schedule: Schedule(p, d.Rows)}
+	for _, agent := range d.Agents {
+		run.Stepsizes = append(run.Stepsizes, agent.Stepsize)
+	}
+	if err := run.Check(); err != nil {
+		return reference.Run{}, err
+	}
+	return run, p.CheckSchedule(run.Schedule, d.Steps)
+}
+
+// Schedule records rows on the links of p.
+func Schedule(p *reference.Problem, rows []Row) *reference.Recorded {
+	r := &reference.Recorded{Links: [][2]int{}, Ages: Table[int](len(rows), len(p.Links()))}
+	for k, link := range p.Links() {
+		r.Links = append(r.Links, [2]int{link.Reader, link.Source})
+		for t, row := range rows {
+			r.Ages[t][k] = min(row.Ages[link.Reader][link.Source], link.Delay)
+		}
+	}
+	if !slices.ContainsFunc(rows, func(row Row) bool { return slices.Contains(row.Idle, true) }) {
+		return r
+	}
+	for _, row := range rows {
+		idle := []int{}
+		for i, rests := range row.Idle {
+			if rests {
+				idle = append(idle, i)
+			}
+		}
+		r.Idle = append(r.Idle, idle)
+	}
+	return r
+}

@@ -1,0 +1,101 @@
+package draft
+
+import (
+	"slices"
+
+	"example.com/stalemate/reference"
+)
+
+// Count returns 0, 1, …, n−1.
+func Count(n int) []int {
+	indices := make([]int, n)
+	for k := range indices {
+		indices[k] = k
+	}
+	return indices
+}
+
+// Pick returns the entries at the given indices, as a new slice.
+func Pick[T any](values []T, indices []int) []T {
+	picked := make([]T, len(indices))
+	for k, index := range indices {
+		picked[k] = values[index]
+	}
+	return picked
+}
+
+func pickTable[T any](table [][]T, rows, columns []int) [][]T {
+	picked := Pick(table, rows)
+	for k, row := range picked {
+		picked[k] = Pick(row, columns)
+	}
+	return picked
+}
+
+// Variables returns the indices in x of the given agents' variables, agent by agent.
+func (d *Draft) Variables(agents ...int) []int {
+	offsets := make([]int, len(d.Agents)+1)
+	for i, agent := range d.Agents {
+		offsets[i+1] = offsets[i] + len(agent.Start)
+	}
+	var variables []int
+	for _, i := range agents {
+		for k := offsets[i]; k < offsets[i+1]; k++ {
+			variables = append(variables, k)
+		}
+	}
+	return variables
+}
+
+// Clone returns a copy that shares only the sets, which are never edited in place.
+func (d *Draft) Clone() *Draft { return d.Select(Count(len(d.Agents))) }
+
+// Select returns a copy with only the given agents, numbered in the order given.
+func (d *Draft) Select(agents []int) *Draft {
+	e := *d
+	e.Agents, e.Delays, e.Rows = Pick(d.Agents, agents), pickTable(d.Delays, agents, agents), nil
+	for i := range e.Agents {
+		e.Agents[i].Start = slices.Clone(e.Agents[i].Start)
+	}
+	for _, row := range d.Rows {
+		e.Rows = append(e.Rows, Row{pickTable(row.Ages, agents, agents), Pick(row.Idle, agents)})
+	}
+	e.keepVariables(d.Variables(agents...))
+	return &e
+}
+
+func (d *Draft) keepVariables(variables []int) {
+	rows := variables
+	if d.Loss != "" {
+		rows = Count(len(d.Matrix))
+	}
+	d.Matrix, d.Vector = pickTable(d.Matrix, rows, variables), Pick(d.Vector, rows)
+}
+
+// DropVariable removes the variable at place k of agent i's block.
+func (d *Draft) DropVariable(i, k int) {
+	index := d.Variables(i)[k]
+	d.keepVariables(slices.Delete(Count(len(d.Matrix[0])), index, index+1))
+	agent := &d.Agents[i]
+	kept := slices.Delete(Count(len(agent.Start)), k, k+1)
+	switch set := agent.Set.(type) {
+	case reference.Box:
+		agent.Set = reference.Box{Lower: Pick(set.Lower, kept), Upper: Pick(set.Upper, kept)}
+	case reference.Ball:
+		if set.Center != nil {
+			agent.Set = reference.Ball{Center: Pick(set.Center, kept), Radius: set.Radius}
+		}
+	case reference.Space, reference.Simplex:
+	default:
+		agent.Set = reference.Space{} // a set of another type may not exist in fewer dimensions
+	}
+	agent.Start = Pick(agent.Start, kept)
+	agent.Set.Project(agent.Start)
+}
+
+// SetEntry sets one entry of Matrix, and keeps a Q symmetric.
+func (d *Draft) SetEntry(row, column int, value float64) {
+	if d.Matrix[row][column] = value; d.Loss == "" {
+		d.Matrix[column][row] = value
+	}
+}

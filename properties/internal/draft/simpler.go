@@ -1,0 +1,159 @@
+package draft
+
+import (
+	"math"
+	"slices"
+	"strconv"
+
+	"example.com/stalemate/reference"
+)
+
+// Simplify edits a draft for as long as it finds a simpler one that keep
+// accepts, with at most the given number of tries. It returns the last accepted.
+func Simplify(d *Draft, tries int, keep func(*Draft) bool) *Draft {
+	s := &simplifier{Draft: d, tries: tries, keep: keep}
+	// Each later pass is dearer, and so waits until the earlier ones are stuck.
+	passes := []func(){s.shorten, s.dropAgents, s.dropVariables, s.dropRows, s.calmNetwork, s.roundNumbers, s.freshenReads}
+	for k := 0; k < len(passes) && s.tries > 0; k++ {
+		before := s.Draft
+		if passes[k](); s.Draft != before && k > 0 {
+			k = -1
+		}
+	}
+	return s.Draft
+}
+
+type simplifier struct {
+	*Draft
+	tries int
+	keep  func(*Draft) bool
+}
+
+func (s *simplifier) try(edit func(*Draft)) bool {
+	if s.tries--; s.tries < 0 {
+		return false
+	}
+	d := s.Clone()
+	if edit(d); !s.keep(d) {
+		return false
+	}
+	s.Draft = d
+	return true
+}
+
+func (s *simplifier) shorten() {
+	for cut := s.Steps - 1; cut > 0; cut = min(cut, s.Steps-1) {
+		if !s.try(func(d *Draft) { d.Steps -= cut }) {
+			cut /= 2
+		}
+	}
+	if len(s.Rows) > s.Steps && s.Steps > 0 {
+		s.try(func(d *Draft) { d.Rows = d.Rows[:d.Steps] })
+	}
+}
+
+func (s *simplifier) dropAgents() {
+	for i := len(s.Agents) - 1; i >= 0 && len(s.Agents) > 1; i-- {
+		s.try(func(d *Draft) { *d = *d.Select(slices.Delete(Count(len(d.Agents)), i, i+1)) })
+	}
+}
+
+func (s *simplifier) dropVariables() {
+	for i := range s.Agents {
+		for k := len(s.Agents[i].Start) - 1; k >= 0 && len(s.Agents[i].Start) > 1; k-- {
+			s.try(func(d *Draft) { d.DropVariable(i, k) })
+		}
+		if _, free := s.Agents[i].Set.(reference.Space); !free {
+			s.try(func(d *Draft) { d.Agents[i].Set = reference.Space{} })
+		}
+	}
+	for k := len(s.Vector) - 1; s.Loss != "" && k >= 0 && len(s.Vector) > 1; k-- {
+		s.try(func(d *Draft) { d.Matrix, d.Vector = slices.Delete(d.Matrix, k, k+1), slices.Delete(d.Vector, k, k+1) })
+	}
+}
+
+// dropRows removes stretches of the schedule, with their steps if it can.
+func (s *simplifier) dropRows() {
+	for length := len(s.Rows) / 2; length > 0; length /= 2 {
+		for from := len(s.Rows) - length; from >= 0 && length < len(s.Rows); from -= length {
+			drop := func(d *Draft) { d.Rows = slices.Delete(d.Rows, from, from+length) }
+			if s.Steps <= length || !s.try(func(d *Draft) { drop(d); d.Steps -= length }) {
+				s.try(drop)
+			}
+		}
+	}
+}
+
+func (s *simplifier) calmNetwork() {
+	for i := range s.Agents {
+		if s.Agents[i].Gap > 0 && !s.try(func(d *Draft) { d.neverRest(i) }) {
+			s.try(func(d *Draft) { d.Agents[i].Gap-- })
+		}
+		for j := range s.Agents {
+			if delay := s.Delays[i][j]; delay > 0 && !s.try(func(d *Draft) { d.limitDelay(i, j, 0) }) && delay > 1 {
+				s.try(func(d *Draft) { d.limitDelay(i, j, delay-1) })
+			}
+		}
+	}
+}
+
+func (d *Draft) neverRest(i int) {
+	d.Agents[i].Gap = 0
+	for _, row := range d.Rows {
+		row.Idle[i] = false
+	}
+}
+
+func (d *Draft) limitDelay(i, j, delay int) {
+	d.Delays[i][j] = delay
+	for _, row := range d.Rows {
+		row.Ages[i][j] = min(row.Ages[i][j], delay)
+	}
+}
+
+func (s *simplifier) freshenReads() {
+	for t := range s.Rows {
+		for i := range s.Agents {
+			if s.Rows[t].Idle[i] {
+				s.try(func(d *Draft) { d.Rows[t].Idle[i] = false })
+			}
+			for j := range s.Agents {
+				if s.Rows[t].Ages[i][j] > 0 {
+					s.try(func(d *Draft) { d.Rows[t].Ages[i][j] = 0 })
+				}
+			}
+		}
+	}
+}
+
+func (s *simplifier) roundNumbers() {
+	s.round(s.Ridge, func(d *Draft, v float64) { d.Ridge = v })
+	for row := range s.Matrix {
+		s.round(s.Vector[row], func(d *Draft, v float64) { d.Vector[row] = v })
+		for column := range s.Matrix[row] {
+			if s.Loss != "" || column >= row {
+				s.round(s.Matrix[row][column], func(d *Draft, v float64) { d.SetEntry(row, column, v) })
+			}
+		}
+	}
+	for i := range s.Agents {
+		s.round(s.Agents[i].Stepsize, func(d *Draft, v float64) { d.Agents[i].Stepsize = v })
+		for k := range s.Agents[i].Start {
+			s.round(s.Agents[i].Start[k], func(d *Draft, v float64) { d.Agents[i].Start[k] = v })
+		}
+	}
+}
+
+// round tries the values that are plainer than the given one, plainest first.
+func (s *simplifier) round(value float64, set func(*Draft, float64)) {
+	candidates := []float64{0, 1, math.Copysign(1, value)}
+	for digits := range 3 {
+		rounded, _ := strconv.ParseFloat(strconv.FormatFloat(value, 'e', digits, 64), 64) // on overflow, Run refuses the infinity
+		candidates = append(candidates, rounded)
+	}
+	for _, candidate := range slices.Compact(candidates) {
+		if candidate == value || s.try(func(d *Draft) { set(d, candidate) }) {
+			return
+		}
+	}
+}
