@@ -1,0 +1,192 @@
+package fuzz
+
+import (
+	"math"
+	"math/rand/v2"
+	"testing"
+
+	"example.com/stalemate/reference"
+)
+
+// A tape turns bytes into choices. Past its end every choice is the first.
+type tape []byte
+
+func (b *tape) next() int {
+	if len(*b) == 0 {
+		return 0
+	}
+	value := (*b)[0]
+	*b = (*b)[1:]
+	return int(value)
+}
+
+func (b *tape) below(n int) int { return b.next() % n }
+
+// signed returns a multiple of ⅛ from −16 to 16.
+func (b *tape) signed() float64 { return float64(int8(b.next())) / 8 }
+
+func pick[T any](b *tape, options ...T) T { return options[b.below(len(options))] }
+
+// randomTapes returns the same byte strings each time, of all lengths up to longest.
+func randomTapes(count, longest int) []tape {
+	random := rand.New(rand.NewPCG(1, 2))
+	tapes := make([]tape, count)
+	for k := range tapes {
+		for range random.IntN(longest + 1) {
+			tapes[k] = append(tapes[k], byte(random.UintN(256)))
+		}
+	}
+	return tapes
+}
+
+// must is for calls that cannot fail unless the decoder is wrong.
+func must[T any](value T, err error) T {
+	if err != nil {
+		panic(err)
+	}
+	return value
+}
+
+// problem decodes up to 4 agents, with any objective and sets, such that f is bounded below.
+func (b *tape) problem() *reference.Problem {
+	spec := reference.Spec{Blocks: make([]int, 1+b.below(4))}
+	kind, n := b.below(5), 0
+	indefinite := kind == 1
+	var delays []reference.Entry
+	for i := range spec.Blocks {
+		spec.Blocks[i] = pick(b, 1, 1, 2, 3)
+		n += spec.Blocks[i]
+		spec.Sets, spec.Gaps = append(spec.Sets, b.set(spec.Blocks[i], indefinite)), append(spec.Gaps, b.below(4))
+		for j := range spec.Blocks {
+			if i != j {
+				delays = append(delays, reference.Entry{Row: i, Column: j, Value: float64(b.below(7))})
+			}
+		}
+	}
+	spec.Delays = must(reference.NewMatrix(len(spec.Blocks), len(spec.Blocks), delays))
+	rows, targets := make([][]float64, n), make([]float64, n)
+	for k := range rows {
+		for range n {
+			rows[k] = append(rows[k], 1+b.signed())
+		}
+		targets[k] = b.signed()
+	}
+	if kind < 2 {
+		spec.Objective = quadratic(rows, targets, indefinite)
+		return must(reference.NewProblem(spec))
+	}
+	loss := []reference.Loss{reference.LeastSquares, reference.Logistic, reference.Cauchy}[kind-2]
+	for k := range targets {
+		if loss == reference.Logistic {
+			targets[k] = math.Copysign(1, targets[k])
+		}
+	}
+	spec.Objective = must(reference.NewRegression(loss, must(reference.DenseMatrix(rows)), targets, pick(b, 0, 0.5)))
+	return must(reference.NewProblem(spec))
+}
+
+// quadratic returns Q = A + A' and r = v, or else Q = A'A and r = A'v. The entries are short enough to make both exact.
+func quadratic(a [][]float64, v []float64, indefinite bool) reference.Objective {
+	q, r := make([][]float64, len(v)), make([]float64, len(v))
+	for i := range q {
+		q[i] = make([]float64, len(v))
+		for j := range q {
+			if indefinite {
+				q[i][j], r[i] = a[i][j]+a[j][i], v[i]
+				continue
+			}
+			r[i] += a[j][i] * v[j]
+			for k := range a {
+				q[i][j] += a[k][i] * a[k][j]
+			}
+		}
+	}
+	return must(reference.NewQuadratic(must(reference.DenseMatrix(q)), r))
+}
+
+func (b *tape) set(dim int, bounded bool) reference.Set {
+	kind, size := b.below(4), float64(1+b.below(32))/4
+	switch {
+	case kind == 0 && !bounded:
+		return reference.Space{}
+	case kind == 2:
+		return reference.Ball{Radius: size}
+	case kind == 3:
+		return reference.Simplex{Total: size}
+	}
+	box := reference.Box{Lower: make([]float64, dim), Upper: make([]float64, dim)}
+	for k := range dim {
+		box.Lower[k], box.Upper[k] = -size, size/float64(k+1)
+	}
+	return box
+}
+
+// schedule decodes 1 to 48 rows, one byte for each choice. A choice that would
+// break an assumption is bent until it does not, also when the rows repeat.
+func (b *tape) schedule(p *reference.Problem) *reference.Recorded {
+	r := &reference.Recorded{}
+	for _, link := range p.Links() {
+		r.Links = append(r.Links, [2]int{link.Reader, link.Source})
+	}
+	rested := make([]int, p.Agents())
+	for t := 0; t == 0 || (t < 48 && len(*b) > 0); t++ {
+		ages, idle := make([]int, len(r.Links)), []int{}
+		for k, link := range p.Links() {
+			ages[k] = b.below(link.Delay + 1)
+		}
+		wishes := b.next()
+		for i := range rested {
+			if rested[i]++; t > 0 && wishes>>i&1 == 1 && rested[i] <= p.Gap(i) {
+				idle = append(idle, i)
+			} else {
+				rested[i] = 0
+			}
+		}
+		r.Ages, r.Idle = append(r.Ages, ages), append(r.Idle, idle)
+	}
+	return r
+}
+
+// run decodes a run whose stepsizes are under the bound.
+func (b *tape) run() reference.Run {
+	p := b.problem()
+	run := reference.Run{Problem: p, Stepsizes: p.LocalRule(1), Start: make([]float64, p.Dim())}
+	for i := range run.Stepsizes {
+		run.Stepsizes[i] *= pick(b, 0.999, 0.9, 0.5, 0.1, 1e-3, 1e-6, 1-0x1p-30)
+	}
+	for k := range run.Start {
+		run.Start[k] = 0.7 + b.signed()
+	}
+	p.Project(run.Start)
+	run.Schedule = b.schedule(p)
+	return run
+}
+
+func TestEveryTapeDecodesToAnAdmissibleRun(t *testing.T) {
+	const count = 300
+	moving, stale, resting := 0, 0, 0
+	for _, b := range append(randomTapes(count, 300), nil) {
+		run := b.run()
+		schedule := run.Schedule.(*reference.Recorded)
+		if step := firstBreach(run.Problem, schedule, forever(run.Problem, schedule), true); step >= 0 {
+			t.Fatalf("step %d of %+v is not admissible", step, schedule)
+		}
+		end := must(run.Observe(t.Context(), len(schedule.Ages), nil))
+		for k := range end {
+			if end[k] != run.Start[k] {
+				moving++
+				break
+			}
+		}
+		last := len(schedule.Ages) - 1
+		if len(schedule.Links) > 0 && schedule.Ages[last/2][0] > 0 {
+			stale++
+		}
+		if len(schedule.Idle[last/2]) > 0 {
+			resting++
+		}
+	}
+	if moving < count*3/4 || stale < count/4 || resting < count/4 {
+		t.Errorf("of %d runs, %d move, %d read a stale value halfway and %d rest there", count, moving, stale, resting)
+	}
+}

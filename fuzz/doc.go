@@ -1,0 +1,11 @@
+// Package fuzz holds native fuzz targets, and exports nothing.
+//
+//   - FuzzDescent checks the descent inequality and square summability.
+//   - FuzzAdmissible checks Assumptions 4 and 5 against a naive reading of them.
+//   - FuzzWitness alters true witnesses, and checks any that verify still accepts
+//     against a separate implementation in high precision.
+//
+// Every byte string decodes to a case, and none is skipped. Run one with
+//
+//	go test ./fuzz -run '^$' -fuzz '^FuzzDescent$' -fuzztime 10m
+package fuzz

@@ -1,0 +1,177 @@
+package fuzz
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"math/big"
+	"slices"
+
+	"example.com/stalemate/proofs"
+	"example.com/stalemate/reference"
+)
+
+// refute returns why a witness's claim, as a finding states it, is false. It
+// returns nil for a true claim. Its limits are powers of two far from both the
+// rounding at its precision and anything that float64 data can express.
+func refute(w *proofs.Witness, finding *proofs.Finding) error {
+	p, steps := w.Problem, len(w.Schedule.Ages)
+	if w.Claim != proofs.Ascent {
+		steps = forever(p, w.Schedule)
+	}
+	if step := firstBreach(p, w.Schedule, steps, w.Claim != proofs.Ascent); step >= 0 {
+		return fmt.Errorf("step %d is not admissible", step)
+	}
+	if slices.Min(w.Stepsizes) <= 0 {
+		return errors.New("a stepsize is not positive")
+	}
+	if !p.Constrained() && !hasMinimum(p.Objective().(*reference.Quadratic)) {
+		return errors.New("f is unbounded below")
+	}
+	const bits precision = 16384
+	var start vector
+	for i := range p.Agents() {
+		from, to := p.Block(i)
+		listed := bits.vector(w.Start[from:to])
+		nearest := bits.project(p.Set(i), listed)
+		_, isBox := p.Set(i).(reference.Box)
+		if miss := log2(bits.minus(nearest, listed)...); miss > max(log2(listed...), 0)-40 || (isBox && !math.IsInf(miss, -1)) {
+			return errors.New("the start is infeasible")
+		}
+		start = append(start, nearest...)
+	}
+	switch w.Claim {
+	case proofs.Ascent:
+		rise := bits.sub(bits.value(p, bits.extend(w.Run(), []vector{start}, steps)[steps]), bits.value(p, start))
+		if rise.Cmp(bits.power(-12000)) <= 0 || rise.Cmp(bits.of(finding.Rise)) < 0 {
+			return fmt.Errorf("f changes by %.20g, and the finding says at least %.20g", rise, finding.Rise)
+		}
+		return nil
+	case proofs.Divergence:
+		return refuteDivergence(w, finding.Proof.Unroll)
+	case proofs.Cycle:
+		return refuteCycle(w, start, finding.Steps)
+	}
+	return errors.New("the witness claims nothing")
+}
+
+// hasMinimum reports whether Q is positive semidefinite with r in its range. That
+// is so exactly when [Q r; r' c] is semidefinite for a large c.
+func hasMinimum(f *reference.Quadratic) bool {
+	var rows [][]*big.Rat
+	for k, row := range f.Q().Dense() {
+		rows = append(rows, nil)
+		for _, entry := range append(row, f.R()[k]) {
+			rows[k] = append(rows[k], new(big.Rat).SetFloat64(entry))
+		}
+	}
+	for k, pivot := range rows {
+		if pivot[k].Sign() <= 0 {
+			if slices.ContainsFunc(pivot[k:], func(v *big.Rat) bool { return v.Sign() != 0 }) {
+				return false
+			}
+			continue
+		}
+		for _, row := range rows[k+1:] {
+			factor := new(big.Rat).Quo(row[k], pivot[k])
+			for j := range row {
+				row[j].Sub(row[j], new(big.Rat).Mul(factor, pivot[j]))
+			}
+		}
+	}
+	return true
+}
+
+// refuteDivergence squares the map of one period again and again, and follows the
+// distance that x moves in a period. The schedule restarts every unroll steps, if that is not 0.
+func refuteDivergence(w *proofs.Witness, unroll int) error {
+	const bits precision = 1024
+	if w.Problem.Constrained() {
+		return errors.New("the problem has constraints")
+	}
+	n, period, depth := len(w.Start), len(w.Schedule.Ages), w.Problem.LongestDelay()+1
+	for _, ages := range w.Schedule.Ages {
+		for _, age := range ages {
+			depth = min(max(depth, age+1), 16) // a pair with Q_ij = 0 has ages too
+		}
+	}
+	// A state is the last iterates, oldest first, and then a 1 that makes the map linear.
+	size := n*depth + 1
+	pass := func(state []float64) vector {
+		past := slices.Collect(slices.Chunk(bits.vector(state[:size-1]), n))
+		return append(slices.Concat(bits.extend(w.Run(), past, period)[period:]...), bits.of(1))
+	}
+	m, restart := make(matrix, size), make(matrix, size)
+	m[size-1] = pass(make([]float64, size))
+	for j := range size {
+		axis := make([]float64, size)
+		if axis[j] = 1; j < size-1 {
+			m[j] = bits.minus(pass(axis), m[size-1])
+			axis = append(slices.Repeat(axis[size-1-n:size-1], depth), 0)
+		}
+		restart[j] = bits.vector(axis)
+	}
+	if unroll > 0 {
+		for passes := unroll / period; passes > 0; passes, m = passes/2, bits.compose(m, m) {
+			if passes%2 == 1 {
+				restart = bits.compose(restart, m)
+			}
+		}
+		m = restart
+	}
+	state := bits.vector(append(slices.Repeat(w.Start, depth), 1))
+	first := bits.minus(bits.apply(m, state), state)
+	for range 60 {
+		growth := log2(bits.apply(m, first)...) - log2(first...)
+		if growth > 64 {
+			return nil
+		}
+		if !(growth > -300) {
+			break
+		}
+		m = bits.compose(m, m)
+	}
+	return errors.New("the steps do not grow")
+}
+
+// refuteCycle looks near the start for a point that moves and returns after the
+// given steps, by Newton's method and by running on.
+func refuteCycle(w *proofs.Witness, start vector, steps int) error {
+	const bits precision = 2048
+	if steps < 1 || steps%len(w.Schedule.Ages) != 0 {
+		return fmt.Errorf("%d steps are not whole passes of the rows", steps)
+	}
+	orbit := func(x vector) []vector { return bits.extend(w.Run(), []vector{x}, steps) }
+	miss := func(x vector) vector { return bits.minus(orbit(x)[steps], x) }
+	newton := func(x vector) vector {
+		here, nudge := miss(x), bits.power(-1000)
+		jacobian := make(matrix, len(x))
+		for j := range x {
+			y := slices.Clone(x)
+			y[j] = bits.add(y[j], nudge)
+			for _, change := range bits.minus(miss(y), here) {
+				jacobian[j] = append(jacobian[j], bits.div(change, nudge))
+			}
+		}
+		return bits.minus(x, bits.leastSquares(jacobian, here))
+	}
+	for _, x := range []vector{start, orbit(start)[steps]} {
+		for range 8 {
+			if log2(miss(x)...) < -600 {
+				break
+			}
+			x = newton(x)
+		}
+		twice := bits.extend(w.Run(), []vector{x}, 2*steps)
+		width := math.Inf(-1)
+		for _, y := range twice {
+			width = max(width, log2(bits.minus(y, x)...))
+		}
+		near := math.Log2(1.01e-6*math.Exp2(width) + math.Exp2(log2(start...)-40))
+		returns := max(log2(miss(x)...), log2(bits.minus(twice[2*steps], x)...)) < -400
+		if returns && width > -200 && log2(bits.minus(x, start)...) <= near {
+			return nil
+		}
+	}
+	return errors.New("no point near the start moves and comes back")
+}
