@@ -68,9 +68,9 @@ var benchmarkFormats = []struct {
 		n, rows, starts, values := band(entries)
 		return w.file(w.compressed(w.array("Q", sparseClass, int32(n), int32(n), w.integers(rows...), w.integers(starts...), w.element(9, w.bytes(values)))))
 	}},
-	{"dense.npz", "", func(entries int) string {
+	{"dense.npy", "", func(entries int) string {
 		n, values := hilbert(entries)
-		return npz(files{"Q.npy": npy("<f8", fmt.Sprint(n, ", ", n), string(littleMAT.bytes(values)))})
+		return npy("<f8", fmt.Sprint(n, ", ", n), string(littleMAT.bytes(values)))
 	}},
 	{"samples.libsvm", "logistic", func(entries int) string {
 		var out []byte
@@ -81,14 +81,14 @@ var benchmarkFormats = []struct {
 	}},
 }
 
-// BenchmarkRead reads files of 125,000 and 2,000,000 entries into problems. Its
-// "growth" is the ratio of their times for each entry: 1 is linear, and 16 quadratic.
+// BenchmarkRead reads files of 30,000 and 480,000 entries into problems. Its
+// "growth" is the ratio of their best times for each entry: 1 is linear, and 16 quadratic.
 func BenchmarkRead(b *testing.B) {
 	for _, format := range benchmarkFormats {
 		b.Run(format.name, func(b *testing.B) {
-			contents := [2]string{format.write(125_000), format.write(2_000_000)}
+			contents := [2]string{format.write(30_000), format.write(480_000)}
 			paths := [2]string{files{"main-" + format.name: contents[0]}.write(b), files{"main-" + format.name: contents[1]}.write(b)}
-			var spent [2]time.Duration
+			best := [2]time.Duration{math.MaxInt64, math.MaxInt64}
 			repeats := [2]int{16, 1}
 			for b.Loop() {
 				for k, path := range paths {
@@ -96,10 +96,10 @@ func BenchmarkRead(b *testing.B) {
 					for range repeats[k] {
 						must(Read(path, Options{Delay: new(1), Objective: format.objective}))
 					}
-					spent[k] += time.Since(began)
+					best[k] = min(best[k], time.Since(began))
 				}
 			}
-			b.ReportMetric(spent[1].Seconds()/spent[0].Seconds(), "growth")
+			b.ReportMetric(best[1].Seconds()/best[0].Seconds(), "growth")
 		})
 	}
 }

@@ -86,7 +86,7 @@ func npz(members files) string {
 	var archive bytes.Buffer
 	z := zip.NewWriter(&archive)
 	for name, contents := range members {
-		_, _ = must(z.Create(name)).Write([]byte(contents))
+		_, _ = must(z.CreateHeader(&zip.FileHeader{Name: name})).Write([]byte(contents))
 	}
 	_ = z.Close()
 	return archive.String()

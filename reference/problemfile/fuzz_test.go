@@ -89,7 +89,22 @@ func FuzzRead(f *testing.F) {
 	})
 }
 
-func fixtures(f *testing.F, pattern string) (contents []string) {
+// Each byte of a header is a size or a type, which random edits are slow to hit.
+func TestEachByteDamaged(t *testing.T) {
+	for _, contents := range append(fixtures(t, "*-v[46].mat"), fixture(t, "sets.mat"), fixture(t, "wide-c.npy")) {
+		for k := range len(contents) {
+			for _, damage := range []byte{0, 1, '9', 0x7f, 0xff} {
+				data := []byte(contents)
+				data[k] = damage
+				if c, err := parse("file", data); err == nil && c.node != nil {
+					checkArrays(t, c.node)
+				}
+			}
+		}
+	}
+}
+
+func fixtures(f testing.TB, pattern string) (contents []string) {
 	for _, path := range must(filepath.Glob(filepath.Join("testdata", pattern))) {
 		contents = append(contents, fixture(f, filepath.Base(path)))
 	}

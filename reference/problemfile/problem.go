@@ -71,7 +71,7 @@ func (b *builder) problem(root *tree.Node) (p *reference.Problem, err error) {
 	}
 	// Assuming no delay would answer for a synchronous network without a word.
 	if b.options.Delay == nil && root.Get("delays") == nil {
-		return nil, errors.New(`no delay bound is given: add --delay D, or the key "delays" in a problem file`)
+		return nil, ErrNoDelays
 	}
 	if err := checkHistory(p); err != nil {
 		return nil, err

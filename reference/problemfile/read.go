@@ -1,6 +1,7 @@
 package problemfile
 
 import (
+	"errors"
 	"fmt"
 	"path/filepath"
 
@@ -9,6 +10,9 @@ import (
 	"example.com/stalemate/reference/internal/text"
 	"example.com/stalemate/reference/internal/tree"
 )
+
+// ErrNoDelays reports a problem that is sound but for having no delay bounds.
+var ErrNoDelays = errors.New(`no delay bound is given: add --delay D, or the key "delays" in a problem file`)
 
 // Options add to a file, or override what it says. The zero value changes nothing.
 type Options struct {

@@ -1,6 +1,7 @@
 package problemfile
 
 import (
+	"errors"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -76,7 +77,7 @@ func TestCutFilesAreRefused(t *testing.T) {
 			continue
 		}
 		data := []byte(fixture(t, filepath.Base(path)))
-		for size := range len(data) {
+		for size := range data {
 			if c, err := parse(path, data[:size]); err == nil && c.node != nil && (c.node.Array != nil || len(c.node.Items) > 0) {
 				t.Errorf("%s: the first %d of %d bytes were read as a matrix", path, size, len(data))
 			}
@@ -130,6 +131,9 @@ func TestOptionsOverrideTheFile(t *testing.T) {
 		`{"objective":"least-squares","A":[[1,2]],"b":[3],"ridge":0,"delays":7}`)
 	_, err := Read("testdata/q.mtx", Options{Delay: new(-1)})
 	wantError(t, err, "the delay is -1")
+	if _, err := Read("testdata/q.mtx", Options{}); !errors.Is(err, ErrNoDelays) {
+		t.Errorf("got %v, want ErrNoDelays", err)
+	}
 	_, err = Read("testdata/q.mtx", Options{Delay: new(1), Ridge: new(1.0)})
 	wantError(t, err, "a ridge needs")
 }

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"path/filepath"
 	"slices"
+	"strconv"
 	"strings"
 	"unicode"
 
@@ -142,7 +143,7 @@ var errLIBSVM = errors.New(`this is LIBSVM data: choose its loss with --objectiv
 // example shows how to name a variable of the file.
 func (s *source) example(name string) string {
 	path, _ := splitPart(s.name)
-	return text.Quote(filepath.Base(path) + ":" + name)
+	return strconv.Quote(filepath.Base(path) + ":" + name)
 }
 
 // wholeProblem returns the keys of a MAT or NumPy file whose variables are named

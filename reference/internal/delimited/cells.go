@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"regexp"
+	"strings"
 
 	"example.com/stalemate/reference/internal/text"
 )
@@ -14,7 +15,7 @@ type cellKind int
 const (
 	empty cellKind = iota
 	number
-	broken // meant as a value, so never a label: NA, #DIV/0!, 1+2i
+	broken // meant as a value, so never a label: NA, #DIV/0!, 1+2i, 5%
 	word
 )
 
@@ -24,7 +25,11 @@ var (
 	complexNumber    = regexp.MustCompile(`^\(?([-+]?` + unsigned + ` *[-+] *)?[-+]?` + unsigned + `[ij]\)?$`)
 	spreadsheetError = regexp.MustCompile(`^#(N/A|NV\b|[A-Z]{3,6}(/0)?[!?])`)
 	missingValue     = regexp.MustCompile(`^(?i:na|n/a|null|none|<na>|[-?.])$`)
+	digitsOnly       = regexp.MustCompile(`^\PL*\pN\PL*$`)
+	dateOrTime       = regexp.MustCompile(`^\d+(:\d\d|[-/]\d+[-/]\d|\.\d\d?\.\d{4}|-\d\d$)`)
+	hasDecimal       = regexp.MustCompile(`(^|\s)[-+−]?\d*[.,]\d`)
 
+	spaceGroups  = regexp.MustCompile(`^[-+−]?[1-9]\d{0,2}([ \x{a0}\x{202f}'’]\d{3})+([.,]\d+)?$`)
 	commaDecimal = regexp.MustCompile(`^[-+−]?(\d+|[1-9]\d{0,2}(\.\d{3})+),\d+([eEdD][-+]?\d+)?$`)
 	commaGroups  = regexp.MustCompile(`^[-+−]?[1-9]\d{0,2}(,\d{3})+(\.\d+)?$`)
 	pointGroups  = regexp.MustCompile(`^[-+−]?[1-9]\d{0,2}(\.\d{3})+(,\d+)?$`)
@@ -39,8 +44,26 @@ func classify(cell []byte) cellKind {
 		return number
 	case errors.Is(err, text.ErrRange), complexNumber.Match(cell), spreadsheetError.Match(cell), missingValue.Match(cell):
 		return broken
+	case digitsOnly.Match(cell) && !dateOrTime.Match(cell):
+		return broken
 	}
 	return word
+}
+
+// groupSeparators are those that mean nothing else between digits.
+const groupSeparators = "\u00a0\u202f'’"
+
+// ungroup removes the no-break spaces and apostrophes that separate thousands.
+func ungroup(cell []byte) []byte {
+	if !bytes.ContainsAny(cell, groupSeparators) || !spaceGroups.Match(cell) {
+		return cell
+	}
+	return bytes.Map(func(r rune) rune {
+		if strings.ContainsRune(groupSeparators, r) {
+			return -1
+		}
+		return r
+	}, cell)
 }
 
 // marks is what a table's cells show of how it writes numbers. It is needed for

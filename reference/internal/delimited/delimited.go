@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 
 	"example.com/stalemate/reference/internal/array"
 	"example.com/stalemate/reference/internal/limits"
@@ -111,13 +112,8 @@ func (m marks) value(cell []byte) (float64, error) {
 // findClasses returns the first column that holds just two words, such as yes
 // and no, and the later of them in the alphabet.
 func (s *sheet) findClasses() (column int, greater string) {
-	column = -1
-	for j, cell := range s.split(s.rows[0])[s.left:] {
-		if classify(cell) == word {
-			column = j
-			break
-		}
-	}
+	cells := s.split(s.rows[0])
+	column = slices.IndexFunc(cells[min(s.left, len(cells)):], func(cell []byte) bool { return classify(cell) == word })
 	if column < 0 {
 		return -1, ""
 	}

@@ -24,6 +24,10 @@ var squares = []string{
 	"|4|−1.5|0|\n|−1.5|3|2|\n|0|2|1000|",
 	`"4","-1,5","0"` + "\n" + `"-1,5","3","2"` + "\n" + `"0","2","1000"`,
 	"4,-1.5,0\n-1.5,3,2\n0,2,\"1,000.00\"",
+	"4\t-1,5\t0\n-1,5\t3\t2\n0\t2\t1\u00a0000,0",
+	"4;-1.5;0\n-1.5;3;2\n0;2;1'000",
+	"a,b,c,note\n4,-1.5,0,checked\n-1.5,3,2\n0,2,1000,",
+	"2024-01-01,4,-1.5,0\n2024-01-02,-1.5,3,2\n2024-01-03,0,2,1000",
 	"sep=;\n4;-1,5;0\n-1,5;3;2\n0;2;1000",
 	"# made by hand\n\n4,-1.5,0\n,,\n-1.5,3,2\n% more\n0,2,1000\n,,\n\n",
 	"Stiffness; run 7, 2024\n\n4,-1.5,0\n-1.5,3,2\n0,2,1000",
@@ -110,6 +114,12 @@ func TestAmbiguousTables(t *testing.T) {
 		{Rectangle, "u,v,y\n1,2,\n4,5,", "line 2: column 3: the cell is empty"},
 		{Rectangle, "0,1,2\n4,5,6", "may be a header or data"},
 		{Rectangle, "1,1e999", "too large"},
+		{Rectangle, "1 234\t5\n2 345\t6", `"1 234" is not a number`},
+		{Rectangle, "5%,1/2\n1,2", `"5%" is not a number`},
+		{Vector, "r\n０．５\n1", "line 2: column 1"},
+		{Vector, "r\nabout 0.5\n1", `line 2: "about 0.5" is not a number`},
+		{Vector, "r\n\"\"\n1", "line 2: the cell is empty"},
+		{Vector, "Title\n0,5\n1,6\n2,7", "decimal comma or a row of two"},
 		{Vector, "0,5\n1,5", "decimal comma or a row of two"},
 	} {
 		if got, err := Parse([]byte(test.input), test.shape); err == nil {

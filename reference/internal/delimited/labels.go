@@ -20,6 +20,10 @@ func (s *sheet) findBody(shape Shape) error {
 	if first < 0 {
 		return text.Errorf(s.rows[0].line, "expected a table of numbers, but found %s", text.Quote(s.rows[0].text))
 	}
+	// In one column, a mistyped first number looks like a second header.
+	if first > 1 && s.rows[first-2].line+2 == s.rows[first].line && last.width == 1 && hasDecimal.Match(s.rows[first-1].text) {
+		return text.Errorf(s.rows[first-1].line, "%s is not a number: replace it, or put # before it if it is a title", text.Quote(s.rows[first-1].text))
+	}
 	header := s.comment
 	if first > 0 {
 		header = s.rows[first-1]
@@ -43,11 +47,28 @@ func (s *sheet) findBody(shape Shape) error {
 			return err
 		}
 	}
+	// In a data set, a column of words may be what is to be predicted.
+	if (shape == Square || shape == Vector) && s.endsInRemarks() {
+		s.right--
+	}
 	isIndex, err := s.hasIndex(shape)
 	if isIndex {
 		s.left++
 	}
 	return err
+}
+
+// endsInRemarks reports whether the last column has a name, and words but no numbers.
+func (s *sheet) endsInRemarks() bool {
+	if len(s.header) != s.right || s.right-s.left < 2 || len(s.rows) < 2 {
+		return false
+	}
+	for cell := range s.column(s.rows, s.right-1) {
+		if kind := classify(cell); kind == number || kind == broken {
+			return false
+		}
+	}
+	return true
 }
 
 // A profile counts the cells of a row.

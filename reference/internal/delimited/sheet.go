@@ -25,6 +25,7 @@ type sheet struct {
 	rows      []row
 	delimiter byte // ' ' stands for any run of white space
 	comment   row  // the last one before any row, which is where NumPy puts a header
+	mayGroup  bool // whether any cell can need ungroup, which is slow
 	cells     [][]byte
 
 	// These are set by findBody, which leaves only the body in rows.
@@ -38,11 +39,13 @@ var (
 )
 
 func newSheet(data []byte, shape Shape) (*sheet, error) {
-	s, number := &sheet{}, 0
+	s, number := &sheet{mayGroup: bytes.ContainsAny(data, groupSeparators)}, 0
 	for line := range bytes.Lines(data) {
 		number++
 		line = bytes.TrimSuffix(line, []byte("\n"))
 		switch trimmed := bytes.TrimSpace(line); {
+		case string(trimmed) == `""`: // how one column keeps an empty cell from being a blank row
+			return nil, text.Errorf(number, "%w", errEmptyCell)
 		case len(bytes.Trim(trimmed, " \t,;|\"")) == 0:
 		case len(s.rows) == 0 && excelDelimiter.Match(bytes.Trim(line, " ")):
 			s.delimiter = excelDelimiter.FindSubmatch(bytes.Trim(line, " "))[1][0]
@@ -106,6 +109,8 @@ func delimiterOf(line []byte) byte {
 	spaced := len(words) > 1 && !slices.ContainsFunc(words, func(w []byte) bool { return classify(w) != number })
 	has := func(s string) bool { return bytes.Contains(unquoted, []byte(s)) }
 	switch {
+	case has("\t") && slices.ContainsFunc(bytes.Split(unquoted, []byte("\t")), spaceGroups.Match):
+		return '\t'
 	case spaced && len(words) > bytes.Count(unquoted, []byte("\t"))+1:
 		return ' '
 	case bytes.Count(unquoted, []byte(";")) == 1 && bytes.HasSuffix(unquoted, []byte(";")) && has(","):
@@ -129,7 +134,7 @@ func delimiterOf(line []byte) byte {
 func (s *sheet) checkOneColumn() error {
 	var example row
 	var whole, split int
-	onlyDecimals, allBelowOne := false, true
+	onlyDecimals, allBelowOne, headed, numbered, previous := false, true, false, true, -1
 	for _, r := range s.rows {
 		line := bytes.TrimSuffix(bytes.TrimSpace(r.text), []byte(";"))
 		parts := decimalComma.FindSubmatch(line)
@@ -145,8 +150,10 @@ func (s *sheet) checkOneColumn() error {
 				if bytes.Count(example.text, []byte(",")) == 1 {
 					return nil // the header has two cells as well
 				}
-				onlyDecimals = true
+				headed = true
 			}
+			index, err := text.Count(parts[1])
+			numbered, previous = numbered && err == nil && (index == previous+1 || split == 0 && index == 1), index
 			split++
 			example = r
 			allBelowOne = allBelowOne && string(bytes.TrimLeft(parts[1], "+-−")) == "0"
@@ -155,7 +162,7 @@ func (s *sheet) checkOneColumn() error {
 	}
 	switch {
 	case split == 0 || split == 1 && whole == 0:
-	case onlyDecimals || allBelowOne || whole > 0:
+	case onlyDecimals, allBelowOne, whole > 0, headed && (!numbered || split == 2):
 		s.delimiter = ' '
 	default:
 		return text.Errorf(example.line, "%s may be one number with a decimal comma or a row of two, but a vector has one column: "+
@@ -177,6 +184,9 @@ func (s *sheet) split(r row) [][]byte {
 	for more := true; more; {
 		var cell []byte
 		cell, rest, more = s.cut(rest)
+		if s.mayGroup {
+			cell = ungroup(cell)
+		}
 		s.cells = append(s.cells, cell)
 	}
 	return s.cells

@@ -4,7 +4,7 @@ import "fmt"
 
 // A Budget holds all the variables of one file to the limits together.
 // The zero value has spent nothing.
-type Budget struct{ bytes, entries, nodes int64 }
+type Budget struct{ bytes, entries, variables int64 }
 
 // Inflate spends bytes of decompressed data.
 func (b *Budget) Inflate(bytes uint64) error {
@@ -22,10 +22,10 @@ func (b *Budget) Store(numbers int) error {
 	return nil
 }
 
-// Nodes spends variables, fields and cells.
-func (b *Budget) Nodes(count int) error {
-	if b.nodes += int64(count); b.nodes > Nodes {
-		return ErrNodes
+// Variables spends variables, fields and cells.
+func (b *Budget) Variables(count int) error {
+	if b.variables += int64(count); b.variables > Variables {
+		return ErrVariables
 	}
 	return nil
 }

@@ -11,7 +11,8 @@ const (
 	Side      = 10_000_000  // rows or columns of a matrix
 	Entries   = 50_000_000  // stored entries of a matrix
 	Nesting   = 32          // lists, objects, cells and structs inside each other
-	Nodes     = 10_000_000  // lists, objects, strings and variables in one file
+	Nodes     = 10_000_000  // lists, objects and strings in JSON
+	Variables = 1_000_000   // variables, fields and cells in a MAT-file
 	Aliased   = 2_000_000   // values that YAML aliases stand for, in all
 	History   = 200_000_000 // variables × (longest delay + 1), which a run stores
 	Couplings = 25_000_000  // pairs of variables that share a sample of a data set
@@ -24,10 +25,11 @@ const (
 
 // Errors for the limits that several readers share.
 var (
-	ErrBytes    = fmt.Errorf("it holds more than the limit of %d MiB", Bytes>>20)
-	ErrInflated = fmt.Errorf("it decompresses to more than the limit of %d MiB", Bytes>>20)
-	ErrNesting  = fmt.Errorf("values are nested deeper than the limit of %d levels", Nesting)
-	ErrNodes    = fmt.Errorf("it holds more than the limit of %d lists, objects and strings", Nodes)
+	ErrBytes     = fmt.Errorf("it holds more than the limit of %d MiB", Bytes>>20)
+	ErrInflated  = fmt.Errorf("it decompresses to more than the limit of %d MiB", Bytes>>20)
+	ErrNesting   = fmt.Errorf("values are nested deeper than the limit of %d levels", Nesting)
+	ErrVariables = fmt.Errorf("it holds more than the limit of %d variables, fields and cells", Variables)
+	ErrNodes     = fmt.Errorf("it holds more than the limit of %d lists, objects and strings", Nodes)
 )
 
 // Sparse checks the shape of a matrix that stores the given number of entries.

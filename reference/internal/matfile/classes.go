@@ -68,7 +68,7 @@ func (r *level5) matrix(e element, depth int) (node *tree.Node, name string, err
 	if depth > limits.Nesting {
 		return nil, "", limits.ErrNesting
 	}
-	if err := r.budget.Nodes(1); err != nil {
+	if err := r.budget.Variables(1); err != nil {
 		return nil, "", err
 	}
 	if e.kind != miMatrix {
@@ -173,8 +173,8 @@ func (r *level5) child(data *[]byte, depth int) (*tree.Node, error) {
 }
 
 func (r *level5) cells(data []byte, count float64, depth int) (*tree.Node, error) {
-	if count > limits.Nodes {
-		return nil, limits.ErrNodes
+	if count > limits.Variables {
+		return nil, limits.ErrVariables
 	}
 	list := &tree.Node{Kind: tree.List}
 	for range int(count) {
@@ -200,7 +200,7 @@ func (r *level5) fieldNames(data *[]byte) ([]string, error) {
 		return nil, errCutShort
 	}
 	count := len(e.data) / int(width[0])
-	if err := r.budget.Nodes(count); err != nil {
+	if err := r.budget.Variables(count); err != nil {
 		return nil, err
 	}
 	names := make([]string, count)
@@ -219,8 +219,8 @@ func (r *level5) structs(data []byte, count float64, depth int) (*tree.Node, err
 	if len(names) == 0 {
 		return &tree.Node{Kind: tree.Object}, nil
 	}
-	if count > limits.Nodes {
-		return nil, limits.ErrNodes
+	if count > limits.Variables {
+		return nil, limits.ErrVariables
 	}
 	list := &tree.Node{Kind: tree.List}
 	for range int(count) {

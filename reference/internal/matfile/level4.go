@@ -80,7 +80,7 @@ func (h level4) variable(data []byte, budget *limits.Budget) (node *tree.Node, r
 		return nil, nil, errCutShort
 	}
 	if h.complex || h.form == level4Sparse && h.columns == 4 {
-		return tree.Refused(array.ErrComplex), data[size:], budget.Nodes(1)
+		return tree.Refused(array.ErrComplex), data[size:], budget.Variables(1)
 	}
 	if err := budget.Store(h.rows * h.columns); err != nil {
 		return nil, nil, err
@@ -95,7 +95,7 @@ func (h level4) variable(data []byte, budget *limits.Budget) (node *tree.Node, r
 	default:
 		node = tree.FromArray("", array.FromColumns(h.rows, h.columns, values))
 	}
-	return node, data[size:], budget.Nodes(1)
+	return node, data[size:], budget.Variables(1)
 }
 
 // sparse reads a table of rows, columns and values, whose last line is the shape.

@@ -1,7 +1,6 @@
 package text
 
 import (
-	"bytes"
 	"errors"
 	"fmt"
 	"math"
@@ -15,8 +14,10 @@ var ErrRange = errors.New("is too large for float64")
 // Float returns the float64 nearest to a decimal number. It also reads
 // Fortran's 1.5D+02, a typeset minus sign, infinities and NaN.
 func Float(word []byte) (float64, error) {
-	if bytes.ContainsAny(word, "xX_") { // Go's own spellings
-		return 0, notNumber(word)
+	for _, c := range word {
+		if c == 'x' || c == 'X' || c == '_' { // Go's own spellings
+			return 0, notNumber(word)
+		}
 	}
 	value, err := strconv.ParseFloat(string(word), 64)
 	if errors.Is(err, strconv.ErrSyntax) {

@@ -9,7 +9,6 @@ import (
 	"strings"
 
 	"example.com/stalemate/reference/internal/array"
-	"example.com/stalemate/reference/internal/limits"
 	"example.com/stalemate/reference/internal/text"
 )
 
@@ -115,16 +114,17 @@ var errEmpty = errors.New("the file is empty")
 // Parse reads decoded JSON or YAML. The file's name decides only whose syntax
 // a fault is held against.
 func Parse(name string, data []byte) (*Node, error) {
-	if !LooksLikeJSON(data) {
+	extension := filepath.Ext(strings.TrimSuffix(strings.ToLower(name), ".gz"))
+	namedJSON, namedYAML := extension == ".json", extension == ".yaml" || extension == ".yml"
+	if !LooksLikeJSON(data) && !namedJSON {
 		return parseYAML(data)
 	}
 	node, err := parseJSON(data)
-	extension := strings.ToLower(filepath.Ext(name))
-	if !errors.Is(err, errJSON) || extension == ".json" || len(data) > limits.YAMLBytes {
+	if !errors.Is(err, errJSON) || namedJSON && LooksLikeJSON(data) {
 		return node, err
 	}
 	node, yamlErr := parseYAML(data)
-	if yamlErr == nil || extension == ".yaml" || extension == ".yml" {
+	if yamlErr == nil || namedYAML {
 		return node, yamlErr
 	}
 	return nil, err

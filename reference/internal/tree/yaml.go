@@ -18,6 +18,7 @@ func parseYAML(data []byte) (*Node, error) {
 	if len(data) > limits.YAMLBytes {
 		return nil, fmt.Errorf("YAML is read up to a limit of %d MiB: use JSON, or keep the matrices in files of their own", limits.YAMLBytes>>20)
 	}
+	data = bytes.ReplaceAll(data, []byte("\u00a0"), []byte(" ")) // from text copied off a web page
 	checkDepth := func(depth int, _ *yaml.DepthContext) error {
 		if depth > limits.Nesting {
 			return limits.ErrNesting
