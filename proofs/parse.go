@@ -1,6 +1,7 @@
 package proofs
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
 
@@ -46,7 +47,7 @@ func parseWitness(data []byte) (*Witness, error) {
 	if _, err := fields["problem"].Object(); err != nil {
 		return nil, strict.At("problem", err)
 	}
-	if w.Problem, err = problemfile.Parse("problem", fields["problem"]); err != nil {
+	if w.Problem, err = problemfile.Parse("problem", atItsLine(fields["problem"], root, data)); err != nil {
 		return nil, err
 	}
 	if w.Stepsizes, err = strict.List(fields["stepsizes"], w.Problem.Agents(), strict.Value.Float); err != nil {
@@ -62,6 +63,14 @@ func parseWitness(data []byte) (*Witness, error) {
 		return nil, strict.At("proof", err)
 	}
 	return w, w.checkShapes()
+}
+
+// atItsLine pads a part of a file, so that errors in it give the file's line numbers.
+func atItsLine(part, root strict.Value, file []byte) []byte {
+	newline := []byte("\n")
+	aboveRoot, _, _ := bytes.Cut(file, []byte("{"))
+	abovePart, _, _ := bytes.Cut(root, part)
+	return append(bytes.Repeat(newline, bytes.Count(aboveRoot, newline)+bytes.Count(abovePart, newline)), part...)
 }
 
 func parseHeader(fields map[string]strict.Value) (Claim, error) {

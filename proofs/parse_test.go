@@ -116,6 +116,7 @@ func TestParseRefuses(t *testing.T) {
 		{`[1.4, 1.4]`, `[1, 1, 1]`, "stepsizes has too many entries"},
 		{`[1.4, 1.4]`, `1.4`, "stepsizes is 1.4, but it must be a list"},
 		{`[[1, 0.5], [0.5, 1]]`, `"q.mtx"`, "q.mtx"},
+		{`[0.5, 1]]`, `[null, 1]]`, "problem: line 2: Q[1][0]"},
 		{`[0.5, 1]]`, `[0.6, 1]]`, "not symmetric"},
 		{`[1, 0]]`, `[1, 0, 0]]`, "schedule.links[1] has 3 entries"},
 		{`[1, 0]]`, `[2, 0]]`, "the agents are 0 to 1"},
