@@ -128,8 +128,9 @@ func compileCoq(ctx context.Context, folder string, files []string) (cpu time.Du
 	for _, name := range files {
 		command := exec.CommandContext(ctx, "coqc", "-q", "-noglob", "-Q", ".", "Stalemate", name)
 		command.Dir = folder
-		// On files this short, touching Coq's default 256 MB minor heap is a third of the cost.
-		command.Env = append(command.Environ(), "OCAMLRUNPARAM=s=4M,o=400")
+		// Most of the cost is loading the reals. A small minor heap, rare collections
+		// and huge pages take about a third off, and change no result.
+		command.Env = append(command.Environ(), "OCAMLRUNPARAM=s=1M,o=2000,a=0", "GLIBC_TUNABLES=glibc.malloc.hugetlb=1")
 		if output, err := command.CombinedOutput(); err != nil {
 			return 0, fmt.Errorf("coqc %s: %w\n%s", name, err, output)
 		}
