@@ -1,0 +1,132 @@
+package certify
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+
+	"example.com/stalemate/proofs"
+	"example.com/stalemate/reference"
+)
+
+// Options steer a search. The zero value is a sensible default.
+type Options struct {
+	Seed uint64
+
+	// Effort multiplies the work done, and the size of problem that is tried. Zero means 1.
+	Effort float64
+
+	// Progress, if not nil, is told how much is done, from 0 to 1. Calls do not overlap.
+	Progress func(done float64)
+}
+
+// A Result is what a search proved.
+type Result struct {
+	// Certificate has been accepted by package proofs, which gave the Guarantee.
+	// Both are nil when the verdict is unknown.
+	Certificate *proofs.Certificate
+	Guarantee   *proofs.Guarantee
+
+	// Notes say what was skipped or fell short, and why.
+	Notes []string
+
+	// Stopped says that the context ended early. What was proved by then is kept.
+	Stopped bool
+}
+
+// A search holds what all attempts on one problem share.
+type search struct {
+	ctx     context.Context
+	p       *reference.Problem
+	options Options
+	bounded bool              // Assumption 2 was proved
+	q       *reference.Matrix // see hessian
+	notes   []string
+	// The attempt in hand takes progress from done to next.
+	done, next float64
+}
+
+func newSearch(ctx context.Context, p *reference.Problem, options Options) (*search, error) {
+	if p == nil {
+		return nil, errors.New("the problem is missing")
+	}
+	if !(options.Effort >= 0) || math.IsInf(options.Effort, 0) {
+		return nil, fmt.Errorf("the effort is %v, but it must be finite and not negative", options.Effort)
+	}
+	if options.Effort == 0 {
+		options.Effort = 1
+	}
+	s := &search{ctx: ctx, p: p, options: options}
+	err := proofs.BoundedBelow(ctx, p)
+	if errors.Is(err, proofs.ErrUnbounded) {
+		return nil, err
+	}
+	if s.bounded = err == nil; !s.bounded {
+		s.note("Only contraction could be tried, because %v.", err)
+	}
+	return s, nil
+}
+
+// note adds a sentence, once. What fails after the context ends needs none.
+func (s *search) note(format string, args ...any) {
+	if note := fmt.Sprintf(format, args...); s.ctx.Err() == nil && !slices.Contains(s.notes, note) {
+		s.notes = append(s.notes, note)
+	}
+}
+
+// applies reports whether a kind is worth trying, and otherwise notes why not.
+func (s *search) applies(kind proofs.Kind) bool {
+	err := kind.Covers(s.p)
+	if errors.Is(err, proofs.ErrUnsupported) {
+		s.note("No certificate applies, because %v.", err)
+	} else if err != nil {
+		s.note("Skipped %s, because %v.", kind, err)
+	}
+	return err == nil && (s.bounded || kind == proofs.Contraction) && s.ctx.Err() == nil
+}
+
+// advance ends one attempt, and gives the next the progress up to until.
+func (s *search) advance(until float64) {
+	s.progress(1)
+	s.done, s.next = s.next, until
+}
+
+func (s *search) progress(part float64) {
+	if s.options.Progress != nil {
+		s.options.Progress(min(s.done+part*(s.next-s.done), s.next))
+	}
+}
+
+// verify hands a guess to package proofs. An error is its reason for refusing.
+func (s *search) verify(kind proofs.Kind, stepsizes []float64, proof proofs.Multipliers) (Result, error) {
+	c := &proofs.Certificate{Kind: kind, Problem: s.p, Stepsizes: stepsizes, Proof: proof}
+	guarantee, err := c.Verify(s.ctx)
+	if errors.Is(err, proofs.ErrTooCostly) || errors.Is(err, proofs.ErrUnsupported) {
+		s.note("Skipped %s, because %v.", kind, err)
+	}
+	if err != nil {
+		return Result{}, err
+	}
+	return Result{Certificate: c, Guarantee: guarantee}, nil
+}
+
+func (s *search) finish(r Result) Result {
+	s.advance(1)
+	s.progress(1)
+	r.Notes, r.Stopped = slices.Clone(s.notes), s.ctx.Err() != nil
+	return r
+}
+
+// shorten returns the greatest decimal of four digits that is below a positive x.
+func shorten(x float64) float64 {
+	if !(x > 0x1p-1000 && x < 0x1p1000) {
+		return x
+	}
+	exponent := int(math.Floor(math.Log10(x*(1-1e-9)))) - 3
+	digits := math.Floor(x * (1 - 1e-9) / math.Pow10(exponent))
+	short, _ := strconv.ParseFloat(fmt.Sprintf("%.0fe%d", digits, exponent), 64) // well formed and in range
+	return short
+}

@@ -1,0 +1,62 @@
+// Package positive finds the vectors that prove diagonal dominance after scaling.
+package positive
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"example.com/stalemate/reference"
+)
+
+// Vector looks for a positive v with
+//
+//	Σ_{l≠k} |C_kl| v_l < diagonal_k · v_k
+//
+// for a symmetric C, and returns nil if about that much work finds none. One
+// exists just when diag(diagonal) − |C| is definite, and then conjugate gradients
+// can solve for it with any positive right-hand side.
+func Vector(ctx context.Context, c *reference.Matrix, diagonal []float64, work float64) []float64 {
+	n := len(diagonal)
+	unit := make([]float64, n)
+	for k, d := range diagonal {
+		if !(d > 0) {
+			return nil
+		}
+		unit[k] = 1 / math.Sqrt(min(d, math.MaxFloat64))
+	}
+	v, image := make([]float64, n), make([]float64, n)
+	residual, direction := slices.Repeat([]float64{1}, n), slices.Repeat([]float64{1}, n)
+	size := float64(n)
+	for range int(min(work/float64(3*c.Nonzeros()+10*n), float64(20*n))) + 20 {
+		for k := range image {
+			columns, values := c.Row(k)
+			sum := 0.0
+			for e, l := range columns {
+				if l != k {
+					sum += math.Abs(values[e]) * unit[l] * direction[l]
+				}
+			}
+			image[k] = direction[k] - unit[k]*sum
+		}
+		curvature := floats.Dot(direction, image)
+		if !(curvature > 0) || ctx.Err() != nil {
+			return nil
+		}
+		floats.AddScaled(v, size/curvature, direction)
+		floats.AddScaled(residual, -size/curvature, image)
+		if floats.Max(residual) < 0.5 {
+			floats.Mul(v, unit)
+			if floats.Min(v) > 0 {
+				return v
+			}
+			return nil
+		}
+		previous := size
+		size = floats.Dot(residual, residual)
+		floats.AddScaledTo(direction, residual, size/previous, direction)
+	}
+	return nil
+}

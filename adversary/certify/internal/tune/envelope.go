@@ -1,0 +1,137 @@
+package tune
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"example.com/stalemate/reference"
+)
+
+// A quad holds one entry of each of four vectors, which share every pass over a factor.
+type quad [4]float64
+
+// An envelope lays out a lower triangle, each row from its first nonzero to the diagonal.
+type envelope struct {
+	first []int // the first column of each row
+	start []int // where each row is stored, and then the size
+}
+
+func newEnvelope(first []int) envelope {
+	start := make([]int, len(first)+1)
+	for i, from := range first {
+		start[i+1] = start[i] + i - from + 1
+	}
+	return envelope{first, start}
+}
+
+func (e envelope) size() int { return e.start[len(e.first)] }
+
+func (e envelope) index(row, column int) int { return e.start[row] + column - e.first[row] }
+
+// factorCost estimates the multiply-adds of a factorisation.
+func (e envelope) factorCost() float64 {
+	reach := make([]float64, len(e.first)+1)
+	for i, from := range e.first {
+		reach[from]++
+		reach[i+1]--
+	}
+	cost, height := 0.0, 0.0
+	for _, change := range reach {
+		height += change
+		cost += height * (height/2 + 10)
+	}
+	return cost
+}
+
+// factorise replaces a by its Cholesky factor, with the diagonal inverted, and
+// reports whether it is definite.
+func (e envelope) factorise(a []float64) bool {
+	for i, first := range e.first {
+		row := a[e.start[i]:e.start[i+1]]
+		for j := first; j < i; j++ {
+			from, pivot := max(first, e.first[j]), e.start[j+1]-1
+			entry := (row[j-first] - floats.Dot(row[from-first:j-first], a[e.index(j, from):pivot])) * a[pivot]
+			if math.Abs(entry) < 1e-40 { // subnormal numbers are slow
+				entry = 0
+			}
+			row[j-first] = entry
+		}
+		pivot := row[i-first] - floats.Dot(row[:i-first], row[:i-first])
+		if !(pivot > 0) || math.IsInf(pivot, 0) {
+			return false
+		}
+		row[i-first] = 1 / math.Sqrt(pivot)
+	}
+	return true
+}
+
+// solve sets x to A⁻¹b, given A's factor.
+func (e envelope) solve(factor []float64, x, b []quad) {
+	for i, first := range e.first {
+		row := factor[e.start[i] : e.start[i+1]-1]
+		known := x[first:][:len(row)]
+		s0, s1, s2, s3 := b[i][0], b[i][1], b[i][2], b[i][3]
+		for k, entry := range row {
+			y := &known[k]
+			s0, s1, s2, s3 = s0-entry*y[0], s1-entry*y[1], s2-entry*y[2], s3-entry*y[3]
+		}
+		inverse := factor[e.start[i+1]-1]
+		x[i] = quad{s0 * inverse, s1 * inverse, s2 * inverse, s3 * inverse}
+	}
+	for i, first := range slices.Backward(e.first) {
+		row, inverse := factor[e.start[i]:e.start[i+1]-1], factor[e.start[i+1]-1]
+		s0, s1, s2, s3 := x[i][0]*inverse, x[i][1]*inverse, x[i][2]*inverse, x[i][3]*inverse
+		x[i] = quad{s0, s1, s2, s3}
+		rest := x[first:][:len(row)]
+		for k, entry := range row {
+			y := &rest[k]
+			y[0], y[1], y[2], y[3] = y[0]-entry*s0, y[1]-entry*s1, y[2]-entry*s2, y[3]-entry*s3
+		}
+	}
+}
+
+// bandPlaces numbers q's rows so that its envelope is small: backwards through a
+// breadth-first search that takes the least connected neighbours first.
+func bandPlaces(q *reference.Matrix) []int {
+	n, _ := q.Dims()
+	neighbours := make([][]int, n)
+	for k := range neighbours {
+		columns, _ := q.Row(k)
+		neighbours[k] = slices.Clone(columns)
+	}
+	for _, list := range neighbours {
+		slices.SortStableFunc(list, func(a, b int) int { return cmp.Compare(len(neighbours[a]), len(neighbours[b])) })
+	}
+	seenIn, searches := make([]int, n), 0
+	search := func(root int) []int {
+		searches++
+		found := []int{root}
+		seenIn[root] = searches
+		for at := 0; at < len(found); at++ {
+			for _, k := range neighbours[found[at]] {
+				if seenIn[k] != searches {
+					seenIn[k], found = searches, append(found, k)
+				}
+			}
+		}
+		return found
+	}
+	places, left := make([]int, n), n
+	for root := range n {
+		if seenIn[root] != 0 {
+			continue
+		}
+		found := []int{root}
+		for range 3 { // each search ends far from where it began
+			found = search(found[len(found)-1])
+		}
+		for _, k := range found {
+			left--
+			places[k] = left
+		}
+	}
+	return places
+}
