@@ -24,6 +24,8 @@ type sweeper interface {
 type track struct {
 	sweeper
 	period int
+	// fast says that the sweeper is the vectorised one.
+	fast bool
 	// cost is the work of one sweep.
 	cost        float64
 	multipliers []float64
@@ -105,7 +107,7 @@ func (t *track) breed() {
 	slices.SortStableFunc(lanes, func(a, b int) int { return cmp.Compare(t.thresholds[a], t.thresholds[b]) })
 	for k, lane := range lanes[3*len(lanes)/8:] {
 		parent := lanes[k%2]
-		t.Breed(lane, parent, 0.1*math.Pow(2, float64(k)))
+		t.Breed(lane, parent, 0.1*math.Pow(2.5, float64(k)))
 		t.multipliers[lane], t.thresholds[lane] = t.multipliers[parent], t.thresholds[parent]+0.1
 	}
 }

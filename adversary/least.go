@@ -21,12 +21,11 @@ type Breach struct {
 // LeastBroken looks for the smallest multiples of the local rule at which
 // convergence and descent provably fail. A run that diverges or cycles has
 // steps that are not square summable, so it serves for descent too where no
-// ascent is found below it. Options.Claim is ignored.
+// ascent is found below it. Options.Claim may limit the search to one claim.
 func LeastBroken(ctx context.Context, p *reference.Problem, options Options) (convergence, descent Breach, err error) {
 	if p == nil {
 		return Breach{}, Breach{}, errors.New("the problem is missing")
 	}
-	options.Claim = ""
 	first, err := newHunt(ctx, p, p.LocalRule(1), options)
 	if err != nil {
 		return Breach{}, Breach{}, err
@@ -41,8 +40,8 @@ func LeastBroken(ctx context.Context, p *reference.Problem, options Options) (co
 	if first.meter = whole.part(0, 0.55); len(claims) > 0 && claims[0] != proofs.Ascent {
 		first.pursue(claims[0])
 	}
-	if second.meter, second.leads = whole.part(0.55, 1), slices.Clone(first.leads); len(claims) > 0 {
-		second.broken, second.result.Witness, second.result.Finding = first.broken, first.result.Witness, first.result.Finding
+	second.broken, second.result.Witness, second.result.Finding = first.broken, first.result.Witness, first.result.Finding
+	if second.meter, second.leads = whole.part(0.55, 1), slices.Clone(first.leads); len(claims) > 0 && (options.Claim == "" || options.Claim == proofs.Ascent) {
 		second.findAscent()
 	}
 	whole.show(1)

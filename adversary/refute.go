@@ -6,6 +6,8 @@ import (
 	"fmt"
 	"math/rand/v2"
 
+	"gonum.org/v1/gonum/floats"
+
 	"example.com/stalemate/proofs"
 	"example.com/stalemate/reference"
 )
@@ -14,8 +16,9 @@ import (
 // D_ij, the greatest age of agent j's block when agent i reads it.
 type Rule func(lipschitz [][]float64, delays [][]int) []float64
 
-// Refute searches small convex quadratics and networks, smallest first, for one
-// on which the rule's stepsizes diverge or ascend. Options.Claim may ask for
+// Refute searches small quadratics and networks, smallest first, for one on
+// which the rule's stepsizes fail: convex ones for a divergence, and then
+// those and nonconvex ones in a box for an ascent. Options.Claim may ask for
 // just one of these. A result with no witness proves nothing about the rule.
 func Refute(ctx context.Context, rule Rule, options Options) (Result, error) {
 	if rule == nil {
@@ -36,7 +39,7 @@ func Refute(ctx context.Context, rule Rule, options Options) (Result, error) {
 	for pass, claim := range claims {
 		random := rand.New(rand.NewPCG(options.Seed, 0))
 		for trial := range trials {
-			p, stepsizes, err := trialProblem(rule, trial, random)
+			p, stepsizes, err := trialProblem(rule, trial, claim != proofs.Divergence && trial%2 == 1 || claim == proofs.Cycle, random)
 			if err != nil {
 				return Result{}, err
 			}
@@ -51,10 +54,20 @@ func Refute(ctx context.Context, rule Rule, options Options) (Result, error) {
 }
 
 // trialProblem crosses kinds of coupling with kinds of network, and grows with the trial.
-func trialProblem(rule Rule, trial int, random *rand.Rand) (*reference.Problem, []float64, error) {
+func trialProblem(rule Rule, trial int, boxed bool, random *rand.Rand) (*reference.Problem, []float64, error) {
 	agents := 2 + min(trial/8, 2+random.IntN(5))
 	longest := 1 + random.IntN(2+min(trial/4, 10))
-	q, err := reference.DenseMatrix(trialHessian(agents, trial%3, random))
+	hessian, spec := trialHessian(agents, trial%3, random), reference.Spec{}
+	if boxed { // without curvature of their own, agents feel only their delays
+		longest *= 4
+		for i := range hessian {
+			if hessian[i][i] = 0; floats.Norm(hessian[i], 1) == 0 {
+				hessian[i][i] = 1
+			}
+			spec.Sets = append(spec.Sets, reference.Box{Lower: []float64{-1}, Upper: []float64{1}})
+		}
+	}
+	q, err := reference.DenseMatrix(hessian)
 	if err != nil {
 		return nil, nil, err
 	}
@@ -72,7 +85,7 @@ func trialProblem(rule Rule, trial int, random *rand.Rand) (*reference.Problem, 
 			}
 		}
 	}
-	spec := reference.Spec{Objective: objective}
+	spec.Objective = objective
 	if spec.Delays, err = reference.DenseMatrix(table); err != nil {
 		return nil, nil, err
 	}
@@ -97,7 +110,8 @@ func trialHessian(agents, kind int, random *rand.Rand) [][]float64 {
 	for range 1 + kind/2*random.IntN(agents) {
 		row := make([]float64, agents)
 		for i := range row {
-			row[i] = []float64{1, float64(1 + random.IntN(4)), float64(random.IntN(7) - 3)}[kind]
+			size := float64(1 + random.IntN(4)) // never 0, so that no rule divides by an empty sum
+			row[i] = []float64{1, size, size * float64(2*random.IntN(2)-1)}[kind]
 		}
 		for i := range agents {
 			for j := range agents {

@@ -280,7 +280,10 @@ func (r *Run) Scatter(random *rand.Rand) {
 	steps := len(r.Moves)
 	for k := range r.Problem.Links() {
 		for t, move := range r.Moves {
-			move.Ages[k] = random.IntN(r.oldest(t, k) + 1)
+			// FIFO cuts these down, to ramps that fall back now and then.
+			if move.Ages[k] = r.oldest(t, k); r.order != reference.FIFO || random.IntN(3) == 0 {
+				move.Ages[k] = random.IntN(move.Ages[k] + 1)
+			}
 		}
 		for t := 1; r.order == reference.FIFO && t < 2*steps; t++ {
 			ages := r.Moves[t%steps].Ages

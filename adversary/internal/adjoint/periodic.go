@@ -11,35 +11,79 @@ import (
 	"example.com/stalemate/reference"
 )
 
-// A Sweeper improves the growth of one periodic schedule of a linear system. It
-// is the counterpart of the fast sweeper, with blocks, rests and FIFO order.
-type Sweeper struct {
+// A Sweeper improves the growth of a few periodic schedules of a linear system,
+// one after another. It is the counterpart of the fast sweeper, with blocks,
+// rests and FIFO order.
+type Sweeper []*lane
+
+type lane struct {
 	run                        *Run
 	shapes                     linear.Shapes
 	random                     *rand.Rand
 	stateFactor, adjointFactor float64
 }
 
-// NewSweeper starts at random.
-func NewSweeper(system *linear.System, period int, order reference.Order, shapes linear.Shapes, random *rand.Rand) *Sweeper {
-	run := NewRun(system.Problem, make([]float64, system.Problem.Agents()), period, order)
-	s := &Sweeper{run: run, shapes: shapes, random: random}
-	s.run.periodic = true
-	s.restart()
-	return s
+// NewSweeper starts each lane at random.
+func NewSweeper(system *linear.System, lanes, period int, order reference.Order, shapes linear.Shapes, random *rand.Rand) Sweeper {
+	sweeper := make(Sweeper, lanes)
+	for k := range sweeper {
+		run := NewRun(system.Problem, make([]float64, system.Problem.Agents()), period, order)
+		run.periodic = true
+		sweeper[k] = &lane{run: run, shapes: shapes, random: random}
+		sweeper[k].restart()
+	}
+	return sweeper
 }
 
-func (s *Sweeper) restart() {
+// Lanes returns the number of schedules.
+func (s Sweeper) Lanes() int { return len(s) }
+
+// Sweep makes one backward and one forward pass in each lane, and fills in
+// estimates. The forward pass begins where the last one ended, mixed with the
+// share inertia of where that one began.
+func (s Sweeper) Sweep(multipliers []float64, inertia float64, estimates []linear.Estimate) {
+	for k, l := range s {
+		estimates[k] = l.sweep(multipliers[k], inertia)
+	}
+}
+
+// Breed replaces a lane by a copy of another, or of itself, disturbed by a wave
+// of the given relative size. A large wave comes with new moves, which free the seam.
+func (s Sweeper) Breed(lane, parent int, size float64) {
+	child, from := s[lane], s[parent]
+	copy(child.run.x, from.run.x)
+	copy(child.run.adjoint, from.run.adjoint)
+	child.stateFactor, child.adjointFactor = from.stateFactor, from.adjointFactor
+	if child.run.SetMoves(from.run.Moves); size > 0.3 {
+		child.run.Scatter(child.random)
+	}
+	child.addWave(size)
+}
+
+// Result returns the moves of a lane's last forward pass, and the state that they led to.
+func (s Sweeper) Result(lane int) (moves []reference.Move, state []float64) {
+	r := s[lane].run
+	return CloneMoves(r.Moves), slices.Clone(s[lane].window(r.x, len(r.Moves)))
+}
+
+// Adopt continues every lane from a schedule of the same period, and the state that it led to.
+func (s Sweeper) Adopt(moves []reference.Move, state []float64, multiplier float64) {
+	s[0].adopt(moves, state, multiplier)
+	for lane := 1; lane < len(s); lane++ {
+		s.Breed(lane, 0, 0.04*float64(lane))
+	}
+}
+
+func (s *lane) restart() {
 	s.run.Scatter(s.random)
 	clear(s.run.x)
 	clear(s.run.adjoint)
 	clear(s.run.target)
 	s.stateFactor, s.adjointFactor = 1, 1
-	s.Breed(0, 0, 1)
+	s.addWave(1)
 }
 
-// Adopt continues from a schedule of the same period, and the state that it led to.
-func (s *Sweeper) Adopt(moves []reference.Move, state []float64, multiplier float64) {
+func (s *lane) adopt(moves []reference.Move, state []float64, multiplier float64) {
 	r := s.run
 	r.SetMoves(moves)
 	s.setMultiplier(multiplier)
@@ -54,15 +98,11 @@ func (s *Sweeper) Adopt(moves []reference.Move, state []float64, multiplier floa
 	s.stateFactor = 1 / floats.Norm(end, 2)
 }
 
-// Lanes returns 1: a sweep carries one schedule.
-func (s *Sweeper) Lanes() int { return 1 }
-
-func (s *Sweeper) window(history []float64, t int) []float64 {
+func (s *lane) window(history []float64, t int) []float64 {
 	return history[t*s.run.n:][:(s.run.depth+1)*s.run.n]
 }
 
-// Breed disturbs the state by a wave of the given relative size.
-func (s *Sweeper) Breed(_, _ int, size float64) {
+func (s *lane) addWave(size float64) {
 	r := s.run
 	wave, steps := s.shapes.Wave(s.random, len(r.Moves)), len(r.Moves)
 	size *= math.Sqrt(2 / float64(r.depth+1))
@@ -74,13 +114,13 @@ func (s *Sweeper) Breed(_, _ int, size float64) {
 	floats.AddScaled(r.sensitivity(0), size/s.adjointFactor, r.product)
 }
 
-func (s *Sweeper) setMultiplier(multiplier float64) {
+func (s *lane) setMultiplier(multiplier float64) {
 	for i := range s.run.Stepsizes {
 		s.run.Stepsizes[i] = multiplier
 	}
 }
 
-func (s *Sweeper) backward() {
+func (s *lane) backward() {
 	r := s.run
 	end := s.window(r.adjoint, len(r.Moves))
 	copy(end, s.window(r.adjoint, 0))
@@ -98,12 +138,9 @@ func rescale(x []float64, factor float64) {
 	}
 }
 
-// Sweep makes one backward and one forward pass, and fills in the estimate. The
-// forward pass begins where the last one ended, mixed with the share inertia of
-// where that one began.
-func (s *Sweeper) Sweep(multipliers []float64, inertia float64, estimates []linear.Estimate) {
+func (s *lane) sweep(multiplier, inertia float64) linear.Estimate {
 	r, period := s.run, len(s.run.Moves)
-	s.setMultiplier(multipliers[0])
+	s.setMultiplier(multiplier)
 	s.backward()
 	start, end := s.window(r.x, 0), s.window(r.x, period)
 	// A mode that changes sign each period is as good as one that keeps it.
@@ -123,21 +160,17 @@ func (s *Sweeper) Sweep(multipliers []float64, inertia float64, estimates []line
 	}
 	before, after := floats.Dot(s.window(r.adjoint, 0), start), floats.Dot(s.window(r.adjoint, 0), end)
 	size := floats.Norm(end, 2)
-	estimates[0] = linear.Estimate{
+	estimate := linear.Estimate{
 		Growth: math.Log(min(math.Abs(after/before), size)) / float64(period),
 		Slope:  slope / math.Abs(before) / float64(period),
 	}
 	s.stateFactor, s.adjointFactor = 1/size, 1/after
 	if product := math.Abs(s.stateFactor * s.adjointFactor); !(product > 0 && product < math.MaxFloat64) {
-		estimates[0] = linear.Estimate{Growth: math.Inf(1)}
+		estimate = linear.Estimate{Growth: math.Inf(1)}
 		if size < 1 {
-			estimates[0].Growth = math.Inf(-1)
+			estimate.Growth = math.Inf(-1)
 		}
 		s.restart()
 	}
-}
-
-// Result returns the moves of the last forward pass, and the state that they led to.
-func (s *Sweeper) Result(int) (moves []reference.Move, state []float64) {
-	return CloneMoves(s.run.Moves), slices.Clone(s.window(s.run.x, len(s.run.Moves)))
+	return estimate
 }

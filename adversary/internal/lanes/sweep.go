@@ -20,6 +20,8 @@ type Sweeper struct {
 	x, adjoint []vector
 	spans      []span
 	records    []extremes
+	// multiplier and sum are here because locals would escape through the kernels.
+	multiplier, sum vector
 	// stateFactor and adjointFactor carry the ends of one sweep to the next.
 	stateFactor, adjointFactor vector
 }
@@ -88,9 +90,8 @@ func (s *Sweeper) window(history []vector, t int) []vector {
 // restarts, and reports infinite growth.
 func (s *Sweeper) Sweep(multipliers []float64, inertia float64, estimates []linear.Estimate) {
 	n := len(s.reach)
-	var multiplier vector
-	for l := range multiplier {
-		multiplier[l] = float32(multipliers[l])
+	for l := range Count {
+		s.multiplier[l] = float32(multipliers[l])
 	}
 
 	for row := s.depth; row >= 0; row-- { // newest first, since the windows may overlap
@@ -98,7 +99,7 @@ func (s *Sweeper) Sweep(multipliers []float64, inertia float64, estimates []line
 	}
 	for t := s.period - 1; t >= 0; t-- {
 		clear(s.adjoint[t*n:][:n])
-		s.retreat(s.Network, s.x[t*n:], s.adjoint[t*n:], s.records, &multiplier)
+		s.retreat(s.Network, s.x[t*n:], s.adjoint[t*n:], s.records, &s.multiplier)
 	}
 
 	for l := range s.stateFactor {
@@ -108,7 +109,7 @@ func (s *Sweeper) Sweep(multipliers []float64, inertia float64, estimates []line
 	var pushed, held [Count]float64 // Σ p(t+1)·x(t+1) and Σ p(t+1)·x(t)
 	for t := range s.period {
 		s.measure(s.Network, s.x[t*n:], s.spans)
-		s.advance(s.Network, s.x[t*n:], s.adjoint[t*n:], s.spans, &multiplier)
+		s.advance(s.Network, s.x[t*n:], s.adjoint[t*n:], s.spans, &s.multiplier)
 		now := (s.depth + t) * n
 		s.addDots(&pushed, s.adjoint[now+n:][:n], s.x[now+n:], &held, s.x[now:])
 	}
@@ -140,7 +141,7 @@ func (s *Sweeper) Sweep(multipliers []float64, inertia float64, estimates []line
 // stay in cache for both, and keep float32 sums accurate.
 func (s *Sweeper) addDots(first *[Count]float64, a, b []vector, second *[Count]float64, c []vector) {
 	const piece = 256
-	sum := &s.records[0].hi // a local would escape through the kernel
+	sum := &s.sum
 	for from := 0; from < len(a); from += piece {
 		part := a[from:min(from+piece, len(a))]
 		s.dot(part, b[from:], sum)

@@ -1,0 +1,136 @@
+package adjoint
+
+import (
+	"iter"
+	"math"
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"gonum.org/v1/gonum/floats"
+
+	"example.com/stalemate/adversary/internal/fixture"
+	"example.com/stalemate/adversary/internal/linear"
+	"example.com/stalemate/reference"
+)
+
+type hidden struct{ reference.Objective }
+
+func problems() map[string]*reference.Problem {
+	random := rand.New(rand.NewPCG(1, 1))
+	q, r := fixture.Gram(6, 3, random), []float64{1, -2, 0, 3, 1, -1}
+	box := reference.Box{Lower: []float64{-0.4, -0.4}, Upper: []float64{0.4, 0.4}}
+	blocks := reference.Spec{
+		Blocks: []int{2, 2, 2}, Delays: fixture.Delays(3, 3, random), Gaps: []int{2, 0, 1},
+		Sets: []reference.Set{box, reference.Ball{Radius: 0.3}, reference.Simplex{Total: 1}},
+	}
+	all := map[string]*reference.Problem{
+		"scalar": fixture.Quadratic(q, r, reference.Spec{Delays: fixture.Delays(6, 4, random), Gaps: []int{0, 1, 3, 0, 0, 2}}),
+		"sets":   fixture.Quadratic(q, r, blocks),
+	}
+	blocks.Objective = fixture.Must(reference.NewRegression(reference.Cauchy, fixture.Must(reference.DenseMatrix(q)), r, 0.5))
+	all["cauchy"] = fixture.Must(reference.NewProblem(blocks))
+	blocks.Objective = hidden{blocks.Objective}
+	all["no curvature method"] = fixture.Must(reference.NewProblem(blocks))
+	return all
+}
+
+func scattered(p *reference.Problem, order reference.Order, random *rand.Rand) *Run {
+	run := NewRun(p, p.LocalRule(2), 9, order)
+	start := make([]float64, p.Dim())
+	for k := range start {
+		start[k] = random.NormFloat64()
+	}
+	p.Project(start)
+	run.SetStart(start)
+	run.Scatter(random)
+	return run
+}
+
+type listed []reference.Move
+
+func (l listed) Moves(*reference.Problem) (iter.Seq[reference.Move], error) {
+	return slices.Values(l), nil
+}
+
+func recorded(p *reference.Problem, moves []reference.Move, order reference.Order) (*reference.Recorded, error) {
+	schedule, err := reference.Record(p, listed(moves), len(moves))
+	if err == nil {
+		schedule.Order = order
+	}
+	return schedule, err
+}
+
+func TestClimbsAreAdmissibleRunsOfAlgorithm1(t *testing.T) {
+	for name, p := range problems() {
+		for _, order := range []reference.Order{reference.AnyOrder, reference.FIFO} {
+			random := rand.New(rand.NewPCG(2, 2))
+			c := NewClimber(scattered(p, order, random), Rise{}, false, random)
+			first := c.Value
+			for range 15 {
+				before := c.Value
+				if c.Climb(); c.Value < before {
+					t.Fatalf("%s: the value fell from %v to %v", name, before, c.Value)
+				}
+				schedule := fixture.Must(recorded(p, c.Moves, order))
+				run := reference.Run{Problem: p, Stepsizes: c.Stepsizes, Start: c.X(0), Schedule: schedule}
+				end, err := run.Observe(t.Context(), len(c.Moves), nil)
+				if err != nil || !floats.EqualApprox(end, c.X(len(c.Moves)), 1e-9) {
+					t.Fatalf("%s: the reference ends at %v (%v), and the climb at %v", name, end, err, c.X(len(c.Moves)))
+				}
+			}
+			if c.Value <= first {
+				t.Errorf("%s: the value stayed at %v", name, first)
+			}
+		}
+	}
+}
+
+func TestTheAdjointIsTheGradient(t *testing.T) {
+	for name, p := range problems() {
+		allowance := fixture.Must(p.DescentConstants(p.LocalRule(2)))
+		for _, goal := range []Goal{Rise{}, Rise{allowance, slices.Repeat([]float64{2}, p.Agents())}, Linger{-100, 1e-9}} {
+			random := rand.New(rand.NewPCG(3, 3))
+			c := NewClimber(scattered(p, reference.AnyOrder, random), goal, false, random)
+			gradient, start := c.start.gradient(), slices.Clone(c.X(0))
+			for k := range start {
+				const h = 1e-6
+				at := func(shift float64) float64 {
+					moved := slices.Clone(start)
+					moved[k] += shift
+					c.SetStart(moved)
+					c.Refresh()
+					return c.Value
+				}
+				// Forward differences inside the adjoint are good to about 10⁻⁷ of its size.
+				if slope := (at(h) - at(-h)) / (2 * h); math.Abs(slope-gradient[k]) > 1e-5*floats.Norm(gradient, 2) {
+					t.Errorf("%s, %T: ∂/∂x%d is %v, but the adjoint says %v", name, goal, k, slope, gradient[k])
+				}
+			}
+		}
+	}
+}
+
+func TestPeriodicSweepsStayAdmissibleAcrossTheSeam(t *testing.T) {
+	for name, p := range problems() {
+		f, ok := p.Objective().(*reference.Quadratic)
+		if !ok {
+			continue
+		}
+		system := fixture.Must(linear.New(p, f.Q(), p.LocalRule(1)))
+		for period := 1; period < 10; period++ {
+			random := rand.New(rand.NewPCG(4, 4))
+			s := NewSweeper(system, 1, period, reference.FIFO, system.NewShapes(random, 4), random)
+			for sweep := range 30 {
+				s.Sweep([]float64{3}, 0, make([]linear.Estimate, 1))
+				schedule, err := recorded(p, s[0].run.Moves, reference.FIFO)
+				if err == nil {
+					err = p.CheckRepeated(schedule)
+				}
+				if err != nil {
+					t.Fatalf("%s, period %d, sweep %d: %v", name, period, sweep, err)
+				}
+			}
+		}
+	}
+}

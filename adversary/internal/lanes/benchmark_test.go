@@ -1,0 +1,93 @@
+package lanes
+
+import (
+	"runtime"
+	"slices"
+	"sync"
+	"testing"
+	"time"
+
+	"example.com/stalemate/adversary/internal/fixture"
+	"example.com/stalemate/adversary/internal/linear"
+)
+
+// timed returns a function that times one sweep on each of the sweepers at once.
+func timed(repeats int, sweepers ...*Sweeper) func() float64 {
+	return func() float64 {
+		var all sync.WaitGroup
+		began := time.Now()
+		for _, s := range sweepers {
+			all.Go(func() {
+				multipliers, estimates := slices.Repeat([]float64{3}, Count), make([]linear.Estimate, Count)
+				for range repeats {
+					s.Sweep(multipliers, 0, estimates)
+				}
+			})
+		}
+		all.Wait()
+		return time.Since(began).Seconds() / float64(repeats)
+	}
+}
+
+// medians runs the timers in turn, so that they share any disturbance.
+func medians(b *testing.B, timers ...func() float64) []float64 {
+	samples := make([][]float64, len(timers))
+	for b.Loop() {
+		for k, timer := range timers {
+			samples[k] = append(samples[k], timer())
+		}
+	}
+	result := make([]float64, len(timers))
+	for k, times := range samples {
+		slices.Sort(times)
+		result[k] = times[len(times)/2]
+	}
+	return result
+}
+
+// BenchmarkSweep compares the tuned sweep with its plain twin, with a replay of
+// one schedule, and with itself on two cores.
+func BenchmarkSweep(b *testing.B) {
+	tuned, _ := fastest()
+	for _, name := range []string{"gram-100", "bcsstk13"} {
+		b.Run(name, func(b *testing.B) {
+			p := fixture.Case(b, name)
+			system, period := newSystem(p), 2*(p.LongestDelay()+1)
+			first, second := newSweeper(system, period, tuned), newSweeper(system, period, tuned)
+			timed(10, first)()
+			moves, state := first.Result(0)
+			replay := system.NewReplay(moves)
+			t := medians(b, timed(10, newSweeper(system, period, plain)), timed(50, first), timed(50, first, second), func() float64 {
+				began := time.Now()
+				steps := replay.Grow(b.Context(), 3, state, 50*period, 1e9).Steps
+				return time.Since(began).Seconds() / float64(steps) * float64(period)
+			})
+			b.ReportMetric(t[0]/t[1], "tuned/plain-speed")
+			b.ReportMetric(2*t[1]/t[2], "two/one-core-speed")
+			b.ReportMetric(t[0]/Count/t[3], "plain-sweep/replay-time")
+			b.ReportMetric(t[1]/Count/t[3], "tuned-sweep/replay-time")
+		})
+	}
+}
+
+// BenchmarkScaling compares a sweep on 100,000 agents with one on 10,000.
+func BenchmarkScaling(b *testing.B) {
+	tuned, _ := fastest()
+	build := func(agents int) (*Sweeper, float64) {
+		live := func() float64 {
+			var stats runtime.MemStats
+			runtime.GC()
+			runtime.ReadMemStats(&stats)
+			return float64(stats.HeapAlloc)
+		}
+		before := live()
+		s := newSweeper(newSystem(fixture.Banded(agents)), 10, tuned)
+		return s, live() - before
+	}
+	small, smallBytes := build(10_000)
+	large, largeBytes := build(100_000)
+	t := medians(b, timed(20, small), timed(2, large))
+	b.ReportMetric(t[1]/t[0], "time-ratio")
+	b.ReportMetric(largeBytes/smallBytes, "memory-ratio")
+	b.ReportMetric(1e3*t[1], "ms/large-sweep")
+}

@@ -1,0 +1,124 @@
+package adversary
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"example.com/stalemate/adversary/internal/adjoint"
+	"example.com/stalemate/adversary/internal/lanes"
+)
+
+// general reports whether the fast sweep would leave some moves untried.
+func (s *modeSearch) general() bool { return s.network == nil || slices.Max(s.p.Spec().Gaps) > 0 }
+
+// affordable is how many periods a problem of this size can be searched at.
+func (s *modeSearch) affordable() int {
+	return int(s.options.Effort * 4e6 / (s.system.StepCost() * float64(span(s.p))))
+}
+
+// generalLanes is how many restarts a track of the general sweep can afford.
+func (s *modeSearch) generalLanes() int { return min(max(s.affordable()/100, 1), lanes.Count) }
+
+func (s *modeSearch) firstTracks() []*track {
+	s.shapes = s.system.NewShapes(s.random(), int(min(256, 1e8/s.system.StepCost())))
+	var tracks []*track
+	room := memoryLimit / 2
+	start := func(period int, fast bool) {
+		size := s.generalLanes() * adjoint.Bytes(s.p, period, s.options.Order)
+		if fast {
+			size = s.network.Bytes(period)
+		}
+		if room -= size; room >= 0 && s.ctx.Err() == nil {
+			tracks = append(tracks, s.newTrack(period, fast, 0))
+		}
+	}
+	for _, period := range spread(max(3*span(s.p), 8), min(max(s.affordable(), 6), 28)) {
+		if s.network != nil {
+			start(period, true)
+		}
+		if s.general() {
+			start(period, false)
+		}
+	}
+	if len(tracks) == 0 {
+		s.note("The problem and its delays are too large for adjoint sweeps, so only the plain schedules were tried.")
+	}
+	return tracks
+}
+
+// newTrack starts from random schedules: near a given multiplier, or if that is
+// zero, at several times the bound, where breaking is easy.
+func (s *modeSearch) newTrack(period int, fast bool, near float64) *track {
+	s.started++
+	random := s.random(s.started)
+	multiplier := func(int) float64 {
+		from, to := 1.5*s.bound, 4*s.bound
+		if near > 0 {
+			from, to = near, 1.5*near
+		}
+		return min(max(from*math.Pow(to/from, random.Float64()), s.floor()), s.ceiling())
+	}
+	if fast {
+		t := newTrack(s.network.NewSweeper(period, s.shapes, random), period, s.network.StepCost(), multiplier)
+		t.fast = true
+		return t
+	}
+	sweeper := adjoint.NewSweeper(s.system, s.generalLanes(), period, s.options.Order, s.shapes, random)
+	return newTrack(sweeper, period, float64(sweeper.Lanes())*adjoint.StepCost(s.system.Problem, s.options.Order), multiplier)
+}
+
+// nextTracks keeps the best tracks, and tries the periods beside the very best.
+func (s *modeSearch) nextTracks(ranked []*track, round int) []*track {
+	best := ranked[0]
+	tracks := slices.Clone(ranked[:min(len(ranked), max(len(ranked)/3, 4-round))])
+	if s.general() && s.network != nil { // let the best schedule without rests have some
+		if k := slices.IndexFunc(ranked, func(t *track) bool { return t.fast }); k >= 0 {
+			tracks = append(tracks, s.withRests(ranked[k]))
+		}
+	}
+	if round > 0 || s.system.StepCost() > 2e5 {
+		return tracks
+	}
+	for _, period := range []int{best.period - 1, best.period + 1, 2*best.period - 1, 2*best.period + 1} {
+		if period > 0 && !slices.ContainsFunc(tracks, func(t *track) bool { return t.period == period }) {
+			tracks = append(tracks, s.newTrack(period, best.fast, best.threshold()))
+		}
+	}
+	return tracks
+}
+
+func (s *modeSearch) withRests(from *track) *track {
+	lane := from.bestLane()
+	t := s.newTrack(from.period, false, 0)
+	moves, state := from.Result(lane)
+	t.multipliers = slices.Repeat(from.multipliers[lane:lane+1], t.Lanes())
+	if sweeper, ok := t.sweeper.(adjoint.Sweeper); ok {
+		sweeper.Adopt(moves, state, t.multipliers[0])
+	}
+	return t
+}
+
+// follow takes every track along a leg, shortened if the work would pass its budget.
+func (s *modeSearch) follow(tracks []*track, l leg, work float64, progress meter) {
+	sweeps := func(t *track) float64 {
+		return s.options.Effort * max(l.steps*float64(span(s.p))/float64(t.period), l.steps/5)
+	}
+	total, step := 0.0, 0.0
+	for _, t := range tracks {
+		total += sweeps(t) * t.cost
+		step += t.cost / float64(t.period)
+	}
+	share := s.budget(work, step, 400*float64(span(s.p))) / total
+	// A few agents have few ways to oscillate, and need little breeding.
+	generations := max(min(int(share), l.generations, max(s.p.Agents()/2, 3)), 1)
+	// Long periods go first, so that the cores finish together.
+	order := slices.Clone(tracks)
+	slices.SortStableFunc(order, func(a, b *track) int { return cmp.Compare(sweeps(b)*b.cost, sweeps(a)*a.cost) })
+	floor, ceiling := s.floor(), s.ceiling()
+	progress.each(len(order), func(k int) {
+		for range generations {
+			order[k].follow(s.ctx, l, max(int(min(share, 1)*sweeps(order[k])), 8), floor, ceiling)
+		}
+	})
+}
