@@ -191,11 +191,12 @@ func TestLeastBrokenMeetsTheKnownThreshold(t *testing.T) {
 }
 
 func TestRestingBreaksWhatDelaysAloneCannot(t *testing.T) {
-	q := fixture.Gram(4, 1, rand.New(rand.NewPCG(4, 4)))
+	q := [][]float64{{9.125, 12, 12}, {12, 16.125, 16}, {12, 16, 16.125}}
+	delays := fixture.Must(reference.DenseMatrix([][]float64{{0, 0, 1}, {0, 0, 1}, {1, 0, 0}}))
 	options := adversary.Options{Claim: "divergence"}
-	without, _, _ := adversary.LeastBroken(t.Context(), fixture.Quadratic(q, nil, reference.Spec{Delay: 2}), options)
-	with, _, _ := adversary.LeastBroken(t.Context(), fixture.Quadratic(q, nil, reference.Spec{Delay: 2, Gaps: []int{2, 2, 2, 2}}), options)
-	if with.Scale > 0.99*without.Scale || len(with.Witness.Schedule.Idle) == 0 {
+	without, _, _ := adversary.LeastBroken(t.Context(), fixture.Quadratic(q, nil, reference.Spec{Delays: delays}), options)
+	with, _, _ := adversary.LeastBroken(t.Context(), fixture.Quadratic(q, nil, reference.Spec{Delays: delays, Gaps: []int{2, 2, 2}}), options)
+	if with.Scale > 0.9*without.Scale || len(with.Witness.Schedule.Idle) == 0 {
 		t.Errorf("broken at %v with gaps and %v without: %s", with.Scale, without.Scale, with.Pattern)
 	}
 }

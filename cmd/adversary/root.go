@@ -36,7 +36,7 @@ Theorem 1, which covers every scale below 1. A verdict is safe (proved),
 broken (proved) or unknown.
 
 Exit status: 0 it ran, 1 a check failed, 2 bad input.`,
-		Example: `  adversary search                       break a built-in example
+		Example: `  adversary bracket                      what is safe and what breaks, on an example
   adversary example pair > problem.json  start a problem of your own
   adversary search problem.json --scale 4 --out witness.json
   adversary verify witness.json`,
@@ -48,6 +48,7 @@ Exit status: 0 it ran, 1 a check failed, 2 bad input.`,
 		SilenceUsage:               true,
 	}
 	root.AddCommand(
+		newBracketCommand(a),
 		newSearchCommand(a),
 		newVerifyCommand(a),
 		newSolveCommand(a),

@@ -20,6 +20,7 @@ type searchCommand struct {
 	stepsizes stepsizeFlags
 	expect    expectation
 	out       string
+	stress stressFlags
 	adversary adversaryFlags
 }
 
@@ -70,11 +71,15 @@ Without constraints it looks for divergence; with them for a cycle, and then
 for an ascent: a run that ends above its start. With --order fifo, no agent
 reads an older value than it has already read.
 
+Where nothing can break, --goal finds the schedule that slows convergence most,
+or the one that leaves the least slack in the descent inequality.
+
 ` + problemHelp,
 		Example: `  adversary search
   adversary search problem.yaml --scale 2 --out witness.json
   adversary search matrix.mtx.gz --delay 4 --stepsizes 0.01 --order fifo
-  adversary search problem.yaml --stepsizes steps.txt --expect unknown`,
+  adversary search problem.yaml --stepsizes steps.txt --expect unknown
+  adversary search problem.yaml --scale 0.95 --goal slowest --steps 2000`,
 		Args: optionalFile,
 		RunE: a.action(c.run),
 	}
@@ -82,6 +87,7 @@ reads an older value than it has already read.
 	c.stepsizes.register(cmd)
 	c.adversary.register(cmd)
 	c.expect.register(cmd)
+	c.stress.register(cmd)
 	addChoice(cmd, &c.adversary.claim, "claim", "the `FAILURE` to look for", proofs.Divergence, proofs.Ascent, proofs.Cycle)
 	cmd.Flags().StringVarP(&c.out, "out", "o", "", "save the witness as `FILE` (default NAME.witness.json)")
 	return cmd
@@ -113,6 +119,9 @@ func (c *searchCommand) run(ctx context.Context, args []string) error {
 	in, steps, err := c.load(ctx, args)
 	if err != nil {
 		return err
+	}
+	if c.stress.given() {
+		return c.runStress(ctx, in, steps, options)
 	}
 	out, err := prepareOut(c.out, in.stem()+".witness.json", in.files)
 	if err != nil {
@@ -146,9 +155,12 @@ func (c *searchCommand) load(ctx context.Context, args []string) (*input, stepsi
 		return nil, stepsizes{}, err
 	}
 	defaultScale := 0.0
-	if in.example != nil {
+	switch {
+	case c.stress.given():
+		defaultScale = solveScale
+	case in.example != nil:
 		defaultScale = in.example.scale
-	} else if !c.stepsizes.given() {
+	case !c.stepsizes.given():
 		return nil, stepsizes{}, errors.New("search needs the stepsizes to attack: give --stepsizes, or --scale (1 is the paper's bound)")
 	}
 	steps, err := c.stepsizes.load(ctx, in, defaultScale)
@@ -182,20 +194,21 @@ func newSearchAnswer(ctx context.Context, in *input, steps stepsizes, result adv
 // save writes the witness, or else the evidence, which must never pass for one.
 func (a *searchAnswer) save(out outFile, result adversary.Result) (err error) {
 	if result.Witness != nil {
-		a.Witness, err = saveWitness(out, result.Witness)
+		a.Witness, err = saveProof(out, result.Witness)
 		return err
 	}
 	if info, err := os.Stat(out.path); out.named && err == nil && info.Mode().IsRegular() {
 		a.Notes = append(a.Notes, fmt.Sprintf("%s is not from this search, and was left as it was.", out.path))
 	}
 	if result.Evidence != nil {
-		a.Evidence, err = saveWitness(out.sibling("evidence"), result.Evidence)
+		a.Evidence, err = saveProof(out.sibling("evidence"), result.Evidence)
 	}
 	return err
 }
 
-func saveWitness(out outFile, w *proofs.Witness) (optional, error) {
-	data, err := w.Marshal()
+// saveProof writes a witness or a certificate.
+func saveProof(out outFile, proof interface{ Marshal() ([]byte, error) }) (optional, error) {
+	data, err := proof.Marshal()
 	if err != nil {
 		return "", err
 	}
