@@ -108,7 +108,7 @@ func TestBadBinaryFiles(t *testing.T) {
 		w.file(w.array("K", sparseClass, 1, 1, w.integers(1), w.integers(0, 1), one)): "row 1, column 0 is no place",
 		w.file(w.array("K", sparseClass, 1, 1, w.integers(0), w.integers(0, 2), one)): "index of its sparse matrix is damaged",
 		w.file(square("K"), square("K")):                                              `duplicate key "K"`,
-		w.file(square("K"), w.array("lower", doubleClass, 1, 1, one)):                 "lower belongs to a whole problem, but it has no Q",
+		w.file(square("A"), w.array("lower", doubleClass, 1, 1, one)):                 "lower belongs to a whole problem, but it has no Q",
 		w.file():                        "holds no matrix",
 		npyIntegers(1) + npyIntegers(2): "several arrays … savez",
 		npy("<f16", "1,", strings.Repeat("a", 16)): "astype(float)",

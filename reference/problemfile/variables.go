@@ -181,11 +181,12 @@ func (s *source) wholeProblem(fromData bool) (*tree.Node, error) {
 	if main == nil && (fromData || keys.Get("objective") != nil) {
 		main = keys.Get("data")
 	}
+	setting := slices.IndexFunc(keys.Items, func(n *tree.Node) bool { return n.Key != "A" && n.Key != "b" && n.Key != "data" })
 	switch {
-	case main == nil && len(keys.Items) > 0 && len(strangers) > 0 && !slices.Contains([]string{"A", "b", "data"}, keys.Items[0].Key):
+	case main == nil && setting >= 0 && len(keys.Items)+len(strangers) > 1:
 		// Taking the one matrix would drop the bounds or delays beside it.
-		return nil, fmt.Errorf("its variable %s belongs to a whole problem, but it has no Q: rename the matrix, or choose it alone, as in %s",
-			keys.Items[0].Key, s.example(strings.TrimPrefix(prefix+"."+strangers[0].name, ".")))
+		return nil, fmt.Errorf("its variable %s belongs to a whole problem, but it has no Q, only %s: rename the matrix, or choose it alone, as in %s",
+			keys.Items[setting].Key, list(variables(s.node, "")), s.example("NAME"))
 	case main == nil:
 		return nil, nil
 	case len(strangers) > 0:
