@@ -1,0 +1,76 @@
+package audit
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+
+	"example.com/stalemate/properties/internal/rounding"
+)
+
+// Descent is the outcome of checking the paper's descent inequality,
+//
+//	f(x(m)) ≤ f(x(0)) − Σ_i C_i Σ_{t<m} ‖s_i(t)‖²,
+//
+// with the C_i of the delays that occurred. Right updates satisfy it at any
+// stepsize, but it promises descent only if every C_i is positive.
+type Descent struct {
+	// Checked is the number of m at which it was checked. That is every m at which x
+	// changed, or with many agents enough for f to cost a few times what the updates do.
+	Checked int
+
+	// Violation is the first m at which it fails by more than rounding, or 0.
+	Violation int
+
+	// Start is f(x(0)). Cost and Bound are the two sides at the last m checked.
+	Start, Cost, Bound float64
+}
+
+// A descentCheck follows a run through logical time.
+type descentCheck struct {
+	Descent
+	updater   *rounding.Updater
+	stepsizes []float64
+	constants []float64 // C_i
+	x         []float64
+
+	promised float64 // Σ_i C_i Σ_t ‖s_i(t)‖²
+	// allowance bounds what rounding in the solver, and in promised, has added.
+	allowance  float64
+	startError float64
+	// offSet bounds how far rounding has left each block outside its set.
+	offSet []float64
+	// ended is set at an update whose value is lost or has overflowed.
+	ended bool
+}
+
+// add takes in one update. If its step s is within e of the exact one, from a
+// point within e' of the set, Lemma 3 becomes
+//
+//	⟨∇f, s⟩ ≤ −‖s‖²/γ + (e + e')(‖∇f‖ + 2(‖s‖ + e + e')/γ).
+func (d *descentCheck) add(agent int, block, value []float64, gradient, tolerance float64) (squared float64) {
+	step, stepsize := floats.Distance(block, value, 2), d.stepsizes[agent]
+	copy(block, value)
+	off := tolerance + d.offSet[agent]
+	d.offSet[agent] = tolerance
+	d.promised += d.constants[agent] * step * step
+	d.allowance += off*(gradient+2*(step+off)/stepsize) +
+		0x1p-52*(math.Abs(d.promised)+float64(len(d.x)+termsOfConstant)*(2/stepsize-d.constants[agent])*step*step)
+	return step * step
+}
+
+// C_i‖s‖² takes a rounding for each neighbour and each variable, and at most this many more.
+const termsOfConstant = 8
+
+// check compares the two sides at time m.
+func (d *descentCheck) check(m int) {
+	cost, costError := d.updater.Value(d.x)
+	excess := cost - (d.Start - d.promised) - (d.allowance + costError + d.startError)
+	if d.ended = d.ended || math.IsNaN(excess-excess); d.ended {
+		return
+	}
+	d.Checked, d.Cost, d.Bound = d.Checked+1, cost, d.Start-d.promised
+	if excess > 0 && d.Violation == 0 {
+		d.Violation = m
+	}
+}

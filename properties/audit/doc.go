@@ -1,0 +1,13 @@
+// Package audit checks a recorded run of someone else's asynchronous solver.
+//
+// A history is JSON Lines, one update a line, in any order:
+//
+//	{"agent": 0, "version": 3, "read": {"1": 2}, "value": [0.25]}
+//
+// This says that agent 0 made its third update from version 2 of agent 1's
+// block. Version 0 is the start. There is no clock, so [Check] gives each update
+// a logical step from the versions alone, and reports the delays and gaps of
+// Assumptions 4 and 5 under that labelling.
+//
+// All that a [Report] says is floating-point evidence about one run, not a proof.
+package audit

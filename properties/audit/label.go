@@ -1,0 +1,122 @@
+package audit
+
+import (
+	"context"
+	"slices"
+)
+
+// The search for a labelling may do the work of this many passes over the
+// history, and spareSearch more. So it is linear, and thorough on short runs.
+const searchPasses, spareSearch = 40, 10_000_000
+
+// A candidate is a true labelling, and the delays and gaps under it.
+type candidate struct {
+	steps labelling
+	bounds
+}
+
+// A labeller chooses among the true labellings of a history.
+type labeller struct {
+	*graph
+	budget int64
+	mover  *postponer
+	spare  labelling
+}
+
+// chooseLabelling starts from a labelling within the problem's own bounds if it
+// finds one, and otherwise from one with short delays. It then lowers what delays
+// and gaps it can without raising any other.
+func chooseLabelling(ctx context.Context, g *graph) candidate {
+	l := &labeller{graph: g, budget: searchPasses*g.cost() + spareSearch}
+	earliest := candidate{g.earliest, g.measure(g.earliest)}
+	declared := g.declared()
+	best, found := l.attempt(ctx, earliest, declared)
+	if !found {
+		// Real runs begin and end raggedly, and the local rule asks nothing of the gaps.
+		best, found = l.attempt(ctx, earliest, bounds{declared.delays, g.uniform(0, unbounded).gaps})
+	}
+	if !found && slices.Max(earliest.gaps) == 0 {
+		return earliest // the agents ran in lockstep, which leaves no choice without adding rests
+	}
+	if !found {
+		even := l.shortestUniform(ctx, earliest)
+		if g.load(even.delays) < g.load(earliest.delays) {
+			best = even
+		}
+	}
+	return l.tighten(ctx, best)
+}
+
+// load is Σ L_ij D_ij, which is what the delays take from the stepsizes.
+func (g *graph) load(delays []int32) float64 {
+	sum := 0.0
+	for k, link := range g.problem.Links() {
+		sum += float64(g.problem.Lipschitz().At(link.Reader, link.Source) * float64(delays[k]))
+	}
+	return sum
+}
+
+// attempt returns the earliest labelling within limits that is no earlier than from.
+func (l *labeller) attempt(ctx context.Context, from candidate, limits bounds) (candidate, bool) {
+	if from.within(limits) {
+		return from, true
+	}
+	if l.exhausted(ctx) {
+		return from, false
+	}
+	if l.mover == nil {
+		l.mover = newPostponer(l.graph)
+	}
+	steps := append(l.spare[:0], from.steps...)
+	found := l.mover.meet(ctx, steps, limits, l.budget/2) // so that no one attempt takes it all
+	l.budget -= l.mover.work
+	if l.spare = steps; !found {
+		return from, false
+	}
+	l.spare = nil
+	l.budget -= l.cost()
+	return candidate{steps, l.measure(steps)}, true
+}
+
+func (l *labeller) exhausted(ctx context.Context) bool { return l.budget <= 0 || ctx.Err() != nil }
+
+// lower bisects for the least cap on some of a candidate's bounds, which part
+// selects. The bounds that it is not to pass come from limits.
+func (l *labeller) lower(ctx context.Context, best candidate, limits func(candidate) bounds, part func(bounds) []int32) candidate {
+	for least := int32(0); len(part(best.bounds)) > 0 && !l.exhausted(ctx); {
+		most := slices.Max(part(best.bounds))
+		if least >= most {
+			break
+		}
+		limit, capped := (least+most)/2, limits(best)
+		for k, bound := range part(capped) {
+			part(capped)[k] = min(bound, limit)
+		}
+		var found bool
+		if best, found = l.attempt(ctx, best, capped); !found {
+			least = limit + 1
+		}
+	}
+	return best
+}
+
+func allDelays(b bounds) []int32 { return b.delays }
+func allGaps(b bounds) []int32   { return b.gaps }
+
+// shortestUniform makes the longest delay short, whatever that does to the others.
+func (l *labeller) shortestUniform(ctx context.Context, from candidate) candidate {
+	return l.lower(ctx, from, func(candidate) bounds { return l.uniform(unbounded, unbounded) }, allDelays)
+}
+
+// tighten lowers the longest delays, the longest gaps, and then each in turn.
+func (l *labeller) tighten(ctx context.Context, best candidate) candidate {
+	own := func(c candidate) bounds { return c.clone() }
+	best = l.lower(ctx, best, own, allDelays)
+	best = l.lower(ctx, best, own, allGaps)
+	for _, part := range []func(bounds) []int32{allDelays, allGaps} {
+		for k := range part(best.bounds) {
+			best = l.lower(ctx, best, own, func(b bounds) []int32 { return part(b)[k : k+1] })
+		}
+	}
+	return best
+}

@@ -1,0 +1,162 @@
+package audit
+
+import (
+	"context"
+	"math/bits"
+	"slices"
+)
+
+// A postponer looks for the earliest true labelling within some bounds. These
+// are difference constraints on the steps T:
+//
+//	T(u) ≥ T(v) + 1           if u reads v, or follows it
+//	T(next of v) ≥ T(u) − D   if u reads v on a link with delay D
+//	T(v) ≥ T(u) − G − 1       if u follows v, of an agent with gap G
+//
+// It is Bellman and Ford's method, with passes that go forwards for the first
+// kind and backwards for the others. They take in a stretch of the history at a
+// time, and visit only the updates that have moved.
+type postponer struct {
+	*graph
+	// The nodes that read v are readers[firstReader[v]:firstReader[v+1]].
+	readers     []int32
+	firstReader []int
+
+	limits bounds
+	steps  labelling
+	// pushedBy holds the node whose constraint last moved each node.
+	pushedBy []int32
+	// ahead and behind hold the nodes that the next forward and backward pass must visit.
+	ahead, behind nodeSet
+	lowest        int32 // no node before it is in either
+
+	// work counts the nodes and reads visited.
+	work int64
+}
+
+// A stretch has this many updates for each agent.
+const stretchPerAgent = 16
+
+// A nodeSet has a bit for each node.
+type nodeSet []uint64
+
+func (s nodeSet) add(u int32)    { s[u>>6] |= 1 << (u & 63) }
+func (s nodeSet) remove(u int32) { s[u>>6] &^= 1 << (u & 63) }
+
+// cost is the work of one pass over the history.
+func (g *graph) cost() int64 { return int64(g.size()) + int64(len(g.reads)) }
+
+func newPostponer(g *graph) *postponer {
+	words := g.size()/64 + 1
+	p := &postponer{
+		graph: g, readers: make([]int32, len(g.reads)), firstReader: make([]int, g.size()+2),
+		pushedBy: make([]int32, g.size()), ahead: make(nodeSet, words), behind: make(nodeSet, words),
+	}
+	for _, v := range g.reads {
+		p.firstReader[v+2]++
+	}
+	accumulate(p.firstReader)
+	for u := range g.size() {
+		for _, v := range g.readsOf(u) {
+			p.readers[p.firstReader[v+1]] = u
+			p.firstReader[v+1]++
+		}
+	}
+	return p
+}
+
+// meet postpones the updates of a true labelling, in place, and reports whether
+// that met the limits. It gives up when its work passes allowed.
+func (p *postponer) meet(ctx context.Context, steps labelling, limits bounds, allowed int64) bool {
+	p.steps, p.limits, p.work = steps, limits, int64(len(steps)/8+len(limits.delays))+1
+	clear(p.ahead)
+	clear(p.behind)
+	clear(p.pushedBy) // node 0 is a start, so it ends every trail
+	stretch := 64 * (stretchPerAgent*min(p.first(), 1<<20)/64 + 1)
+	for from := int32(0); from < p.size(); from += stretch {
+		to := min(from+stretch, p.size())
+		for u := max(from, p.first()); u < to; u++ {
+			p.behind.add(u)
+		}
+		for p.lowest = from; ; {
+			before := p.work
+			p.forwards(to)
+			if p.backwards(to); p.lowest >= to {
+				break
+			}
+			// The start cannot move, and a circle of pushes would go on for ever.
+			if p.lowest < p.first() || p.circles(p.lowest, p.work-before) || p.work > allowed || ctx.Err() != nil {
+				return false
+			}
+		}
+	}
+	return true
+}
+
+func (p *postponer) push(by, u, least int32) {
+	if p.steps[u] < least {
+		p.steps[u], p.pushedBy[u], p.lowest = least, by, min(p.lowest, u)
+		p.ahead.add(u)
+		p.behind.add(u)
+	}
+}
+
+// forwards covers the nodes before to, which ends a word of the sets or the history.
+func (p *postponer) forwards(to int32) {
+	for word := p.lowest >> 6; word<<6 < to; word++ {
+		for p.work++; p.ahead[word] != 0; {
+			u := word<<6 + int32(bits.TrailingZeros64(p.ahead[word]))
+			p.ahead.remove(u)
+			readers, least := p.readers[p.firstReader[u]:p.firstReader[u+1]], p.steps[u]+1
+			for _, reader := range readers {
+				p.push(u, reader, least)
+			}
+			if next := p.nodes[u].next; next != none {
+				p.push(u, next, least)
+			}
+			p.work += int64(len(readers)) + 1
+		}
+	}
+}
+
+func (p *postponer) backwards(to int32) {
+	from := p.lowest
+	if p.lowest = to; to == p.size() {
+		latest := slices.MaxFunc(p.last, func(u, v int32) int { return int(p.steps[u] - p.steps[v]) })
+		for i, u := range p.last {
+			p.push(latest, u, p.steps[latest]-p.limits.gaps[i])
+		}
+		p.work += int64(len(p.last))
+	}
+	for word := (to - 1) >> 6; word >= min(from, p.lowest)>>6; word-- {
+		for p.work++; p.behind[word] != 0 && p.lowest >= p.first(); {
+			u := word<<6 + int32(bits.Len64(p.behind[word])) - 1
+			p.behind.remove(u)
+			n, t := &p.nodes[u], p.steps[u]
+			p.push(u, n.previous, t-p.limits.gaps[n.agent]-1)
+			reads, link := p.linkReads(u)
+			for k, read := range reads {
+				if next := p.nodes[read].next; next != none {
+					p.push(u, next, t-p.limits.delays[link+k])
+				}
+			}
+			p.work += int64(len(reads)) + 1
+		}
+	}
+}
+
+// circles follows the pushes back from u, for at most some work, and reports
+// whether they come round. It is Brent's method.
+func (p *postponer) circles(u int32, work int64) bool {
+	mark := u
+	for walked := int64(1); walked <= work/4 && u >= p.first(); walked++ {
+		p.work++
+		if u = p.pushedBy[u]; u == mark {
+			return true
+		}
+		if walked&(walked-1) == 0 {
+			mark = u
+		}
+	}
+	return false
+}
