@@ -52,6 +52,8 @@ Exit status: 0 it ran, 1 a check failed, 2 bad input.`,
 		newSearchCommand(a),
 		newVerifyCommand(a),
 		newSolveCommand(a),
+		newConformCommand(a),
+		newAuditCommand(a),
 		newPaperCommand(a),
 		newExampleCommand(a),
 	)
