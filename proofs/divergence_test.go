@@ -58,6 +58,7 @@ func TestTwoAgentsBreakExactlyPastTheKnownThreshold(t *testing.T) {
 	}
 	accepted(t, pair(1.0002), provedUnbounded)
 	rejected(t, pair(0.9998), "does not diverge")
+	rejectedAs(t, pair(1+1e-7), ErrTooCostly) // true, but too slow to see in float64
 }
 
 // laplacian is that of a ring, with r in its range.
