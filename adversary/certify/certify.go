@@ -7,6 +7,7 @@ import (
 	"math"
 	"slices"
 	"strconv"
+	"strings"
 
 	"example.com/stalemate/proofs"
 	"example.com/stalemate/reference"
@@ -83,7 +84,7 @@ func (s *search) applies(kind proofs.Kind) bool {
 	if errors.Is(err, proofs.ErrUnsupported) {
 		s.note("No certificate applies, because %v.", err)
 	} else if err != nil {
-		s.note("Skipped %s, because %v.", kind, err)
+		s.note("Skipped: %s.", strings.TrimPrefix(err.Error(), proofs.ErrOutOfScope.Error()+": "))
 	}
 	return err == nil && (s.bounded || kind == proofs.Contraction) && s.ctx.Err() == nil
 }
@@ -118,6 +119,14 @@ func (s *search) finish(r Result) Result {
 	s.progress(1)
 	r.Notes, r.Stopped = slices.Clone(s.notes), s.ctx.Err() != nil
 	return r
+}
+
+func localRule(p *reference.Problem, scale float64) ([]float64, error) {
+	stepsizes := p.LocalRule(scale)
+	if err := p.CheckStepsizes(stepsizes); err != nil {
+		return nil, fmt.Errorf("the local rule's stepsizes do not fit in float64: %w", err)
+	}
+	return stepsizes, nil
 }
 
 // shorten returns the greatest decimal of four digits that is below a positive x.

@@ -25,9 +25,9 @@ func LargestSafe(ctx context.Context, p *reference.Problem, options Options) (co
 	if err != nil {
 		return Bound{}, Bound{}, err
 	}
-	rule := p.LocalRule(1)
-	if err := p.CheckStepsizes(rule); err != nil {
-		return Bound{}, Bound{}, errors.Join(errors.New("the local rule's stepsizes do not fit in float64"), err)
+	rule, err := localRule(p, 1)
+	if err != nil {
+		return Bound{}, Bound{}, err
 	}
 	if s.applies(proofs.LocalRule) {
 		descent = s.raise(descent, edge{kind: proofs.LocalRule, scale: 1})

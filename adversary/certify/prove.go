@@ -55,7 +55,8 @@ func (s *search) prove(kind proofs.Kind, stepsizes []float64) Result {
 		if e.scale > 1 {
 			proof = e.proof
 		} else if found {
-			s.note("The %s certificate reached only about %.3g times these stepsizes.", kind, shorten(e.scale))
+			property := map[proofs.Kind]string{proofs.Signs: "descent", proofs.Gain: "convergence"}[kind]
+			s.note("The %s certificate, of %s, reached only about %v times these stepsizes.", kind, property, shorten(e.scale))
 		}
 	}
 	if proof.Weights == nil && kind != proofs.LocalRule {

@@ -50,6 +50,7 @@ Exit status: 0 it ran, 1 a check failed, 2 bad input.`,
 	root.AddCommand(
 		newBracketCommand(a),
 		newSearchCommand(a),
+		newCertifyCommand(a),
 		newVerifyCommand(a),
 		newSolveCommand(a),
 		newConformCommand(a),

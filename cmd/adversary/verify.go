@@ -16,9 +16,11 @@ func newVerifyCommand(a *app) *cobra.Command {
 	return &cobra.Command{
 		Use:   "verify FILE...",
 		Short: "Re-prove saved results from their files alone",
-		Long: `Re-prove each witness from its file alone, in exact or rigorously bounded
-arithmetic: the paper's assumptions, that the schedule keeps within the delays
-and gaps, and the claim. Nothing that the search computed is trusted.
+		Long: `Re-prove each witness or certificate from its file alone, in exact or rigorously
+bounded arithmetic. For a witness, that is the paper's assumptions, that the
+schedule keeps within the delays and gaps, and the claim. For a certificate, it
+is that its kind applies to the problem, and its inequality. Nothing that the
+search computed is trusted.
 
 Exit status: 0 if every file is valid, 1 if a claim is rejected or was not
 checked to the end, 2 if a file cannot be read.`,
@@ -51,6 +53,9 @@ type checkedFile struct {
 	Claim   proofs.Claim `json:"claim,omitempty"`
 	Reason  string       `json:"reason,omitempty"`
 	finding
+	Kind        proofs.Kind `json:"kind,omitempty"`
+	Convergence *bool       `json:"convergence,omitempty"`
+	Descent     *bool       `json:"descent,omitempty"`
 
 	stepsizes string
 }
@@ -87,6 +92,13 @@ type proof func(ctx context.Context, result *checkedFile) error
 // parseProof reads any kind of file that verify can check. Each kind has a
 // function like witnessProof, and is told apart here.
 func parseProof(path string, data []byte) (proof, error) {
+	if proofs.IsCertificate(data) {
+		c, err := proofs.ParseCertificate(path, data)
+		if err != nil {
+			return nil, err
+		}
+		return certificateProof(c), nil
+	}
 	w, err := proofs.ParseWitness(path, data)
 	if err != nil {
 		return nil, err
@@ -107,6 +119,20 @@ func witnessProof(w *proofs.Witness) proof {
 		}
 		result.finding, result.stepsizes = newFinding(w, proved), steps.summary()
 		return nil
+	}
+}
+
+func certificateProof(c *proofs.Certificate) proof {
+	return func(ctx context.Context, result *checkedFile) error {
+		result.Kind = c.Kind
+		proved, err := c.Verify(ctx)
+		if err != nil {
+			return err
+		}
+		result.Convergence, result.Descent, result.Statement = &proved.Convergence, &proved.Descent, proved.Statement
+		steps, err := measureStepsizes(c.Problem, c.Stepsizes)
+		result.stepsizes = steps.summary()
+		return err
 	}
 }
 
@@ -155,6 +181,8 @@ func (a verifyAnswer) describe(p *page) {
 		}
 		if file.Claim != "" {
 			p.line("%s: %s (claim: %s)", file.File, file.Outcome, file.Claim)
+		} else if file.Kind != "" {
+			p.line("%s: %s (certificate: %s)", file.File, file.Outcome, file.Kind)
 		} else {
 			p.line("%s: %s", file.File, file.Outcome)
 		}

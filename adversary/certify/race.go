@@ -1,0 +1,148 @@
+package certify
+
+import (
+	"math"
+	"math/rand/v2"
+	"slices"
+	"sync"
+
+	"example.com/stalemate/reference"
+)
+
+// A Speed compares stepsizes with the local rule at scale 0.95, from one start
+// and under one schedule. It is a float64 measurement.
+type Speed struct {
+	// Schedule is random, stalest, sawtooth or fresh.
+	Schedule string
+	// Steps and LocalSteps are the steps taken to reach the tolerance, to about
+	// 1%. Each is zero if the horizon came first.
+	Steps, LocalSteps int
+}
+
+const (
+	baselineScale = 0.95
+	tightest      = 1e-6 // the tolerance, where the horizon allows it
+	runWork       = 4e7  // in multiply-adds, at effort 1
+	longestRun    = 100_000
+)
+
+// A race is a start, and a value that some measure of the iterates must fall to.
+type race struct {
+	*search
+	start   []float64
+	measure func(x []float64) float64
+	goal    float64
+	horizon int
+}
+
+type lane struct {
+	name     string
+	schedule reference.Schedule
+}
+
+func (s *search) lanes() []lane {
+	return []lane{
+		{"random", reference.Random(s.options.Seed)}, {"stalest", reference.Stalest()},
+		{"sawtooth", reference.Sawtooth()}, {"fresh", reference.Fresh()},
+	}
+}
+
+// newRaces returns a race to a residual that the baseline can reach, which is
+// tolerance times the first, or nil if there is nothing to time.
+//
+// If the tight tolerance is out of reach, that race shows only how fast the stiff
+// modes die, while the slow ones decide a long run. The deciding race then starts
+// where the baseline has got to, and ends at a cost that it reaches later.
+func (s *search) newRaces(baseline []float64) (shown, deciding *race, tolerance float64) {
+	start := s.p.Start()
+	if s.p.Residual(start) == 0 {
+		random := rand.New(rand.NewPCG(s.options.Seed, 0))
+		for k := range start {
+			start[k] += random.NormFloat64()
+		}
+		s.p.Project(start)
+	}
+	initial, schedule := s.p.Residual(start), s.lanes()[0].schedule
+	horizon := int(min(max(runWork/stepCost(s.p), 100), longestRun) * min(max(s.options.Effort, 0.1), 1000))
+	shown = &race{s, start, s.p.Residual, tightest * initial, horizon}
+	if !(initial > 0) || math.IsInf(initial, 0) {
+		return nil, nil, 0
+	}
+	steps, least, end := shown.run(baseline, schedule, horizon/2)
+	if steps > 0 {
+		return shown, shown, tightest
+	}
+	unit := math.Pow10(int(math.Floor(math.Log10(least/initial))) - 1)
+	tolerance = shorten((math.Floor(least/initial/unit) + 1.0001) * unit) // two digits, rounded up
+	if shown.goal = tolerance * initial; !(tolerance < 1) {
+		return nil, nil, 0
+	}
+	tail := &race{s, end, s.p.Objective().Value, math.Inf(-1), horizon}
+	_, tail.goal, _ = tail.run(baseline, schedule, horizon/4)
+	if before := tail.measure(end); !(before-tail.goal > 1e-13*math.Abs(before)) { // lost in rounding
+		return shown, shown, tolerance
+	}
+	return shown, tail, tolerance
+}
+
+// stepCost estimates the work of one step.
+func stepCost(p *reference.Problem) float64 {
+	cost := float64(10*p.Dim() + 2*len(p.Links()))
+	switch f := p.Objective().(type) {
+	case *reference.Quadratic:
+		cost += float64(f.Q().Nonzeros())
+	case *reference.Regression:
+		for sample := range f.B() {
+			columns, _ := f.A().Row(sample)
+			cost += float64((len(columns) + 10) * min(len(columns), p.Agents()))
+		}
+	}
+	return cost
+}
+
+// run returns the steps to the goal, or 0 if limit comes first, with the least
+// value of the measure and the last iterate.
+func (r *race) run(stepsizes []float64, schedule reference.Schedule, limit int) (steps int, least float64, end []float64) {
+	least, due := math.Inf(1), 0
+	run := reference.Run{Problem: r.p, Stepsizes: stepsizes, Start: r.start, Schedule: schedule}
+	end, err := run.Observe(r.ctx, limit, func(step reference.Step) bool {
+		if step.Time < due {
+			return true
+		}
+		due = step.Time + step.Time/100
+		if least = min(least, r.measure(step.After)); least <= r.goal {
+			steps = step.Time + 1
+		}
+		return steps == 0
+	})
+	if err != nil {
+		return 0, math.Inf(1), r.start
+	}
+	return steps, least, end
+}
+
+// time runs every lane, each up to its limit.
+func (r *race) time(stepsizes []float64, limits []int) []int {
+	steps := make([]int, len(limits))
+	var runs sync.WaitGroup
+	for k, l := range r.lanes() {
+		runs.Go(func() { steps[k], _, _ = r.run(stepsizes, l.schedule, limits[k]) })
+	}
+	runs.Wait()
+	return steps
+}
+
+// fullLimits lets every lane run to the horizon.
+func (r *race) fullLimits() []int { return slices.Repeat([]int{r.horizon}, len(r.lanes())) }
+
+// pace returns the geometric mean of the steps, counting a run that did not
+// finish as twice its limit, and whether any finished.
+func pace(steps, limits []int) (mean float64, finished bool) {
+	for k, taken := range steps {
+		if finished = finished || taken > 0; taken == 0 {
+			taken = 2 * limits[k]
+		}
+		mean += math.Log(float64(taken)) / float64(len(steps))
+	}
+	return math.Exp(mean), finished
+}

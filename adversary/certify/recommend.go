@@ -1,0 +1,183 @@
+package certify
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"example.com/stalemate/proofs"
+	"example.com/stalemate/reference"
+)
+
+// A Recommendation is the fastest stepsizes that were proved. They are those of its Certificate.
+type Recommendation struct {
+	Result
+
+	// Speeds holds the steps taken to cut the residual to Tolerance times its first
+	// value, in runs of at most Horizon steps. It is empty if nothing was timed.
+	Speeds    []Speed
+	Tolerance float64
+	Horizon   int
+
+	// TailGain is set where the horizon is too short for a tight Tolerance. Speeds
+	// then show only the beginning of a run, and the choice rests on this instead:
+	// how many times fewer steps than the local rule's cut f by the same amount,
+	// once the stiff modes have died. It is a geometric mean over the schedules.
+	TailGain float64
+}
+
+// shares are the parts of an edge that are timed. Stability can end at the edge, so they keep clear of it.
+var shares = [...]float64{0.95, 0.8, 0.65, 0.5, 0.35, 0.2, 0.1}
+
+// clearly is the share of the steps that a rival must get below. One start cannot show less.
+const clearly = 0.96
+
+// Recommend looks for the per-agent stepsizes that converge fastest among those
+// that it can prove. It finds the edge of each certificate, along the local rule
+// and with the stepsizes free, and times runs at several distances inside each.
+// The runs begin at the problem's start, or near it if that is stationary. An
+// error means bad input, as for [Prove].
+func Recommend(ctx context.Context, p *reference.Problem, options Options) (Recommendation, error) {
+	s, err := newSearch(ctx, p, options)
+	if err != nil {
+		return Recommendation{}, err
+	}
+	baseline, err := localRule(p, baselineScale)
+	if err != nil {
+		return Recommendation{}, err
+	}
+	c := &contest{best: s.prove(proofs.LocalRule, baseline), pace: math.Inf(1)}
+	if c.best.Certificate == nil && !s.applies(proofs.Contraction) {
+		return Recommendation{Result: s.finish(Result{})}, nil
+	}
+	s.advance(0.1)
+	shown, deciding, tolerance := s.newRaces(baseline)
+	if shown == nil {
+		s.note("No run could be timed, because the residual does not fall from the start: give another start, or more effort.")
+		return Recommendation{Result: s.finish(c.best)}, nil
+	}
+	c.race, c.limits = deciding, deciding.fullLimits()
+	localSteps := c.time(baseline, c.limits)
+	localPace, _ := pace(localSteps, c.limits)
+	if c.best.Certificate != nil {
+		c.lead(c.best, localSteps)
+	}
+	c.enterAll()
+	if c.best.Certificate == nil {
+		return Recommendation{Result: s.finish(Result{})}, nil
+	}
+
+	s.advance(0.95)
+	stepsizes := c.best.Certificate.Stepsizes
+	if !c.best.Guarantee.Descent {
+		if stronger := s.prove(proofs.Signs, stepsizes); stronger.Certificate != nil {
+			c.best = stronger
+		}
+	}
+	r := Recommendation{Tolerance: tolerance, Horizon: shown.horizon}
+	if shown != deciding {
+		r.TailGain, localSteps = localPace/c.pace, shown.time(baseline, shown.fullLimits())
+	}
+	steps := shown.time(stepsizes, shown.fullLimits())
+	for k, l := range s.lanes() {
+		r.Speeds = append(r.Speeds, Speed{l.name, steps[k], localSteps[k]})
+	}
+	if ctx.Err() != nil {
+		r = Recommendation{}
+	}
+	r.Result = s.finish(c.best)
+	return r, nil
+}
+
+// A contest keeps the fastest stepsizes proved so far.
+type contest struct {
+	*race
+	best   Result
+	pace   float64
+	limits []int // by lane: the steps past which a rival is not worth timing
+}
+
+func (c *contest) lead(winner Result, steps []int) {
+	c.best = winner
+	c.pace, _ = pace(steps, c.limits)
+	for k, taken := range steps {
+		if c.limits[k] = c.horizon; taken > 0 {
+			c.limits[k] = min(c.horizon, 3*taken+10)
+		}
+	}
+}
+
+func (c *contest) enterAll() {
+	rule, prices := c.p.LocalRule(1), c.prices()
+	if c.applies(proofs.LocalRule) {
+		c.enter(edge{kind: proofs.LocalRule, direction: rule, scale: 1}, true)
+		c.enter(c.weightedEdge(prices))
+	}
+	c.advance(0.25)
+	if c.applies(proofs.Contraction) && c.hessian() != nil {
+		jacobi := slices.Repeat([]float64{1}, len(rule))
+		floats.Div(jacobi, c.ownCurvatures())
+		c.enter(c.contractionEdge(jacobi))
+	}
+	kind := proofs.Gain // wherever it applies, it proves all the stepsizes that signs does
+	if !c.applies(kind) {
+		kind = proofs.Signs
+	}
+	c.advance(0.55)
+	c.enter(c.tunedEdge(kind, rule, nil, 0))
+	c.advance(0.85)
+	c.enter(c.tunedEdge(kind, rule, prices, 0))
+}
+
+// prices returns 1/L_ii. A slow mode u decays at about u'Qu / Σ u_i²/γ_i, and where
+// its energy is evenly spread u_i² is about 1/L_ii. An agent with little
+// curvature of its own is priced by its strongest coupling.
+func (s *search) prices() []float64 {
+	prices := s.p.LocalRule(1)
+	for i := range prices {
+		if _, constants := s.p.Lipschitz().Row(i); len(constants) > 0 {
+			prices[i] = 1 / max(s.p.Lipschitz().At(i, i), slices.Max(constants)/100)
+		}
+	}
+	return prices
+}
+
+// weightedEdge returns the weighted certificate's stepsizes with the least Σ prices_i/γ_i.
+func (s *search) weightedEdge(prices []float64) (edge, bool) {
+	e, w := edge{kind: proofs.Weighted, direction: s.p.LocalRule(1), scale: 1}, loads(s.p)
+	if w == nil {
+		return edge{}, false
+	}
+	for _, price := range prices {
+		e.proof.Weights = append(e.proof.Weights, math.Sqrt(price))
+	}
+	for i, weight := range e.proof.Weights {
+		if load := w.RowDot(i, e.proof.Weights); load > 0 {
+			e.direction[i] = weight / load
+		}
+	}
+	return e, true
+}
+
+// enter times stepsizes ever further inside an edge, until they stop getting faster.
+func (c *contest) enter(e edge, found bool) {
+	previous := math.Inf(1)
+	for k := 0; found && k < len(shares) && c.ctx.Err() == nil; k++ {
+		stepsizes := e.within(shares[k])
+		steps := c.time(stepsizes, c.limits)
+		mean, finished := pace(steps, c.limits)
+		if c.ctx.Err() != nil || mean >= previous {
+			return
+		}
+		if finished {
+			previous = mean
+		}
+		if mean < clearly*c.pace {
+			if result, err := c.verify(e.kind, stepsizes, e.proof); err == nil {
+				c.lead(result, steps)
+			}
+		}
+	}
+}
