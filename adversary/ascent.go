@@ -60,7 +60,6 @@ func (h *hunt) findAscent() {
 		})
 		for _, c := range found[:min(len(found), 3)] {
 			if (round == 0 || round == rounds-1 || !h.least) && h.offer(c) {
-				h.leads = append(h.leads, c)
 				break
 			}
 		}
@@ -155,16 +154,16 @@ func (h *hunt) newClimbers(multiplier float64, goal adjoint.Goal, work float64) 
 		lead  *candidate
 	}
 	var plans []plan
-	room := memoryLimit
+	room := memoryLimit / 2
 	add := func(steps int, lead *candidate) {
-		if size := adjoint.Bytes(h.p, steps, order); size <= room {
+		if size := adjoint.Bytes(h.p, steps, order); size <= room && adjoint.ClimbCost*float64(steps)*adjoint.StepCost(h.p, order) <= 2*longestPass {
 			room -= size
 			plans = append(plans, plan{steps, lead})
 		}
 	}
 	add(1, nil)
-	for k := range h.leads[max(len(h.leads)-1, 0):] {
-		lead := &h.leads[len(h.leads)-1-k]
+	if len(h.leads) > 0 {
+		lead := &h.leads[len(h.leads)-1]
 		add(max(len(lead.moves), 3*width), lead)
 		add(max(len(lead.moves), 8*width), lead)
 	}

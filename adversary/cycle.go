@@ -17,7 +17,7 @@ import (
 const cycleWork = 6e9
 
 // findCycle looks for a periodic orbit that moves. In a hunt for the least
-// multiplier it walks up from the least that breaks in another way, and bisects.
+// multiplier it walks up until it finds one, and then follows that down.
 func (h *hunt) findCycle() {
 	centre := settle(h.ctx, h.p, h.p.Start(), cycleWork/100)
 	whole := h.meter
@@ -28,20 +28,27 @@ func (h *hunt) findCycle() {
 		h.cycleAt(1, centre, unstable, cycleWork)
 		return
 	}
-	const tries = 12
-	low, high := h.bound, math.Inf(1)
-	next := 2 * h.bound
+	// Each cycle found leads the search for one lower down, so a failure far
+	// below it is not final.
+	const tries = 16
+	next, drop := 2*h.bound, 0.3
 	if len(unstable) > 0 {
-		low, next = unstable[0].multiplier/1.05, 1.02*unstable[0].multiplier
+		next = min(1.02*unstable[0].multiplier, 4*next)
 	}
-	for try := 0; try < tries && high > 1.01*low && h.ctx.Err() == nil; try++ {
+	leads, found := unstable, false
+	for try := 0; try < tries && drop > 0.008 && h.ctx.Err() == nil; try++ {
 		h.meter = whole.part(0.3, 1).share(try, tries)
-		if next = roundUp(next); h.cycleAt(next, centre, unstable, cycleWork/4) {
-			high = next
-		} else {
-			low = next
+		cycle, ok := h.cycleAt(roundUp(next), centre, leads, cycleWork/8)
+		switch {
+		case ok:
+			leads, found = append([]candidate{cycle}, unstable...), true
+		case found:
+			drop /= 2
+		default:
+			next *= 1 + 0.05*math.Pow(2, min(float64(try), 5))
+			continue
 		}
-		next = min(math.Sqrt(low*high), low*(1+0.1*math.Pow(2, float64(try))))
+		next = max(leads[0].multiplier*math.Exp(-drop), math.Sqrt(leads[0].multiplier*h.bound))
 	}
 }
 
@@ -67,10 +74,10 @@ func (h *hunt) unstableAt(centre []float64) []candidate {
 	return found
 }
 
-// cycleAt reports whether it found a cycle at one multiplier. A cycle's period
+// cycleAt looks for a cycle at one multiplier. A cycle's period
 // never reads from before its own first step, so each lead is unrolled to
 // several lengths, and tried both as it is and after sweeps that stir it.
-func (h *hunt) cycleAt(multiplier float64, centre []float64, leads []candidate, work float64) bool {
+func (h *hunt) cycleAt(multiplier float64, centre []float64, leads []candidate, work float64) (cycle candidate, found bool) {
 	type plan struct {
 		steps, sweeps int
 		lead          *candidate
@@ -80,12 +87,14 @@ func (h *hunt) cycleAt(multiplier float64, centre []float64, leads []candidate, 
 	for k := range leads {
 		for _, spans := range []int{1, 2, 4, 8} {
 			period := len(leads[k].moves)
-			steps := (spans*width + period - 1) / period * period
-			plans = append(plans, plan{steps, 0, &leads[k]}, plan{steps, 40, &leads[k]})
+			if steps := (spans*width + period - 1) / period * period; spans == 1 || steps > plans[len(plans)-1].steps {
+				plans = append(plans, plan{steps, 0, &leads[k]}, plan{steps, 40, &leads[k]})
+			}
 		}
 	}
+	plain := plainSchedules(h.p)
 	for _, steps := range spread(max(5*width, 8), 16) {
-		plans = append(plans, plan{steps, 60, nil})
+		plans = append(plans, plan{steps, 60, nil}, plan{steps, 20 * (steps % 2), &candidate{moves: plain[len(plain)-1]}})
 	}
 	stepCost := adjoint.StepCost(h.p, h.options.Order)
 	allowed := h.budget(work, stepCost, 2000) / stepCost / float64(len(plans)) // steps for each plan
@@ -100,6 +109,8 @@ func (h *hunt) cycleAt(multiplier float64, centre []float64, leads []candidate, 
 			run.Scatter(random)
 		} else {
 			run.SetMoves(plan.lead.moves)
+		}
+		if plan.lead != nil && plan.lead.start != nil {
 			run.SetStart(plan.lead.start)
 		}
 		periods := int(allowed) / plan.steps
@@ -112,17 +123,21 @@ func (h *hunt) cycleAt(multiplier float64, centre []float64, leads []candidate, 
 	})
 	orbits = slices.DeleteFunc(orbits, func(o orbit) bool { return o.moves == nil || !o.closed && isQuadratic(h.p) })
 	slices.SortStableFunc(orbits, func(a, b orbit) int {
-		if a.closed != b.closed {
-			return map[bool]int{true: -1, false: 1}[a.closed]
+		switch {
+		case a.closed == b.closed:
+			return cmp.Compare(len(a.moves), len(b.moves))
+		case a.closed:
+			return -1
+		default:
+			return 1
 		}
-		return cmp.Compare(len(a.moves), len(b.moves))
 	})
 	for _, o := range orbits[:min(len(orbits), 4)] {
-		if h.offer(candidate{proofs.Cycle, multiplier, o.start, o.moves}) {
-			return min(h.broken, h.suspect) <= multiplier
+		if cycle = (candidate{proofs.Cycle, multiplier, o.start, o.moves}); h.offer(cycle) {
+			return cycle, min(h.broken, h.suspect) <= multiplier
 		}
 	}
-	return false
+	return candidate{}, false
 }
 
 // An orbit is a repeated run that keeps moving; its moves are nil if it does not.

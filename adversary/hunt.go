@@ -8,6 +8,7 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"example.com/stalemate/adversary/internal/adjoint"
 	"example.com/stalemate/proofs"
 	"example.com/stalemate/reference"
 )
@@ -37,6 +38,15 @@ type hunt struct {
 	leads []candidate
 }
 
+const (
+	// memoryLimit bounds the bytes that all tracks or climbers hold at once.
+	memoryLimit = 3 << 29
+	// largestState bounds the numbers in the last D+1 iterates.
+	largestState = 1 << 25
+	// longestPass bounds the work between two looks at the context.
+	longestPass = 5e8
+)
+
 // A candidate is a run that fails in floating point.
 type candidate struct {
 	claim      proofs.Claim
@@ -55,6 +65,10 @@ func newHunt(ctx context.Context, p *reference.Problem, stepsizes []float64, opt
 	scales, err := p.Scales(stepsizes)
 	if err != nil {
 		return nil, err
+	}
+	if p.Dim()*(p.LongestDelay()+1) > largestState {
+		return nil, fmt.Errorf("%d variables with delays up to %d are too many to search: their product may be at most %d",
+			p.Dim(), p.LongestDelay(), largestState)
 	}
 	if options.Effort == 0 {
 		options.Effort = 1
@@ -109,7 +123,9 @@ func (h *hunt) random(task ...int) *rand.Rand {
 }
 
 // span is the number of steps over which the network can hide information.
-func span(p *reference.Problem) int { return p.LongestDelay() + slices.Max(p.Spec().Gaps) + 1 }
+func span(p *reference.Problem) int {
+	return p.LongestDelay() + min(slices.Max(p.Spec().Gaps), adjoint.LongestRest) + 1
+}
 
 func (h *hunt) note(text string) {
 	if !slices.Contains(h.result.Notes, text) {

@@ -32,12 +32,8 @@ type modeSearch struct {
 	started int // tracks so far, which numbers their generators
 }
 
-const (
-	// memoryLimit bounds the bytes that all tracks or climbers hold at once.
-	memoryLimit = 3 << 29
-	// brisk is a rate, per span, that no user needs bettered.
-	brisk = 0.02
-)
+// brisk is a rate, per span, that no user needs bettered.
+const brisk = 0.02
 
 var legs = []leg{{250, 8, 0.3, 0.04}, {500, 16, 0.15, 0.02}, {800, 24, 0.1, 0.01}, {2000, 1, 0.03, 0.004}}
 
@@ -100,7 +96,7 @@ func plainSchedules(p *reference.Problem) [][]reference.Move {
 		return move
 	}
 	depth := p.LongestDelay()
-	if depth == 0 || float64(depth)*float64(p.Dim()) > memoryLimit/64 {
+	if depth == 0 {
 		return [][]reference.Move{{tooth(0)}}
 	}
 	schedules := [][]reference.Move{{tooth(0)}, {tooth(depth)}}

@@ -26,10 +26,12 @@ func (s *modeSearch) firstTracks() []*track {
 	room := memoryLimit / 2
 	start := func(period int, fast bool) {
 		size := s.generalLanes() * adjoint.Bytes(s.p, period, s.options.Order)
+		cost := adjoint.StepCost(s.system.Problem, s.options.Order)
 		if fast {
-			size = s.network.Bytes(period)
+			size, cost = s.network.Bytes(period), s.network.StepCost()
 		}
-		if room -= size; room >= 0 && s.ctx.Err() == nil {
+		if size <= room && float64(period)*cost <= longestPass && s.ctx.Err() == nil {
+			room -= size
 			tracks = append(tracks, s.newTrack(period, fast, 0))
 		}
 	}
@@ -77,7 +79,7 @@ func (s *modeSearch) nextTracks(ranked []*track, round int) []*track {
 			tracks = append(tracks, s.withRests(ranked[k]))
 		}
 	}
-	if round > 0 || s.system.StepCost() > 2e5 {
+	if round > 0 || s.system.StepCost() > 2e5 || best.cost > longestPass/16 {
 		return tracks
 	}
 	for _, period := range []int{best.period - 1, best.period + 1, 2*best.period - 1, 2*best.period + 1} {

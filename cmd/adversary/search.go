@@ -20,7 +20,7 @@ type searchCommand struct {
 	stepsizes stepsizeFlags
 	expect    expectation
 	out       string
-	stress stressFlags
+	stress    stressFlags
 	adversary adversaryFlags
 }
 

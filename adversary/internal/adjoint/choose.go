@@ -23,6 +23,9 @@ type lookahead struct {
 	gains           []float64
 }
 
+// LongestRest is the most steps in a row that a sweep lets an agent rest, whatever its gap.
+const LongestRest = 64
+
 var forbidden = math.Inf(-1)
 
 // choose is the forward pass. Each agent reconsiders its move at each step with
@@ -197,7 +200,7 @@ func (r *Run) restValues(t, i int) []float64 {
 }
 
 // restLimit is agent i's gap, as far as this run can use it.
-func (r *Run) restLimit(i int) int { return min(r.Problem.Gap(i), len(r.Moves), 256) }
+func (r *Run) restLimit(i int) int { return min(r.Problem.Gap(i), len(r.Moves), LongestRest) }
 
 // updateGain is what moving agent i to next at step t adds to the goal.
 func (r *Run) updateGain(t, i int, next []float64) float64 {

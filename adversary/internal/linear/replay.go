@@ -71,7 +71,9 @@ func (r *Replay) Grow(ctx context.Context, multiplier float64, state []float64, 
 	for len(sizes) < 8 || len(sizes)*r.steps < maxSteps {
 		moved := 0.0
 		for t := range r.steps {
-			moved += r.step(multiplier, t%len(r.moves), r.buffer[t*n:])
+			if moved += r.step(multiplier, t%len(r.moves), r.buffer[t*n:]); t%64 == 63 && ctx.Err() != nil {
+				break
+			}
 		}
 		if !(moved < math.MaxFloat64) {
 			return Growth{math.Log(math.MaxFloat64) / 2 / float64(r.steps), state, r.steps}
