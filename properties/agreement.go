@@ -1,0 +1,111 @@
+package properties
+
+import (
+	"context"
+	"fmt"
+	"slices"
+
+	"github.com/google/go-cmp/cmp"
+	"gonum.org/v1/gonum/floats"
+
+	"example.com/stalemate/properties/internal/arith"
+	"example.com/stalemate/properties/internal/rounding"
+	"example.com/stalemate/properties/internal/twin"
+)
+
+// comparedSteps is how far two runs that round differently are compared. The
+// bound on their distance can triple at each step, and soon says nothing.
+const comparedSteps = 12
+
+// Twin checks that the solver gives, bit for bit, the iterates of a literal
+// Algorithm 1 in which every agent keeps its own copy and receives messages. For a
+// solver that does its own arithmetic, use package conform.
+func Twin(ctx context.Context, s Subject, c Case) error {
+	p, err := follow(ctx, s, c)
+	if err != nil {
+		return err
+	}
+	literal, err := twin.Solve(ctx, c.Run, p.steps())
+	if err != nil {
+		return err
+	}
+	for t, x := range p.x {
+		for i := range c.Problem.Agents() {
+			if want, got := block(c.Problem, literal[t], i), block(c.Problem, x, i); !slices.Equal(want, got) {
+				return &Violation{"Algorithm 1", t, i, "x^[i](t) differs between agents that pass messages (−) and the solver (+):\n" + cmp.Diff(want, got)}
+			}
+		}
+	}
+	return nil
+}
+
+// ExactReplay checks that the solver's first steps are those of [proofs.Replay],
+// within what the rounding errors so far can have grown to.
+func ExactReplay(ctx context.Context, s Subject, c Case) error {
+	tr, err := newTrial(ctx, s, c)
+	if err != nil {
+		return err
+	}
+	iterates, err := tr.replay(ctx, min(c.Steps, comparedSteps))
+	if err != nil {
+		return err
+	}
+	p, err := tr.solve(ctx, len(iterates)-1)
+	if err != nil {
+		return err
+	}
+	want := make([][]estimate, len(iterates))
+	for t, iterate := range iterates {
+		x := make([]float64, len(iterate))
+		for k, value := range iterate {
+			x[k], _ = value.Float64()
+		}
+		for i := range c.Problem.Agents() {
+			want[t] = append(want[t], estimate{block(c.Problem, x, i), arith.Roundoff(1) * floats.Norm(block(c.Problem, x, i), 2)})
+		}
+	}
+	return agree(claim{"the exact replay", "x^[i](t) differs between exact arithmetic (−) and the solver (+)"}, want, p.estimates())
+}
+
+// An estimate is one block of an iterate, and a bound on its distance from the exact run's.
+type estimate struct {
+	X     []float64
+	Doubt float64
+}
+
+// estimates returns the iterates by t and i. A projection moves no two points
+// apart, so an update adds γ_i Σ_j L_ij times the doubts that it read, and its own rounding.
+func (p *path) estimates() [][]estimate {
+	all := make([][]estimate, len(p.x))
+	for t, x := range p.x {
+		for i, stepsize := range p.Stepsizes {
+			e := estimate{X: block(p.Problem, x, i)}
+			if t == 0 {
+				e.Doubt = rounding.Outside(p.Problem.Set(i), balls(e.X))
+			} else if e.Doubt = all[t-1][i].Doubt; !p.rests(t-1, i) {
+				sources, constants := p.Problem.Lipschitz().Row(i)
+				for k, j := range sources {
+					e.Doubt += stepsize * constants[k] * all[p.readAt(t-1, i, j)][j].Doubt
+				}
+				e.Doubt += p.update(t-1, i).toExact
+			}
+			all[t] = append(all[t], e)
+		}
+	}
+	return all
+}
+
+// agree reports the first block at which two runs cannot both be the exact run.
+func agree(c claim, want, got [][]estimate) error {
+	overlap := cmp.Comparer(func(a, b estimate) bool {
+		return !arith.Norm(arith.Minus(balls(a.X), balls(b.X))).Exceeds(ball{Radius: a.Doubt + b.Doubt})
+	})
+	for t := range min(len(want), len(got)) {
+		for i, a := range want[t] {
+			if b := got[t][i]; !slices.Equal(a.X, b.X) && !cmp.Equal(a, b, overlap) {
+				return &Violation{c.place, t, i, fmt.Sprintf("%s, and rounding explains at most %.2g:\n%s", c.formula, a.Doubt+b.Doubt, cmp.Diff(a.X, b.X))}
+			}
+		}
+	}
+	return nil
+}

@@ -1,0 +1,131 @@
+package stationary
+
+import (
+	"context"
+	"math"
+
+	"gonum.org/v1/gonum/mat"
+
+	"example.com/stalemate/properties/internal/arith"
+	"example.com/stalemate/properties/internal/rounding"
+	"example.com/stalemate/reference"
+)
+
+// A Survey is the shape of a problem as given stepsizes see it. Distances are
+// √(Σ_i ‖x^[i]‖²/γ_i), and gradients have the length √(Σ_i γ_i ‖g^[i]‖²).
+//
+// Let ξ be ∇f(y) plus any normal to X at y. Then y is within ‖ξ‖/Modulus of one of
+// the Points or Decoys, and f(y) is within ‖ξ‖²/(2·Modulus) of f there.
+type Survey struct {
+	// Modulus is 0, and there are no points, unless X* was found to be finite (Assumption 7).
+	Modulus        float64
+	StronglyConvex bool
+	// Points is X*.
+	Points []Point
+	// Decoys are stationary for the affine hull of a face of X, but not for X.
+	Decoys []Point
+}
+
+// A Point is within the distance Doubt of X.
+type Point struct {
+	X     []float64
+	Doubt float64
+}
+
+// largestSurveyed is the most variables for which dense eigenvalues are quick.
+const largestSurveyed = 256
+
+type surveyor struct {
+	p         *reference.Problem
+	f         *rounding.Objective
+	stepsizes []float64
+	roots     []float64     // √γ, by variable
+	least     *mat.SymDense // Γ^½ ∇²f Γ^½ is at least this everywhere, and equal to it if f is quadratic
+	greatest  float64       // bounds its norm everywhere
+	margin    float64       // bounds the error of an eigenvalue
+}
+
+// NewSurvey finds X* by a direct solve on each face of X, for a small quadratic or
+// least-squares problem without balls. For any other strongly convex problem it
+// uses synchronous projected gradient descent, and bounds the error afterwards.
+func NewSurvey(ctx context.Context, p *reference.Problem, f *rounding.Objective, stepsizes []float64) (Survey, error) {
+	if p.Dim() > largestSurveyed {
+		return Survey{}, nil
+	}
+	s := &surveyor{p: p, f: f, stepsizes: stepsizes}
+	for i, stepsize := range stepsizes {
+		for from, to := p.Block(i); from < to; from++ {
+			s.roots = append(s.roots, math.Sqrt(stepsize))
+		}
+	}
+	s.measureCurvature()
+	var eigen mat.EigenSym
+	if math.IsNaN(s.greatest) || math.IsInf(s.greatest, 0) || !eigen.Factorize(s.least, false) {
+		return Survey{}, nil
+	}
+	survey, enumerated := s.enumerate(ctx)
+	if modulus := eigen.Values(nil)[0] - s.margin; modulus > s.margin {
+		if !enumerated {
+			survey.Points = []Point{s.descend(ctx, modulus)}
+		}
+		survey = Survey{Modulus: modulus, StronglyConvex: true, Points: survey.Points}
+	}
+	return survey, ctx.Err()
+}
+
+func (s *surveyor) measureCurvature() {
+	n, terms := s.p.Dim(), 0
+	s.least = mat.NewSymDense(n, nil)
+	switch f := s.p.Objective().(type) {
+	case rounding.Quadratic:
+		for e := range f.Q().Entries() {
+			s.least.SetSym(e.Row, e.Column, s.roots[e.Row]*e.Value*s.roots[e.Column])
+		}
+		s.greatest = mat.Norm(s.least, 2)
+	case rounding.Regression:
+		leastCurvature := map[reference.Loss]float64{reference.LeastSquares: 1, reference.Logistic: 0, reference.Cauchy: -0.125}[f.Loss()]
+		for _, row := range f.A().Dense() {
+			for k := range row {
+				row[k] *= s.roots[k]
+				s.greatest += row[k] * row[k]
+			}
+			s.least.SymRankOne(s.least, leastCurvature, mat.NewVecDense(n, row))
+			terms++
+		}
+		for k, root := range s.roots {
+			s.least.SetSym(k, k, s.least.At(k, k)+f.Ridge()*root*root)
+			s.greatest += f.Ridge() * root * root
+		}
+	}
+	// The symmetric QR algorithm is backward stable, with a modest polynomial in n for its constant.
+	s.margin = arith.Roundoff(4*n*n+terms+8) * s.greatest
+	s.greatest += s.margin
+}
+
+// step takes a synchronous step with a share of each stepsize. It returns the
+// new point, the distance moved, and a bound on the error of both.
+func (s *surveyor) step(x []float64, share float64) (next []float64, moved, doubt float64) {
+	at := arith.Vector[arith.Ball](x)
+	for i, stepsize := range s.stepsizes {
+		from, to := s.p.Block(i)
+		target := arith.Along(at[from:to], arith.Ball{Mid: -share * stepsize}, s.f.Gradient(at, from, to))
+		for k, entry := range rounding.Project(s.p.Set(i), target) {
+			next = append(next, entry.Mid)
+			moved = math.Hypot(moved, (entry.Mid-x[from+k])/s.roots[from+k])
+			doubt = math.Hypot(doubt, entry.Radius/s.roots[from+k])
+		}
+	}
+	return next, moved, doubt
+}
+
+// descend relies on this: a step of length m, at the share 1/greatest, ends where ‖ξ‖ ≤ 2·greatest·m.
+func (s *surveyor) descend(ctx context.Context, modulus float64) Point {
+	const patience = 5000
+	x := make([]float64, s.p.Dim())
+	for k := 0; ; k++ {
+		next, moved, doubt := s.step(x, 1/s.greatest)
+		if x = next; moved <= doubt || k == patience || ctx.Err() != nil {
+			return Point{x, 2*s.greatest*(moved+doubt)/modulus + doubt}
+		}
+	}
+}

@@ -1,0 +1,182 @@
+package properties
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"example.com/stalemate/properties/internal/arith"
+	"example.com/stalemate/properties/internal/stationary"
+	"example.com/stalemate/reference"
+)
+
+// A pace is how fast a case must converge, from its conditioning. Lengths are those of [stationary.Survey].
+//
+// Take a window of W steps, long enough to hold every agent's last update and all
+// that it read, and let w² = Σ_t Σ_i ‖s^[i](t)‖²/γ_i over it. If α is the greatest
+// stepsize as a share of its bound, then V falls by at least (1 − α)w² in the window.
+// At its end some ξ = ∇f + a normal to X has ‖ξ‖ ≤ gain·w, and V − f ≤ αw². So V is
+// within (gain²/2μ + α)w² of f at a point of the survey, which is K times its fall.
+type pace struct {
+	*trial
+	stationary.Survey
+	window int     // W
+	room   float64 // 1 − α
+	gain   float64
+	k      float64 // K, which is +Inf where X* is not known to be finite
+	depth  float64 // at least f(x(0)) − inf f
+}
+
+func newPace(ctx context.Context, s Subject, c Case) (*pace, error) {
+	tr, err := newTrial(ctx, s, c)
+	if err != nil {
+		return nil, err
+	}
+	if err := tr.requireRule(); err != nil {
+		return nil, err
+	}
+	p := c.Problem
+	if recorded, is := c.Schedule.(*reference.Recorded); is {
+		if err := p.CheckRepeated(recorded); err != nil {
+			return nil, undecided("the schedule cannot be repeated: %w", err)
+		}
+	}
+	floor, err := tr.floor()
+	if err != nil {
+		return nil, err
+	}
+	pc := &pace{trial: tr, k: math.Inf(1), depth: tr.objective.Value(balls(c.Start)).Upper() - floor}
+	if pc.Survey, err = stationary.NewSurvey(ctx, p, tr.objective, c.Stepsizes); err != nil {
+		return nil, err
+	}
+	squares := 0.0
+	for i, row := range tr.lipschitz {
+		for j, l := range row {
+			span := p.Gap(i) + 1
+			if _, linked := p.LinkIndex(i, j); linked {
+				span += p.Delay(i, j)
+			}
+			pc.window = max(pc.window, span)
+			squares += (c.Stepsizes[i] * l) * (c.Stepsizes[j] * l) * float64(span)
+		}
+	}
+	scales, err := p.Scales(c.Stepsizes)
+	if err != nil {
+		return nil, err
+	}
+	slack := arith.Roundoff(p.Agents()*p.Agents() + 16)
+	pc.room, pc.gain = 1-slices.Max(scales)-slack, (1+math.Sqrt(squares))*(1+slack)
+	if pc.room > 0 && pc.Modulus > 0 {
+		pc.k = (pc.gain*pc.gain/(2*pc.Modulus) + 1) / pc.room
+	}
+	return pc, nil
+}
+
+// horizon returns a number of steps within which some window has w ≤ target. If f is strongly convex, all later ones do.
+func (pc *pace) horizon(target float64) float64 {
+	if !(pc.room > 0) {
+		return math.Inf(1)
+	}
+	// Each window above the target takes at least this share of the depth.
+	share := pc.room * target * target / pc.depth
+	windows, folds := 1/share, (pc.k+1)*(2+max(0, -math.Log(share)))
+	if pc.StronglyConvex {
+		windows = folds
+	} else if pc.Modulus > 0 {
+		// V nears each stationary value geometrically, and leaves it as fast.
+		windows = min(windows, 2*folds*float64(len(pc.Points)+len(pc.Decoys)))
+	}
+	return (windows + 2) * float64(pc.window)
+}
+
+// extend runs the solver for longer and longer, until visit is done with a path.
+func (pc *pace) extend(ctx context.Context, limit int, visit func(*path) (done bool, err error)) error {
+	const mostNumbers = 1 << 24
+	limit = min(limit, mostNumbers/pc.Problem.Dim())
+	if 4*pc.window > limit {
+		return undecided("a window of %d steps is too long to follow", pc.window)
+	}
+	for steps := min(max(128, 4*pc.window), limit); ; steps = min(4*steps, limit) {
+		p, err := pc.solve(ctx, steps)
+		if err != nil {
+			return err
+		}
+		if p.steps() < steps {
+			if !(pc.distance(p.x[p.steps()], p.x[0]) > 2*math.Sqrt(float64(steps)*pc.depth/max(pc.room, arith.Roundoff(1)))) {
+				return undecided("the iterates are too large for float64")
+			}
+			return &Violation{"Theorem 1", p.steps(), none, "the steps must go to zero, but the iterates pass 1e100"}
+		}
+		if done, err := visit(p); done || err != nil {
+			return err
+		}
+		if steps == limit {
+			return undecided("the run is too slow to show its limit in %d steps", limit)
+		}
+	}
+}
+
+// distance returns √(Σ_i ‖a^[i] − b^[i]‖²/γ_i).
+func (pc *pace) distance(a, b []float64) float64 {
+	sum := 0.0
+	for i, stepsize := range pc.Stepsizes {
+		for from, to := pc.Problem.Block(i); from < to; from++ {
+			sum += (a[from] - b[from]) * (a[from] - b[from]) / stepsize
+		}
+	}
+	return math.Sqrt(sum)
+}
+
+// motion returns w for the window that ends at time t.
+func (pc *pace) motion(p *path, t int) float64 {
+	w := 0.0
+	for k := t - pc.window; k < t; k++ {
+		w = math.Hypot(w, pc.distance(p.x[k+1], p.x[k]))
+	}
+	return w
+}
+
+// A certificate bounds how far x(t) is from stationary, from each agent's last update
+// before t. Let y be the point that those updates give without rounding.
+type certificate struct {
+	offsets  []float64 // ‖x^[i](t) − y^[i]‖
+	slopes   []float64 // ‖ξ^[i]‖ at y
+	rounding []float64 // the part of each slope that is due to rounding
+}
+
+// certify needs every agent to have updated before t. If agent i last did at k, with
+// the gradient g, then (x^[i](k) − y^[i])/γ_i − g is normal to X_i at y^[i].
+func (p *path) certify(t int) certificate {
+	agents := p.Problem.Agents()
+	c := certificate{make([]float64, agents), make([]float64, agents), make([]float64, agents)}
+	last := make([]int, agents)
+	for i := range last {
+		for last[i] = t - 1; p.rests(last[i], i); {
+			last[i]--
+		}
+		c.offsets[i] = p.update(last[i], i).toExact
+	}
+	gap := func(then, j int) float64 {
+		return arith.Norm(arith.Minus(balls(block(p.Problem, p.x[t], j)), balls(block(p.Problem, p.x[then], j)))).Upper()
+	}
+	for i, stepsize := range p.Stepsizes {
+		slope, rounding := gap(last[i], i)/stepsize, c.offsets[i]/stepsize
+		for j, l := range p.lipschitz[i] {
+			if l != 0 {
+				slope += l * gap(p.readAt(last[i], i, j), j)
+				rounding += l * c.offsets[j]
+			}
+		}
+		c.slopes[i], c.rounding[i] = (slope+rounding)*(1+arith.Roundoff(agents+4)), rounding
+	}
+	return c
+}
+
+// scaled returns √(Σ_i γ_i^power · values[i]²): a distance for the power −1, and a slope for 1.
+func (pc *pace) scaled(values []float64, power float64) float64 {
+	length := 0.0
+	for i, value := range values {
+		length = math.Hypot(length, value*math.Pow(pc.Stepsizes[i], power/2))
+	}
+	return length * (1 + arith.Roundoff(len(values)+4))
+}

@@ -1,0 +1,145 @@
+package properties
+
+import (
+	"context"
+	"fmt"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"example.com/stalemate/properties/internal/arith"
+	"example.com/stalemate/properties/internal/rounding"
+	"example.com/stalemate/reference"
+)
+
+// Assumption1 checks what the product form of X is for: however stale their
+// reads, the agents' own blocks make up a point x(t) of X at every step.
+func Assumption1(ctx context.Context, s Subject, c Case) error {
+	p, err := follow(ctx, s, c)
+	if err != nil {
+		return err
+	}
+	feasible := claim{"Assumption 1", "the distance from x^[i](t) to X_i is 0"}
+	var j judge[ball]
+	for i := 0; i < c.Problem.Agents() && ctx.Err() == nil; i++ {
+		set := c.Problem.Set(i)
+		allowed := rounding.Outside(set, balls(block(c.Problem, c.Start, i)))
+		for t := range p.steps() {
+			if !p.rests(t, i) {
+				allowed = p.update(t, i).toSet
+			}
+			x := balls(block(c.Problem, p.x[t+1], i))
+			j.atMost(feasible, t+1, i, arith.Norm(arith.Minus(x, rounding.Project(set, x))), ball{Radius: allowed})
+		}
+	}
+	if err := ctx.Err(); err != nil {
+		return err
+	}
+	return j.err
+}
+
+// Projection checks the laws of each Π onto X_i: it lands in the set as that is
+// defined, is idempotent, makes an obtuse angle with every point of the set, and
+// is firmly nonexpansive.
+func Projection(ctx context.Context, s Subject, c Case) error {
+	return probed(ctx, s, c, func(pr *probe, x []float64) {
+		for i := range c.Problem.Agents() {
+			set, y, z := c.Problem.Set(i), pr.offset(i), pr.offset(i)
+			floats.Add(y, block(c.Problem, x, i))
+			floats.Add(z, y)
+			law := func(formula string) claim {
+				return claim{"the projection", fmt.Sprintf("%s for y = %v", formula, y)}
+			}
+			py, pz := rounding.Project(set, balls(y)), rounding.Project(set, balls(z))
+			for _, breach := range breaches(set, py) {
+				pr.atMost(law("Π[y] meets the constraints of X_i"), none, i, breach, ball{})
+			}
+			pr.atMost(law("‖Π[Π[y]] − Π[y]‖ = 0"), none, i, arith.Norm(arith.Minus(rounding.Project(set, py), py)), ball{})
+			for _, w := range append(extremePoints(set, pr.offset(i)), pz) {
+				pr.atMost(law("⟨y − Π[y], w − Π[y]⟩ ≤ 0 at each w in X_i"), none, i,
+					arith.Dot(arith.Minus(balls(y), py), arith.Minus(w, py)), ball{})
+			}
+			apart := arith.Minus(py, pz)
+			pr.atMost(law("‖Π[y] − Π[z]‖² ≤ ⟨Π[y] − Π[z], y − z⟩"), none, i,
+				arith.Dot(apart, apart), arith.Dot(apart, arith.Minus(balls(y), balls(z))))
+		}
+	})
+}
+
+func center(set reference.Ball, dim int) []ball {
+	c := make([]float64, dim)
+	copy(c, set.Center)
+	return balls(c)
+}
+
+// breaches returns numbers that are at most 0 on a set, without using its projection.
+func breaches(set reference.Set, x []ball) []ball {
+	var all []ball
+	switch set := set.(type) {
+	case reference.Box:
+		for k := range x {
+			if finite(set.Lower[k]) {
+				all = append(all, ball{Mid: set.Lower[k]}.Sub(x[k]))
+			}
+			if finite(set.Upper[k]) {
+				all = append(all, x[k].Sub(ball{Mid: set.Upper[k]}))
+			}
+		}
+	case reference.Ball:
+		all = append(all, arith.Norm(arith.Minus(x, center(set, len(x)))).Sub(ball{Mid: set.Radius}))
+	case reference.Simplex:
+		surplus := ball{Mid: -set.Total}
+		for _, entry := range x {
+			all, surplus = append(all, ball{}.Sub(entry)), surplus.Add(entry)
+		}
+		all = append(all, surplus, ball{}.Sub(surplus))
+	}
+	return all
+}
+
+// extremePoints returns points on the boundary of a set in the direction v, without using its projection.
+func extremePoints(set reference.Set, v []float64) [][]ball {
+	switch set := set.(type) {
+	case reference.Box:
+		corner := make([]float64, len(v))
+		for k := range v {
+			if corner[k] = set.Upper[k]; v[k] < 0 {
+				corner[k] = set.Lower[k]
+			}
+		}
+		if !slices.ContainsFunc(corner, func(c float64) bool { return !finite(c) }) {
+			return [][]ball{balls(corner)}
+		}
+	case reference.Ball:
+		return [][]ball{arith.Along(center(set, len(v)), ball{Mid: set.Radius}.Div(arith.Norm(balls(v))), balls(v))}
+	case reference.Simplex:
+		vertex := make([]ball, len(v))
+		vertex[floats.MaxIdx(v)].Mid = set.Total
+		return [][]ball{vertex}
+	}
+	return nil
+}
+
+// residual returns ‖x^[i] − Π[x^[i] − γ ∇^[i] f(x)]‖.
+func (tr *trial) residual(x []ball, i int, gamma float64) ball {
+	own := block(tr.Problem, x, i)
+	return arith.Norm(arith.Minus(own, rounding.Project(tr.Problem.Set(i), arith.Along(own, ball{Mid: -gamma}, tr.gradient(x, i)))))
+}
+
+// Lemma2 checks, with the case's stepsizes and with others on both sides of 1, that
+//
+//	‖x^[i] − Π[x^[i] − ∇^[i] f(x)]‖ ≤ max{1, 1/γ} ‖x^[i] − Π[x^[i] − γ ∇^[i] f(x)]‖.
+func Lemma2(ctx context.Context, s Subject, c Case) error {
+	return probed(ctx, s, c, func(pr *probe, point []float64) {
+		x := balls(point)
+		for i, stepsize := range c.Stepsizes {
+			// The lemma is for a point of X_i, and x may be a rounding away. Both residuals are nonexpansive in x^[i].
+			outside := rounding.Outside(c.Problem.Set(i), block(c.Problem, x, i))
+			unit := pr.residual(x, i, 1).Widen(2 * outside)
+			for _, gamma := range []float64{stepsize, 0.75, 4} {
+				lemma := claim{"Lemma 2", fmt.Sprintf("the residual is at most max{1, 1/γ} times that with γ = %v", gamma)}
+				pr.atMost(lemma, none, i, unit, pr.residual(x, i, gamma).Widen(2*outside).Div(ball{Mid: min(1, gamma)}))
+			}
+		}
+	})
+}
