@@ -66,6 +66,10 @@ func (pc *pace) settles(p *path) (bool, error) {
 			"the steps must go to zero, and on this problem fall to %.3g of their first size within %.0f steps, but they are still at %.3g of it",
 			settled, pc.horizon(target), least/first)}
 	}
+	// Giving up early on a run that can neither pass nor fail in time only saves work.
+	if end >= 512 && pc.horizon(settled*first) > longestRun && math.Pow(last/largest, 4*longestRun/float64(end)) > settled {
+		return false, undecided("the run is too slow to show its limit in %d steps", longestRun)
+	}
 	return false, nil
 }
 

@@ -8,7 +8,7 @@ import (
 
 	"example.com/stalemate/proofs"
 	"example.com/stalemate/properties/internal/arith"
-	"example.com/stalemate/properties/internal/rounding"
+	"example.com/stalemate/properties/internal/enclose"
 	"example.com/stalemate/properties/internal/stationary"
 )
 
@@ -105,12 +105,12 @@ type exactForm struct {
 func newExactForm(tr *trial) exactForm {
 	var form exactForm
 	switch f := tr.Problem.Objective().(type) {
-	case rounding.Quadratic:
+	case enclose.Quadratic:
 		form.r = arith.Vector[exact](f.R())
 		for _, row := range f.Q().Dense() {
 			form.q = append(form.q, arith.Vector[exact](row))
 		}
-	case rounding.Regression:
+	case enclose.Regression:
 		var columns [][]exact
 		for _, column := range f.A().Transpose().Dense() {
 			columns = append(columns, arith.Vector[exact](column))

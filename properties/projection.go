@@ -8,7 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"example.com/stalemate/properties/internal/arith"
-	"example.com/stalemate/properties/internal/rounding"
+	"example.com/stalemate/properties/internal/enclose"
 	"example.com/stalemate/reference"
 )
 
@@ -23,13 +23,13 @@ func Assumption1(ctx context.Context, s Subject, c Case) error {
 	var j judge[ball]
 	for i := 0; i < c.Problem.Agents() && ctx.Err() == nil; i++ {
 		set := c.Problem.Set(i)
-		allowed := rounding.Outside(set, balls(block(c.Problem, c.Start, i)))
+		allowed := enclose.Outside(set, balls(block(c.Problem, c.Start, i)))
 		for t := range p.steps() {
 			if !p.rests(t, i) {
 				allowed = p.update(t, i).toSet
 			}
 			x := balls(block(c.Problem, p.x[t+1], i))
-			j.atMost(feasible, t+1, i, arith.Norm(arith.Minus(x, rounding.Project(set, x))), ball{Radius: allowed})
+			j.atMost(feasible, t+1, i, arith.Norm(arith.Minus(x, enclose.Project(set, x))), ball{Radius: allowed})
 		}
 	}
 	if err := ctx.Err(); err != nil {
@@ -50,11 +50,11 @@ func Projection(ctx context.Context, s Subject, c Case) error {
 			law := func(formula string) claim {
 				return claim{"the projection", fmt.Sprintf("%s for y = %v", formula, y)}
 			}
-			py, pz := rounding.Project(set, balls(y)), rounding.Project(set, balls(z))
+			py, pz := enclose.Project(set, balls(y)), enclose.Project(set, balls(z))
 			for _, breach := range breaches(set, py) {
 				pr.atMost(law("Π[y] meets the constraints of X_i"), none, i, breach, ball{})
 			}
-			pr.atMost(law("‖Π[Π[y]] − Π[y]‖ = 0"), none, i, arith.Norm(arith.Minus(rounding.Project(set, py), py)), ball{})
+			pr.atMost(law("‖Π[Π[y]] − Π[y]‖ = 0"), none, i, arith.Norm(arith.Minus(enclose.Project(set, py), py)), ball{})
 			for _, w := range append(extremePoints(set, pr.offset(i)), pz) {
 				pr.atMost(law("⟨y − Π[y], w − Π[y]⟩ ≤ 0 at each w in X_i"), none, i,
 					arith.Dot(arith.Minus(balls(y), py), arith.Minus(w, py)), ball{})
@@ -123,7 +123,7 @@ func extremePoints(set reference.Set, v []float64) [][]ball {
 // residual returns ‖x^[i] − Π[x^[i] − γ ∇^[i] f(x)]‖.
 func (tr *trial) residual(x []ball, i int, gamma float64) ball {
 	own := block(tr.Problem, x, i)
-	return arith.Norm(arith.Minus(own, rounding.Project(tr.Problem.Set(i), arith.Along(own, ball{Mid: -gamma}, tr.gradient(x, i)))))
+	return arith.Norm(arith.Minus(own, enclose.Project(tr.Problem.Set(i), arith.Along(own, ball{Mid: -gamma}, tr.gradient(x, i)))))
 }
 
 // Lemma2 checks, with the case's stepsizes and with others on both sides of 1, that
@@ -134,7 +134,7 @@ func Lemma2(ctx context.Context, s Subject, c Case) error {
 		x := balls(point)
 		for i, stepsize := range c.Stepsizes {
 			// The lemma is for a point of X_i, and x may be a rounding away. Both residuals are nonexpansive in x^[i].
-			outside := rounding.Outside(c.Problem.Set(i), block(c.Problem, x, i))
+			outside := enclose.Outside(c.Problem.Set(i), block(c.Problem, x, i))
 			unit := pr.residual(x, i, 1).Widen(2 * outside)
 			for _, gamma := range []float64{stepsize, 0.75, 4} {
 				lemma := claim{"Lemma 2", fmt.Sprintf("the residual is at most max{1, 1/γ} times that with γ = %v", gamma)}

@@ -6,7 +6,7 @@ import (
 	"math"
 
 	"example.com/stalemate/properties/internal/arith"
-	"example.com/stalemate/properties/internal/rounding"
+	"example.com/stalemate/properties/internal/enclose"
 )
 
 // A trace holds the quantities of the appendix for one run, in one kind of arithmetic.
@@ -91,7 +91,7 @@ func (p *path) trace(ctx context.Context) (*trace[ball], error) {
 		// Let y be the exact update, within ε of x(t+1), and let x(t) be within δ of a
 		// point z of the set. Then ⟨x(t) − γg − y, z − y⟩ ≤ 0 gives
 		// ⟨s, g⟩ + ‖s‖²/γ ≤ (ε + δ)(‖g‖ + (2‖s‖ + ε)/γ).
-		outside := rounding.Outside(p.Problem.Set(i), block(p.Problem, tr.iterates[0], i))
+		outside := enclose.Outside(p.Problem.Set(i), block(p.Problem, tr.iterates[0], i))
 		for t := range p.steps() {
 			if err := ctx.Err(); err != nil {
 				return nil, err

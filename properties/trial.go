@@ -8,7 +8,7 @@ import (
 	"slices"
 
 	"example.com/stalemate/properties/internal/arith"
-	"example.com/stalemate/properties/internal/rounding"
+	"example.com/stalemate/properties/internal/enclose"
 	"example.com/stalemate/reference"
 )
 
@@ -16,7 +16,7 @@ import (
 type trial struct {
 	Case
 	subject   Subject
-	objective *rounding.Objective
+	objective *enclose.Objective
 	lipschitz [][]float64
 }
 
@@ -30,7 +30,7 @@ func newTrial(ctx context.Context, s Subject, c Case) (*trial, error) {
 	if err := c.Problem.CheckSchedule(c.Schedule, c.Steps); err != nil {
 		return nil, err
 	}
-	objective, known := rounding.NewObjective(c.Problem.Objective())
+	objective, known := enclose.NewObjective(c.Problem.Objective())
 	if !known {
 		return nil, undecided("no bound is known on the rounding errors of a %T", c.Problem.Objective())
 	}

@@ -9,7 +9,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"example.com/stalemate/properties/internal/arith"
-	"example.com/stalemate/properties/internal/rounding"
+	"example.com/stalemate/properties/internal/enclose"
 	"example.com/stalemate/reference"
 )
 
@@ -186,7 +186,7 @@ func (s *surveyor) distanceToHull(f face, x []float64) float64 {
 		if _, isSimplex := s.p.Set(i).(reference.Simplex); isSimplex {
 			from, to := s.p.Block(i)
 			miss := math.Abs(floats.Sum(x[from:to]) - floats.Sum(f.origin[from:to]))
-			distance += (miss + rounding.Projection(s.p.Set(i), to-from, floats.Norm(x[from:to], 1))) / s.roots[from]
+			distance += (miss + enclose.Projection(s.p.Set(i), to-from, floats.Norm(x[from:to], 1))) / s.roots[from]
 		}
 	}
 	return distance

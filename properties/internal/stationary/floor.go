@@ -4,7 +4,7 @@ import (
 	"math"
 
 	"example.com/stalemate/properties/internal/arith"
-	"example.com/stalemate/properties/internal/rounding"
+	"example.com/stalemate/properties/internal/enclose"
 	"example.com/stalemate/reference"
 )
 
@@ -14,9 +14,9 @@ const largestEliminated = 64
 // Floor returns a lower bound on f over X, or −Inf if it knows none.
 func Floor(p *reference.Problem) float64 {
 	switch f := p.Objective().(type) {
-	case rounding.Regression:
+	case enclose.Regression:
 		return 0
-	case rounding.Quadratic:
+	case enclose.Quadratic:
 		return max(freeMinimum(f), floorOnBoundedSets(p, f))
 	}
 	return math.Inf(-1)
@@ -24,7 +24,7 @@ func Floor(p *reference.Problem) float64 {
 
 // freeMinimum returns the infimum over all of space, found exactly by completing
 // one square after another, and rounded down.
-func freeMinimum(f rounding.Quadratic) float64 {
+func freeMinimum(f enclose.Quadratic) float64 {
 	n := len(f.R())
 	if n > largestEliminated {
 		return math.Inf(-1)
@@ -64,14 +64,14 @@ func freeMinimum(f rounding.Quadratic) float64 {
 }
 
 // floorOnBoundedSets gives every term of f its worst sign and size.
-func floorOnBoundedSets(p *reference.Problem, f rounding.Quadratic) float64 {
+func floorOnBoundedSets(p *reference.Problem, f enclose.Quadratic) float64 {
 	var reach []float64
 	for i := range p.Agents() {
 		from, to := p.Block(i)
 		for k := range to - from {
 			extent := extent(p.Set(i), k)
 			// A float64 projection may land just outside its set.
-			reach = append(reach, extent+rounding.Projection(p.Set(i), to-from, 4*extent))
+			reach = append(reach, extent+enclose.Projection(p.Set(i), to-from, 4*extent))
 		}
 	}
 	depth := 0.0

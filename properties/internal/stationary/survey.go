@@ -7,7 +7,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"example.com/stalemate/properties/internal/arith"
-	"example.com/stalemate/properties/internal/rounding"
+	"example.com/stalemate/properties/internal/enclose"
 	"example.com/stalemate/reference"
 )
 
@@ -37,7 +37,7 @@ const largestSurveyed = 256
 
 type surveyor struct {
 	p         *reference.Problem
-	f         *rounding.Objective
+	f         *enclose.Objective
 	stepsizes []float64
 	roots     []float64     // √γ, by variable
 	least     *mat.SymDense // Γ^½ ∇²f Γ^½ is at least this everywhere, and equal to it if f is quadratic
@@ -48,7 +48,7 @@ type surveyor struct {
 // NewSurvey finds X* by a direct solve on each face of X, for a small quadratic or
 // least-squares problem without balls. For any other strongly convex problem it
 // uses synchronous projected gradient descent, and bounds the error afterwards.
-func NewSurvey(ctx context.Context, p *reference.Problem, f *rounding.Objective, stepsizes []float64) (Survey, error) {
+func NewSurvey(ctx context.Context, p *reference.Problem, f *enclose.Objective, stepsizes []float64) (Survey, error) {
 	if p.Dim() > largestSurveyed {
 		return Survey{}, nil
 	}
@@ -77,12 +77,12 @@ func (s *surveyor) measureCurvature() {
 	n, terms := s.p.Dim(), 0
 	s.least = mat.NewSymDense(n, nil)
 	switch f := s.p.Objective().(type) {
-	case rounding.Quadratic:
+	case enclose.Quadratic:
 		for e := range f.Q().Entries() {
 			s.least.SetSym(e.Row, e.Column, s.roots[e.Row]*e.Value*s.roots[e.Column])
 		}
 		s.greatest = mat.Norm(s.least, 2)
-	case rounding.Regression:
+	case enclose.Regression:
 		leastCurvature := map[reference.Loss]float64{reference.LeastSquares: 1, reference.Logistic: 0, reference.Cauchy: -0.125}[f.Loss()]
 		for _, row := range f.A().Dense() {
 			for k := range row {
@@ -109,7 +109,7 @@ func (s *surveyor) step(x []float64, share float64) (next []float64, moved, doub
 	for i, stepsize := range s.stepsizes {
 		from, to := s.p.Block(i)
 		target := arith.Along(at[from:to], arith.Ball{Mid: -share * stepsize}, s.f.Gradient(at, from, to))
-		for k, entry := range rounding.Project(s.p.Set(i), target) {
+		for k, entry := range enclose.Project(s.p.Set(i), target) {
 			next = append(next, entry.Mid)
 			moved = math.Hypot(moved, (entry.Mid-x[from+k])/s.roots[from+k])
 			doubt = math.Hypot(doubt, entry.Radius/s.roots[from+k])

@@ -1,7 +1,7 @@
-// Package rounding bounds what float64 can do to f, to its gradient and to one
-// update of Algorithm 1. The bounds hold for any order of summation, with or
-// without fused operations, so they hold for other people's solvers too.
-package rounding
+// Package enclose gives balls that hold the exact values of f, of its gradient and
+// of projections. The radii hold for any order of summation, with or without fused
+// operations, so they also bound the errors of other people's solvers.
+package enclose
 
 import (
 	"math"

@@ -1,0 +1,9 @@
+// Package generate makes cases for package properties, with pgregory.net/rapid.
+//
+//   - [Cases] draws a whole case, from [Problems], [Stepsizes] and [Schedules].
+//   - [Adversarial] gives a case schedules from package adversary, since random
+//     ones are far from the worst.
+//
+// Every problem meets Assumptions 1 to 5, and every schedule stays admissible
+// when its rows repeat.
+package generate

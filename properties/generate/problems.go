@@ -1,0 +1,240 @@
+package generate
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+	"pgregory.net/rapid"
+
+	"example.com/stalemate/properties/internal/draft"
+	"example.com/stalemate/reference"
+)
+
+// A family is a kind of objective. Each is built from a matrix of terms B.
+type family int
+
+const (
+	definite     family = iota // Q = B'B + I
+	aligned                    // Q = B'B with B ≥ 0: every stale read errs the same way, and the descent inequality is nearly tight
+	singular                   // Q = B'B with fewer terms than variables
+	indefinite                 // Q = B'SB for signs S, on bounded sets
+	leastSquares               // A = B, as in the rest
+	logistic
+	cauchy
+)
+
+var losses = map[family]reference.Loss{leastSquares: reference.LeastSquares, logistic: reference.Logistic, cauchy: reference.Cauchy}
+
+// A builder fills in a draft. Its matrices are small integers times powers of
+// two, so that a singular Q is exactly singular, with r exactly in its range.
+type builder struct {
+	*rapid.T
+	draft.Draft
+	basic  bool
+	family family
+	units  []float64 // the natural length of each agent's variables
+}
+
+// Problems draws problems with a start: uneven blocks, dense and sparse coupling,
+// every objective and set of package reference, convex, singular and indefinite,
+// well and badly scaled, with one-way delays, stragglers and gaps.
+func Problems(options Options) *rapid.Generator[*reference.Problem] {
+	if options.MaxAgents < 1 {
+		options.MaxAgents = 12
+	}
+	return rapid.Custom(func(t *rapid.T) *reference.Problem {
+		b := &builder{T: t, basic: options.Basic}
+		if b.family = oneOf(t, definite, aligned, indefinite, singular); !b.basic && oneIn(t, 3) {
+			b.family = oneOf(t, leastSquares, logistic, cauchy)
+		}
+		b.drawAgents(options.MaxAgents)
+		b.drawObjective()
+		b.drawSets()
+		b.drawNetwork()
+		p, err := b.Problem()
+		if err != nil {
+			t.Fatalf("the generated problem is malformed: %v", err)
+		}
+		return p
+	})
+}
+
+func (b *builder) drawAgents(most int) {
+	// The greater of two draws makes up for rapid's liking for the least.
+	b.Agents = make([]draft.Agent, max(between(b.T, 1, most), between(b.T, 1, min(most, 3))))
+	uneven, badlyScaled := !b.basic && oneIn(b.T, 2), oneIn(b.T, 5)
+	for i := range b.Agents {
+		size, unit := 1, 1.0
+		if uneven {
+			size = between(b.T, 1, 3)
+		}
+		if badlyScaled {
+			unit = math.Ldexp(1, 2*between(b.T, -5, 5))
+		}
+		b.Agents[i].Start, b.units = make([]float64, size), append(b.units, unit)
+	}
+}
+
+// drawTerms returns B. Each row involves all agents, two of them, or one.
+func (b *builder) drawTerms() [][]float64 {
+	agents := len(b.Agents)
+	everyone := draft.Count(agents)
+	n := len(b.Variables(everyone...))
+	var groups [][]int
+	switch shape := oneOf(b.T, "dense", "chain", "star", "scattered"); shape {
+	case "dense":
+		for range between(b.T, 1, n+1) {
+			groups = append(groups, everyone)
+		}
+	default:
+		for i := range agents {
+			other := max(i-1, 0)
+			if shape == "star" {
+				other = 0
+			} else if shape == "scattered" {
+				other = between(b.T, 0, agents-1)
+			}
+			for range b.Agents[i].Start {
+				groups = append(groups, []int{i, other})
+			}
+		}
+	}
+	if b.family == singular && len(groups) >= n {
+		groups = groups[len(groups)-max(n-1, 1):]
+	}
+	terms := draft.Table[float64](len(groups), n)
+	for row, group := range groups {
+		for _, i := range group {
+			for _, k := range b.Variables(i) {
+				entry := oneOf(b.T, 1.0, -1, 2, -2, 3, -3, 0)
+				if b.family == aligned {
+					entry = oneOf(b.T, 2.0, 3, 1)
+				}
+				terms[row][k] = entry / b.units[i]
+			}
+		}
+	}
+	return terms
+}
+
+func (b *builder) drawObjective() {
+	terms := b.drawTerms()
+	targets := make([]float64, len(terms))
+	for k := range targets {
+		if targets[k] = float64(between(b.T, -8, 8)) / 2; b.family == logistic {
+			targets[k] = oneOf(b.T, 1.0, -1)
+		}
+	}
+	if loss, isRegression := losses[b.family]; isRegression {
+		b.Loss, b.Matrix, b.Vector, b.Ridge = loss, terms, targets, oneOf(b.T, 0, 0.25, 1, 3)
+		return
+	}
+	n, weight := len(terms[0]), 1.0
+	if oneIn(b.T, 5) {
+		weight = math.Ldexp(1, 5*between(b.T, -6, 6))
+	}
+	b.Matrix, b.Vector = draft.Table[float64](n, n), make([]float64, n)
+	for row, term := range terms {
+		sign := 1.0
+		if b.family == indefinite && (row == 0 || oneIn(b.T, 3)) {
+			sign = -1
+		}
+		floats.AddScaled(b.Vector, weight*targets[row], term)
+		for k := range term {
+			floats.AddScaled(b.Matrix[k], weight*sign*term[k], term)
+		}
+	}
+	for i, unit := range b.units {
+		for _, k := range b.Variables(i) {
+			if b.family == definite || b.family == indefinite {
+				b.Matrix[k][k] += weight * oneOf(b.T, 1.5, 4.5, 0.25) / (unit * unit)
+			}
+		}
+	}
+}
+
+// drawSets draws each agent's set, and its start within it.
+func (b *builder) drawSets() {
+	bounded := b.family == indefinite
+	constrained, reach := bounded || oneIn(b.T, 2), oneOf(b.T, 1.0, 10)
+	for i := range b.Agents {
+		agent := &b.Agents[i]
+		for k := range agent.Start {
+			if agent.Start[k] = float64(between(b.T, -30, 30)*3+1) / 30; b.family == aligned {
+				agent.Start[k] = math.Abs(agent.Start[k])
+			}
+		}
+		floats.Scale(reach*b.units[i], agent.Start)
+		if agent.Set = (reference.Space{}); constrained {
+			agent.Set = b.drawSet(len(agent.Start), b.units[i], bounded)
+		}
+		agent.Set.Project(agent.Start)
+	}
+}
+
+func (b *builder) drawSet(dim int, unit float64, bounded bool) reference.Set {
+	length := func(low, high int) float64 { return float64(between(b.T, low, high)) / 2 * unit }
+	kind := "box"
+	if !b.basic {
+		kind = oneOf(b.T, "box", "ball", "simplex", "open box", "space")
+	}
+	switch {
+	case kind == "ball":
+		ball := reference.Ball{Radius: length(1, 8)}
+		if oneIn(b.T, 2) {
+			for range dim {
+				ball.Center = append(ball.Center, length(-4, 4))
+			}
+		}
+		return ball
+	case kind == "simplex" && dim > 1:
+		return reference.Simplex{Total: length(1, 8)}
+	case kind == "space" && !bounded:
+		return reference.Space{}
+	}
+	var box reference.Box
+	for range dim {
+		lower := -length(-1, 8)
+		upper := lower + length(1, 16)
+		if oneIn(b.T, 16) {
+			upper = lower
+		}
+		if kind == "open box" && !bounded {
+			if oneIn(b.T, 2) {
+				lower = math.Inf(-1)
+			} else {
+				upper = math.Inf(1)
+			}
+		}
+		box.Lower, box.Upper = append(box.Lower, lower), append(box.Upper, upper)
+	}
+	return box
+}
+
+func (b *builder) drawNetwork() {
+	agents := len(b.Agents)
+	kind := oneOf(b.T, "uniform", "mixed", "one way", "straggler", "none")
+	longest, straggler := between(b.T, 1, 6), between(b.T, 0, agents-1)
+	b.Delays = draft.Table[int](agents, agents)
+	for i := range agents {
+		for j := range i {
+			switch {
+			case kind == "uniform":
+				b.Delays[i][j], b.Delays[j][i] = longest, longest
+			case kind == "mixed":
+				b.Delays[i][j], b.Delays[j][i] = between(b.T, 0, longest), between(b.T, 0, longest)
+			case kind == "one way" && oneIn(b.T, 2), kind == "straggler" && j == straggler:
+				b.Delays[i][j] = 2 * longest
+			case kind == "one way", kind == "straggler" && i == straggler:
+				b.Delays[j][i] = 2 * longest
+			case kind == "straggler":
+				b.Delays[i][j], b.Delays[j][i] = between(b.T, 0, 1), between(b.T, 0, 1)
+			}
+		}
+	}
+	if oneIn(b.T, 2) {
+		for i := range b.Agents {
+			b.Agents[i].Gap = oneOf(b.T, 1, 0, 2, 3, 7)
+		}
+	}
+}
