@@ -22,6 +22,7 @@ type bracketCommand struct {
 	problem   problemFlags
 	adversary adversaryFlags
 	out       string
+	html      htmlFlag
 }
 
 func newBracketCommand(a *app) *cobra.Command {
@@ -44,6 +45,7 @@ first have shown trouble.
 	}
 	c.problem.register(cmd)
 	c.adversary.register(cmd)
+	c.html.register(cmd)
 	cmd.Flags().StringVarP(&c.out, "out", "o", "", "save the certificates and witnesses in the folder `DIR` (default NAME.bracket)")
 	return cmd
 }
@@ -70,6 +72,9 @@ func (c *bracketCommand) run(ctx context.Context, args []string) error {
 		return err
 	}
 	defer folder.removeIfUnused()
+	if err := c.html.prepare(in.files, folder.paths()...); err != nil {
+		return err
+	}
 
 	bar := c.startProgress("Bracketing")
 	convergence, descent, err := findBounds(ctx, in.Problem, options, bar.set)
@@ -84,7 +89,10 @@ func (c *bracketCommand) run(ctx context.Context, args []string) error {
 	if err := errors.Join(answer.Convergence.consistent(), answer.Descent.consistent()); err != nil {
 		return err
 	}
-	return c.print(answer)
+	if err := c.print(answer); err != nil {
+		return err
+	}
+	return c.report(ctx, c.html, "bracket: "+in.name, answer, func(d *drawing) { d.bracket(answer) })
 }
 
 // findBounds works on all sides at once, so that each has something to show
@@ -160,6 +168,16 @@ func prepareFolder(path, fallback string, inputs []string) (outFolder, error) {
 
 func (f outFolder) file(property, kind string) outFile {
 	return outFile{filepath.Join(f.path, property+"."+kind+".json"), f.named}
+}
+
+// paths lists every file that a bracket may write.
+func (f outFolder) paths() (paths []string) {
+	for _, property := range bracketProperties {
+		for _, kind := range append([]string{"evidence"}, bracketFileKinds...) {
+			paths = append(paths, f.file(property, kind).path)
+		}
+	}
+	return paths
 }
 
 func (f outFolder) removeIfUnused() {

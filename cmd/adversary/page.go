@@ -6,6 +6,8 @@ import (
 	"slices"
 	"strings"
 	"unicode/utf8"
+
+	"example.com/stalemate/cmd/adversary/internal/report"
 )
 
 const (
@@ -16,26 +18,43 @@ const (
 // A page is the text form of an answer: a headline, then labelled fields.
 type page struct {
 	text strings.Builder
+	// facts holds the same lines and fields unwrapped, for an HTML report.
+	facts []report.Fact
 }
 
 // line adds a line that is never wrapped.
 func (p *page) line(format string, args ...any) {
-	p.text.WriteString(printable(fmt.Sprintf(format, args...)) + "\n")
+	text := printable(fmt.Sprintf(format, args...))
+	p.text.WriteString(text + "\n")
+	if last := len(p.facts) - 1; last > 0 && p.facts[last].Table { // the first is the headline
+		p.facts[last].Text += "\n" + text
+	} else {
+		p.facts = append(p.facts, report.Fact{Text: text, Table: true})
+	}
 }
 
 func (p *page) blank() { p.text.WriteByte('\n') }
 
 // verbatim adds a field that is never wrapped, for a path or a command to copy.
 func (p *page) verbatim(label, text string) {
-	p.line("  %-*s%s", labelWidth, label, text)
+	p.labelled(report.Fact{Label: label, Text: text, Verbatim: true}, []string{text})
 }
 
 // field adds a label and its wrapped text, or nothing if the text is empty.
 func (p *page) field(label, text string) {
-	for _, line := range wrap(text, pageWidth-labelWidth-2) {
-		p.verbatim(label, line)
+	if lines := wrap(text, pageWidth-labelWidth-2); len(lines) > 0 {
+		p.labelled(report.Fact{Label: label, Text: text}, lines)
+	}
+}
+
+func (p *page) labelled(fact report.Fact, lines []string) {
+	label := fact.Label
+	for _, line := range lines {
+		p.text.WriteString(printable(fmt.Sprintf("  %-*s%s", labelWidth, label, line)) + "\n")
 		label = ""
 	}
+	fact.Label, fact.Text = printable(fact.Label), printable(fact.Text)
+	p.facts = append(p.facts, fact)
 }
 
 func (p *page) notes(notes []string) {

@@ -41,10 +41,11 @@ func (c *solveCommand) planReplay(ctx context.Context, args []string) (*simulati
 	}
 	period := max(len(w.Schedule.Ages), 1)
 	s := &simulation{
-		problem:   &input{Problem: w.Problem, name: c.replay},
+		problem:   &input{Problem: w.Problem, name: c.replay, files: []string{c.replay}},
 		stepsizes: steps,
 		run:       run,
 		schedule:  fmt.Sprintf("the file's own, %s long (claim: %s)", count(period, "step"), w.Claim),
+		legend:    fileSchedule,
 		replayed:  true,
 		steps:     (replaySteps + period - 1) / period * period,
 		done:      func([]float64) bool { return false },

@@ -13,11 +13,12 @@ type app struct {
 	*console
 	seed    uint64
 	timeout timeLimit
+	args    []string // the command line, for a report to repeat
 }
 
 // execute runs one command line and returns its exit status.
 func execute(ctx context.Context, args []string, out *console) int {
-	root := newRoot(&app{console: out})
+	root := newRoot(&app{console: out, args: args})
 	root.SetArgs(args)
 	root.SetOut(out.stdout)
 	root.SetErr(out.stderr)

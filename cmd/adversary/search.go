@@ -21,6 +21,7 @@ type searchCommand struct {
 	expect    expectation
 	out       string
 	stress    stressFlags
+	html      htmlFlag
 	adversary adversaryFlags
 }
 
@@ -88,6 +89,7 @@ or the one that leaves the least slack in the descent inequality.
 	c.adversary.register(cmd)
 	c.expect.register(cmd)
 	c.stress.register(cmd)
+	c.html.register(cmd)
 	addChoice(cmd, &c.adversary.claim, "claim", "the `FAILURE` to look for", proofs.Divergence, proofs.Ascent, proofs.Cycle)
 	cmd.Flags().StringVarP(&c.out, "out", "o", "", "save the witness as `FILE` (default NAME.witness.json)")
 	return cmd
@@ -127,6 +129,9 @@ func (c *searchCommand) run(ctx context.Context, args []string) error {
 	if err != nil {
 		return err
 	}
+	if err := c.html.prepare(in.files, out.path, out.sibling("evidence").path); err != nil {
+		return err
+	}
 
 	bar := c.startProgress("Searching")
 	options.Progress = bar.set
@@ -141,6 +146,9 @@ func (c *searchCommand) run(ctx context.Context, args []string) error {
 		return err
 	}
 	if err := c.print(answer); err != nil {
+		return err
+	}
+	if err := c.report(ctx, c.html, "search: "+in.name, answer, func(d *drawing) { d.search(in, steps, result, options) }); err != nil {
 		return err
 	}
 	if c.expect.wanted == safe && answer.Verdict == unknown {

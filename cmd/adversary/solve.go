@@ -8,6 +8,7 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
+	"example.com/stalemate/cmd/adversary/internal/report"
 	"example.com/stalemate/proofs"
 	"example.com/stalemate/reference"
 )
@@ -27,6 +28,7 @@ type solveCommand struct {
 	tolerance  float64
 	replay     string
 	trajectory bool
+	html       htmlFlag
 }
 
 func newSolveCommand(a *app) *cobra.Command {
@@ -47,6 +49,7 @@ With --replay, run the problem, stepsizes, start and schedule of a witness file.
 	}
 	c.problem.register(cmd)
 	c.stepsizes.register(cmd)
+	c.html.register(cmd)
 	addChoice(cmd, &c.schedule, "schedule", "the `DELAYS` to simulate", "fresh", "stalest", "sawtooth", "random", "infrequent")
 	c.flags = cmd.Flags()
 	c.flags.IntVar(&c.steps, "steps", 0, fmt.Sprintf("stop after `N` steps (default %d; a replay runs until its failure shows)", solveSteps))
@@ -62,11 +65,13 @@ type simulation struct {
 	stepsizes stepsizes
 	run       reference.Run
 	schedule  string // in words
+	legend    string // the same, for a chart
 	replayed  bool
 	steps     int
 	// done reports whether to end the run early at this iterate. It sees each in turn.
 	done  func(x []float64) bool
 	notes []string
+	trace *report.Trace // nil unless a report is wanted
 }
 
 func (c *solveCommand) run(ctx context.Context, args []string) error {
@@ -87,14 +92,26 @@ func (c *solveCommand) run(ctx context.Context, args []string) error {
 	if c.flags.Changed("steps") {
 		s.steps = c.steps
 	}
+	if err := c.html.prepare(s.problem.files); err != nil {
+		return err
+	}
+	if c.html.wanted() {
+		if s.trace, err = report.NewTrace(s.legend, s.run); err != nil {
+			return err
+		}
+	}
 	answer, err := c.simulate(ctx, s)
 	if err != nil {
 		return err
 	}
+	out := c.console
 	if c.trajectory && !c.json {
-		return (&console{stdout: c.stderr}).print(answer)
+		out = &console{stdout: c.stderr}
 	}
-	return c.print(answer)
+	if err := out.print(answer); err != nil {
+		return err
+	}
+	return c.report(ctx, c.html, "solve: "+s.problem.name, answer, func(d *drawing) { d.solve(answer) })
 }
 
 func (c *solveCommand) planSolve(ctx context.Context, args []string) (*simulation, error) {
@@ -115,6 +132,7 @@ func (c *solveCommand) planSolve(ctx context.Context, args []string) (*simulatio
 		stepsizes: steps,
 		run:       reference.Run{Problem: in.Problem, Stepsizes: steps.values, Start: in.Start(), Schedule: schedules[c.schedule]},
 		schedule:  c.schedule,
+		legend:    c.schedule + " delays",
 		steps:     solveSteps,
 		notes:     in.notes,
 		done:      func(x []float64) bool { return in.Residual(x) <= c.tolerance },
@@ -144,7 +162,9 @@ func (c *solveCommand) simulate(ctx context.Context, s *simulation) (*solveAnswe
 		limit = 0
 	}
 	x, err := s.run.Observe(ctx, limit, func(step reference.Step) bool {
-		taken = step.Time + 1
+		if taken = step.Time + 1; s.trace != nil {
+			s.trace.Add(step)
+		}
 		bar.set(float64(taken) / float64(limit))
 		return visit(taken, step.After)
 	})

@@ -65,6 +65,9 @@ func (c *searchCommand) runStress(ctx context.Context, in *input, steps stepsize
 	if err != nil {
 		return err
 	}
+	if err := c.html.prepare(in.files, out.path); err != nil {
+		return err
+	}
 	if err := proofs.BoundedBelow(ctx, in.Problem); errors.Is(err, proofs.ErrUnbounded) {
 		return fmt.Errorf("%s: %w", in.name, err)
 	}
@@ -93,6 +96,12 @@ func (c *searchCommand) runStress(ctx context.Context, in *input, steps stepsize
 		answer.compare(ctx, found.Run.Run(), c.seed)
 	}
 	if err := c.print(answer); err != nil {
+		return err
+	}
+	if err := c.report(ctx, c.html, "search: "+in.name, answer, func(d *drawing) {
+		d.stress(c.stress.goal, found)
+		d.place(in.Problem, steps, nil)
+	}); err != nil {
 		return err
 	}
 	return c.expect.check(answer.Verdict)

@@ -13,7 +13,8 @@ import (
 )
 
 func newVerifyCommand(a *app) *cobra.Command {
-	return &cobra.Command{
+	var html htmlFlag
+	cmd := &cobra.Command{
 		Use:   "verify FILE...",
 		Short: "Re-prove saved results from their files alone",
 		Long: `Re-prove each witness or certificate from its file alone, in exact or rigorously
@@ -27,8 +28,10 @@ checked to the end, 2 if a file cannot be read.`,
 		Example: `  adversary verify witness.json
   adversary verify results/*.json --json`,
 		Args: argumentCount(1, math.MaxInt, "at least one FILE"),
-		RunE: a.action(a.verify),
+		RunE: a.action(func(ctx context.Context, paths []string) error { return a.verify(ctx, paths, html) }),
 	}
+	html.register(cmd)
+	return cmd
 }
 
 // An outcome is how the check of one file ended.
@@ -58,13 +61,24 @@ type checkedFile struct {
 	Descent     *bool       `json:"descent,omitempty"`
 
 	stepsizes string
+	witness   *proofs.Witness // for a report
 }
 
-func (a *app) verify(ctx context.Context, paths []string) error {
+func (a *app) verify(ctx context.Context, paths []string, html htmlFlag) error {
+	if html.wanted() && len(paths) > 1 {
+		return fmt.Errorf("--html shows one FILE, but there are %d", len(paths))
+	}
+	if err := html.prepare(paths); err != nil {
+		return err
+	}
 	var answer verifyAnswer
 	bar := a.startProgress("Verifying")
 	for k, path := range paths {
-		answer.Files = append(answer.Files, verifyFile(ctx, path))
+		file := verifyFile(ctx, path)
+		if !html.wanted() {
+			file.witness = nil // many large ones would fill the memory
+		}
+		answer.Files = append(answer.Files, file)
 		bar.set(float64(k+1) / float64(len(paths)))
 	}
 	bar.finish()
@@ -81,6 +95,11 @@ func (a *app) verify(ctx context.Context, paths []string) error {
 	answer.Valid = status == statusRan
 	if err := a.print(answer); err != nil {
 		return err
+	}
+	if file := answer.Files[0]; status != statusBadInput {
+		if err := a.report(ctx, html, "verify: "+file.File, answer, func(d *drawing) { d.verify(file) }); err != nil {
+			return err
+		}
 	}
 	return exitWith(status)
 }
@@ -108,7 +127,7 @@ func parseProof(path string, data []byte) (proof, error) {
 
 func witnessProof(w *proofs.Witness) proof {
 	return func(ctx context.Context, result *checkedFile) error {
-		result.Claim = w.Claim
+		result.Claim, result.witness = w.Claim, w
 		proved, err := w.Verify(ctx)
 		if err != nil {
 			return err

@@ -23,8 +23,7 @@ func Ticks(low, high float64, about int) []float64 {
 	}
 	var ticks []float64
 	for k := int64(math.Floor(low / math.Pow10(power) / float64(unit))); ; k++ {
-		// Parsing gives the float nearest a short decimal, which a product may miss.
-		tick, _ := strconv.ParseFloat(strconv.FormatInt(k*unit, 10)+"e"+strconv.Itoa(power), 64)
+		tick := Decimal(k*unit, power)
 		if tick > high {
 			return ticks
 		}
@@ -34,10 +33,24 @@ func Ticks(low, high float64, about int) []float64 {
 	}
 }
 
+// Decimal returns the float nearest digits × 10^power, which a product may miss.
+func Decimal(digits int64, power int) float64 {
+	value, _ := strconv.ParseFloat(strconv.FormatInt(digits, 10)+"e"+strconv.Itoa(power), 64) // infinite if out of range
+	return value
+}
+
 // Label writes a number in as few characters as show it exactly.
 func Label(value float64) string {
 	if size := math.Abs(value); size == 0 || size >= 1e-3 && size < 1e6 {
-		return strings.Replace(strconv.FormatFloat(value, 'f', -1, 64), "-", "−", 1)
+		return Tidy(strconv.FormatFloat(value, 'f', -1, 64))
 	}
-	return strings.NewReplacer("e+0", "e", "e+", "e", "e-0", "e−", "-", "−").Replace(strconv.FormatFloat(value, 'e', -1, 64))
+	return Tidy(strconv.FormatFloat(value, 'e', -1, 64))
+}
+
+// Tidy gives a formatted number true minus signs and a short exponent.
+func Tidy(number string) string {
+	for _, change := range [][2]string{{"e+0", "e"}, {"e+", "e"}, {"e-0", "e-"}, {"-", "−"}} {
+		number = strings.ReplaceAll(number, change[0], change[1])
+	}
+	return number
 }

@@ -1,0 +1,240 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/floats/scalar"
+
+	"example.com/stalemate/adversary"
+	"example.com/stalemate/cmd/adversary/internal/report"
+	"example.com/stalemate/proofs"
+	"example.com/stalemate/reference"
+)
+
+const (
+	simulated    = "float64 simulation"
+	adversarial  = "the adversary's schedule"
+	fileSchedule = "the file's schedule"
+	randomDelays = "random delays"
+
+	// drawingWork bounds the reads of a run that is made only to be drawn.
+	drawingWork = 1e8
+	// A heat map shows whole periods of at least fewSteps, or someSteps of a schedule that has none.
+	fewSteps, someSteps = 24, 100
+)
+
+// A drawing fills in the sections of a report. One that cannot be drawn becomes
+// a note, since the answer itself stands.
+type drawing struct {
+	report.Page
+	ctx  context.Context
+	seed uint64
+}
+
+// drawn reports whether err is nil, and otherwise says on the page what is missing.
+func (d *drawing) drawn(what string, err error) bool {
+	if errors.Is(err, context.Canceled) {
+		err = errors.New("the command was stopped")
+	}
+	if err != nil {
+		d.Facts = append(d.Facts, report.Fact{Label: "Not drawn", Text: printable(fmt.Sprintf("%s: %v.", what, err))})
+	}
+	return err == nil
+}
+
+func (d *drawing) search(in *input, steps stepsizes, result adversary.Result, options adversary.Options) {
+	switch {
+	case result.Witness != nil:
+		d.Tone = report.Bad
+		d.witness("The counterexample", adversarial, result.Witness)
+	case result.Evidence != nil:
+		d.witness("A run that fails, but was not proved to", adversarial, result.Evidence)
+	default:
+		options.Progress, options.Effort = nil, 0.1
+		length := min(max(20*(in.LongestDelay()+1), someSteps), affordableSteps(in.Problem)/100+1)
+		stress, err := adversary.Slowest(d.ctx, in.Problem, steps.values, length, options)
+		if d.drawn("The slowest run", err) {
+			d.stress(slowest, stress)
+		}
+	}
+	d.place(in.Problem, steps, result.Witness)
+}
+
+func (d *drawing) stress(goal goal, found adversary.Stress) {
+	d.replay(fmt.Sprintf("The %s run found", goal), adversarial, found.Run, len(found.Run.Schedule.Ages), nil)
+}
+
+func (d *drawing) bracket(a *bracketAnswer) {
+	var properties []report.Property
+	var shown *proofs.Witness
+	for _, side := range a.sides() {
+		b := side.bounds
+		property := report.Property{Random: b.random, Stalest: b.stalest}
+		if side.Safe != nil {
+			property.Safe = b.safe.Scale
+		}
+		scale := figure(b.broken.Scale)
+		if w := b.broken.Witness; w != nil {
+			if property.Broken = b.broken.Scale; w != shown { // one witness may break both
+				d.witness(fmt.Sprintf("At scale %s, %s", scale, failure(w.Claim)), adversarial, w)
+			}
+			shown = w
+		} else if w := b.broken.Evidence; w != nil {
+			d.witness(fmt.Sprintf("At scale %s, %s fails but was not proved to", scale, side.property), adversarial, w)
+		}
+		properties = append(properties, property)
+	}
+	d.Scale = report.NewScale(properties[0], properties[1], nil)
+
+	side := cmp.Or(a.worst(), &a.Convergence) // the one that the headline is about
+	choice := func(name verdict, tone report.Tone, scale *number) report.Choice {
+		return report.Choice{Name: fmt.Sprintf("%s %s", name, figure(float64(*scale))), Tone: tone, Stepsizes: a.problem.LocalRule(float64(*scale))}
+	}
+	var choices []report.Choice
+	if side.Safe != nil {
+		choices = append(choices, choice(safe, report.Good, side.Safe))
+	}
+	if side.Broken != nil {
+		choices = append(choices, choice(broken, report.Bad, side.Broken))
+	}
+	if choices == nil {
+		choices = append(choices, choice("scale", report.Neutral, new(number(solveScale))))
+	}
+	d.agents(a.problem.Problem, choices...)
+}
+
+func (d *drawing) verify(file checkedFile) {
+	w, heading := file.witness, "The counterexample"
+	proved := w
+	if !file.Valid {
+		proved, heading = nil, "The file's run, which was not proved to fail"
+	}
+	if file.Valid || file.Outcome == outcomeRejected {
+		d.Tone = report.Bad
+	}
+	if w == nil || !d.drawn("The run", w.Run().Check()) {
+		return
+	}
+	d.Facts = slices.Insert(d.Facts, 0, report.Fact{Label: "Problem", Text: printable((&input{Problem: w.Problem, name: file.File}).summary())})
+	d.witness(heading, fileSchedule, w)
+	if steps, err := measureStepsizes(w.Problem, w.Stepsizes); d.drawn("The stepsizes", err) {
+		d.place(w.Problem, steps, proved)
+	}
+}
+
+func (d *drawing) solve(a *solveAnswer) {
+	if a.Converged {
+		d.Tone = report.Good
+	}
+	name, schedule := randomDelays, reference.Random(d.seed)
+	if a.legend == randomDelays {
+		name, schedule = "stalest delays", reference.Stalest()
+	}
+	d.addRuns("The run", a.run, a.trace, name, schedule)
+	d.place(a.problem.Problem, a.stepsizes, nil)
+}
+
+// witness draws a run for as long as its failure needs to show.
+func (d *drawing) witness(heading, name string, w *proofs.Witness) {
+	period := len(w.Schedule.Ages)
+	switch w.Claim {
+	case proofs.Ascent:
+		d.replay(heading, name, w, period, nil)
+	case proofs.Cycle:
+		d.replay(heading, name, w, max(min(6*period, affordableSteps(w.Problem)), period, 60), nil)
+	case proofs.Divergence:
+		d.replay(heading, name, w, max(min(solveSteps, affordableSteps(w.Problem)), period), hasGrown(period))
+	default:
+		d.replay(heading, name, w, max(min(replaySteps, affordableSteps(w.Problem)), period), nil)
+	}
+}
+
+func affordableSteps(p *reference.Problem) int {
+	reads := len(p.Links()) + p.Dim()
+	switch f := p.Objective().(type) {
+	case *reference.Quadratic:
+		reads = f.Q().Nonzeros() + p.Dim()
+	case *reference.Regression:
+		reads += p.Agents() * f.A().Nonzeros()
+	}
+	return max(drawingWork/(reads+20), fewSteps)
+}
+
+func (d *drawing) replay(heading, name string, w *proofs.Witness, steps int, done func(x []float64) bool) {
+	if trace, err := d.trace(name, w.Run(), steps, done); d.drawn(heading, err) {
+		d.addRuns(heading, w.Run(), trace, randomDelays, reference.Random(d.seed))
+	}
+}
+
+// trace follows a run, and keeps what came before an overflow or a stop.
+func (d *drawing) trace(name string, run reference.Run, steps int, done func(x []float64) bool) (*report.Trace, error) {
+	trace, err := report.NewTrace(name, run)
+	if err != nil {
+		return nil, err
+	}
+	_, err = run.Observe(d.ctx, steps, func(step reference.Step) bool {
+		trace.Add(step)
+		return done == nil || !done(step.After)
+	})
+	if errors.Is(err, reference.ErrOverflow) || errors.Is(err, context.Canceled) && trace.Steps() > 0 {
+		err = nil
+	}
+	return trace, err
+}
+
+// addRuns draws a run that has been traced, beside one under another schedule.
+func (d *drawing) addRuns(heading string, run reference.Run, trace *report.Trace, otherName string, otherSchedule reference.Schedule) {
+	shown, caption := min(trace.Steps(), someSteps), "The first "
+	if recorded, ok := run.Schedule.(*reference.Recorded); ok {
+		period := len(recorded.Ages)
+		shown = min(trace.Steps(), (fewSteps+period-1)/period*period)
+		if trace.Steps() > period {
+			caption = fmt.Sprintf("It repeats every %s. The first ", count(period, "step"))
+		}
+	}
+	var ages *report.Schedule
+	if shown > 0 {
+		var err error
+		ages, err = report.NewSchedule(d.ctx, trace, run.Schedule, shown, fmt.Sprintf("%s%s are shown.", caption, count(shown, "step")))
+		d.drawn("The schedule", err)
+	}
+
+	run.Schedule = otherSchedule
+	other, err := d.trace(otherName, run, min(trace.Steps(), affordableSteps(run.Problem)), nil)
+	if !d.drawn("The run under "+otherName, err) {
+		other = nil
+	}
+	runs := report.NewRuns(heading, simulated, trace, other)
+	runs.Schedule = ages
+	d.Runs = append(d.Runs, runs)
+}
+
+// place puts stepsizes on the scale axis, and lists them. proved may be nil.
+func (d *drawing) place(p *reference.Problem, steps stepsizes, proved *proofs.Witness) {
+	var convergence, descent report.Property
+	// A witness for other stepsizes than the local rule's says nothing of any scale.
+	if proved != nil && floats.EqualFunc(steps.values, p.LocalRule(steps.scale()), nearlyEqual) {
+		if descent.Broken = steps.scale(); proved.Claim != proofs.Ascent {
+			convergence.Broken = descent.Broken
+		}
+	}
+	if random, err := adversary.Simulate(d.ctx, p, reference.Random(d.seed), d.seed); d.drawn("Where random delays first fail", err) {
+		convergence.Random, descent.Random = random.Convergence, random.Descent
+	}
+	d.Scale = report.NewScale(convergence, descent, steps.scales)
+	d.agents(p, report.Choice{Stepsizes: steps.values})
+}
+
+// nearlyEqual allows for the few roundings between a stepsize and its scale.
+func nearlyEqual(a, b float64) bool { return scalar.EqualWithinULP(a, b, 8) }
+
+func (d *drawing) agents(p *reference.Problem, choices ...report.Choice) {
+	var err error
+	d.Agents, err = report.NewAgents(p, choices...)
+	d.drawn("The agents", err)
+}

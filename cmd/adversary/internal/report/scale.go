@@ -1,0 +1,123 @@
+package report
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"example.com/stalemate/cmd/adversary/internal/axis"
+)
+
+// A Property is what is known along the multiples of the local rule. A scale of
+// zero is absent.
+type Property struct {
+	// Safe and Broken must have been proved.
+	Safe, Broken float64
+	// Random and Stalest are where a simulation of those delays first fails.
+	Random, Stalest float64
+}
+
+// Scale is the section that places a result on the axis of scales.
+type Scale struct {
+	Bound float64 // where scale 1 is
+	Used  *stretch
+	Rows  []scaleRow
+	Ticks []tick
+	// These say what the legend must explain.
+	Safe, Broken, Simulated bool
+}
+
+type scaleRow struct {
+	Name, Meaning string
+	Height        int
+	Bands         []stretch
+	Proofs        []mark
+	Simulations   []mark
+}
+
+// A stretch is a part of the axis, in shares of its length.
+type stretch struct {
+	Class     string
+	At, Width float64
+	Text      string
+}
+
+// End returns where the stretch ends.
+func (s stretch) End() float64 { return s.At + s.Width }
+
+// A mark is a label that stays on the page: it reads from, or up to, its place.
+type mark struct {
+	At     float64
+	Text   string
+	Anchor string
+	Class  string
+	Y      int
+}
+
+func inward(at float64, text string) mark {
+	if at > 0.5 {
+		return mark{At: at, Text: text, Anchor: "end"}
+	}
+	return mark{At: at, Text: text, Anchor: "start"}
+}
+
+// NewScale draws both properties on a logarithmic axis. used holds the agents'
+// scales for the stepsizes in question, if there are any.
+func NewScale(convergence, descent Property, used []float64) *Scale {
+	absent := func(scale float64) bool { return !(scale > 0 && finite(scale)) }
+	used = slices.DeleteFunc(slices.Clone(used), absent)
+	shown := append([]float64{1, 1.2}, used...)
+	for _, p := range []Property{convergence, descent} {
+		shown = append(shown, p.Safe, p.Broken, p.Random, p.Stalest)
+	}
+	shown = slices.DeleteFunc(shown, absent)
+	low, high := math.Log(slices.Min(shown)), math.Log(slices.Max(shown))
+	low, high = low-0.35*(high-low), high+0.3*(high-low)
+	at := func(scale float64) float64 { return (math.Log(scale) - low) / (high - low) }
+
+	s := &Scale{Bound: at(1), Ticks: scaleTicks(math.Exp(max(low, -700)), math.Exp(min(high, 700)), at)}
+	if len(used) > 0 {
+		least, greatest := slices.Min(used), slices.Max(used)
+		s.Used = &stretch{At: at(least), Width: at(greatest) - at(least), Text: between(least, greatest)}
+	}
+	s.addRow("Convergence", "the steps and the residual tend to 0", convergence, at)
+	s.addRow("Descent", "f never passes its start, and the steps are square summable", descent, at)
+	return s
+}
+
+func (s *Scale) addRow(name, meaning string, p Property, at func(float64) float64) {
+	row := scaleRow{Name: name, Meaning: meaning, Height: 52}
+	row.Bands = []stretch{{Class: "unknown", Width: 1}}
+	if p.Safe > 0 {
+		s.Safe = true
+		row.Bands = append(row.Bands, stretch{Class: "safe", Width: at(p.Safe)})
+		row.Proofs = append(row.Proofs, mark{At: at(p.Safe), Text: fmt.Sprintf("safe %.6g", p.Safe), Anchor: "end", Class: "good"})
+	}
+	row.Bands = append(row.Bands, stretch{Class: "theorem", Width: s.Bound})
+	if p.Broken > 0 {
+		s.Broken = true
+		row.Bands = append(row.Bands, stretch{Class: "broken", At: at(p.Broken), Width: 1 - at(p.Broken)})
+		row.Proofs = append(row.Proofs, mark{At: at(p.Broken), Text: fmt.Sprintf("broken %.6g", p.Broken), Anchor: "start", Class: "bad"})
+	}
+	for k, scale := range []float64{p.Random, p.Stalest} {
+		if scale > 0 {
+			m := inward(at(scale), [...]string{"random", "stalest"}[k]+" delays fail: "+figure(scale))
+			s.Simulated, m.Y, row.Height = true, row.Height+8, row.Height+18
+			row.Simulations = append(row.Simulations, m)
+		}
+	}
+	s.Rows = append(s.Rows, row)
+}
+
+func scaleTicks(low, high float64, at func(float64) float64) []tick {
+	candidates := slices.Concat([]float64{1}, powersOfTen(low, high))
+	if high < 4*low {
+		candidates = append(candidates, axis.Ticks(low, high, 6)...)
+	}
+	for _, digit := range []int64{5, 2, 3} {
+		for power := -2; power <= 2; power++ {
+			candidates = append(candidates, axis.Decimal(digit, power))
+		}
+	}
+	return roomyTicks(candidates, at)
+}
