@@ -21,6 +21,7 @@ type auditCommand struct {
 	precision precision
 	expect    expectation
 	out       string
+	html      htmlFlag
 }
 
 func newAuditCommand(a *app) *cobra.Command {
@@ -48,6 +49,7 @@ only under --expect safe. docs/your-solver.md has the details.`,
 	_ = cmd.Flags().MarkHidden("example") // it cannot go with FILE
 	c.stepsizes.register(cmd)
 	c.precision.register(cmd)
+	c.html.register(cmd)
 	addChoice(cmd, &c.expect.wanted, "expect", "exit 1 unless this is the `VERDICT` of the local rule for the delays that occurred", safe, unknown)
 	cmd.Flags().StringVarP(&c.out, "out", "o", "", "save the problem with the delays and gaps that occurred as `FILE`")
 	return cmd
@@ -71,6 +73,9 @@ func (c *auditCommand) run(ctx context.Context, args []string) error {
 			return err
 		}
 	}
+	if err := c.html.prepare(append(in.files, args[1]), c.out); err != nil {
+		return err
+	}
 	report, err := await(ctx, args[1], func() (*audit.Report, error) { return c.check(ctx, in, used.values, args[1]) })
 	if err != nil {
 		return err
@@ -85,6 +90,9 @@ func (c *auditCommand) run(ctx context.Context, args []string) error {
 		unsaved = answer.save(out)
 	}
 	if err := errors.Join(c.print(answer), unsaved); err != nil {
+		return err
+	}
+	if err := c.report(ctx, c.html, "audit: "+args[1], answer, func(d *drawing) { d.audit(answer) }); err != nil {
 		return err
 	}
 	if !answer.Valid {

@@ -1,11 +1,9 @@
 package main
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/floats/scalar"
@@ -47,96 +45,17 @@ func (d *drawing) drawn(what string, err error) bool {
 	return err == nil
 }
 
-func (d *drawing) search(in *input, steps stepsizes, result adversary.Result, options adversary.Options) {
-	switch {
-	case result.Witness != nil:
-		d.Tone = report.Bad
-		d.witness("The counterexample", adversarial, result.Witness)
-	case result.Evidence != nil:
-		d.witness("A run that fails, but was not proved to", adversarial, result.Evidence)
-	default:
-		options.Progress, options.Effort = nil, 0.1
-		length := min(max(20*(in.LongestDelay()+1), someSteps), affordableSteps(in.Problem)/100+1)
-		stress, err := adversary.Slowest(d.ctx, in.Problem, steps.values, length, options)
-		if d.drawn("The slowest run", err) {
-			d.stress(slowest, stress)
-		}
+// slowest stands in for a counterexample where there is none.
+func (d *drawing) slowest(p *reference.Problem, stepsizes []float64, order reference.Order) {
+	steps := min(max(20*(p.LongestDelay()+1), someSteps), max(affordableSteps(p)/100, fewSteps))
+	found, err := adversary.Slowest(d.ctx, p, stepsizes, steps, adversary.Options{Seed: d.seed, Order: order, Effort: 0.1})
+	if d.drawn("The slowest run", err) {
+		d.stress(slowest, found)
 	}
-	d.place(in.Problem, steps, result.Witness)
 }
 
 func (d *drawing) stress(goal goal, found adversary.Stress) {
 	d.replay(fmt.Sprintf("The %s run found", goal), adversarial, found.Run, len(found.Run.Schedule.Ages), nil)
-}
-
-func (d *drawing) bracket(a *bracketAnswer) {
-	var properties []report.Property
-	var shown *proofs.Witness
-	for _, side := range a.sides() {
-		b := side.bounds
-		property := report.Property{Random: b.random, Stalest: b.stalest}
-		if side.Safe != nil {
-			property.Safe = b.safe.Scale
-		}
-		scale := figure(b.broken.Scale)
-		if w := b.broken.Witness; w != nil {
-			if property.Broken = b.broken.Scale; w != shown { // one witness may break both
-				d.witness(fmt.Sprintf("At scale %s, %s", scale, failure(w.Claim)), adversarial, w)
-			}
-			shown = w
-		} else if w := b.broken.Evidence; w != nil {
-			d.witness(fmt.Sprintf("At scale %s, %s fails but was not proved to", scale, side.property), adversarial, w)
-		}
-		properties = append(properties, property)
-	}
-	d.Scale = report.NewScale(properties[0], properties[1], nil)
-
-	side := cmp.Or(a.worst(), &a.Convergence) // the one that the headline is about
-	choice := func(name verdict, tone report.Tone, scale *number) report.Choice {
-		return report.Choice{Name: fmt.Sprintf("%s %s", name, figure(float64(*scale))), Tone: tone, Stepsizes: a.problem.LocalRule(float64(*scale))}
-	}
-	var choices []report.Choice
-	if side.Safe != nil {
-		choices = append(choices, choice(safe, report.Good, side.Safe))
-	}
-	if side.Broken != nil {
-		choices = append(choices, choice(broken, report.Bad, side.Broken))
-	}
-	if choices == nil {
-		choices = append(choices, choice("scale", report.Neutral, new(number(solveScale))))
-	}
-	d.agents(a.problem.Problem, choices...)
-}
-
-func (d *drawing) verify(file checkedFile) {
-	w, heading := file.witness, "The counterexample"
-	proved := w
-	if !file.Valid {
-		proved, heading = nil, "The file's run, which was not proved to fail"
-	}
-	if file.Valid || file.Outcome == outcomeRejected {
-		d.Tone = report.Bad
-	}
-	if w == nil || !d.drawn("The run", w.Run().Check()) {
-		return
-	}
-	d.Facts = slices.Insert(d.Facts, 0, report.Fact{Label: "Problem", Text: printable((&input{Problem: w.Problem, name: file.File}).summary())})
-	d.witness(heading, fileSchedule, w)
-	if steps, err := measureStepsizes(w.Problem, w.Stepsizes); d.drawn("The stepsizes", err) {
-		d.place(w.Problem, steps, proved)
-	}
-}
-
-func (d *drawing) solve(a *solveAnswer) {
-	if a.Converged {
-		d.Tone = report.Good
-	}
-	name, schedule := randomDelays, reference.Random(d.seed)
-	if a.legend == randomDelays {
-		name, schedule = "stalest delays", reference.Stalest()
-	}
-	d.addRuns("The run", a.run, a.trace, name, schedule)
-	d.place(a.problem.Problem, a.stepsizes, nil)
 }
 
 // witness draws a run for as long as its failure needs to show.
@@ -214,15 +133,19 @@ func (d *drawing) addRuns(heading string, run reference.Run, trace *report.Trace
 	d.Runs = append(d.Runs, runs)
 }
 
-// place puts stepsizes on the scale axis, and lists them. proved may be nil.
-func (d *drawing) place(p *reference.Problem, steps stepsizes, proved *proofs.Witness) {
-	var convergence, descent report.Property
-	// A witness for other stepsizes than the local rule's says nothing of any scale.
-	if proved != nil && floats.EqualFunc(steps.values, p.LocalRule(steps.scale()), nearlyEqual) {
-		if descent.Broken = steps.scale(); proved.Claim != proofs.Ascent {
-			convergence.Broken = descent.Broken
+// place puts stepsizes on the scale axis with what was proved of them, and lists them.
+func (d *drawing) place(p *reference.Problem, steps stepsizes, converges, descends verdict) {
+	// A proof for other stepsizes than the local rule's says nothing of any scale.
+	onAxis := floats.EqualFunc(steps.values, p.LocalRule(steps.scale()), nearlyEqual)
+	marked := func(v verdict) (property report.Property) {
+		if onAxis && v == safe {
+			property.Safe = steps.scale()
+		} else if onAxis && v == broken {
+			property.Broken = steps.scale()
 		}
+		return property
 	}
+	convergence, descent := marked(converges), marked(descends)
 	if random, err := adversary.Simulate(d.ctx, p, reference.Random(d.seed), d.seed); d.drawn("Where random delays first fail", err) {
 		convergence.Random, descent.Random = random.Convergence, random.Descent
 	}

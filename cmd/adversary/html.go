@@ -68,7 +68,7 @@ func (a *app) report(ctx context.Context, f htmlFlag, title string, result answe
 	defer cancel()
 	defer context.AfterFunc(ctx, func() { time.AfterFunc(drawingGrace, cancel) })()
 	d := &drawing{ctx: lingering, seed: a.seed, Page: report.Page{
-		Title: printable("adversary " + title), Tone: report.Neutral, Headline: text.facts[0].Text, Facts: text.facts[1:],
+		Title: printable("adversary " + title), Tone: report.Neutral, Headline: strings.Join(text.headline, " "), Facts: text.facts,
 		Command: printable(strings.Join(words, " ")), Version: version(),
 	}}
 	bar := a.startProgress("Drawing")

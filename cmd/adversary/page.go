@@ -18,19 +18,23 @@ const (
 // A page is the text form of an answer: a headline, then labelled fields.
 type page struct {
 	text strings.Builder
-	// facts holds the same lines and fields unwrapped, for an HTML report.
-	facts []report.Fact
+	// headline and facts hold the same text unwrapped, for an HTML report.
+	headline []string
+	facts    []report.Fact
 }
 
 // line adds a line that is never wrapped.
 func (p *page) line(format string, args ...any) {
 	text := printable(fmt.Sprintf(format, args...))
-	p.text.WriteString(text + "\n")
-	if last := len(p.facts) - 1; last > 0 && p.facts[last].Table { // the first is the headline
+	switch last := len(p.facts) - 1; {
+	case last < 0 && !strings.HasSuffix(p.text.String(), "\n\n"):
+		p.headline = append(p.headline, text)
+	case last >= 0 && p.facts[last].Table:
 		p.facts[last].Text += "\n" + text
-	} else {
+	default:
 		p.facts = append(p.facts, report.Fact{Text: text, Table: true})
 	}
+	p.text.WriteString(text + "\n")
 }
 
 func (p *page) blank() { p.text.WriteByte('\n') }

@@ -148,7 +148,7 @@ func (c *searchCommand) run(ctx context.Context, args []string) error {
 	if err := c.print(answer); err != nil {
 		return err
 	}
-	if err := c.report(ctx, c.html, "search: "+in.name, answer, func(d *drawing) { d.search(in, steps, result, options) }); err != nil {
+	if err := c.report(ctx, c.html, "search: "+in.name, answer, func(d *drawing) { d.search(in, steps, result, options.Order) }); err != nil {
 		return err
 	}
 	if c.expect.wanted == safe && answer.Verdict == unknown {

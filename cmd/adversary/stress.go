@@ -100,7 +100,7 @@ func (c *searchCommand) runStress(ctx context.Context, in *input, steps stepsize
 	}
 	if err := c.report(ctx, c.html, "search: "+in.name, answer, func(d *drawing) {
 		d.stress(c.stress.goal, found)
-		d.place(in.Problem, steps, nil)
+		d.place(in.Problem, steps, unknown, unknown)
 	}); err != nil {
 		return err
 	}

@@ -61,7 +61,7 @@ type checkedFile struct {
 	Descent     *bool       `json:"descent,omitempty"`
 
 	stepsizes string
-	witness   *proofs.Witness // for a report
+	draw      func(*drawing, checkedFile) // for --html
 }
 
 func (a *app) verify(ctx context.Context, paths []string, html htmlFlag) error {
@@ -76,7 +76,7 @@ func (a *app) verify(ctx context.Context, paths []string, html htmlFlag) error {
 	for k, path := range paths {
 		file := verifyFile(ctx, path)
 		if !html.wanted() {
-			file.witness = nil // many large ones would fill the memory
+			file.draw = nil // it holds the whole problem, and there may be many
 		}
 		answer.Files = append(answer.Files, file)
 		bar.set(float64(k+1) / float64(len(paths)))
@@ -127,7 +127,7 @@ func parseProof(path string, data []byte) (proof, error) {
 
 func witnessProof(w *proofs.Witness) proof {
 	return func(ctx context.Context, result *checkedFile) error {
-		result.Claim, result.witness = w.Claim, w
+		result.Claim, result.draw = w.Claim, func(d *drawing, file checkedFile) { d.checkedWitness(file, w) }
 		proved, err := w.Verify(ctx)
 		if err != nil {
 			return err
@@ -143,7 +143,7 @@ func witnessProof(w *proofs.Witness) proof {
 
 func certificateProof(c *proofs.Certificate) proof {
 	return func(ctx context.Context, result *checkedFile) error {
-		result.Kind = c.Kind
+		result.Kind, result.draw = c.Kind, func(d *drawing, file checkedFile) { d.checkedCertificate(file, c) }
 		proved, err := c.Verify(ctx)
 		if err != nil {
 			return err

@@ -141,8 +141,8 @@ func TestExtremeRunsGiveSmallAndFinitePages(t *testing.T) {
 		run        reference.Run
 		steps      int
 	}{
-		{"overflow", "leave the range of float64", chain(3, 1, 0, 50, reference.Fresh()), 1000},
-		{"overflow at once", "leave the range of float64", chain(3, 1, 0, 1e300, reference.Fresh()), 10},
+		{"overflow", "leaves the range of float64", chain(3, 1, 0, 50, reference.Fresh()), 1000},
+		{"overflow at once", "leaves the range of float64", chain(3, 1, 0, 1e300, reference.Fresh()), 10},
 		{"a start beyond float64", "f is beyond float64", huge, 10},
 		{"no steps", "took no steps", still, 0},
 		{"one step", "All 4 links", chain(3, 1, 0, 1, reference.Fresh()), 1},

@@ -17,9 +17,9 @@ type Trace struct {
 	// allowed is the right side of the descent inequality, and last its left.
 	allowed, last float64
 	// motion holds each agent's Σ_t ‖s_i(t)‖², while that is finite.
-	motion            []float64
-	cost, bound, size series
-	overflowed        bool
+	motion              []float64
+	cost, bound, size   series
+	overflowed, sampled bool
 }
 
 // NewTrace begins at a run's start. The name goes in the legend.
@@ -67,13 +67,14 @@ type Sample struct {
 
 // SampledTrace takes a few hundred samples, of which the first is at time 0.
 func SampledTrace(name string, samples []Sample) *Trace {
-	t := &Trace{name: name, first: samples[0].Cost}
+	t := &Trace{name: name, first: samples[0].Cost, sampled: samples[len(samples)-1].Time >= len(samples)}
 	for k, s := range samples {
 		t.cost.addSample(s.Time, s.Time, s.Cost-t.first)
 		t.bound.addSample(s.Time, s.Time, s.Bound-t.first)
 		if k > 0 {
 			t.size.addSample(samples[k-1].Time, s.Time-1, s.Step)
 		}
+		t.overflowed = t.overflowed || !finite(s.Cost)
 	}
 	return t
 }
@@ -110,7 +111,7 @@ func NewRuns(heading, source string, main, other *Trace) Runs {
 		costs, sizes = append(costs, newLine(t.name, &t.cost, band, colour)), append(sizes, newLine(t.name, &t.size, band, colour))
 		telling = append(telling, typicalSize(t.cost.buckets[1:]))
 		if t.overflowed {
-			r.Notes = append(r.Notes, fmt.Sprintf("The curves for “%s” end where they leave the range of float64.", t.name))
+			r.Notes = append(r.Notes, fmt.Sprintf("The curves for “%s” end where a value is lost or leaves the range of float64.", t.name))
 		}
 	}
 	if main.last > 0 {
@@ -118,6 +119,9 @@ func NewRuns(heading, source string, main, other *Trace) Runs {
 	}
 	if main.cost.width > 1 {
 		r.Notes = append(r.Notes, fmt.Sprintf("Each curve spans the least and the greatest value in every %d steps.", main.cost.width))
+	}
+	if main.sampled {
+		r.Notes = append(r.Notes, fmt.Sprintf("The cost is sampled at %d times, and the step size is the root mean square between them.", len(main.cost.buckets)))
 	}
 	costs = append(costs, newLine("descent bound", &main.bound, ceiling, "first"))
 	r.Charts = []chart{

@@ -19,6 +19,7 @@ type Property struct {
 
 // Scale is the section that places a result on the axis of scales.
 type Scale struct {
+	Note  string
 	Bound float64 // where scale 1 is
 	Used  *stretch
 	Rows  []scaleRow
