@@ -175,7 +175,7 @@ func (h *hunt) newClimbers(multiplier float64, goal adjoint.Goal, work float64) 
 	h.meter.part(0, 0).each(len(plans), func(k int) {
 		random := h.random(-1, k)
 		run := adjoint.NewRun(h.p, h.stepsizes(multiplier), plans[k].steps, order)
-		start := h.scatteredStart(centres[random.IntN(3)/2], random)
+		start := h.scatteredStart(centres[random.IntN(3)/2], random.IntN(4) == 0, random)
 		if lead := plans[k].lead; lead != nil {
 			run.SetMoves(lead.moves)
 			start = lead.start
@@ -189,14 +189,14 @@ func (h *hunt) newClimbers(multiplier float64, goal adjoint.Goal, work float64) 
 }
 
 // scatteredStart returns a feasible point: near a stationary one, where delays
-// matter most beside the pull of the gradient, or anywhere in a box.
-func (h *hunt) scatteredStart(centre []float64, random *rand.Rand) []float64 {
+// matter most beside the pull of the gradient, or anywhere.
+func (h *hunt) scatteredStart(centre []float64, anywhere bool, random *rand.Rand) []float64 {
 	if h.options.KeepStart {
 		return h.p.Start()
 	}
 	x := slices.Clone(centre)
-	radius, anywhere := math.Pow(10, -3*random.Float64()), random.IntN(4) == 0
-	if isLinear(h.p) {
+	radius := math.Pow(10, -3*random.Float64())
+	if anywhere || isLinear(h.p) {
 		radius = 1
 	}
 	unit := math.Sqrt(slices.Max(h.direction))
@@ -209,7 +209,7 @@ func (h *hunt) scatteredStart(centre []float64, random *rand.Rand) []float64 {
 			case reference.Box:
 				if width := set.Upper[k-from] - set.Lower[k-from]; width < math.MaxFloat64 {
 					if reach = width / 2; anywhere {
-						x[k] = set.Lower[k-from] + width*random.Float64()
+						x[k], reach = set.Lower[k-from]+width*random.Float64(), 0
 					}
 				}
 			case reference.Ball:

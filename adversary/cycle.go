@@ -2,15 +2,14 @@ package adversary
 
 import (
 	"cmp"
-	"context"
 	"math"
+	"math/rand/v2"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
 	"example.com/stalemate/adversary/internal/adjoint"
 	"example.com/stalemate/proofs"
-	"example.com/stalemate/reference"
 )
 
 // cycleWork is the budget for a search for a cycle.
@@ -78,48 +77,28 @@ func (h *hunt) unstableAt(centre []float64) []candidate {
 // never reads from before its own first step, so each lead is unrolled to
 // several lengths, and tried both as it is and after sweeps that stir it.
 func (h *hunt) cycleAt(multiplier float64, centre []float64, leads []candidate, work float64) (cycle candidate, found bool) {
-	type plan struct {
-		steps, sweeps int
-		lead          *candidate
-	}
-	var plans []plan
+	var plans []orbitPlan
 	width := span(h.p)
 	for k := range leads {
 		for _, spans := range []int{1, 2, 4, 8} {
 			period := len(leads[k].moves)
 			if steps := (spans*width + period - 1) / period * period; spans == 1 || steps > plans[len(plans)-1].steps {
-				plans = append(plans, plan{steps, 0, &leads[k]}, plan{steps, 40, &leads[k]})
+				plans = append(plans, orbitPlan{steps, 0, &leads[k]}, orbitPlan{steps, 40, &leads[k]})
 			}
 		}
 	}
 	plain := plainSchedules(h.p)
 	for _, steps := range spread(max(5*width, 8), 16) {
-		plans = append(plans, plan{steps, 60, nil}, plan{steps, 20 * (steps % 2), &candidate{moves: plain[len(plain)-1]}})
+		plans = append(plans, orbitPlan{steps, 60, nil}, orbitPlan{steps, 20 * (steps % 2), &candidate{moves: plain[len(plain)-1]}})
 	}
 	stepCost := adjoint.StepCost(h.p, h.options.Order)
 	allowed := h.budget(work, stepCost, 2000) / stepCost / float64(len(plans)) // steps for each plan
-	plans = slices.DeleteFunc(plans, func(p plan) bool {
+	plans = slices.DeleteFunc(plans, func(p orbitPlan) bool {
 		return adjoint.Bytes(h.p, p.steps, h.options.Order) > memoryLimit/16 || float64(4*p.steps) > allowed
 	})
 	orbits := make([]orbit, len(plans))
 	h.meter.each(len(plans), func(k int) {
-		random, plan := h.random(-2, k), plans[k]
-		run := adjoint.NewRun(h.p, h.stepsizes(multiplier), plan.steps, h.options.Order)
-		if run.SetStart(h.scatteredStart(centre, random)); plan.lead == nil {
-			run.Scatter(random)
-		} else {
-			run.SetMoves(plan.lead.moves)
-		}
-		if plan.lead != nil && plan.lead.start != nil {
-			run.SetStart(plan.lead.start)
-		}
-		periods := int(allowed) / plan.steps
-		for range min(plan.sweeps, periods/3) / 10 {
-			if h.ctx.Err() == nil {
-				run.Stir(10, random)
-			}
-		}
-		orbits[k] = lock(h.ctx, run, min(3*periods, 4000))
+		orbits[k] = h.orbitOf(plans[k], multiplier, centre, int(allowed)/plans[k].steps, h.random(-2, k))
 	})
 	orbits = slices.DeleteFunc(orbits, func(o orbit) bool { return o.moves == nil || !o.closed && isQuadratic(h.p) })
 	slices.SortStableFunc(orbits, func(a, b orbit) int {
@@ -140,44 +119,30 @@ func (h *hunt) cycleAt(multiplier float64, centre []float64, leads []candidate, 
 	return candidate{}, false
 }
 
-// An orbit is a repeated run that keeps moving; its moves are nil if it does not.
-type orbit struct {
-	start []float64
-	moves []reference.Move
-	// closed says that one pass of the moves returns to the start, to rounding.
-	closed bool
+// An orbitPlan is one way to look for an orbit. Its lead may be nil, or lack a start.
+type orbitPlan struct {
+	steps, sweeps int
+	lead          *candidate
 }
 
-// lock repeats a run until it closes after a few passes, or comes to rest.
-func lock(ctx context.Context, run *adjoint.Run, passes int) orbit {
-	const remembered = 6
-	steps := len(run.Moves)
-	var starts [][]float64
-	var motions []float64
-	for pass := 0; pass < passes && ctx.Err() == nil; pass++ {
-		run.Play()
-		motion, size := 0.0, 0.0
-		for t := range steps {
-			motion = max(motion, floats.Distance(run.X(t), run.X(t+1), math.Inf(1)))
-			size = max(size, floats.Norm(run.X(t+1), math.Inf(1)))
+// orbitOf carries out a plan within a number of passes. Runs that soon come to
+// rest cost little, so it tries again from other starts.
+func (h *hunt) orbitOf(plan orbitPlan, multiplier float64, centre []float64, passes int, random *rand.Rand) orbit {
+	run := adjoint.NewRun(h.p, h.stepsizes(multiplier), plan.steps, h.options.Order)
+	for try := 0; try < 24 && passes > 0 && h.ctx.Err() == nil; try++ {
+		if run.SetStart(h.scatteredStart(centre, try > 0, random)); plan.lead == nil {
+			run.Scatter(random)
+		} else {
+			run.SetMoves(plan.lead.moves)
 		}
-		if motions = append(motions, motion); !(motion > 1e-7*max(size, motions[0]) && size < 1e100) {
-			return orbit{}
+		if try == 0 && plan.lead != nil && plan.lead.start != nil {
+			run.SetStart(plan.lead.start)
 		}
-		starts = append(starts[max(len(starts)-remembered+1, 0):], slices.Clone(run.X(0)))
-		for repeats := 1; repeats <= len(starts); repeats++ {
-			gap := floats.Distance(starts[len(starts)-repeats], run.X(steps), math.Inf(1))
-			if gap <= 1e-14*size {
-				return orbit{slices.Clone(run.X(steps)), adjoint.CloneMoves(slices.Repeat(run.Moves, repeats)), true}
-			}
-			if gap <= 1e-6*motion { // closing in on this many passes, however a multiple fares
-				break
-			}
+		passes -= 2 * run.Stir(h.ctx, min(plan.sweeps, passes/3), random)
+		o, played := lock(h.ctx, run, min(3*passes, 4000))
+		if passes -= 1 + played/3; o.moves != nil {
+			return o
 		}
-		run.SetStart(run.X(steps))
-	}
-	if quarter := len(motions) / 4; quarter >= 25 && slices.Max(motions[3*quarter:]) >= 0.999*slices.Max(motions[quarter:2*quarter]) {
-		return orbit{slices.Clone(run.X(0)), adjoint.CloneMoves(run.Moves), false}
 	}
 	return orbit{}
 }

@@ -172,8 +172,8 @@ func (s *shrinker) keepCycling() {
 	s.fails = func(moves []reference.Move) (bool, []float64, float64) {
 		const passes = 200
 		run, work := s.play(moves)
-		o := lock(s.ctx, run, passes)
-		return o.closed && len(o.moves) == len(moves), o.start, passes * work
+		o, played := lock(s.ctx, run, passes)
+		return o.closed && len(o.moves) == len(moves), o.start, float64(played+4) * work
 	}
 }
 

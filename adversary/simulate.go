@@ -39,7 +39,7 @@ func Simulate(ctx context.Context, p *reference.Problem, schedule reference.Sche
 	if err := p.CheckSchedule(schedule, 1); err != nil {
 		return Simulation{}, err
 	}
-	start := h.scatteredStart(p.Start(), h.random())
+	start := h.scatteredStart(p.Start(), true, h.random())
 	steps := int(min(max(4*simulationWork/adjoint.StepCost(p, reference.AnyOrder), 40), float64(400*span(p))))
 	var failure error
 	watch := func(scale float64, steps int) (rises, persists bool) {
@@ -109,7 +109,7 @@ func (h *hunt) linearTest(schedule reference.Schedule) (func(scale float64) bool
 	replay, state := system.NewReplay(movesOf(h.p, recorded)), h.coldState(system)
 	steps := int(min(simulationWork/system.StepCost(), 8/slowestRate(system)))
 	return func(scale float64) bool {
-		return growing(replay.Grow(h.ctx, scale, state, steps, 30))
+		return growing(replay.Grow(h.ctx, scale, state, steps, 400)) // a random product wanders far before its trend shows
 	}, nil
 }
 

@@ -50,7 +50,7 @@ func Slowest(ctx context.Context, p *reference.Problem, stepsizes []float64, ste
 	}
 	start := p.Start()
 	if p.Residual(start) == 0 {
-		start = h.scatteredStart(start, h.random())
+		start = h.scatteredStart(start, true, h.random())
 	}
 	f := p.Objective()
 	floor := f.Value(settle(ctx, p, start, stressWork/20))

@@ -1,23 +1,27 @@
 package adjoint
 
 import (
+	"context"
 	"math/rand/v2"
 
 	"gonum.org/v1/gonum/floats"
 )
 
-// Stir makes the given number of sweeps that keep a repeated run moving as much
+// Stir makes up to the given number of sweeps that keep a repeated run moving as much
 // as possible. Each begins where the last ended, and so does its adjoint.
-func (r *Run) Stir(sweeps int, random *rand.Rand) {
+func (r *Run) Stir(ctx context.Context, sweeps int, random *rand.Rand) (made int) {
 	steps := len(r.Moves)
 	carried := make([]float64, r.n)
 	r.Play()
-	for range sweeps {
+	for ; made < sweeps && ctx.Err() == nil; made++ {
 		clear(r.adjoint)
 		r.seedMotion(func(i int) float64 { return 1 / r.Stepsizes[i] })
 		// Later periods count for at most this much more than the present one.
 		const horizon = 8
 		limit := horizon * floats.Norm(r.adjoint, 2)
+		if limit == 0 {
+			break
+		}
 		if size := floats.Norm(carried, 2); size > 0 {
 			floats.AddScaled(r.sensitivity(steps), min(1, limit/size), carried)
 		}
@@ -30,4 +34,5 @@ func (r *Run) Stir(sweeps int, random *rand.Rand) {
 		r.SetStart(r.X(steps))
 		r.Play()
 	}
+	return made
 }
