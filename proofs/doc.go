@@ -5,8 +5,11 @@
 //   - A [Witness] is a run together with a [Claim]. [Witness.Verify] proves the
 //     claim or gives the reason for rejecting it. [Witness.Marshal] and
 //     [ParseWitness] write and read its file.
+//   - A [Certificate] says that stepsizes are safe. [Certificate.Verify] proves
+//     that or gives the reason for rejecting it. [Certificate.Marshal] and
+//     [ParseCertificate] write and read its file.
 //   - [BoundedBelow] decides Assumption 2.
 //   - [Replay] runs Algorithm 1 in rational numbers.
 //
-// docs/witnesses.md derives each proof.
+// docs/witnesses.md and docs/certificates.md derive each proof.
 package proofs

@@ -37,3 +37,28 @@ func ExampleWitness_Verify() {
 	// The steps grow by a factor of 1.10.
 	// the schedule is not admissible: step 0, link [1, 0]: agent 1 reads agent 0 at age 2, but its delay allows 0 to 1 (Assumption 4)
 }
+
+func ExampleCertificate_Verify() {
+	certificate, err := proofs.ParseCertificate("pair.json", []byte(`{
+	  "format": 1,
+	  "kind": "contraction",
+	  "problem": {"Q": [[1, 0.5], [0.5, 1]], "delays": 4},
+	  "stepsizes": [1.3, 1.3],
+	  "proof": {"weights": [1, 1]}
+	}`))
+	if err != nil {
+		log.Fatal(err)
+	}
+	guarantee, err := certificate.Verify(context.Background())
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println("convergence:", guarantee.Convergence, "descent:", guarantee.Descent)
+
+	certificate.Stepsizes[1] = 1.4
+	_, err = certificate.Verify(context.Background())
+	fmt.Println(err)
+	// Output:
+	// convergence: true descent: false
+	// |I − ΓQ| multiplies the weight of variable 1 by 1.1, and must shrink it
+}

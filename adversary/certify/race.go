@@ -74,7 +74,10 @@ func (s *search) newRaces(baseline []float64) (shown, deciding *race, tolerance 
 	}
 	unit := math.Pow10(int(math.Floor(math.Log10(least/initial))) - 1)
 	tolerance = shorten((math.Floor(least/initial/unit) + 1.0001) * unit) // two digits, rounded up
-	if shown.goal = tolerance * initial; !(tolerance < 1) {
+	if shown.goal = tolerance * initial; tolerance >= 1 {
+		shown.goal, tolerance = least, least/initial
+	}
+	if !(tolerance < 1) {
 		return nil, nil, 0
 	}
 	tail := &race{s, end, s.p.Objective().Value, math.Inf(-1), horizon}

@@ -58,7 +58,7 @@ func Recommend(ctx context.Context, p *reference.Problem, options Options) (Reco
 		s.note("No run could be timed, because the residual does not fall from the start: give another start, or more effort.")
 		return Recommendation{Result: s.finish(c.best)}, nil
 	}
-	c.race, c.limits = deciding, deciding.fullLimits()
+	c.race, c.shown, c.limits = deciding, shown, deciding.fullLimits()
 	localSteps := c.time(baseline, c.limits)
 	localPace, _ := pace(localSteps, c.limits)
 	if c.best.Certificate != nil {
@@ -83,6 +83,10 @@ func Recommend(ctx context.Context, p *reference.Problem, options Options) (Reco
 	steps := shown.time(stepsizes, shown.fullLimits())
 	for k, l := range s.lanes() {
 		r.Speeds = append(r.Speeds, Speed{l.name, steps[k], localSteps[k]})
+		if shown != deciding && localSteps[k] > 0 && (steps[k] == 0 || steps[k] > localSteps[k]) {
+			s.note("Under some delays these stepsizes begin more slowly than the local rule. " +
+				"If a loose tolerance will do, smaller ones may be faster, and are safe too.")
+		}
 	}
 	if ctx.Err() != nil {
 		r = Recommendation{}
@@ -94,6 +98,7 @@ func Recommend(ctx context.Context, p *reference.Problem, options Options) (Reco
 // A contest keeps the fastest stepsizes proved so far.
 type contest struct {
 	*race
+	shown  *race
 	best   Result
 	pace   float64
 	limits []int // by lane: the steps past which a rival is not worth timing
@@ -125,10 +130,11 @@ func (c *contest) enterAll() {
 	if !c.applies(kind) {
 		kind = proofs.Signs
 	}
-	c.advance(0.55)
-	c.enter(c.tunedEdge(kind, rule, nil, 0))
-	c.advance(0.85)
-	c.enter(c.tunedEdge(kind, rule, prices, 0))
+	// Pricing by the rule itself stays nearer to it, and spares the stiffest agents.
+	for _, prices := range [][]float64{nil, rule, prices} {
+		c.advance(c.next + 0.2)
+		c.enter(c.tunedEdge(kind, rule, prices, 0))
+	}
 }
 
 // prices returns 1/L_ii. A slow mode u decays at about u'Qu / Σ u_i²/γ_i, and where
@@ -174,10 +180,20 @@ func (c *contest) enter(e edge, found bool) {
 		if finished {
 			previous = mean
 		}
-		if mean < clearly*c.pace {
+		if mean < clearly*c.pace && c.beginsWell(stepsizes) {
 			if result, err := c.verify(e.kind, stepsizes, e.proof); err == nil {
 				c.lead(result, steps)
 			}
 		}
 	}
+}
+
+// beginsWell keeps stepsizes from winning the tail of a run if, under random delays,
+// they lose its beginning to the local rule.
+func (c *contest) beginsWell(stepsizes []float64) bool {
+	if c.shown == c.race || c.best.Certificate == nil {
+		return true
+	}
+	steps, _, _ := c.shown.run(stepsizes, c.lanes()[0].schedule, c.horizon/2)
+	return steps > 0
 }

@@ -3,7 +3,6 @@ package main
 import (
 	"context"
 	"fmt"
-	"math"
 	"os"
 	"slices"
 	"strings"
@@ -74,8 +73,8 @@ type certifyAnswer struct {
 }
 
 func (c *certifyCommand) run(ctx context.Context, args []string) error {
-	if !(c.effort > 0) || math.IsInf(c.effort, 0) {
-		return fmt.Errorf("--effort is %v, but it must be finite and positive", c.effort)
+	if err := checkEffort(c.effort); err != nil {
+		return err
 	}
 	in, err := c.problem.load(ctx, args)
 	if err != nil {
@@ -147,19 +146,14 @@ func (a *certifyAnswer) record(ctx context.Context, result certify.Result) (err 
 	return err
 }
 
-func (a *certifyAnswer) save(out outFile, certificate *proofs.Certificate) error {
+func (a *certifyAnswer) save(out outFile, certificate *proofs.Certificate) (err error) {
 	if certificate == nil {
 		if info, err := os.Stat(out.path); out.named && err == nil && info.Mode().IsRegular() {
 			a.Notes = append(a.Notes, out.path+" is not from this run, and was left as it was.")
 		}
 		return nil
 	}
-	data, err := certificate.Marshal()
-	if err != nil {
-		return err
-	}
-	path, err := out.save(data)
-	a.Certificate = optional(path)
+	a.Certificate, err = saveProof(out, certificate)
 	return err
 }
 

@@ -52,6 +52,9 @@ func (s *smoother) level(ctx context.Context, now setting, samples []sample, flo
 	in, scratch := s.instantiate(now), s.spaces[0].factor
 	level = floor
 	for _, at := range samples {
+		if ctx.Err() != nil {
+			return math.Inf(1), nil
+		}
 		if s.factorAt(scratch, in, at, level) {
 			continue
 		}

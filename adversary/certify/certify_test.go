@@ -1,0 +1,167 @@
+package certify_test
+
+import (
+	"context"
+	"errors"
+	"math"
+	"math/rand/v2"
+	"runtime"
+	"slices"
+	"strings"
+	"testing"
+
+	"example.com/stalemate/adversary/certify"
+	"example.com/stalemate/adversary/internal/fixture"
+	"example.com/stalemate/proofs"
+	"example.com/stalemate/reference"
+)
+
+func pair(spec reference.Spec) *reference.Problem {
+	return fixture.Quadratic([][]float64{{1, 0.5}, {0.5, 1}}, nil, spec)
+}
+
+func triple(spec reference.Spec) *reference.Problem {
+	return fixture.Quadratic([][]float64{{1.125, 1, 1}, {1, 1.125, 1}, {1, 1, 1.125}}, nil, spec)
+}
+
+func gram(n int) *reference.Problem {
+	random := rand.New(rand.NewPCG(1, 2))
+	return fixture.Quadratic(fixture.Gram(n, n, random), nil, reference.Spec{Delays: fixture.Delays(n, 6, random)})
+}
+
+func regression(loss reference.Loss) *reference.Problem {
+	a := fixture.Must(reference.DenseMatrix([][]float64{{4, 1, 3}, {4, -1, 2}, {3, 0.1, 3}, {1, 1, 1}}))
+	f := fixture.Must(reference.NewRegression(loss, a, []float64{1, -1, 1, -1}, 0.1))
+	return fixture.Must(reference.NewProblem(reference.Spec{Objective: f, Delay: 3}))
+}
+
+func largestSafe(t testing.TB, p *reference.Problem, options certify.Options) (convergence, descent certify.Bound) {
+	t.Helper()
+	convergence, descent, err := certify.LargestSafe(t.Context(), p, options)
+	if err != nil {
+		t.Fatal(err)
+	}
+	for _, b := range []certify.Bound{convergence, descent} {
+		if !slices.Equal(b.Certificate.Stepsizes, p.LocalRule(b.Scale)) {
+			t.Fatalf("the stepsizes are not the local rule's at %v", b.Scale)
+		}
+		saved := fixture.Must(proofs.ParseCertificate("saved", fixture.Must(b.Certificate.Marshal())))
+		if g, err := saved.Verify(t.Context()); err != nil || *g != *b.Guarantee {
+			t.Fatalf("from its file, the certificate gives %v, %v", g, err)
+		}
+	}
+	if !descent.Guarantee.Descent {
+		t.Fatalf("%s does not prove descent", descent.Certificate.Kind)
+	}
+	return convergence, descent
+}
+
+func mentions(notes []string, phrase string) bool {
+	return slices.ContainsFunc(notes, func(note string) bool { return strings.Contains(note, phrase) })
+}
+
+func TestLargestSafe(t *testing.T) {
+	box := reference.Box{Lower: []float64{-1}, Upper: []float64{1}}
+	for name, c := range map[string]struct {
+		p         *reference.Problem
+		kind      proofs.Kind
+		low, high float64
+		note      string
+	}{
+		"pair":          {pair(reference.Spec{Delay: 4}), proofs.Contraction, 3.666, 11.0 / 3, ""},
+		"triple":        {triple(reference.Spec{Delay: 1}), proofs.Gain, 1.485, 1.495, "Contraction needs"},
+		"longest delay": {triple(reference.Spec{Delay: reference.MaxDelay}), proofs.Gain, 1.5, 3, ""},
+		"no delay":      {triple(reference.Spec{}), proofs.LocalRule, 0.9999, 1, ""},
+		"gaps":          {triple(reference.Spec{Delay: 1, Gaps: []int{0, 1, 0}}), proofs.LocalRule, 0.9999, 1, "gain allows no gaps"},
+		"singular":      {fixture.Quadratic([][]float64{{1, 1, 1}, {1, 1, 1}, {1, 1, 1}}, nil, reference.Spec{Delay: 1}), proofs.Gain, 1.4, 1.5, ""},
+		"least squares": {regression(reference.LeastSquares), proofs.Gain, 1.5, 4, ""},
+		"logistic":      {regression(reference.Logistic), proofs.LocalRule, 0.9999, 1, "needs a quadratic"},
+		"concave":       {fixture.Quadratic([][]float64{{-1}}, nil, reference.Spec{Sets: []reference.Set{box}}), proofs.Signs, 1e5, 1e6, ""},
+	} {
+		got, _ := largestSafe(t, c.p, certify.Options{})
+		if got.Certificate.Kind != c.kind || got.Scale < c.low || got.Scale >= c.high || c.note != "" && !mentions(got.Notes, c.note) {
+			t.Errorf("%s: got %s at %v, with %q", name, got.Certificate.Kind, got.Scale, got.Notes)
+		}
+	}
+}
+
+func TestProveFindsWhatLargestSafeDoes(t *testing.T) {
+	p := gram(8)
+	convergence, descent := largestSafe(t, p, certify.Options{})
+	for scale, want := range map[float64]proofs.Kind{0.5: proofs.LocalRule, descent.Scale: proofs.Signs, convergence.Scale: proofs.Gain} {
+		if got := fixture.Must(certify.Prove(t.Context(), p, p.LocalRule(scale), certify.Options{})); got.Certificate == nil || got.Certificate.Kind != want {
+			t.Errorf("scale %v: got %+v, want %s", scale, got, want)
+		}
+	}
+	got := fixture.Must(certify.Prove(t.Context(), p, p.LocalRule(2*convergence.Scale), certify.Options{}))
+	if got.Certificate != nil || got.Guarantee != nil || !mentions(got.Notes, "reached only about 0.") {
+		t.Errorf("past the edge: got %+v", got)
+	}
+}
+
+func TestProveWeighsAgentsForASharedStepsize(t *testing.T) {
+	p := regression(reference.Logistic)
+	shared := slices.Repeat([]float64{1.1 * slices.Min(p.LocalRule(1))}, p.Agents())
+	if got := fixture.Must(certify.Prove(t.Context(), p, shared, certify.Options{})); got.Certificate == nil || got.Certificate.Kind != proofs.Weighted {
+		t.Errorf("got %+v", got)
+	}
+}
+
+func TestAnswersDoNotDependOnTheCores(t *testing.T) {
+	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(0))
+	var files []string
+	for _, cores := range []int{1, 3} {
+		runtime.GOMAXPROCS(cores)
+		convergence, _ := largestSafe(t, gram(6), certify.Options{Seed: 7})
+		files = append(files, string(fixture.Must(convergence.Certificate.Marshal())))
+	}
+	if files[0] != files[1] {
+		t.Errorf("got\n%s\nand\n%s", files[0], files[1])
+	}
+}
+
+func TestStoppingKeepsWhatWasProved(t *testing.T) {
+	for _, until := range []float64{0.5, 2} {
+		ctx, cancel := context.WithCancel(t.Context())
+		var shown []float64
+		options := certify.Options{Progress: func(done float64) {
+			if shown = append(shown, done); done >= until {
+				cancel()
+			}
+		}}
+		got, _, err := certify.LargestSafe(ctx, gram(6), options)
+		cancel()
+		want := map[bool]proofs.Kind{true: proofs.Signs, false: proofs.Gain}[until < 1]
+		if err != nil || got.Stopped != (until < 1) || got.Certificate.Kind != want || !slices.IsSorted(shown) || shown[len(shown)-1] != 1 {
+			t.Errorf("until %v: got %+v, %v, with progress %v", until, got, err, shown)
+		}
+	}
+}
+
+func TestCostlyCertificatesAreSkippedWithANote(t *testing.T) {
+	got, _ := largestSafe(t, gram(6), certify.Options{Effort: 1e-9})
+	if got.Scale != 0.9999 || !mentions(got.Notes, "Skipped gain, because it is too costly") {
+		t.Errorf("got %v, with %q", got.Scale, got.Notes)
+	}
+}
+
+func TestBadInput(t *testing.T) {
+	p, saddle := pair(reference.Spec{}), fixture.Quadratic([][]float64{{1, 2}, {2, 1}}, nil, reference.Spec{})
+	if _, err := certify.Recommend(t.Context(), saddle, certify.Options{}); !errors.Is(err, proofs.ErrUnbounded) {
+		t.Errorf("saddle: got %v", err)
+	}
+	for want, c := range map[string]struct {
+		p         *reference.Problem
+		stepsizes []float64
+		effort    float64
+	}{
+		"problem is missing":  {nil, nil, 1},
+		"1 stepsizes for 2":   {p, []float64{1}, 1},
+		"stepsizes[1] is NaN": {p, []float64{1, math.NaN()}, 1},
+		"effort is -1":        {p, []float64{1, 1}, -1},
+	} {
+		if _, err := certify.Prove(t.Context(), c.p, c.stepsizes, certify.Options{Effort: c.effort}); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("got %v, want %q", err, want)
+		}
+	}
+}
