@@ -23,26 +23,28 @@ type labeller struct {
 	spare  labelling
 }
 
-// chooseLabelling starts from a labelling within the problem's own bounds if it
-// finds one, and otherwise from one with short delays. It then lowers what delays
+// chooseLabelling keeps within the problem's own bounds if it can, and else within
+// its delays. There it makes the longest delay short, and then lowers what delays
 // and gaps it can without raising any other.
 func chooseLabelling(ctx context.Context, g *graph) candidate {
 	l := &labeller{graph: g, budget: searchPasses*g.cost() + spareSearch}
 	earliest := candidate{g.earliest, g.measure(g.earliest)}
-	declared := g.declared()
-	best, found := l.attempt(ctx, earliest, declared)
-	if !found {
-		// Real runs begin and end raggedly, and the local rule asks nothing of the gaps.
-		best, found = l.attempt(ctx, earliest, bounds{declared.delays, g.uniform(0, unbounded).gaps})
-	}
-	if !found && slices.Max(earliest.gaps) == 0 {
-		return earliest // the agents ran in lockstep, which leaves no choice without adding rests
-	}
-	if !found {
-		even := l.shortestUniform(ctx, earliest)
-		if g.load(even.delays) < g.load(earliest.delays) {
-			best = even
+	declared, free := g.declared(), g.uniform(unbounded, unbounded)
+	var best candidate
+	var limits bounds
+	// Real runs begin and end raggedly, and the local rule asks nothing of the gaps.
+	for _, limits = range []bounds{declared, {declared.delays, free.gaps}, free} {
+		var found bool
+		if best, found = l.attempt(ctx, earliest, limits); found {
+			break
 		}
+	}
+	if slices.Max(best.gaps) == 0 {
+		return best // the agents ran in lockstep, and any other labelling would invent rests
+	}
+	// One delay may fall only because others rise, so the sum decides.
+	if even := l.lower(ctx, best, func(candidate) bounds { return limits.clone() }, allDelays); g.load(even.delays) <= g.load(best.delays) {
+		best = even
 	}
 	return l.tighten(ctx, best)
 }
@@ -102,11 +104,6 @@ func (l *labeller) lower(ctx context.Context, best candidate, limits func(candid
 
 func allDelays(b bounds) []int32 { return b.delays }
 func allGaps(b bounds) []int32   { return b.gaps }
-
-// shortestUniform makes the longest delay short, whatever that does to the others.
-func (l *labeller) shortestUniform(ctx context.Context, from candidate) candidate {
-	return l.lower(ctx, from, func(candidate) bounds { return l.uniform(unbounded, unbounded) }, allDelays)
-}
 
 // tighten lowers the longest delays, the longest gaps, and then each in turn.
 func (l *labeller) tighten(ctx context.Context, best candidate) candidate {

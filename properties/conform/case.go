@@ -8,14 +8,13 @@ import (
 	"slices"
 
 	"example.com/stalemate/proofs"
+	"example.com/stalemate/properties"
+	"example.com/stalemate/properties/internal/draft"
 	"example.com/stalemate/reference"
 )
 
 // A Case is a run to give a solver, and its number of steps.
-type Case struct {
-	Run   reference.Run
-	Steps int
-}
+type Case properties.Case
 
 // mostNumbers bounds the iterates of a case, and the ages that it spells out.
 const mostNumbers = 20_000_000
@@ -60,6 +59,25 @@ func cloneRows[T any](rows [][]T) [][]T {
 		rows[k] = slices.Clone(rows[k])
 	}
 	return rows
+}
+
+func (c Case) under(s *reference.Recorded) Case {
+	c.Run.Schedule = s
+	return c
+}
+
+// pickLinks returns a schedule with only the links at the given places.
+func pickLinks(s *reference.Recorded, places []int) *reference.Recorded {
+	picked := &reference.Recorded{Links: draft.Pick(s.Links, places), Idle: s.Idle, Order: s.Order}
+	for _, ages := range s.Ages {
+		picked.Ages = append(picked.Ages, draft.Pick(ages, places))
+	}
+	return picked
+}
+
+// pickRows returns a schedule of the first rows.
+func pickRows(s *reference.Recorded, rows int) *reference.Recorded {
+	return &reference.Recorded{Links: s.Links, Ages: s.Ages[:rows], Idle: s.Idle[:min(rows, len(s.Idle))], Order: s.Order}
 }
 
 // Marshal returns the case as a witness file that claims nothing, with the

@@ -10,7 +10,6 @@ import (
 	"example.com/stalemate/properties"
 	"example.com/stalemate/properties/internal/faults"
 	"example.com/stalemate/properties/internal/rounding"
-	"example.com/stalemate/reference"
 )
 
 // A shrunk case is too plain to tell mistakes apart, so this many more are put to the solver.
@@ -21,14 +20,17 @@ func diagnose(ctx context.Context, solver properties.Solver, f *Failure, options
 	if f.Difference == nil {
 		return shapeCause(f)
 	}
-	failures := []*Failure{f}
+	failures, passes := []*Failure{f}, []Case{}
 	for index := range probes {
 		c, _, err := generate(ctx, index, options)
 		if err != nil {
 			break
 		}
-		if other, is := errors.AsType[*Failure](Compare(ctx, solver, c, options)); is && other.Difference != nil {
+		err = Compare(ctx, solver, c, options)
+		if other, is := errors.AsType[*Failure](err); is && other.Difference != nil {
 			failures = append(failures, other)
+		} else if err == nil {
+			passes = append(passes, c)
 		}
 	}
 	all := func(holds func(*Failure) bool) bool {
@@ -43,7 +45,7 @@ func diagnose(ctx context.Context, solver properties.Solver, f *Failure, options
 		}
 		return "The values are nearly right. The solver probably computes in single precision, or prints fewer than 17 digits."
 	}
-	if fault, found := likeliestFault(ctx, failures); found {
+	if fault, found := likeliestFault(ctx, failures, passes, options); found {
 		return "The solver " + fault.Cause + "."
 	}
 	if all(func(f *Failure) bool { return f.Difference.Step == 0 }) {
@@ -57,6 +59,9 @@ func diagnose(ctx context.Context, solver properties.Solver, f *Failure, options
 	}
 	if all(readsBeforeStart) {
 		return "Each wrong update has an age that reaches back before the start. Such a read is of x(0), as in max(0, t − age)."
+	}
+	if len(failures) > 1 && all(func(f *Failure) bool { return f.Case.Run.Problem.Constrained() }) {
+		return "Only cases with constraints fail, so look at the projection."
 	}
 	return misread(f, options)
 }
@@ -86,9 +91,9 @@ func isImprecise(f *Failure, options Options) bool {
 }
 
 // likeliestFault returns the known mistake that gives the first wrong value of
-// more than half of the failures, with ties going to the one that gives the most
-// whole runs. Its loose match only chooses words: it passes nothing.
-func likeliestFault(ctx context.Context, failures []*Failure) (best faults.Fault, found bool) {
+// more than half of the failures, and fails none of the cases that passed. Ties go
+// to the one that gives the most whole runs. Its loose match only chooses words.
+func likeliestFault(ctx context.Context, failures []*Failure, passes []Case, options Options) (best faults.Fault, found bool) {
 	near := func(a, b float64) bool { return math.Abs(a-b) <= 1e-4*(math.Abs(a)+math.Abs(b))+1e-6 }
 	bestScore := 0
 	for _, fault := range faults.Solvers() {
@@ -107,7 +112,8 @@ func likeliestFault(ctx context.Context, failures []*Failure) (best faults.Fault
 				runs++
 			}
 		}
-		if score := firsts*(len(failures)+1) + runs; 2*firsts > len(failures) && score > bestScore {
+		if score := firsts*(len(failures)+1) + runs; 2*firsts > len(failures) && score > bestScore &&
+			!slices.ContainsFunc(passes, func(c Case) bool { return Compare(ctx, fault.Solve, c, options) != nil }) {
 			best, found, bestScore = fault, true, score
 		}
 	}
@@ -145,9 +151,6 @@ func misread(f *Failure, options Options) string {
 				return fmt.Sprintf("The value seen follows from reading agent %d's block of x(%d) in place of x(%d).", read.Source, time, read.Time)
 			}
 		}
-	}
-	if _, free := p.Set(d.Agent).(reference.Space); !free {
-		return "The case fails only with its constraints, so look at the projection."
 	}
 	return ""
 }

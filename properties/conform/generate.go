@@ -219,7 +219,7 @@ func (g generator) schedule(p *reference.Problem, steps int) (*reference.Recorde
 		links = links[:g.between(1, len(links)-1)]
 	}
 	schedule := pickLinks(full, links)
-	if short := pickRows(schedule, 0, g.between(1, steps-1)); g.oneIn(2) && p.CheckRepeated(short) == nil {
+	if short := pickRows(schedule, g.between(1, steps-1)); g.oneIn(2) && p.CheckRepeated(short) == nil {
 		return short, nil
 	}
 	return schedule, nil

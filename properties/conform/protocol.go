@@ -9,6 +9,7 @@ import (
 	"regexp"
 	"strconv"
 
+	"example.com/stalemate/properties/internal/draft"
 	"example.com/stalemate/reference"
 	"example.com/stalemate/reference/problemfile"
 )
@@ -35,7 +36,7 @@ func decimals(values []float64) []decimal {
 
 // request returns the line that asks for a recorded case.
 func request(c Case) ([]byte, error) {
-	problem, err := withDelayMatrix(c.Run.Problem)
+	problem, err := asSent(c.Run.Problem)
 	if err != nil {
 		return nil, err
 	}
@@ -65,16 +66,24 @@ func request(c Case) ([]byte, error) {
 	return append(text, '\n'), err
 }
 
-// withDelayMatrix spells out a delay that is one number, unless the matrix would be large.
-func withDelayMatrix(p *reference.Problem) (*reference.Problem, error) {
-	if p.Spec().Delays != nil {
-		return p, nil
+// A delay that is one number is spelled out as a matrix for up to this many agents.
+const mostSpelledOut = 100
+
+// asSent returns p with its delays as a matrix, and with no start of its own.
+func asSent(p *reference.Problem) (sent *reference.Problem, err error) {
+	spec, agents := p.Spec(), p.Agents()
+	if spec.Start = nil; spec.Delays == nil && agents <= mostSpelledOut {
+		delays := draft.Table[float64](agents, agents)
+		for i, row := range delays {
+			for j := range row {
+				row[j] = float64(p.Delay(i, j))
+			}
+		}
+		if spec.Delays, err = reference.DenseMatrix(delays); err != nil {
+			return nil, err
+		}
 	}
-	d := newDraft(Case{Run: reference.Run{Problem: p, Schedule: &reference.Recorded{}}})
-	if d == nil {
-		return p, nil
-	}
-	return d.problem()
+	return reference.NewProblem(spec)
 }
 
 // notFinite matches how Python, C and MATLAB print numbers that JSON cannot hold.

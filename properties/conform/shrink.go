@@ -3,13 +3,18 @@ package conform
 import (
 	"context"
 	"errors"
-	"iter"
+	"slices"
 
 	"example.com/stalemate/properties"
+	"example.com/stalemate/properties/internal/draft"
+	"example.com/stalemate/reference"
 )
 
-// mostAttempts bounds the calls to the solver that shrinking makes.
-const mostAttempts = 2000
+const (
+	mostEdits = 1500
+	// A case is edited only if its dense tables have at most this many entries.
+	largestDraft = 1_000_000
+)
 
 // Shrink returns a failure of the same kind with as few agents, steps, stale
 // reads and digits as it can find, and with its likely Cause. It keeps what it
@@ -31,44 +36,29 @@ func Shrink(ctx context.Context, solver properties.Solver, failure *Failure, opt
 		}
 		return &first
 	}
-	for improved := true; improved; {
-		improved = false
-		for _, pass := range []func(Case) iter.Seq[Case]{fewerSteps, fewerAgents, plainerProblem, shorterSchedule, fresherSchedule, rounderNumbers} {
-			for s.improve(ctx, pass) {
-				improved = true
-			}
-		}
+	s.endAtDifference(ctx)
+	if !s.edit(ctx) {
+		s.try(ctx, s.best.Case.under(pickRows(c.schedule(), min(max(s.best.Case.Steps, 1), len(c.schedule().Ages)))))
 	}
+	s.endAtDifference(ctx)
 	s.best.Cause = diagnose(ctx, solver, s.best, options)
 	return s.best
 }
 
 type shrinker struct {
-	solver   properties.Solver
-	options  Options
-	best     *Failure
-	attempts int
-	stopped  bool
+	solver  properties.Solver
+	options Options
+	best    *Failure
+	stopped bool
 }
 
-// improve takes the first of a pass's simpler cases that still fails.
-func (s *shrinker) improve(ctx context.Context, pass func(Case) iter.Seq[Case]) bool {
-	for c := range pass(s.best.Case) {
-		if s.stopped {
-			break
-		}
-		if s.try(ctx, c) {
-			return true
-		}
-	}
-	return false
-}
-
-// try lets Compare refuse a case that is not admissible, so passes need not check theirs.
+// try keeps a case if it fails in the same way.
 func (s *shrinker) try(ctx context.Context, c Case) bool {
+	if s.stopped {
+		return false
+	}
 	failure, failed := errors.AsType[*Failure](Compare(ctx, s.solver, c, s.options))
-	s.attempts++
-	s.stopped = s.attempts >= mostAttempts || ctx.Err() != nil || failed && isBroken(failure)
+	s.stopped = ctx.Err() != nil || failed && isBroken(failure)
 	if !failed || isBroken(failure) || (failure.Difference == nil) != (s.best.Difference == nil) {
 		return false
 	}
@@ -82,23 +72,69 @@ func isBroken(f *Failure) bool {
 	return is
 }
 
-// towards yields the numbers from least up to n−1, closing half of the distance each time.
-func towards(least, n int) iter.Seq[int] {
-	return func(yield func(int) bool) {
-		for distance := n - least; distance > 0; distance /= 2 {
-			if !yield(n - distance) {
-				return
-			}
-		}
+func (s *shrinker) endAtDifference(ctx context.Context) {
+	if d := s.best.Difference; d != nil && max(d.Step, 1) < s.best.Case.Steps {
+		s.try(ctx, Case{s.best.Case.Run, max(d.Step, 1)})
 	}
 }
 
-func fewerSteps(c Case) iter.Seq[Case] {
-	return func(yield func(Case) bool) {
-		for steps := range towards(1, c.Steps) {
-			if !yield(Case{c.Run, steps}) {
-				return
-			}
+// edit simplifies the problem and the schedule, and reports whether it could.
+func (s *shrinker) edit(ctx context.Context) bool {
+	before := s.best
+	c, p := before.Case, before.Case.Run.Problem
+	if max(p.Dim()*p.Dim(), p.Agents()*p.Agents()*len(c.schedule().Ages)) > largestDraft {
+		return false
+	}
+	d, err := draft.From(c.Run, c.Steps)
+	if err != nil {
+		return false
+	}
+	// Bounds on only some variables would make an extended case of a plain one.
+	keep := func(d *draft.Draft) bool { return (partlyFree(p) || evenlyBounded(d)) && s.tryDraft(ctx, d) }
+	d = draft.Simplify(d, mostEdits, keep)
+	if s.best.Case.Run.Problem.Constrained() {
+		free := d.Clone()
+		for i := range free.Agents {
+			free.Agents[i].Set = reference.Space{}
+		}
+		if keep(free) {
+			draft.Simplify(free, mostEdits, keep)
 		}
 	}
+	return s.best != before
+}
+
+func evenlyBounded(d *draft.Draft) bool {
+	p, err := d.Problem()
+	return err == nil && !partlyFree(p)
+}
+
+func partlyFree(p *reference.Problem) bool {
+	return p.Constrained() && slices.ContainsFunc(p.Spec().Sets, func(set reference.Set) bool {
+		_, free := set.(reference.Space)
+		return free
+	})
+}
+
+// tryDraft writes a draft's schedule in several ways, since a mistake may lie in
+// how links are listed: without the fresh ones, with all, and in reverse.
+func (s *shrinker) tryDraft(ctx context.Context, d *draft.Draft) bool {
+	if s.stopped {
+		return false
+	}
+	run, err := d.Run()
+	if err != nil {
+		return false
+	}
+	c := Case{run, d.Steps}
+	full := c.schedule()
+	all := draft.Count(len(full.Links))
+	stale := slices.DeleteFunc(slices.Clone(all), func(k int) bool {
+		return !slices.ContainsFunc(full.Ages, func(ages []int) bool { return ages[k] > 0 })
+	})
+	reversed := slices.Clone(all)
+	slices.Reverse(reversed)
+	return slices.ContainsFunc(slices.CompactFunc([][]int{stale, all, reversed}, slices.Equal), func(links []int) bool {
+		return s.try(ctx, c.under(pickLinks(full, links)))
+	})
 }

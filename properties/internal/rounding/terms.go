@@ -21,9 +21,9 @@ type terms interface {
 
 func termsOf(p *reference.Problem) terms {
 	switch f := p.Objective().(type) {
-	case *reference.Quadratic:
+	case Quadratic:
 		return quadraticTerms{p, f}
-	case *reference.Regression:
+	case Regression:
 		return &regressionTerms{p, f, f.A().Transpose(), make([]float64, len(f.B())), make([]int, len(f.B())), 0}
 	default:
 		return opaqueTerms{p}
@@ -41,7 +41,7 @@ func absoluteDot(m *reference.Matrix, row int, x []float64) float64 {
 
 type quadraticTerms struct {
 	p *reference.Problem
-	f *reference.Quadratic
+	f Quadratic
 }
 
 func (t quadraticTerms) row(k int, x []float64) float64 {
@@ -71,7 +71,7 @@ func (t quadraticTerms) value(x []float64) (size float64, additions int) {
 // So that sum measures a sample's slope and also the error passed on to it.
 type regressionTerms struct {
 	p        *reference.Problem
-	f        *reference.Regression
+	f        Regression
 	byColumn *reference.Matrix
 
 	// A sample is measured once for a whole block: sizes[s] is current if seen[s] is call.
@@ -100,7 +100,7 @@ func (t *regressionTerms) gradient(dst, x []float64, agent int) {
 
 func (t *regressionTerms) additions(k int) int {
 	samples, _ := t.byColumn.Row(k)
-	return len(samples) + t.f.Dim() + lossRoundings
+	return len(samples) + t.p.Dim() + lossRoundings
 }
 
 func (t *regressionTerms) value(x []float64) (size float64, additions int) {

@@ -1,5 +1,3 @@
-// Package rounding computes one update of Algorithm 1, with a bound on how far
-// another correct floating-point implementation can be from it.
 package rounding
 
 import (
@@ -70,7 +68,8 @@ func (u *Update) Differs(seen []float64) int {
 	return -1
 }
 
-// An Updater computes updates for one problem, on one goroutine.
+// An Updater computes updates for one problem, on one goroutine, with a bound on
+// how far another correct solver can be from each.
 type Updater struct {
 	problem *reference.Problem
 	format  Format
@@ -118,7 +117,6 @@ func (u *Updater) Step(agent int, stepsize float64, view []float64) *Update {
 		size := math.Abs(own) + stepsize*out.Tolerance[k]
 		out.Overflows = out.Overflows || !(max(size, out.Tolerance[k]) < u.format.largest/2)
 		out.Value[k] = own - float64(stepsize*out.Gradient[k])
-		// Arithmetic on subnormal numbers is slow, so the smallest is applied last.
 		out.Tolerance[k] = u.relative[from+k]*size + u.underflow[from+k]*(1+stepsize)*u.format.smallest
 	}
 	if !out.Overflows {
