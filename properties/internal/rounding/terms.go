@@ -21,9 +21,9 @@ type terms interface {
 
 func termsOf(p *reference.Problem) terms {
 	switch f := p.Objective().(type) {
-	case Quadratic:
+	case *reference.Quadratic:
 		return quadraticTerms{p, f}
-	case Regression:
+	case *reference.Regression:
 		return &regressionTerms{p, f, f.A().Transpose(), make([]float64, len(f.B())), make([]int, len(f.B())), 0}
 	default:
 		return opaqueTerms{p}
@@ -41,7 +41,7 @@ func absoluteDot(m *reference.Matrix, row int, x []float64) float64 {
 
 type quadraticTerms struct {
 	p *reference.Problem
-	f Quadratic
+	f *reference.Quadratic
 }
 
 func (t quadraticTerms) row(k int, x []float64) float64 {
@@ -71,7 +71,7 @@ func (t quadraticTerms) value(x []float64) (size float64, additions int) {
 // So that sum measures a sample's slope and also the error passed on to it.
 type regressionTerms struct {
 	p        *reference.Problem
-	f        Regression
+	f        *reference.Regression
 	byColumn *reference.Matrix
 
 	// A sample is measured once for a whole block: sizes[s] is current if seen[s] is call.

@@ -1,3 +1,5 @@
+// Package rounding computes one update of Algorithm 1, with a bound on how far
+// another correct solver, in single or double precision, can be from it.
 package rounding
 
 import (
@@ -68,8 +70,7 @@ func (u *Update) Differs(seen []float64) int {
 	return -1
 }
 
-// An Updater computes updates for one problem, on one goroutine, with a bound on
-// how far another correct solver can be from each.
+// An Updater computes updates for one problem, on one goroutine.
 type Updater struct {
 	problem *reference.Problem
 	format  Format
