@@ -85,6 +85,7 @@ func affordableSteps(p *reference.Problem) int {
 }
 
 func (d *drawing) replay(heading, name string, w *proofs.Witness, steps int, done func(x []float64) bool) {
+	steps = min(steps, 10*affordableSteps(w.Problem)) // a file's period may be of any length
 	if trace, err := d.trace(name, w.Run(), steps, done); d.drawn(heading, err) {
 		d.addRuns(heading, w.Run(), trace, randomDelays, reference.Random(d.seed))
 	}
@@ -108,18 +109,24 @@ func (d *drawing) trace(name string, run reference.Run, steps int, done func(x [
 
 // addRuns draws a run that has been traced, beside one under another schedule.
 func (d *drawing) addRuns(heading string, run reference.Run, trace *report.Trace, otherName string, otherSchedule reference.Schedule) {
-	shown, caption := min(trace.Steps(), someSteps), "The first "
-	if recorded, ok := run.Schedule.(*reference.Recorded); ok {
+	shown, repeats := min(trace.Steps(), someSteps), ""
+	if recorded, ok := run.Schedule.(*reference.Recorded); ok && len(recorded.Ages) > 0 {
 		period := len(recorded.Ages)
 		shown = min(trace.Steps(), (fewSteps+period-1)/period*period)
-		if trace.Steps() > period {
-			caption = fmt.Sprintf("It repeats every %s. The first ", count(period, "step"))
+		if period == 1 {
+			repeats = "Every step is the same. "
+		} else if period < trace.Steps() {
+			repeats = fmt.Sprintf("It repeats every %d steps. ", period)
 		}
+	}
+	caption := fmt.Sprintf("%sThis is its first %s.", repeats, count(shown, "step"))
+	if shown == trace.Steps() {
+		caption = repeats + "This is the whole run drawn above."
 	}
 	var ages *report.Schedule
 	if shown > 0 {
 		var err error
-		ages, err = report.NewSchedule(d.ctx, trace, run.Schedule, shown, fmt.Sprintf("%s%s are shown.", caption, count(shown, "step")))
+		ages, err = report.NewSchedule(d.ctx, trace, run.Schedule, shown, caption)
 		d.drawn("The schedule", err)
 	}
 

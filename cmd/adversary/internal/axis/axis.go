@@ -41,7 +41,7 @@ func Decimal(digits int64, power int) float64 {
 
 // Label writes a number in as few characters as show it exactly.
 func Label(value float64) string {
-	if size := math.Abs(value); size == 0 || size >= 1e-3 && size < 1e6 {
+	if size := math.Abs(value); size == 0 || size >= 1e-3 && size < 1e5 {
 		return Tidy(strconv.FormatFloat(value, 'f', -1, 64))
 	}
 	return Tidy(strconv.FormatFloat(value, 'e', -1, 64))

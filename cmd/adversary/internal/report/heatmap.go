@@ -16,6 +16,7 @@ import (
 const (
 	// namedRows is how many links a heat map can label one by one.
 	namedRows = 20
+	plainRows = 4
 	// rowHeight is the height of such a row, in pixels.
 	rowHeight = 20
 	// resting is the value of a cell in which nothing was read.
@@ -28,6 +29,7 @@ type ageTable struct {
 	rows           [][]reference.Link
 	edges          []int // the first step of each column, and then the number of steps
 	cells          [][]float64
+	plain          bool // whether every cell is 0, which needs little room
 }
 
 type heatMap struct {
@@ -47,6 +49,9 @@ type heatHover struct {
 
 func (t ageTable) draw(oldest int) heatMap {
 	labelled, columns := min(len(t.rows), namedRows), len(t.edges)-1
+	if t.plain {
+		labelled = min(labelled, plainRows)
+	}
 	m := heatMap{
 		Title: t.title, Height: rowHeight * labelled, Image: picture(t.cells, oldest),
 		Hover: heatHover{Measure: t.measure, Edges: t.edges, Cells: t.cells},

@@ -10,6 +10,7 @@ import (
 	"fmt"
 	"html/template"
 	"math"
+	"regexp"
 	"strconv"
 	"strings"
 
@@ -53,6 +54,15 @@ type Fact struct {
 	Label, Text string
 	// Verbatim marks a path or a command, and Table marks lines that are aligned by spaces.
 	Verbatim, Table bool
+}
+
+// Cells splits a table at each run of two or more spaces.
+func (f Fact) Cells() (rows [][]string) {
+	gap := regexp.MustCompile(`  +`)
+	for row := range strings.Lines(f.Text) {
+		rows = append(rows, gap.Split(strings.TrimSpace(row), -1))
+	}
+	return rows
 }
 
 // Render returns the page as a file.

@@ -145,7 +145,7 @@ func TestExtremeRunsGiveSmallAndFinitePages(t *testing.T) {
 		{"overflow at once", "leaves the range of float64", chain(3, 1, 0, 1e300, reference.Fresh()), 10},
 		{"a start beyond float64", "f is beyond float64", huge, 10},
 		{"no steps", "took no steps", still, 0},
-		{"one step", "All 4 links", chain(3, 1, 0, 1, reference.Fresh()), 1},
+		{"one step", "Every read is fresh", chain(3, 1, 0, 1, reference.Fresh()), 1},
 		{"no motion", "f is 0", still, 10},
 		{"underflow", "All 4 links", tiny, 2000},
 		{"tiny stepsizes", "All 4 links", chain(3, 1, 0, 1e-310, reference.Fresh()), 10},

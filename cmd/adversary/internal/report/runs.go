@@ -110,9 +110,12 @@ func NewRuns(heading, source string, main, other *Trace) Runs {
 		colour := [...]string{"first", "second"}[k]
 		costs, sizes = append(costs, newLine(t.name, &t.cost, band, colour)), append(sizes, newLine(t.name, &t.size, band, colour))
 		telling = append(telling, typicalSize(t.cost.buckets[1:]))
-		if t.overflowed {
-			r.Notes = append(r.Notes, fmt.Sprintf("The curves for “%s” end where a value is lost or leaves the range of float64.", t.name))
+		if !t.overflowed && t.Steps() < main.Steps() {
+			r.Notes = append(r.Notes, fmt.Sprintf("The run under %s was followed only to step %d.", t.name, t.Steps()))
 		}
+	}
+	if main.overflowed || other != nil && other.overflowed {
+		r.Notes = append(r.Notes, "A curve ends where its value is missing or leaves the range of float64.")
 	}
 	if main.last > 0 {
 		telling = append(telling, main.last)

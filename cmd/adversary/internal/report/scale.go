@@ -1,6 +1,7 @@
 package report
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -73,8 +74,20 @@ func NewScale(convergence, descent Property, used []float64) *Scale {
 	}
 	shown = slices.DeleteFunc(shown, absent)
 	low, high := math.Log(slices.Min(shown)), math.Log(slices.Max(shown))
-	low, high = low-0.35*(high-low), high+0.3*(high-low)
+	low, high = low-0.35*(high-low), high+0.15*(high-low)
 	at := func(scale float64) float64 { return (math.Log(scale) - low) / (high - low) }
+	// In a narrow window, a proof's label takes up to a third of the axis.
+	for cramped := true; cramped; {
+		cramped = false
+		for _, p := range []Property{convergence, descent} {
+			if p.Safe > 0 && at(p.Safe) < 0.28 {
+				low, cramped = low-(high-low)/50, true
+			}
+			if p.Broken > 0 && at(p.Broken) > 0.66 || at(1) > 0.8 {
+				high, cramped = high+(high-low)/50, true
+			}
+		}
+	}
 
 	s := &Scale{Bound: at(1), Ticks: scaleTicks(math.Exp(max(low, -700)), math.Exp(min(high, 700)), at)}
 	if len(used) > 0 {
@@ -102,10 +115,13 @@ func (s *Scale) addRow(name, meaning string, p Property, at func(float64) float6
 	}
 	for k, scale := range []float64{p.Random, p.Stalest} {
 		if scale > 0 {
-			m := inward(at(scale), [...]string{"random", "stalest"}[k]+" delays fail: "+figure(scale))
-			s.Simulated, m.Y, row.Height = true, row.Height+8, row.Height+18
-			row.Simulations = append(row.Simulations, m)
+			row.Simulations = append(row.Simulations, inward(at(scale), [...]string{"random", "stalest"}[k]+" delays fail: "+figure(scale)))
 		}
+	}
+	// The mark nearer the middle takes the upper line, so that the other's leader misses its label.
+	slices.SortStableFunc(row.Simulations, func(a, b mark) int { return cmp.Compare(math.Abs(a.At-0.5), math.Abs(b.At-0.5)) })
+	for k := range row.Simulations {
+		s.Simulated, row.Simulations[k].Y, row.Height = true, row.Height+8, row.Height+18
 	}
 	s.Rows = append(s.Rows, row)
 }

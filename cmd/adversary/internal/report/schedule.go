@@ -7,7 +7,6 @@ import (
 	"html/template"
 	"math"
 	"slices"
-	"strconv"
 
 	"example.com/stalemate/reference"
 )
@@ -47,9 +46,10 @@ func SampledSchedule(title, caption string, links []reference.Link, edges []int,
 	if len(links) == 0 || len(edges) < 2 {
 		return newSchedule(caption, 0)
 	}
-	table := ageTable{title: title, measure: "greatest age", edges: edges}
-	if edges[len(edges)-1] == len(edges)-1 {
-		table.measure = "age"
+	table := ageTable{title: title, measure: "age", edges: edges}
+	if columns := len(edges) - 1; edges[columns] > columns {
+		table.measure = "greatest age"
+		table.title += fmt.Sprintf(": each cell is the greatest age in up to %d steps", ceilingOf(edges[columns], columns))
 	}
 	oldest := 0
 	for k, link := range links {
@@ -75,7 +75,10 @@ func NewSchedule(ctx context.Context, t *Trace, schedule reference.Schedule, ste
 		return nil, err
 	}
 	tables := []ageTable{all.table(fmt.Sprintf("All %d links", len(links)))}
-	if len(links) > namedRows {
+	if !slices.ContainsFunc(slices.Concat(tables[0].cells...), func(age float64) bool { return age != 0 }) && !slices.Contains(all.stale, true) {
+		tables[0].plain, caption = true, caption+" Every read is fresh."
+	} else if len(links) > namedRows {
+		caption += " A link matters as much as its coupling times the movement of its two agents."
 		strongest := newGrid(links, t.strongest(all.stale), steps)
 		if err := strongest.fill(ctx, t.problem, schedule); err != nil {
 			return nil, err
@@ -155,7 +158,7 @@ func (g *grid) table(title string) ageTable {
 	table := ageTable{title: title, measure: "age"}
 	if g.height > 1 || g.width > 1 {
 		table.measure = "mean age"
-		table.title += fmt.Sprintf(": each cell is the mean of %s over %s", countOf(g.height, "link"), countOf(g.width, "step"))
+		table.title += fmt.Sprintf(": each cell is the mean of %d reads", g.height*g.width)
 	}
 	for column := range len(g.sums[0]) + 1 {
 		table.edges = append(table.edges, min(column*g.width, g.steps))
@@ -175,11 +178,4 @@ func (g *grid) table(title string) ageTable {
 		table.cells = append(table.cells, cells)
 	}
 	return table
-}
-
-func countOf(n int, noun string) string {
-	if n != 1 {
-		noun += "s"
-	}
-	return strconv.Itoa(n) + " " + noun
 }
