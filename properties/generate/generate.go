@@ -1,6 +1,8 @@
 package generate
 
 import (
+	"slices"
+
 	"pgregory.net/rapid"
 
 	"example.com/stalemate/properties"
@@ -22,10 +24,32 @@ type Options struct {
 	Rule func(*reference.Problem) []float64
 }
 
-// Cases draws runs of 8 to 48 steps.
+func (o Options) maxAgents() int {
+	if o.MaxAgents < 1 {
+		return 12
+	}
+	return o.MaxAgents
+}
+
+// bounds returns a new slice.
+func (o Options) bounds(p *reference.Problem) []float64 {
+	if o.Rule == nil {
+		return p.LocalRule(1)
+	}
+	return slices.Clone(o.Rule(p))
+}
+
+// longestDrawn is the most steps in a case that is drawn.
+const longestDrawn = 48
+
+// Cases draws runs of 8 to 48 steps. One in four is of the kind on which the
+// paper's bounds are nearly tight, and a wrong constant or rule shows.
 func Cases(options Options) *rapid.Generator[properties.Case] {
 	problems := Problems(options)
 	return rapid.Custom(func(t *rapid.T) properties.Case {
+		if oneIn(t, 4) {
+			return tightCase(t, options)
+		}
 		p := problems.Draw(t, "problem")
 		return properties.Case{
 			Run: reference.Run{
@@ -34,7 +58,7 @@ func Cases(options Options) *rapid.Generator[properties.Case] {
 				Start:     p.Start(),
 				Schedule:  Schedules(p).Draw(t, "schedule"),
 			},
-			Steps: between(t, 8, 48),
+			Steps: between(t, 8, longestDrawn),
 		}
 	})
 }
@@ -42,10 +66,7 @@ func Cases(options Options) *rapid.Generator[properties.Case] {
 // Stepsizes draws a share of the bound for each agent or one for all, from 10⁻⁸ to within 10⁻⁹ of 1.
 func Stepsizes(p *reference.Problem, options Options) *rapid.Generator[[]float64] {
 	return rapid.Custom(func(t *rapid.T) []float64 {
-		stepsizes := p.LocalRule(1)
-		if options.Rule != nil {
-			stepsizes = append([]float64(nil), options.Rule(p)...)
-		}
+		stepsizes := options.bounds(p)
 		past := options.PastBound && oneIn(t, 3)
 		share := func() float64 {
 			switch {

@@ -15,7 +15,7 @@ type family int
 
 const (
 	definite     family = iota // Q = B'B + I
-	aligned                    // Q = B'B with B ≥ 0: every stale read errs the same way, and the descent inequality is nearly tight
+	aligned                    // Q = B'B with B ≥ 0: every stale read errs the same way
 	singular                   // Q = B'B with fewer terms than variables
 	indefinite                 // Q = B'SB for signs S, on bounded sets
 	leastSquares               // A = B, as in the rest
@@ -39,24 +39,26 @@ type builder struct {
 // every objective and set of package reference, convex, singular and indefinite,
 // well and badly scaled, with one-way delays, stragglers and gaps.
 func Problems(options Options) *rapid.Generator[*reference.Problem] {
-	if options.MaxAgents < 1 {
-		options.MaxAgents = 12
-	}
 	return rapid.Custom(func(t *rapid.T) *reference.Problem {
 		b := &builder{T: t, basic: options.Basic}
 		if b.family = oneOf(t, definite, aligned, indefinite, singular); !b.basic && oneIn(t, 3) {
 			b.family = oneOf(t, leastSquares, logistic, cauchy)
 		}
-		b.drawAgents(options.MaxAgents)
+		b.drawAgents(options.maxAgents())
 		b.drawObjective()
 		b.drawSets()
-		b.drawNetwork()
-		p, err := b.Problem()
-		if err != nil {
-			t.Fatalf("the generated problem is malformed: %v", err)
-		}
-		return p
+		b.drawDelays(oneOf(t, "uniform", "mixed", "one way", "straggler", "none"))
+		b.drawGaps()
+		return b.build()
 	})
+}
+
+func (b *builder) build() *reference.Problem {
+	p, err := b.Problem()
+	if err != nil {
+		b.Fatalf("the generated problem is malformed: %v", err)
+	}
+	return p
 }
 
 func (b *builder) drawAgents(most int) {
@@ -211,9 +213,8 @@ func (b *builder) drawSet(dim int, unit float64, bounded bool) reference.Set {
 	return box
 }
 
-func (b *builder) drawNetwork() {
+func (b *builder) drawDelays(kind string) {
 	agents := len(b.Agents)
-	kind := oneOf(b.T, "uniform", "mixed", "one way", "straggler", "none")
 	longest, straggler := between(b.T, 1, 6), between(b.T, 0, agents-1)
 	b.Delays = draft.Table[int](agents, agents)
 	for i := range agents {
@@ -232,6 +233,9 @@ func (b *builder) drawNetwork() {
 			}
 		}
 	}
+}
+
+func (b *builder) drawGaps() {
 	if oneIn(b.T, 2) {
 		for i := range b.Agents {
 			b.Agents[i].Gap = oneOf(b.T, 1, 0, 2, 3, 7)
