@@ -1,2 +1,18 @@
 // Package properties holds the claims of the paper as checks that return errors.
+// Each is a [Check], which puts a [Subject] on trial on one [Case].
+//
+//   - Assumptions and lemmas: [Assumption1], [Projection], [Gradient],
+//     [Assumption3], [Lemma1], [Lemma2] and [Lemma3].
+//   - The proof of Theorem 1: [Appendix], [Descent], [Lyapunov], [NoAscent] and
+//     [Summability], and all of them without rounding in [Exact].
+//   - Limits: [Theorem1], [Theorem2] and [Remark2].
+//   - Symmetries: [Locality], [Relabelling] and [Rescaling].
+//   - Agreement with other implementations: [Twin] and [ExactReplay].
+//
+// [Shrink] turns a [Violation] into a small [Failure], which prints in the paper's
+// notation and can be saved for replay. Package generate draws cases, and package
+// solvertest runs the checks on your own [Solver]. This package does not import testing.
+//
+// Every tolerance is a bound on rounding error, so checks are undecided on an
+// objective that is not one of package reference's. A pass is evidence, not a proof.
 package properties

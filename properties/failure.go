@@ -10,6 +10,7 @@ import (
 
 	"example.com/stalemate/proofs"
 	"example.com/stalemate/properties/internal/draft"
+	"example.com/stalemate/properties/internal/stationary"
 	"example.com/stalemate/reference"
 )
 
@@ -33,9 +34,11 @@ func Shrink(ctx context.Context, check Check, s Subject, c Case) error {
 		return err
 	}
 	if d, err := draft.From(c.Run, c.Steps); err == nil {
-		draft.Simplify(d, shrinkTries, func(d *draft.Draft) bool {
+		bounded := finite(stationary.Floor(c.Problem))
+		draft.Simplify(ctx, d, shrinkTries, func(d *draft.Draft) bool {
+			// A case that breaks Assumption 2 would be less convincing.
 			run, err := d.Run()
-			if err != nil || ctx.Err() != nil {
+			if err != nil || (bounded && !finite(stationary.Floor(run.Problem))) {
 				return false
 			}
 			var violation *Violation

@@ -92,8 +92,8 @@ func (c Case) scheduleLines() []string {
 			}
 		}
 		for k, link := range recorded.Links {
-			if ages[k] > 0 && !rests[link[0]] {
-				events = append(events, fmt.Sprintf("τ^%d_%d = t − %d", link[1], link[0], ages[k]))
+			if read := max(0, t-ages[k]); read < t && !rests[link[0]] {
+				events = append(events, fmt.Sprintf("τ^%d_%d(t) = %d", link[1], link[0], read))
 			}
 		}
 		if events != nil {

@@ -1,6 +1,7 @@
 package draft
 
 import (
+	"context"
 	"math"
 	"slices"
 	"strconv"
@@ -10,8 +11,8 @@ import (
 
 // Simplify edits a draft for as long as it finds a simpler one that keep
 // accepts, with at most the given number of tries. It returns the last accepted.
-func Simplify(d *Draft, tries int, keep func(*Draft) bool) *Draft {
-	s := &simplifier{Draft: d, tries: tries, keep: keep}
+func Simplify(ctx context.Context, d *Draft, tries int, keep func(*Draft) bool) *Draft {
+	s := &simplifier{Draft: d, ctx: ctx, tries: tries, keep: keep}
 	// Each later pass is dearer, and so waits until the earlier ones are stuck.
 	passes := []func(){s.shorten, s.dropAgents, s.dropVariables, s.dropRows, s.calmNetwork, s.roundNumbers, s.freshenReads}
 	for k := 0; k < len(passes) && s.tries > 0; k++ {
@@ -25,12 +26,13 @@ func Simplify(d *Draft, tries int, keep func(*Draft) bool) *Draft {
 
 type simplifier struct {
 	*Draft
+	ctx   context.Context
 	tries int
 	keep  func(*Draft) bool
 }
 
 func (s *simplifier) try(edit func(*Draft)) bool {
-	if s.tries--; s.tries < 0 {
+	if s.tries--; s.tries < 0 || s.ctx.Err() != nil {
 		return false
 	}
 	d := s.Clone()
@@ -39,6 +41,30 @@ func (s *simplifier) try(edit func(*Draft)) bool {
 	}
 	s.Draft = d
 	return true
+}
+
+// tryWithShares tries an edit that changes the bounds on the stepsizes: first
+// with the same stepsizes, then with the same shares of their bounds. The edit
+// keeps the given agents.
+func (s *simplifier) tryWithShares(kept []int, edit func(*Draft)) bool {
+	return s.try(edit) || s.try(func(d *Draft) {
+		before := d.bounds()
+		edit(d)
+		if after := d.bounds(); before != nil && after != nil {
+			for k, i := range kept {
+				d.Agents[k].Stepsize *= after[k] / before[i]
+			}
+		}
+	})
+}
+
+// bounds returns nil for a malformed draft.
+func (d *Draft) bounds() []float64 {
+	p, err := d.Problem()
+	if err != nil {
+		return nil
+	}
+	return p.LocalRule(1)
 }
 
 func (s *simplifier) shorten() {
@@ -54,14 +80,15 @@ func (s *simplifier) shorten() {
 
 func (s *simplifier) dropAgents() {
 	for i := len(s.Agents) - 1; i >= 0 && len(s.Agents) > 1; i-- {
-		s.try(func(d *Draft) { *d = *d.Select(slices.Delete(Count(len(d.Agents)), i, i+1)) })
+		kept := slices.Delete(Count(len(s.Agents)), i, i+1)
+		s.tryWithShares(kept, func(d *Draft) { *d = *d.Select(kept) })
 	}
 }
 
 func (s *simplifier) dropVariables() {
 	for i := range s.Agents {
 		for k := len(s.Agents[i].Start) - 1; k >= 0 && len(s.Agents[i].Start) > 1; k-- {
-			s.try(func(d *Draft) { d.DropVariable(i, k) })
+			s.tryWithShares(Count(len(s.Agents)), func(d *Draft) { d.DropVariable(i, k) })
 		}
 		if _, free := s.Agents[i].Set.(reference.Space); !free {
 			s.try(func(d *Draft) { d.Agents[i].Set = reference.Space{} })

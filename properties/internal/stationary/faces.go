@@ -106,16 +106,16 @@ func simplexFaces(n, from, to int, total float64) []face {
 }
 
 // enumerate solves on every face. It gives up if f is flat along one, where X* may not be finite.
-func (s *surveyor) enumerate(ctx context.Context) (Survey, bool) {
+func (s *surveyor) enumerate(ctx context.Context) Survey {
 	faces := s.faces()
 	if !s.f.Affine() || faces == nil {
-		return Survey{}, false
+		return Survey{}
 	}
 	survey := Survey{Modulus: math.Inf(1)}
 	for _, f := range faces {
 		point, modulus := s.solveOn(f)
 		if modulus <= s.margin || ctx.Err() != nil {
-			return Survey{}, false
+			return Survey{}
 		}
 		survey.Modulus = min(survey.Modulus, modulus)
 		// The distance that a step moves is zero on X*, and has the Lipschitz constant 2 + greatest.
@@ -125,7 +125,7 @@ func (s *surveyor) enumerate(ctx context.Context) (Survey, bool) {
 			survey.Decoys = append(survey.Decoys, point)
 		}
 	}
-	return survey, true
+	return survey
 }
 
 // solveOn returns the stationary point on a face, and the least size of a curvature along it.

@@ -63,12 +63,13 @@ func NewSurvey(ctx context.Context, p *reference.Problem, f *enclose.Objective, 
 	if math.IsNaN(s.greatest) || math.IsInf(s.greatest, 0) || !eigen.Factorize(s.least, false) {
 		return Survey{}, nil
 	}
-	survey, enumerated := s.enumerate(ctx)
+	survey := s.enumerate(ctx)
 	if modulus := eigen.Values(nil)[0] - s.margin; modulus > s.margin {
-		if !enumerated {
-			survey.Points = []Point{s.descend(ctx, modulus)}
+		guess := make([]float64, p.Dim())
+		if len(survey.Points) > 0 {
+			guess = survey.Points[0].X // then descending only bounds its error
 		}
-		survey = Survey{Modulus: modulus, StronglyConvex: true, Points: survey.Points}
+		survey = Survey{Modulus: modulus, StronglyConvex: true, Points: []Point{s.descend(ctx, guess, modulus)}}
 	}
 	return survey, ctx.Err()
 }
@@ -119,9 +120,8 @@ func (s *surveyor) step(x []float64, share float64) (next []float64, moved, doub
 }
 
 // descend relies on this: a step of length m, at the share 1/greatest, ends where ‖ξ‖ ≤ 2·greatest·m.
-func (s *surveyor) descend(ctx context.Context, modulus float64) Point {
+func (s *surveyor) descend(ctx context.Context, x []float64, modulus float64) Point {
 	const patience = 5000
-	x := make([]float64, s.p.Dim())
 	for k := 0; ; k++ {
 		next, moved, doubt := s.step(x, 1/s.greatest)
 		if x = next; moved <= doubt || k == patience || ctx.Err() != nil {
