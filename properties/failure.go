@@ -35,7 +35,10 @@ func Shrink(ctx context.Context, check Check, s Subject, c Case) error {
 	}
 	if d, err := draft.From(c.Run, c.Steps); err == nil {
 		bounded := finite(stationary.Floor(c.Problem))
-		draft.Simplify(ctx, d, shrinkTries, func(d *draft.Draft) bool {
+		draft.Simplify(d, shrinkTries, func(d *draft.Draft) bool {
+			if ctx.Err() != nil {
+				return false
+			}
 			// A case that breaks Assumption 2 would be less convincing.
 			run, err := d.Run()
 			if err != nil || (bounded && !finite(stationary.Floor(run.Problem))) {

@@ -91,9 +91,10 @@ func (b *builder) drawTerms() [][]float64 {
 	default:
 		for i := range agents {
 			other := max(i-1, 0)
-			if shape == "star" {
+			switch shape {
+			case "star":
 				other = 0
-			} else if shape == "scattered" {
+			case "scattered":
 				other = between(b.T, 0, agents-1)
 			}
 			for range b.Agents[i].Start {

@@ -24,7 +24,7 @@ type Draft struct {
 	Steps  int
 }
 
-// An Agent's number of variables is the length of its Start.
+// An Agent has as many variables as its Start.
 type Agent struct {
 	Set      reference.Set
 	Gap      int

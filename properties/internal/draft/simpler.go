@@ -1,7 +1,6 @@
 package draft
 
 import (
-	"context"
 	"math"
 	"slices"
 	"strconv"
@@ -11,8 +10,8 @@ import (
 
 // Simplify edits a draft for as long as it finds a simpler one that keep
 // accepts, with at most the given number of tries. It returns the last accepted.
-func Simplify(ctx context.Context, d *Draft, tries int, keep func(*Draft) bool) *Draft {
-	s := &simplifier{Draft: d, ctx: ctx, tries: tries, keep: keep}
+func Simplify(d *Draft, tries int, keep func(*Draft) bool) *Draft {
+	s := &simplifier{Draft: d, tries: tries, keep: keep}
 	// Each later pass is dearer, and so waits until the earlier ones are stuck.
 	passes := []func(){s.shorten, s.dropAgents, s.dropVariables, s.dropRows, s.calmNetwork, s.roundNumbers, s.freshenReads}
 	for k := 0; k < len(passes) && s.tries > 0; k++ {
@@ -26,13 +25,12 @@ func Simplify(ctx context.Context, d *Draft, tries int, keep func(*Draft) bool) 
 
 type simplifier struct {
 	*Draft
-	ctx   context.Context
 	tries int
 	keep  func(*Draft) bool
 }
 
 func (s *simplifier) try(edit func(*Draft)) bool {
-	if s.tries--; s.tries < 0 || s.ctx.Err() != nil {
+	if s.tries--; s.tries < 0 {
 		return false
 	}
 	d := s.Clone()
