@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/floats/scalar"
@@ -22,6 +23,8 @@ const (
 
 	// drawingWork bounds the reads of a run that is made only to be drawn.
 	drawingWork = 1e8
+	// longestSimulated is the greatest delay or gap for which a page looks for a first failure.
+	longestSimulated = 10_000
 	// A heat map shows whole periods of at least fewSteps, or someSteps of a schedule that has none.
 	fewSteps, someSteps = 24, 100
 )
@@ -47,7 +50,7 @@ func (d *drawing) drawn(what string, err error) bool {
 
 // slowest stands in for a counterexample where there is none.
 func (d *drawing) slowest(p *reference.Problem, stepsizes []float64, order reference.Order) {
-	steps := min(max(20*(p.LongestDelay()+1), someSteps), max(affordableSteps(p)/100, fewSteps))
+	steps := min(max(20*(p.LongestDelay()+1), someSteps), replaySteps, max(affordableSteps(p)/100, fewSteps))
 	found, err := adversary.Slowest(d.ctx, p, stepsizes, steps, adversary.Options{Seed: d.seed, Order: order, Effort: 0.1})
 	if d.drawn("The slowest run", err) {
 		d.stress(slowest, found)
@@ -153,11 +156,18 @@ func (d *drawing) place(p *reference.Problem, steps stepsizes, converges, descen
 		return property
 	}
 	convergence, descent := marked(converges), marked(descends)
-	if random, err := adversary.Simulate(d.ctx, p, reference.Random(d.seed), d.seed); d.drawn("Where random delays first fail", err) {
+	if random, err := d.simulate(p); d.drawn("Where random delays first fail", err) {
 		convergence.Random, descent.Random = random.Convergence, random.Descent
 	}
 	d.Scale = report.NewScale(convergence, descent, steps.scales)
 	d.agents(p, report.Choice{Stepsizes: steps.values})
+}
+
+func (d *drawing) simulate(p *reference.Problem) (adversary.Simulation, error) {
+	if max(p.LongestDelay(), slices.Max(p.Spec().Gaps)) > longestSimulated {
+		return adversary.Simulation{}, fmt.Errorf("delays or gaps above %d take too long to simulate", longestSimulated)
+	}
+	return adversary.Simulate(d.ctx, p, reference.Random(d.seed), d.seed)
 }
 
 // nearlyEqual allows for the few roundings between a stepsize and its scale.
