@@ -142,7 +142,7 @@ func (a *auditAnswer) describe(p *page) {
 	}
 	p.blank()
 	a.describeFaults(p)
-	p.field("Problem", a.input.summary())
+	p.field("Declared", a.input.summary())
 	p.field("Run", fmt.Sprintf("%s in %s of logical time", count(a.Updates, "update"), count(a.Steps, "step")))
 	a.describeNetwork(p)
 	a.describeStepsizes(p)

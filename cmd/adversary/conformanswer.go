@@ -44,7 +44,7 @@ type differenceAnswer struct {
 
 func (a *conformAnswer) explain(f *conform.Failure, path string) {
 	a.Replay = optional(path)
-	a.Failure = &failureAnswer{Cause: optional(f.Cause), Agents: f.Case.Run.Problem.Agents(), Steps: f.Case.Steps, failure: f}
+	a.Failure = &failureAnswer{Cause: optional(f.Cause), Agents: f.Case.Problem.Agents(), Steps: f.Case.Steps, failure: f}
 	if d := f.Difference; d != nil {
 		a.Failure.Reason = fmt.Sprintf("the first wrong value is agent %d's, at step %d", d.Agent, d.Step)
 		a.Failure.differenceAnswer = &differenceAnswer{d.Step, d.Agent, d.Variable, number(d.Expected), number(d.Seen), number(d.Tolerance)}

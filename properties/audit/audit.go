@@ -109,8 +109,8 @@ func withBounds(p *reference.Problem, b bounds) (observed *reference.Problem, er
 }
 
 // f costs about as much as one update by every agent. It is computed at most
-// this many times in such a round, unless that is all within spareCosts updates' worth.
-const costsPerRound, spareCosts = 8, 4_000_000
+// this many times in such a round, unless that is all within spareCosts terms.
+const costsPerRound, spareCosts = 8, 50_000_000
 
 // follow goes through the run in logical time, and checks updates and descent.
 func (r *Report) follow(ctx context.Context, g *graph, steps labelling, stepsizes []float64, options Options) error {
@@ -126,7 +126,7 @@ func (r *Report) follow(ctx context.Context, g *graph, steps labelling, stepsize
 	d.Cost, d.Bound = d.Start, d.Start
 	trace := newTracer(r.Observed, r.Steps)
 	spacing, sinceCost := 1, 0
-	if int64(r.Steps)*int64(p.Agents()) > spareCosts {
+	if int64(r.Steps)*int64(p.Agents()+len(p.Links())) > spareCosts {
 		spacing = p.Agents() / costsPerRound
 	}
 	order := g.inOrder(steps)

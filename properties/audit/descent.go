@@ -66,7 +66,7 @@ const termsOfConstant = 8
 func (d *descentCheck) check(m int) {
 	cost, costError := d.updater.Value(d.x)
 	excess := cost - (d.Start - d.promised) - (d.allowance + costError + d.startError)
-	if d.ended = d.ended || math.IsNaN(excess-excess); d.ended {
+	if d.ended = d.ended || math.IsNaN(excess) || math.IsInf(excess, 0); d.ended {
 		return
 	}
 	d.Checked, d.Cost, d.Bound = d.Checked+1, cost, d.Start-d.promised

@@ -2,6 +2,7 @@ package audit
 
 import (
 	"fmt"
+	"math"
 	"slices"
 )
 
@@ -19,7 +20,7 @@ func (r *Report) notes(g *graph, chosen candidate) []string {
 		note("Agent %d's version %d is taken to have been on that line. What read it cannot be checked, nor can descent from step %d on.",
 			n.agent, n.version, chosen.steps[g.lost])
 	}
-	if slices.ContainsFunc(r.X, func(value float64) bool { return value-value != 0 }) {
+	if !allFinite(r.X) {
 		note("The run ends with values that are not finite.")
 	}
 	var never, late, early []int
@@ -62,4 +63,8 @@ func agents(numbers []int) string {
 		return fmt.Sprintf("%s and %d more", text, rest)
 	}
 	return fmt.Sprintf("%s and %d", text, numbers[listed])
+}
+
+func allFinite(values []float64) bool {
+	return !slices.ContainsFunc(values, func(value float64) bool { return math.IsNaN(value) || math.IsInf(value, 0) })
 }

@@ -2,7 +2,6 @@ package audit
 
 import (
 	"fmt"
-	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -135,7 +134,7 @@ func (j *judge) corrected(u int32, update *rounding.Update) *rounding.Update {
 // cause tries the mistakes that one update can show.
 func (j *judge) cause(u int32) string {
 	seen, agent := j.valueOf(u), int(j.nodes[u].agent)
-	if slices.ContainsFunc(seen, func(value float64) bool { return math.IsNaN(value - value) }) {
+	if !allFinite(seen) {
 		return "The value is not finite."
 	}
 	own := j.valueOf(j.nodes[u].previous)

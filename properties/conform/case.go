@@ -21,35 +21,35 @@ const mostNumbers = 20_000_000
 
 // recorded checks a case, and returns it with a [reference.Recorded] schedule.
 func (c Case) recorded() (Case, error) {
-	if err := c.Run.Check(); err != nil {
+	if err := c.Check(); err != nil {
 		return c, err
 	}
-	p := c.Run.Problem
+	p := c.Problem
 	if c.Steps > mostNumbers/p.Dim() {
 		return c, fmt.Errorf("%d steps of %d variables are more than the limit of %d numbers", c.Steps, p.Dim(), mostNumbers)
 	}
-	if _, is := c.Run.Schedule.(*reference.Recorded); is || c.Steps < 0 {
-		return c, p.CheckSchedule(c.Run.Schedule, c.Steps)
+	if _, is := c.Schedule.(*reference.Recorded); is || c.Steps < 0 {
+		return c, p.CheckSchedule(c.Schedule, c.Steps)
 	}
 	if c.Steps > mostNumbers/max(len(p.Links()), 1) {
 		return c, fmt.Errorf("%d steps of %d links are more than the limit of %d ages", c.Steps, len(p.Links()), mostNumbers)
 	}
-	schedule, err := reference.Record(p, c.Run.Schedule, max(c.Steps, 1))
-	c.Run.Schedule = schedule
+	schedule, err := reference.Record(p, c.Schedule, max(c.Steps, 1))
+	c.Schedule = schedule
 	return c, err
 }
 
 // schedule is the schedule of a case that came from recorded.
 func (c Case) schedule() *reference.Recorded {
-	schedule, _ := c.Run.Schedule.(*reference.Recorded)
+	schedule, _ := c.Schedule.(*reference.Recorded)
 	return schedule
 }
 
 // clone copies all that a solver could change.
 func (c Case) clone() Case {
 	s := c.schedule()
-	c.Run.Stepsizes, c.Run.Start = slices.Clone(c.Run.Stepsizes), slices.Clone(c.Run.Start)
-	c.Run.Schedule = &reference.Recorded{Links: slices.Clone(s.Links), Ages: cloneRows(s.Ages), Idle: cloneRows(s.Idle), Order: s.Order}
+	c.Stepsizes, c.Start = slices.Clone(c.Stepsizes), slices.Clone(c.Start)
+	c.Schedule = &reference.Recorded{Links: slices.Clone(s.Links), Ages: cloneRows(s.Ages), Idle: cloneRows(s.Idle), Order: s.Order}
 	return c
 }
 
@@ -62,7 +62,7 @@ func cloneRows[T any](rows [][]T) [][]T {
 }
 
 func (c Case) under(s *reference.Recorded) Case {
-	c.Run.Schedule = s
+	c.Schedule = s
 	return c
 }
 
@@ -87,7 +87,7 @@ func (c Case) Marshal() ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
-	w := proofs.Witness{Claim: proofs.Unproved, Problem: c.Run.Problem, Stepsizes: c.Run.Stepsizes, Start: c.Run.Start, Schedule: c.schedule()}
+	w := proofs.Witness{Claim: proofs.Unproved, Problem: c.Problem, Stepsizes: c.Stepsizes, Start: c.Start, Schedule: c.schedule()}
 	data, err := w.Marshal()
 	if err != nil {
 		return nil, err

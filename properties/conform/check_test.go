@@ -33,7 +33,7 @@ func TestEachPlantedFaultIsCaughtSmallAndNamed(t *testing.T) {
 		t.Run(fault.Name, func(t *testing.T) {
 			for _, options := range []Options{{}, {Seed: 1, Single: true}, {Seed: 2, Extended: true}} {
 				f := mustFail(t, fault.Solve, options)
-				if agents := f.Case.Run.Problem.Agents(); agents > 3 || f.Case.Steps > 10 || f.Difference.Step != f.Case.Steps {
+				if agents := f.Case.Problem.Agents(); agents > 3 || f.Case.Steps > 10 || f.Difference.Step != f.Case.Steps {
 					t.Errorf("%+v: %d agents and %d steps: %v", options, agents, f.Case.Steps, f)
 				}
 				if !strings.Contains(f.Cause, fault.Cause) {

@@ -84,7 +84,7 @@ func Compare(ctx context.Context, solver properties.Solver, c Case, options Opti
 		f.Err = fmt.Errorf("the answer has %d iterates, but x(0) to x(%d) are %d", len(iterates), c.Steps, c.Steps+1)
 		return f
 	}
-	n := c.Run.Problem.Dim()
+	n := c.Problem.Dim()
 	if t := slices.IndexFunc(iterates, func(x []float64) bool { return len(x) != n }); t >= 0 {
 		f.Err = fmt.Errorf("x(%d) has %d entries, but the problem has %d variables", t, len(iterates[t]), n)
 		return f
@@ -115,13 +115,13 @@ func call(ctx context.Context, solver properties.Solver, c Case) (iterates [][]f
 // firstDifference judges iterates of the right width, which may end early. It
 // also reports whether it came to a step that overflows.
 func firstDifference(ctx context.Context, c Case, x [][]float64, format rounding.Format) (d *Difference, overflows bool, err error) {
-	p := c.Run.Problem
+	p := c.Problem
 	for i := range p.Agents() {
-		if d := changed(p, i, c.Run.Start, x[0], format); d != nil {
+		if d := changed(p, i, c.Start, x[0], format); d != nil {
 			return d, false, nil
 		}
 	}
-	moves, err := c.Run.Schedule.Moves(p)
+	moves, err := c.Schedule.Moves(p)
 	if err != nil {
 		return nil, false, err
 	}
@@ -137,7 +137,7 @@ func firstDifference(ctx context.Context, c Case, x [][]float64, format rounding
 			if !idle {
 				reads = appendReads(reads[:0], p, i, t, move)
 				fillView(view, p, x, reads)
-				if update = updater.Step(i, c.Run.Stepsizes[i], view); update.Overflows {
+				if update = updater.Step(i, c.Stepsizes[i], view); update.Overflows {
 					return nil, true, nil
 				}
 			}

@@ -130,8 +130,8 @@ func TestOtherMistakesAreExplained(t *testing.T) {
 	} {
 		t.Run(test.name, func(t *testing.T) {
 			f := mustFail(t, test.solver, Options{})
-			if !strings.Contains(f.Error(), test.want) || f.Case.Run.Problem.Agents() > 3 || f.Case.Steps > 10 {
-				t.Errorf("%d agents and %d steps: %v", f.Case.Run.Problem.Agents(), f.Case.Steps, f)
+			if !strings.Contains(f.Error(), test.want) || f.Case.Problem.Agents() > 3 || f.Case.Steps > 10 {
+				t.Errorf("%d agents and %d steps: %v", f.Case.Problem.Agents(), f.Case.Steps, f)
 			}
 		})
 	}
@@ -145,8 +145,8 @@ func TestAShortBufferIsCaught(t *testing.T) {
 			}
 		}
 	}), Options{})
-	if f.Case.Run.Problem.Agents() != 2 {
-		t.Errorf("%d agents: %v", f.Case.Run.Problem.Agents(), f)
+	if f.Case.Problem.Agents() != 2 {
+		t.Errorf("%d agents: %v", f.Case.Problem.Agents(), f)
 	}
 }
 

@@ -60,14 +60,14 @@ func diagnose(ctx context.Context, solver properties.Solver, f *Failure, options
 	if all(readsBeforeStart) {
 		return "Each wrong update has an age that reaches back before the start. Such a read is of x(0), as in max(0, t − age)."
 	}
-	if len(failures) > 1 && all(func(f *Failure) bool { return f.Case.Run.Problem.Constrained() }) {
+	if len(failures) > 1 && all(func(f *Failure) bool { return f.Case.Problem.Constrained() }) {
 		return "Only cases with constraints fail, so look at the projection."
 	}
 	return misread(f, options)
 }
 
 func shapeCause(f *Failure) string {
-	x, n := f.iterates, f.Case.Run.Problem.Dim()
+	x, n := f.iterates, f.Case.Problem.Dim()
 	switch {
 	case len(x) == 0:
 		return ""
@@ -139,7 +139,7 @@ func readsBeforeStart(f *Failure) bool {
 
 // misread looks for one read that, taken from another time, gives the value seen.
 func misread(f *Failure, options Options) string {
-	d, p := f.Difference, f.Case.Run.Problem
+	d, p := f.Difference, f.Case.Problem
 	from, to := p.Block(d.Agent)
 	updater, view := rounding.NewUpdater(p, rounding.Of(options.Single)), make([]float64, p.Dim())
 	for k, read := range d.Reads {
@@ -147,7 +147,7 @@ func misread(f *Failure, options Options) string {
 			reads := slices.Clone(d.Reads)
 			reads[k].Time = time
 			fillView(view, p, f.iterates, reads)
-			if updater.Step(d.Agent, f.Case.Run.Stepsizes[d.Agent], view).Differs(f.iterates[d.Step][from:to]) < 0 {
+			if updater.Step(d.Agent, f.Case.Stepsizes[d.Agent], view).Differs(f.iterates[d.Step][from:to]) < 0 {
 				return fmt.Sprintf("The value seen follows from reading agent %d's block of x(%d) in place of x(%d).", read.Source, time, read.Time)
 			}
 		}

@@ -52,7 +52,7 @@ func generate(ctx context.Context, index int, options Options) (c Case, adversar
 		return c, false, err
 	}
 	c = Case{reference.Run{Problem: p, Stepsizes: g.stepsizes(p), Start: g.start(p)}, g.between(g.steps/2, g.steps)}
-	if c.Run.Schedule, err = g.schedule(p, c.Steps); err != nil {
+	if c.Schedule, err = g.schedule(p, c.Steps); err != nil {
 		return c, false, err
 	}
 	if adversarial {
@@ -231,21 +231,21 @@ func (g generator) harden(ctx context.Context, c Case) (Case, bool) {
 	var stress adversary.Stress
 	var err error
 	if g.oneIn(2) {
-		stress, err = adversary.Slowest(ctx, c.Run.Problem, c.Run.Stepsizes, c.Steps, options)
+		stress, err = adversary.Slowest(ctx, c.Problem, c.Stepsizes, c.Steps, options)
 	} else {
-		stress, err = adversary.Tightest(ctx, c.Run.Problem, c.Run.Stepsizes, options)
+		stress, err = adversary.Tightest(ctx, c.Problem, c.Stepsizes, options)
 	}
 	if err != nil || stress.Run == nil {
 		return c, false
 	}
-	c.Run.Start, c.Run.Schedule, c.Steps = stress.Run.Start, stress.Run.Schedule, len(stress.Run.Schedule.Ages)
+	c.Start, c.Schedule, c.Steps = stress.Run.Start, stress.Run.Schedule, len(stress.Run.Schedule.Ages)
 	return c, true
 }
 
 // bounded ends a case before its iterates grow too large.
 func bounded(ctx context.Context, c Case) Case {
 	steps := 0
-	_, _ = c.Run.Observe(ctx, c.Steps, func(step reference.Step) bool { // an error only ends the count
+	_, _ = c.Observe(ctx, c.Steps, func(step reference.Step) bool { // an error only ends the count
 		if floats.Norm(step.After, math.Inf(1)) > largestIterate {
 			return false
 		}

@@ -166,13 +166,13 @@ func (p *Process) read(limit int) reply {
 }
 
 func (p *Process) accept(r reply, start []float64, limit int) ([][]float64, error) {
-	iterates, err := [][]float64(nil), error(nil)
+	iterates, err := parseAnswer(r.line)
 	reason := ""
 	if r.flooded {
 		reason = fmt.Sprintf("the solver flooded its output: %d bytes came with no whole answer, beginning %.60q", limit, r.line)
 	} else if len(r.line) == 0 {
 		reason = p.ending()
-	} else if iterates, err = parseAnswer(r.line); err != nil {
+	} else if err != nil {
 		reason = fmt.Sprintf(`the solver printed %.100q, but %v. An answer is {"x": [x(0), ..., x(T)]} on one line, and all else belongs on standard error`, r.line, err)
 	} else if bytes.Equal(r.line, p.lastAnswer) && len(iterates) > 0 && slices.Equal(iterates[0], p.lastStart) && !slices.Equal(start, p.lastStart) {
 		reason = "the solver repeated its last answer: it must print exactly one line for each case"

@@ -36,7 +36,7 @@ func decimals(values []float64) []decimal {
 
 // request returns the line that asks for a recorded case.
 func request(c Case) ([]byte, error) {
-	problem, err := asSent(c.Run.Problem)
+	problem, err := asSent(c.Problem)
 	if err != nil {
 		return nil, err
 	}
@@ -50,7 +50,7 @@ func request(c Case) ([]byte, error) {
 	if line.Problem, err = problemfile.Marshal(problem); err != nil {
 		return nil, err
 	}
-	line.Stepsizes, line.Start, line.Steps = decimals(c.Run.Stepsizes), decimals(c.Run.Start), c.Steps
+	line.Stepsizes, line.Start, line.Steps = decimals(c.Stepsizes), decimals(c.Start), c.Steps
 	// Every list is spelled out, so that none is null or absent.
 	s := c.schedule()
 	line.Schedule.Links = append([][2]int{}, s.Links...)

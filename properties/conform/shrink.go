@@ -81,7 +81,7 @@ func (s *shrinker) endAtDifference(ctx context.Context) {
 // edit simplifies the problem and the schedule, and reports whether it could.
 func (s *shrinker) edit(ctx context.Context) bool {
 	before := s.best
-	c, p := before.Case, before.Case.Run.Problem
+	c, p := before.Case, before.Case.Problem
 	if max(p.Dim()*p.Dim(), p.Agents()*p.Agents()*len(c.schedule().Ages)) > largestDraft {
 		return false
 	}
@@ -92,7 +92,7 @@ func (s *shrinker) edit(ctx context.Context) bool {
 	// Bounds on only some variables would make an extended case of a plain one.
 	keep := func(d *draft.Draft) bool { return (partlyFree(p) || evenlyBounded(d)) && s.tryDraft(ctx, d) }
 	d = draft.Simplify(d, mostEdits, keep)
-	if s.best.Case.Run.Problem.Constrained() {
+	if s.best.Case.Problem.Constrained() {
 		free := d.Clone()
 		for i := range free.Agents {
 			free.Agents[i].Set = reference.Space{}
