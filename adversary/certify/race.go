@@ -6,6 +6,8 @@ import (
 	"slices"
 	"sync"
 
+	"gonum.org/v1/gonum/stat"
+
 	"example.com/stalemate/reference"
 )
 
@@ -148,4 +150,18 @@ func pace(steps, limits []int) (mean float64, finished bool) {
 		mean += math.Log(float64(taken)) / float64(len(steps))
 	}
 	return math.Exp(mean), finished
+}
+
+// meanGain returns the geometric mean of local/steps over the lanes that both finished, or 0.
+func meanGain(steps, local []int) float64 {
+	var gains []float64
+	for k, taken := range steps {
+		if taken > 0 && local[k] > 0 {
+			gains = append(gains, float64(local[k])/float64(taken))
+		}
+	}
+	if gains == nil {
+		return 0
+	}
+	return stat.GeometricMean(gains, nil)
 }

@@ -60,7 +60,6 @@ func Recommend(ctx context.Context, p *reference.Problem, options Options) (Reco
 	}
 	c.race, c.shown, c.limits = deciding, shown, deciding.fullLimits()
 	localSteps := c.time(baseline, c.limits)
-	localPace, _ := pace(localSteps, c.limits)
 	if c.best.Certificate != nil {
 		c.lead(c.best, localSteps)
 	}
@@ -78,7 +77,7 @@ func Recommend(ctx context.Context, p *reference.Problem, options Options) (Reco
 	}
 	r := Recommendation{Tolerance: tolerance, Horizon: shown.horizon}
 	if shown != deciding {
-		r.TailGain, localSteps = localPace/c.pace, shown.time(baseline, shown.fullLimits())
+		r.TailGain, localSteps = meanGain(c.steps, localSteps), shown.time(baseline, shown.fullLimits())
 	}
 	steps := shown.time(stepsizes, shown.fullLimits())
 	for k, l := range s.lanes() {
@@ -100,12 +99,13 @@ type contest struct {
 	*race
 	shown  *race
 	best   Result
+	steps  []int // by lane, for best
 	pace   float64
 	limits []int // by lane: the steps past which a rival is not worth timing
 }
 
 func (c *contest) lead(winner Result, steps []int) {
-	c.best = winner
+	c.best, c.steps = winner, steps
 	c.pace, _ = pace(steps, c.limits)
 	for k, taken := range steps {
 		if c.limits[k] = c.horizon; taken > 0 {

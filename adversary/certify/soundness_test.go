@@ -58,9 +58,10 @@ var quickAttack = adversary.Options{Effort: 0.02}
 // No certificate is accepted where the adversary breaks the stepsizes, and those
 // that are accepted converge under its slowest schedule.
 func TestCertificatesAreSound(t *testing.T) {
-	kinds, attacks := map[proofs.Kind]int{}, 0
+	kinds, attacks, drawn := map[proofs.Kind]int{}, 0, 0
 	rapid.Check(t, func(t *rapid.T) {
 		p, ctx := problems(t), t.Context()
+		drawn++
 		convergence, descent, err := certify.LargestSafe(ctx, p, certify.Options{Effort: 0.3})
 		if err != nil || descent.Scale < 0.9999 || convergence.Scale < descent.Scale {
 			t.Fatalf("got the scales %v and %v, and %v", convergence.Scale, descent.Scale, err)
@@ -86,7 +87,7 @@ func TestCertificatesAreSound(t *testing.T) {
 		}
 		checkSettles(ctx, t, convergence.Result)
 	})
-	if t.Logf("%d attacks on %v", attacks, kinds); !t.Failed() && (attacks == 0 || kinds[proofs.Gain] == 0 || kinds[proofs.Signs] == 0) {
+	if t.Logf("%d attacks on %v", attacks, kinds); drawn >= 100 && (attacks == 0 || kinds[proofs.Gain] == 0 || kinds[proofs.Signs] == 0) {
 		t.Error("too little was tested")
 	}
 }

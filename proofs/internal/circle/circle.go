@@ -62,7 +62,7 @@ type point struct {
 }
 
 func (s *system) check(band Band, t float64) (point, error) {
-	if err := s.meter.Spend(1500*float64(len(s.entries)+len(s.variables)) + 1e5*float64(len(s.delays))); err != nil {
+	if err := s.meter.Spend(5e4 + 700*float64(len(s.entries)+len(s.variables)+len(s.delays))); err != nil {
 		return point{}, err
 	}
 	m, err := s.matrix(band, t)

@@ -142,7 +142,7 @@ func TestPowerSumMatchesTheClosedForm(t *testing.T) {
 		for _, at := range []float64{1e-9, 0.001, 0.3, 1} {
 			omega := 4 * math.Atan(at)
 			want := cmplx.Rect(math.Sin(float64(d)*omega/2)/math.Sin(omega/2), -float64(d+1)*omega/2)
-			if got := onCircle(at).powerSum(d); cmplx.Abs(got-want) > 1e-14*float64(d) {
+			if got := onCircle(at).doublings(d).powerSum(d); cmplx.Abs(got-want) > 1e-14*float64(d) {
 				t.Errorf("d = %d, t = %v: got %v, want %v", d, at, got, want)
 			}
 		}

@@ -111,19 +111,19 @@ func newSystem(meter *work.Meter, p *reference.Problem, q *reference.Matrix, ste
 }
 
 // entryError bounds the error in an entry of Q∘ψ, as a multiple of
-// |Q_kl|(1 + |τ|)(1 + D_kl + D_lk). It is 64 units of roundoff, and an entry
-// suffers fewer than 20, those of Q and of the sum on the diagonal included.
-const entryError = 0x1p-47
+// |Q_kl|(1 + |τ|)(1 + D_kl + D_lk). It is 256 units of roundoff. An entry
+// suffers under 64 from its power sums, and under 20 from Q and all later steps.
+const entryError = 0x1p-45
 
 // matrix returns a real symmetric matrix that is no greater than M at t. If M is
 // not real, it stands for [Re M, −Im M; Im M, Re M].
 func (s *system) matrix(band Band, t float64) (*reference.Matrix, error) {
 	z := onCircle(t)
 	cos, sin := z.re.Float(), -z.im.Float()
-	theta := band.Turn * sin
+	theta, sums := band.Turn*sin, z.doublings(slices.Max(s.delays))
 	psi := make([]complex128, len(s.delays))
 	for k, delay := range s.delays {
-		psi[k] = complex(band.Turn*(1+cos)/2-0.5, 0) - complex(0.5, theta/2)*z.powerSum(delay)
+		psi[k] = complex(band.Turn*(1+cos)/2-0.5, 0) - complex(0.5, theta/2)*sums.powerSum(delay)
 	}
 	n := len(s.variables)
 	diagonal := make([]float64, n)
