@@ -69,10 +69,11 @@ func (l *labeller) attempt(ctx context.Context, from candidate, limits bounds) (
 	if l.mover == nil {
 		l.mover = newPostponer(l.graph)
 	}
-	steps := append(l.spare[:0], from.steps...)
+	l.spare = append(l.spare[:0], from.steps...)
+	steps := l.spare
 	found := l.mover.meet(ctx, steps, limits, l.budget/2) // so that no one attempt takes it all
 	l.budget -= l.mover.work
-	if l.spare = steps; !found {
+	if !found {
 		return from, false
 	}
 	l.spare = nil
