@@ -201,3 +201,14 @@ func TestImportsNoTestFramework(t *testing.T) {
 		t.Errorf("the imports are %v", imports)
 	}
 }
+
+// The columns are orthogonal, so L_01 is only an allowance for rounding. It must not grow with agent 1's other samples.
+func TestLocalityWhereTermsCancel(t *testing.T) {
+	c := respecified(func(s *reference.Spec) {
+		a := must(reference.DenseMatrix([][]float64{{1, 1024}, {1, -1024}}))
+		s.Objective = must(reference.NewRegression(reference.LeastSquares, a, []float64{1, 1}, 0))
+	})
+	if err := properties.Locality(t.Context(), properties.Subject{}, c); err != nil {
+		t.Error(err)
+	}
+}

@@ -168,14 +168,17 @@ func (f *Regression) Lipschitz(blocks []int) (*Matrix, error) {
 	middle, width := (greatest+least)/2, (greatest-least)/2
 	n := f.Dim()
 	var centre, radius []Entry
-	signed, unsigned := make([]float64, n), make([]float64, n)
+	signed, unsigned, terms := make([]float64, n), make([]float64, n), make([]int, n)
+	// Each entry's allowance for rounding counts only its own terms, so that L_ij
+	// depends on no sample that leaves out block i or block j.
+	slack := func(j int) float64 { return 2 * roundoff(terms[j]+4) }
 	for i := range n {
 		samples, weights := f.byColumn.Row(i)
 		var touched []int
 		for s, sample := range samples {
 			columns, values := f.a.Row(sample)
 			for k, j := range columns {
-				if unsigned[j] == 0 {
+				if terms[j]++; terms[j] == 1 {
 					touched = append(touched, j)
 				}
 				product := weights[s] * values[k]
@@ -183,14 +186,13 @@ func (f *Regression) Lipschitz(blocks []int) (*Matrix, error) {
 				unsigned[j] += max(math.Abs(product), smallestNormal) // the floor covers underflow
 			}
 		}
-		slack := 2 * roundoff(len(samples)+4)
+		centre = append(centre, Entry{i, i, f.ridge})
+		radius = append(radius, Entry{i, i, slack(i) * f.ridge})
 		for _, j := range touched {
 			centre = append(centre, Entry{i, j, middle * signed[j]})
-			radius = append(radius, Entry{i, j, (width + slack) * unsigned[j]})
-			signed[j], unsigned[j] = 0, 0
+			radius = append(radius, Entry{i, j, (width + slack(j)) * unsigned[j]})
+			signed[j], unsigned[j], terms[j] = 0, 0, 0
 		}
-		centre = append(centre, Entry{i, i, f.ridge})
-		radius = append(radius, Entry{i, i, slack * f.ridge})
 	}
 	return blockNorms(blocks, assemble(n, n, centre), assemble(n, n, radius))
 }
