@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/lapack/lapack64"
 	"gonum.org/v1/gonum/mat"
 )
 
@@ -83,7 +84,7 @@ func spectralNorms(offsets []int, m *Matrix) []Entry {
 }
 
 // Past this many rows or columns, a block gets the cheaper bound alone.
-const largestSquaredBlock = 256
+const largestFactoredBlock = 256
 
 // spectralNorm bounds the norm of the matrix with the given nonzero entries.
 func spectralNorm(entries []Entry) float64 {
@@ -114,33 +115,53 @@ func spectralNorm(entries []Entry) float64 {
 		columnSums[columns[e.Column]] += size
 	}
 	bound := math.Sqrt(slices.Max(rowSums)*slices.Max(columnSums)) * (1 + roundoff(len(rows)+len(columns)+4))
-	if max(len(rows), len(columns)) <= largestSquaredBlock {
+	// With one entry in each row and column, that bound is already the norm.
+	if max(len(rows), len(columns)) <= largestFactoredBlock && min(len(rows), len(columns)) < len(entries) {
 		block := mat.NewDense(len(rows), len(columns), nil)
 		for _, e := range entries {
 			block.Set(rows[e.Row], columns[e.Column], math.Ldexp(e.Value, -exponent))
 		}
-		bound = min(bound, normBySquaring(block, 24))
+		bound = min(bound, normByCholesky(block))
 	}
 	return up(math.Ldexp(bound, exponent))
 }
 
-// normBySquaring bounds ‖B‖ through ‖B‖² = ‖B'B‖. The Frobenius norm ends the
-// recursion, and each level takes the square root of what that overestimates.
-// Unlike a computed singular value, the result cannot fall short.
-func normBySquaring(b *mat.Dense, levels int) float64 {
+// normByCholesky bounds ‖B‖ from above, for entries less than 1 in size and one
+// of at least ½. A computed eigenvalue of G = B'B can fall short, so it only
+// suggests a σ. If A = σI − G has a Cholesky factor in float64, then A is within
+// roundoff(n+2)·trace(A) of a semidefinite matrix (Higham, Accuracy and
+// Stability of Numerical Algorithms, Theorem 10.3).
+func normByCholesky(b *mat.Dense) float64 {
 	rows, columns := b.Dims()
-	squares := 0.0
-	for _, v := range b.RawMatrix().Data {
-		squares += v * v
+	var gram mat.SymDense
+	if rows <= columns {
+		gram.SymOuterK(1, b)
+	} else {
+		gram.SymOuterK(1, b.T())
 	}
-	squares *= 1 + roundoff(rows*columns+2)
-	if levels == 0 || min(rows, columns) == 1 {
-		return up(math.Sqrt(squares))
+	n, gramError := min(rows, columns), roundoff(max(rows, columns)+2)*gram.Trace()
+	slack := roundoff(4 * n * (n + 2))
+	sigma := greatestEigenvalue(&gram) * (1 + slack)
+	gram.ScaleSym(-1, &gram)
+	for k := range n {
+		gram.SetSym(k, k, gram.At(k, k)+sigma)
 	}
-	var gram mat.Dense
-	gram.Mul(b.T(), b)
-	_, exponent := math.Frexp(squares)
-	gram.Scale(math.Ldexp(1, -exponent), &gram)
-	computed := math.Ldexp(normBySquaring(&gram, levels-1), exponent)
-	return up(math.Sqrt(up(computed + roundoff(rows+2)*squares)))
+	if _, definite := lapack64.Potrf(gram.RawSymmetric()); !definite {
+		return math.Inf(1)
+	}
+	return up(math.Sqrt(up(float64(sigma*(1+slack)) + gramError)))
+}
+
+// greatestEigenvalue estimates that of a semidefinite g, or returns 0.
+func greatestEigenvalue(g *mat.SymDense) float64 {
+	const shift = 0x1p-10 // gonum's solver panics on a decoupled part whose norm is below about 1e-122
+	shifted := mat.NewSymDense(g.SymmetricDim(), nil)
+	for k := range shifted.CopySym(g) {
+		shifted.SetSym(k, k, g.At(k, k)+shift)
+	}
+	var eigen mat.EigenSym
+	if !eigen.Factorize(shifted, false) {
+		return 0
+	}
+	return slices.Max(eigen.Values(nil)) - shift
 }

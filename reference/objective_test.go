@@ -93,11 +93,41 @@ func TestAssumption3HoldsExactlyAtEveryMagnitude(t *testing.T) {
 	}
 }
 
-func TestAssumption3HoldsForABlockTooLargeToSquare(t *testing.T) {
+func TestAssumption3HoldsForABlockTooLargeToFactor(t *testing.T) {
 	const n = 300
 	if l := must(clique(n, 1, 1).Lipschitz([]int{n})).At(0, 0); l < n || l > n+1e-6 {
 		t.Errorf("L is %v, want just over %d", l, n)
 	}
+}
+
+// The path graph's matrix has the norm 2 + 2cos(π/(n+1)), with other eigenvalues close by.
+func TestConstantsOfLargeSparseBlocksAreTight(t *testing.T) {
+	const size = 256
+	l := must(path(2 * size).Lipschitz([]int{size, size}))
+	if ratio := l.At(1, 1) / (2 + 2*math.Cos(math.Pi/(size+1))); ratio < 1 || ratio > 1+1e-10 {
+		t.Errorf("L is %v times the block's norm", ratio)
+	}
+	if l.At(0, 1) != 1 || l.At(1, 0) != 1 {
+		t.Errorf("the blocks' one coupling of 1 has the constants %v and %v", l.At(0, 1), l.At(1, 0))
+	}
+}
+
+func TestConstantsOfBlocksWithEntriesOfUnlikeSize(t *testing.T) {
+	for _, size := range []float64{1e10, 1e70, 1e120, 1e160, 1e300} {
+		f := quadratic([]float64{0, 1, 0, 0}, []float64{1, 1, 0, 0}, []float64{0, 0, size, size}, []float64{0, 0, size, -size})
+		if ratio := must(f.Lipschitz([]int{4})).At(0, 0) / size / math.Sqrt2; ratio < 1 || ratio > 1+1e-13 {
+			t.Errorf("at size %v, L is %v times the norm", size, ratio)
+		}
+	}
+}
+
+func path(n int) *reference.Quadratic {
+	entries := []reference.Entry{{Value: 2}}
+	for k := 1; k < n; k++ {
+		entries = append(entries, reference.Entry{Row: k, Column: k, Value: 2},
+			reference.Entry{Row: k, Column: k - 1, Value: -1}, reference.Entry{Row: k - 1, Column: k, Value: -1})
+	}
+	return must(reference.NewQuadratic(must(reference.NewMatrix(n, n, entries)), nil))
 }
 
 func TestLossesStayFiniteFarOut(t *testing.T) {
