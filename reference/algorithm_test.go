@@ -90,6 +90,45 @@ func TestResidualKeepsASmallGradientAtALargeX(t *testing.T) {
 	}
 }
 
+func TestResidualKeepsASmallGradientOnALargeBallOrSimplex(t *testing.T) {
+	const far = 0x1p70
+	for name, c := range map[string]struct {
+		set  reference.Set
+		x, g []float64
+		want float64
+	}{
+		"inside a ball":             {reference.Ball{Radius: 4 * far}, []float64{far, far}, []float64{3, -4}, 5},
+		"a far ball":                {reference.Ball{Center: []float64{far, far}, Radius: 2}, []float64{far, far}, []float64{3, -4}, 2},
+		"a ball, large gradient":    {reference.Ball{Radius: 1}, []float64{1, 0}, []float64{far, 0}, 2},
+		"inside a simplex":          {reference.Simplex{Total: 2 * far}, []float64{far, far}, []float64{3, 1}, math.Sqrt2},
+		"a vertex, downhill":        {reference.Simplex{Total: far}, []float64{far, 0}, []float64{3, 1}, math.Sqrt2},
+		"a vertex, uphill":          {reference.Simplex{Total: far}, []float64{far, 0}, []float64{1, 3}, 0},
+		"a simplex, large gradient": {reference.Simplex{Total: 1}, []float64{1, 0}, []float64{2 * far, far}, math.Sqrt2},
+	} {
+		slope := must(reference.NewQuadratic(clique(2, 0, 0).Q(), c.g))
+		p := problem(reference.Spec{Objective: slope, Blocks: []int{2}, Sets: []reference.Set{c.set}})
+		if got := p.Residual(c.x); !(math.Abs(got-c.want) <= 0x1p-50*c.want) {
+			t.Errorf("%s: the residual is %v, want %v", name, got, c.want)
+		}
+	}
+}
+
+func TestResidualFollowsItsDefinition(t *testing.T) {
+	for _, set := range []reference.Set{reference.Ball{Center: []float64{1, 0, 0, -1}, Radius: 2}, reference.Simplex{Total: 3}} {
+		for _, row := range gaussian(8, 200, 8) {
+			x, g := row[:4], row[4:]
+			set.Project(x)
+			y := floats.SubTo(make([]float64, 4), x, g)
+			set.Project(y)
+			slope := must(reference.NewQuadratic(clique(4, 0, 0).Q(), g))
+			p := problem(reference.Spec{Objective: slope, Blocks: []int{4}, Sets: []reference.Set{set}})
+			if got, want := p.Residual(x), floats.Distance(x, y, 2); !(math.Abs(got-want) <= 0x1p-45) {
+				t.Fatalf("%+v at %v: the residual is %v, want %v", set, x, got, want)
+			}
+		}
+	}
+}
+
 func TestARunThatEndsEarlyKeepsItsLastIterate(t *testing.T) {
 	p := problem(reference.Spec{Objective: clique(1, 1, 0)})
 	run := reference.Run{Problem: p, Stepsizes: []float64{3}, Start: []float64{1}, Schedule: reference.Fresh()}

@@ -156,10 +156,48 @@ func projectGradient(set Set, g, x []float64) {
 		for k := range g {
 			g[k] = min(max(g[k], x[k]-set.Upper[k]), x[k]-set.Lower[k])
 		}
+	case Ball:
+		set.projectGradient(g, x)
+	case Simplex:
+		set.projectGradient(g, x)
 	default:
-		floats.SubTo(g, x, g)
-		set.Project(g)
-		floats.SubTo(g, x, g)
+		projectGradientPlainly(set, g, x)
+	}
+}
+
+func projectGradientPlainly(set Set, g, x []float64) {
+	floats.SubTo(g, x, g)
+	set.Project(g)
+	floats.SubTo(g, x, g)
+}
+
+// projectGradient adds to g the part of x − g that lies outside the ball.
+func (b Ball) projectGradient(g, x []float64) {
+	if b.Center != nil {
+		x = floats.SubTo(make([]float64, len(x)), x, b.Center)
+	}
+	y := floats.SubTo(make([]float64, len(x)), x, g)
+	switch distance := floats.Norm(y, 2); {
+	case distance <= b.Radius:
+	case distance <= 2*b.Radius && finite(distance):
+		floats.AddScaled(g, (distance-b.Radius)/distance, y)
+	default: // g is larger than the ball, and would cancel in that sum
+		projectGradientPlainly(Ball{Radius: b.Radius}, g, x)
+	}
+}
+
+// projectGradient uses x − Π[x − g] = min(g + θ, x), and sums x and g apart to find θ.
+func (s Simplex) projectGradient(g, x []float64) {
+	floats.AddConst(-slices.Min(g), g)
+	keys, order := make([]float64, len(x)), make([]int, len(x))
+	floats.Argsort(floats.SubTo(keys, g, x), order)
+	mass, slope, threshold := -s.Total, 0.0, math.Inf(-1)
+	for m, k := range order {
+		mass, slope = mass+x[k], slope+g[k]
+		threshold = max(threshold, (mass-slope)/float64(m+1))
+	}
+	for k := range g {
+		g[k] = min(g[k]+threshold, x[k])
 	}
 }
 
