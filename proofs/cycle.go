@@ -37,8 +37,8 @@ func (v *verifier) cycle() (*Finding, error) {
 	if err != nil {
 		return nil, err
 	}
-	if err := v.readsBeforeStart(); err != nil {
-		return nil, err
+	if early := v.readsBeforeStart(); early != nil {
+		return v.enteredCycle(early, note)
 	}
 	o, err := v.floatOrbit()
 	if err != nil {
@@ -76,7 +76,7 @@ func (v *verifier) readsBeforeStart() error {
 		}
 		for k, age := range ages {
 			if link := v.Schedule.Links[k]; age > t && !resting[link[0]] {
-				return fmt.Errorf("a cycle's schedule must not read from before its first row, but at step %d link [%d, %d] has age %d",
+				return fmt.Errorf("the schedule reads from before its first row (at step %d link [%d, %d] has age %d)",
 					t, link[0], link[1], age)
 			}
 		}

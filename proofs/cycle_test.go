@@ -145,3 +145,23 @@ func TestACycleWithASingularPeriodMap(t *testing.T) {
 	w.Stepsizes, w.Start = append(w.Stepsizes, 1), append(w.Start, 0.1)
 	accepted(t, w, "exact arithmetic")
 }
+
+func TestCyclesUnderStaleReadsFromTheFirstRow(t *testing.T) {
+	stale := func(q [][]float64, delay int, stepsize float64, start ...float64) *Witness {
+		spec := reference.Spec{Objective: prooftest.Quadratic(t, q, nil), Delay: delay, Sets: boxes(2, -1, 1)}
+		w := witness(t, Cycle, spec, stepsize, start, reference.Fresh(), 1)
+		w.Schedule.Ages[0] = []int{delay, delay}
+		return w
+	}
+	pair := prooftest.Clique(2, 0.5)
+	accepted(t, stale(pair, 2, 4, 1, 1), "returns exactly every 2 steps")
+	accepted(t, stale(pair, 1, 8, 0.3, 0.2), "returns exactly every 2 steps")
+	rejected(t, stale(pair, 2, 4, 0, 0), "does not move")
+	rejected(t, stale(pair, 2, 1.3, 1, 1), "must repeat exactly")
+	// Here x(t+1) = −x(t − 3)/2: x stays put for four steps at a time, but the history does not repeat.
+	rejected(t, stale(pair, 3, 1, 1, 1), "must repeat exactly")
+	// This run swings once, and then stops at the minimiser in a corner.
+	w := stale(pair, 1, 8, 1, 1)
+	alter(t, w, func(s *reference.Spec) { s.Sets = boxes(2, 0, 1) })
+	rejected(t, w, "does not move")
+}

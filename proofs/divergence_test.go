@@ -248,3 +248,16 @@ func TestHintsChangeNoVerdict(t *testing.T) {
 		rejected(t, w, "does not diverge")
 	}
 }
+
+func TestAHugeAgeIsRefusedAtOnce(t *testing.T) {
+	for _, c := range []struct {
+		claim  Claim
+		n, age int
+	}{{Divergence, 2, 1e7}, {Divergence, 32, 1e4}, {Divergence, 32, 1e6}, {Divergence, 33, 1e6}, {Cycle, 2, 1e7}} {
+		spec := reference.Spec{Objective: prooftest.Quadratic(t, prooftest.Clique(c.n, 0.5), nil), Delay: c.age}
+		w := witness(t, c.claim, spec, 3, prooftest.Normals(prooftest.Rand(1), c.n), reference.Fresh(), 1)
+		w.Schedule.Ages[0][0] = c.age
+		rejectedAs(t, w, ErrTooCostly)
+		rejected(t, w, "has an age of")
+	}
+}

@@ -36,7 +36,7 @@ func parseWitness(data []byte) (*Witness, error) {
 	if err != nil {
 		return nil, err
 	}
-	fields, err := root.Object()
+	fields, err := root.Object("format", "claim", "problem", "stepsizes", "start", "schedule", "proof")
 	if err != nil {
 		return nil, strict.At("the witness", err)
 	}
@@ -94,7 +94,7 @@ func parseHeader(fields map[string]strict.Value) (Claim, error) {
 }
 
 func parseSchedule(value strict.Value) (*reference.Recorded, error) {
-	fields, err := value.Object()
+	fields, err := value.Object("links", "ages", "idle", "order")
 	if err != nil {
 		return nil, err
 	}
@@ -139,7 +139,7 @@ func parseProof(value strict.Value) (Proof, error) {
 	if value.Absent() {
 		return Proof{}, nil
 	}
-	fields, err := value.Object()
+	fields, err := value.Object("unroll")
 	if err != nil || fields["unroll"].Absent() {
 		return Proof{}, err
 	}

@@ -97,6 +97,18 @@ func TestParseTolerates(t *testing.T) {
 	}
 }
 
+func TestAKeyInAnotherCaseIsNotIgnored(t *testing.T) {
+	for reason, data := range map[string][]byte{
+		`schedule has the key "Idle", which must be written "idle"`:  edited(t, `"ages"`, `"Idle": [[0]], "ages"`),
+		`witness has the key "START", which must be written "start"`: edited(t, `"schedule"`, `"START": [0, 0], "schedule"`),
+		`proof has the key "Unroll", which must be written "unroll"`: edited(t, `"schedule"`, `"proof": {"Unroll": 2}, "schedule"`),
+	} {
+		if _, err := ParseWitness("w", data); err == nil || !strings.Contains(err.Error(), reason) {
+			t.Errorf("got %v, want %q", err, reason)
+		}
+	}
+}
+
 func TestParseRefuses(t *testing.T) {
 	for _, c := range [][3]string{
 		{plain, " ", "the file is empty"},
@@ -109,7 +121,7 @@ func TestParseRefuses(t *testing.T) {
 		{`"format": 1,`, ``, "format is missing"},
 		{`"divergence"`, `"Divergence"`, `the claim is "Divergence"`},
 		{`"start"`, `"start": [0, 0], "start"`, `has the key "start" twice`},
-		{`"start"`, `"Start"`, "start is missing"},
+		{`"start"`, `"Start"`, `must be written "start"`},
 		{`[1, 1]`, `[1, null]`, "start[1] is null"},
 		{`[1, 1]`, `[1, 1e999]`, "start[1] is 1e999, but it must be a finite number"},
 		{`[1, 1]`, `[1]`, "start has 1 entries, but there are 2 variables"},

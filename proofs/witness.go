@@ -175,7 +175,27 @@ func newVerifier(meter *work.Meter, w *Witness) (*verifier, error) {
 		return nil, err
 	}
 	v.plan, err = replay.NewPlan(meter, w.Problem, form, w.Stepsizes, w.Schedule, horizon)
-	return v, err
+	if err != nil {
+		return nil, err
+	}
+	if v.plan.Depth > v.greatestAge() {
+		return nil, fmt.Errorf("%w: the schedule has an age of %d, but for this claim and size the limit is %d",
+			ErrTooCostly, v.plan.Depth, v.greatestAge())
+	}
+	return v, nil
+}
+
+// greatestAge keeps a few bytes of schedule from asking for long runs or large histories.
+func (v *verifier) greatestAge() int {
+	const maxColumnCells = 1 << 23
+	switch n := len(v.Start); {
+	case v.Claim == Ascent: // its ages are clipped to its rows
+		return reference.MaxDelay
+	case v.Claim == Divergence && n <= maxUnbounded: // a search for restarts keeps n histories
+		return min(trialSteps, maxColumnCells/(n*n)-2)
+	default:
+		return trialSteps
+	}
 }
 
 func (w *Witness) checkParts() error {

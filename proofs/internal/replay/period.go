@@ -40,6 +40,15 @@ func (p *Plan) PeriodMap(meter *work.Meter, start []exact.Number, units []int, s
 	return columns, change, err
 }
 
+// State returns z(Time), times the run's denominator.
+func (r *Run) State() []exact.Number {
+	z := make([]exact.Number, r.plan.States())
+	for cell := range z {
+		z[cell] = *r.state(cell)
+	}
+	return z
+}
+
 // state returns where an entry of the state is kept.
 func (r *Run) state(cell int) *exact.Number {
 	n := r.plan.n
@@ -51,10 +60,10 @@ func (r *Run) passChange(origin []exact.Number, units []int, scale int) ([]exact
 	if err := r.Advance(r.plan.Period); err != nil {
 		return nil, err
 	}
-	change := make([]exact.Number, r.plan.States())
-	for cell := range change {
+	change := r.State()
+	for cell, x := range change {
 		k := cell % r.plan.n
-		change[cell] = r.state(cell).Sub(origin[k]).Shift(-units[k] - scale)
+		change[cell] = x.Sub(origin[k]).Shift(-units[k] - scale)
 	}
 	return change, nil
 }

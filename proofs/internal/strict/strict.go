@@ -9,6 +9,7 @@ import (
 	"fmt"
 	"math"
 	"strconv"
+	"strings"
 
 	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/unicode"
@@ -95,8 +96,9 @@ func (v Value) parts(visit func(Value) error) error {
 	return nil
 }
 
-// Object returns an object's values by key.
-func (v Value) Object() (map[string]Value, error) {
+// Object returns an object's values by key. It refuses a key that differs from a
+// known one only in case, which would be ignored here and obeyed by laxer readers.
+func (v Value) Object(known ...string) (map[string]Value, error) {
 	if v == nil || v[0] != '{' {
 		return nil, v.mustBe("an object")
 	}
@@ -110,6 +112,11 @@ func (v Value) Object() (map[string]Value, error) {
 		name, err := key.Text()
 		if fields[name] != nil {
 			return &Fault{Cause: fmt.Sprintf("has the key %.40q twice", name)}
+		}
+		for _, meant := range known {
+			if name != meant && strings.EqualFold(name, meant) {
+				return &Fault{Cause: fmt.Sprintf("has the key %q, which must be written %q", name, meant)}
+			}
 		}
 		fields[name], key = part, nil
 		return err
