@@ -209,9 +209,9 @@ func (w *Witness) checkParts() error {
 	}
 }
 
-// admissionCost is the work of checking a schedule, which visits every link of
-// the problem at every row, however few are listed. That cannot be interrupted,
-// so it is priced to keep it short.
+// admissionCost is the work of checking a schedule and following it once. The check
+// visits every listed link and every agent at every row, and cannot be interrupted.
+// Agents take no room in a row of the file, so they are priced to keep it short.
 func admissionCost(p *reference.Problem, schedule *reference.Recorded) float64 {
 	rests, uncoupled := 0.0, 0.0
 	for _, idle := range schedule.Idle {
@@ -225,7 +225,7 @@ func admissionCost(p *reference.Problem, schedule *reference.Recorded) float64 {
 			uncoupled++
 		}
 	}
-	return 40*float64(len(schedule.Ages))*float64(len(p.Links())+p.Agents()) + 10*rests*uncoupled
+	return 40*float64(len(schedule.Ages))*float64(len(p.Links())+5*p.Agents()) + 10*rests*uncoupled
 }
 
 // assumptionNote is for claims that stand unless f is proved unbounded below.

@@ -63,6 +63,11 @@ func TestHugeRunsAreRefusedAtOnce(t *testing.T) {
 	w.Schedule = &reference.Recorded{Ages: make([][]int, 1_000_000)}
 	rejectedAs(t, w, ErrTooCostly)
 
+	uncoupled := prooftest.Must(reference.NewQuadratic(prooftest.Banded(t, 1000, 1), nil))(t)
+	w = witness(t, Divergence, reference.Spec{Objective: uncoupled}, 3, prooftest.Normals(prooftest.Rand(1), 1000), reference.Fresh(), 1)
+	w.Schedule.Ages = make([][]int, 500_000)
+	rejectedAs(t, w, ErrTooCostly)
+
 	w = stalestClique(t, 33)
 	alter(t, w, func(s *reference.Spec) { s.Delay = reference.MaxDelay })
 	w.Schedule.Ages[0][0] = reference.MaxDelay

@@ -64,6 +64,8 @@ func (p *Problem) play(schedule Schedule, steps int, visit func(t int, move Move
 type guard struct {
 	p      *Problem
 	rested []int
+	// watched holds the places of the links that can be stale, in order.
+	watched []int
 	// newest holds the time of the last value read on each link, under FIFO.
 	newest []int
 	// unclipped tells apart reads from before time 0, as later passes of a repeated schedule will.
@@ -92,6 +94,7 @@ func (g *guard) play(schedule Schedule, steps int, visit func(t int, move Move) 
 	if err != nil || steps == 0 {
 		return err
 	}
+	g.watch(schedule)
 	t := 0
 	for move := range moves {
 		if err := g.admit(t, move); err != nil {
@@ -105,13 +108,33 @@ func (g *guard) play(schedule Schedule, steps int, visit func(t int, move Move) 
 	return fmt.Errorf("the schedule ends after %d of %d steps", t, steps)
 }
 
+// watch leaves out the links that a well-formed [Recorded] schedule does not list, and so always reads fresh.
+func (g *guard) watch(schedule Schedule) {
+	r, recorded := schedule.(*Recorded)
+	listed := make([]bool, len(g.p.links))
+	if recorded {
+		for _, link := range r.Links {
+			if k, coupled := g.p.LinkIndex(link[0], link[1]); coupled {
+				listed[k] = true
+			}
+		}
+	}
+	g.watched = make([]int, 0, len(listed))
+	for k := range listed {
+		if listed[k] || !recorded {
+			g.watched = append(g.watched, k)
+		}
+	}
+}
+
 func (g *guard) admit(t int, move Move) error {
 	p := g.p
 	if len(move.Ages) != len(p.links) || len(move.Idle) != p.Agents() {
 		return fmt.Errorf("step %d: the move is for %d links and %d agents, but there are %d and %d",
 			t, len(move.Ages), len(move.Idle), len(p.links), p.Agents())
 	}
-	for k, link := range p.links {
+	for _, k := range g.watched {
+		link := p.links[k]
 		age, resting := move.Ages[k], move.Idle[link.Reader]
 		if err := checkAge(t, link, age, resting); err != nil {
 			return err
