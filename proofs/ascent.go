@@ -86,16 +86,13 @@ func (v *verifier) encloseChange(steps, guard int) (low, high exact.Number, err 
 	if err := v.afford(v.meter, steps, errorBits+guard, 1); err != nil {
 		return low, high, err
 	}
-	run, err := v.plan.Begin(v.meter, v.start, replay.Options{Rounded: true, Places: errorBits + accuracy})
+	first, last, err := v.plan.Ends(v.meter, v.start, errorBits+accuracy, steps, false)
 	if err != nil {
 		return low, high, err
 	}
 	var lows, highs [2]exact.Number
-	for k, time := range []int{0, steps} {
-		if err := run.Advance(time); err != nil {
-			return low, high, err
-		}
-		if lows[k], highs[k], err = v.plan.Form.Range(v.meter, run.X, exact.Power(-accuracy)); err != nil {
+	for k, x := range [][]exact.Number{first, last} {
+		if lows[k], highs[k], err = v.plan.Form.Range(v.meter, x, exact.Power(-accuracy)); err != nil {
 			return low, high, err
 		}
 	}

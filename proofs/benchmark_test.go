@@ -38,6 +38,12 @@ func bandedDivergence(b *testing.B, n int) *Witness {
 	return witness(b, Divergence, reference.Spec{Objective: objective, Delay: 4}, 0.1, prooftest.Normals(prooftest.Rand(1), n), reference.Sawtooth(), 5)
 }
 
+// ringDivergence has a singular Q, the Laplacian of a ring, and grows slowly.
+func ringDivergence(b *testing.B, n int) *Witness {
+	spec := reference.Spec{Objective: laplacian(b, n), Delay: 4}
+	return witness(b, Divergence, spec, 0.501, prooftest.Normals(prooftest.Rand(1), n), reference.Stalest(), 1)
+}
+
 func longAscent(b *testing.B, steps int) *Witness {
 	w := slowClique(b, 20, 20)
 	w.Claim, w.Schedule = Ascent, prooftest.Must(reference.Record(w.Problem, reference.Stalest(), steps))(b)
@@ -54,6 +60,7 @@ func BenchmarkVerify(b *testing.B) {
 		{"divergence/dense-20", func(b *testing.B) *Witness { return slowClique(b, 20, 20) }},
 		{"divergence/dense-100", func(b *testing.B) *Witness { return slowClique(b, 100, 8) }},
 		{"divergence/banded-100000", func(b *testing.B) *Witness { return bandedDivergence(b, 100_000) }},
+		{"divergence/ring-1000", func(b *testing.B) *Witness { return ringDivergence(b, 1000) }},
 		{"ascent/dense-20-300-steps", func(b *testing.B) *Witness { return longAscent(b, 300) }},
 		{"ascent/dense-20-2000-steps", func(b *testing.B) *Witness { return longAscent(b, 2000) }},
 		{"cycle/dense-20-30-rows", func(b *testing.B) *Witness { return boxCycle(b, 20, 30) }},

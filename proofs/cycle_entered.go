@@ -7,6 +7,9 @@ import (
 	"example.com/stalemate/proofs/internal/replay"
 )
 
+// maxCycleStates keeps one comparison of states, which cannot be interrupted, short.
+const maxCycleStates = 1 << 19
+
 // enteredCycle is for a schedule that reads from before its first row, as early
 // says. A periodic orbit of such a schedule need not be reachable from any start,
 // so the listed run itself must come back exactly to a state that it has had.
@@ -14,6 +17,9 @@ func (v *verifier) enteredCycle(early error, note string) (*Finding, error) {
 	unconfirmed := fmt.Errorf("the cycle is not confirmed: %w, so its run must repeat exactly, and that was not seen", early)
 	if !v.polyhedral {
 		return nil, unconfirmed
+	}
+	if v.plan.States() > maxCycleStates {
+		return nil, fmt.Errorf("%w: it must compare histories of %d numbers", ErrTooCostly, v.plan.States())
 	}
 	meter := v.meter.Within(exactWork)
 	run, err := v.plan.Begin(meter, v.start, replay.Options{})
@@ -35,8 +41,9 @@ func (v *verifier) enteredCycle(early error, note string) (*Finding, error) {
 			if err := meter.Spend(10 * float64(n+len(mark)/period) * exact.ProductCost(words, words)); err != nil {
 				return nil, err
 			}
-			moves = moves || differs(run.X)
 			switch {
+			case differs(run.X):
+				moves = true
 			case run.Time%period != 0 || differs(run.State()):
 			case !moves:
 				return nil, errStill

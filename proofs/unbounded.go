@@ -146,13 +146,9 @@ func (v *verifier) stretchExpands(meter *work.Meter, steps int, gradient []exact
 	}
 	// end returns the last iterate less origin, times 2^accuracy, to within 2.
 	end := func(start, origin []exact.Number, accuracy int, linear bool) ([]ball, error) {
-		run, err := v.plan.Begin(meter, start, replay.Options{Rounded: true, Places: errorBits + accuracy, Linear: linear})
-		if err != nil {
-			return nil, err
-		}
-		err = run.Advance(steps)
+		_, last, err := v.plan.Ends(meter, start, errorBits+accuracy, steps, linear)
 		balls := make([]ball, n)
-		for k, x := range run.X {
+		for k, x := range last {
 			balls[k] = ball{x.Sub(origin[k]).Scaled(accuracy), big.NewInt(2)}
 		}
 		return balls, err

@@ -15,6 +15,9 @@ import (
 // at x, for the unconstrained problem of this proof. If Q is proved definite,
 // it also returns positive margins with Q ⪰ diag(margins).
 func (p Proof) Excess(meter *work.Meter, f *quadratic.Form, value exact.Number, gradient []exact.Number) (exact.Number, []float64, error) {
+	if len(p.pinned) > 0 && exact.Norm(f.R).Sign() == 0 {
+		return value, nil, nil
+	}
 	margins, err := p.bestMargins(meter, f)
 	if err != nil {
 		return exact.Number{}, nil, err

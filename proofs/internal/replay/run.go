@@ -12,6 +12,14 @@ import (
 // maxWords bounds the memory of a run in big numbers.
 const maxWords = 1 << 27
 
+// checkMemory is for a history of iterates that have that many words each.
+func (p *Plan) checkMemory(words int) error {
+	if float64(words)*float64(2*p.Depth+4) > maxWords {
+		return fmt.Errorf("%w: the iterates need too much memory", work.ErrTooCostly)
+	}
+	return nil
+}
+
 // A row is one variable's step, x_i + shift + Σ_j weight_j·x_j(t − age), where
 // the weights are −γ_i·Q_ij and the shift is −γ_i·r_i.
 type row struct {
@@ -158,8 +166,8 @@ func (r *Run) step() error {
 			return err
 		}
 	}
-	if float64(words)*float64(2*p.Depth+4) > maxWords {
-		return fmt.Errorf("%w: the iterates need too much memory", work.ErrTooCostly)
+	if err := p.checkMemory(words); err != nil {
+		return err
 	}
 	var faces []Face
 	if r.options.Faces != nil {
