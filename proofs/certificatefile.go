@@ -51,17 +51,17 @@ func ParseCertificate(name string, data []byte) (*Certificate, error) {
 	return c, nil
 }
 
-func topLevel(data []byte) (map[string]strict.Value, error) {
+func topLevel(data []byte, known ...string) (map[string]strict.Value, error) {
 	root, err := strict.Parse(data)
 	if err != nil {
 		return nil, err
 	}
-	fields, err := root.Object()
+	fields, err := root.Object(known...)
 	return fields, strict.At("the certificate", err)
 }
 
 func parseCertificate(data []byte) (*Certificate, error) {
-	fields, err := topLevel(data)
+	fields, err := topLevel(data, "format", "kind", "problem", "stepsizes", "proof")
 	if err != nil {
 		return nil, err
 	}
@@ -106,7 +106,7 @@ func (m *Multipliers) parse(value strict.Value) error {
 	if value.Absent() {
 		return nil
 	}
-	fields, err := value.Object()
+	fields, err := value.Object("weights", "reader_weights", "ends", "sizes", "turns")
 	if err != nil {
 		return err
 	}

@@ -64,6 +64,8 @@ func TestMalformedCertificatesNameThePlace(t *testing.T) {
 		{`"stepsizes": [`, `"stepsizes": [-`, "stepsizes[0] is -0.407"},
 		{`"stepsizes": [`, `"stepsizes": [1,`, "stepsizes has too many entries"},
 		{`"stepsizes"`, `"stepsizes": [], "stepsizes"`, `the key "stepsizes" twice`},
+		{`"stepsizes"`, `"Stepsizes": [9, 9, 9], "stepsizes"`, `must be written "stepsizes"`},
+		{`"turns"`, `"Turns":[],"turns"`, `must be written "turns"`},
 		{`"weights":[`, `"weights":[null,`, "proof.weights[0] is null"},
 		{`"weights":[`, `"weights":[1,`, "proof.weights has 4 entries"},
 		{`"turns":[`, `"turns":[0,`, "proof.turns has 8 entries"},
