@@ -31,7 +31,8 @@ type Result struct {
 	Certificate *proofs.Certificate
 	Guarantee   *proofs.Guarantee
 
-	// Notes say what was skipped or fell short, and why.
+	// Notes say what was skipped as too costly or undecided. If nothing beyond the
+	// local rule was proved, they also say why each other kind fell short.
 	Notes []string
 
 	// Stopped says that the context ended early. What was proved by then is kept.
@@ -46,6 +47,8 @@ type search struct {
 	bounded bool              // Assumption 2 was proved
 	q       *reference.Matrix // see hessian
 	notes   []string
+	// shortfalls say why a kind did not apply or did not reach.
+	shortfalls []string
 	// The attempt in hand takes progress from done to next.
 	done, next float64
 }
@@ -71,11 +74,22 @@ func newSearch(ctx context.Context, p *reference.Problem, options Options) (*sea
 	return s, nil
 }
 
-// note adds a sentence, once. What fails after the context ends needs none.
+// note adds a sentence to the result.
 func (s *search) note(format string, args ...any) {
-	if note := fmt.Sprintf(format, args...); s.ctx.Err() == nil && !slices.Contains(s.notes, note) {
-		s.notes = append(s.notes, note)
+	s.notes = s.with(s.notes, fmt.Sprintf(format, args...))
+}
+
+// fellShort adds a sentence that is dropped if anything beyond the local rule is proved.
+func (s *search) fellShort(format string, args ...any) {
+	s.shortfalls = s.with(s.shortfalls, fmt.Sprintf(format, args...))
+}
+
+// with adds a sentence, once. What fails after the context ends needs none.
+func (s *search) with(sentences []string, sentence string) []string {
+	if s.ctx.Err() != nil || slices.Contains(sentences, sentence) {
+		return sentences
 	}
+	return append(sentences, sentence)
 }
 
 // applies reports whether a kind is worth trying, and otherwise notes why not.
@@ -84,7 +98,7 @@ func (s *search) applies(kind proofs.Kind) bool {
 	if errors.Is(err, proofs.ErrUnsupported) {
 		s.note("No certificate applies, because %v.", err)
 	} else if err != nil {
-		s.note("Skipped: %s.", strings.TrimPrefix(err.Error(), proofs.ErrOutOfScope.Error()+": "))
+		s.fellShort("Skipped: %s.", strings.TrimPrefix(err.Error(), proofs.ErrOutOfScope.Error()+": "))
 	}
 	return err == nil && (s.bounded || kind == proofs.Contraction) && s.ctx.Err() == nil
 }
@@ -118,6 +132,9 @@ func (s *search) finish(r Result) Result {
 	s.advance(1)
 	s.progress(1)
 	r.Notes, r.Stopped = slices.Clone(s.notes), s.ctx.Err() != nil
+	if r.Certificate == nil || r.Certificate.Kind == proofs.LocalRule {
+		r.Notes = append(r.Notes, s.shortfalls...)
+	}
 	return r
 }
 

@@ -69,9 +69,9 @@ func TestLargestSafe(t *testing.T) {
 		note      string
 	}{
 		"pair":          {pair(reference.Spec{Delay: 4}), proofs.Contraction, 3.666, 11.0 / 3, ""},
-		"triple":        {triple(reference.Spec{Delay: 1}), proofs.Gain, 1.485, 1.495, "Contraction needs"},
+		"triple":        {triple(reference.Spec{Delay: 1}), proofs.Gain, 1.485, 1.495, ""},
 		"longest delay": {triple(reference.Spec{Delay: reference.MaxDelay}), proofs.Gain, 1.5, 3, ""},
-		"no delay":      {triple(reference.Spec{}), proofs.LocalRule, 0.9999, 1, ""},
+		"no delay":      {triple(reference.Spec{}), proofs.LocalRule, 0.9999, 1, "Contraction needs"},
 		"gaps":          {triple(reference.Spec{Delay: 1, Gaps: []int{0, 1, 0}}), proofs.LocalRule, 0.9999, 1, "gain allows no gaps"},
 		"singular":      {fixture.Quadratic([][]float64{{1, 1, 1}, {1, 1, 1}, {1, 1, 1}}, nil, reference.Spec{Delay: 1}), proofs.Gain, 1.4, 1.5, ""},
 		"least squares": {regression(reference.LeastSquares), proofs.Gain, 1.5, 4, ""},
@@ -81,6 +81,21 @@ func TestLargestSafe(t *testing.T) {
 		got, _ := largestSafe(t, c.p, certify.Options{})
 		if got.Certificate.Kind != c.kind || got.Scale < c.low || got.Scale >= c.high || c.note != "" && !mentions(got.Notes, c.note) {
 			t.Errorf("%s: got %s at %v, with %q", name, got.Certificate.Kind, got.Scale, got.Notes)
+		}
+	}
+}
+
+func TestShortfallsAreNotNotedOnceTheLocalRuleIsBeaten(t *testing.T) {
+	p := triple(reference.Spec{Delay: 1}) // no contraction exists, and signs stops at the local rule
+	convergence, descent := largestSafe(t, p, certify.Options{})
+	for name, got := range map[string]certify.Result{
+		"convergence": convergence.Result,
+		"descent":     descent.Result,
+		"given":       fixture.Must(certify.Prove(t.Context(), p, p.LocalRule(1.4), certify.Options{})),
+		"recommended": fixture.Must(certify.Recommend(t.Context(), gram(6), certify.Options{})).Result,
+	} {
+		if got.Certificate == nil || len(got.Notes) > 0 {
+			t.Errorf("%s: got %+v", name, got)
 		}
 	}
 }

@@ -107,7 +107,7 @@ func (s *search) contractionWeights(stepsizes []float64, scale float64) []float6
 	}
 	v := positive.Vector(s.ctx, q, diagonal, vectorWork*s.options.Effort)
 	if v == nil && scale == 0 {
-		s.note("Contraction needs Q diagonally dominant after scaling, and no such scaling was found.")
+		s.fellShort("Contraction needs Q diagonally dominant after scaling, and no such scaling was found.")
 	}
 	return v
 }

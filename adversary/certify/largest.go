@@ -3,6 +3,7 @@ package certify
 import (
 	"context"
 	"errors"
+	"slices"
 
 	"example.com/stalemate/proofs"
 	"example.com/stalemate/reference"
@@ -46,7 +47,8 @@ func LargestSafe(ctx context.Context, p *reference.Problem, options Options) (co
 	if e, found := s.tunedEdge(proofs.Gain, rule, nil, 0); found {
 		convergence = s.raise(convergence, e)
 	}
-	convergence.Result, descent.Result = s.finish(convergence.Result), s.finish(descent.Result)
+	convergence.Result = s.finish(convergence.Result)
+	descent.Notes, descent.Stopped = slices.Clone(convergence.Notes), convergence.Stopped
 	return convergence, descent, nil
 }
 

@@ -34,7 +34,7 @@ func Prove(ctx context.Context, p *reference.Problem, stepsizes []float64, optio
 		}
 	}
 	if best.Guarantee != nil && best.Guarantee.Descent {
-		s.notes = nil // nothing that was skipped could have proved more
+		s.notes, s.shortfalls = nil, nil // nothing that was skipped could have proved more
 	}
 	return s.finish(best), nil
 }
@@ -56,7 +56,7 @@ func (s *search) prove(kind proofs.Kind, stepsizes []float64) Result {
 			proof = e.proof
 		} else if found {
 			property := map[proofs.Kind]string{proofs.Signs: "descent", proofs.Gain: "convergence"}[kind]
-			s.note("The %s certificate, of %s, reached only about %v times these stepsizes.", kind, property, shorten(e.scale))
+			s.fellShort("The %s certificate, of %s, reached only about %v times these stepsizes.", kind, property, shorten(e.scale))
 		}
 	}
 	if proof.Weights == nil && kind != proofs.LocalRule {
@@ -64,7 +64,7 @@ func (s *search) prove(kind proofs.Kind, stepsizes []float64) Result {
 	}
 	result, err := s.verify(kind, stepsizes, proof)
 	if err != nil && kind != proofs.LocalRule {
-		s.note("A %s certificate held in floating point, but was refused: %v.", kind, err)
+		s.fellShort("A %s certificate held in floating point, but was refused: %v.", kind, err)
 	}
 	return result
 }
