@@ -117,7 +117,7 @@ func (r *rival) anneal() {
 // BenchmarkLargeSearch breaks a sparse problem of 100,000 agents, at a scale
 // where the fresh, stalest and sawtooth schedules are all stable.
 func BenchmarkLargeSearch(b *testing.B) {
-	const scale = 2.2
+	const scale = 2.4
 	p := fixture.Banded(100_000)
 	h := fixture.Must(newHunt(b.Context(), p, p.LocalRule(scale), Options{}))
 	plain := h.newModeSearch(fixture.Must(linearise(b.Context(), p, h.direction, p.Start()))).measure(plainSchedules(p), h.meter)

@@ -110,7 +110,7 @@ func (h *hunt) stepsizes(multiplier float64) []float64 {
 // budget returns the work for one stage, in multiplications of a replay. A
 // large problem gets more, so that it still has the given number of steps.
 func (h *hunt) budget(work, stepCost, steps float64) float64 {
-	return h.options.Effort * max(work, min(steps*stepCost, 12*work))
+	return h.options.Effort * max(work, min(steps*stepCost, 8*work))
 }
 
 // random returns the generator of one task, whichever core runs it.

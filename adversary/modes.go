@@ -28,8 +28,10 @@ type modeSearch struct {
 	network *lanes.Network
 	// slowest is the least rate worth reporting: slower growth takes too long to prove.
 	slowest float64
-	shapes  linear.Shapes
-	started int // tracks so far, which numbers their generators
+	// replaySteps is the length of a replay that measures a rate.
+	replaySteps int
+	shapes      linear.Shapes
+	started     int // tracks so far, which numbers their generators
 }
 
 // brisk is a rate, per span, that no user needs bettered.
@@ -39,6 +41,10 @@ var legs = []leg{{250, 8, 0.3, 0.04}, {500, 16, 0.15, 0.02}, {800, 24, 0.1, 0.01
 
 func (h *hunt) newModeSearch(system *linear.System) *modeSearch {
 	s := &modeSearch{hunt: h, system: system, slowest: slowestRate(system)}
+	s.replaySteps = int(min(2/s.slowest, 4e8/system.StepCost()))
+	if !h.least { // the stepsizes cannot be raised, so a long proof is worth it
+		s.slowest /= 10
+	}
 	if h.p.Agents() == h.p.Dim() && h.options.Order == reference.AnyOrder {
 		s.network = lanes.NewNetwork(system)
 	}
@@ -110,9 +116,6 @@ func plainSchedules(p *reference.Problem) [][]reference.Move {
 	return schedules
 }
 
-// replaySteps is the length of a replay that can tell the slowest rate from none.
-func (s *modeSearch) replaySteps() int { return int(min(2/s.slowest, 4e8/s.system.StepCost())) }
-
 func (h *hunt) coldState(system *linear.System) []float64 {
 	random, x := h.random(), make([]float64, h.p.Dim())
 	for k := range x {
@@ -123,7 +126,7 @@ func (h *hunt) coldState(system *linear.System) []float64 {
 
 // grow replays a mode at another multiplier, from a random start if it has no state yet.
 func (s *modeSearch) grow(replay *linear.Replay, m mode, multiplier float64) (grown mode, grows bool) {
-	state, steps, enough := m.state, s.replaySteps(), 4.0
+	state, steps, enough := m.state, s.replaySteps, 4.0
 	if state == nil {
 		state, steps, enough = s.coldState(s.system), 2*steps, 16
 	}
