@@ -32,6 +32,10 @@ type track struct {
 	estimates   []linear.Estimate
 	// thresholds holds a running estimate of the logarithm of each lane's threshold.
 	thresholds []float64
+	// limits holds a multiplier that each lane may not pass. A mode that grows
+	// steeply just above its threshold hides gentler ones with lower thresholds,
+	// so the last lanes are probes, held below it.
+	limits []float64
 	// seasoned says that the thresholds have been measured.
 	seasoned bool
 }
@@ -43,10 +47,16 @@ func newTrack(s sweeper, period int, stepCost float64, multiplier func(lane int)
 	}
 	for lane := range s.Lanes() {
 		t.multipliers = append(t.multipliers, multiplier(lane))
-		t.thresholds = append(t.thresholds, math.Log(multiplier(lane))+1)
+		t.thresholds = append(t.thresholds, math.Log(t.multipliers[lane])+1)
+	}
+	t.limits = slices.Repeat([]float64{math.Inf(1)}, s.Lanes())
+	for lane := s.Lanes() - t.probes(); lane < s.Lanes(); lane++ {
+		t.limits[lane] = t.multipliers[lane]
 	}
 	return t
 }
+
+func (t *track) probes() int { return t.Lanes() / 4 }
 
 // A leg is one stretch of a track, over which the margin narrows.
 type leg struct {
@@ -78,7 +88,7 @@ func (t *track) follow(ctx context.Context, l leg, sweeps int, floor, ceiling fl
 		for lane, e := range t.estimates {
 			above := excess(e)
 			t.thresholds[lane] += memory * (math.Log(t.multipliers[lane]) - above - t.thresholds[lane])
-			t.multipliers[lane] = min(max(t.multipliers[lane]*math.Exp(gain*(margin-above)), floor), ceiling)
+			t.multipliers[lane] = max(min(t.multipliers[lane]*math.Exp(gain*(margin-above)), ceiling, t.limits[lane]), floor)
 		}
 	}
 }
@@ -109,6 +119,13 @@ func (t *track) breed() {
 		parent := lanes[k%2]
 		t.Breed(lane, parent, 0.1*math.Pow(2.5, float64(k)))
 		t.multipliers[lane], t.thresholds[lane] = t.multipliers[parent], t.thresholds[parent]+0.1
+	}
+	for k, lane := range slices.Backward(lanes) {
+		t.limits[lane] = math.Inf(1)
+		if probe := len(lanes) - k; probe <= t.probes() {
+			t.limits[lane] = t.threshold() * (1 - 0.02*float64(probe*probe))
+			t.multipliers[lane] = t.limits[lane]
+		}
 	}
 }
 

@@ -3,7 +3,9 @@ package adversary
 import (
 	"context"
 	"errors"
+	"fmt"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -22,8 +24,11 @@ type Simulation struct {
 	Descent float64
 }
 
-// simulationWork is the budget for one run of a simulation.
-const simulationWork = 1e8
+const (
+	// simulationWork is the budget for one run of a simulation.
+	simulationWork   = 1e8
+	longestSimulated = 10_000
+)
 
 // Simulate runs a schedule, such as [reference.Random] or [reference.Stalest],
 // at rising scales from 1, as a user testing stepsizes would. It starts from the
@@ -35,6 +40,9 @@ func Simulate(ctx context.Context, p *reference.Problem, schedule reference.Sche
 	h, err := newHunt(ctx, p, p.LocalRule(1), Options{Seed: seed, KeepStart: p.Spec().Start != nil})
 	if err != nil {
 		return Simulation{}, err
+	}
+	if max(p.LongestDelay(), slices.Max(p.Spec().Gaps)) > longestSimulated {
+		return Simulation{}, fmt.Errorf("delays or gaps above %d take too long to simulate", longestSimulated)
 	}
 	if err := p.CheckSchedule(schedule, 1); err != nil {
 		return Simulation{}, err

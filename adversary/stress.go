@@ -44,7 +44,7 @@ func Slowest(ctx context.Context, p *reference.Problem, stepsizes []float64, ste
 	if err != nil {
 		return Stress{}, err
 	}
-	if steps < 1 || float64(steps)*float64(adjoint.Bytes(p, 1, options.Order)) > memoryLimit {
+	if steps < 1 || steps > memoryLimit/64 || adjoint.Bytes(p, steps, options.Order) > memoryLimit {
 		return Stress{}, fmt.Errorf("the number of steps is %d, but it must be at least 1, and the run must fit in %d MB",
 			steps, memoryLimit>>20)
 	}

@@ -55,6 +55,8 @@ type bounds struct {
 	safe            certify.Bound
 	broken          adversary.Breach
 	random, stalest float64
+	// unsimulated is why a simulation was left out, if one was.
+	unsimulated error
 }
 
 func (c *bracketCommand) run(ctx context.Context, args []string) error {
@@ -121,9 +123,12 @@ func findBounds(ctx context.Context, p *reference.Problem, options adversary.Opt
 	})
 	simulate := func(schedule reference.Schedule, converges, descends *float64) {
 		group.Go(func() error {
-			// A simulation that was stopped, or does not fit, is left out.
-			s, _ := adversary.Simulate(ctx, p, schedule, options.Seed)
-			*converges, *descends = s.Convergence, s.Descent
+			s, err := adversary.Simulate(ctx, p, schedule, options.Seed)
+			if *converges, *descends = s.Convergence, s.Descent; err != nil { // the proofs stand without it
+				lock.Lock()
+				defer lock.Unlock()
+				convergence.unsimulated = err
+			}
 			return nil
 		})
 	}

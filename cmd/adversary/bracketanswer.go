@@ -69,6 +69,9 @@ func newBracketAnswer(ctx context.Context, in *input, folder outFolder, converge
 			}
 		}
 	}
+	if err := convergence.unsimulated; err != nil && !a.Stopped {
+		a.note(fmt.Sprintf("A simulation was left out: %v.", err))
+	}
 	if a.Stopped {
 		a.note(fmt.Sprintf("The work was stopped early by %s, so the bracket may be wider than usual.", stoppedBy(ctx)))
 	}
@@ -119,7 +122,7 @@ func (a *bracketAnswer) describe(p *page) {
 	p.line("%s", a.headline())
 	p.blank()
 	row := func(label string, cell func(*bracketSide) string) {
-		p.line("%s", strings.TrimRight(fmt.Sprintf("  %-32s%-23s%s", label, cell(&a.Convergence), cell(&a.Descent)), " "))
+		p.line("%s", strings.TrimRight(fmt.Sprintf("  %-33s%-23s%s", label, cell(&a.Convergence), cell(&a.Descent)), " "))
 	}
 	row("Scale (the paper's bound: 1)", func(s *bracketSide) string { return s.property })
 	row("Largest proved safe", func(s *bracketSide) string { return scaleCell(s.Safe, s.Kind, "none proved") })
@@ -127,8 +130,12 @@ func (a *bracketAnswer) describe(p *page) {
 	if a.Convergence.Suspect != nil || a.Descent.Suspect != nil {
 		row("Fails in float64, not proved", func(s *bracketSide) string { return scaleCell(s.Suspect, "", "-") })
 	}
-	row("Simulation: random delays fail", func(s *bracketSide) string { return scaleCell(s.Simulation.Random, "", "not seen") })
-	row("Simulation: stalest fail", func(s *bracketSide) string { return scaleCell(s.Simulation.Stalest, "", "not seen") })
+	missing := "not seen"
+	if a.Convergence.bounds.unsimulated != nil {
+		missing = "not run"
+	}
+	row("Simulation: random delays fail", func(s *bracketSide) string { return scaleCell(s.Simulation.Random, "", missing) })
+	row("Simulation: stalest delays fail", func(s *bracketSide) string { return scaleCell(s.Simulation.Stalest, "", missing) })
 	p.blank()
 	p.field("Problem", a.problem.summary())
 	if worst := a.worst(); worst != nil {

@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/floats/scalar"
@@ -23,8 +22,6 @@ const (
 
 	// drawingWork bounds the reads of a run that is made only to be drawn.
 	drawingWork = 1e8
-	// longestSimulated is the greatest delay or gap for which a page looks for a first failure.
-	longestSimulated = 10_000
 	// A heat map shows whole periods of at least fewSteps, or someSteps of a schedule that has none.
 	fewSteps, someSteps = 24, 100
 )
@@ -156,18 +153,11 @@ func (d *drawing) place(p *reference.Problem, steps stepsizes, converges, descen
 		return property
 	}
 	convergence, descent := marked(converges), marked(descends)
-	if random, err := d.simulate(p); d.drawn("Where random delays first fail", err) {
+	if random, err := adversary.Simulate(d.ctx, p, reference.Random(d.seed), d.seed); d.drawn("Where random delays first fail", err) {
 		convergence.Random, descent.Random = random.Convergence, random.Descent
 	}
 	d.Scale = report.NewScale(convergence, descent, steps.scales)
 	d.agents(p, report.Choice{Stepsizes: steps.values})
-}
-
-func (d *drawing) simulate(p *reference.Problem) (adversary.Simulation, error) {
-	if max(p.LongestDelay(), slices.Max(p.Spec().Gaps)) > longestSimulated {
-		return adversary.Simulation{}, fmt.Errorf("delays or gaps above %d take too long to simulate", longestSimulated)
-	}
-	return adversary.Simulate(d.ctx, p, reference.Random(d.seed), d.seed)
 }
 
 // nearlyEqual allows for the few roundings between a stepsize and its scale.
