@@ -12,13 +12,13 @@ func fastest() (k kernels, vectorised bool) {
 }
 
 //go:noescape
-func measureAVX2(w *Network, x []vector, spans []span)
+func measureAVX2(w *tile, x []vector, spans []span)
 
 //go:noescape
-func advanceAVX2(w *Network, x, adjoint []vector, spans []span, multiplier *vector)
+func advanceAVX2(w *tile, x, adjoint []vector, spans []span, multiplier *vector)
 
 //go:noescape
-func retreatAVX2(w *Network, x, adjoint []vector, records []extremes, multiplier *vector)
+func retreatAVX2(w *tile, x, adjoint []vector, records []extremes, multiplier *vector)
 
 //go:noescape
 func dotAVX2(a, b []vector, sum *vector)

@@ -5,28 +5,36 @@
 #include "go_asm.h"
 #include "textflag.h"
 
-// ROWS sets R8 to the bytes in a row and AX to the offset of row t, for the network in DX.
+// ROWS sets, for the tile in DX and in bytes, R8 to the length of a row, R9 to
+// the tile's part of one, and AX to where that part begins in row t.
 #define ROWS \
-	MOVQ  Network_reach+8(DX), R8; \
-	SHLQ  $5, R8;                  \
-	MOVQ  Network_depth(DX), AX;   \
-	IMULQ R8, AX
+	MOVQ  tile_agents(DX), R8;  \
+	MOVQ  tile_depth(DX), AX;   \
+	IMULQ R8, AX;               \
+	ADDQ  tile_first(DX), AX;   \
+	MOVQ  tile_reach+8(DX), R9; \
+	SHLQ  $5, R8;               \
+	SHLQ  $5, R9;               \
+	SHLQ  $5, AX
+
+// AHEAD reaches the same place in the next tile, which the front visits next.
+#define AHEAD (const_smallestTile*32)
 
 // SIGNS sets Y14 to the sign bit of every lane.
 #define SIGNS \
 	VPCMPEQD Y14, Y14, Y14; \
 	VPSLLD   $31, Y14, Y14
 
-// func measureAVX2(w *Network, x []vector, spans []span)
+// func measureAVX2(w *tile, x []vector, spans []span)
 TEXT ·measureAVX2(SB), NOSPLIT, $0-56
 	MOVQ w+0(FP), DX
 	MOVQ x_base+8(FP), SI
 	MOVQ spans_base+32(FP), DI
 	ROWS
 	ADDQ AX, SI                  // x(t) of this agent
-	LEAQ (SI)(R8*1), R9          // the end of the row
-	MOVQ Network_reach(DX), R10
-	MOVQ Network_slots(DX), R11
+	ADDQ SI, R9                  // the end of the tile
+	MOVQ tile_reach(DX), R10
+	MOVQ tile_slots(DX), R11
 
 agent:
 	MOVL    (R10), CX
@@ -56,7 +64,7 @@ age:
 	VZEROUPPER
 	RET
 
-// func advanceAVX2(w *Network, x, adjoint []vector, spans []span, multiplier *vector)
+// func advanceAVX2(w *tile, x, adjoint []vector, spans []span, multiplier *vector)
 TEXT ·advanceAVX2(SB), NOSPLIT, $0-88
 	MOVQ    w+0(FP), DX
 	MOVQ    x_base+8(FP), SI
@@ -69,10 +77,10 @@ TEXT ·advanceAVX2(SB), NOSPLIT, $0-88
 	ADDQ    AX, SI                      // x(t) of this agent
 	ADDQ    AX, BX
 	ADDQ    R8, BX                      // p(t+1) of this agent
-	LEAQ    (SI)(R8*1), R9
-	MOVQ    Network_readCounts(DX), R10
-	MOVQ    Network_reads(DX), R11
-	MOVQ    Network_diagonal(DX), R12
+	ADDQ    SI, R9
+	MOVQ    tile_readCounts(DX), R10
+	MOVQ    tile_reads(DX), R11
+	MOVQ    tile_diagonal(DX), R12
 
 agent:
 	VXORPS Y0, Y0, Y0 // centre
@@ -95,6 +103,8 @@ read:
 	JNZ          read
 
 update:
+	PREFETCHT1   AHEAD(BX)
+	PREFETCHT1   AHEAD(SI)(R8*1)
 	VANDPS       (BX), Y14, Y2
 	VXORPS       Y2, Y1, Y1
 	VADDPS       Y1, Y0, Y0
@@ -114,8 +124,8 @@ update:
 	VZEROUPPER
 	RET
 
-// func retreatAVX2(w *Network, x, adjoint []vector, records []extremes, multiplier *vector)
-TEXT ·retreatAVX2(SB), NOSPLIT, $8-88
+// func retreatAVX2(w *tile, x, adjoint []vector, records []extremes, multiplier *vector)
+TEXT ·retreatAVX2(SB), NOSPLIT, $16-88
 	MOVQ    w+0(FP), DX
 	MOVQ    x_base+8(FP), SI
 	MOVQ    adjoint_base+32(FP), DI
@@ -126,11 +136,16 @@ TEXT ·retreatAVX2(SB), NOSPLIT, $8-88
 	ROWS
 	ADDQ    AX, SI                        // x(t) of this agent, then of older steps
 	ADDQ    AX, DI                        // likewise the adjoint
-	LEAQ    (DI)(R8*1), R9                // row t+1 of the adjoint
-	MOVQ    Network_reach(DX), R10
-	MOVQ    Network_readers(DX), R11
-	MOVQ    Network_readerCounts(DX), R12
-	MOVQ    Network_diagonal(DX), AX
+	ADDQ    DI, R9
+	MOVQ    R9, end-16(SP)
+	MOVQ    tile_first(DX), AX
+	SHLQ    $5, AX
+	LEAQ    (DI)(R8*1), R9
+	SUBQ    AX, R9                        // row t+1 of the adjoint
+	MOVQ    tile_reach(DX), R10
+	MOVQ    tile_readers(DX), R11
+	MOVQ    tile_readerCounts(DX), R12
+	MOVQ    tile_diagonal(DX), AX
 	SUBQ    R10, AX
 	MOVQ    AX, toDiagonal-8(SP)          // from an agent's reach to its diagonal entry
 
@@ -155,6 +170,9 @@ record:
 	VMINPS  Y2, Y1, Y1
 	DECL    CX
 	JNZ     record
+
+	PREFETCHT1 AHEAD(SI)
+	PREFETCHT1 AHEAD(DI)
 
 age:
 	MOVL   (R12), CX
@@ -215,7 +233,7 @@ own:
 	ADDQ         $4, R10
 	ADDQ         $32, SI
 	ADDQ         $32, DI
-	CMPQ         DI, R9
+	CMPQ         DI, end-16(SP)
 	JB           agent
 	VZEROUPPER
 	RET
@@ -258,6 +276,9 @@ TEXT ·blendAVX2(SB), NOSPLIT, $0-60
 	JMP          test
 
 next:
+	PREFETCHT1 AHEAD(SI)
+	PREFETCHT1 AHEAD(DI)
+
 	VMULPS  (SI), Y13, Y0
 	VMULPS  (DI), Y11, Y1
 	VADDPS  Y1, Y0, Y0

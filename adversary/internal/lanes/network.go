@@ -34,8 +34,11 @@ type term struct {
 	weight float32
 }
 
-// A Network is a system laid out for sweeps. The assembly reads its slices.
-type Network struct {
+// A tile is a run of agents, laid out for the kernels. The assembly reads its fields.
+type tile struct {
+	// first is the first agent, and agents how many there are in all tiles.
+	first, agents, depth int
+
 	diagonal []float32
 	// reach holds the greatest delay with which each agent is read.
 	reach []int32
@@ -49,24 +52,32 @@ type Network struct {
 	// indexing agents.
 	readerCounts []int32
 	readers      []term
+}
 
+// A Network is a system laid out for sweeps.
+type Network struct {
+	tile // all the agents
+	// tiles cut the network so that links join only the same or adjacent tiles. A
+	// sweep can then take a few tiles through the whole period while they are in cache.
+	tiles  []tile
 	system *linear.System
 	spans  int
-	depth  int
 }
 
 // NewNetwork lays out a system that has one variable per agent.
 func NewNetwork(system *linear.System) *Network {
 	p := system.Problem
 	n, links := p.Agents(), p.Links()
-	w := &Network{
+	w := &Network{system: system, spans: 1, tile: tile{
+		agents: n, depth: p.LongestDelay(),
 		diagonal: make([]float32, n), reach: make([]int32, n), readCounts: make([]int32, n),
 		reads: make([]term, len(links)), readers: make([]term, len(links)),
-		system: system, spans: 1, depth: p.LongestDelay(),
-	}
+	}}
+	band := 0
 	for _, link := range links {
 		w.reach[link.Source] = max(w.reach[link.Source], int32(link.Delay))
 		w.readCounts[link.Reader]++
+		band = max(band, link.Reader-link.Source)
 	}
 	first := make([]int, n+1)
 	for j, reach := range w.reach {
@@ -84,9 +95,9 @@ func NewNetwork(system *linear.System) *Network {
 			w.spans++
 		}
 	}
-	next, total := slices.Clone(w.readerCounts), int32(0)
+	next, placed := slices.Clone(w.readerCounts), int32(0)
 	for k, count := range w.readerCounts {
-		next[k], total = total, total+count
+		next[k], placed = placed, placed+count
 	}
 	for k, link := range links {
 		weight := float32(-system.Q.At(link.Reader, link.Source) / 2)
@@ -95,7 +106,42 @@ func NewNetwork(system *linear.System) *Network {
 		w.readers[next[group]] = term{int32(link.Reader), weight}
 		next[group]++
 	}
+	w.tiles = w.cut(max(band, smallestTile))
 	return w
+}
+
+// smallestTile is enough agents to repay a call, and to let memory be fetched ahead.
+const smallestTile = 256
+
+// cut divides a tile into tiles of the given number of agents.
+func (rest tile) cut(size int) []tile {
+	var tiles []tile
+	for len(rest.reach) > 0 {
+		agents := min(size, len(rest.reach))
+		windows := agents + total(rest.reach[:agents])
+		part := tile{first: rest.first, agents: rest.agents, depth: rest.depth}
+		part.reach, part.diagonal = take(&rest.reach, agents), take(&rest.diagonal, agents)
+		part.slots = take(&rest.slots, windows)
+		part.readCounts, part.readerCounts = take(&rest.readCounts, agents), take(&rest.readerCounts, windows)
+		part.reads, part.readers = take(&rest.reads, total(part.readCounts)), take(&rest.readers, total(part.readerCounts))
+		tiles = append(tiles, part)
+		rest.first += agents
+	}
+	return tiles
+}
+
+func take[T float32 | int32 | term](from *[]T, count int) []T {
+	front := (*from)[:count]
+	*from = (*from)[count:]
+	return front
+}
+
+func total(counts []int32) int {
+	sum := 0
+	for _, count := range counts {
+		sum += int(count)
+	}
+	return sum
 }
 
 // StepCost is the work of one step of a sweep in all lanes, in units of one

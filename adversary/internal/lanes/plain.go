@@ -2,16 +2,16 @@ package lanes
 
 import "math"
 
-// kernels are the inner loops of a sweep. Histories are rows of one vector per
+// kernels are the inner loops of a sweep, over one tile. Histories are rows of one vector per
 // agent, and each kernel gets them from row t − depth on.
 type kernels struct {
 	// measure fills spans from the windows that end at row t of x.
-	measure func(w *Network, x []vector, spans []span)
+	measure func(w *tile, x []vector, spans []span)
 	// advance writes row t+1 of x, choosing by the signs of row t+1 of the adjoint.
-	advance func(w *Network, x, adjoint []vector, spans []span, multiplier *vector)
+	advance func(w *tile, x, adjoint []vector, spans []span, multiplier *vector)
 	// retreat adds what row t+1 of the adjoint owes to rows t − depth to t.
 	// records has room for depth+1 entries.
-	retreat func(w *Network, x, adjoint []vector, records []extremes, multiplier *vector)
+	retreat func(w *tile, x, adjoint []vector, records []extremes, multiplier *vector)
 	// dot sets sum to the inner products of a and b.
 	dot func(a, b []vector, sum *vector)
 	// blend sets dst to factor·src + keep·dst, with tiny results flushed to zero.
@@ -29,8 +29,9 @@ const signBit = 1 << 31
 
 func abs(v float32) float32 { return math.Float32frombits(math.Float32bits(v) &^ signBit) }
 
-func measurePlain(w *Network, x []vector, spans []span) {
-	n, slots := len(w.reach), w.slots
+func measurePlain(w *tile, x []vector, spans []span) {
+	n, slots := w.agents, w.slots
+	x = x[w.first:]
 	for j, reach := range w.reach {
 		hi := x[w.depth*n+j]
 		lo := hi
@@ -45,8 +46,9 @@ func measurePlain(w *Network, x []vector, spans []span) {
 	}
 }
 
-func advancePlain(w *Network, x, adjoint []vector, spans []span, multiplier *vector) {
-	n, reads := len(w.reach), w.reads
+func advancePlain(w *tile, x, adjoint []vector, spans []span, multiplier *vector) {
+	n, reads := w.agents, w.reads
+	x, adjoint = x[w.first:], adjoint[w.first:]
 	for i, count := range w.readCounts {
 		var centre, swing vector
 		for _, read := range reads[:count] {
@@ -65,9 +67,10 @@ func advancePlain(w *Network, x, adjoint []vector, spans []span, multiplier *vec
 	}
 }
 
-func retreatPlain(w *Network, x, adjoint []vector, records []extremes, multiplier *vector) {
-	n, counts, readers := len(w.reach), w.readerCounts, w.readers
+func retreatPlain(w *tile, x, adjoint []vector, records []extremes, multiplier *vector) {
+	n, counts, readers := w.agents, w.readerCounts, w.readers
 	later := adjoint[(w.depth+1)*n:]
+	x, adjoint = x[w.first:], adjoint[w.first:]
 	for j, reach := range w.reach {
 		// records[age] holds the extremes of the values newer than age.
 		hi := x[w.depth*n+j]
@@ -94,7 +97,7 @@ func retreatPlain(w *Network, x, adjoint []vector, records []extremes, multiplie
 				owedHi[l] += centre[l] + swing[l]
 				owedLo[l] += centre[l] - swing[l]
 				if age == 0 {
-					p := later[j][l]
+					p := later[w.first+j][l]
 					out[l] += p + float32(multiplier[l]*(owedHi[l]+owedLo[l]-float32(w.diagonal[j]*p)))
 					continue
 				}

@@ -79,57 +79,29 @@ func (s *Sweeper) Breed(lane, parent int, size float64) {
 	s.addWave(lane, size)
 }
 
-// window returns the rows from t − depth to t.
-func (s *Sweeper) window(history []vector, t int) []vector {
-	return history[t*len(s.reach):][:(s.depth+1)*len(s.reach)]
-}
-
 // Sweep makes one backward and one forward pass with each lane's multiplier,
 // and fills in estimates. The forward pass begins where the last one ended,
 // mixed with the share inertia of where that one began. A lane that overflows
 // restarts, and reports infinite growth.
 func (s *Sweeper) Sweep(multipliers []float64, inertia float64, estimates []linear.Estimate) {
-	n := len(s.reach)
 	for l := range Count {
 		s.multiplier[l] = float32(multipliers[l])
-	}
-
-	for row := s.depth; row >= 0; row-- { // newest first, since the windows may overlap
-		s.blend(s.adjoint[(s.period+row)*n:][:n], s.adjoint[row*n:][:n], &s.adjointFactor, 0)
-	}
-	for t := s.period - 1; t >= 0; t-- {
-		clear(s.adjoint[t*n:][:n])
-		s.retreat(s.Network, s.x[t*n:], s.adjoint[t*n:], s.records, &s.multiplier)
-	}
-
-	for l := range s.stateFactor {
 		s.stateFactor[l] *= float32(1 - inertia)
 	}
-	s.blend(s.window(s.x, 0), s.window(s.x, s.period), &s.stateFactor, float32(inertia))
-	var pushed, held [Count]float64 // Σ p(t+1)·x(t+1) and Σ p(t+1)·x(t)
-	for t := range s.period {
-		s.measure(s.Network, s.x[t*n:], s.spans)
-		s.advance(s.Network, s.x[t*n:], s.adjoint[t*n:], s.spans, &s.multiplier)
-		now := (s.depth + t) * n
-		s.addDots(&pushed, s.adjoint[now+n:][:n], s.x[now+n:], &held, s.x[now:])
-	}
-
-	var before, after, startSize, size [Count]float64
-	start, end := s.window(s.x, 0), s.window(s.x, s.period)
-	s.addDots(&before, start, s.adjoint, &startSize, start)
-	s.addDots(&after, end, s.adjoint, &size, end)
+	s.backward()
+	sums := s.forward(float32(inertia))
 	for l := range Count {
-		steps := float64(s.period)
+		steps, before, after, size := float64(s.period), sums.before[l], sums.after[l], sums.endSize[l]
 		estimates[l] = linear.Estimate{
-			Growth: math.Log(min(math.Abs(after[l]/before[l]), math.Sqrt(size[l]/startSize[l]))) / steps,
-			Slope:  (pushed[l] - held[l]) / math.Abs(before[l]) / steps,
+			Growth: math.Log(min(math.Abs(after/before), math.Sqrt(size/sums.startSize[l]))) / steps,
+			Slope:  (sums.pushed[l] - sums.held[l]) / math.Abs(before) / steps,
 		}
 		// A mode that changes sign each period is as good as one that keeps it.
-		s.stateFactor[l] = float32(math.Copysign(1/math.Sqrt(size[l]), after[l]))
-		s.adjointFactor[l] = float32(1 / after[l])
+		s.stateFactor[l] = float32(math.Copysign(1/math.Sqrt(size), after))
+		s.adjointFactor[l] = float32(1 / after)
 		if product := abs(s.stateFactor[l] * s.adjointFactor[l]); !(product > 0 && product < math.MaxFloat32) {
 			estimates[l] = linear.Estimate{Growth: math.Inf(1)}
-			if size[l] < 1 {
+			if size < 1 {
 				estimates[l].Growth = math.Inf(-1)
 			}
 			s.restart(l)
@@ -137,20 +109,78 @@ func (s *Sweeper) Sweep(multipliers []float64, inertia float64, estimates []line
 	}
 }
 
-// addDots adds a·b to first and a·c to second. Short pieces
-// stay in cache for both, and keep float32 sums accurate.
-func (s *Sweeper) addDots(first *[Count]float64, a, b []vector, second *[Count]float64, c []vector) {
-	const piece = 256
-	sum := &s.sum
-	for from := 0; from < len(a); from += piece {
-		part := a[from:min(from+piece, len(a))]
-		s.dot(part, b[from:], sum)
-		for l, v := range sum {
-			first[l] += float64(v)
+// part returns a tile's part of one row of a history.
+func (w *tile) part(history []vector, row int) []vector {
+	return history[row*w.agents+w.first:][:len(w.reach)]
+}
+
+// backward moves through the tiles as a front: each step back in time trails
+// the one before it by a tile, whose adjoint it needs.
+func (s *Sweeper) backward() {
+	for front := range len(s.tiles) + s.period {
+		if front < len(s.tiles) {
+			w := &s.tiles[front]
+			for row := s.depth; row >= 0; row-- { // newest first, since the windows may overlap
+				s.blend(w.part(s.adjoint, s.period+row), w.part(s.adjoint, row), &s.adjointFactor, 0)
+			}
 		}
-		s.dot(part, c[from:], sum)
-		for l, v := range sum {
-			second[l] += float64(v)
+		for back := max(1, front-len(s.tiles)+1); back <= min(s.period, front); back++ {
+			w, t := &s.tiles[front-back], s.period-back
+			clear(w.part(s.adjoint, t))
+			s.retreat(w, s.x[t*s.agents:], s.adjoint[t*s.agents:], s.records, &s.multiplier)
+		}
+	}
+}
+
+// products are the inner products that a forward pass gathers, for each lane.
+type products struct {
+	pushed, held       [Count]float64 // Σ p(t+1)·x(t+1) and Σ p(t+1)·x(t)
+	before, after      [Count]float64 // the first adjoint with the first and the last state
+	startSize, endSize [Count]float64 // those states with themselves
+}
+
+// forward moves as a front too. Each step trails the last by two tiles, since a
+// tile's spans must last until both its neighbours have read them.
+func (s *Sweeper) forward(inertia float32) (sums products) {
+	count := len(s.tiles)
+	for front := range count + 2*s.period - 1 {
+		for t := max(0, (front-count+1)/2); t < s.period && 2*t <= front; t++ {
+			k := front - 2*t
+			if k < count {
+				w := &s.tiles[k]
+				for row := 0; t == 0 && row <= s.depth; row++ {
+					s.blend(w.part(s.x, row), w.part(s.x, s.period+row), &s.stateFactor, inertia)
+				}
+				s.measure(w, s.x[t*s.agents:], s.spans)
+			}
+			if k > 0 {
+				s.advanceTile(&s.tiles[k-1], t, &sums)
+			}
+		}
+	}
+	return sums
+}
+
+func (s *Sweeper) advanceTile(w *tile, t int, sums *products) {
+	s.advance(w, s.x[t*s.agents:], s.adjoint[t*s.agents:], s.spans, &s.multiplier)
+	next := s.depth + t + 1
+	s.addDot(&sums.pushed, w.part(s.adjoint, next), w.part(s.x, next))
+	s.addDot(&sums.held, w.part(s.adjoint, next), w.part(s.x, next-1))
+	for row := 0; t == s.period-1 && row <= s.depth; row++ {
+		adjoint, start, end := w.part(s.adjoint, row), w.part(s.x, row), w.part(s.x, s.period+row)
+		s.addDot(&sums.before, adjoint, start)
+		s.addDot(&sums.after, adjoint, end)
+		s.addDot(&sums.startSize, start, start)
+		s.addDot(&sums.endSize, end, end)
+	}
+}
+
+// addDot adds a·b to sum, in pieces short enough for float32.
+func (s *Sweeper) addDot(sum *[Count]float64, a, b []vector) {
+	for from := 0; from < len(a); from += smallestTile {
+		s.dot(a[from:min(from+smallestTile, len(a))], b[from:], &s.sum)
+		for l, v := range &s.sum {
+			sum[l] += float64(v)
 		}
 	}
 }
@@ -184,7 +214,7 @@ func (s *Sweeper) Result(lane int) (moves []reference.Move, state []float64) {
 		}
 		moves = append(moves, move)
 	}
-	for _, v := range s.window(s.x, s.period) {
+	for _, v := range s.x[s.period*n:] {
 		state = append(state, float64(v[lane]))
 	}
 	return moves, state

@@ -6,6 +6,9 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/google/go-cmp/cmp"
+	"github.com/google/go-cmp/cmp/cmpopts"
+
 	"example.com/stalemate/adversary/internal/fixture"
 	"example.com/stalemate/adversary/internal/linear"
 	"example.com/stalemate/reference"
@@ -26,7 +29,7 @@ func newSweeper(system *linear.System, period int, k kernels) *Sweeper {
 func problems() []*reference.Problem {
 	random := rand.New(rand.NewPCG(2, 2))
 	all := []*reference.Problem{
-		fixture.Banded(300),
+		fixture.Banded(900),
 		fixture.Quadratic([][]float64{{1}}, nil, reference.Spec{Delay: 3}),
 		fixture.Quadratic([][]float64{{1, 0, 0.5}, {0, 0, 0}, {0.5, 0, 1}}, nil, reference.Spec{Delay: 2}),
 	}
@@ -91,6 +94,25 @@ func TestResultIsWhatTheSweepPlayed(t *testing.T) {
 					}
 				}
 			}
+		}
+	}
+}
+
+func TestTilesChangeNothing(t *testing.T) {
+	tuned, _ := fastest()
+	system := newSystem(fixture.Banded(1500))
+	for _, period := range []int{1, 2, 3, 11} {
+		tiled, whole := newSweeper(system, period, tuned), newSweeper(system, period, tuned)
+		whole.tiles = whole.cut(whole.agents)
+		got, want := make([]linear.Estimate, Count), make([]linear.Estimate, Count)
+		tiled.Sweep(multipliers, 0.5, got)
+		whole.Sweep(multipliers, 0.5, want)
+		if len(tiled.tiles) != 6 || !slices.Equal(tiled.x, whole.x) || !slices.Equal(tiled.adjoint, whole.adjoint) {
+			t.Errorf("period %d: %d tiles give other iterates than one", period, len(tiled.tiles))
+		}
+		// The same float32 pieces are summed in another order, in float64.
+		if diff := cmp.Diff(want, got, cmpopts.EquateApprox(0, 1e-9)); diff != "" {
+			t.Error(diff)
 		}
 	}
 }
