@@ -129,8 +129,12 @@ func (t *track) breed() {
 	}
 }
 
-// bestLane returns the lane with the lowest threshold.
-func (t *track) bestLane() int { return slices.Index(t.thresholds, slices.Min(t.thresholds)) }
+// best returns the mode of the lane with the lowest threshold. Its rate is not measured.
+func (t *track) best() mode {
+	lane := slices.Index(t.thresholds, slices.Min(t.thresholds))
+	moves, state := t.Result(lane)
+	return mode{moves: moves, state: state, multiplier: t.multipliers[lane]}
+}
 
 func (t *track) threshold() float64 { return math.Exp(slices.Min(t.thresholds)) }
 

@@ -20,6 +20,8 @@ type mode struct {
 	rate float64
 }
 
+func byMultiplier(a, b mode) int { return cmp.Compare(a.multiplier, b.multiplier) }
+
 // A modeSearch looks for growing modes of one system.
 type modeSearch struct {
 	*hunt
@@ -67,6 +69,10 @@ func (s *modeSearch) run(work float64, accept func([]mode) bool) {
 		}
 	}
 	tracks := s.firstTracks()
+	var spare [][]reference.Move // borrowed schedules as they came, which their tracks may leave
+	for _, m := range s.borrowed(work / 8) {
+		tracks, spare = append(tracks, s.adopt(m)), append(spare, m.moves)
+	}
 	for round, l := range legs {
 		stage := s.meter.part(0.05, 1).share(round, len(legs))
 		s.follow(tracks, l, work/float64(len(legs)), stage.part(0, 0.8))
@@ -75,9 +81,9 @@ func (s *modeSearch) run(work float64, accept func([]mode) bool) {
 			!s.least && tracks[0].threshold() > 1+8*l.marginTo
 		found := s.harvest(tracks, last, stage.part(0.8, 1))
 		if s.least {
-			found = s.lowest(found, plain, last)
+			found = s.lowest(found, slices.Concat(plain, spare), last)
 		} else {
-			found = s.prefer(append(found, modes...))
+			found, spare = s.prefer(slices.Concat(found, modes, s.measure(spare, stage.part(1, 1)))), nil
 		}
 		if len(found) > 0 && (last || s.least && round == 0 || !s.least && s.isBrisk(found[0])) && accept(found) {
 			return
@@ -176,10 +182,9 @@ func (s *modeSearch) harvest(tracks []*track, last bool, progress meter) []mode 
 	}
 	modes := make([]mode, min(len(tracks), count))
 	progress.each(len(modes), func(k int) {
-		lane := tracks[k].bestLane()
-		m := mode{multiplier: 1}
-		if m.moves, m.state = tracks[k].Result(lane); s.least {
-			m.multiplier = tracks[k].multipliers[lane]
+		m := tracks[k].best()
+		if !s.least {
+			m.multiplier = 1
 		}
 		replay := s.system.NewReplay(m.moves)
 		for _, raise := range []float64{1, 1.02, 1.1} {
@@ -192,16 +197,15 @@ func (s *modeSearch) harvest(tracks []*track, last bool, progress meter) []mode 
 	return slices.DeleteFunc(modes, func(m mode) bool { return !(m.rate >= s.slowest) })
 }
 
-// lowest returns modes by multiplier. In the last round it adds the plain
+// lowest returns modes by multiplier. In the last round it adds the given
 // schedules, and lowers each as far as it still grows.
-func (s *modeSearch) lowest(modes []mode, plain [][]reference.Move, last bool) []mode {
-	byMultiplier := func(a, b mode) int { return cmp.Compare(a.multiplier, b.multiplier) }
+func (s *modeSearch) lowest(modes []mode, schedules [][]reference.Move, last bool) []mode {
 	if last {
 		top := s.ceiling()
 		if len(modes) > 0 {
 			top = 1.02 * slices.MinFunc(modes, byMultiplier).multiplier
 		}
-		for _, moves := range plain {
+		for _, moves := range schedules {
 			modes = append(modes, mode{moves: moves, multiplier: min(top, s.broken)})
 		}
 		s.meter.part(1, 1).each(len(modes), func(k int) { modes[k] = s.lower(modes[k]) })

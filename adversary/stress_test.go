@@ -61,7 +61,8 @@ func TestTightestLeavesLittleSlack(t *testing.T) {
 	var promised, reserve float64
 	end := fixture.Must(tightest.Run.Run().Observe(t.Context(), len(tightest.Run.Schedule.Ages), func(step reference.Step) bool {
 		for i, c := range constants {
-			squared := math.Pow(step.After[i]-step.Before[i], 2)
+			moved := step.After[i] - step.Before[i]
+			squared := moved * moved
 			promised, reserve = promised+c*squared, reserve+(1/stepsizes[i]-c)*squared
 		}
 		return true

@@ -7,6 +7,7 @@ import (
 
 	"example.com/stalemate/adversary/internal/adjoint"
 	"example.com/stalemate/adversary/internal/lanes"
+	"example.com/stalemate/reference"
 )
 
 // general reports whether the fast sweep would leave some moves untried.
@@ -76,7 +77,7 @@ func (s *modeSearch) nextTracks(ranked []*track, round int) []*track {
 	tracks := slices.Clone(ranked[:min(len(ranked), max(len(ranked)/3, 4-round))])
 	if s.general() && s.network != nil { // let the best schedule without rests have some
 		if k := slices.IndexFunc(ranked, func(t *track) bool { return t.fast }); k >= 0 {
-			tracks = append(tracks, s.withRests(ranked[k]))
+			tracks = append(tracks, s.adopt(ranked[k].best()))
 		}
 	}
 	if round > 0 || s.system.StepCost() > 2e5 || best.cost > longestPass/16 {
@@ -90,15 +91,36 @@ func (s *modeSearch) nextTracks(ranked []*track, round int) []*track {
 	return tracks
 }
 
-func (s *modeSearch) withRests(from *track) *track {
-	lane := from.bestLane()
-	t := s.newTrack(from.period, false, 0)
-	moves, state := from.Result(lane)
-	t.multipliers = slices.Repeat(from.multipliers[lane:lane+1], t.Lanes())
+// adopt starts a track of the general sweep from a mode.
+func (s *modeSearch) adopt(m mode) *track {
+	t := s.newTrack(len(m.moves), false, 0)
+	t.multipliers = slices.Repeat([]float64{m.multiplier}, t.Lanes())
 	if sweeper, ok := t.sweeper.(adjoint.Sweeper); ok {
-		sweeper.Adopt(moves, state, t.multipliers[0])
+		sweeper.Adopt(m.moves, m.state, m.multiplier)
 	}
 	return t
+}
+
+// borrowed returns, for a search in fifo order, good schedules in any order with
+// their ages cut down to fit. The fast sweep finds them cheaply, and they often
+// need no cutting.
+func (s *modeSearch) borrowed(work float64) (modes []mode) {
+	if s.options.Order != reference.FIFO || s.p.Agents() < s.p.Dim() {
+		return nil
+	}
+	unordered := *s.hunt
+	unordered.options.Order = reference.AnyOrder
+	free := unordered.newModeSearch(s.system)
+	tracks := slices.DeleteFunc(free.firstTracks(), func(t *track) bool { return !t.fast })
+	free.follow(tracks, legs[0], work, s.meter.part(0, 0))
+	rank(tracks)
+	for _, t := range tracks[:min(len(tracks), 3)] {
+		if m := t.best(); adjoint.Bytes(s.p, t.period, reference.FIFO) < memoryLimit/8/s.generalLanes() {
+			adjoint.PutInOrder(m.moves)
+			modes = append(modes, m)
+		}
+	}
+	return modes
 }
 
 // follow takes every track along a leg, shortened if the work would pass its budget.
@@ -119,8 +141,15 @@ func (s *modeSearch) follow(tracks []*track, l leg, work float64, progress meter
 	slices.SortStableFunc(order, func(a, b *track) int { return cmp.Compare(sweeps(b)*b.cost, sweeps(a)*a.cost) })
 	floor, ceiling := s.floor(), s.ceiling()
 	progress.each(len(order), func(k int) {
-		for range generations {
-			order[k].follow(s.ctx, l, max(int(min(share, 1)*sweeps(order[k])), 8), floor, ceiling)
+		t := order[k]
+		count, length := generations, max(int(min(share, 1)*sweeps(t)), 8)
+		// Rests and fifo order tie a schedule to its seam, which only breeding
+		// changes. A short period settles soon, so it gets more and shorter legs.
+		if pieces := length / 40; !t.fast && t.Lanes() > 1 && l.generations > 1 && pieces > 1 {
+			count, length = count*pieces, length/pieces
+		}
+		for range count {
+			t.follow(s.ctx, l, length, floor, ceiling)
 		}
 	})
 }

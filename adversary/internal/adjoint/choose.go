@@ -278,20 +278,30 @@ func (r *Run) chooseRest(t, i int, free bool) bool {
 	return rests
 }
 
+// PutInOrder lowers ages as little as FIFO order needs, when the moves repeat.
+func PutInOrder(moves []reference.Move) {
+	for t := 1; t < 2*len(moves); t++ {
+		ages := moves[t%len(moves)].Ages
+		for k, before := range moves[(t-1)%len(moves)].Ages {
+			ages[k] = min(ages[k], before+1)
+		}
+	}
+}
+
 // Scatter replaces the moves by random admissible ones.
 func (r *Run) Scatter(random *rand.Rand) {
 	steps := len(r.Moves)
 	for k := range r.Problem.Links() {
+		// FIFO cuts uniform ages down to little, so some links get ramps that fall back now and then.
+		ramps := r.order == reference.FIFO && random.IntN(2) == 0
 		for t, move := range r.Moves {
-			// FIFO cuts these down, to ramps that fall back now and then.
-			if move.Ages[k] = r.oldest(t, k); r.order != reference.FIFO || random.IntN(3) == 0 {
+			if move.Ages[k] = r.oldest(t, k); !ramps || random.IntN(3) == 0 {
 				move.Ages[k] = random.IntN(move.Ages[k] + 1)
 			}
 		}
-		for t := 1; r.order == reference.FIFO && t < 2*steps; t++ {
-			ages := r.Moves[t%steps].Ages
-			ages[k] = min(ages[k], r.Moves[(t-1)%steps].Ages[k]+1)
-		}
+	}
+	if r.order == reference.FIFO {
+		PutInOrder(r.Moves)
 	}
 	for i := range r.Problem.Agents() {
 		first, rested := random.IntN(steps), 0 // the agent updates at step first
