@@ -134,12 +134,39 @@ func refuteDivergence(w *proofs.Witness, unroll int) error {
 	return errors.New("the steps do not grow")
 }
 
+// entersOrbit reports whether a run moves, and then ends with every value that can
+// still be read as it was whole passes before.
+func entersOrbit(w *proofs.Witness, x []vector, bits precision) bool {
+	end, oldest := len(x)-1, 0
+	for t, ages := range w.Schedule.Ages {
+		for _, age := range ages {
+			oldest = max(oldest, min(age, w.Problem.LongestDelay())-t)
+		}
+	}
+	for since := end - len(w.Schedule.Ages); since >= 0; since -= len(w.Schedule.Ages) {
+		miss, width := math.Inf(-1), math.Inf(-1)
+		for age := range oldest + 1 {
+			miss = max(miss, log2(bits.minus(x[max(end-age, 0)], x[max(since-age, 0)])...))
+		}
+		for _, y := range x[since:] {
+			width = max(width, log2(bits.minus(y, x[end])...))
+		}
+		if miss < -1500 && width > -200 {
+			return true
+		}
+	}
+	return false
+}
+
 // refuteCycle looks near the start for a point that moves and returns after the
-// given steps, by Newton's method and by running on.
+// given steps, by Newton's method and by running on. Entering an orbit will also do.
 func refuteCycle(w *proofs.Witness, start vector, steps int) error {
 	const bits precision = 2048
 	if steps < 1 || steps%len(w.Schedule.Ages) != 0 {
 		return fmt.Errorf("%d steps are not whole passes of the rows", steps)
+	}
+	if entersOrbit(w, bits.extend(w.Run(), []vector{start}, steps), bits) {
+		return nil
 	}
 	orbit := func(x vector) []vector { return bits.extend(w.Run(), []vector{x}, steps) }
 	miss := func(x vector) vector { return bits.minus(orbit(x)[steps], x) }

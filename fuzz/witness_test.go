@@ -170,6 +170,9 @@ func TestOracleRefutesNearMisses(t *testing.T) {
 	}{
 		{"a cycle", proofs.Cycle, 0.5, []float64{1, 1}, true},
 		{"a cycle that fades", proofs.Cycle, 0.5 - 0x1p-50, []float64{1, 1}, false},
+		{"a cycle that is only entered", proofs.Cycle, 0.5, []float64{2, 0}, true},
+		{"a cycle that is entered and fades", proofs.Cycle, 0.5 - 0x1p-50, []float64{2, 0}, false},
+		{"a run that comes to rest", proofs.Cycle, 0.25, []float64{1, 1}, false},
 		{"a slow divergence", proofs.Divergence, 0.5 + 0x1p-50, []float64{1, 1}, true},
 		{"a divergence that only cycles", proofs.Divergence, 0.5, []float64{1, 1}, false},
 		{"an unstable mode that is not excited", proofs.Divergence, 0.6, []float64{1, -1}, false},
@@ -180,7 +183,7 @@ func TestOracleRefutesNearMisses(t *testing.T) {
 			Claim: test.claim, Problem: pair, Stepsizes: []float64{test.stepsize, test.stepsize}, Start: test.start,
 			Schedule: &reference.Recorded{Ages: [][]int{{}}},
 		}
-		if err := refute(w, &proofs.Finding{Steps: 2}); (err == nil) != test.holds {
+		if err := refute(w, &proofs.Finding{Steps: 4}); (err == nil) != test.holds {
 			t.Errorf("%s: the oracle says %v", test.name, err)
 		}
 	}
