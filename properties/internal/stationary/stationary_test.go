@@ -57,3 +57,14 @@ func TestKnownAnswers(t *testing.T) {
 		})
 	}
 }
+
+func TestATinyUncoupledPart(t *testing.T) {
+	const tiny = 1e-130
+	q := [][]float64{{2, 1, 0, 0}, {1, 2, 0, 0}, {0, 0, 2 * tiny, tiny}, {0, 0, tiny, 2 * tiny}}
+	f := must(reference.NewQuadratic(must(reference.DenseMatrix(q)), nil))
+	objective, _ := enclose.NewObjective(f)
+	survey, err := NewSurvey(t.Context(), must(reference.NewProblem(reference.Spec{Objective: f})), objective, []float64{1, 1, 1, 1})
+	if err != nil || survey.StronglyConvex {
+		t.Errorf("curvature below rounding was taken for strong convexity: %+v, %v", survey, err)
+	}
+}

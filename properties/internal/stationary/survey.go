@@ -60,7 +60,8 @@ func NewSurvey(ctx context.Context, p *reference.Problem, f *enclose.Objective, 
 	}
 	s.measureCurvature()
 	var eigen mat.EigenSym
-	if math.IsNaN(s.greatest) || math.IsInf(s.greatest, 0) || !eigen.Factorize(s.least, false) {
+	// Without the vectors, gonum panics on a matrix with a tiny uncoupled part.
+	if math.IsNaN(s.greatest) || math.IsInf(s.greatest, 0) || !eigen.Factorize(s.least, true) {
 		return Survey{}, nil
 	}
 	survey := s.enumerate(ctx)
