@@ -62,7 +62,11 @@ func slowestRate(system *linear.System) float64 {
 func (s *modeSearch) run(work float64, accept func([]mode) bool) {
 	plain := plainSchedules(s.p)
 	var modes []mode
-	if !s.least {
+	if s.least { // a first, rough answer, in case the hunt is stopped soon
+		if m, grows := s.grow(s.system.NewReplay(plain[0]), mode{moves: plain[0]}, s.ceiling()); grows {
+			accept([]mode{m})
+		}
+	} else {
 		modes = s.measure(plain, s.meter.part(0, 0.05))
 		if len(modes) > 0 && s.isBrisk(modes[0]) && accept(modes) {
 			return

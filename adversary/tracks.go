@@ -14,12 +14,16 @@ import (
 func (s *modeSearch) general() bool { return s.network == nil || slices.Max(s.p.Spec().Gaps) > 0 }
 
 // affordable is how many periods a problem of this size can be searched at.
-func (s *modeSearch) affordable() int {
-	return int(s.options.Effort * 4e6 / (s.system.StepCost() * float64(span(s.p))))
+func (s *modeSearch) affordable(fast bool) int {
+	cost := s.system.StepCost()
+	if !fast {
+		cost = adjoint.StepCost(s.system.Problem, s.options.Order) / 4
+	}
+	return int(s.options.Effort * 4e6 / (cost * float64(span(s.p))))
 }
 
 // generalLanes is how many restarts a track of the general sweep can afford.
-func (s *modeSearch) generalLanes() int { return min(max(s.affordable()/100, 1), lanes.Count) }
+func (s *modeSearch) generalLanes() int { return min(max(s.affordable(false)/100, 1), lanes.Count) }
 
 func (s *modeSearch) firstTracks() []*track {
 	s.shapes = s.system.NewShapes(s.random(), int(min(256, 1e8/s.system.StepCost())))
@@ -36,13 +40,16 @@ func (s *modeSearch) firstTracks() []*track {
 			tracks = append(tracks, s.newTrack(period, fast, 0))
 		}
 	}
-	for _, period := range spread(max(3*span(s.p), 8), min(max(s.affordable(), 6), 28)) {
-		if s.network != nil {
-			start(period, true)
+	startAll := func(fast bool) {
+		for _, period := range spread(max(3*span(s.p), 8), min(max(s.affordable(fast), 6), 28)) {
+			start(period, fast)
 		}
-		if s.general() {
-			start(period, false)
-		}
+	}
+	if s.network != nil {
+		startAll(true)
+	}
+	if s.general() {
+		startAll(false)
 	}
 	if len(tracks) == 0 {
 		s.note("The problem and its delays are too large for adjoint sweeps, so only the plain schedules were tried.")
