@@ -119,6 +119,8 @@ func TestAmbiguousTables(t *testing.T) {
 		{Vector, "r\n０．５\n1", "line 2: column 1"},
 		{Vector, "r\nabout 0.5\n1", `line 2: "about 0.5" is not a number`},
 		{Vector, "r\n\"\"\n1", "line 2: the cell is empty"},
+		{Vector, "r\n1\n\"\"", "line 3: the cell is empty"},
+		{Vector, "1\n\"\"\nr\n2", "line 2: the cell is empty"},
 		{Vector, "Title\n0,5\n1,6\n2,7", "decimal comma or a row of two"},
 		{Vector, "0,5\n1,5", "decimal comma or a row of two"},
 	} {
@@ -151,4 +153,11 @@ func FuzzParse(f *testing.F) {
 			t.Errorf("inconsistent table %+v, %+v", got, got.Array)
 		}
 	})
+}
+
+func TestAnEmptyCellUnderATitle(t *testing.T) {
+	got, err := Parse([]byte("Report\n\"\"\nstepsize\n0.5\n0.25\n"), Vector)
+	if err != nil || !slices.Equal(got.Values, []float64{0.5, 0.25}) {
+		t.Errorf("got %+v, %v", got, err)
+	}
 }

@@ -2,6 +2,7 @@ package delimited
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
 	"iter"
@@ -40,12 +41,13 @@ var (
 
 func newSheet(data []byte, shape Shape) (*sheet, error) {
 	s, number := &sheet{mayGroup: bytes.ContainsAny(data, groupSeparators)}, 0
+	hole := 0 // the line of an empty cell that no row has yet followed
 	for line := range bytes.Lines(data) {
 		number++
 		line = bytes.TrimSuffix(line, []byte("\n"))
 		switch trimmed := bytes.TrimSpace(line); {
 		case string(trimmed) == `""`: // how one column keeps an empty cell from being a blank row
-			return nil, text.Errorf(number, "%w", errEmptyCell)
+			hole = cmp.Or(hole, number)
 		case len(bytes.Trim(trimmed, " \t,;|\"")) == 0:
 		case len(s.rows) == 0 && excelDelimiter.Match(bytes.Trim(line, " ")):
 			s.delimiter = excelDelimiter.FindSubmatch(bytes.Trim(line, " "))[1][0]
@@ -58,8 +60,15 @@ func newSheet(data []byte, shape Shape) (*sheet, error) {
 		case len(line) > limits.Side && countSeparators(line) > 2*limits.Side:
 			return nil, text.Errorf(number, "the table is too large: the limit is %d columns", limits.Side)
 		default:
-			s.rows = append(s.rows, row{number, line})
+			// An empty cell above a header is only the space under a title.
+			if hole > 0 && (classify(trimmed) != word || len(s.rows) > 0 && classify(s.rows[len(s.rows)-1].text) != word) {
+				return nil, text.Errorf(hole, "%w", errEmptyCell)
+			}
+			s.rows, hole = append(s.rows, row{number, line}), 0
 		}
+	}
+	if hole > 0 {
+		return nil, text.Errorf(hole, "%w", errEmptyCell)
 	}
 	if len(s.rows) == 0 {
 		return nil, errors.New("the file is empty, or holds only comments")
