@@ -83,13 +83,15 @@ func (s *modeSearch) run(work float64, accept func([]mode) bool) {
 		rank(tracks)
 		last := round == len(legs)-1 || len(tracks) == 0 ||
 			!s.least && tracks[0].threshold() > 1+8*l.marginTo
-		found := s.harvest(tracks, last, stage.part(0.8, 1))
-		if s.least {
-			found = s.lowest(found, slices.Concat(plain, spare), last)
-		} else {
+		var found []mode
+		switch {
+		case !s.least:
+			found = s.harvest(tracks, last, stage.part(0.8, 1))
 			found, spare = s.prefer(slices.Concat(found, modes, s.measure(spare, stage.part(1, 1)))), nil
+		case round == 0 || last: // the rounds between would only be bettered
+			found = s.lowest(s.harvest(tracks, last, stage.part(0.8, 1)), slices.Concat(plain, spare), last)
 		}
-		if len(found) > 0 && (last || s.least && round == 0 || !s.least && s.isBrisk(found[0])) && accept(found) {
+		if len(found) > 0 && (last || s.least || s.isBrisk(found[0])) && accept(found) {
 			return
 		}
 		if last || s.ctx.Err() != nil {
@@ -98,6 +100,8 @@ func (s *modeSearch) run(work float64, accept func([]mode) bool) {
 		modes, tracks = found, s.nextTracks(tracks, round)
 	}
 }
+
+func (s *modeSearch) hardlyGrows(m mode) bool { return !(m.rate >= s.slowest) }
 
 func (s *modeSearch) isBrisk(m mode) bool { return m.rate*float64(span(s.p)) >= brisk }
 
@@ -156,7 +160,7 @@ func (s *modeSearch) measure(schedules [][]reference.Move, progress meter) []mod
 // prefer drops modes that hardly grow. It puts first the shortest period that
 // is brisk or nearly the fastest, and then the rest by rate.
 func (s *modeSearch) prefer(modes []mode) []mode {
-	modes = slices.DeleteFunc(modes, func(m mode) bool { return !(m.rate >= s.slowest) })
+	modes = slices.DeleteFunc(modes, s.hardlyGrows)
 	slices.SortStableFunc(modes, func(a, b mode) int { return cmp.Compare(b.rate, a.rate) })
 	best := 0
 	for k, m := range modes {
@@ -198,7 +202,7 @@ func (s *modeSearch) harvest(tracks []*track, last bool, progress meter) []mode 
 			}
 		}
 	})
-	return slices.DeleteFunc(modes, func(m mode) bool { return !(m.rate >= s.slowest) })
+	return slices.DeleteFunc(modes, s.hardlyGrows)
 }
 
 // lowest returns modes by multiplier. In the last round it adds the given
@@ -213,7 +217,7 @@ func (s *modeSearch) lowest(modes []mode, schedules [][]reference.Move, last boo
 			modes = append(modes, mode{moves: moves, multiplier: min(top, s.broken)})
 		}
 		s.meter.part(1, 1).each(len(modes), func(k int) { modes[k] = s.lower(modes[k]) })
-		modes = slices.DeleteFunc(modes, func(m mode) bool { return !(m.rate >= s.slowest) })
+		modes = slices.DeleteFunc(modes, s.hardlyGrows)
 	}
 	score := func(m mode) float64 { return m.multiplier * (1 + 1e-3*math.Log(float64(len(m.moves)))) }
 	slices.SortStableFunc(modes, func(a, b mode) int { return cmp.Compare(score(a), score(b)) })
