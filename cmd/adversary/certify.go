@@ -3,7 +3,6 @@ package main
 import (
 	"context"
 	"fmt"
-	"os"
 	"slices"
 	"strings"
 
@@ -148,7 +147,7 @@ func (a *certifyAnswer) record(ctx context.Context, result certify.Result) (err 
 
 func (a *certifyAnswer) save(out outFile, certificate *proofs.Certificate) (err error) {
 	if certificate == nil {
-		if info, err := os.Stat(out.path); out.named && err == nil && info.Mode().IsRegular() {
+		if out.holdsOldResult() {
 			a.Notes = append(a.Notes, out.path+" is not from this run, and was left as it was.")
 		}
 		return nil

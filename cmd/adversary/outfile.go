@@ -70,6 +70,13 @@ func isOneOf(file fs.FileInfo, paths []string) bool {
 	return false
 }
 
+// holdsOldResult reports whether the user named a file that is already there,
+// which could be mistaken for the result of a run that saves none.
+func (o outFile) holdsOldResult() bool {
+	info, err := os.Stat(o.path)
+	return o.named && err == nil && info.Mode().IsRegular()
+}
+
 // sibling is a place beside o for another kind of result: w.json gives w.kind.json.
 func (o outFile) sibling(kind string) outFile {
 	if isStream(o.path) {

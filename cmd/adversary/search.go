@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"os"
 
 	"github.com/spf13/cobra"
 
@@ -205,7 +204,7 @@ func (a *searchAnswer) save(out outFile, result adversary.Result) (err error) {
 		a.Witness, err = saveProof(out, result.Witness)
 		return err
 	}
-	if info, err := os.Stat(out.path); out.named && err == nil && info.Mode().IsRegular() {
+	if out.holdsOldResult() {
 		a.Notes = append(a.Notes, fmt.Sprintf("%s is not from this search, and was left as it was.", out.path))
 	}
 	if result.Evidence != nil {
