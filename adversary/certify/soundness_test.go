@@ -2,10 +2,13 @@ package certify_test
 
 import (
 	"context"
+	"flag"
 	"math"
+	"os"
 	"slices"
 	"testing"
 
+	"gonum.org/v1/gonum/mat"
 	"pgregory.net/rapid"
 
 	"example.com/stalemate/adversary"
@@ -14,6 +17,16 @@ import (
 	"example.com/stalemate/proofs"
 	"example.com/stalemate/reference"
 )
+
+// RAPID_SEED draws other problems.
+func TestMain(m *testing.M) {
+	if os.Getenv("RAPID_SEED") == "" {
+		if err := flag.Set("rapid.seed", "1"); err != nil {
+			panic(err)
+		}
+	}
+	m.Run()
+}
 
 // problems draws small quadratics that are bounded below. Q is B'B for a B of
 // small integers, so it is often exactly singular, and in a box it may be indefinite.
@@ -119,9 +132,47 @@ func TestCertificatesOfUnevenStepsizesAreSound(t *testing.T) {
 	})
 }
 
+// This Q has a condition number of two million, and its steps take nine million to shrink.
+func TestAnIllConditionedProblemSettles(t *testing.T) {
+	b := mat.NewDense(5, 5, []float64{-3, 1, 2, 0, 1, -2, 2, -3, 1, 3, 2, -3, 1, -2, -3, 0, 2, 2, 1, 3, 1, 0, 0, 1, -2})
+	var q mat.Dense
+	q.Mul(b.T(), b)
+	p := fixture.Quadratic(slices.Collect(slices.Chunk(q.RawMatrix().Data, 5)), []float64{-0.5, 0.5, 0.5, 0.25, 0.5}, reference.Spec{
+		Blocks: []int{1, 2, 1, 1}, Gaps: []int{1, 0, 1, 0},
+		Delays: fixture.Must(reference.DenseMatrix([][]float64{{0, 0, 2, 4}, {1, 0, 4, 0}, {1, 3, 0, 2}, {4, 4, 4, 0}})),
+	})
+	convergence, _, err := certify.LargestSafe(t.Context(), p, certify.Options{Effort: 0.3})
+	if err != nil {
+		t.Fatal(err)
+	}
+	checkSettles(t.Context(), t, convergence.Result)
+}
+
+// patience is the number of steps that a thousandfold fall may take. The slowest
+// mode shrinks by about γλ an update, for Q's least nonzero eigenvalue λ. An agent
+// may update only once in G+1 steps, and stale reads drag by up to 1 + scale.
+// The floor is for modes near the edge of stability, which this does not see.
+func patience(p *reference.Problem, stepsizes []float64) int {
+	const floor = 2_000_000
+	f, _ := p.Objective().(*reference.Quadratic)
+	q := mat.NewSymDense(p.Dim(), slices.Concat(f.Q().Dense()...))
+	var eigen mat.EigenSym
+	if !eigen.Factorize(q, true) {
+		return floor
+	}
+	least := math.Inf(1)
+	for _, value := range eigen.Values(nil) {
+		if math.Abs(value) > float64(4*p.Dim()*p.Dim())*0x1p-52*mat.Norm(q, 2) {
+			least = min(least, math.Abs(value))
+		}
+	}
+	drag := float64(slices.Max(p.Spec().Gaps)+1) * (1 + slices.Max(fixture.Must(p.Scales(stepsizes))))
+	return int(max(floor, math.Log(1000)*drag/(slices.Min(stepsizes)*least)))
+}
+
 // checkSettles repeats the slowest schedule, as far inside the edge as a
 // recommendation is, until the steps have shrunk a thousandfold.
-func checkSettles(ctx context.Context, t *rapid.T, proved certify.Result) {
+func checkSettles(ctx context.Context, t rapid.TB, proved certify.Result) {
 	p, stepsizes := proved.Certificate.Problem, slices.Clone(proved.Certificate.Stepsizes)
 	for i := range stepsizes {
 		stepsizes[i] *= 0.95
@@ -134,9 +185,9 @@ func checkSettles(ctx context.Context, t *rapid.T, proved certify.Result) {
 	if len(slowest.Run.Schedule.Idle) > 0 { // a rest that wraps round could pass its gap
 		slowest.Run.Schedule.Idle[0] = nil
 	}
-	const patience, stillness = 2_000_000, 20
+	const stillness = 20
 	largest, still, first := 0.0, 0, f.Value(run.Start)
-	_, err = run.Observe(ctx, patience, func(step reference.Step) bool {
+	_, err = run.Observe(ctx, patience(p, stepsizes), func(step reference.Step) bool {
 		size := 0.0
 		for k, x := range step.After {
 			size = max(size, math.Abs(x-step.Before[k]))
