@@ -58,11 +58,12 @@ func (v *verifier) unbounded(trend trend, gradient []exact.Number) (*Finding, er
 // unboundedFinding is for the listed schedule restarted every so many steps, or never if that is 0.
 func (v *verifier) unboundedFinding(trend trend, restart int) *Finding {
 	schedule := "the listed admissible schedule"
-	if restart > 0 && v.readsBeforeStart() != nil {
+	listed := restart == 0 || v.readsBeforeStart() == nil
+	if !listed {
 		schedule = fmt.Sprintf("an admissible schedule: the listed one, restarted every %s with no read from before the restart", countSteps(restart))
 	}
 	return &Finding{
-		Unbounded: true, Steps: max(restart, v.plan.Period), Rate: trend.rate, Proof: Proof{Unroll: restart},
+		Unbounded: true, ListedRun: listed, Steps: max(restart, v.plan.Period), Rate: trend.rate, Proof: Proof{Unroll: restart},
 		Statement: "f is bounded below, yet the iterates from the listed start are unbounded under " + schedule + ".",
 	}
 }

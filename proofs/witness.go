@@ -66,25 +66,6 @@ type Proof struct {
 	Unroll int `json:"unroll,omitempty"`
 }
 
-// A Finding is what [Witness.Verify] proved.
-type Finding struct {
-	Claim Claim
-	// Statement says exactly what was proved, in plain words.
-	Statement string
-	// Unbounded is set for a divergence whose iterates were proved unbounded,
-	// and not only to grow.
-	Unbounded bool
-	// Steps is the length of the run that the proof followed.
-	Steps int
-	// Rate is the factor by which a divergence's steps grow at each step. It is
-	// a float64 estimate.
-	Rate float64
-	// Rise is a lower bound on an ascent's f(end) − f(start).
-	Rise float64
-	// Proof holds hints to store in the witness.
-	Proof Proof
-}
-
 // Run returns the witness's run.
 func (w *Witness) Run() reference.Run {
 	run := reference.Run{Problem: w.Problem, Stepsizes: w.Stepsizes, Start: w.Start}

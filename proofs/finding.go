@@ -1,0 +1,38 @@
+package proofs
+
+// A Finding is what [Witness.Verify] proved.
+type Finding struct {
+	Claim Claim
+	// Statement says exactly what was proved, in plain words.
+	Statement string
+	// Unbounded is set for a divergence in which some admissible run was proved
+	// to have unbounded steps and iterates, and not only to grow.
+	Unbounded bool
+	// ListedRun is set, along with Unbounded, when that run is the witness's own:
+	// the listed schedule from the listed start.
+	ListedRun bool
+	// Steps is the length of the run that the proof followed.
+	Steps int
+	// Rate is the factor by which a divergence's steps grow at each step. It is
+	// a float64 estimate.
+	Rate float64
+	// Rise is a lower bound on an ascent's f(end) − f(start).
+	Rise float64
+	// Proof holds hints to store in the witness.
+	Proof Proof
+}
+
+// BreaksConvergence reports whether the finding proves that the steps of some
+// admissible run do not tend to 0. Unbounded iterates and a cycle do. An ascent
+// does not, and nor does growth alone, which may be a transient. A nil finding
+// breaks nothing.
+func (f *Finding) BreaksConvergence() bool {
+	return f != nil && (f.Claim == Cycle || f.Claim == Divergence && f.Unbounded)
+}
+
+// BreaksDescent reports whether the finding proves that, in some admissible run,
+// f passes its first value or the steps are not square summable. An ascent and
+// growth show the first, and whatever breaks convergence shows the second.
+func (f *Finding) BreaksDescent() bool {
+	return f != nil && (f.Claim == Ascent || f.Claim == Divergence || f.Claim == Cycle)
+}
