@@ -9,7 +9,6 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"example.com/stalemate/proofs"
 	"example.com/stalemate/properties/audit"
 	"example.com/stalemate/reference/problemfile"
 )
@@ -80,10 +79,7 @@ func (c *auditCommand) run(ctx context.Context, args []string) error {
 	if err != nil {
 		return err
 	}
-	answer, err := newAuditAnswer(in, used.values, report, declared)
-	if err != nil {
-		return err
-	}
+	answer := newAuditAnswer(in, report, declared)
 	found := c.decide(ctx, answer)
 	var unsaved error
 	if c.out != "" {
@@ -157,13 +153,14 @@ func (m *meteredReader) Read(buffer []byte) (int, error) {
 
 // decide proves the local rule for the delays that occurred, if --expect asks for a verdict.
 func (c *auditCommand) decide(ctx context.Context, a *auditAnswer) verdict {
-	if c.expect.wanted == "" || !a.Valid || !a.WithinRule {
+	if c.expect.wanted == "" {
 		return unknown
 	}
-	certificate := proofs.Certificate{Kind: proofs.LocalRule, Problem: a.report.Observed, Stepsizes: a.stepsizes.values}
-	guarantee, err := certificate.Verify(ctx)
+	guarantee, err := a.report.Prove(ctx)
 	if err != nil {
 		a.Notes = append(a.Notes, fmt.Sprintf("The stepsizes were not proved safe: %v.", err))
+	}
+	if guarantee == nil {
 		return unknown
 	}
 	a.Proved = guarantee.Statement

@@ -79,39 +79,27 @@ func (m delayMatrix) MarshalJSON() ([]byte, error) {
 	return json.Marshal(sparse)
 }
 
-func newAuditAnswer(in *input, values []float64, r *audit.Report, declared bool) (*auditAnswer, error) {
-	used, err := measureStepsizes(r.Observed, values)
-	if err != nil {
-		return nil, err
-	}
+func newAuditAnswer(in *input, r *audit.Report, declared bool) *auditAnswer {
 	d := r.Descent
 	a := &auditAnswer{
 		Valid: r.Valid(), Updates: r.Updates, Steps: r.Steps, Faulty: r.Faulty, Faults: []faultAnswer{},
 		Consequences: r.Consequences, Unchecked: r.Unchecked, CutLine: r.CutLine,
 		Delays: delayMatrix{r.Observed.Spec().Delays}, Gaps: r.Observed.Spec().Gaps,
-		Stepsizes: numbers(values), Scales: numbers(used.scales), Beyond: []int{}, Recommended: numbers(values),
+		Stepsizes: numbers(r.Stepsizes), Scales: numbers(r.Rule.Scales),
+		WithinRule: len(r.Rule.Beyond) == 0, Beyond: r.Rule.Beyond, Recommended: numbers(r.Rule.Recommended),
 		Descent: descentAnswer{d.Violation == 0, d.Checked, d.Violation, number(d.Start), number(d.Cost), number(d.Bound)},
 		F:       number(in.Objective().Value(r.X)), Residual: number(r.Residual), X: numbers(r.X),
 		Notes: append(append([]string{}, in.notes...), r.Notes...),
-		input: in, report: r, stepsizes: used,
+		input: in, report: r, stepsizes: stepsizes{r.Stepsizes, r.Rule.Scales},
 	}
 	for _, f := range r.Faults {
 		difference := differenceAnswer{f.Step, f.Agent, f.Variable, number(f.Expected), number(f.Seen), number(f.Tolerance)}
 		a.Faults = append(a.Faults, faultAnswer{f.Line, f.Version, difference, optional(f.Cause)})
 	}
-	for i, advised := range r.Observed.LocalRule(solveScale) {
-		if !(stepsizes{values, used.scales[i : i+1]}).insideBound() {
-			a.Beyond, a.Recommended[i] = append(a.Beyond, i), number(advised)
-		}
-	}
-	a.WithinRule = len(a.Beyond) == 0
-	if r.Unchecked > 0 {
-		a.Notes = append(a.Notes, fmt.Sprintf("%s could not be checked, for an overflow or a value that is missing or not finite.", count(r.Unchecked, "update")))
-	}
 	if declared && slices.ContainsFunc(r.Observed.Links(), func(l reference.Link) bool { return l.Delay > in.Delay(l.Reader, l.Source) }) {
 		a.Notes = append(a.Notes, "Some delays are longer than the problem declares.")
 	}
-	return a, nil
+	return a
 }
 
 func (a *auditAnswer) save(out outFile) error {

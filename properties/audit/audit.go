@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 
 	"example.com/stalemate/properties/internal/rounding"
 	"example.com/stalemate/reference"
@@ -33,13 +34,16 @@ type Report struct {
 	// finite or was on a line cut short.
 	Unchecked int
 
-	// Observed is the problem with the delays and gaps that occurred. Its Scales
-	// and LocalRule say how the stepsizes compare with Theorem 1's bound. A pair of
+	// Observed is the problem with the delays and gaps that occurred. A pair of
 	// agents with no link has delay 0.
 	Observed *reference.Problem
 
 	// WithinDeclared says that no delay or gap was above the problem's own.
 	WithinDeclared bool
+
+	// Stepsizes are those that the run used.
+	Stepsizes []float64
+	Rule      Rule
 
 	Descent Descent
 
@@ -75,7 +79,7 @@ func Check(ctx context.Context, p *reference.Problem, stepsizes []float64, histo
 	if err != nil {
 		return nil, err
 	}
-	r := &Report{Updates: l.count, CutLine: l.cutLine}
+	r := &Report{Updates: l.count, CutLine: l.cutLine, Stepsizes: slices.Clone(stepsizes)}
 	g, err := buildGraph(ctx, l)
 	if err != nil {
 		return nil, err
@@ -89,7 +93,7 @@ func Check(ctx context.Context, p *reference.Problem, stepsizes []float64, histo
 		return nil, err
 	}
 	r.Residual, r.Notes = p.Residual(r.X), r.notes(g, chosen)
-	return r, nil
+	return r, r.compareWithRule()
 }
 
 func withBounds(p *reference.Problem, b bounds) (observed *reference.Problem, err error) {

@@ -9,5 +9,6 @@
 // a logical step from the versions alone, and reports the delays and gaps of
 // Assumptions 4 and 5 under that labelling.
 //
-// All that a [Report] says is floating-point evidence about one run, not a proof.
+// A [Report] is floating-point evidence about one run. [Report.Prove] adds what is
+// proved of every run with those delays.
 package audit

@@ -27,3 +27,23 @@ func ExampleCheck() {
 	fmt.Println(report.Valid(), report.Observed.Spec().Delays.Dense(), report.Observed.Spec().Gaps)
 	// Output: true [[0 1] [0 0]] [0 0]
 }
+
+func ExampleReport_Prove() {
+	p, err := problemfile.Parse("pair", []byte(`{"Q": [[2, 1], [1, 2]], "start": [8, 16], "delays": 0}`))
+	if err != nil {
+		log.Fatal(err)
+	}
+	history := strings.NewReader(`
+		{"agent": 0, "version": 1, "read": {"1": 0}, "value": [0]}
+		{"agent": 1, "version": 1, "read": {"0": 0}, "value": [6]}`)
+	report, err := audit.Check(context.Background(), p, []float64{0.25, 0.25}, history, audit.Options{})
+	if err != nil {
+		log.Fatal(err)
+	}
+	guarantee, err := report.Prove(context.Background())
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println(report.Rule.Scales, guarantee.Convergence)
+	// Output: [0.375 0.375] true
+}

@@ -47,7 +47,17 @@ func (r *Report) notes(g *graph, chosen candidate) []string {
 	if len(early) > 0 {
 		note("%s stopped early, and the gap reported is the rest of the run.", agents(early))
 	}
+	if r.Unchecked > 0 {
+		note("%s could not be checked, for an overflow or a value that is missing or not finite.", updates(r.Unchecked))
+	}
 	return notes
+}
+
+func updates(n int) string {
+	if n == 1 {
+		return "1 update"
+	}
+	return fmt.Sprintf("%d updates", n)
 }
 
 func agents(numbers []int) string {
