@@ -180,7 +180,7 @@ func (h *hunt) newClimbers(multiplier float64, goal adjoint.Goal, work float64) 
 			run.SetMoves(lead.moves)
 			start = lead.start
 		} else {
-			run.Scatter(random)
+			run.Randomise(random)
 		}
 		run.SetStart(start)
 		climbers[k] = adjoint.NewClimber(run, goal, h.options.KeepStart, random)

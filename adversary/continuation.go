@@ -12,9 +12,9 @@ import (
 
 // A sweeper improves the growth of one periodic schedule in each of its lanes.
 type sweeper interface {
-	Lanes() int
-	Sweep(multipliers []float64, inertia float64, estimates []linear.Estimate)
-	Breed(lane, parent int, size float64)
+	Restarts() int
+	Sweep(multipliers []float64, damping float64, estimates []linear.Estimate)
+	Mutate(lane, parent int, size float64)
 	Result(lane int) (moves []reference.Move, state []float64)
 }
 
@@ -43,20 +43,20 @@ type track struct {
 func newTrack(s sweeper, period int, stepCost float64, multiplier func(lane int) float64) *track {
 	t := &track{
 		sweeper: s, period: period, cost: float64(period+2) * stepCost,
-		estimates: make([]linear.Estimate, s.Lanes()),
+		estimates: make([]linear.Estimate, s.Restarts()),
 	}
-	for lane := range s.Lanes() {
+	for lane := range s.Restarts() {
 		t.multipliers = append(t.multipliers, multiplier(lane))
 		t.thresholds = append(t.thresholds, math.Log(t.multipliers[lane])+1)
 	}
-	t.limits = slices.Repeat([]float64{math.Inf(1)}, s.Lanes())
-	for lane := s.Lanes() - t.probes(); lane < s.Lanes(); lane++ {
+	t.limits = slices.Repeat([]float64{math.Inf(1)}, s.Restarts())
+	for lane := s.Restarts() - t.probes(); lane < s.Restarts(); lane++ {
 		t.limits[lane] = t.multipliers[lane]
 	}
 	return t
 }
 
-func (t *track) probes() int { return t.Lanes() / 4 }
+func (t *track) probes() int { return t.Restarts() / 4 }
 
 // A leg is one stretch of a track, over which the margin narrows.
 type leg struct {
@@ -79,12 +79,12 @@ func (t *track) follow(ctx context.Context, l leg, sweeps int, floor, ceiling fl
 		// The last quarter holds the margin, so that the schedule settles.
 		margin := l.marginFrom * math.Pow(l.marginTo/l.marginFrom, min(1, float64(sweep)/(0.75*float64(sweeps))))
 		// A mode whose own period differs a little drifts from sweep to sweep, and no
-		// one schedule keeps its growth. Inertia makes it lock to this period.
-		inertia := 0.0
+		// one schedule keeps its growth. Damping makes it lock to this period.
+		damping := 0.0
 		if 5*sweep > 3*sweeps {
-			inertia = 0.7
+			damping = 0.7
 		}
-		t.Sweep(t.multipliers, inertia, t.estimates)
+		t.Sweep(t.multipliers, damping, t.estimates)
 		for lane, e := range t.estimates {
 			above := excess(e)
 			t.thresholds[lane] += memory * (math.Log(t.multipliers[lane]) - above - t.thresholds[lane])
@@ -110,14 +110,14 @@ func excess(e linear.Estimate) float64 {
 // and more disturbed. The slight disturbance of a lone lane revives any mode that
 // died out at a larger multiplier.
 func (t *track) breed() {
-	lanes := make([]int, t.Lanes())
+	lanes := make([]int, t.Restarts())
 	for lane := range lanes {
 		lanes[lane] = lane
 	}
 	slices.SortStableFunc(lanes, func(a, b int) int { return cmp.Compare(t.thresholds[a], t.thresholds[b]) })
 	for k, lane := range lanes[3*len(lanes)/8:] {
 		parent := lanes[k%2]
-		t.Breed(lane, parent, 0.1*math.Pow(2.5, float64(k)))
+		t.Mutate(lane, parent, 0.1*math.Pow(2.5, float64(k)))
 		t.multipliers[lane], t.thresholds[lane] = t.multipliers[parent], t.thresholds[parent]+0.1
 	}
 	for k, lane := range slices.Backward(lanes) {

@@ -131,14 +131,14 @@ func (h *hunt) orbitOf(plan orbitPlan, multiplier float64, centre []float64, pas
 	run := adjoint.NewRun(h.p, h.stepsizes(multiplier), plan.steps, h.options.Order)
 	for try := 0; try < 24 && passes > 0 && h.ctx.Err() == nil; try++ {
 		if run.SetStart(h.scatteredStart(centre, try > 0, random)); plan.lead == nil {
-			run.Scatter(random)
+			run.Randomise(random)
 		} else {
 			run.SetMoves(plan.lead.moves)
 		}
 		if try == 0 && plan.lead != nil && plan.lead.start != nil {
 			run.SetStart(plan.lead.start)
 		}
-		passes -= 2 * run.Stir(h.ctx, min(plan.sweeps, passes/3), random)
+		passes -= 2 * run.MaximiseMotion(h.ctx, min(plan.sweeps, passes/3), random)
 		o, played := lock(h.ctx, run, min(3*passes, 4000))
 		if passes -= 1 + played/3; o.moves != nil {
 			return o

@@ -61,7 +61,7 @@ func Slowest(ctx context.Context, p *reference.Problem, stepsizes []float64, ste
 		}
 		run := adjoint.NewRun(p, stepsizes, steps, options.Order)
 		if run.SetStart(start); moves == nil {
-			run.Scatter(h.random())
+			run.Randomise(h.random())
 		} else {
 			run.SetMoves(moves)
 		}
@@ -71,7 +71,7 @@ func Slowest(ctx context.Context, p *reference.Problem, stepsizes []float64, ste
 		}
 		runs = append(runs, run)
 	}
-	goal := adjoint.Linger{Floor: floor, Resolution: 1e-12 * (math.Abs(f.Value(start)) + math.Abs(floor))}
+	goal := adjoint.MeanLogGap{Floor: floor, Resolution: 1e-12 * (math.Abs(f.Value(start)) + math.Abs(floor))}
 	climbers := make([]*adjoint.Climber, len(runs))
 	for k, run := range runs {
 		climbers[k] = adjoint.NewClimber(run, goal, true, h.random(k))

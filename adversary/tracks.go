@@ -75,7 +75,7 @@ func (s *modeSearch) newTrack(period int, fast bool, near float64) *track {
 		return t
 	}
 	sweeper := adjoint.NewSweeper(s.system, s.generalLanes(), period, s.options.Order, s.shapes, random)
-	return newTrack(sweeper, period, float64(sweeper.Lanes())*adjoint.StepCost(s.system.Problem, s.options.Order), multiplier)
+	return newTrack(sweeper, period, float64(sweeper.Restarts())*adjoint.StepCost(s.system.Problem, s.options.Order), multiplier)
 }
 
 // nextTracks keeps the best tracks, and tries the periods beside the very best.
@@ -101,7 +101,7 @@ func (s *modeSearch) nextTracks(ranked []*track, round int) []*track {
 // adopt starts a track of the general sweep from a mode.
 func (s *modeSearch) adopt(m mode) *track {
 	t := s.newTrack(len(m.moves), false, 0)
-	t.multipliers = slices.Repeat([]float64{m.multiplier}, t.Lanes())
+	t.multipliers = slices.Repeat([]float64{m.multiplier}, t.Restarts())
 	if sweeper, ok := t.sweeper.(adjoint.Sweeper); ok {
 		sweeper.Adopt(m.moves, m.state, m.multiplier)
 	}
@@ -152,7 +152,7 @@ func (s *modeSearch) follow(tracks []*track, l leg, work float64, progress meter
 		count, length := generations, max(int(min(share, 1)*sweeps(t)), 8)
 		// Rests and fifo order tie a schedule to its seam, which only breeding
 		// changes. A short period settles soon, so it gets more and shorter legs.
-		if pieces := length / 40; !t.fast && t.Lanes() > 1 && l.generations > 1 && pieces > 1 {
+		if pieces := length / 40; !t.fast && t.Restarts() > 1 && l.generations > 1 && pieces > 1 {
 			count, length = count*pieces, length/pieces
 		}
 		for range count {

@@ -20,7 +20,7 @@ type lookahead struct {
 	lastAge, rested []int
 	// highest and lowest hold the ages of each variable's extremes, by delay.
 	highest, lowest []int
-	gains           []float64
+	payoffs         []float64
 }
 
 // LongestRest is the most steps in a row that a sweep lets an agent rest, whatever its gap.
@@ -54,16 +54,16 @@ func (r *Run) choose(share float64, random *rand.Rand) {
 	}
 }
 
-// wish returns the direction in which agent i's reads at step t should move.
+// readSlope returns the direction in which agent i's reads at step t should move.
 // An update stuck at a bound still pushes the way that would free it.
-func (r *Run) wish(t, i int) []float64 {
+func (r *Run) readSlope(t, i int) []float64 {
 	from, to := r.Problem.Block(i)
 	if to-from > 1 {
 		if through, passes := r.throughProjection(t, i); passes {
-			return r.pull(t, i, through)
+			return r.readSensitivity(t, i, through)
 		}
 	}
-	return r.pull(t, i, r.sensitivity(t + 1)[from:to])
+	return r.readSensitivity(t, i, r.sensitivity(t + 1)[from:to])
 }
 
 func (r *Run) findExtremes(t int) {
@@ -84,52 +84,52 @@ func (r *Run) findExtremes(t int) {
 }
 
 func (r *Run) chooseExtremes(t, i int) {
-	wish := r.wish(t, i)
+	slope := r.readSlope(t, i)
 	first, last := r.Problem.LinksOf(i)
 	ages := r.Moves[t].Ages[first:last]
 	for k, link := range r.Problem.Links()[first:last] {
 		window := link.Source*(r.depth+1) + link.Delay
 		age, low := r.highest[window], r.lowest[window]
-		if wish[link.Source] < 0 {
+		if slope[link.Source] < 0 {
 			age = low
 		}
 		ages[k] = age
 	}
 }
 
-// ageGains returns what each age of link k adds to the goal at step t, and under
+// agePayoffs returns what each age of link k adds to the goal at step t, and under
 // FIFO at later steps too.
-func (r *Run) ageGains(t, k int, wish []float64) []float64 {
+func (r *Run) agePayoffs(t, k int, slope []float64) []float64 {
 	from, to := r.Problem.Block(r.Problem.Links()[k].Source)
-	r.gains = r.gains[:0]
+	r.payoffs = r.payoffs[:0]
 	for age := range r.oldest(t, k) + 1 {
-		gain := 0.0
+		payoff := 0.0
 		if r.order == reference.FIFO {
-			gain = r.ageValues(t+1, k)[age]
+			payoff = r.ageValues(t+1, k)[age]
 		}
 		for v, value := range r.X(t - age)[from:to] {
-			gain += wish[from+v] * value
+			payoff += slope[from+v] * value
 		}
-		r.gains = append(r.gains, gain)
+		r.payoffs = append(r.payoffs, payoff)
 	}
-	return r.gains
+	return r.payoffs
 }
 
 func (r *Run) chooseAges(t, i int, free bool) {
 	if !free && r.order == reference.AnyOrder {
 		return
 	}
-	wish, ages := r.wish(t, i), r.Moves[t].Ages
+	slope, ages := r.readSlope(t, i), r.Moves[t].Ages
 	first, last := r.Problem.LinksOf(i)
 	for k := first; k < last; k++ {
-		gains := r.ageGains(t, k, wish)
+		payoffs := r.agePayoffs(t, k, slope)
 		if r.order == reference.FIFO {
-			gains = gains[:min(len(gains), r.lastAge[k]+2)]
+			payoffs = payoffs[:min(len(payoffs), r.lastAge[k]+2)]
 		}
-		if free || ages[k] >= len(gains) || gains[ages[k]] == forbidden {
-			ages[k] = len(gains) - 1 // never forbidden, and so the answer if gains are NaN
+		if free || ages[k] >= len(payoffs) || payoffs[ages[k]] == forbidden {
+			ages[k] = len(payoffs) - 1 // never forbidden, and so the answer if payoffs are NaN
 			for age := ages[k] - 1; age >= 0; age-- {
-				if gains[age] >= gains[ages[k]] {
+				if payoffs[age] >= payoffs[ages[k]] {
 					ages[k] = age
 				}
 			}
@@ -168,16 +168,16 @@ func (r *Run) planOrder(random *rand.Rand) {
 	}
 	for t := steps - 1; t > 0; t-- {
 		for i := range r.Problem.Agents() {
-			wish := r.wish(t, i)
+			slope := r.readSlope(t, i)
 			if r.Moves[t].Idle[i] {
-				wish = r.pull(t, i, r.noPush(i))
+				slope = r.readSensitivity(t, i, r.noPush(i))
 			}
 			first, last := r.Problem.LinksOf(i)
 			for k := first; k < last; k++ {
-				gains, values := r.ageGains(t, k, wish), r.ageValues(t, k)
-				best := gains[0]
+				payoffs, values := r.agePayoffs(t, k, slope), r.ageValues(t, k)
+				best := payoffs[0]
 				for before := range links[k].Delay + 1 {
-					best = max(best, gains[min(before+1, len(gains)-1)])
+					best = max(best, payoffs[min(before+1, len(payoffs)-1)])
 					values[before] = best
 				}
 			}
@@ -202,14 +202,14 @@ func (r *Run) restValues(t, i int) []float64 {
 // restLimit is agent i's gap, as far as this run can use it.
 func (r *Run) restLimit(i int) int { return min(r.Problem.Gap(i), len(r.Moves), LongestRest) }
 
-// updateGain is what moving agent i to next at step t adds to the goal.
-func (r *Run) updateGain(t, i int, next []float64) float64 {
+// updatePayoff is what moving agent i to next at step t adds to the goal.
+func (r *Run) updatePayoff(t, i int, next []float64) float64 {
 	from, _ := r.Problem.Block(i)
-	gain, now, p := 0.0, r.X(t)[from:], r.sensitivity(t + 1)[from:]
+	payoff, now, p := 0.0, r.X(t)[from:], r.sensitivity(t + 1)[from:]
 	for k, v := range next {
-		gain += p[k] * (v - now[k])
+		payoff += p[k] * (v - now[k])
 	}
-	return gain
+	return payoff
 }
 
 // planRests solves Assumption 5's programme. A periodic run pins the seam as
@@ -254,7 +254,7 @@ func (r *Run) planRests(random *rand.Rand) {
 			copy(next, r.target[t*r.n:][from:to])
 			r.Problem.Set(i).Project(next)
 			values, later := r.restValues(t, i), r.restValues(t+1, i)
-			updating := r.updateGain(t, i, next) + later[0]
+			updating := r.updatePayoff(t, i, next) + later[0]
 			for rested := range limit + 1 {
 				values[rested] = max(updating, later[rested+1])
 			}
@@ -270,7 +270,7 @@ func (r *Run) chooseRest(t, i int, free bool) bool {
 	resting := later[r.rested[i]+1]
 	rests := r.Moves[t].Idle[i] && resting != forbidden
 	if free {
-		rests = resting > r.updateGain(t, i, r.X(t + 1)[from:to])+later[0]
+		rests = resting > r.updatePayoff(t, i, r.X(t + 1)[from:to])+later[0]
 	}
 	if r.rested[i]++; !rests {
 		r.rested[i] = 0
@@ -288,8 +288,8 @@ func PutInOrder(moves []reference.Move) {
 	}
 }
 
-// Scatter replaces the moves by random admissible ones.
-func (r *Run) Scatter(random *rand.Rand) {
+// Randomise replaces the moves by random admissible ones.
+func (r *Run) Randomise(random *rand.Rand) {
 	steps := len(r.Moves)
 	for k := range r.Problem.Links() {
 		// FIFO cuts uniform ages down to little, so some links get ramps that fall back now and then.

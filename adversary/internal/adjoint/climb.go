@@ -39,8 +39,12 @@ func (c *Climber) Refresh() {
 	c.Value = c.Goal.Value(c.Run)
 }
 
-// ClimbCost is the work of one Climb, in sweeps.
-const ClimbCost = 4
+const (
+	// startSteps is how many L-BFGS steps fit the start to new moves.
+	startSteps = 4
+	// ClimbCost is the work of one Climb, in sweeps.
+	ClimbCost = 4
+)
 
 // Climb changes the moves and fits the start to them, and takes that back if
 // the two together did harm. New moves are not judged from the old start, since
@@ -57,7 +61,7 @@ func (c *Climber) Climb() {
 	c.differentiate()
 	c.choose(c.share, c.random)
 	c.Value = c.Goal.Value(c.Run)
-	if c.start.improve(4); c.Value >= before {
+	if c.start.improve(startSteps); c.Value >= before {
 		c.share = min(1, 1.5*c.share)
 		return
 	}
@@ -65,7 +69,7 @@ func (c *Climber) Climb() {
 	c.share = max(c.share/2, 1/float64(len(c.Moves)*len(c.Stepsizes)))
 	c.SetStart(start)
 	c.Refresh()
-	c.start.improve(2)
+	c.start.improve(startSteps / 2)
 }
 
 // differentiate fills in the adjoint, and returns the multiple of the goal that it is for.

@@ -64,8 +64,8 @@ func gradientCost(p *reference.Problem) float64 {
 	}
 }
 
-// look sets the view to agent i's copy at step t.
-func (r *Run) look(t, i int) {
+// setView sets the view to agent i's copy at step t.
+func (r *Run) setView(t, i int) {
 	first, last := r.Problem.LinksOf(i)
 	for k, link := range r.Problem.Links()[first:last] {
 		from, to := r.Problem.Block(link.Source)
@@ -78,7 +78,7 @@ func (r *Run) look(t, i int) {
 // gradient sets dst to the gradient that agent i sees at step t.
 func (r *Run) gradient(dst []float64, t, i int) {
 	if r.diagonal == nil {
-		r.look(t, i)
+		r.setView(t, i)
 		from, _ := r.Problem.Block(i)
 		r.Problem.Objective().Gradient(dst, r.view, from)
 		return
@@ -92,9 +92,9 @@ func (r *Run) gradient(dst []float64, t, i int) {
 	dst[0] = sum
 }
 
-// pull returns −γ_i·∇²f·u for a u in agent i's block: the sensitivity to each
+// readSensitivity returns −γ_i·∇²f·u for a u in agent i's block: the sensitivity to each
 // value that it reads at step t. Only the blocks that it reads are meaningful.
-func (r *Run) pull(t, i int, u []float64) []float64 {
+func (r *Run) readSensitivity(t, i int, u []float64) []float64 {
 	first, last := r.Problem.LinksOf(i)
 	links, stepsize := r.Problem.Links()[first:last], r.Stepsizes[i]
 	if r.diagonal != nil {
@@ -114,7 +114,7 @@ func (r *Run) pull(t, i int, u []float64) []float64 {
 		}
 	}
 	if _, constant := r.Problem.Objective().(quadratic); !constant {
-		r.look(t, i)
+		r.setView(t, i)
 	}
 	from, _ := r.Problem.Block(i)
 	eachBlock(func(block []float64) { clear(block) })

@@ -68,17 +68,17 @@ func (g Rise) seed(r *Run, value float64) float64 {
 	return r.motion(divisor)
 }
 
-// Linger is the goal: the mean over time of log(f(x(t)) − Floor). It counts
+// MeanLogGap is the goal: the mean over time of log(f(x(t)) − Floor). It counts
 // each digit of accuracy alike, early or late. Below Resolution, a distance
 // from the floor is taken for none.
-type Linger struct{ Floor, Resolution float64 }
+type MeanLogGap struct{ Floor, Resolution float64 }
 
-func (g Linger) distance(r *Run, t int) float64 {
+func (g MeanLogGap) distance(r *Run, t int) float64 {
 	return max(r.Problem.Objective().Value(r.X(t))-g.Floor, 0) + g.Resolution
 }
 
 // Value implements [Goal].
-func (g Linger) Value(r *Run) float64 {
+func (g MeanLogGap) Value(r *Run) float64 {
 	sum := 0.0
 	for t := range r.Moves {
 		sum += math.Log(g.distance(r, t+1))
@@ -89,7 +89,7 @@ func (g Linger) Value(r *Run) float64 {
 	return sum / float64(len(r.Moves))
 }
 
-func (g Linger) seed(r *Run, _ float64) float64 {
+func (g MeanLogGap) seed(r *Run, _ float64) float64 {
 	for t := range r.Moves {
 		if distance := g.distance(r, t+1); distance > g.Resolution {
 			r.seedCost(t+1, 1/distance)

@@ -14,68 +14,76 @@ import (
 // A Sweeper improves the growth of a few periodic schedules of a linear system,
 // one after another. It is the counterpart of the fast sweeper, with blocks,
 // rests and FIFO order.
-type Sweeper []*lane
+type Sweeper []*periodicRun
 
-type lane struct {
+// A periodicRun is one restart: a schedule, with its state and adjoint.
+type periodicRun struct {
 	run                        *Run
 	shapes                     linear.Shapes
 	random                     *rand.Rand
 	stateFactor, adjointFactor float64
 }
 
-// NewSweeper starts each lane at random.
-func NewSweeper(system *linear.System, lanes, period int, order reference.Order, shapes linear.Shapes, random *rand.Rand) Sweeper {
-	sweeper := make(Sweeper, lanes)
+const (
+	// largeWave is the relative size past which a disturbance leaves little of the old mode.
+	largeWave = 0.3
+	// warmUpPasses is enough power iterations for the adjoint of a growing schedule to settle.
+	warmUpPasses = 64
+)
+
+// NewSweeper starts each restart at random.
+func NewSweeper(system *linear.System, restarts, period int, order reference.Order, shapes linear.Shapes, random *rand.Rand) Sweeper {
+	sweeper := make(Sweeper, restarts)
 	for k := range sweeper {
 		run := NewRun(system.Problem, make([]float64, system.Problem.Agents()), period, order)
 		run.periodic = true
-		sweeper[k] = &lane{run: run, shapes: shapes, random: random}
-		sweeper[k].restart()
+		sweeper[k] = &periodicRun{run: run, shapes: shapes, random: random}
+		sweeper[k].reset()
 	}
 	return sweeper
 }
 
-// Lanes returns the number of schedules.
-func (s Sweeper) Lanes() int { return len(s) }
+// Restarts returns the number of schedules.
+func (s Sweeper) Restarts() int { return len(s) }
 
-// Sweep makes one backward and one forward pass in each lane, and fills in
+// Sweep makes one backward and one forward pass in each restart, and fills in
 // estimates. The forward pass begins where the last one ended, mixed with the
-// share inertia of where that one began.
-func (s Sweeper) Sweep(multipliers []float64, inertia float64, estimates []linear.Estimate) {
+// share damping of where that one began.
+func (s Sweeper) Sweep(multipliers []float64, damping float64, estimates []linear.Estimate) {
 	for k, l := range s {
-		estimates[k] = l.sweep(multipliers[k], inertia)
+		estimates[k] = l.sweep(multipliers[k], damping)
 	}
 }
 
-// Breed replaces a lane by a copy of another, or of itself, disturbed by a wave
+// Mutate replaces a restart by a copy of another, or of itself, disturbed by a wave
 // of the given relative size. A large wave comes with new moves, which free the seam.
-func (s Sweeper) Breed(lane, parent int, size float64) {
-	child, from := s[lane], s[parent]
+func (s Sweeper) Mutate(restart, parent int, size float64) {
+	child, from := s[restart], s[parent]
 	copy(child.run.x, from.run.x)
 	copy(child.run.adjoint, from.run.adjoint)
 	child.stateFactor, child.adjointFactor = from.stateFactor, from.adjointFactor
-	if child.run.SetMoves(from.run.Moves); size > 0.3 {
-		child.run.Scatter(child.random)
+	if child.run.SetMoves(from.run.Moves); size > largeWave {
+		child.run.Randomise(child.random)
 	}
 	child.addWave(size)
 }
 
-// Result returns the moves of a lane's last forward pass, and the state that they led to.
-func (s Sweeper) Result(lane int) (moves []reference.Move, state []float64) {
-	r := s[lane].run
-	return CloneMoves(r.Moves), slices.Clone(s[lane].window(r.x, len(r.Moves)))
+// Result returns the moves of a restart's last forward pass, and the state that they led to.
+func (s Sweeper) Result(restart int) (moves []reference.Move, state []float64) {
+	r := s[restart].run
+	return CloneMoves(r.Moves), slices.Clone(s[restart].window(r.x, len(r.Moves)))
 }
 
-// Adopt continues every lane from a schedule of the same period, and the state that it led to.
+// Adopt continues every restart from a schedule of the same period, and the state that it led to.
 func (s Sweeper) Adopt(moves []reference.Move, state []float64, multiplier float64) {
 	s[0].adopt(moves, state, multiplier)
-	for lane := 1; lane < len(s); lane++ {
-		s.Breed(lane, 0, 0.04*float64(lane))
+	for restart := 1; restart < len(s); restart++ {
+		s.Mutate(restart, 0, 0.04*float64(restart))
 	}
 }
 
-func (s *lane) restart() {
-	s.run.Scatter(s.random)
+func (s *periodicRun) reset() {
+	s.run.Randomise(s.random)
 	clear(s.run.x)
 	clear(s.run.adjoint)
 	clear(s.run.target)
@@ -83,13 +91,13 @@ func (s *lane) restart() {
 	s.addWave(1)
 }
 
-func (s *lane) adopt(moves []reference.Move, state []float64, multiplier float64) {
+func (s *periodicRun) adopt(moves []reference.Move, state []float64, multiplier float64) {
 	r := s.run
 	r.SetMoves(moves)
 	s.setMultiplier(multiplier)
 	copy(s.window(r.x, 0), state)
 	r.Play()
-	for range 64 { // the adjoint must fit the schedule before it guides any change
+	for range warmUpPasses { // the adjoint must fit the schedule before it guides any change
 		s.backward()
 		s.adjointFactor = 1 / floats.Norm(s.window(r.adjoint, 0), 2)
 	}
@@ -98,11 +106,11 @@ func (s *lane) adopt(moves []reference.Move, state []float64, multiplier float64
 	s.stateFactor = 1 / floats.Norm(end, 2)
 }
 
-func (s *lane) window(history []float64, t int) []float64 {
+func (s *periodicRun) window(history []float64, t int) []float64 {
 	return history[t*s.run.n:][:(s.run.depth+1)*s.run.n]
 }
 
-func (s *lane) addWave(size float64) {
+func (s *periodicRun) addWave(size float64) {
 	r := s.run
 	wave, steps := s.shapes.Wave(s.random, len(r.Moves)), len(r.Moves)
 	size *= math.Sqrt(2 / float64(r.depth+1))
@@ -114,31 +122,22 @@ func (s *lane) addWave(size float64) {
 	floats.AddScaled(r.sensitivity(0), size/s.adjointFactor, r.product)
 }
 
-func (s *lane) setMultiplier(multiplier float64) {
+func (s *periodicRun) setMultiplier(multiplier float64) {
 	for i := range s.run.Stepsizes {
 		s.run.Stepsizes[i] = multiplier
 	}
 }
 
-func (s *lane) backward() {
+func (s *periodicRun) backward() {
 	r := s.run
 	end := s.window(r.adjoint, len(r.Moves))
 	copy(end, s.window(r.adjoint, 0))
-	rescale(end, s.adjointFactor)
+	linear.Rescale(end, s.adjointFactor)
 	clear(r.adjoint[:len(r.Moves)*r.n])
 	r.backward()
 }
 
-func rescale(x []float64, factor float64) {
-	for k, v := range x {
-		if v *= factor; math.Abs(v) < 1e-100 {
-			v = 0 // subnormal numbers are slow
-		}
-		x[k] = v
-	}
-}
-
-func (s *lane) sweep(multiplier, inertia float64) linear.Estimate {
+func (s *periodicRun) sweep(multiplier, damping float64) linear.Estimate {
 	r, period := s.run, len(s.run.Moves)
 	s.setMultiplier(multiplier)
 	s.backward()
@@ -146,9 +145,9 @@ func (s *lane) sweep(multiplier, inertia float64) linear.Estimate {
 	// A mode that changes sign each period is as good as one that keeps it.
 	factor := math.Copysign(s.stateFactor, floats.Dot(s.window(r.adjoint, 0), end))
 	for k, v := range end {
-		start[k] = inertia*start[k] + (1-inertia)*factor*v
+		start[k] = damping*start[k] + (1-damping)*factor*v
 	}
-	rescale(start, 1/floats.Norm(start, 2))
+	linear.Rescale(start, 1/floats.Norm(start, 2))
 	if r.order == reference.FIFO || r.longestRest > 0 {
 		r.Play() // the lookahead needs iterates that follow from this start
 	}
@@ -170,7 +169,7 @@ func (s *lane) sweep(multiplier, inertia float64) linear.Estimate {
 		if size < 1 {
 			estimate.Growth = math.Inf(-1)
 		}
-		s.restart()
+		s.reset()
 	}
 	return estimate
 }

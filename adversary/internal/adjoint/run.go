@@ -46,7 +46,7 @@ func NewRun(p *reference.Problem, stepsizes []float64, steps int, order referenc
 }
 
 // StepCost is the work of one step of a backward and a choosing pass, in units
-// of one multiplication of a replay.
+// of one multiplication of a replay. The weights are fitted to timings.
 func StepCost(p *reference.Problem, order reference.Order) float64 {
 	links, ages := float64(len(p.Links())), float64(p.LongestDelay()+1)
 	n := float64(p.Dim())
@@ -169,15 +169,15 @@ func (r *Run) backward() {
 				}
 				continue
 			}
-			pull := r.pull(t, i, through)
+			toReads := r.readSensitivity(t, i, through)
 			for k, p := range through {
-				now[from+k] += p + pull[from+k]
+				now[from+k] += p + toReads[from+k]
 			}
 			for k := first; k < last; k++ {
 				read := r.adjoint[(r.depth+t-move.Ages[k])*r.n:]
 				from, to := r.Problem.Block(links[k].Source)
 				for v := from; v < to; v++ {
-					read[v] += pull[v]
+					read[v] += toReads[v]
 				}
 			}
 		}

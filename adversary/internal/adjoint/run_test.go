@@ -35,7 +35,7 @@ func problems() map[string]*reference.Problem {
 	return all
 }
 
-func scattered(p *reference.Problem, order reference.Order, random *rand.Rand) *Run {
+func randomised(p *reference.Problem, order reference.Order, random *rand.Rand) *Run {
 	run := NewRun(p, p.LocalRule(2), 9, order)
 	start := make([]float64, p.Dim())
 	for k := range start {
@@ -43,7 +43,7 @@ func scattered(p *reference.Problem, order reference.Order, random *rand.Rand) *
 	}
 	p.Project(start)
 	run.SetStart(start)
-	run.Scatter(random)
+	run.Randomise(random)
 	return run
 }
 
@@ -65,7 +65,7 @@ func TestClimbsAreAdmissibleRunsOfAlgorithm1(t *testing.T) {
 	for name, p := range problems() {
 		for _, order := range []reference.Order{reference.AnyOrder, reference.FIFO} {
 			random := rand.New(rand.NewPCG(2, 2))
-			c := NewClimber(scattered(p, order, random), Rise{}, false, random)
+			c := NewClimber(randomised(p, order, random), Rise{}, false, random)
 			first := c.Value
 			for range 15 {
 				before := c.Value
@@ -89,9 +89,9 @@ func TestClimbsAreAdmissibleRunsOfAlgorithm1(t *testing.T) {
 func TestTheAdjointIsTheGradient(t *testing.T) {
 	for name, p := range problems() {
 		allowance := fixture.Must(p.DescentConstants(p.LocalRule(2)))
-		for _, goal := range []Goal{Rise{}, Rise{allowance, slices.Repeat([]float64{2}, p.Agents())}, Linger{-100, 1e-9}} {
+		for _, goal := range []Goal{Rise{}, Rise{allowance, slices.Repeat([]float64{2}, p.Agents())}, MeanLogGap{-100, 1e-9}} {
 			random := rand.New(rand.NewPCG(3, 3))
-			c := NewClimber(scattered(p, reference.AnyOrder, random), goal, false, random)
+			c := NewClimber(randomised(p, reference.AnyOrder, random), goal, false, random)
 			gradient, start := c.start.gradient(), slices.Clone(c.X(0))
 			for k := range start {
 				const h = 1e-6

@@ -23,7 +23,12 @@ type secant struct {
 	curvature  float64
 }
 
-const rememberedSecants = 24
+const (
+	rememberedSecants = 24
+	// A step that fails is cut hard, since each trial costs a whole run. One that
+	// meets no curvature is stretched.
+	backtrack, stretch = 5, 3
+)
 
 // improve takes up to the given number of steps. A nil search does nothing.
 func (s *startSearch) improve(steps int) {
@@ -40,7 +45,7 @@ func (s *startSearch) improve(steps int) {
 		s.SetStart(next)
 		s.Refresh()
 		if atX = s.Value > value; !atX {
-			length /= 5
+			length /= backtrack
 			continue
 		}
 		nextGradient := s.gradient()
@@ -49,7 +54,7 @@ func (s *startSearch) improve(steps int) {
 			s.history = append(s.history[max(len(s.history)-rememberedSecants+1, 0):], secant{step, fall, curvature})
 			length = 1
 		} else {
-			length *= 3
+			length *= stretch
 		}
 		x, value, gradient = next, s.Value, nextGradient
 		direction = s.direction(x, gradient)

@@ -12,10 +12,10 @@ func fastest() (k kernels, vectorised bool) {
 }
 
 //go:noescape
-func measureAVX2(w *tile, x []vector, spans []span)
+func measureAVX2(w *tile, x []vector, windows []window)
 
 //go:noescape
-func advanceAVX2(w *tile, x, adjoint []vector, spans []span, multiplier *vector)
+func advanceAVX2(w *tile, x, adjoint []vector, windows []window, multiplier *vector)
 
 //go:noescape
 func retreatAVX2(w *tile, x, adjoint []vector, records []extremes, multiplier *vector)

@@ -25,11 +25,11 @@
 	VPCMPEQD Y14, Y14, Y14; \
 	VPSLLD   $31, Y14, Y14
 
-// func measureAVX2(w *tile, x []vector, spans []span)
+// func measureAVX2(w *tile, x []vector, windows []window)
 TEXT ·measureAVX2(SB), NOSPLIT, $0-56
 	MOVQ w+0(FP), DX
 	MOVQ x_base+8(FP), SI
-	MOVQ spans_base+32(FP), DI
+	MOVQ windows_base+32(FP), DI
 	ROWS
 	ADDQ AX, SI                  // x(t) of this agent
 	ADDQ SI, R9                  // the end of the tile
@@ -50,8 +50,8 @@ age:
 	SHLQ    $6, AX
 	VADDPS  Y1, Y0, Y2
 	VSUBPS  Y1, Y0, Y3
-	VMOVUPS Y2, span_sum(DI)(AX*1)
-	VMOVUPS Y3, span_width(DI)(AX*1)
+	VMOVUPS Y2, window_sum(DI)(AX*1)
+	VMOVUPS Y3, window_width(DI)(AX*1)
 	ADDQ    $4, R11
 	SUBQ    R8, BX
 	DECQ    CX
@@ -64,12 +64,12 @@ age:
 	VZEROUPPER
 	RET
 
-// func advanceAVX2(w *tile, x, adjoint []vector, spans []span, multiplier *vector)
+// func advanceAVX2(w *tile, x, adjoint []vector, windows []window, multiplier *vector)
 TEXT ·advanceAVX2(SB), NOSPLIT, $0-88
 	MOVQ    w+0(FP), DX
 	MOVQ    x_base+8(FP), SI
 	MOVQ    adjoint_base+32(FP), BX
-	MOVQ    spans_base+56(FP), DI
+	MOVQ    windows_base+56(FP), DI
 	MOVQ    multiplier+80(FP), AX
 	VMOVUPS (AX), Y13
 	SIGNS
@@ -94,8 +94,8 @@ read:
 	SHLQ         $6, AX
 	VBROADCASTSS term_weight(R11), Y2
 	VANDNPS      Y2, Y14, Y3
-	VMULPS       span_sum(DI)(AX*1), Y2, Y2
-	VMULPS       span_width(DI)(AX*1), Y3, Y3
+	VMULPS       window_sum(DI)(AX*1), Y2, Y2
+	VMULPS       window_width(DI)(AX*1), Y3, Y3
 	VADDPS       Y2, Y0, Y0
 	VADDPS       Y3, Y1, Y1
 	ADDQ         $term__size, R11

@@ -23,8 +23,8 @@ const Count = 8
 
 type vector [Count]float32
 
-// A span is a window's hi + lo and hi − lo.
-type span struct{ sum, width vector }
+// A window sums up the values that a link may read, by hi + lo and hi − lo.
+type window struct{ sum, width vector }
 
 type extremes struct{ hi, lo vector }
 
@@ -42,10 +42,10 @@ type tile struct {
 	diagonal []float32
 	// reach holds the greatest delay with which each agent is read.
 	reach []int32
-	// slots holds, for each agent and each delay up to its reach, the span that
-	// stores that window. Span 0 takes the windows that nobody reads.
+	// slots holds, for each agent and each delay up to its reach, where its
+	// window is stored. Place 0 takes the windows that nobody reads.
 	slots []int32
-	// reads holds each agent's links in turn, indexing spans.
+	// reads holds each agent's links in turn, indexing windows.
 	readCounts []int32
 	reads      []term
 	// readers holds the links out of each agent, from its reach down to delay 0,
@@ -59,16 +59,16 @@ type Network struct {
 	tile // all the agents
 	// tiles cut the network so that links join only the same or adjacent tiles. A
 	// sweep can then take a few tiles through the whole period while they are in cache.
-	tiles  []tile
-	system *linear.System
-	spans  int
+	tiles   []tile
+	system  *linear.System
+	windows int
 }
 
 // NewNetwork lays out a system that has one variable per agent.
 func NewNetwork(system *linear.System) *Network {
 	p := system.Problem
 	n, links := p.Agents(), p.Links()
-	w := &Network{system: system, spans: 1, tile: tile{
+	w := &Network{system: system, windows: 1, tile: tile{
 		agents: n, depth: p.LongestDelay(),
 		diagonal: make([]float32, n), reach: make([]int32, n), readCounts: make([]int32, n),
 		reads: make([]term, len(links)), readers: make([]term, len(links)),
@@ -91,8 +91,8 @@ func NewNetwork(system *linear.System) *Network {
 	}
 	for k, used := range w.slots {
 		if used != 0 {
-			w.slots[k] = int32(w.spans)
-			w.spans++
+			w.slots[k] = int32(w.windows)
+			w.windows++
 		}
 	}
 	next, placed := slices.Clone(w.readerCounts), int32(0)
@@ -118,11 +118,11 @@ func (rest tile) cut(size int) []tile {
 	var tiles []tile
 	for len(rest.reach) > 0 {
 		agents := min(size, len(rest.reach))
-		windows := agents + total(rest.reach[:agents])
+		slots := agents + total(rest.reach[:agents])
 		part := tile{first: rest.first, agents: rest.agents, depth: rest.depth}
 		part.reach, part.diagonal = take(&rest.reach, agents), take(&rest.diagonal, agents)
-		part.slots = take(&rest.slots, windows)
-		part.readCounts, part.readerCounts = take(&rest.readCounts, agents), take(&rest.readerCounts, windows)
+		part.slots = take(&rest.slots, slots)
+		part.readCounts, part.readerCounts = take(&rest.readCounts, agents), take(&rest.readerCounts, slots)
 		part.reads, part.readers = take(&rest.reads, total(part.readCounts)), take(&rest.readers, total(part.readerCounts))
 		tiles = append(tiles, part)
 		rest.first += agents
@@ -151,4 +151,4 @@ func (w *Network) StepCost() float64 {
 }
 
 // Bytes is the memory that a sweep of the given period holds.
-func (w *Network) Bytes(period int) int { return 64 * (len(w.reach)*(w.depth+1+period) + w.spans) }
+func (w *Network) Bytes(period int) int { return 64 * (len(w.reach)*(w.depth+1+period) + w.windows) }

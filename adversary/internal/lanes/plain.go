@@ -5,10 +5,10 @@ import "math"
 // kernels are the inner loops of a sweep, over one tile. Histories are rows of one vector per
 // agent, and each kernel gets them from row t − depth on.
 type kernels struct {
-	// measure fills spans from the windows that end at row t of x.
-	measure func(w *tile, x []vector, spans []span)
+	// measure fills in the windows that end at row t of x.
+	measure func(w *tile, x []vector, windows []window)
 	// advance writes row t+1 of x, choosing by the signs of row t+1 of the adjoint.
-	advance func(w *tile, x, adjoint []vector, spans []span, multiplier *vector)
+	advance func(w *tile, x, adjoint []vector, windows []window, multiplier *vector)
 	// retreat adds what row t+1 of the adjoint owes to rows t − depth to t.
 	// records has room for depth+1 entries.
 	retreat func(w *tile, x, adjoint []vector, records []extremes, multiplier *vector)
@@ -29,14 +29,14 @@ const signBit = 1 << 31
 
 func abs(v float32) float32 { return math.Float32frombits(math.Float32bits(v) &^ signBit) }
 
-func measurePlain(w *tile, x []vector, spans []span) {
+func measurePlain(w *tile, x []vector, windows []window) {
 	n, slots := w.agents, w.slots
 	x = x[w.first:]
 	for j, reach := range w.reach {
 		hi := x[w.depth*n+j]
 		lo := hi
 		for age, slot := range slots[:reach+1] {
-			v, out := &x[(w.depth-age)*n+j], &spans[slot]
+			v, out := &x[(w.depth-age)*n+j], &windows[slot]
 			for l := range Count {
 				hi[l], lo[l] = max(hi[l], v[l]), min(lo[l], v[l])
 				out.sum[l], out.width[l] = hi[l]+lo[l], hi[l]-lo[l]
@@ -46,16 +46,16 @@ func measurePlain(w *tile, x []vector, spans []span) {
 	}
 }
 
-func advancePlain(w *tile, x, adjoint []vector, spans []span, multiplier *vector) {
+func advancePlain(w *tile, x, adjoint []vector, windows []window, multiplier *vector) {
 	n, reads := w.agents, w.reads
 	x, adjoint = x[w.first:], adjoint[w.first:]
 	for i, count := range w.readCounts {
 		var centre, swing vector
 		for _, read := range reads[:count] {
-			window, size := &spans[read.index], abs(read.weight)
+			values, size := &windows[read.index], abs(read.weight)
 			for l := range Count {
-				centre[l] += float32(read.weight * window.sum[l])
-				swing[l] += float32(size * window.width[l])
+				centre[l] += float32(read.weight * values.sum[l])
+				swing[l] += float32(size * values.width[l])
 			}
 		}
 		reads = reads[count:]

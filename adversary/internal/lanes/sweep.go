@@ -18,7 +18,7 @@ type Sweeper struct {
 	period int
 	// x and adjoint have a row for each time from −depth to period.
 	x, adjoint []vector
-	spans      []span
+	windows    []window
 	records    []extremes
 	// multiplier and sum are here because locals would escape through the kernels.
 	multiplier, sum vector
@@ -32,7 +32,7 @@ func (w *Network) NewSweeper(period int, shapes linear.Shapes, random *rand.Rand
 	s := &Sweeper{
 		Network: w, shapes: shapes, random: random, period: period,
 		x: make([]vector, size), adjoint: make([]vector, size),
-		spans: make([]span, w.spans), records: make([]extremes, w.depth+1),
+		windows: make([]window, w.windows), records: make([]extremes, w.depth+1),
 	}
 	s.kernels, _ = fastest()
 	for l := range Count {
@@ -41,8 +41,8 @@ func (w *Network) NewSweeper(period int, shapes linear.Shapes, random *rand.Rand
 	return s
 }
 
-// Lanes returns [Count].
-func (s *Sweeper) Lanes() int { return Count }
+// Restarts returns [Count].
+func (s *Sweeper) Restarts() int { return Count }
 
 func (s *Sweeper) restart(lane int) {
 	for k := range s.x {
@@ -69,9 +69,9 @@ func (s *Sweeper) addWave(lane int, size float64) {
 	add(s.adjoint[s.depth*n:][:n], float64(s.depth+s.period)+wave.Lead, size/float64(s.adjointFactor[lane]))
 }
 
-// Breed replaces a lane by a copy of another, or of itself, disturbed by a wave
+// Mutate replaces a lane by a copy of another, or of itself, disturbed by a wave
 // of the given relative size.
-func (s *Sweeper) Breed(lane, parent int, size float64) {
+func (s *Sweeper) Mutate(lane, parent int, size float64) {
 	for k := range s.x {
 		s.x[k][lane], s.adjoint[k][lane] = s.x[k][parent], s.adjoint[k][parent]
 	}
@@ -81,15 +81,15 @@ func (s *Sweeper) Breed(lane, parent int, size float64) {
 
 // Sweep makes one backward and one forward pass with each lane's multiplier,
 // and fills in estimates. The forward pass begins where the last one ended,
-// mixed with the share inertia of where that one began. A lane that overflows
+// mixed with the share damping of where that one began. A lane that overflows
 // restarts, and reports infinite growth.
-func (s *Sweeper) Sweep(multipliers []float64, inertia float64, estimates []linear.Estimate) {
+func (s *Sweeper) Sweep(multipliers []float64, damping float64, estimates []linear.Estimate) {
 	for l := range Count {
 		s.multiplier[l] = float32(multipliers[l])
-		s.stateFactor[l] *= float32(1 - inertia)
+		s.stateFactor[l] *= float32(1 - damping)
 	}
 	s.backward()
-	sums := s.forward(float32(inertia))
+	sums := s.forward(float32(damping))
 	for l := range Count {
 		steps, before, after, size := float64(s.period), sums.before[l], sums.after[l], sums.endSize[l]
 		estimates[l] = linear.Estimate{
@@ -140,8 +140,8 @@ type products struct {
 }
 
 // forward moves as a front too. Each step trails the last by two tiles, since a
-// tile's spans must last until both its neighbours have read them.
-func (s *Sweeper) forward(inertia float32) (sums products) {
+// tile's windows must last until both its neighbours have read them.
+func (s *Sweeper) forward(damping float32) (sums products) {
 	count := len(s.tiles)
 	for front := range count + 2*s.period - 1 {
 		for t := max(0, (front-count+1)/2); t < s.period && 2*t <= front; t++ {
@@ -149,9 +149,9 @@ func (s *Sweeper) forward(inertia float32) (sums products) {
 			if k < count {
 				w := &s.tiles[k]
 				for row := 0; t == 0 && row <= s.depth; row++ {
-					s.blend(w.part(s.x, row), w.part(s.x, s.period+row), &s.stateFactor, inertia)
+					s.blend(w.part(s.x, row), w.part(s.x, s.period+row), &s.stateFactor, damping)
 				}
-				s.measure(w, s.x[t*s.agents:], s.spans)
+				s.measure(w, s.x[t*s.agents:], s.windows)
 			}
 			if k > 0 {
 				s.advanceTile(&s.tiles[k-1], t, &sums)
@@ -162,7 +162,7 @@ func (s *Sweeper) forward(inertia float32) (sums products) {
 }
 
 func (s *Sweeper) advanceTile(w *tile, t int, sums *products) {
-	s.advance(w, s.x[t*s.agents:], s.adjoint[t*s.agents:], s.spans, &s.multiplier)
+	s.advance(w, s.x[t*s.agents:], s.adjoint[t*s.agents:], s.windows, &s.multiplier)
 	next := s.depth + t + 1
 	s.addDot(&sums.pushed, w.part(s.adjoint, next), w.part(s.x, next))
 	s.addDot(&sums.held, w.part(s.adjoint, next), w.part(s.x, next-1))
@@ -190,7 +190,7 @@ func (s *Sweeper) addDot(sum *[Count]float64, a, b []vector) {
 func (s *Sweeper) Result(lane int) (moves []reference.Move, state []float64) {
 	n, links := len(s.reach), s.system.Problem.Links()
 	type ages struct{ hi, lo int }
-	best := make([]ages, len(s.spans))
+	best := make([]ages, len(s.windows))
 	for t := range s.period {
 		now, slots := (s.depth+t)*n, s.slots
 		for j, reach := range s.reach {

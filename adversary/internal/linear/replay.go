@@ -61,6 +61,9 @@ type Growth struct {
 	Steps int
 }
 
+// fewestSamples gives each quarter of a run two measurements.
+const fewestSamples = 8
+
 // Grow replays from a state with the given multiplier for about maxSteps, or
 // until the steps have grown or shrunk by the factor exp(enough).
 func (r *Replay) Grow(ctx context.Context, multiplier float64, state []float64, maxSteps int, enough float64) Growth {
@@ -68,7 +71,7 @@ func (r *Replay) Grow(ctx context.Context, multiplier float64, state []float64, 
 	copy(r.buffer, state)
 	var sizes []float64 // logarithms of the size of the steps
 	shift, least := 0.0, math.Inf(1)
-	for len(sizes) < 8 || len(sizes)*r.steps < maxSteps {
+	for len(sizes) < fewestSamples || len(sizes)*r.steps < maxSteps {
 		moved := 0.0
 		for t := range r.steps {
 			if moved += r.step(multiplier, t%len(r.moves), r.buffer[t*n:]); t%64 == 63 && ctx.Err() != nil {
@@ -87,13 +90,8 @@ func (r *Replay) Grow(ctx context.Context, multiplier float64, state []float64, 
 		size := shift + math.Log(moved)/2
 		sizes, least = append(sizes, size), min(least, size)
 		shift += math.Log(norm)
-		for k, v := range r.buffer[:window] {
-			if v /= norm; math.Abs(v) < 1e-100 {
-				v = 0 // subnormal numbers are slow
-			}
-			r.buffer[k] = v
-		}
-		if len(sizes) >= 8 && (size-least > enough || sizes[0]-size > enough) {
+		Rescale(r.buffer[:window], 1/norm)
+		if len(sizes) >= fewestSamples && (size-least > enough || sizes[0]-size > enough) {
 			break
 		}
 	}
@@ -102,6 +100,17 @@ func (r *Replay) Grow(ctx context.Context, multiplier float64, state []float64, 
 	late, early := sizes[len(sizes)-quarter:], sizes[len(sizes)-3*quarter:len(sizes)-2*quarter]
 	rate := (slices.Max(late) - slices.Max(early)) / float64(2*quarter*r.steps)
 	return Growth{rate, slices.Clone(r.buffer[:window]), len(sizes) * r.steps}
+}
+
+// Rescale multiplies x by a factor that brings it to about 1, and flushes to zero
+// whatever is on its way to the subnormal numbers, which are slow.
+func Rescale(x []float64, factor float64) {
+	for k, v := range x {
+		if v *= factor; math.Abs(v) < 1e-100 {
+			v = 0
+		}
+		x[k] = v
+	}
 }
 
 // step extends the window at the front of x by one iterate, and returns ‖s‖².

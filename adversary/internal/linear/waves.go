@@ -11,6 +11,9 @@ import (
 // Shapes are random unit vectors, from rough ones to ones that Q hardly resists.
 type Shapes [][]float64
 
+// shapeFamilies is enough random vectors that one has a part along any given mode.
+const shapeFamilies = 4
+
 // NewShapes smooths random vectors by more and more fresh steps, up to the given number.
 func (s *System) NewShapes(random *rand.Rand, steps int) Shapes {
 	n := len(s.Unit)
@@ -22,7 +25,7 @@ func (s *System) NewShapes(random *rand.Rand, steps int) Shapes {
 		}
 	}
 	var shapes Shapes
-	for range 4 {
+	for range shapeFamilies {
 		x := make([]float64, n)
 		for k := range x {
 			x[k] = random.NormFloat64()
@@ -54,7 +57,8 @@ type Wave struct {
 	Lead float64
 }
 
-// Wave draws a wave that repeats, up to its sign, with the given period.
+// Wave draws a wave that repeats, up to its sign, with the given period. Most
+// are of the lowest frequency and nearly standing, as most growing modes are.
 func (shapes Shapes) Wave(random *rand.Rand, period int) Wave {
 	halfTurns := 1
 	for halfTurns < period && random.IntN(4) == 0 {

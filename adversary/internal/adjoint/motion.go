@@ -7,9 +7,9 @@ import (
 	"gonum.org/v1/gonum/floats"
 )
 
-// Stir makes up to the given number of sweeps that keep a repeated run moving as much
+// MaximiseMotion makes up to the given number of sweeps that keep a repeated run moving as much
 // as possible. Each begins where the last ended, and so does its adjoint.
-func (r *Run) Stir(ctx context.Context, sweeps int, random *rand.Rand) (made int) {
+func (r *Run) MaximiseMotion(ctx context.Context, sweeps int, random *rand.Rand) (made int) {
 	steps := len(r.Moves)
 	carried := make([]float64, r.n)
 	r.Play()
