@@ -45,6 +45,7 @@ type Link struct{ Reader, Source, Delay int }
 type Problem struct {
 	spec      Spec
 	offsets   []int
+	sets      []builtInSet
 	lipschitz *Matrix
 	links     []Link
 	firstLink []int
@@ -92,26 +93,19 @@ func (p *Problem) buildSets() error {
 	if p.spec.Sets != nil && len(p.spec.Sets) != p.Agents() {
 		return fmt.Errorf("there are %d sets for %d agents", len(p.spec.Sets), p.Agents())
 	}
-	sets := slices.Repeat([]Set{Space{}}, p.Agents())
+	given := p.spec.Sets
+	p.spec.Sets, p.sets = make([]Set, p.Agents()), make([]builtInSet, p.Agents())
+	copy(p.spec.Sets, given)
 	for i, set := range p.spec.Sets {
-		if set = byValue(set); set == nil {
-			continue
-		}
-		if err := set.Check(p.spec.Blocks[i]); err != nil {
+		adopted := adopt(set)
+		if err := adopted.Check(p.spec.Blocks[i]); err != nil {
 			return fmt.Errorf("agent %d: %w", i, err)
 		}
-		switch set := set.(type) {
-		case Box:
-			if !set.unbounded() {
-				sets[i] = Box{slices.Clone(set.Lower), slices.Clone(set.Upper)}
-			}
-		case Ball:
-			sets[i] = Ball{slices.Clone(set.Center), set.Radius}
-		default:
-			sets[i] = set
+		p.sets[i] = adopted.clone()
+		if _, own := adopted.(userSet); !own {
+			p.spec.Sets[i] = p.sets[i]
 		}
 	}
-	p.spec.Sets = sets
 	return nil
 }
 
@@ -213,14 +207,6 @@ func (p *Problem) Block(i int) (from, to int) { return p.offsets[i], p.offsets[i
 // Set returns X_i.
 func (p *Problem) Set(i int) Set { return p.spec.Sets[i] }
 
-// Constrained reports whether any agent's set is other than [Space].
-func (p *Problem) Constrained() bool {
-	return slices.ContainsFunc(p.spec.Sets, func(set Set) bool {
-		_, free := set.(Space)
-		return !free
-	})
-}
-
 // Lipschitz returns the symmetric matrix of constants L_ij of Assumption 3.
 func (p *Problem) Lipschitz() *Matrix { return p.lipschitz }
 
@@ -277,7 +263,7 @@ func (p *Problem) CheckStart(x []float64) error {
 	if err := checkVector("start", x, p.Dim()); err != nil {
 		return err
 	}
-	for i, set := range p.spec.Sets {
+	for i, set := range p.sets {
 		if from, to := p.Block(i); !contains(set, x[from:to]) {
 			return fmt.Errorf("the start is infeasible: agent %d's block %v is outside its set", i, x[from:min(to, from+8)])
 		}
@@ -297,9 +283,9 @@ func (p *Problem) Project(x []float64) {
 func (p *Problem) Residual(x []float64) float64 {
 	y := make([]float64, len(x))
 	p.spec.Objective.Gradient(y, x, 0)
-	for i, set := range p.spec.Sets {
+	for i, set := range p.sets {
 		from, to := p.Block(i)
-		projectGradient(set, y[from:to], x[from:to])
+		set.projectGradient(y[from:to], x[from:to])
 	}
 	return floats.Norm(y, 2)
 }

@@ -7,67 +7,24 @@ import (
 	"slices"
 )
 
-// A Loss is the penalty φ(u, b) that a [Regression] pays for predicting u
-// where the target is b.
-type Loss string
-
-// The losses. Each is nonnegative, so Assumption 2 holds.
-const (
-	LeastSquares Loss = "least-squares" // ½(u − b)²
-	Logistic     Loss = "logistic"      // log(1 + exp(−bu)), for b = ±1
-	Cauchy       Loss = "cauchy"        // ½ log(1 + (u − b)²), smooth and not convex
-)
-
-// at returns φ and its first two derivatives in u.
-func (l Loss) at(u, b float64) (value, slope, curvature float64) {
-	d := u - b
-	switch l {
-	case Logistic:
-		e := math.Exp(-math.Abs(u))
-		wrong := 1 / (1 + e) // the probability given to the other label
-		if b*u > 0 {
-			wrong *= e
-		}
-		return max(-b*u, 0) + math.Log1p(e), -b * wrong, e / ((1 + e) * (1 + e))
-	case Cauchy:
-		if !finite(d * d) {
-			return math.Log(math.Abs(d)), 1 / d, 0
-		}
-		w := 1 / (1 + d*d)
-		return math.Log1p(d*d) / 2, d * w, w * (2*w - 1)
-	default:
-		return d * d / 2, d, 1
-	}
-}
-
-// curvatureRange returns the least and the greatest second derivative of φ.
-func (l Loss) curvatureRange() (least, greatest float64) {
-	switch l {
-	case Logistic:
-		return 0, 0.25
-	case Cauchy:
-		return -0.125, 1
-	default:
-		return 1, 1
-	}
-}
-
 // Regression is the objective
 //
 //	f(x) = Σ_k φ(a_k'x, b_k) + ½ λ ‖x‖²
 //
 // where a_k is row k of the data A, φ is a [Loss] and λ is the ridge.
 type Regression struct {
-	loss     Loss
-	a        *Matrix
-	byColumn *Matrix
-	b        []float64
-	ridge    float64
+	loss       Loss
+	definition lossDefinition
+	a          *Matrix
+	byColumn   *Matrix
+	b          []float64
+	ridge      float64
 }
 
 // NewRegression returns the objective for data a, one row a sample, and targets b.
 func NewRegression(loss Loss, a *Matrix, b []float64, ridge float64) (*Regression, error) {
-	if !slices.Contains([]Loss{LeastSquares, Logistic, Cauchy}, loss) {
+	definition, known := losses[loss]
+	if !known {
 		return nil, fmt.Errorf("unknown loss %q", loss)
 	}
 	if a == nil {
@@ -84,11 +41,11 @@ func NewRegression(loss Loss, a *Matrix, b []float64, ridge float64) (*Regressio
 		return nil, fmt.Errorf("ridge is %v, but it must be finite and not negative", ridge)
 	}
 	for k, label := range b {
-		if loss == Logistic && math.Abs(label) != 1 {
-			return nil, fmt.Errorf("b[%d] is %v, but logistic labels must be 1 or -1", k, label)
+		if definition.Labels && math.Abs(label) != 1 {
+			return nil, fmt.Errorf("b[%d] is %v, but %s labels must be 1 or -1", k, label, loss)
 		}
 	}
-	return &Regression{loss, a, a.Transpose(), slices.Clone(b), ridge}, nil
+	return &Regression{loss, definition, a, a.Transpose(), slices.Clone(b), ridge}, nil
 }
 
 // Loss returns φ.
@@ -110,7 +67,7 @@ func (f *Regression) Dim() int { return f.a.columns }
 func (f *Regression) Value(x []float64) float64 {
 	sum := 0.0
 	for k, b := range f.b {
-		value, _, _ := f.loss.at(f.a.RowDot(k, x), b)
+		value, _, _ := f.definition.at(f.a.RowDot(k, x), b)
 		sum += value
 	}
 	for _, v := range x {
@@ -125,7 +82,7 @@ func (f *Regression) Gradient(dst, x []float64, first int) {
 		dst[k] = f.ridge * x[first+k]
 	}
 	f.eachSample(first, len(dst), func(sample int, columns []int, values []float64) {
-		_, slope, _ := f.loss.at(f.a.RowDot(sample, x), f.b[sample])
+		_, slope, _ := f.definition.at(f.a.RowDot(sample, x), f.b[sample])
 		for k, j := range columns {
 			dst[j-first] += float64(slope * values[k])
 		}
@@ -138,7 +95,7 @@ func (f *Regression) AddHessianProduct(dst, x, v []float64, first int) {
 		dst[first+k] += float64(f.ridge * weight)
 	}
 	f.eachSample(first, len(v), func(sample int, columns []int, values []float64) {
-		_, _, curvature := f.loss.at(f.a.RowDot(sample, x), f.b[sample])
+		_, _, curvature := f.definition.at(f.a.RowDot(sample, x), f.b[sample])
 		along := 0.0
 		for k, j := range columns {
 			along += float64(values[k] * v[j-first])
@@ -164,14 +121,14 @@ func (f *Regression) eachSample(first, size int, visit func(sample int, columns 
 // Lipschitz implements [Objective]. With the curvature of φ in m ± w, the Hessian
 // lies entrywise within w|A|'|A| of mA'A + λI at every x.
 func (f *Regression) Lipschitz(blocks []int) (*Matrix, error) {
-	least, greatest := f.loss.curvatureRange()
+	least, greatest := f.definition.LeastCurvature, f.definition.GreatestCurvature
 	middle, width := (greatest+least)/2, (greatest-least)/2
 	n := f.Dim()
 	var centre, radius []Entry
 	signed, unsigned, terms := make([]float64, n), make([]float64, n), make([]int, n)
 	// Each entry's allowance for rounding counts only its own terms, so that L_ij
 	// depends on no sample that leaves out block i or block j.
-	slack := func(j int) float64 { return 2 * roundoff(terms[j]+4) }
+	slack := func(j int) float64 { return 2 * roundoff(terms[j]+4) * max(1, greatest, -least) }
 	for i := range n {
 		samples, weights := f.byColumn.Row(i)
 		var touched []int

@@ -1,8 +1,8 @@
 package reference
 
 import (
-	"fmt"
 	"math"
+	"reflect"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -18,6 +18,53 @@ type Set interface {
 	Check(dim int) error
 }
 
+// A builtInSet is a set of this package, which has a file of its own.
+type builtInSet interface {
+	Set
+
+	// clone returns the set as a value that shares no memory.
+	clone() builtInSet
+
+	// tolerance is how far each entry of x may be from its projection, for x
+	// to count as a member where float64 cannot hold the boundary.
+	tolerance(x []float64) float64
+
+	// projectGradient replaces g by x − Π[x − g]. Where the set allows, it
+	// avoids x − g, in which a small gradient is lost.
+	projectGradient(g, x []float64)
+}
+
+// adopt gives any set the methods of a built-in one. A user's type that embeds
+// a built-in set may project differently, so it stays the user's.
+func adopt(set Set) builtInSet {
+	value := reflect.Indirect(reflect.ValueOf(set))
+	known, ok := set.(builtInSet)
+	switch {
+	case set == nil || ok && !value.IsValid():
+		return Space{}
+	case ok && value.Type().PkgPath() == reflect.TypeFor[Space]().PkgPath():
+		return known
+	default:
+		return userSet{set}
+	}
+}
+
+func contains(set builtInSet, x []float64) bool {
+	nearest, allowed := slices.Clone(x), set.tolerance(x)
+	set.Project(nearest)
+	return floats.EqualFunc(nearest, x, func(a, b float64) bool { return math.Abs(a-b) <= allowed })
+}
+
+// projectionRounding bounds the rounding of a projection that sums x and a length.
+func projectionRounding(x []float64, length float64) float64 {
+	rounding := 4 * roundoff(len(x)+2)
+	allowed := rounding * length
+	for _, value := range x {
+		allowed += float64(rounding * math.Abs(value)) // term by term, since ‖x‖₁ can overflow
+	}
+	return allowed
+}
+
 // Space is all of space: no constraint.
 type Space struct{}
 
@@ -27,199 +74,18 @@ func (Space) Project([]float64) {}
 // Check implements [Set].
 func (Space) Check(int) error { return nil }
 
-// Box is the set Lower ≤ x ≤ Upper. A bound may be infinite.
-type Box struct{ Lower, Upper []float64 }
+func (Space) clone() builtInSet              { return Space{} }
+func (Space) tolerance([]float64) float64    { return 0 }
+func (Space) projectGradient(_, _ []float64) {}
 
-// Project implements [Set].
-func (b Box) Project(x []float64) {
-	for k := range x {
-		x[k] = min(max(x[k], b.Lower[k]), b.Upper[k])
-	}
-}
+// userSet knows nothing of a set but its projection.
+type userSet struct{ Set }
 
-// Check implements [Set].
-func (b Box) Check(dim int) error {
-	if len(b.Lower) != dim || len(b.Upper) != dim {
-		return fmt.Errorf("the box has %d lower and %d upper bounds for %d variables", len(b.Lower), len(b.Upper), dim)
-	}
-	for k, lower := range b.Lower {
-		upper := b.Upper[k]
-		if math.IsNaN(lower) || math.IsNaN(upper) {
-			return fmt.Errorf("a bound of the box is NaN: lower %v, upper %v", lower, upper)
-		}
-		if lower > upper || math.IsInf(lower, 1) || math.IsInf(upper, -1) {
-			return fmt.Errorf("the box is empty: no number lies between lower %v and upper %v", lower, upper)
-		}
-	}
-	return nil
-}
+func (u userSet) clone() builtInSet           { return u }
+func (userSet) tolerance(x []float64) float64 { return projectionRounding(x, 0) }
 
-func (b Box) unbounded() bool {
-	return !slices.ContainsFunc(b.Lower, finite) && !slices.ContainsFunc(b.Upper, finite)
-}
-
-// Ball is the set ‖x − Center‖ ≤ Radius. A nil Center is the origin.
-type Ball struct {
-	Center []float64
-	Radius float64
-}
-
-// Project implements [Set].
-func (b Ball) Project(x []float64) {
-	center := b.Center
-	if center == nil {
-		center = make([]float64, len(x))
-	}
-	distance := floats.Distance(x, center, 2)
-	if !(distance > b.Radius) {
-		return
-	}
-	floats.Sub(x, center)
-	if !finite(distance) { // only the direction matters, and its length must not overflow
-		floats.Scale(0x1p-64, x)
-		distance = floats.Norm(x, 2)
-	}
-	for k, c := range center {
-		x[k] = c + float64(x[k]/distance*b.Radius)
-	}
-}
-
-// Check implements [Set].
-func (b Ball) Check(dim int) error {
-	if b.Radius < 0 {
-		return fmt.Errorf("the ball is empty: its radius is %v", b.Radius)
-	}
-	if !finite(b.Radius) {
-		return fmt.Errorf("the ball's radius is %v, not a finite number", b.Radius)
-	}
-	if b.Center == nil {
-		return nil
-	}
-	return checkVector("the ball's center", b.Center, dim)
-}
-
-// Simplex is the set x ≥ 0, Σ x = Total.
-type Simplex struct{ Total float64 }
-
-// Project implements [Set]. The projection is max(x − θ, 0) for the θ that
-// gives the right total.
-func (s Simplex) Project(x []float64) {
-	// Shifting changes nothing, and keeps a small total from being lost in a large x.
-	floats.AddConst(-slices.Max(x), x)
-	descending := slices.Sorted(slices.Values(x))
-	slices.Reverse(descending)
-	sum, threshold := -s.Total, math.Inf(-1)
-	for k, value := range descending {
-		sum += value
-		threshold = max(threshold, sum/float64(k+1))
-	}
-	for k := range x {
-		x[k] = max(x[k]-threshold, 0)
-	}
-}
-
-// Check implements [Set].
-func (s Simplex) Check(int) error {
-	if s.Total < 0 {
-		return fmt.Errorf("the simplex is empty: its total is %v", s.Total)
-	}
-	if !finite(s.Total) {
-		return fmt.Errorf("the simplex's total is %v, not a finite number", s.Total)
-	}
-	return nil
-}
-
-// contains reports whether x is in the set: exactly for a box, and up to the
-// rounding of a projection for sets whose boundary float64 cannot hold.
-func contains(set Set, x []float64) bool {
-	nearest := slices.Clone(x)
-	set.Project(nearest)
-	rounding, allowed := 4*roundoff(len(x)+2), 0.0
-	switch set := set.(type) {
-	case Box:
-		return slices.Equal(nearest, x)
-	case Ball:
-		allowed = rounding * set.Radius
-	}
-	for _, value := range x {
-		allowed += float64(rounding * math.Abs(value)) // term by term, since ‖x‖₁ can overflow
-	}
-	return floats.EqualFunc(nearest, x, func(a, b float64) bool { return math.Abs(a-b) <= allowed })
-}
-
-// projectGradient replaces g by x − Π[x − g]. Where the set allows, it avoids
-// x − g, in which a small gradient is lost.
-func projectGradient(set Set, g, x []float64) {
-	switch set := set.(type) {
-	case Space:
-	case Box:
-		for k := range g {
-			g[k] = min(max(g[k], x[k]-set.Upper[k]), x[k]-set.Lower[k])
-		}
-	case Ball:
-		set.projectGradient(g, x)
-	case Simplex:
-		set.projectGradient(g, x)
-	default:
-		projectGradientPlainly(set, g, x)
-	}
-}
-
-func projectGradientPlainly(set Set, g, x []float64) {
+func (u userSet) projectGradient(g, x []float64) {
 	floats.SubTo(g, x, g)
-	set.Project(g)
+	u.Project(g)
 	floats.SubTo(g, x, g)
-}
-
-// projectGradient adds to g the part of x − g that lies outside the ball.
-func (b Ball) projectGradient(g, x []float64) {
-	if b.Center != nil {
-		x = floats.SubTo(make([]float64, len(x)), x, b.Center)
-	}
-	y := floats.SubTo(make([]float64, len(x)), x, g)
-	switch distance := floats.Norm(y, 2); {
-	case distance <= b.Radius:
-	case distance <= 2*b.Radius && finite(distance):
-		floats.AddScaled(g, (distance-b.Radius)/distance, y)
-	default: // g is larger than the ball, and would cancel in that sum
-		projectGradientPlainly(Ball{Radius: b.Radius}, g, x)
-	}
-}
-
-// projectGradient uses x − Π[x − g] = min(g + θ, x), and sums x and g apart to find θ.
-func (s Simplex) projectGradient(g, x []float64) {
-	floats.AddConst(-slices.Min(g), g)
-	keys, order := make([]float64, len(x)), make([]int, len(x))
-	floats.Argsort(floats.SubTo(keys, g, x), order)
-	mass, slope, threshold := -s.Total, 0.0, math.Inf(-1)
-	for m, k := range order {
-		mass, slope = mass+x[k], slope+g[k]
-		threshold = max(threshold, (mass-slope)/float64(m+1))
-	}
-	for k := range g {
-		g[k] = min(g[k]+threshold, x[k])
-	}
-}
-
-// byValue turns a pointer to one of this package's sets into the set, so that
-// type switches know it.
-func byValue(set Set) Set {
-	switch set := set.(type) {
-	case *Space:
-		return pointee(set)
-	case *Box:
-		return pointee(set)
-	case *Ball:
-		return pointee(set)
-	case *Simplex:
-		return pointee(set)
-	}
-	return set
-}
-
-func pointee[S Set](set *S) Set {
-	if set == nil {
-		return nil
-	}
-	return *set
 }

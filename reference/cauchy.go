@@ -1,0 +1,20 @@
+package reference
+
+import "math"
+
+// Cauchy is the loss ½ log(1 + (u − b)²), which is smooth and not convex.
+const Cauchy Loss = "cauchy"
+
+func init() {
+	losses[Cauchy] = lossDefinition{
+		LossFacts{LeastCurvature: -0.125, GreatestCurvature: 1, Nonnegative: true},
+		func(u, b float64) (value, slope, curvature float64) {
+			d := u - b
+			if !finite(d * d) {
+				return math.Log(math.Abs(d)), 1 / d, 0
+			}
+			w := 1 / (1 + d*d)
+			return math.Log1p(d*d) / 2, d * w, w * (2*w - 1)
+		},
+	}
+}
