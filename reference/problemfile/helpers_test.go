@@ -3,6 +3,7 @@ package problemfile
 import (
 	"bytes"
 	"compress/gzip"
+	"flag"
 	"os"
 	"path/filepath"
 	"strings"
@@ -11,6 +12,16 @@ import (
 	"example.com/stalemate/reference"
 	"example.com/stalemate/reference/internal/delimited"
 )
+
+// RAPID_SEED draws other cases.
+func TestMain(m *testing.M) {
+	if os.Getenv("RAPID_SEED") == "" {
+		if err := flag.Set("rapid.seed", "1"); err != nil {
+			panic(err)
+		}
+	}
+	m.Run()
+}
 
 // files maps names to contents. The one to read is called main, with any extension.
 type files map[string]string
