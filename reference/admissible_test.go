@@ -98,3 +98,14 @@ func TestRecordKeepsThePromiseOfOrder(t *testing.T) {
 		t.Errorf("the order is %q", got)
 	}
 }
+
+func TestRecordMovesListsOnlyStaleLinks(t *testing.T) {
+	got := reference.RecordMoves(chain(), []reference.Move{
+		{Ages: []int{0, 0, 0, 3}, Idle: []bool{true, false, false}},
+		{Ages: []int{2, 0, 0, 0}, Idle: []bool{false, false, false}},
+	}, reference.FIFO)
+	want := &reference.Recorded{Links: [][2]int{{0, 1}, {2, 1}}, Ages: [][]int{{0, 3}, {2, 0}}, Idle: [][]int{{0}, {}}, Order: reference.FIFO}
+	if diff := cmp.Diff(want, got); diff != "" {
+		t.Error(diff)
+	}
+}

@@ -3,6 +3,7 @@ package reference
 import (
 	"iter"
 	"math/rand/v2"
+	"slices"
 )
 
 // A Move is what the network does at one step t.
@@ -14,6 +15,9 @@ type Move struct {
 	// Idle holds, for each agent, whether t is outside its update times T^i.
 	Idle []bool
 }
+
+// Clone returns a move that shares no memory with m.
+func (m Move) Clone() Move { return Move{slices.Clone(m.Ages), slices.Clone(m.Idle)} }
 
 // A Schedule says who updates when, and how old their information is.
 type Schedule interface {
