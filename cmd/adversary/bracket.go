@@ -135,6 +135,9 @@ func findBounds(ctx context.Context, p *reference.Problem, options adversary.Opt
 	simulate(reference.Random(options.Seed), &convergence.random, &descent.random)
 	simulate(reference.Stalest(), &convergence.stalest, &descent.stalest)
 	err = group.Wait()
+	if b := &convergence.broken; b.Witness != nil && !b.Finding.BreaksConvergence() {
+		b.Evidence, b.Witness, b.Finding = b.Witness, nil, nil
+	}
 	return convergence, descent, err
 }
 

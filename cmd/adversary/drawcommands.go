@@ -13,13 +13,10 @@ import (
 
 // This file says which sections each command's report has.
 
-// refutes returns the verdicts that a proved claim gives. Steps that do not
-// shrink are not square summable, so every claim breaks descent.
-func refutes(claim proofs.Claim) (converges, descends verdict) {
-	if claim == proofs.Ascent {
-		return unknown, broken
-	}
-	return broken, broken
+// refutes returns the verdicts that a finding gives.
+func refutes(proved *proofs.Finding) (converges, descends verdict) {
+	verdicts := map[bool]verdict{true: broken, false: unknown}
+	return verdicts[proved.BreaksConvergence()], verdicts[proved.BreaksDescent()]
 }
 
 func (d *drawing) search(in *input, steps stepsizes, result adversary.Result, order reference.Order) {
@@ -28,7 +25,7 @@ func (d *drawing) search(in *input, steps stepsizes, result adversary.Result, or
 	case result.Witness != nil:
 		d.Tone = report.Bad
 		d.witness("The counterexample", adversarial, result.Witness)
-		converges, descends = refutes(result.Witness.Claim)
+		converges, descends = refutes(result.Finding)
 	case result.Evidence != nil:
 		d.witness("A run that fails, but was not proved to", adversarial, result.Evidence)
 	default:
@@ -49,7 +46,7 @@ func (d *drawing) bracket(a *bracketAnswer) {
 		scale := figure(b.broken.Scale)
 		if w := b.broken.Witness; w != nil {
 			if property.Broken = b.broken.Scale; w != shown { // one witness may break both
-				d.witness(fmt.Sprintf("At scale %s, %s", scale, failure(w.Claim)), adversarial, w)
+				d.witness(fmt.Sprintf("At scale %s, %s", scale, failure(b.broken.Finding)), adversarial, w)
 			}
 			shown = w
 		} else if w := b.broken.Evidence; w != nil {
@@ -101,9 +98,9 @@ func (d *drawing) checkedWitness(file checkedFile, w *proofs.Witness) {
 	}
 	heading, converges, descends := "The file's run, which was not proved to fail", unknown, unknown
 	if file.Valid {
-		d.Tone, d.Headline = report.Bad, fmt.Sprintf("a valid witness: at scale %s, %s.", span(steps.scales), failure(w.Claim))
+		d.Tone, d.Headline = report.Bad, fmt.Sprintf("a valid witness: at scale %s, %s.", span(steps.scales), failure(file.proved))
 		heading = "The counterexample"
-		converges, descends = refutes(w.Claim)
+		converges, descends = refutes(file.proved)
 	}
 	d.witness(heading, fileSchedule, w)
 	d.place(w.Problem, steps, converges, descends)

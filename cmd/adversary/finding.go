@@ -9,18 +9,26 @@ import (
 
 // A finding is what a witness was proved to show, as part of an answer.
 type finding struct {
-	Statement string  `json:"proved,omitempty"`
-	Period    int     `json:"period,omitempty"`
-	Unbounded *bool   `json:"unbounded,omitempty"`
-	Rate      *number `json:"rate,omitempty"`
-	Rise      *number `json:"rise,omitempty"`
+	Statement         string  `json:"proved,omitempty"`
+	BreaksConvergence *bool   `json:"breaks_convergence,omitempty"`
+	BreaksDescent     *bool   `json:"breaks_descent,omitempty"`
+	Period            int     `json:"period,omitempty"`
+	Unbounded         *bool   `json:"unbounded,omitempty"`
+	ListedRun         *bool   `json:"listed_run,omitempty"`
+	Rate              *number `json:"rate,omitempty"`
+	Rise              *number `json:"rise,omitempty"`
+
+	proved *proofs.Finding
 }
 
 func newFinding(w *proofs.Witness, proved *proofs.Finding) finding {
-	f := finding{Statement: proved.Statement, Period: len(w.Schedule.Ages)}
+	f := finding{
+		Statement: proved.Statement, Period: len(w.Schedule.Ages), proved: proved,
+		BreaksConvergence: new(proved.BreaksConvergence()), BreaksDescent: new(proved.BreaksDescent()),
+	}
 	switch proved.Claim {
 	case proofs.Divergence:
-		f.Unbounded, f.Rate = new(proved.Unbounded), new(number(proved.Rate))
+		f.Unbounded, f.ListedRun, f.Rate = new(proved.Unbounded), new(proved.ListedRun), new(number(proved.Rate))
 	case proofs.Ascent:
 		f.Rise = new(number(proved.Rise))
 	}
@@ -29,9 +37,22 @@ func newFinding(w *proofs.Witness, proved *proofs.Finding) finding {
 
 func (f finding) describe(p *page) {
 	p.field("Proved", f.Statement)
-	if f.Rate != nil {
+	switch {
+	case f.proved.BreaksConvergence():
+		p.field("Breaks", "convergence and descent")
+	case onlyGrows(f.proved):
+		p.field("Breaks", "descent only: the growth may be a transient")
+	case f.proved.BreaksDescent():
+		p.field("Breaks", "descent only")
+	}
+	if f.Rate != nil && f.proved.Unbounded { // a transient has no lasting rate
 		p.field("Growth", describeGrowth(float64(*f.Rate)))
 	}
+}
+
+// onlyGrows reports whether a witness aimed at convergence, and broke only descent.
+func onlyGrows(proved *proofs.Finding) bool {
+	return proved != nil && proved.Claim != proofs.Ascent && !proved.BreaksConvergence()
 }
 
 func describeGrowth(rate float64) string {
@@ -46,16 +67,18 @@ func describeGrowth(rate float64) string {
 		100*(rate-1), count(int(doubling), "step"))
 }
 
-// failure says in a few words what a claim means.
-func failure(claim proofs.Claim) string {
-	switch claim {
-	case proofs.Divergence:
-		return "the iterates diverge"
-	case proofs.Ascent:
+// failure says in a few words what was proved.
+func failure(proved *proofs.Finding) string {
+	switch {
+	case proved.Claim == proofs.Ascent:
 		return "the cost ends above where it began"
-	case proofs.Cycle:
+	case proved.Claim == proofs.Cycle:
 		return "the iterates cycle for ever"
+	case onlyGrows(proved):
+		return "the iterates grow, perhaps only for a while"
+	case proved.ListedRun:
+		return "the iterates diverge"
 	default:
-		return "the run fails"
+		return "some admissible run diverges"
 	}
 }

@@ -30,6 +30,7 @@ func TestTranscripts(t *testing.T) {
 		Setup: func(env *testscript.Env) error {
 			examples, err := filepath.Abs("../../properties/examples")
 			env.Setenv("EXAMPLES", examples)
+			env.Setenv("VERDICTS", filepath.Join(examples, "../../cmd/adversary/testdata/verdicts"))
 			return err
 		},
 		Cmds: map[string]func(*testscript.TestScript, bool, []string){

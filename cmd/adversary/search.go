@@ -65,7 +65,8 @@ func newSearchCommand(a *app) *cobra.Command {
 		Long: `Look for a schedule, within the problem's delays and gaps, under which
 Algorithm 1 fails at the given stepsizes. A failure is reported only once it is
 proved: the verdict is then broken, and a witness file is saved. Otherwise the
-verdict is unknown. A search never shows that stepsizes are safe.
+verdict is unknown, as it is for growth that was not proved unbounded. A search
+never shows that stepsizes are safe.
 
 Without constraints it looks for divergence; with them for a cycle, and then
 for an ascent: a run that ends above its start. With --order fifo, no agent
@@ -189,8 +190,10 @@ func newSearchAnswer(ctx context.Context, in *input, steps stepsizes, result adv
 		a.Example = in.name
 	}
 	if result.Witness != nil {
-		a.Verdict, a.Claim = broken, optional(result.Witness.Claim)
-		a.finding = newFinding(result.Witness, result.Finding)
+		a.Claim, a.finding = optional(result.Witness.Claim), newFinding(result.Witness, result.Finding)
+		if !onlyGrows(result.Finding) {
+			a.Verdict = broken
+		}
 	}
 	if result.Stopped {
 		a.Notes = append(a.Notes, fmt.Sprintf("The search was stopped early by %s.", stoppedBy(ctx)))
@@ -224,18 +227,22 @@ func saveProof(out outFile, proof interface{ Marshal() ([]byte, error) }) (optio
 }
 
 func (a *searchAnswer) describe(p *page) {
-	if a.Verdict == broken {
-		p.line("broken at scale %s: under the schedule found, %s.", span(a.stepsizes.scales), failure(proofs.Claim(a.Claim)))
-	} else {
-		p.line("unknown at scale %s: no counterexample was proved.", span(a.stepsizes.scales))
+	found := "no counterexample was proved"
+	switch {
+	case a.proved == nil:
+	case a.proved.Unbounded && !a.proved.ListedRun:
+		found = failure(a.proved)
+	default:
+		found = "under the schedule found, " + failure(a.proved)
 	}
+	p.line("%s at scale %s: %s.", a.Verdict, span(a.stepsizes.scales), found)
 	p.blank()
 	p.field("Problem", a.problem.summary())
 	p.field("Stepsizes", a.stepsizes.summary())
 	a.finding.describe(p)
 	p.field("Schedule", a.Pattern)
 	switch {
-	case a.Verdict == broken:
+	case a.Witness != "":
 		p.verbatim("Witness", string(a.Witness))
 		p.verbatim("Check it", "adversary verify "+pathArgument(string(a.Witness)))
 		p.verbatim("Replay it", "adversary solve --replay "+pathArgument(string(a.Witness)))

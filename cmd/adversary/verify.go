@@ -24,7 +24,8 @@ is that its kind applies to the problem, and its inequality. Nothing that the
 search computed is trusted.
 
 Exit status: 0 if every file is valid, 1 if a claim is rejected or was not
-checked to the end, 2 if a file cannot be read.`,
+checked to the end, or if two files contradict each other, 2 if a file cannot
+be read.`,
 		Example: `  adversary verify witness.json
   adversary verify results/*.json --json`,
 		Args: argumentCount(1, math.MaxInt, "at least one FILE"),
@@ -47,6 +48,8 @@ const (
 type verifyAnswer struct {
 	Valid bool          `json:"valid"`
 	Files []checkedFile `json:"files"`
+	// Contradiction says which two files cannot both be true.
+	Contradiction string `json:"contradiction,omitempty"`
 }
 
 type checkedFile struct {
@@ -60,8 +63,9 @@ type checkedFile struct {
 	Convergence *bool       `json:"convergence,omitempty"`
 	Descent     *bool       `json:"descent,omitempty"`
 
-	stepsizes string
-	draw      func(*drawing, checkedFile) // for --html
+	stepsizes  string
+	conclusion proofs.Conclusion
+	draw       func(*drawing, checkedFile) // for --html
 }
 
 func (a *app) verify(ctx context.Context, paths []string, html htmlFlag) error {
@@ -84,13 +88,20 @@ func (a *app) verify(ctx context.Context, paths []string, html htmlFlag) error {
 	bar.finish()
 
 	status := statusRan
+	var conclusions []proofs.Conclusion
 	for _, file := range answer.Files {
-		if file.Outcome == outcomeUnreadable {
+		if file.Valid {
+			conclusions = append(conclusions, file.conclusion)
+		} else if file.Outcome == outcomeUnreadable {
 			a.complain(errors.New(file.Reason))
 			status = statusBadInput
-		} else if !file.Valid {
+		} else {
 			status = max(status, statusCheckFailed)
 		}
+	}
+	if err := proofs.Consistent(ctx, conclusions...); err != nil {
+		a.complain(err)
+		answer.Contradiction, status = err.Error(), max(status, statusCheckFailed)
 	}
 	answer.Valid = status == statusRan
 	if err := a.print(answer); err != nil {
@@ -137,6 +148,7 @@ func witnessProof(w *proofs.Witness) proof {
 			return err
 		}
 		result.finding, result.stepsizes = newFinding(w, proved), steps.summary()
+		result.conclusion = w.Conclusion(result.File, proved)
 		return nil
 	}
 }
@@ -149,6 +161,7 @@ func certificateProof(c *proofs.Certificate) proof {
 			return err
 		}
 		result.Convergence, result.Descent, result.Statement = &proved.Convergence, &proved.Descent, proved.Statement
+		result.conclusion = c.Conclusion(result.File, proved)
 		steps, err := measureStepsizes(c.Problem, c.Stepsizes)
 		result.stepsizes = steps.summary()
 		return err
@@ -217,5 +230,6 @@ func (a verifyAnswer) describe(p *page) {
 	if len(a.Files) > 1 {
 		p.blank()
 		p.line("Valid: %d of %d files.", valid, len(a.Files))
+		p.field("But", a.Contradiction)
 	}
 }

@@ -1,0 +1,118 @@
+package proofs
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"reflect"
+	"slices"
+
+	"example.com/stalemate/proofs/internal/exact"
+	"example.com/stalemate/proofs/internal/quadratic"
+	"example.com/stalemate/proofs/internal/work"
+	"example.com/stalemate/reference"
+)
+
+// ErrContradiction reports two accepted proofs that cannot both be true, and so
+// a fault in this package.
+var ErrContradiction = errors.New("internal error")
+
+// A Conclusion is what one accepted proof says about stepsizes on a problem.
+type Conclusion struct {
+	// Source names the proof in an error.
+	Source    string
+	Problem   *reference.Problem
+	Stepsizes []float64
+	// Safe says whether the properties below were proved to hold, or to fail.
+	Safe                 bool
+	Convergence, Descent bool
+}
+
+// Conclusion returns what g, from [Certificate.Verify], says about c.
+func (c *Certificate) Conclusion(source string, g *Guarantee) Conclusion {
+	return Conclusion{source, c.Problem, c.Stepsizes, true, g.Convergence, g.Descent}
+}
+
+// Conclusion returns what f, from [Witness.Verify], says about w.
+func (w *Witness) Conclusion(source string, f *Finding) Conclusion {
+	return Conclusion{source, w.Problem, w.Stepsizes, false, f.BreaksConvergence(), f.BreaksDescent()}
+}
+
+// Consistent returns an error that wraps [ErrContradiction] if one conclusion
+// calls safe what another calls broken. A certificate also speaks for smaller
+// stepsizes, shorter delays and gaps, any start, and its objective written in
+// another way. Agents are not renumbered or regrouped.
+func Consistent(ctx context.Context, conclusions ...Conclusion) error {
+	for _, safe := range conclusions {
+		for _, broken := range conclusions {
+			property := "convergence"
+			switch {
+			case !safe.Safe || broken.Safe:
+				continue
+			case safe.Convergence && broken.Convergence:
+			case safe.Descent && broken.Descent:
+				property = "descent"
+			default:
+				continue
+			}
+			if safe.speaksFor(ctx, broken) {
+				return fmt.Errorf("%w: %s is proved safe by %s and broken by %s. Trust neither, and please report both",
+					ErrContradiction, property, safe.Source, broken.Source)
+			}
+		}
+	}
+	return nil
+}
+
+func (c Conclusion) speaksFor(ctx context.Context, other Conclusion) bool {
+	p, q := c.Problem, other.Problem
+	return slices.Equal(p.Spec().Blocks, q.Spec().Blocks) &&
+		slices.EqualFunc(c.Stepsizes, other.Stepsizes, func(proved, used float64) bool { return used <= proved }) &&
+		slices.EqualFunc(p.Spec().Sets, q.Spec().Sets, sameSet) &&
+		allowsSchedulesOf(p, q) &&
+		sameGradient(ctx, p.Objective(), q.Objective())
+}
+
+// allowsSchedulesOf ignores the links that p lacks, on which no age has an effect.
+func allowsSchedulesOf(p, q *reference.Problem) bool {
+	for i := range p.Agents() {
+		if q.Gap(i) > p.Gap(i) {
+			return false
+		}
+	}
+	return !slices.ContainsFunc(p.Links(), func(l reference.Link) bool { return q.Delay(l.Reader, l.Source) > l.Delay })
+}
+
+func sameSet(a, b reference.Set) bool {
+	plain := func(set reference.Set) reference.Set {
+		if ball, ok := set.(reference.Ball); ok && !slices.ContainsFunc(ball.Center, func(x float64) bool { return x != 0 }) {
+			return reference.Ball{Radius: ball.Radius}
+		}
+		return set
+	}
+	return reflect.DeepEqual(plain(a), plain(b))
+}
+
+// sameGradient also matches least squares with the quadratic that it expands to.
+func sameGradient(ctx context.Context, f, g reference.Objective) bool {
+	fit, fits := f.(*reference.Regression)
+	if other, ok := g.(*reference.Regression); ok && fits && fit.Loss() == other.Loss() && fit.Ridge() == other.Ridge() &&
+		slices.Equal(fit.B(), other.B()) && reflect.DeepEqual(fit.A(), other.A()) {
+		return true
+	}
+	meter := work.NewMeter(ctx, workLimit)
+	a, errA := quadratic.New(meter, f)
+	b, errB := quadratic.New(meter, g)
+	equal := func(x, y exact.Number) bool { return x.Cmp(y) == 0 }
+	if errA != nil || errB != nil || !slices.EqualFunc(a.R, b.R, equal) {
+		return false
+	}
+	for i := range a.Dim() {
+		columns, values := a.Row(i)
+		otherColumns, otherValues := b.Row(i)
+		if !slices.Equal(columns, otherColumns) || !slices.EqualFunc(values, otherValues, equal) {
+			return false
+		}
+	}
+	return true
+}
