@@ -15,12 +15,19 @@ import (
 	"github.com/google/go-cmp/cmp"
 )
 
-// requiredStatements must stay in Paper.v. Any others there are checked too.
-var requiredStatements = []string{
-	"lemma1", "lemma2", "lemma3", "lemma4", "lemma4_infinite",
-	"descent_inequality", "square_summability", "theorem1", "theorem2",
-	"differentiable_has_gradient", "blockwise_projection", "runs_exist", "hypotheses_can_be_met",
-	"second_limit_needs_repair", "lemma4_needs_repair",
+// requiredStatements must stay in the two modules of statements. Any others there are checked too.
+var requiredStatements = map[string][]string{
+	"Paper": {
+		"lemma1", "lemma2", "lemma3", "lemma4", "lemma4_infinite",
+		"descent_inequality", "square_summability", "theorem1", "theorem2",
+		"differentiable_has_gradient", "blockwise_projection", "runs_exist", "hypotheses_can_be_met",
+		"second_limit_needs_repair", "lemma4_needs_repair",
+	},
+	"Extensions": {
+		"extended_descent", "extended_summability", "extended_residual",
+		"projection_is_proximal", "soft_threshold_is_proximal", "top_is_greatest_sum",
+		"enough_threads_give_paper_load", "proximal_runs_exist", "extensions_can_be_met",
+	},
 }
 
 // standardAxioms are those of Coq's own real numbers and classical logic.
@@ -95,6 +102,10 @@ func TestCoqSourcesAssumeNothing(t *testing.T) {
 	if strings.Contains(readText(t, "coq", "Paper.v"), "Stalemate") {
 		t.Error("Paper.v must be readable alone, but it imports another of our files")
 	}
+	imports := regexp.MustCompile(`.*Stalemate.*`).FindAllString(readText(t, "coq", "Extensions.v"), -1)
+	if !slices.Equal(imports, []string{"From Stalemate Require Import Paper."}) {
+		t.Errorf("Extensions.v must be readable with Paper.v alone, but it has %q", imports)
+	}
 }
 
 func readText(t *testing.T, folder, name string) string {
@@ -139,28 +150,33 @@ func compileCoq(ctx context.Context, folder string, files []string) (cpu time.Du
 	return cpu, nil
 }
 
-// auditScript has Coq check each proof against its statement in Paper.v, by the
-// statement's full name, and list what all of them together assume.
-func auditScript(t *testing.T, files []string) string {
+func coqStatements(t *testing.T, module string) (statements []string) {
 	t.Helper()
-	_, lastPart, _ := strings.Cut(readText(t, "coq", "Paper.v"), "(** * Statements *)")
-	var statements []string
+	_, lastPart, _ := strings.Cut(readText(t, "coq", module+".v"), "(** * Statements *)")
 	for _, match := range regexp.MustCompile(`\bDefinition\s+(\w+)`).FindAllStringSubmatch(lastPart, -1) {
 		statements = append(statements, match[1])
 	}
-	for _, name := range requiredStatements {
+	for _, name := range requiredStatements[module] {
 		if !slices.Contains(statements, name) {
-			t.Fatalf("Paper.v does not state %s", name)
+			t.Fatalf("%s.v does not state %s", module, name)
 		}
 	}
+	return statements
+}
 
+// auditScript has Coq check each proof against its statement, by the statement's
+// full name, and list what all of them together assume.
+func auditScript(t *testing.T, files []string) string {
+	t.Helper()
 	var script strings.Builder
 	for _, name := range files {
 		fmt.Fprintf(&script, "From Stalemate Require Import %s.\n", strings.TrimSuffix(name, ".v"))
 	}
 	script.WriteString("Definition everything := (\n")
-	for _, name := range statements {
-		fmt.Fprintf(&script, "  (%[1]s_proved : Stalemate.Paper.%[1]s),\n", name)
+	for module := range requiredStatements {
+		for _, name := range coqStatements(t, module) {
+			fmt.Fprintf(&script, "  (%[1]s_proved : Stalemate.%[2]s.%[1]s),\n", name, module)
+		}
 	}
 	script.WriteString(iteratesClaim + `).
 Redirect "assumptions" Print Assumptions everything.

@@ -3,7 +3,8 @@
       f(a, b, c) = ½(a² + b² − c²) + c(3a + 4b)/8   on [−1, 1]³.
 
     It is not convex, and has two minima and a saddle. Agent 0 owns (a, b) and reads c
-    two steps late. Agent 1 owns c, reads (a, b) one step late, and rests at odd times. *)
+    two steps late. Agent 1 owns c, reads (a, b) one step late, and rests at odd times.
+    The last part adds an l1 term, own delays and a limit of one thread. *)
 
 From Stalemate Require Import Convergence Quadratic.
 
@@ -197,4 +198,45 @@ Proof.
     simpl. now rewrite Hstart. }
   destruct (distance_bounds (x t) limit) as [H1 _].
   destruct (distance_bounds (x t) (copy forgetful x 1 t)) as [H2 _]. unfold is_sign in Hsign. lra.
+Qed.
+
+(** * The extensions: ‖x‖₁/8 is added, the agents take turns, and every read is one step late *)
+
+Definition turns := {|
+  D _ _ := 1%nat; G _ := 1%nat; updates i t := Nat.even (i + t); tau _ _ t := (t - 1)%nat
+|}.
+Definition lasso := l1_in_box p (fun _ _ => 1 / 8) (fun _ _ => Some (-1)) (fun _ _ => Some 1).
+
+Lemma lasso_conditions : extended_conditions p turns lasso 1.
+Proof.
+  destruct (example_conditions (fun _ _ t => t)) as ((A1 & Hgradient & A3 & Hsymmetric & _) & _); [lia|].
+  split; [|split].
+  - repeat (split; [assumption|]). intros i j t _ _ _. simpl. lia.
+  - apply soft_threshold_is_proximal_proved; [| |intros; lra].
+    + intros i u Hi. each_agent i Hi; split; intros H k Hk; generalize (H k Hk);
+        destruct k as [|[|k]]; cbn in Hk; try lia; compute_problem; lra.
+    + exists (at_point 0 0 0). apply feasible_iff. simpl. lra.
+  - intros t. cbn [N p real_problem length blocks saddle count updates turns Nat.add].
+    rewrite Nat.even_succ, <- Nat.negb_even. now destruct (Nat.even t).
+Qed.
+
+Theorem extensions_can_be_met_proved : extensions_can_be_met.
+Proof.
+  destruct example_assumption2 as [low Hlow].
+  destruct (proximal_runs_exist_proved p turns (fun _ => 1 / 2) lasso (at_point 1 1 (1 / 2)))
+    as (x & _ & Hrun); [intros i j t; simpl; lia | intros; lra | apply feasible_iff; simpl; lra|].
+  exists p, turns, (fun _ => 1 / 2), lasso, 1%nat, x, low.
+  split; [apply lasso_conditions|]. split; [|split; [easy|split; [|split; [|split; [|split]]]]].
+  - intros i Hi. each_agent i Hi; compute_problem; unfold Rmax; repeat destruct Rle_dec; lra.
+  - intros z Hz%Hlow. enough (0 <= sum (N p) (fun i => penalty lasso i (z i))) by (unfold cost; lra).
+    do 2 (apply sum_nonneg; intros). apply Rmult_le_pos; [lra | apply Rabs_pos].
+  - intros i t _. cbn [G updates turns].
+    destruct (Nat.even (i + t)) eqn:E; [exists t | exists (S t)]; (split; [lia|]); [easy|].
+    now rewrite Nat.add_succ_r, Nat.even_succ, <- Nat.negb_even, E.
+  - intros H. generalize (H 1%nat (le_n 2)). compute_problem. lra.
+  - assert (H : forall y, -1 <= y <= 1 -> X p 1 (fun _ => y))
+      by (intros y Hy; apply (proj2 (feasible_iff (fun _ _ => y))); [lra | apply le_n]).
+    exists 1%nat, (fun _ => 0), (fun _ => 1). split; [apply le_n|].
+    do 2 (split; [apply H; lra|]). simpl. rewrite Rabs_R0, Rabs_R1. lra.
+  - exists 1%nat, 1%nat. unfold agent. simpl. auto.
 Qed.

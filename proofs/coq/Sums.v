@@ -1,7 +1,7 @@
 (** Finite sums, and Lemma 4 for finite M. *)
 
 From Coq Require Export Rbase Rfunctions Rseries R_sqrt Lra Lia.
-From Stalemate Require Export Paper.
+From Stalemate Require Export Paper Extensions.
 
 Lemma sum_ext n a b : (forall k, (k < n)%nat -> a k = b k) -> sum n a = sum n b.
 Proof. induction n; simpl; intros H; [easy | rewrite IHn, H; auto]. Qed.
@@ -51,17 +51,13 @@ Proof.
   - assert (0 <= a n) by auto. assert (a i <= sum n a) by auto. lra.
 Qed.
 
-(** The repair of the appendix's false step. The sum over t of the d terms before t is
-    not d times the sum of the terms, but it is no more: each lies in at most d windows. *)
-Lemma sum_of_windows a d m : (forall k, 0 <= a k) ->
-  sum m (fun t => sum t a - sum (t - d) a) <= INR d * sum m a.
+(** The repair of the appendix's false step. The sum over t of the term k + 1 steps before t
+    is not the sum of all the terms, but it is no more: the last ones are left out. *)
+Lemma sum_of_earlier a k m : (forall t, 0 <= a t) ->
+  sum m (fun t => only (k <? t) (a (t - S k)%nat)) <= sum m a.
 Proof.
-  intros H. induction d as [|d IH].
-  - rewrite sum_zero; [simpl; lra|]. intros. rewrite Nat.sub_0_r. ring.
-  - rewrite (sum_ext _ _ (fun t =>
-      (sum t a - sum (t - d) a) + (sum (S t - S d) a - sum (t - S d) a)))
-      by (intros; simpl; ring).
-    rewrite <- sum_add, (sum_telescope m (fun t => sum (t - S d) a)), S_INR.
-    assert (sum (m - S d) a <= sum m a) by (apply sum_grows; [easy | lia]).
-    simpl. lra.
+  intros H. apply Rle_trans with (sum (m - S k) a); [right | apply sum_grows; [easy | lia]].
+  induction m as [|m IH]; [easy|]. cbn [sum]. rewrite IH. destruct (Nat.ltb_spec k m).
+  - now replace (S m - S k)%nat with (S (m - S k)) by lia.
+  - replace (S m - S k)%nat with (m - S k)%nat by lia. apply Rplus_0_r.
 Qed.
