@@ -10,6 +10,7 @@ import (
 
 	"example.com/stalemate/adversary/internal/adjoint"
 	"example.com/stalemate/proofs"
+	"example.com/stalemate/reference"
 )
 
 // cycleWork is the budget for a search for a cycle.
@@ -19,6 +20,10 @@ const cycleWork = 6e9
 // multiplier it walks up until it finds one, and then follows that down.
 func (h *hunt) findCycle() {
 	centre := settle(h.ctx, h.p, h.p.Start(), cycleWork/100)
+	if isLinear(h.p) {
+		h.findNeutralCycle(centre)
+		return
+	}
 	whole := h.meter
 	h.meter = whole.part(0, 0.3)
 	unstable := h.unstableAt(centre)
@@ -48,6 +53,23 @@ func (h *hunt) findCycle() {
 			continue
 		}
 		next = max(leads[0].multiplier*math.Exp(-drop), math.Sqrt(leads[0].multiplier*h.bound))
+	}
+}
+
+// findNeutralCycle looks for a cycle of an affine step, which needs an eigenvalue
+// that is exactly a root of unity. In practice that is −1, under a plain schedule.
+func (h *hunt) findNeutralCycle(centre []float64) {
+	stepCost := adjoint.StepCost(h.p, reference.AnyOrder)
+	for k, moves := range plainSchedules(h.p) {
+		for _, start := range [][]float64{h.p.Start(), h.scatteredStart(centre, true, h.random(k))} {
+			run := adjoint.NewRun(h.p, h.direction, len(moves), reference.AnyOrder)
+			run.SetMoves(moves)
+			run.SetStart(start)
+			passes := min(4000, h.budget(cycleWork/100, stepCost, 100)/stepCost/float64(len(moves)))
+			if o, _ := lock(h.ctx, run, int(passes)); o.closed && h.offer(candidate{proofs.Cycle, 1, o.start, o.moves}) {
+				return
+			}
+		}
 	}
 }
 

@@ -34,6 +34,8 @@ type hunt struct {
 	failure string
 	// unprovable says that proofs has no arithmetic for this problem.
 	unprovable bool
+	// growth is the least witness that breaks descent only, in a hunt for more.
+	growth Breach
 	// leads are schedules that failed in one way, and so may in another.
 	leads []candidate
 }
@@ -146,11 +148,17 @@ func (h *hunt) offer(c candidate) (settled bool) {
 	finding, err := w.Verify(h.ctx)
 	if err == nil {
 		w.Proof = finding.Proof
-		h.result.Witness, h.result.Finding, h.broken = w, finding, c.multiplier
-		return true
+		if finding.BreaksConvergence() || c.claim == proofs.Ascent {
+			h.result.Witness, h.result.Finding, h.broken = w, finding, c.multiplier
+			return true
+		}
+		if h.growth.Witness == nil || c.multiplier < h.growth.Scale {
+			h.growth = Breach{c.multiplier, Result{Witness: w, Finding: finding}}
+		}
+		w, err = &proofs.Witness{Problem: w.Problem, Stepsizes: w.Stepsizes, Start: w.Start, Schedule: w.Schedule}, errOnlyGrowth
 	}
 	unsupported := errors.Is(err, proofs.ErrUnsupported)
-	if (unsupported || errors.Is(err, proofs.ErrTooCostly)) && c.multiplier < h.suspect {
+	if (unsupported || errors.Is(err, proofs.ErrTooCostly) || errors.Is(err, errOnlyGrowth)) && c.multiplier < h.suspect {
 		w.Claim = proofs.Unproved
 		h.result.Evidence, h.suspect = w, c.multiplier
 		h.failure = fmt.Sprintf("A run %s in float64. That is numerical evidence only: %v.", symptoms[c.claim], err)
@@ -158,6 +166,8 @@ func (h *hunt) offer(c candidate) (settled bool) {
 	h.unprovable = h.unprovable || unsupported && (c.claim != proofs.Cycle || !isQuadratic(h.p))
 	return unsupported || h.ctx.Err() != nil
 }
+
+var errOnlyGrowth = errors.New("its growth was proved, which breaks descent, but not that the iterates are unbounded")
 
 var symptoms = map[proofs.Claim]string{
 	proofs.Divergence: "diverges",

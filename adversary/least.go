@@ -21,7 +21,8 @@ type Breach struct {
 // LeastBroken looks for the smallest multiples of the local rule at which
 // convergence and descent provably fail. A run that diverges or cycles has
 // steps that are not square summable, so it serves for descent too where no
-// ascent is found below it. Options.Claim may limit the search to one claim.
+// ascent is found below it. Growth that is not proved unbounded breaks descent,
+// and is only evidence about convergence. Options.Claim may limit the search to one claim.
 func LeastBroken(ctx context.Context, p *reference.Problem, options Options) (convergence, descent Breach, err error) {
 	if p == nil {
 		return Breach{}, Breach{}, errors.New("the problem is missing")
@@ -41,6 +42,9 @@ func LeastBroken(ctx context.Context, p *reference.Problem, options Options) (co
 		first.pursue(claims[0])
 	}
 	second.broken, second.result.Witness, second.result.Finding = first.broken, first.result.Witness, first.result.Finding
+	if g := first.growth; g.Witness != nil && g.Scale < second.broken {
+		second.broken, second.result.Witness, second.result.Finding = g.Scale, g.Witness, g.Finding
+	}
 	if second.meter, second.leads = whole.part(0.55, 1), slices.Clone(first.leads); len(claims) > 0 && (options.Claim == "" || options.Claim == proofs.Ascent) {
 		second.findAscent()
 	}

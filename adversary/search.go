@@ -15,8 +15,8 @@ type Options struct {
 	Seed uint64
 
 	// Claim is the kind of counterexample to look for. The default is a
-	// divergence where there are no constraints, and otherwise a cycle, or
-	// failing that an ascent.
+	// divergence or a cycle where there are no constraints, and otherwise a
+	// cycle, or failing that an ascent.
 	Claim proofs.Claim
 
 	// Order restricts the schedules, and is recorded in the witness.
@@ -35,7 +35,8 @@ type Options struct {
 // A Result is what a search found.
 type Result struct {
 	// Witness has been accepted by package proofs, which said Finding of it. It
-	// is nil when the verdict is unknown.
+	// is nil when nothing was proved. Ask the Finding what it breaks: an ascent, or
+	// a divergence of which only the growth was proved, breaks descent alone.
 	Witness *proofs.Witness
 	Finding *proofs.Finding
 
@@ -72,8 +73,11 @@ func Search(ctx context.Context, p *reference.Problem, stepsizes []float64, opti
 			break
 		}
 	}
+	if h.result.Witness == nil {
+		h.result.Witness, h.result.Finding = h.growth.Witness, h.growth.Finding
+	}
 	if w := h.result.Witness; w != nil {
-		if smaller, finding := shrink(ctx, w); smaller != nil {
+		if smaller, finding := shrink(ctx, w, h.result.Finding); smaller != nil {
 			h.result.Witness, h.result.Finding = smaller, finding
 		}
 	}
@@ -100,8 +104,8 @@ func (h *hunt) claims() ([]proofs.Claim, error) {
 	switch {
 	case wanted == proofs.Divergence && !linear:
 		return nil, errors.New("a divergence is searched for only on quadratics and least squares with no constraints: ask for a cycle or an ascent")
-	case wanted == proofs.Cycle && linear:
-		return nil, errors.New("a quadratic with no constraints has no lasting cycles: ask for a divergence or an ascent")
+	case wanted == proofs.Cycle && linear && h.least:
+		return nil, errors.New("a quadratic with no constraints cycles only at isolated stepsizes: ask for a divergence, or search for a cycle at given stepsizes")
 	case wanted == proofs.Cycle && h.options.KeepStart:
 		return nil, errors.New("a cycle starts on its own orbit, so it cannot keep the problem's start: ask for an ascent")
 	}
@@ -125,8 +129,10 @@ func (h *hunt) claims() ([]proofs.Claim, error) {
 		return nil, nil
 	case wanted != "":
 		return []proofs.Claim{wanted}, nil
-	case linear:
+	case linear && h.options.KeepStart:
 		return []proofs.Claim{proofs.Divergence}, nil
+	case linear:
+		return []proofs.Claim{proofs.Divergence, proofs.Cycle}, nil
 	case h.options.KeepStart:
 		return []proofs.Claim{proofs.Ascent}, nil
 	default:

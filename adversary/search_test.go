@@ -64,6 +64,22 @@ func TestSearchBreaksEveryKindOfProblem(t *testing.T) {
 	}
 }
 
+func TestAnEigenvalueOfMinusOneIsACycle(t *testing.T) {
+	for text, stepsize := range map[string]float64{
+		"{objective: least-squares, A: [[1, 1]], b: [1], delays: 0}": 1,
+		"{Q: [[3, 1], [1, 3]], delays: 0}":                           0.5, // from the minimiser, beside a mode that dies
+		"{Q: [[3, 1], [1, 3]], r: [1, 5], delays: 2}":                0.5,
+	} {
+		p := must(problemfile.Parse("problem", []byte(text)))
+		for _, claim := range []proofs.Claim{"", proofs.Cycle} {
+			result, err := adversary.Search(t.Context(), p, []float64{stepsize, stepsize}, adversary.Options{Claim: claim, Effort: 0.05})
+			if err != nil || !result.Finding.BreaksConvergence() || result.Witness.Claim != proofs.Cycle {
+				t.Errorf("%s, claim %q: got %+v, %v", text, claim, result, err)
+			}
+		}
+	}
+}
+
 func TestSearchFindsNothingInsideTheBound(t *testing.T) {
 	for name, p := range map[string]*reference.Problem{
 		"no delays, where the bound is tight": clique(4, reference.Spec{}),
@@ -150,7 +166,6 @@ func TestSearchRefusesBadInput(t *testing.T) {
 		{free, good, adversary.Options{Effort: -1}, "effort"},
 		{free, good, adversary.Options{Order: "lifo"}, "order"},
 		{free, good, adversary.Options{Claim: "chaos"}, "claim"},
-		{free, good, adversary.Options{Claim: proofs.Cycle}, "no lasting cycles"},
 		{boxed, good, adversary.Options{Claim: proofs.Divergence}, "no constraints"},
 		{boxed, good, adversary.Options{Claim: proofs.Cycle, KeepStart: true}, "own orbit"},
 		{saddle, good, quick, "unbounded below"},
@@ -197,6 +212,9 @@ func TestStoppingKeepsWhatWasProved(t *testing.T) {
 	}
 	if _, err := convergence.Witness.Verify(t.Context()); err != nil {
 		t.Error(err)
+	}
+	if notes := slices.Concat(convergence.Notes, descent.Notes); len(notes) > 0 {
+		t.Errorf("a stop is no reason for the notes %q", notes)
 	}
 	if result, err := adversary.Search(ctx, p, p.LocalRule(5), quick); err != nil || !result.Stopped || result.Witness != nil {
 		t.Errorf("after the end: got %+v, %v", result, err)

@@ -19,7 +19,7 @@ const shrinkWork = 2e9
 
 // Shrink returns a witness of the same claim and stepsizes with a period as
 // short, and stale links as few, as it can find, or else w itself. The witness
-// that it returns has been verified; the error is why w is not valid.
+// that it returns has been verified, and proves no less than w; the error is why w is not valid.
 func Shrink(ctx context.Context, w *proofs.Witness) (*proofs.Witness, *proofs.Finding, error) {
 	if w == nil {
 		return nil, nil, errors.New("the witness is missing")
@@ -28,7 +28,7 @@ func Shrink(ctx context.Context, w *proofs.Witness) (*proofs.Witness, *proofs.Fi
 	if err != nil {
 		return nil, nil, err
 	}
-	if smaller, itsFinding := shrink(ctx, w); smaller != nil {
+	if smaller, itsFinding := shrink(ctx, w, finding); smaller != nil {
 		return smaller, itsFinding, nil
 	}
 	return w, finding, nil
@@ -49,8 +49,8 @@ type shrinker struct {
 	changed  bool
 }
 
-// shrink returns a smaller witness than the valid w, verified, or nil.
-func shrink(ctx context.Context, w *proofs.Witness) (*proofs.Witness, *proofs.Finding) {
+// shrink returns a smaller witness than the valid w, of which as much is proved, or nil.
+func shrink(ctx context.Context, w *proofs.Witness, proved *proofs.Finding) (*proofs.Witness, *proofs.Finding) {
 	s := &shrinker{ctx: ctx, w: w, moves: movesOf(w.Problem, w.Schedule), start: w.Start, work: shrinkWork}
 	if s.moves == nil {
 		return nil, nil
@@ -79,7 +79,7 @@ func shrink(ctx context.Context, w *proofs.Witness) (*proofs.Witness, *proofs.Fi
 		Start: s.start, Schedule: record(w.Problem, s.moves, w.Schedule.Order),
 	}
 	finding, err := smaller.Verify(ctx)
-	if err != nil {
+	if err != nil || proved.BreaksConvergence() && !finding.BreaksConvergence() || proved.ListedRun && !finding.ListedRun {
 		return nil, nil
 	}
 	smaller.Proof = finding.Proof

@@ -51,7 +51,7 @@ func (s *modeSearch) firstTracks() []*track {
 	if s.general() {
 		startAll(false)
 	}
-	if len(tracks) == 0 {
+	if len(tracks) == 0 && s.ctx.Err() == nil {
 		s.note("The problem and its delays are too large for adjoint sweeps, so only the plain schedules were tried.")
 	}
 	return tracks
