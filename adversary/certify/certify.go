@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"time"
 
 	"example.com/stalemate/proofs"
 	"example.com/stalemate/reference"
@@ -35,7 +36,8 @@ type Result struct {
 	// local rule was proved, they also say why each other kind fell short.
 	Notes []string
 
-	// Stopped says that the context ended early. What was proved by then is kept.
+	// Stopped says that the context ended early. What was proved by then is kept,
+	// and the paper's own rule, which is tried first, gets half a second more.
 	Stopped bool
 }
 
@@ -64,7 +66,9 @@ func newSearch(ctx context.Context, p *reference.Problem, options Options) (*sea
 		options.Effort = 1
 	}
 	s := &search{ctx: ctx, p: p, options: options}
-	err := proofs.BoundedBelow(ctx, p)
+	patient, release := withGrace(ctx)
+	defer release()
+	err := proofs.BoundedBelow(patient, p)
 	if errors.Is(err, proofs.ErrUnbounded) {
 		return nil, err
 	}
@@ -72,6 +76,19 @@ func newSearch(ctx context.Context, p *reference.Problem, options Options) (*sea
 		s.note("Only contraction could be tried, because %v.", err)
 	}
 	return s, nil
+}
+
+// grace is how long the proof of the paper's rule may outlast the search.
+const grace = 500 * time.Millisecond
+
+// withGrace returns a context that ends a little after ctx does.
+func withGrace(ctx context.Context) (patient context.Context, release func()) {
+	patient, cancel := context.WithCancel(context.WithoutCancel(ctx))
+	stop := context.AfterFunc(ctx, func() { time.AfterFunc(grace, cancel) })
+	return patient, func() {
+		stop()
+		cancel()
+	}
 }
 
 // note adds a sentence to the result.
@@ -100,7 +117,7 @@ func (s *search) applies(kind proofs.Kind) bool {
 	} else if err != nil {
 		s.fellShort("Skipped: %s.", strings.TrimPrefix(err.Error(), proofs.ErrOutOfScope.Error()+": "))
 	}
-	return err == nil && (s.bounded || kind == proofs.Contraction) && s.ctx.Err() == nil
+	return err == nil && (s.bounded || kind == proofs.Contraction) && (s.ctx.Err() == nil || kind == proofs.LocalRule)
 }
 
 // advance ends one attempt, and gives the next the progress up to until.
@@ -118,7 +135,12 @@ func (s *search) progress(part float64) {
 // verify hands a guess to package proofs. An error is its reason for refusing.
 func (s *search) verify(kind proofs.Kind, stepsizes []float64, proof proofs.Multipliers) (Result, error) {
 	c := &proofs.Certificate{Kind: kind, Problem: s.p, Stepsizes: stepsizes, Proof: proof}
-	guarantee, err := c.Verify(s.ctx)
+	ctx, release := withGrace(s.ctx)
+	defer release()
+	if kind != proofs.LocalRule {
+		ctx = s.ctx
+	}
+	guarantee, err := c.Verify(ctx)
 	if errors.Is(err, proofs.ErrTooCostly) || errors.Is(err, proofs.ErrUnsupported) {
 		s.note("Skipped %s, because %v.", kind, err)
 	}

@@ -153,6 +153,28 @@ func TestStoppingKeepsWhatWasProved(t *testing.T) {
 	}
 }
 
+func TestThePapersRuleIsProvedHoweverEarlyTheStop(t *testing.T) {
+	ctx, cancel := context.WithCancel(t.Context())
+	cancel()
+	p := gram(6)
+	convergence, descent, err := certify.LargestSafe(ctx, p, certify.Options{})
+	if err != nil || convergence.Scale != 0.9999 || descent.Scale != 0.9999 {
+		t.Fatalf("got %v and %v, %v", convergence.Scale, descent.Scale, err)
+	}
+	for name, got := range map[string]certify.Result{
+		"largest":     convergence.Result,
+		"given":       fixture.Must(certify.Prove(ctx, p, p.LocalRule(0.9), certify.Options{})),
+		"recommended": fixture.Must(certify.Recommend(ctx, p, certify.Options{})).Result,
+	} {
+		if got.Certificate == nil || got.Certificate.Kind != proofs.LocalRule || !got.Stopped || len(got.Notes) > 0 {
+			t.Errorf("%s: got %+v", name, got)
+		}
+	}
+	if got := fixture.Must(certify.Prove(ctx, p, p.LocalRule(1.1), certify.Options{})); got.Certificate != nil || len(got.Notes) > 0 {
+		t.Errorf("past the rule: got %+v", got)
+	}
+}
+
 func TestCostlyCertificatesAreSkippedWithANote(t *testing.T) {
 	got, _ := largestSafe(t, gram(6), certify.Options{Effort: 1e-9})
 	if got.Scale != 0.9999 || !mentions(got.Notes, "Skipped gain, because it is too costly") {

@@ -104,6 +104,17 @@ func TestMatrixIsJustBelowTheDefinition(t *testing.T) {
 	}
 }
 
+// With no delays M = Γ⁻¹ − Q/2, and only the entry error lowers the diagonal.
+func TestEntryErrorIsTakenFromTheDiagonal(t *testing.T) {
+	f := prooftest.Quadratic(t, [][]float64{{1, 0.5}, {0.5, 1}}, nil)
+	p, ones := prooftest.Must(reference.NewProblem(reference.Spec{Objective: f}))(t), []float64{1, 1}
+	s := prooftest.Must(newSystem(work.NewMeter(t.Context(), 1e9), p, f.Q(), []float64{0.5, 0.5}, ones, ones))(t)
+	lowered := 1.5 - prooftest.Must(s.matrix(Band{End: 1, Size: 1}, 0.3))(t).At(0, 0)
+	if units := lowered / (2 + 1.5) * 0x1p53; units < 250 || units > 260 {
+		t.Errorf("the diagonal is lowered by %v units of roundoff, want 256", units)
+	}
+}
+
 func TestSagBoundsTheDropBelowTheChord(t *testing.T) {
 	closest := 0.0
 	for seed := range 3000 {
