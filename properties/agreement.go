@@ -9,7 +9,6 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"example.com/stalemate/properties/internal/arith"
-	"example.com/stalemate/properties/internal/enclose"
 	"example.com/stalemate/properties/internal/twin"
 )
 
@@ -81,7 +80,7 @@ func (p *path) estimates() [][]estimate {
 		for i, stepsize := range p.Stepsizes {
 			e := estimate{X: block(p.Problem, x, i)}
 			if t == 0 {
-				e.Doubt = enclose.Outside(p.Problem.Set(i), balls(e.X))
+				e.Doubt = p.objective.Outside(i, balls(e.X))
 			} else if e.Doubt = all[t-1][i].Doubt; !p.rests(t-1, i) {
 				sources, constants := p.Problem.Lipschitz().Row(i)
 				for k, j := range sources {

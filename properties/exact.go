@@ -8,7 +8,7 @@ import (
 
 	"example.com/stalemate/proofs"
 	"example.com/stalemate/properties/internal/arith"
-	"example.com/stalemate/properties/internal/enclose"
+	"example.com/stalemate/properties/internal/catalog"
 	"example.com/stalemate/properties/internal/stationary"
 )
 
@@ -67,7 +67,7 @@ func exactTrace(ctx context.Context, s Subject, c Case) (*trace[exact], error) {
 		return nil, err
 	}
 	path.x = make([][]float64, steps+1) // only its length is used
-	form := newExactForm(trial)
+	form := newExactForm(trial.objective.Formula)
 	tr := &trace[exact]{path: path, value: form.value, slope: func(x []exact, i int) []exact {
 		from, to := c.Problem.Block(i)
 		return form.gradient(x, from, to)
@@ -102,29 +102,24 @@ type exactForm struct {
 	constant exact
 }
 
-func newExactForm(tr *trial) exactForm {
-	var form exactForm
-	switch f := tr.Problem.Objective().(type) {
-	case enclose.Quadratic:
-		form.r = arith.Vector[exact](f.R())
-		for _, row := range f.Q().Dense() {
-			form.q = append(form.q, arith.Vector[exact](row))
+// newExactForm needs a quadratic or least squares.
+func newExactForm(f catalog.Formula) exactForm {
+	var columns [][]exact
+	for _, column := range f.Matrix.Transpose().Dense() {
+		columns = append(columns, arith.Vector[exact](column))
+	}
+	vector := arith.Vector[exact](f.Vector)
+	if f.Quadratic() {
+		return exactForm{q: columns, r: vector}
+	}
+	form := exactForm{constant: arith.Half(arith.Dot(vector, vector))}
+	for k, column := range columns {
+		row := make([]exact, len(columns))
+		for j := range row {
+			row[j] = arith.Dot(column, columns[j])
 		}
-	case enclose.Regression:
-		var columns [][]exact
-		for _, column := range f.A().Transpose().Dense() {
-			columns = append(columns, arith.Vector[exact](column))
-		}
-		b := arith.Vector[exact](f.B())
-		form.constant = arith.Half(arith.Dot(b, b))
-		for k, column := range columns {
-			row := make([]exact, len(columns))
-			for j := range row {
-				row[j] = arith.Dot(column, columns[j])
-			}
-			row[k] = row[k].Add(arith.Of[exact](f.Ridge()))
-			form.q, form.r = append(form.q, row), append(form.r, exact{}.Sub(arith.Dot(column, b)))
-		}
+		row[k] = row[k].Add(arith.Of[exact](f.Ridge))
+		form.q, form.r = append(form.q, row), append(form.r, exact{}.Sub(arith.Dot(column, vector)))
 	}
 	return form
 }

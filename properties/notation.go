@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"strings"
 
+	"example.com/stalemate/properties/internal/catalog"
 	"example.com/stalemate/reference"
 )
 
@@ -16,11 +17,14 @@ func (c Case) String() string {
 		return "a malformed case: " + err.Error()
 	}
 	p := c.Problem
-	lines := []string{fmt.Sprintf("N = %d, n = %d, T = %d", p.Agents(), p.Dim(), c.Steps), formula(p.Objective())}
+	lines := []string{fmt.Sprintf("N = %d, n = %d, T = %d", p.Agents(), p.Dim(), c.Steps), fmt.Sprintf("f is a %T", p.Objective())}
+	if formula, known := catalog.FormulaOf(p.Objective()); known {
+		lines[1] = formula.String()
+	}
 	scales, _ := p.Scales(c.Stepsizes) // the stepsizes have been checked
-	for i, scale := range scales {
+	for i, shape := range catalog.Shapes(p) {
 		line := fmt.Sprintf("agent %d: x^[%d](0) = %v, X_%d = %s, γ_%d = %v (%.4g of the bound), G_%d = %d",
-			i, i, block(p, c.Start, i), i, setName(p.Set(i), len(block(p, c.Start, i))), i, c.Stepsizes[i], scale, i, p.Gap(i))
+			i, i, block(p, c.Start, i), i, shape.Name(), i, c.Stepsizes[i], scales[i], i, p.Gap(i))
 		from, to := p.LinksOf(i)
 		for _, link := range p.Links()[from:to] {
 			if link.Delay > 0 {
@@ -30,49 +34,6 @@ func (c Case) String() string {
 		lines = append(lines, line)
 	}
 	return "  " + strings.Join(append(lines, c.scheduleLines()...), "\n  ")
-}
-
-func formula(objective reference.Objective) string {
-	switch f := objective.(type) {
-	case *reference.Quadratic:
-		return fmt.Sprintf("f(x) = ½x'Qx + r'x, Q = %s, r = %v", matrixText(f.Q()), f.R())
-	case *reference.Regression:
-		return fmt.Sprintf("f(x) = Σ_k φ(a_k'x, b_k) + ½λ‖x‖², φ = %s, A = %s, b = %v, λ = %v",
-			f.Loss(), matrixText(f.A()), f.B(), f.Ridge())
-	}
-	return fmt.Sprintf("f is a %T", objective)
-}
-
-func matrixText(m *reference.Matrix) string {
-	var rows []string
-	for _, row := range m.Dense() {
-		rows = append(rows, strings.Trim(fmt.Sprint(row), "[]"))
-	}
-	return "[" + strings.Join(rows, "; ") + "]"
-}
-
-func setName(set reference.Set, dim int) string {
-	switch set := set.(type) {
-	case reference.Space:
-		if dim == 1 {
-			return "ℝ"
-		}
-		return fmt.Sprintf("ℝ^%d", dim)
-	case reference.Box:
-		sides := make([]string, dim)
-		for k := range sides {
-			sides[k] = fmt.Sprintf("[%v, %v]", set.Lower[k], set.Upper[k])
-		}
-		return strings.Join(sides, " × ")
-	case reference.Ball:
-		if set.Center == nil {
-			return fmt.Sprintf("{‖x‖ ≤ %v}", set.Radius)
-		}
-		return fmt.Sprintf("{‖x − %v‖ ≤ %v}", set.Center, set.Radius)
-	case reference.Simplex:
-		return fmt.Sprintf("{x ≥ 0, Σx = %v}", set.Total)
-	}
-	return fmt.Sprintf("a %T", set)
 }
 
 // scheduleLines lists the rests and the stale reads.

@@ -58,7 +58,7 @@ func TestTheorem2IsSeenOnEveryKind(t *testing.T) {
 	seen := map[string]int{"strongly convex quadratic": 0, "strongly convex otherwise": 0, "several stationary points": 0, "X* not known": 0}
 	for k := 0; k < 1000 && slices.Min(slices.Collect(maps.Values(seen))) < enough; k++ {
 		c := generate.Cases(generate.Options{MaxAgents: 4}).Example(k)
-		f, _ := enclose.NewObjective(c.Problem.Objective())
+		f, _ := enclose.NewObjective(c.Problem)
 		survey, kind := must(stationary.NewSurvey(t.Context(), c.Problem, f, c.Stepsizes)), "X* not known"
 		switch {
 		case survey.StronglyConvex && f.Affine():

@@ -3,13 +3,11 @@ package properties
 import (
 	"context"
 	"fmt"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
 	"example.com/stalemate/properties/internal/arith"
-	"example.com/stalemate/properties/internal/enclose"
-	"example.com/stalemate/reference"
+	"example.com/stalemate/properties/internal/catalog"
 )
 
 // Assumption1 checks what the product form of X is for: however stale their
@@ -22,14 +20,13 @@ func Assumption1(ctx context.Context, s Subject, c Case) error {
 	feasible := claim{"Assumption 1", "the distance from x^[i](t) to X_i is 0"}
 	var j judge[ball]
 	for i := 0; i < c.Problem.Agents() && ctx.Err() == nil; i++ {
-		set := c.Problem.Set(i)
-		allowed := enclose.Outside(set, balls(block(c.Problem, c.Start, i)))
+		allowed := p.objective.Outside(i, balls(block(c.Problem, c.Start, i)))
 		for t := range p.steps() {
 			if !p.rests(t, i) {
 				allowed = p.update(t, i).toSet
 			}
 			x := balls(block(c.Problem, p.x[t+1], i))
-			j.atMost(feasible, t+1, i, arith.Norm(arith.Minus(x, enclose.Project(set, x))), ball{Radius: allowed})
+			j.atMost(feasible, t+1, i, arith.Norm(arith.Minus(x, p.objective.Project(i, x))), ball{Radius: allowed})
 		}
 	}
 	if err := ctx.Err(); err != nil {
@@ -44,18 +41,21 @@ func Assumption1(ctx context.Context, s Subject, c Case) error {
 func Projection(ctx context.Context, s Subject, c Case) error {
 	return probed(ctx, s, c, func(pr *probe, x []float64) {
 		for i := range c.Problem.Agents() {
-			set, y, z := c.Problem.Set(i), pr.offset(i), pr.offset(i)
+			shape, y, z := pr.objective.Shapes[i], pr.offset(i), pr.offset(i)
 			floats.Add(y, block(c.Problem, x, i))
 			floats.Add(z, y)
 			law := func(formula string) claim {
 				return claim{"the projection", fmt.Sprintf("%s for y = %v", formula, y)}
 			}
-			py, pz := enclose.Project(set, balls(y)), enclose.Project(set, balls(z))
-			for _, breach := range breaches(set, py) {
+			py, pz := pr.objective.Project(i, balls(y)), pr.objective.Project(i, balls(z))
+			for _, breach := range breaches(shape, py) {
 				pr.atMost(law("Π[y] meets the constraints of X_i"), none, i, breach, ball{})
 			}
-			pr.atMost(law("‖Π[Π[y]] − Π[y]‖ = 0"), none, i, arith.Norm(arith.Minus(enclose.Project(set, py), py)), ball{})
-			for _, w := range append(extremePoints(set, pr.offset(i)), pz) {
+			pr.atMost(law("‖Π[Π[y]] − Π[y]‖ = 0"), none, i, arith.Norm(arith.Minus(pr.objective.Project(i, py), py)), ball{})
+			for _, w := range [][]ball{shape.Extreme(pr.offset(i)), pz} {
+				if w == nil {
+					continue
+				}
 				pr.atMost(law("⟨y − Π[y], w − Π[y]⟩ ≤ 0 at each w in X_i"), none, i,
 					arith.Dot(arith.Minus(balls(y), py), arith.Minus(w, py)), ball{})
 			}
@@ -66,64 +66,24 @@ func Projection(ctx context.Context, s Subject, c Case) error {
 	})
 }
 
-func center(set reference.Ball, dim int) []ball {
-	c := make([]float64, dim)
-	copy(c, set.Center)
-	return balls(c)
-}
-
-// breaches returns numbers that are at most 0 on a set, without using its projection.
-func breaches(set reference.Set, x []ball) []ball {
-	var all []ball
-	switch set := set.(type) {
-	case reference.Box:
-		for k := range x {
-			if finite(set.Lower[k]) {
-				all = append(all, ball{Mid: set.Lower[k]}.Sub(x[k]))
-			}
-			if finite(set.Upper[k]) {
-				all = append(all, x[k].Sub(ball{Mid: set.Upper[k]}))
-			}
+// breaches returns numbers that are at most 0 on a set.
+func breaches(shape catalog.Shape, x []ball) []ball {
+	all := shape.Breaches(x)
+	for k := range x {
+		if lower := shape.Hull.Lower[k]; finite(lower) {
+			all = append(all, ball{Mid: lower}.Sub(x[k]))
 		}
-	case reference.Ball:
-		all = append(all, arith.Norm(arith.Minus(x, center(set, len(x)))).Sub(ball{Mid: set.Radius}))
-	case reference.Simplex:
-		surplus := ball{Mid: -set.Total}
-		for _, entry := range x {
-			all, surplus = append(all, ball{}.Sub(entry)), surplus.Add(entry)
+		if upper := shape.Hull.Upper[k]; finite(upper) {
+			all = append(all, x[k].Sub(ball{Mid: upper}))
 		}
-		all = append(all, surplus, ball{}.Sub(surplus))
 	}
 	return all
-}
-
-// extremePoints returns points on the boundary of a set in the direction v, without using its projection.
-func extremePoints(set reference.Set, v []float64) [][]ball {
-	switch set := set.(type) {
-	case reference.Box:
-		corner := make([]float64, len(v))
-		for k := range v {
-			if corner[k] = set.Upper[k]; v[k] < 0 {
-				corner[k] = set.Lower[k]
-			}
-		}
-		if !slices.ContainsFunc(corner, func(c float64) bool { return !finite(c) }) {
-			return [][]ball{balls(corner)}
-		}
-	case reference.Ball:
-		return [][]ball{arith.Along(center(set, len(v)), ball{Mid: set.Radius}.Div(arith.Norm(balls(v))), balls(v))}
-	case reference.Simplex:
-		vertex := make([]ball, len(v))
-		vertex[floats.MaxIdx(v)].Mid = set.Total
-		return [][]ball{vertex}
-	}
-	return nil
 }
 
 // residual returns ‖x^[i] − Π[x^[i] − γ ∇^[i] f(x)]‖.
 func (tr *trial) residual(x []ball, i int, gamma float64) ball {
 	own := block(tr.Problem, x, i)
-	return arith.Norm(arith.Minus(own, enclose.Project(tr.Problem.Set(i), arith.Along(own, ball{Mid: -gamma}, tr.gradient(x, i)))))
+	return arith.Norm(arith.Minus(own, tr.objective.Project(i, arith.Along(own, ball{Mid: -gamma}, tr.objective.Gradient(x, i)))))
 }
 
 // Lemma2 checks, with the case's stepsizes and with others on both sides of 1, that
@@ -134,7 +94,7 @@ func Lemma2(ctx context.Context, s Subject, c Case) error {
 		x := balls(point)
 		for i, stepsize := range c.Stepsizes {
 			// The lemma is for a point of X_i, and x may be a rounding away. Both residuals are nonexpansive in x^[i].
-			outside := enclose.Outside(c.Problem.Set(i), block(c.Problem, x, i))
+			outside := pr.objective.Outside(i, block(c.Problem, x, i))
 			unit := pr.residual(x, i, 1).Widen(2 * outside)
 			for _, gamma := range []float64{stepsize, 0.75, 4} {
 				lemma := claim{"Lemma 2", fmt.Sprintf("the residual is at most max{1, 1/γ} times that with γ = %v", gamma)}

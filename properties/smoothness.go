@@ -33,7 +33,7 @@ func Assumption3(ctx context.Context, s Subject, c Case) error {
 
 func (pr *probe) checkLipschitz(i, j int, x, y []float64) {
 	a, b := balls(x), balls(y)
-	change := arith.Norm(arith.Minus(pr.gradient(a, i), pr.gradient(b, i)))
+	change := arith.Norm(arith.Minus(pr.objective.Gradient(a, i), pr.objective.Gradient(b, i)))
 	bound := ball{Mid: pr.lipschitz[i][j]}.Mul(arith.Norm(arith.Minus(block(pr.Problem, a, j), block(pr.Problem, b, j))))
 	inequality := claim{place: "Assumption 3"}
 	if change.Exceeds(bound) {
@@ -74,7 +74,7 @@ func Lemma1(ctx context.Context, s Subject, c Case) error {
 			distances[j] = arith.Norm(arith.Minus(block(c.Problem, x, j), block(c.Problem, y, j)))
 		}
 		for i, row := range pr.lipschitz {
-			pr.atMost(lemma, none, i, arith.Norm(arith.Minus(pr.gradient(x, i), pr.gradient(y, i))), arith.Dot(balls(row), distances))
+			pr.atMost(lemma, none, i, arith.Norm(arith.Minus(pr.objective.Gradient(x, i), pr.objective.Gradient(y, i))), arith.Dot(balls(row), distances))
 		}
 	})
 }
@@ -87,7 +87,7 @@ func Gradient(ctx context.Context, s Subject, c Case) error {
 		for i := 0; i < c.Problem.Agents() && pr.err == nil; i++ {
 			pr.err = ctx.Err()
 			from, _ := c.Problem.Block(i)
-			for offset, slope := range pr.gradient(x, i) {
+			for offset, slope := range pr.objective.Gradient(x, i) {
 				k := from + offset
 				third := pr.objective.ThirdDerivative(k)
 				h := ball{Mid: min(pr.size(i), 1e-4/math.Cbrt(third))}

@@ -130,9 +130,9 @@ func Rescaling(ctx context.Context, s Subject, c Case) error {
 	}
 	d.Ridge *= 4
 	factor, shrinkage := 4.0, 4.0
-	switch d.Loss {
-	case "":
-	case reference.LeastSquares:
+	switch {
+	case tr.objective.Quadratic():
+	case tr.objective.Affine():
 		factor = 2
 	default:
 		// These losses scale only by repeating the samples, which also changes what L_ij sets aside for rounding.

@@ -6,7 +6,6 @@ import (
 	"math"
 
 	"example.com/stalemate/properties/internal/arith"
-	"example.com/stalemate/properties/internal/enclose"
 )
 
 // A trace holds the quantities of the appendix for one run, in one kind of arithmetic.
@@ -70,7 +69,7 @@ func traced(ctx context.Context, s Subject, c Case, claims func(*trace[ball])) e
 }
 
 func (p *path) trace(ctx context.Context) (*trace[ball], error) {
-	tr := &trace[ball]{path: p, value: p.objective.Value, slope: p.gradient}
+	tr := &trace[ball]{path: p, value: p.objective.Value, slope: p.objective.Gradient}
 	for _, x := range p.x {
 		tr.iterates = append(tr.iterates, balls(x))
 	}
@@ -91,7 +90,7 @@ func (p *path) trace(ctx context.Context) (*trace[ball], error) {
 		// Let y be the exact update, within ε of x(t+1), and let x(t) be within δ of a
 		// point z of the set. Then ⟨x(t) − γg − y, z − y⟩ ≤ 0 gives
 		// ⟨s, g⟩ + ‖s‖²/γ ≤ (ε + δ)(‖g‖ + (2‖s‖ + ε)/γ).
-		outside := enclose.Outside(p.Problem.Set(i), block(p.Problem, tr.iterates[0], i))
+		outside := p.objective.Outside(i, block(p.Problem, tr.iterates[0], i))
 		for t := range p.steps() {
 			if err := ctx.Err(); err != nil {
 				return nil, err

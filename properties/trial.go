@@ -7,6 +7,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"example.com/stalemate/properties/internal/arith"
 	"example.com/stalemate/properties/internal/enclose"
 	"example.com/stalemate/reference"
@@ -30,7 +32,7 @@ func newTrial(ctx context.Context, s Subject, c Case) (*trial, error) {
 	if err := c.Problem.CheckSchedule(c.Schedule, c.Steps); err != nil {
 		return nil, err
 	}
-	objective, known := enclose.NewObjective(c.Problem.Objective())
+	objective, known := enclose.NewObjective(c.Problem)
 	if !known {
 		return nil, undecided("no bound is known on the rounding errors of a %T", c.Problem.Objective())
 	}
@@ -49,12 +51,6 @@ func newTrial(ctx context.Context, s Subject, c Case) (*trial, error) {
 func block[T any](p *reference.Problem, x []T, i int) []T {
 	from, to := p.Block(i)
 	return x[from:to]
-}
-
-// gradient returns ∇^[i] f(x).
-func (tr *trial) gradient(x []ball, i int) []ball {
-	from, to := tr.Problem.Block(i)
-	return tr.objective.Gradient(x, from, to)
 }
 
 // bounds applies the subject's rule.
@@ -198,7 +194,7 @@ func copyOf[T any](p *path, x [][]T, t, i int) []T {
 	return view
 }
 
-// An update is what rounding may have done to one agent's step.
+// An update is what rounding may have done to one agent's step, if it takes one.
 type update struct {
 	gradient []ball  // ∇^[i] f(x_i(t))
 	toExact  float64 // ε: how far x^[i](t+1) may be from the exact update of these same iterates
@@ -206,10 +202,10 @@ type update struct {
 }
 
 func (p *path) update(t, i int) update {
-	view := balls(copyOf(p, p.x, t, i))
-	u := update{gradient: p.gradient(view, i)}
-	if !p.rests(t, i) {
-		u.toExact, u.toSet = p.objective.Update(p.Problem.Set(i), p.Stepsizes[i], block(p.Problem, view, i), u.gradient)
+	step := p.objective.Step(i, p.Stepsizes[i], copyOf(p, p.x, t, i))
+	u := update{gradient: balls(step.Gradient), toExact: floats.Norm(step.Tolerance, 2), toSet: step.Outside}
+	for k, doubt := range step.Doubt {
+		u.gradient[k] = u.gradient[k].Widen(doubt)
 	}
 	return u
 }

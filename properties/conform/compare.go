@@ -8,7 +8,7 @@ import (
 	"slices"
 
 	"example.com/stalemate/properties"
-	"example.com/stalemate/properties/internal/rounding"
+	"example.com/stalemate/properties/internal/enclose"
 	"example.com/stalemate/reference"
 )
 
@@ -89,7 +89,7 @@ func Compare(ctx context.Context, solver properties.Solver, c Case, options Opti
 		f.Err = fmt.Errorf("x(%d) has %d entries, but the problem has %d variables", t, len(iterates[t]), n)
 		return f
 	}
-	difference, due, err := firstDifference(ctx, c, iterates, rounding.Of(options.Single))
+	difference, due, err := firstDifference(ctx, c, iterates, enclose.Of(options.Single))
 	switch {
 	case err != nil:
 		return err
@@ -114,7 +114,7 @@ func call(ctx context.Context, solver properties.Solver, c Case) (iterates [][]f
 
 // firstDifference judges iterates of the right width, which may end early. It
 // also reports whether it came to a step that overflows.
-func firstDifference(ctx context.Context, c Case, x [][]float64, format rounding.Format) (d *Difference, overflows bool, err error) {
+func firstDifference(ctx context.Context, c Case, x [][]float64, format enclose.Format) (d *Difference, overflows bool, err error) {
 	p := c.Problem
 	for i := range p.Agents() {
 		if d := changed(p, i, c.Start, x[0], format); d != nil {
@@ -125,7 +125,7 @@ func firstDifference(ctx context.Context, c Case, x [][]float64, format rounding
 	if err != nil {
 		return nil, false, err
 	}
-	updater, view := rounding.NewUpdater(p, format), make([]float64, p.Dim())
+	updater, view := enclose.NewUpdater(p, format), make([]float64, p.Dim())
 	var reads []Read
 	t := 0
 	for move := range moves {
@@ -133,7 +133,7 @@ func firstDifference(ctx context.Context, c Case, x [][]float64, format rounding
 			break
 		}
 		for i, idle := range move.Idle {
-			var update *rounding.Update
+			var update *enclose.Update
 			if !idle {
 				reads = appendReads(reads[:0], p, i, t, move)
 				fillView(view, p, x, reads)
@@ -161,7 +161,7 @@ func firstDifference(ctx context.Context, c Case, x [][]float64, format rounding
 }
 
 // changed compares a block that should only have been copied.
-func changed(p *reference.Problem, agent int, before, after []float64, format rounding.Format) *Difference {
+func changed(p *reference.Problem, agent int, before, after []float64, format enclose.Format) *Difference {
 	from, to := p.Block(agent)
 	for k := from; k < to; k++ {
 		if tolerance := format.Stored(before[k]); !(math.Abs(after[k]-before[k]) <= tolerance) {

@@ -8,8 +8,8 @@ import (
 	"slices"
 
 	"example.com/stalemate/properties"
+	"example.com/stalemate/properties/internal/enclose"
 	"example.com/stalemate/properties/internal/faults"
-	"example.com/stalemate/properties/internal/rounding"
 )
 
 // A shrunk case is too plain to tell mistakes apart, so this many more are put to the solver.
@@ -86,7 +86,7 @@ func repeatsOneIterate(f *Failure) bool {
 // isImprecise reports whether a value agrees to about four digits with the terms that made it.
 func isImprecise(f *Failure, options Options) bool {
 	d := f.Difference
-	size := max(d.Tolerance/rounding.Of(options.Single).Relative(32), math.Abs(d.Expected), 0.01)
+	size := max(d.Tolerance/enclose.Of(options.Single).Relative(32), math.Abs(d.Expected), 0.01)
 	return math.Abs(d.Seen-d.Expected) < 1e-4*size
 }
 
@@ -141,7 +141,7 @@ func readsBeforeStart(f *Failure) bool {
 func misread(f *Failure, options Options) string {
 	d, p := f.Difference, f.Case.Problem
 	from, to := p.Block(d.Agent)
-	updater, view := rounding.NewUpdater(p, rounding.Of(options.Single)), make([]float64, p.Dim())
+	updater, view := enclose.NewUpdater(p, enclose.Of(options.Single)), make([]float64, p.Dim())
 	for k, read := range d.Reads {
 		for time := d.Step - 1; time >= max(0, d.Step-2*probes); time-- {
 			reads := slices.Clone(d.Reads)

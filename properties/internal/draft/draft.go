@@ -5,8 +5,10 @@ package draft
 import (
 	"errors"
 	"fmt"
+	"reflect"
 	"slices"
 
+	"example.com/stalemate/properties/internal/catalog"
 	"example.com/stalemate/reference"
 )
 
@@ -59,14 +61,13 @@ func From(run reference.Run, steps int) (*Draft, error) {
 	if err := p.CheckSchedule(run.Schedule, steps); err != nil {
 		return nil, err
 	}
-	d := &Draft{Delays: Table[int](p.Agents(), p.Agents()), Steps: steps}
-	switch f := p.Objective().(type) {
-	case *reference.Quadratic:
-		d.Matrix, d.Vector = f.Q().Dense(), slices.Clone(f.R())
-	case *reference.Regression:
-		d.Loss, d.Matrix, d.Vector, d.Ridge = f.Loss(), f.A().Dense(), slices.Clone(f.B()), f.Ridge()
-	default:
-		return nil, fmt.Errorf("a %T cannot be edited", f)
+	f, known := catalog.FormulaOf(p.Objective())
+	if rebuilt, _ := f.Objective(); !known || reflect.TypeOf(rebuilt) != reflect.TypeOf(p.Objective()) {
+		return nil, fmt.Errorf("a %T cannot be edited", p.Objective())
+	}
+	d := &Draft{
+		Loss: f.Loss, Matrix: f.Matrix.Dense(), Vector: slices.Clone(f.Vector), Ridge: f.Ridge,
+		Delays: Table[int](p.Agents(), p.Agents()), Steps: steps,
 	}
 	for i := range p.Agents() {
 		from, to := p.Block(i)
@@ -103,11 +104,7 @@ func (d *Draft) Problem() (*reference.Problem, error) {
 		return nil, err
 	}
 	var spec reference.Spec
-	if d.Loss == "" {
-		spec.Objective, err = reference.NewQuadratic(matrix, d.Vector)
-	} else {
-		spec.Objective, err = reference.NewRegression(d.Loss, matrix, d.Vector, d.Ridge)
-	}
+	spec.Objective, err = catalog.Formula{Loss: d.Loss, Matrix: matrix, Vector: d.Vector, Ridge: d.Ridge}.Objective()
 	if err != nil {
 		return nil, err
 	}

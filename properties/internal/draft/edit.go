@@ -3,7 +3,7 @@ package draft
 import (
 	"slices"
 
-	"example.com/stalemate/reference"
+	"example.com/stalemate/properties/internal/catalog"
 )
 
 // Count returns 0, 1, …, n−1.
@@ -77,19 +77,8 @@ func (d *Draft) DropVariable(i, k int) {
 	index := d.Variables(i)[k]
 	d.keepVariables(slices.Delete(Count(len(d.Matrix[0])), index, index+1))
 	agent := &d.Agents[i]
-	kept := slices.Delete(Count(len(agent.Start)), k, k+1)
-	switch set := agent.Set.(type) {
-	case reference.Box:
-		agent.Set = reference.Box{Lower: Pick(set.Lower, kept), Upper: Pick(set.Upper, kept)}
-	case reference.Ball:
-		if set.Center != nil {
-			agent.Set = reference.Ball{Center: Pick(set.Center, kept), Radius: set.Radius}
-		}
-	case reference.Space, reference.Simplex:
-	default:
-		agent.Set = reference.Space{} // a set of another type may not exist in fewer dimensions
-	}
-	agent.Start = Pick(agent.Start, kept)
+	agent.Set = catalog.ShapeOf(agent.Set, len(agent.Start)).Without(k)
+	agent.Start = slices.Delete(agent.Start, k, k+1)
 	agent.Set.Project(agent.Start)
 }
 

@@ -7,6 +7,7 @@ import (
 	"context"
 	"slices"
 
+	"example.com/stalemate/properties/internal/catalog"
 	"example.com/stalemate/reference"
 )
 
@@ -36,14 +37,14 @@ func Solvers() []Fault {
 			}
 		}},
 		{"no upper bound", "applies the lower bounds of a box but not the upper ones", func(m *machine) {
+			shapes := catalog.Shapes(m.Problem)
 			m.project = func(i int, x []float64) {
-				box, isBox := m.Problem.Set(i).(reference.Box)
-				if !isBox {
+				if !shapes[i].Separable {
 					m.Problem.Set(i).Project(x)
 					return
 				}
 				for k := range x {
-					x[k] = max(x[k], box.Lower[k])
+					x[k] = max(x[k], shapes[i].Hull.Lower[k])
 				}
 			}
 		}},
@@ -119,10 +120,10 @@ func Solvers() []Fault {
 			m.rests = func(int, int) bool { return false }
 		}},
 		{"linear term ignored", "leaves r out of the gradient Qx + r", func(m *machine) {
-			if f, isQuadratic := m.Problem.Objective().(*reference.Quadratic); isQuadratic {
+			if f, known := catalog.FormulaOf(m.Problem.Objective()); known && f.Quadratic() {
 				m.gradient = func(dst, x []float64, first int) {
 					for k := range dst {
-						dst[k] = f.Q().RowDot(first+k, x)
+						dst[k] = f.Matrix.RowDot(first+k, x)
 					}
 				}
 			}

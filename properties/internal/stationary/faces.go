@@ -9,47 +9,42 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"example.com/stalemate/properties/internal/arith"
-	"example.com/stalemate/properties/internal/enclose"
-	"example.com/stalemate/reference"
+	"example.com/stalemate/properties/internal/catalog"
 )
 
-// mostFaces is the number of faces of a box in 6 dimensions.
+// mostFaces is the number of catalog.Faces of a box in 6 dimensions.
 const mostFaces = 729
 
-// A face is the affine hull of a face of X: a point, and orthonormal directions that each lie within one block.
-type face struct {
-	origin     []float64
-	directions [][]float64
-}
-
-// faces returns nil if X is not a polyhedron, or has too many faces.
-func (s *surveyor) faces() []face {
+// faces returns nil if X is not a polyhedron, or has too many faces. Each direction lies within one block.
+func (s *surveyor) faces() []catalog.Face {
 	n := s.p.Dim()
-	all := []face{{origin: make([]float64, n)}}
-	multiply := func(factor []face) {
-		var product []face
-		if len(all)*len(factor) <= mostFaces {
-			for _, a := range all {
-				for _, b := range factor {
-					product = append(product, face{floats.AddTo(make([]float64, n), a.origin, b.origin), slices.Concat(a.directions, b.directions)})
+	all := []catalog.Face{{Origin: make([]float64, n)}}
+	// multiply takes in the faces of the variables that begin at first.
+	multiply := func(first int, factor []catalog.Face) {
+		if len(all)*len(factor) > mostFaces {
+			all = nil
+		}
+		var product []catalog.Face
+		for _, a := range all {
+			for _, b := range factor {
+				f := catalog.Face{Origin: slices.Clone(a.Origin), Directions: slices.Clone(a.Directions)}
+				copy(f.Origin[first:], b.Origin)
+				for _, direction := range b.Directions {
+					f.Directions = append(f.Directions, slices.Concat(make([]float64, first), direction, make([]float64, n-first-len(direction))))
 				}
+				product = append(product, f)
 			}
 		}
 		all = product
 	}
-	for i := range s.p.Agents() {
-		from, to := s.p.Block(i)
-		switch set := s.p.Set(i).(type) {
-		case reference.Space:
-			for k := from; k < to; k++ {
-				multiply(intervalFaces(n, k, math.Inf(-1), math.Inf(1)))
+	for i, shape := range s.f.Shapes {
+		switch from, _ := s.p.Block(i); {
+		case shape.Separable:
+			for k, lower := range shape.Hull.Lower {
+				multiply(from+k, intervalFaces(lower, shape.Hull.Upper[k]))
 			}
-		case reference.Box:
-			for k := from; k < to; k++ {
-				multiply(intervalFaces(n, k, set.Lower[k-from], set.Upper[k-from]))
-			}
-		case reference.Simplex:
-			multiply(simplexFaces(n, from, to, set.Total))
+		case shape.Faces != nil:
+			multiply(from, shape.Faces())
 		default:
 			return nil
 		}
@@ -57,50 +52,15 @@ func (s *surveyor) faces() []face {
 	return all
 }
 
-func intervalFaces(n, k int, lower, upper float64) []face {
-	axis := func(length float64) []float64 {
-		v := make([]float64, n)
-		v[k] = length
-		return v
-	}
+func intervalFaces(lower, upper float64) []catalog.Face {
 	if lower == upper {
-		return []face{{origin: axis(lower)}}
+		return []catalog.Face{{Origin: []float64{lower}}}
 	}
-	faces := []face{{axis(0), [][]float64{axis(1)}}}
+	faces := []catalog.Face{{Directions: [][]float64{{1}}}}
 	for _, bound := range []float64{lower, upper} {
 		if !math.IsInf(bound, 0) {
-			faces = append(faces, face{origin: axis(bound)})
+			faces = append(faces, catalog.Face{Origin: []float64{bound}})
 		}
-	}
-	return faces
-}
-
-// simplexFaces has one face for each support, with Helmert's contrasts for directions.
-func simplexFaces(n, from, to int, total float64) []face {
-	if math.Exp2(float64(to-from)) > mostFaces {
-		return nil
-	}
-	var faces []face
-	for subset := 1; subset < 1<<(to-from); subset++ {
-		f := face{origin: make([]float64, n)}
-		var support []int
-		for k := from; k < to; k++ {
-			if subset>>(k-from)&1 == 0 {
-				continue
-			}
-			if count := float64(len(support)); count == 0 {
-				f.origin[k] = total
-			} else {
-				direction := make([]float64, n)
-				for _, earlier := range support {
-					direction[earlier] = 1 / math.Sqrt(count*(count+1))
-				}
-				direction[k] = -count * direction[support[0]]
-				f.directions = append(f.directions, direction)
-			}
-			support = append(support, k)
-		}
-		faces = append(faces, f)
 	}
 	return faces
 }
@@ -129,16 +89,16 @@ func (s *surveyor) enumerate(ctx context.Context) Survey {
 }
 
 // solveOn returns the stationary point on a face, and the least size of a curvature along it.
-func (s *surveyor) solveOn(f face) (Point, float64) {
-	if len(f.directions) == 0 {
-		return Point{X: f.origin}, math.Inf(1)
+func (s *surveyor) solveOn(f catalog.Face) (Point, float64) {
+	if len(f.Directions) == 0 {
+		return Point{X: f.Origin}, math.Inf(1)
 	}
 	n := s.p.Dim()
-	basis := mat.NewDense(len(f.directions), n, slices.Concat(f.directions...))
+	basis := mat.NewDense(len(f.Directions), n, slices.Concat(f.Directions...))
 	var reduced mat.Dense
 	reduced.Product(basis, s.least, basis.T())
 	var eigen mat.EigenSym
-	if !eigen.Factorize(mat.NewSymDense(len(f.directions), reduced.RawMatrix().Data), true) {
+	if !eigen.Factorize(mat.NewSymDense(len(f.Directions), reduced.RawMatrix().Data), true) {
 		return Point{}, 0
 	}
 	var vectors, axes mat.Dense
@@ -151,7 +111,7 @@ func (s *surveyor) solveOn(f face) (Point, float64) {
 	if modulus <= s.margin {
 		return Point{}, 0
 	}
-	x := slices.Clone(f.origin)
+	x := slices.Clone(f.Origin)
 	gradient, _ := s.gradient(x)
 	for m, curvature := range curvatures {
 		length := -floats.Dot(axes.RawRowView(m), gradient) / curvature
@@ -163,7 +123,7 @@ func (s *surveyor) solveOn(f face) (Point, float64) {
 	// The gradient that remains along the face bounds the error, whatever the solve did.
 	gradient, remaining := s.gradient(x)
 	remaining += arith.Roundoff(n*n+4) * floats.Norm(gradient, 2)
-	for _, direction := range f.directions {
+	for _, direction := range f.Directions {
 		remaining += math.Abs(floats.Dot(direction, gradient))
 	}
 	astray := s.distanceToHull(f, x)
@@ -172,22 +132,26 @@ func (s *surveyor) solveOn(f face) (Point, float64) {
 
 // gradient returns Γ^½ ∇f(x), and a bound on its error.
 func (s *surveyor) gradient(x []float64) (scaled []float64, doubt float64) {
-	for k, entry := range s.f.Gradient(arith.Vector[arith.Ball](x), 0, len(x)) {
-		scaled, doubt = append(scaled, entry.Mid*s.roots[k]), doubt+entry.Radius*s.roots[k]
+	for i := range s.p.Agents() {
+		for _, entry := range s.f.Gradient(arith.Vector[arith.Ball](x), i) {
+			root := s.roots[len(scaled)]
+			scaled, doubt = append(scaled, entry.Mid*root), doubt+entry.Radius*root
+		}
 	}
 	return scaled, doubt
 }
 
-// distanceToHull bounds how far rounding has taken x from a face. It can only
-// spoil the total of a simplex: no direction touches a variable that is at a bound.
-func (s *surveyor) distanceToHull(f face, x []float64) float64 {
+// distanceToHull bounds how far rounding has taken x from a face.
+func (s *surveyor) distanceToHull(f catalog.Face, x []float64) float64 {
+	miss := floats.SubTo(make([]float64, len(x)), x, f.Origin)
+	for _, direction := range f.Directions {
+		floats.AddScaled(miss, -floats.Dot(direction, miss), direction)
+	}
 	distance := 0.0
 	for i := range s.p.Agents() {
-		if _, isSimplex := s.p.Set(i).(reference.Simplex); isSimplex {
-			from, to := s.p.Block(i)
-			miss := math.Abs(floats.Sum(x[from:to]) - floats.Sum(f.origin[from:to]))
-			distance += (miss + enclose.Projection(s.p.Set(i), to-from, floats.Norm(x[from:to], 1))) / s.roots[from]
-		}
+		from, to := s.p.Block(i)
+		rounding := s.f.ProjectionError(i, floats.Norm(x[from:to], 1)+floats.Norm(f.Origin[from:to], 1))
+		distance += (floats.Norm(miss[from:to], 2) + float64(to-from)*rounding) / s.roots[from]
 	}
 	return distance
 }

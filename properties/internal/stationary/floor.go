@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"example.com/stalemate/properties/internal/arith"
+	"example.com/stalemate/properties/internal/catalog"
 	"example.com/stalemate/properties/internal/enclose"
 	"example.com/stalemate/reference"
 )
@@ -13,25 +14,25 @@ const largestEliminated = 64
 
 // Floor returns a lower bound on f over X, or −Inf if it knows none.
 func Floor(p *reference.Problem) float64 {
-	switch f := p.Objective().(type) {
-	case enclose.Regression:
+	switch f, known := enclose.NewObjective(p); {
+	case known && f.Quadratic():
+		return max(freeMinimum(f.Formula), floorOnBoundedSets(f))
+	case known && catalog.LossOf(f.Loss).Nonnegative:
 		return 0
-	case enclose.Quadratic:
-		return max(freeMinimum(f), floorOnBoundedSets(p, f))
 	}
 	return math.Inf(-1)
 }
 
 // freeMinimum returns the infimum over all of space, found exactly by completing
 // one square after another, and rounded down.
-func freeMinimum(f enclose.Quadratic) float64 {
-	n := len(f.R())
+func freeMinimum(f catalog.Formula) float64 {
+	n := len(f.Vector)
 	if n > largestEliminated {
 		return math.Inf(-1)
 	}
 	rows := make([][]arith.Exact, n) // [Q r]
-	for k, row := range f.Q().Dense() {
-		rows[k] = arith.Vector[arith.Exact](append(row, f.R()[k]))
+	for k, row := range f.Matrix.Dense() {
+		rows[k] = arith.Vector[arith.Exact](append(row, f.Vector[k]))
 	}
 	var minimum arith.Exact
 	for k, row := range rows {
@@ -64,23 +65,22 @@ func freeMinimum(f enclose.Quadratic) float64 {
 }
 
 // floorOnBoundedSets gives every term of f its worst sign and size.
-func floorOnBoundedSets(p *reference.Problem, f enclose.Quadratic) float64 {
+func floorOnBoundedSets(f *enclose.Objective) float64 {
 	var reach []float64
-	for i := range p.Agents() {
-		from, to := p.Block(i)
-		for k := range to - from {
-			extent := extent(p.Set(i), k)
+	for i, shape := range f.Shapes {
+		for k, lower := range shape.Hull.Lower {
+			extent := max(-lower, shape.Hull.Upper[k])
 			// A float64 projection may land just outside its set.
-			reach = append(reach, extent+enclose.Projection(p.Set(i), to-from, 4*extent))
+			reach = append(reach, extent+f.ProjectionError(i, 4*float64(len(shape.Hull.Lower))*extent))
 		}
 	}
 	depth := 0.0
-	for e := range f.Q().Entries() {
+	for e := range f.Matrix.Entries() {
 		if e.Row != e.Column || e.Value < 0 {
 			depth += math.Abs(e.Value) * reach[e.Row] * reach[e.Column] / 2
 		}
 	}
-	for k, r := range f.R() {
+	for k, r := range f.Vector {
 		if r != 0 {
 			depth += math.Abs(r) * reach[k]
 		}
@@ -88,21 +88,5 @@ func floorOnBoundedSets(p *reference.Problem, f enclose.Quadratic) float64 {
 	if math.IsNaN(depth) {
 		return math.Inf(-1)
 	}
-	return -depth * (1 + arith.Roundoff(f.Q().Nonzeros()+len(reach)+6))
-}
-
-// extent bounds |x_k| on a set.
-func extent(set reference.Set, k int) float64 {
-	switch set := set.(type) {
-	case reference.Box:
-		return max(math.Abs(set.Lower[k]), math.Abs(set.Upper[k]))
-	case reference.Ball:
-		if set.Center == nil {
-			return set.Radius
-		}
-		return math.Abs(set.Center[k]) + set.Radius
-	case reference.Simplex:
-		return set.Total
-	}
-	return math.Inf(1)
+	return -depth * (1 + arith.Roundoff(f.Matrix.Nonzeros()+len(reach)+6))
 }

@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"example.com/stalemate/properties/internal/arith"
+	"example.com/stalemate/properties/internal/catalog"
 	"example.com/stalemate/properties/internal/enclose"
 	"example.com/stalemate/reference"
 )
@@ -78,25 +79,24 @@ func NewSurvey(ctx context.Context, p *reference.Problem, f *enclose.Objective, 
 func (s *surveyor) measureCurvature() {
 	n, terms := s.p.Dim(), 0
 	s.least = mat.NewSymDense(n, nil)
-	switch f := s.p.Objective().(type) {
-	case enclose.Quadratic:
-		for e := range f.Q().Entries() {
+	if f := s.f; f.Quadratic() {
+		for e := range f.Matrix.Entries() {
 			s.least.SetSym(e.Row, e.Column, s.roots[e.Row]*e.Value*s.roots[e.Column])
 		}
 		s.greatest = mat.Norm(s.least, 2)
-	case enclose.Regression:
-		leastCurvature := map[reference.Loss]float64{reference.LeastSquares: 1, reference.Logistic: 0, reference.Cauchy: -0.125}[f.Loss()]
-		for _, row := range f.A().Dense() {
+	} else {
+		loss := catalog.LossOf(f.Loss)
+		for _, row := range f.Matrix.Dense() {
 			for k := range row {
 				row[k] *= s.roots[k]
-				s.greatest += row[k] * row[k]
+				s.greatest += max(-loss.LeastCurvature, loss.GreatestCurvature) * row[k] * row[k]
 			}
-			s.least.SymRankOne(s.least, leastCurvature, mat.NewVecDense(n, row))
+			s.least.SymRankOne(s.least, loss.LeastCurvature, mat.NewVecDense(n, row))
 			terms++
 		}
 		for k, root := range s.roots {
-			s.least.SetSym(k, k, s.least.At(k, k)+f.Ridge()*root*root)
-			s.greatest += f.Ridge() * root * root
+			s.least.SetSym(k, k, s.least.At(k, k)+f.Ridge*root*root)
+			s.greatest += f.Ridge * root * root
 		}
 	}
 	// The symmetric QR algorithm is backward stable, with a modest polynomial in n for its constant.
@@ -110,8 +110,8 @@ func (s *surveyor) step(x []float64, share float64) (next []float64, moved, doub
 	at := arith.Vector[arith.Ball](x)
 	for i, stepsize := range s.stepsizes {
 		from, to := s.p.Block(i)
-		target := arith.Along(at[from:to], arith.Ball{Mid: -share * stepsize}, s.f.Gradient(at, from, to))
-		for k, entry := range enclose.Project(s.p.Set(i), target) {
+		target := arith.Along(at[from:to], arith.Ball{Mid: -share * stepsize}, s.f.Gradient(at, i))
+		for k, entry := range s.f.Project(i, target) {
 			next = append(next, entry.Mid)
 			moved = math.Hypot(moved, (entry.Mid-x[from+k])/s.roots[from+k])
 			doubt = math.Hypot(doubt, entry.Radius/s.roots[from+k])

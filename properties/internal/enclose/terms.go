@@ -1,10 +1,11 @@
-package rounding
+package enclose
 
 import (
 	"math"
 
 	"gonum.org/v1/gonum/floats"
 
+	"example.com/stalemate/properties/internal/catalog"
 	"example.com/stalemate/reference"
 )
 
@@ -20,14 +21,25 @@ type terms interface {
 }
 
 func termsOf(p *reference.Problem) terms {
-	switch f := p.Objective().(type) {
-	case *reference.Quadratic:
-		return quadraticTerms{p, f}
-	case *reference.Regression:
-		return &regressionTerms{p, f, f.A().Transpose(), make([]float64, len(f.B())), make([]int, len(f.B())), 0}
-	default:
+	switch f, known := catalog.FormulaOf(p.Objective()); {
+	case !known:
 		return opaqueTerms{p}
+	case f.Quadratic():
+		return quadraticTerms{p, f}
+	default:
+		samples := len(f.Vector)
+		return &regressionTerms{p, f, catalog.LossOf(f.Loss).Growth, f.Matrix.Transpose(), make([]float64, samples), make([]int, samples), 0}
 	}
+}
+
+// gradientSizes measures the terms of every partial derivative.
+func gradientSizes(p *reference.Problem, t terms, x []float64) []float64 {
+	sizes := make([]float64, len(x))
+	for i := range p.Agents() {
+		from, to := p.Block(i)
+		t.gradient(sizes[from:to], x, i)
+	}
+	return sizes
 }
 
 func absoluteDot(m *reference.Matrix, row int, x []float64) float64 {
@@ -41,11 +53,11 @@ func absoluteDot(m *reference.Matrix, row int, x []float64) float64 {
 
 type quadraticTerms struct {
 	p *reference.Problem
-	f *reference.Quadratic
+	f catalog.Formula
 }
 
 func (t quadraticTerms) row(k int, x []float64) float64 {
-	return absoluteDot(t.f.Q(), k, x) + math.Abs(t.f.R()[k])
+	return absoluteDot(t.f.Matrix, k, x) + math.Abs(t.f.Vector[k])
 }
 
 func (t quadraticTerms) gradient(dst, x []float64, agent int) {
@@ -56,7 +68,7 @@ func (t quadraticTerms) gradient(dst, x []float64, agent int) {
 }
 
 func (t quadraticTerms) additions(k int) int {
-	columns, _ := t.f.Q().Row(k)
+	columns, _ := t.f.Matrix.Row(k)
 	return len(columns) + 1
 }
 
@@ -67,11 +79,11 @@ func (t quadraticTerms) value(x []float64) (size float64, additions int) {
 	return size, 2 * len(x)
 }
 
-// Every loss has a curvature of at most 1, and a slope of at most |a'x| + |b|.
-// So that sum measures a sample's slope and also the error passed on to it.
+// Times the loss's growth, |a'x| + |b| measures a sample's slope and also the error passed on to it.
 type regressionTerms struct {
 	p        *reference.Problem
-	f        *reference.Regression
+	f        catalog.Formula
+	growth   float64
 	byColumn *reference.Matrix
 
 	// A sample is measured once for a whole block: sizes[s] is current if seen[s] is call.
@@ -81,7 +93,7 @@ type regressionTerms struct {
 }
 
 func (t *regressionTerms) sample(s int, x []float64) float64 {
-	return absoluteDot(t.f.A(), s, x) + math.Abs(t.f.B()[s])
+	return absoluteDot(t.f.Matrix, s, x) + math.Abs(t.f.Vector[s])
 }
 
 func (t *regressionTerms) gradient(dst, x []float64, agent int) {
@@ -94,7 +106,7 @@ func (t *regressionTerms) gradient(dst, x []float64, agent int) {
 				t.sizes[s], t.seen[s] = t.sample(s, x), t.call
 			}
 		}
-		dst[k] = absoluteDot(t.byColumn, from+k, t.sizes) + t.f.Ridge()*math.Abs(x[from+k])
+		dst[k] = t.growth*absoluteDot(t.byColumn, from+k, t.sizes) + t.f.Ridge*math.Abs(x[from+k])
 	}
 }
 
@@ -104,11 +116,11 @@ func (t *regressionTerms) additions(k int) int {
 }
 
 func (t *regressionTerms) value(x []float64) (size float64, additions int) {
-	for s := range t.f.B() {
+	for s := range t.f.Vector {
 		sample := t.sample(s, x)
-		size += sample * sample
+		size += t.growth * sample * sample
 	}
-	return size + t.f.Ridge()*floats.Dot(x, x), len(t.f.B()) + 2*len(x) + lossRoundings
+	return size + t.f.Ridge*floats.Dot(x, x), len(t.f.Vector) + 2*len(x) + lossRoundings
 }
 
 // opaqueTerms takes a user-defined objective to be computed as accurately as a
@@ -137,13 +149,8 @@ func (t opaqueTerms) gradient(dst, x []float64, agent int) {
 func (t opaqueTerms) additions(int) int { return t.p.Dim() + lossRoundings }
 
 func (t opaqueTerms) value(x []float64) (size float64, additions int) {
-	sizes := make([]float64, len(x))
-	for i := range t.p.Agents() {
-		from, to := t.p.Block(i)
-		t.gradient(sizes[from:to], x, i)
-	}
-	for k, value := range x {
-		size += math.Abs(value) * sizes[k]
+	for k, gradient := range gradientSizes(t.p, t, x) {
+		size += math.Abs(x[k]) * gradient
 	}
 	return size + math.Abs(t.p.Objective().Value(x)), 2*len(x) + lossRoundings
 }

@@ -1,12 +1,15 @@
-// Package rounding computes one update of Algorithm 1, with a bound on how far
-// another correct solver, in single or double precision, can be from it.
-package rounding
+// Package enclose bounds rounding errors: of one update of Algorithm 1, and of f,
+// its gradient and projections. The bounds hold for any order of summation, fused
+// or not, so they also cover other people's solvers.
+package enclose
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
+	"example.com/stalemate/properties/internal/catalog"
 	"example.com/stalemate/reference"
 )
 
@@ -56,6 +59,8 @@ type Update struct {
 	Value     []float64 // Π_i[x_i − γ_i ∇_i f]
 	Tolerance []float64 // of each variable of Value
 	Gradient  []float64
+	Doubt     []float64 // of each entry of Gradient
+	Outside   float64   // how far from X_i a solver's projection may land
 	// Overflows says that a correct solver may have left the range of its format.
 	Overflows bool
 }
@@ -72,6 +77,8 @@ func (u *Update) Differs(seen []float64) int {
 
 // An Updater computes updates for one problem, on one goroutine.
 type Updater struct {
+	Shapes []catalog.Shape // of the agents' sets
+
 	problem *reference.Problem
 	format  Format
 	update  Update
@@ -86,16 +93,11 @@ type Updater struct {
 func NewUpdater(p *reference.Problem, format Format) *Updater {
 	n := p.Dim()
 	u := &Updater{
-		problem: p, format: format, terms: termsOf(p),
-		update:   Update{Value: make([]float64, n), Tolerance: make([]float64, n), Gradient: make([]float64, n)},
+		Shapes: catalog.Shapes(p), problem: p, format: format, terms: termsOf(p),
+		update:   Update{Value: make([]float64, n), Tolerance: make([]float64, n), Gradient: make([]float64, n), Doubt: make([]float64, n)},
 		relative: make([]float64, n), underflow: make([]float64, n),
 	}
-	ones, weights := make([]float64, n), make([]float64, n)
-	floats.AddConst(1, ones)
-	for i := range p.Agents() {
-		from, to := p.Block(i)
-		u.terms.gradient(weights[from:to], ones, i)
-	}
+	weights := gradientSizes(p, u.terms, slices.Repeat([]float64{1}, n))
 	for k := range n {
 		roundings := u.terms.additions(k) + termRoundings
 		u.relative[k] = format.apart(roundings)
@@ -110,43 +112,47 @@ func NewUpdater(p *reference.Problem, format Format) *Updater {
 func (u *Updater) Step(agent int, stepsize float64, view []float64) *Update {
 	from, to := u.problem.Block(agent)
 	out := &u.update
-	out.Value, out.Tolerance, out.Gradient = out.Value[:to-from], out.Tolerance[:to-from], out.Gradient[:to-from]
+	out.Value, out.Tolerance = out.Value[:to-from], out.Tolerance[:to-from]
+	out.Gradient, out.Doubt = out.Gradient[:to-from], out.Doubt[:to-from]
 	u.problem.Objective().Gradient(out.Gradient, view, from)
-	u.terms.gradient(out.Tolerance, view, agent)
+	u.terms.gradient(out.Doubt, view, agent)
 	out.Overflows = false
 	for k, own := range view[from:to] {
-		size := math.Abs(own) + stepsize*out.Tolerance[k]
-		out.Overflows = out.Overflows || !(max(size, out.Tolerance[k]) < u.format.largest/2)
+		terms, relative, underflow := out.Doubt[k], u.relative[from+k], u.underflow[from+k]*u.format.smallest
+		size := math.Abs(own) + stepsize*terms
+		out.Overflows = out.Overflows || !(max(size, terms) < u.format.largest/2)
 		out.Value[k] = own - float64(stepsize*out.Gradient[k])
-		out.Tolerance[k] = u.relative[from+k]*size + u.underflow[from+k]*(1+stepsize)*u.format.smallest
+		out.Doubt[k], out.Tolerance[k] = relative*terms+underflow, relative*size+(1+stepsize)*underflow
 	}
 	if !out.Overflows {
-		u.project(u.problem.Set(agent))
+		out.Outside = u.project(agent, out.Value, out.Tolerance)
 	}
 	return out
 }
 
-func (u *Updater) project(set reference.Set) {
-	out, extent := &u.update, 0.0
-	switch set := set.(type) {
-	case reference.Space:
-		return
-	case reference.Box:
-		set.Project(out.Value)
-		for k, value := range out.Value {
-			out.Tolerance[k] += u.format.Stored(value)
+// project replaces y by Π[y], and its doubts by those of the result. It returns how far from the set that may be.
+func (u *Updater) project(agent int, y, doubts []float64) (outside float64) {
+	size := floats.Norm(y, 1)
+	if u.problem.Set(agent).Project(y); u.Shapes[agent].Separable {
+		for k, value := range y {
+			doubts[k] += u.format.Stored(value) // a solver stores its bounds too
 		}
-		return
-	case reference.Ball:
-		extent = floats.Norm(set.Center, 1)
+		return 0
 	}
-	extent += floats.Norm(out.Value, 1)
-	set.Project(out.Value)
-	extent += floats.Norm(out.Value, 1)
-	tolerance := floats.Norm(out.Tolerance, 2) + u.format.apart(len(out.Value)+projectionRoundings)*extent
-	for k := range out.Tolerance {
-		out.Tolerance[k] = tolerance
+	rounding, carried := u.ProjectionError(agent, size+floats.Norm(y, 1)), floats.Norm(doubts, 2)
+	for k := range doubts {
+		doubts[k] = carried + rounding
 	}
+	return math.Sqrt(float64(len(y))) * rounding
+}
+
+// ProjectionError bounds the error in each entry of Π[y] for agent's set, where size ≥ ‖y‖₁ + ‖Π[y]‖₁.
+func (u *Updater) ProjectionError(agent int, size float64) float64 {
+	shape := &u.Shapes[agent]
+	if shape.Separable {
+		return 0
+	}
+	return u.format.apart(len(shape.Hull.Lower)+projectionRoundings) * (size + shape.Shift)
 }
 
 // Value returns f(x) in float64, and a bound on its error.

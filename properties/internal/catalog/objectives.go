@@ -1,0 +1,100 @@
+// Package catalog is the one place under properties that tells the objectives,
+// losses and sets of package reference apart. A user's own type gets the little
+// that holds for all, and one that package reference has gained since is a panic.
+package catalog
+
+import (
+	"fmt"
+	"reflect"
+	"strings"
+
+	"example.com/stalemate/reference"
+)
+
+// requireUsersOwn stands in the default case of every switch.
+func requireUsersOwn(value any) {
+	t := reflect.TypeOf(value)
+	if t.Kind() == reflect.Pointer {
+		t = t.Elem()
+	}
+	if t.PkgPath() == reflect.TypeFor[reference.Space]().PkgPath() {
+		panic(fmt.Sprintf("package catalog does not know %T yet", value))
+	}
+}
+
+// A Loss is what the checks need to know of φ(u, b).
+type Loss struct {
+	reference.LossFacts
+	// With m = |u| + |b|, Growth bounds |φ|/m², |φ'|/m and |φ''|.
+	Growth float64
+	// Third bounds the size of the third derivative.
+	Third float64
+}
+
+// LossOf describes a loss of package reference.
+func LossOf(loss reference.Loss) Loss {
+	switch loss {
+	case reference.LeastSquares:
+		return Loss{loss.Facts(), 1, 0}
+	case reference.Logistic:
+		return Loss{loss.Facts(), 1, 0.1}
+	case reference.Cauchy:
+		return Loss{loss.Facts(), 1, 1.5}
+	}
+	panic(fmt.Sprintf("package catalog does not know the loss %q yet", loss))
+}
+
+// A Formula is the data of an objective.
+type Formula struct {
+	// Loss is empty for a quadratic. Matrix and Vector are then Q and r, and otherwise A and b.
+	Loss   reference.Loss
+	Matrix *reference.Matrix
+	Vector []float64
+	Ridge  float64
+}
+
+// FormulaOf also reads a type that embeds an objective, as one with a planted fault does.
+func FormulaOf(objective reference.Objective) (formula Formula, known bool) {
+	switch f := objective.(type) {
+	case interface {
+		Q() *reference.Matrix
+		R() []float64
+	}:
+		return Formula{Matrix: f.Q(), Vector: f.R()}, true
+	case interface {
+		Loss() reference.Loss
+		A() *reference.Matrix
+		B() []float64
+		Ridge() float64
+	}:
+		return Formula{f.Loss(), f.A(), f.B(), f.Ridge()}, true
+	}
+	requireUsersOwn(objective)
+	return Formula{}, false
+}
+
+// Quadratic reports whether f is given by Q and r.
+func (f Formula) Quadratic() bool { return f.Loss == "" }
+
+// Affine reports whether the gradient is an affine function of x.
+func (f Formula) Affine() bool { return f.Quadratic() || LossOf(f.Loss).Third == 0 }
+
+// Objective builds f.
+func (f Formula) Objective() (reference.Objective, error) {
+	if f.Quadratic() {
+		return reference.NewQuadratic(f.Matrix, f.Vector)
+	}
+	return reference.NewRegression(f.Loss, f.Matrix, f.Vector, f.Ridge)
+}
+
+func (f Formula) String() string {
+	var rows []string
+	for _, row := range f.Matrix.Dense() {
+		rows = append(rows, strings.Trim(fmt.Sprint(row), "[]"))
+	}
+	matrix := strings.Join(rows, "; ")
+	if f.Quadratic() {
+		return fmt.Sprintf("f(x) = ½x'Qx + r'x, Q = [%s], r = %v", matrix, f.Vector)
+	}
+	return fmt.Sprintf("f(x) = Σ_k φ(a_k'x, b_k) + ½λ‖x‖², φ = %s, A = [%s], b = %v, λ = %v", f.Loss, matrix, f.Vector, f.Ridge)
+}
