@@ -6,6 +6,7 @@ import (
 	"pgregory.net/rapid"
 
 	"example.com/stalemate/properties"
+	"example.com/stalemate/properties/internal/draw"
 	"example.com/stalemate/reference"
 )
 
@@ -24,11 +25,12 @@ type Options struct {
 	Rule func(*reference.Problem) []float64
 }
 
-func (o Options) maxAgents() int {
+func (o Options) limits() draw.Limits {
+	limits := draw.Limits{Agents: o.MaxAgents, Delay: 6, Basic: o.Basic}
 	if o.MaxAgents < 1 {
-		return 12
+		limits.Agents = 12
 	}
-	return o.MaxAgents
+	return limits
 }
 
 // bounds returns a new slice.
@@ -47,8 +49,8 @@ const longestDrawn = 48
 func Cases(options Options) *rapid.Generator[properties.Case] {
 	problems := Problems(options)
 	return rapid.Custom(func(t *rapid.T) properties.Case {
-		if oneIn(t, 4) {
-			return tightCase(t, options)
+		if source(t).OneIn(4) {
+			return properties.Case{Run: draw.Tight(source(t), options.limits(), options.bounds), Steps: longestDrawn}
 		}
 		p := problems.Draw(t, "problem")
 		return properties.Case{
@@ -58,7 +60,7 @@ func Cases(options Options) *rapid.Generator[properties.Case] {
 				Start:     p.Start(),
 				Schedule:  Schedules(p).Draw(t, "schedule"),
 			},
-			Steps: between(t, 8, longestDrawn),
+			Steps: source(t)(8, longestDrawn),
 		}
 	})
 }
@@ -67,17 +69,17 @@ func Cases(options Options) *rapid.Generator[properties.Case] {
 func Stepsizes(p *reference.Problem, options Options) *rapid.Generator[[]float64] {
 	return rapid.Custom(func(t *rapid.T) []float64 {
 		stepsizes := options.bounds(p)
-		past := options.PastBound && oneIn(t, 3)
+		past := options.PastBound && source(t).OneIn(3)
 		share := func() float64 {
 			switch {
 			case past:
-				return oneOf(t, 1, 1.1, 1.5, 2, 3, 10)
-			case oneIn(t, 3):
-				return float64(between(t, 1, 99)) / 100
+				return draw.OneOf(source(t), 1, 1.1, 1.5, 2, 3, 10)
+			case source(t).OneIn(3):
+				return float64(source(t)(1, 99)) / 100
 			}
-			return oneOf(t, 0.5, 0.95, 0.99, 0.999, 1-0x1p-30, 0.1, 1e-3, 1e-8)
+			return draw.OneOf(source(t), 0.5, 0.95, 0.99, 0.999, 1-0x1p-30, 0.1, 1e-3, 1e-8)
 		}
-		shared, uneven := share(), oneIn(t, 3)
+		shared, uneven := share(), source(t).OneIn(3)
 		for i := range stepsizes {
 			if uneven {
 				shared = share()
@@ -88,10 +90,22 @@ func Stepsizes(p *reference.Problem, options Options) *rapid.Generator[[]float64
 	})
 }
 
-// Numbers are drawn as integers and scaled, because rapid's floats crowd round zero.
-func between(t *rapid.T, low, high int) int { return rapid.IntRange(low, high).Draw(t, "") }
+// Problems draws problems with a start: uneven blocks, dense and sparse coupling,
+// every objective and set of package reference, convex, singular and indefinite,
+// well and badly scaled, with one-way delays, stragglers and gaps.
+func Problems(options Options) *rapid.Generator[*reference.Problem] {
+	return rapid.Custom(func(t *rapid.T) *reference.Problem { return draw.Problem(source(t), options.limits()) })
+}
 
-func oneOf[T any](t *rapid.T, options ...T) T { return rapid.SampledFrom(options).Draw(t, "") }
+// Schedules draws 1 to 16 rows. Links are read at the greatest age, at any age,
+// at the two extremes, in a sawtooth or fresh: all alike, or each in its own way.
+// Agents rest at random, for as long as they may, or never.
+func Schedules(p *reference.Problem) *rapid.Generator[*reference.Recorded] {
+	return rapid.Custom(func(t *rapid.T) *reference.Recorded {
+		return draw.Schedule(source(t), p, draw.OneOf(source(t), 4, 1, 2, 3, 7, 9, 12, 16))
+	})
+}
 
-// oneIn is true about one time in n, and shrinks to false.
-func oneIn(t *rapid.T, n int) bool { return between(t, 1, n) == n }
+func source(t *rapid.T) draw.Source {
+	return func(low, high int) int { return rapid.IntRange(low, high).Draw(t, "") }
+}

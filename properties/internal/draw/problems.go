@@ -1,10 +1,9 @@
-package generate
+package draw
 
 import (
 	"math"
 
 	"gonum.org/v1/gonum/floats"
-	"pgregory.net/rapid"
 
 	"example.com/stalemate/properties/internal/draft"
 	"example.com/stalemate/reference"
@@ -14,64 +13,48 @@ import (
 type family int
 
 const (
-	definite     family = iota // Q = B'B + I
-	aligned                    // Q = B'B with B ≥ 0: every stale read errs the same way
-	singular                   // Q = B'B with fewer terms than variables
-	indefinite                 // Q = B'SB for signs S, on bounded sets
-	leastSquares               // A = B, as in the rest
-	logistic
-	cauchy
+	definite   family = iota // Q = B'B + I
+	aligned                  // Q = B'B with B ≥ 0: every stale read errs the same way
+	singular                 // Q = B'B with fewer terms than variables
+	indefinite               // Q = B'SB for signs S, on bounded sets
+	regression               // A = B, with any loss
 )
-
-var losses = map[family]reference.Loss{leastSquares: reference.LeastSquares, logistic: reference.Logistic, cauchy: reference.Cauchy}
 
 // A builder fills in a draft. Its matrices are small integers times powers of
 // two, so that a singular Q is exactly singular, with r exactly in its range.
 type builder struct {
-	*rapid.T
+	Source
+	limits Limits
 	draft.Draft
-	basic  bool
 	family family
 	units  []float64 // the natural length of each agent's variables
 }
 
-// Problems draws problems with a start: uneven blocks, dense and sparse coupling,
-// every objective and set of package reference, convex, singular and indefinite,
-// well and badly scaled, with one-way delays, stragglers and gaps.
-func Problems(options Options) *rapid.Generator[*reference.Problem] {
-	return rapid.Custom(func(t *rapid.T) *reference.Problem {
-		b := &builder{T: t, basic: options.Basic}
-		if b.family = oneOf(t, definite, aligned, indefinite, singular); !b.basic && oneIn(t, 3) {
-			b.family = oneOf(t, leastSquares, logistic, cauchy)
-		}
-		b.drawAgents(options.maxAgents())
-		b.drawObjective()
-		b.drawSets()
-		b.drawDelays(oneOf(t, "uniform", "mixed", "one way", "straggler", "none"))
-		b.drawGaps()
-		return b.build()
-	})
-}
-
-func (b *builder) build() *reference.Problem {
-	p, err := b.Problem()
-	if err != nil {
-		b.Fatalf("the generated problem is malformed: %v", err)
+// Problem draws a problem with a start, which meets Assumptions 1 to 3.
+func Problem(s Source, limits Limits) *reference.Problem {
+	b := &builder{Source: s, limits: limits}
+	if b.family = OneOf(s, definite, aligned, indefinite, singular); !limits.Basic && s.OneIn(3) {
+		b.family, b.Loss = regression, OneOf(s, reference.Losses()...)
 	}
-	return p
+	b.drawAgents(limits.Agents)
+	b.drawObjective()
+	b.drawSets()
+	b.drawDelays(OneOf(s, "uniform", "mixed", "one way", "straggler", "none"))
+	b.drawGaps()
+	return must(b.Problem())
 }
 
 func (b *builder) drawAgents(most int) {
 	// The greater of two draws makes up for rapid's liking for the least.
-	b.Agents = make([]draft.Agent, max(between(b.T, 1, most), between(b.T, 1, min(most, 3))))
-	uneven, badlyScaled := !b.basic && oneIn(b.T, 2), oneIn(b.T, 5)
+	b.Agents = make([]draft.Agent, max(b.Source(1, most), b.Source(1, min(most, 3))))
+	uneven, badlyScaled := !b.limits.Basic && b.OneIn(2), !b.limits.EvenScale && b.OneIn(5)
 	for i := range b.Agents {
 		size, unit := 1, 1.0
 		if uneven {
-			size = between(b.T, 1, 3)
+			size = b.Source(1, 3)
 		}
 		if badlyScaled {
-			unit = math.Ldexp(1, 2*between(b.T, -5, 5))
+			unit = math.Ldexp(1, 2*b.Source(-5, 5))
 		}
 		b.Agents[i].Start, b.units = make([]float64, size), append(b.units, unit)
 	}
@@ -83,9 +66,9 @@ func (b *builder) drawTerms() [][]float64 {
 	everyone := draft.Count(agents)
 	n := len(b.Variables(everyone...))
 	var groups [][]int
-	switch shape := oneOf(b.T, "dense", "chain", "star", "scattered"); shape {
+	switch shape := OneOf(b.Source, "dense", "chain", "star", "scattered"); shape {
 	case "dense":
-		for range between(b.T, 1, n+1) {
+		for range b.Source(1, n+1) {
 			groups = append(groups, everyone)
 		}
 	default:
@@ -95,7 +78,7 @@ func (b *builder) drawTerms() [][]float64 {
 			case "star":
 				other = 0
 			case "scattered":
-				other = between(b.T, 0, agents-1)
+				other = b.Source(0, agents-1)
 			}
 			for range b.Agents[i].Start {
 				groups = append(groups, []int{i, other})
@@ -109,9 +92,9 @@ func (b *builder) drawTerms() [][]float64 {
 	for row, group := range groups {
 		for _, i := range group {
 			for _, k := range b.Variables(i) {
-				entry := oneOf(b.T, 1.0, -1, 2, -2, 3, -3, 0)
+				entry := OneOf(b.Source, 1.0, -1, 2, -2, 3, -3, 0)
 				if b.family == aligned {
-					entry = oneOf(b.T, 2.0, 3, 1)
+					entry = OneOf(b.Source, 2.0, 3, 1)
 				}
 				terms[row][k] = entry / b.units[i]
 			}
@@ -124,22 +107,22 @@ func (b *builder) drawObjective() {
 	terms := b.drawTerms()
 	targets := make([]float64, len(terms))
 	for k := range targets {
-		if targets[k] = float64(between(b.T, -8, 8)) / 2; b.family == logistic {
-			targets[k] = oneOf(b.T, 1.0, -1)
+		if targets[k] = float64(b.Source(-8, 8)) / 2; b.Loss.Facts().Labels {
+			targets[k] = OneOf(b.Source, 1.0, -1)
 		}
 	}
-	if loss, isRegression := losses[b.family]; isRegression {
-		b.Loss, b.Matrix, b.Vector, b.Ridge = loss, terms, targets, oneOf(b.T, 0, 0.25, 1, 3)
+	if b.family == regression {
+		b.Matrix, b.Vector, b.Ridge = terms, targets, OneOf(b.Source, 0, 0.25, 1, 3)
 		return
 	}
 	n, weight := len(terms[0]), 1.0
-	if oneIn(b.T, 5) {
-		weight = math.Ldexp(1, 5*between(b.T, -6, 6))
+	if !b.limits.EvenScale && b.OneIn(5) {
+		weight = math.Ldexp(1, 5*b.Source(-6, 6))
 	}
 	b.Matrix, b.Vector = draft.Table[float64](n, n), make([]float64, n)
 	for row, term := range terms {
 		sign := 1.0
-		if b.family == indefinite && (row == 0 || oneIn(b.T, 3)) {
+		if b.family == indefinite && (row == 0 || b.OneIn(3)) {
 			sign = -1
 		}
 		floats.AddScaled(b.Vector, weight*targets[row], term)
@@ -150,7 +133,7 @@ func (b *builder) drawObjective() {
 	for i, unit := range b.units {
 		for _, k := range b.Variables(i) {
 			if b.family == definite || b.family == indefinite {
-				b.Matrix[k][k] += weight * oneOf(b.T, 1.5, 4.5, 0.25) / (unit * unit)
+				b.Matrix[k][k] += weight * OneOf(b.Source, 1.5, 4.5, 0.25) / (unit * unit)
 			}
 		}
 	}
@@ -159,11 +142,11 @@ func (b *builder) drawObjective() {
 // drawSets draws each agent's set, and its start within it.
 func (b *builder) drawSets() {
 	bounded := b.family == indefinite
-	constrained, reach := bounded || oneIn(b.T, 2), oneOf(b.T, 1.0, 10)
+	constrained, reach := bounded || b.OneIn(2), OneOf(b.Source, 1.0, 10)
 	for i := range b.Agents {
 		agent := &b.Agents[i]
 		for k := range agent.Start {
-			if agent.Start[k] = float64(between(b.T, -30, 30)*3+1) / 30; b.family == aligned {
+			if agent.Start[k] = float64(b.Source(-30, 30)*3+1) / 30; b.family == aligned {
 				agent.Start[k] = math.Abs(agent.Start[k])
 			}
 		}
@@ -176,15 +159,15 @@ func (b *builder) drawSets() {
 }
 
 func (b *builder) drawSet(dim int, unit float64, bounded bool) reference.Set {
-	length := func(low, high int) float64 { return float64(between(b.T, low, high)) / 2 * unit }
+	length := func(low, high int) float64 { return float64(b.Source(low, high)) / 2 * unit }
 	kind := "box"
-	if !b.basic {
-		kind = oneOf(b.T, "box", "ball", "simplex", "open box", "space")
+	if !b.limits.Basic {
+		kind = OneOf(b.Source, "box", "ball", "simplex", "open box", "space")
 	}
 	switch {
 	case kind == "ball":
 		ball := reference.Ball{Radius: length(1, 8)}
-		if oneIn(b.T, 2) {
+		if b.OneIn(2) {
 			for range dim {
 				ball.Center = append(ball.Center, length(-4, 4))
 			}
@@ -199,11 +182,11 @@ func (b *builder) drawSet(dim int, unit float64, bounded bool) reference.Set {
 	for range dim {
 		lower := -length(-1, 8)
 		upper := lower + length(1, 16)
-		if oneIn(b.T, 16) {
+		if b.OneIn(16) {
 			upper = lower
 		}
 		if kind == "open box" && !bounded {
-			if oneIn(b.T, 2) {
+			if b.OneIn(2) {
 				lower = math.Inf(-1)
 			} else {
 				upper = math.Inf(1)
@@ -216,7 +199,7 @@ func (b *builder) drawSet(dim int, unit float64, bounded bool) reference.Set {
 
 func (b *builder) drawDelays(kind string) {
 	agents := len(b.Agents)
-	longest, straggler := between(b.T, 1, 6), between(b.T, 0, agents-1)
+	longest, straggler := b.Source(1, b.limits.Delay), b.Source(0, agents-1)
 	b.Delays = draft.Table[int](agents, agents)
 	for i := range agents {
 		for j := range i {
@@ -224,22 +207,22 @@ func (b *builder) drawDelays(kind string) {
 			case kind == "uniform":
 				b.Delays[i][j], b.Delays[j][i] = longest, longest
 			case kind == "mixed":
-				b.Delays[i][j], b.Delays[j][i] = between(b.T, 0, longest), between(b.T, 0, longest)
-			case kind == "one way" && oneIn(b.T, 2), kind == "straggler" && j == straggler:
+				b.Delays[i][j], b.Delays[j][i] = b.Source(0, longest), b.Source(0, longest)
+			case kind == "one way" && b.OneIn(2), kind == "straggler" && j == straggler:
 				b.Delays[i][j] = 2 * longest
 			case kind == "one way", kind == "straggler" && i == straggler:
 				b.Delays[j][i] = 2 * longest
 			case kind == "straggler":
-				b.Delays[i][j], b.Delays[j][i] = between(b.T, 0, 1), between(b.T, 0, 1)
+				b.Delays[i][j], b.Delays[j][i] = b.Source(0, 1), b.Source(0, 1)
 			}
 		}
 	}
 }
 
 func (b *builder) drawGaps() {
-	if oneIn(b.T, 2) {
+	if b.OneIn(2) {
 		for i := range b.Agents {
-			b.Agents[i].Gap = oneOf(b.T, 1, 0, 2, 3, 7)
+			b.Agents[i].Gap = OneOf(b.Source, 1, 0, 2, 3, 7)
 		}
 	}
 }
