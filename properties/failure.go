@@ -100,16 +100,11 @@ func (c Case) repeatable() (*reference.Recorded, error) {
 	if recorded, is := c.Schedule.(*reference.Recorded); is && c.Problem.CheckRepeated(recorded) == nil {
 		return recorded, nil
 	}
-	recorded, err := reference.Record(c.Problem, c.Schedule, c.Steps)
+	recorded, err := reference.Record(c.Problem, c.Schedule, max(c.Steps, 1))
 	if err != nil {
 		return nil, err
 	}
-	// A step at which nobody rests keeps the rests at the two ends apart.
-	recorded.Order, recorded.Ages = reference.AnyOrder, append(recorded.Ages, make([]int, len(recorded.Links)))
-	if recorded.Idle != nil {
-		recorded.Idle = append(recorded.Idle, []int{})
-	}
-	return recorded, nil
+	return draft.Repeatable(c.Problem, recorded)
 }
 
 // writeWhole leaves either the whole file or none.

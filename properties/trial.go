@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"example.com/stalemate/properties/internal/arith"
+	"example.com/stalemate/properties/internal/draft"
 	"example.com/stalemate/properties/internal/enclose"
 	"example.com/stalemate/reference"
 )
@@ -99,28 +100,15 @@ func follow(ctx context.Context, s Subject, c Case) (*path, error) {
 }
 
 // plan returns a path without iterates, and its run as a [Solver] gets it.
-func (tr *trial) plan(steps int) (*path, reference.Run, error) {
-	recorded, isRecorded := tr.Schedule.(*reference.Recorded)
-	if !isRecorded {
-		var err error
-		if recorded, err = reference.Record(tr.Problem, tr.Schedule, max(steps, 1)); err != nil {
-			return nil, reference.Run{}, err
+func (tr *trial) plan(steps int) (p *path, run reference.Run, err error) {
+	run = reference.Run{Problem: tr.Problem, Stepsizes: slices.Clone(tr.Stepsizes), Start: slices.Clone(tr.Start), Schedule: tr.Schedule}
+	if _, isRecorded := run.Schedule.(*reference.Recorded); !isRecorded {
+		if run.Schedule, err = reference.Record(tr.Problem, tr.Schedule, max(steps, 1)); err != nil {
+			return nil, run, err
 		}
 	}
-	moves, err := recorded.Moves(tr.Problem)
-	if err != nil {
-		return nil, reference.Run{}, err
-	}
-	p := &path{trial: tr}
-	for move := range moves {
-		p.moves = append(p.moves, reference.Move{Ages: slices.Clone(move.Ages), Idle: slices.Clone(move.Idle)})
-		if len(p.moves) >= min(len(recorded.Ages), steps) {
-			break
-		}
-	}
-	return p, reference.Run{
-		Problem: tr.Problem, Stepsizes: slices.Clone(tr.Stepsizes), Start: slices.Clone(tr.Start), Schedule: recorded,
-	}, nil
+	moves, err := draft.Moves(run, 0)
+	return &path{trial: tr, moves: moves}, run, err
 }
 
 // hugeIterate ends a path: past it, squares and products would soon overflow.

@@ -7,6 +7,7 @@ import (
 	"example.com/stalemate/adversary"
 	"example.com/stalemate/proofs"
 	"example.com/stalemate/properties"
+	"example.com/stalemate/properties/internal/draft"
 )
 
 const (
@@ -45,12 +46,7 @@ func Adversarial(ctx context.Context, c properties.Case, seed uint64) ([]propert
 		if w == nil {
 			continue
 		}
-		if c.Problem.CheckRepeated(w.Schedule) != nil {
-			// A step at which nobody rests keeps the rests at the two ends apart.
-			w.Schedule.Ages = append(w.Schedule.Ages, make([]int, len(w.Schedule.Links)))
-			w.Schedule.Idle = append(w.Schedule.Idle, []int{})
-		}
-		if err := c.Problem.CheckRepeated(w.Schedule); err != nil {
+		if w.Schedule, err = draft.Repeatable(c.Problem, w.Schedule); err != nil {
 			return nil, fmt.Errorf("the adversary's schedule is not admissible: %w", err)
 		}
 		cases = append(cases, properties.Case{Run: w.Run(), Steps: min(max(c.Steps, len(w.Schedule.Ages)), longestCase)})

@@ -54,13 +54,11 @@ func FreshRow(agents int) Row { return Row{Table[int](agents, agents), make([]bo
 
 // From writes out a run whose objective is one of package reference's.
 func From(run reference.Run, steps int) (*Draft, error) {
-	if err := run.Check(); err != nil {
+	moves, err := Moves(run, steps)
+	if err != nil {
 		return nil, err
 	}
 	p := run.Problem
-	if err := p.CheckSchedule(run.Schedule, steps); err != nil {
-		return nil, err
-	}
 	f, known := catalog.FormulaOf(p.Objective())
 	if rebuilt, _ := f.Objective(); !known || reflect.TypeOf(rebuilt) != reflect.TypeOf(p.Objective()) {
 		return nil, fmt.Errorf("a %T cannot be edited", p.Objective())
@@ -76,23 +74,13 @@ func From(run reference.Run, steps int) (*Draft, error) {
 	for _, link := range p.Links() {
 		d.Delays[link.Reader][link.Source] = link.Delay
 	}
-	period := max(steps, 1)
-	if recorded, is := run.Schedule.(*reference.Recorded); is {
-		period = len(recorded.Ages)
-	}
-	moves, err := run.Schedule.Moves(p)
-	if err != nil {
-		return nil, err
-	}
-	for move := range moves {
+	for _, move := range moves {
 		row := FreshRow(p.Agents())
 		copy(row.Idle, move.Idle)
 		for k, link := range p.Links() {
 			row.Ages[link.Reader][link.Source] = move.Ages[k]
 		}
-		if d.Rows = append(d.Rows, row); len(d.Rows) == period {
-			break
-		}
+		d.Rows = append(d.Rows, row)
 	}
 	return d, nil
 }
@@ -139,28 +127,4 @@ func (d *Draft) Run() (reference.Run, error) {
 		return reference.Run{}, err
 	}
 	return run, p.CheckSchedule(run.Schedule, d.Steps)
-}
-
-// Schedule records rows on the links of p.
-func Schedule(p *reference.Problem, rows []Row) *reference.Recorded {
-	r := &reference.Recorded{Links: [][2]int{}, Ages: Table[int](len(rows), len(p.Links()))}
-	for k, link := range p.Links() {
-		r.Links = append(r.Links, [2]int{link.Reader, link.Source})
-		for t, row := range rows {
-			r.Ages[t][k] = min(row.Ages[link.Reader][link.Source], link.Delay)
-		}
-	}
-	if !slices.ContainsFunc(rows, func(row Row) bool { return slices.Contains(row.Idle, true) }) {
-		return r
-	}
-	for _, row := range rows {
-		idle := []int{}
-		for i, rests := range row.Idle {
-			if rests {
-				idle = append(idle, i)
-			}
-		}
-		r.Idle = append(r.Idle, idle)
-	}
-	return r
 }

@@ -4,6 +4,7 @@ import (
 	"context"
 	"slices"
 
+	"example.com/stalemate/properties/internal/draft"
 	"example.com/stalemate/reference"
 )
 
@@ -23,27 +24,11 @@ type machine struct {
 }
 
 func newMachine(run reference.Run, steps int) (*machine, error) {
-	if err := run.Check(); err != nil {
-		return nil, err
-	}
-	if err := run.Problem.CheckSchedule(run.Schedule, steps); err != nil {
-		return nil, err
-	}
-	period := steps + 1
-	if recorded, is := run.Schedule.(*reference.Recorded); is {
-		period = len(recorded.Ages)
-	}
-	moves, err := run.Schedule.Moves(run.Problem)
+	moves, err := draft.Moves(run, steps)
 	if err != nil {
 		return nil, err
 	}
-	m := &machine{Run: run, x: [][]float64{slices.Clone(run.Start)}}
-	for move := range moves {
-		m.moves = append(m.moves, reference.Move{Ages: slices.Clone(move.Ages), Idle: slices.Clone(move.Idle)})
-		if len(m.moves) == period {
-			break
-		}
-	}
+	m := &machine{Run: run, moves: moves, x: [][]float64{slices.Clone(run.Start)}}
 	m.row = func(t int) int { return t % len(m.moves) }
 	m.rests = func(t, i int) bool { return m.moves[m.row(t)].Idle[i] }
 	m.readAt(func(t, i, j int) int { return t - m.age(t, i, j) })
