@@ -4,19 +4,18 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"maps"
 	"math"
 	"slices"
 
 	"example.com/stalemate/proofs/internal/bounded"
 	"example.com/stalemate/proofs/internal/circle"
-	"example.com/stalemate/proofs/internal/dominance"
-	"example.com/stalemate/proofs/internal/quadratic"
 	"example.com/stalemate/proofs/internal/work"
 	"example.com/stalemate/reference"
 )
 
 // A Kind is the argument by which a certificate shows stepsizes to be safe.
-// docs/certificates.md derives each.
+// docs/theory/certificates.md derives each.
 type Kind string
 
 // The kinds. All but Contraction need f bounded below (Assumption 2).
@@ -27,6 +26,23 @@ const (
 	Contraction Kind = "contraction" // convergence, for quadratics in a box or unconstrained
 	Gain        Kind = "gain"        // convergence, for quadratics with no constraints and no gaps
 )
+
+// An argument is all that the checker knows of one kind.
+type argument struct {
+	// scope says why the kind does not apply to a built-in problem, or returns "".
+	scope func(p *reference.Problem) string
+	// shapes checks the lengths and ranges of the multipliers.
+	shapes     func(c *Certificate) error
+	inequality func(meter *work.Meter, c *Certificate) error
+	// boundsBelow is set where the inequality itself proves Assumption 2.
+	boundsBelow bool
+	guarantee   Guarantee
+}
+
+var arguments = map[Kind]argument{
+	LocalRule: localRuleArgument, Weighted: weightedArgument, Contraction: contractionArgument,
+	Signs: signsArgument, Gain: gainArgument,
+}
 
 // ErrOutOfScope reports a certificate whose kind does not apply to its problem.
 var ErrOutOfScope = errors.New("the certificate does not apply to this problem")
@@ -69,6 +85,12 @@ type Guarantee struct {
 	Statement string
 }
 
+// The parts of a guarantee's statement.
+const (
+	everyRun = "From every feasible start and under every admissible schedule, "
+	settles  = "the steps and the residual tend to 0"
+)
+
 // Verify checks that the certificate's kind applies to its problem, and proves
 // its inequality. An error is the context's, or the reason for rejecting it.
 func (c *Certificate) Verify(ctx context.Context) (*Guarantee, error) {
@@ -78,16 +100,16 @@ func (c *Certificate) Verify(ctx context.Context) (*Guarantee, error) {
 	if err := c.Kind.Covers(c.Problem); err != nil {
 		return nil, err
 	}
-	meter := work.NewMeter(ctx, workLimit)
-	if c.Kind != Contraction { // its inequality makes Q definite
+	a, meter := arguments[c.Kind], work.NewMeter(ctx, workLimit)
+	if !a.boundsBelow {
 		if _, err := bounded.Prove(meter, c.Problem); err != nil {
 			return nil, err
 		}
 	}
-	if err := c.checkInequality(meter); err != nil {
+	if err := a.inequality(meter, c); err != nil {
 		return nil, err
 	}
-	return c.Kind.guarantee(), nil
+	return &a.guarantee, nil
 }
 
 // Covers returns nil if this kind applies to p's objective, sets and gaps, and
@@ -99,89 +121,18 @@ func (k Kind) Covers(p *reference.Problem) error {
 	if err := k.check(); err != nil {
 		return err
 	}
-	switch f := p.Objective().(type) {
-	case *reference.Quadratic:
-	case *reference.Regression:
-		if f.Loss() != reference.LeastSquares && k != LocalRule && k != Weighted {
-			return fmt.Errorf("%w: %s needs a quadratic, and the %s loss is not one", ErrOutOfScope, k, f.Loss())
-		}
-	default:
-		return fmt.Errorf("%w: its objective is the user's own, so its constants L_ij cannot be checked", ErrUnsupported)
+	if err := p.BuiltIn(); err != nil {
+		return fmt.Errorf("%w: %w", ErrUnsupported, err)
 	}
-	for i := range p.Agents() {
-		if err := k.coversSet(i, p.Set(i)); err != nil {
-			return err
-		}
-		if k == Gain && p.Gap(i) > 0 {
-			return fmt.Errorf("%w: gain allows no gaps, and agent %d may rest", ErrOutOfScope, i)
-		}
+	if reason := arguments[k].scope(p); reason != "" {
+		return fmt.Errorf("%w: %s %s", ErrOutOfScope, k, reason)
 	}
 	return nil
-}
-
-func (k Kind) coversSet(agent int, set reference.Set) error {
-	switch set.(type) {
-	case reference.Space:
-		return nil
-	case reference.Box:
-	case reference.Ball, reference.Simplex:
-		if k == Contraction {
-			return fmt.Errorf("%w: contraction allows only boxes, and agent %d has another set", ErrOutOfScope, agent)
-		}
-	default:
-		return fmt.Errorf("%w: the set of agent %d is the user's own, so Assumption 1 cannot be checked", ErrUnsupported, agent)
-	}
-	if k == Gain {
-		return fmt.Errorf("%w: gain allows no constraints, and agent %d has one", ErrOutOfScope, agent)
-	}
-	return nil
-}
-
-func (c *Certificate) checkInequality(meter *work.Meter) error {
-	p, v := c.Problem, c.Proof.Weights
-	if c.Kind == LocalRule {
-		v = slices.Repeat([]float64{1}, p.Agents())
-	}
-	if c.Kind == LocalRule || c.Kind == Weighted {
-		return dominance.Weighted(meter, p, c.Stepsizes, v)
-	}
-	form, err := quadratic.New(meter, p.Objective())
-	if err != nil {
-		return err
-	}
-	if c.Kind == Contraction {
-		return dominance.Contraction(meter, p, form, c.Stepsizes, v)
-	}
-	u, bands := v, []circle.Band{{End: 1, Size: 1}}
-	if c.Kind == Gain {
-		u, bands = c.Proof.ReaderWeights, nil
-		for k, end := range c.Proof.Ends {
-			bands = append(bands, circle.Band{End: end, Size: c.Proof.Sizes[k], Turn: c.Proof.Turns[k]})
-		}
-	}
-	return circle.Prove(meter, p, form.Q, c.Stepsizes, u, v, bands)
-}
-
-func (k Kind) guarantee() *Guarantee {
-	const (
-		scope       = "From every feasible start and under every admissible schedule, "
-		convergence = "the steps and the residual tend to 0"
-	)
-	switch k {
-	case Contraction:
-		return &Guarantee{Convergence: true, Statement: scope + "the iterates converge to the one minimiser, so " +
-			convergence + ". That holds for any bounded delays and gaps. Descent is not claimed."}
-	case Gain:
-		return &Guarantee{Convergence: true, Statement: scope + convergence + ". Descent is not claimed."}
-	default:
-		return &Guarantee{Convergence: true, Descent: true, Statement: scope +
-			"f never exceeds its value at the start, the steps are square summable, and " + convergence + "."}
-	}
 }
 
 func (k Kind) check() error {
-	if !slices.Contains([]Kind{LocalRule, Weighted, Signs, Contraction, Gain}, k) {
-		return fmt.Errorf("the kind is %.40q, but it must be %q, %q, %q, %q or %q", k, LocalRule, Weighted, Signs, Contraction, Gain)
+	if _, known := arguments[k]; !known {
+		return fmt.Errorf("the kind is %.40q, but it must be one of %q", k, slices.Sorted(maps.Keys(arguments)))
 	}
 	return nil
 }
@@ -198,16 +149,11 @@ func (c *Certificate) checkShapes() error {
 	if err := c.Problem.CheckStepsizes(c.Stepsizes); err != nil {
 		return err
 	}
-	weights, readers, bands := c.Problem.Agents(), 0, 0
-	switch {
-	case c.Kind == LocalRule:
-		weights = 0
-	case c.Kind == Contraction, c.Kind != Weighted && len(c.Proof.Weights) == c.Problem.Dim():
-		weights = c.Problem.Dim()
-	}
-	if c.Kind == Gain {
-		readers, bands = weights, max(len(c.Proof.Ends), 1)
-	}
+	return arguments[c.Kind].shapes(c)
+}
+
+// checkLists requires so many weights, reader weights and bands.
+func (c *Certificate) checkLists(weights, readers, bands int) error {
 	for _, list := range []struct {
 		key       string
 		values    []float64

@@ -18,6 +18,9 @@ const (
 	hessianWork = 2e8
 )
 
+// bisections find the edge of a contraction to the four digits that are reported.
+const bisections = 16
+
 // An edge is a guess that proof holds at every multiple of direction below scale.
 // Lowering any one stepsize never spoils a certificate.
 type edge struct {
@@ -127,7 +130,7 @@ func (s *search) contractionEdge(direction []float64) (edge, bool) {
 		low = min(low, 1/(direction[i]*curvature))
 	}
 	high := 2 * low
-	for range 16 {
+	for range bisections {
 		middle := (low + high) / 2
 		if found := s.contractionWeights(direction, middle); found != nil {
 			low, v = middle, found

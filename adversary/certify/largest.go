@@ -54,7 +54,9 @@ func LargestSafe(ctx context.Context, p *reference.Problem, options Options) (co
 
 // raise returns the largest scale near an edge that is accepted, if it beats the known one.
 func (s *search) raise(known Bound, e edge) Bound {
-	for retreat := e.margin; retreat < 0.7; retreat = 3*retreat + 1e-3 {
+	// The shares of the scale to give up grow fast, since each refusal costs a check.
+	const firstRetreat, growth, lastRetreat = 1e-3, 3, 0.7
+	for retreat := e.margin; retreat < lastRetreat; retreat = growth*retreat + firstRetreat {
 		scale := shorten(e.scale * (1 - retreat))
 		if scale <= known.Scale {
 			break

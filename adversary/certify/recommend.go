@@ -31,8 +31,8 @@ type Recommendation struct {
 // shares are the parts of an edge that are timed. Stability can end at the edge, so they keep clear of it.
 var shares = [...]float64{0.95, 0.8, 0.65, 0.5, 0.35, 0.2, 0.1}
 
-// clearly is the share of the steps that a rival must get below. One start cannot show less.
-const clearly = 0.96
+// clearGain is the share of the steps that a rival must get below. One start cannot show less.
+const clearGain = 0.96
 
 // Recommend looks for the per-agent stepsizes that converge fastest among those
 // that it can prove. It finds the edge of each certificate, along the local rule
@@ -48,22 +48,22 @@ func Recommend(ctx context.Context, p *reference.Problem, options Options) (Reco
 	if err != nil {
 		return Recommendation{}, err
 	}
-	c := &contest{best: s.prove(proofs.LocalRule, baseline), pace: math.Inf(1)}
+	c := &selection{best: s.prove(proofs.LocalRule, baseline), meanSteps: math.Inf(1)}
 	if c.best.Certificate == nil && !s.applies(proofs.Contraction) {
 		return Recommendation{Result: s.finish(Result{})}, nil
 	}
 	s.advance(0.1)
-	shown, deciding, tolerance := s.newRaces(baseline)
+	shown, deciding, tolerance := s.newTrials(baseline)
 	if shown == nil {
 		s.note("No run could be timed, because the residual does not fall from the start: give another start, or more effort.")
 		return Recommendation{Result: s.finish(c.best)}, nil
 	}
-	c.race, c.shown, c.limits = deciding, shown, deciding.fullLimits()
+	c.trial, c.shown, c.limits = deciding, shown, deciding.fullLimits()
 	localSteps := c.time(baseline, c.limits)
 	if c.best.Certificate != nil {
-		c.lead(c.best, localSteps)
+		c.adopt(c.best, localSteps)
 	}
-	c.enterAll()
+	c.considerAll()
 	if c.best.Certificate == nil {
 		return Recommendation{Result: s.finish(Result{})}, nil
 	}
@@ -80,8 +80,8 @@ func Recommend(ctx context.Context, p *reference.Problem, options Options) (Reco
 		r.TailGain, localSteps = meanGain(c.steps, localSteps), shown.time(baseline, shown.fullLimits())
 	}
 	steps := shown.time(stepsizes, shown.fullLimits())
-	for k, l := range s.lanes() {
-		r.Speeds = append(r.Speeds, Speed{l.name, steps[k], localSteps[k]})
+	for k, name := range scheduleNames {
+		r.Speeds = append(r.Speeds, Speed{name, steps[k], localSteps[k]})
 		if shown != deciding && localSteps[k] > 0 && (steps[k] == 0 || steps[k] > localSteps[k]) {
 			s.note("Under some delays these stepsizes begin more slowly than the local rule. " +
 				"If a loose tolerance will do, smaller ones may be faster, and are safe too.")
@@ -94,19 +94,19 @@ func Recommend(ctx context.Context, p *reference.Problem, options Options) (Reco
 	return r, nil
 }
 
-// A contest keeps the fastest stepsizes proved so far.
-type contest struct {
-	*race
-	shown  *race
-	best   Result
-	steps  []int // by lane, for best
-	pace   float64
-	limits []int // by lane: the steps past which a rival is not worth timing
+// A selection keeps the fastest stepsizes proved so far.
+type selection struct {
+	*trial
+	shown     *trial
+	best      Result
+	steps     []int // by schedule, for best
+	meanSteps float64
+	limits    []int // by schedule: the steps past which a rival is not worth timing
 }
 
-func (c *contest) lead(winner Result, steps []int) {
+func (c *selection) adopt(winner Result, steps []int) {
 	c.best, c.steps = winner, steps
-	c.pace, _ = pace(steps, c.limits)
+	c.meanSteps, _ = meanSteps(steps, c.limits)
 	for k, taken := range steps {
 		if c.limits[k] = c.horizon; taken > 0 {
 			c.limits[k] = min(c.horizon, 3*taken+10)
@@ -114,17 +114,17 @@ func (c *contest) lead(winner Result, steps []int) {
 	}
 }
 
-func (c *contest) enterAll() {
+func (c *selection) considerAll() {
 	rule, prices := c.p.LocalRule(1), c.prices()
 	if c.applies(proofs.LocalRule) {
-		c.enter(edge{kind: proofs.LocalRule, direction: rule, scale: 1}, true)
-		c.enter(c.weightedEdge(prices))
+		c.consider(edge{kind: proofs.LocalRule, direction: rule, scale: 1}, true)
+		c.consider(c.weightedEdge(prices))
 	}
 	c.advance(0.25)
 	if c.applies(proofs.Contraction) && c.hessian() != nil {
 		jacobi := slices.Repeat([]float64{1}, len(rule))
 		floats.Div(jacobi, c.ownCurvatures())
-		c.enter(c.contractionEdge(jacobi))
+		c.consider(c.contractionEdge(jacobi))
 	}
 	kind := proofs.Gain // wherever it applies, it proves all the stepsizes that signs does
 	if !c.applies(kind) {
@@ -133,7 +133,7 @@ func (c *contest) enterAll() {
 	// Pricing by the rule itself stays nearer to it, and spares the stiffest agents.
 	for _, prices := range [][]float64{nil, rule, prices} {
 		c.advance(c.next + 0.2)
-		c.enter(c.tunedEdge(kind, rule, prices, 0))
+		c.consider(c.tunedEdge(kind, rule, prices, 0))
 	}
 }
 
@@ -167,22 +167,22 @@ func (s *search) weightedEdge(prices []float64) (edge, bool) {
 	return e, true
 }
 
-// enter times stepsizes ever further inside an edge, until they stop getting faster.
-func (c *contest) enter(e edge, found bool) {
+// consider times stepsizes ever further inside an edge, until they stop getting faster.
+func (c *selection) consider(e edge, found bool) {
 	previous := math.Inf(1)
 	for k := 0; found && k < len(shares) && c.ctx.Err() == nil; k++ {
 		stepsizes := e.within(shares[k])
 		steps := c.time(stepsizes, c.limits)
-		mean, finished := pace(steps, c.limits)
+		mean, finished := meanSteps(steps, c.limits)
 		if c.ctx.Err() != nil || mean >= previous {
 			return
 		}
 		if finished {
 			previous = mean
 		}
-		if mean < clearly*c.pace && c.beginsWell(stepsizes) {
+		if mean < clearGain*c.meanSteps && c.beginsWell(stepsizes) {
 			if result, err := c.verify(e.kind, stepsizes, e.proof); err == nil {
-				c.lead(result, steps)
+				c.adopt(result, steps)
 			}
 		}
 	}
@@ -190,10 +190,10 @@ func (c *contest) enter(e edge, found bool) {
 
 // beginsWell keeps stepsizes from winning the tail of a run if, under random delays,
 // they lose its beginning to the local rule.
-func (c *contest) beginsWell(stepsizes []float64) bool {
-	if c.shown == c.race || c.best.Certificate == nil {
+func (c *selection) beginsWell(stepsizes []float64) bool {
+	if c.shown == c.trial || c.best.Certificate == nil {
 		return true
 	}
-	steps, _, _ := c.shown.run(stepsizes, c.lanes()[0].schedule, c.horizon/2)
+	steps, _, _ := c.shown.run(stepsizes, c.schedules()[0], c.horizon/2)
 	return steps > 0
 }

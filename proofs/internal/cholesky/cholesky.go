@@ -9,6 +9,7 @@ import (
 	"math"
 
 	"example.com/stalemate/proofs/internal/work"
+	"example.com/stalemate/proofs/ordering"
 	"example.com/stalemate/reference"
 )
 
@@ -93,7 +94,7 @@ func newFactor(meter *work.Meter, a *reference.Matrix) (*factor, error) {
 	if err := meter.Spend(50 * float64(n+a.Nonzeros())); err != nil {
 		return nil, err
 	}
-	f := &factor{a: a, order: narrowOrder(a), place: make([]int, n), scale: make([]int, n), first: make([]int, n)}
+	f := &factor{a: a, order: ordering.Narrow(a), place: make([]int, n), scale: make([]int, n), first: make([]int, n)}
 	for i, k := range f.order {
 		_, e := math.Frexp(a.At(k, k))
 		f.place[k], f.scale[k] = i, -(e >> 1)

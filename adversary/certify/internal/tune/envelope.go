@@ -1,13 +1,10 @@
 package tune
 
 import (
-	"cmp"
 	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
-
-	"example.com/stalemate/reference"
 )
 
 // A quad holds one entry of each of four vectors, which share every pass over a factor.
@@ -91,47 +88,4 @@ func (e envelope) solve(factor []float64, x, b []quad) {
 			y[0], y[1], y[2], y[3] = y[0]-entry*s0, y[1]-entry*s1, y[2]-entry*s2, y[3]-entry*s3
 		}
 	}
-}
-
-// bandPlaces numbers q's rows so that its envelope is small: backwards through a
-// breadth-first search that takes the least connected neighbours first.
-func bandPlaces(q *reference.Matrix) []int {
-	n, _ := q.Dims()
-	neighbours := make([][]int, n)
-	for k := range neighbours {
-		columns, _ := q.Row(k)
-		neighbours[k] = slices.Clone(columns)
-	}
-	for _, list := range neighbours {
-		slices.SortStableFunc(list, func(a, b int) int { return cmp.Compare(len(neighbours[a]), len(neighbours[b])) })
-	}
-	seenIn, searches := make([]int, n), 0
-	search := func(root int) []int {
-		searches++
-		found := []int{root}
-		seenIn[root] = searches
-		for at := 0; at < len(found); at++ {
-			for _, k := range neighbours[found[at]] {
-				if seenIn[k] != searches {
-					seenIn[k], found = searches, append(found, k)
-				}
-			}
-		}
-		return found
-	}
-	places, left := make([]int, n), n
-	for root := range n {
-		if seenIn[root] != 0 {
-			continue
-		}
-		found := []int{root}
-		for range 3 { // each search ends far from where it began
-			found = search(found[len(found)-1])
-		}
-		for _, k := range found {
-			left--
-			places[k] = left
-		}
-	}
-	return places
 }

@@ -10,6 +10,7 @@ import (
 	"math/cmplx"
 	"slices"
 
+	"example.com/stalemate/proofs/ordering"
 	"example.com/stalemate/reference"
 )
 
@@ -85,7 +86,10 @@ func newModel(task Task) *model {
 	slices.Sort(m.delays)
 	m.delays = slices.Compact(m.delays)
 
-	places := bandPlaces(task.Q)
+	places := make([]int, p.Dim())
+	for place, k := range ordering.Narrow(task.Q) {
+		places[k] = place
+	}
 	first := make([]int, width*len(places))
 	m.groupOf, m.agentOf = slices.Clone(first), slices.Clone(first)
 	for k, place := range places {

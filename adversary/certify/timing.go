@@ -22,14 +22,14 @@ type Speed struct {
 }
 
 const (
-	baselineScale = 0.95
-	tightest      = 1e-6 // the tolerance, where the horizon allows it
-	runWork       = 4e7  // in multiply-adds, at effort 1
-	longestRun    = 100_000
+	baselineScale           = 0.95
+	tightest                = 1e-6         // the tolerance, where the horizon allows it
+	runWork                 = 4e7          // in multiply-adds, at effort 1
+	shortestRun, longestRun = 100, 100_000 // in steps
 )
 
-// A race is a start, and a value that some measure of the iterates must fall to.
-type race struct {
+// A trial is a start, and a value that some measure of the iterates must fall to.
+type trial struct {
 	*search
 	start   []float64
 	measure func(x []float64) float64
@@ -37,25 +37,19 @@ type race struct {
 	horizon int
 }
 
-type lane struct {
-	name     string
-	schedule reference.Schedule
+var scheduleNames = [...]string{"random", "stalest", "sawtooth", "fresh"}
+
+func (s *search) schedules() []reference.Schedule {
+	return []reference.Schedule{reference.Random(s.options.Seed), reference.Stalest(), reference.Sawtooth(), reference.Fresh()}
 }
 
-func (s *search) lanes() []lane {
-	return []lane{
-		{"random", reference.Random(s.options.Seed)}, {"stalest", reference.Stalest()},
-		{"sawtooth", reference.Sawtooth()}, {"fresh", reference.Fresh()},
-	}
-}
-
-// newRaces returns a race to a residual that the baseline can reach, which is
+// newTrials returns a trial to a residual that the baseline can reach, which is
 // tolerance times the first, or nil if there is nothing to time.
 //
-// If the tight tolerance is out of reach, that race shows only how fast the stiff
-// modes die, while the slow ones decide a long run. The deciding race then starts
+// If the tight tolerance is out of reach, that trial shows only how fast the stiff
+// modes die, while the slow ones decide a long run. The deciding trial then starts
 // where the baseline has got to, and ends at a cost that it reaches later.
-func (s *search) newRaces(baseline []float64) (shown, deciding *race, tolerance float64) {
+func (s *search) newTrials(baseline []float64) (shown, deciding *trial, tolerance float64) {
 	start := s.p.Start()
 	if s.p.Residual(start) == 0 {
 		random := rand.New(rand.NewPCG(s.options.Seed, 0))
@@ -64,9 +58,9 @@ func (s *search) newRaces(baseline []float64) (shown, deciding *race, tolerance 
 		}
 		s.p.Project(start)
 	}
-	initial, schedule := s.p.Residual(start), s.lanes()[0].schedule
-	horizon := int(min(max(runWork/stepCost(s.p), 100), longestRun) * min(max(s.options.Effort, 0.1), 1000))
-	shown = &race{s, start, s.p.Residual, tightest * initial, horizon}
+	initial, schedule := s.p.Residual(start), s.schedules()[0]
+	horizon := int(min(max(runWork/stepCost(s.p), shortestRun), longestRun) * min(max(s.options.Effort, 0.1), 1000))
+	shown = &trial{s, start, s.p.Residual, tightest * initial, horizon}
 	if !(initial > 0) || math.IsInf(initial, 0) {
 		return nil, nil, 0
 	}
@@ -82,7 +76,7 @@ func (s *search) newRaces(baseline []float64) (shown, deciding *race, tolerance 
 	if !(tolerance < 1) {
 		return nil, nil, 0
 	}
-	tail := &race{s, end, s.p.Objective().Value, math.Inf(-1), horizon}
+	tail := &trial{s, end, s.p.Objective().Value, math.Inf(-1), horizon}
 	_, tail.goal, _ = tail.run(baseline, schedule, horizon/4)
 	if before := tail.measure(end); !(before-tail.goal > 1e-13*math.Abs(before)) { // lost in rounding
 		return shown, shown, tolerance
@@ -107,7 +101,7 @@ func stepCost(p *reference.Problem) float64 {
 
 // run returns the steps to the goal, or 0 if limit comes first, with the least
 // value of the measure and the last iterate.
-func (r *race) run(stepsizes []float64, schedule reference.Schedule, limit int) (steps int, least float64, end []float64) {
+func (r *trial) run(stepsizes []float64, schedule reference.Schedule, limit int) (steps int, least float64, end []float64) {
 	least, due := math.Inf(1), 0
 	run := reference.Run{Problem: r.p, Stepsizes: stepsizes, Start: r.start, Schedule: schedule}
 	end, err := run.Observe(r.ctx, limit, func(step reference.Step) bool {
@@ -126,23 +120,23 @@ func (r *race) run(stepsizes []float64, schedule reference.Schedule, limit int) 
 	return steps, least, end
 }
 
-// time runs every lane, each up to its limit.
-func (r *race) time(stepsizes []float64, limits []int) []int {
+// time runs every schedule, each up to its limit.
+func (r *trial) time(stepsizes []float64, limits []int) []int {
 	steps := make([]int, len(limits))
 	var runs sync.WaitGroup
-	for k, l := range r.lanes() {
-		runs.Go(func() { steps[k], _, _ = r.run(stepsizes, l.schedule, limits[k]) })
+	for k, schedule := range r.schedules() {
+		runs.Go(func() { steps[k], _, _ = r.run(stepsizes, schedule, limits[k]) })
 	}
 	runs.Wait()
 	return steps
 }
 
-// fullLimits lets every lane run to the horizon.
-func (r *race) fullLimits() []int { return slices.Repeat([]int{r.horizon}, len(r.lanes())) }
+// fullLimits lets every schedule run to the horizon.
+func (r *trial) fullLimits() []int { return slices.Repeat([]int{r.horizon}, len(r.schedules())) }
 
-// pace returns the geometric mean of the steps, counting a run that did not
+// meanSteps returns the geometric mean of the steps, counting a run that did not
 // finish as twice its limit, and whether any finished.
-func pace(steps, limits []int) (mean float64, finished bool) {
+func meanSteps(steps, limits []int) (mean float64, finished bool) {
 	for k, taken := range steps {
 		if finished = finished || taken > 0; taken == 0 {
 			taken = 2 * limits[k]
@@ -152,7 +146,7 @@ func pace(steps, limits []int) (mean float64, finished bool) {
 	return math.Exp(mean), finished
 }
 
-// meanGain returns the geometric mean of local/steps over the lanes that both finished, or 0.
+// meanGain returns the geometric mean of local/steps over the schedules that both finished, or 0.
 func meanGain(steps, local []int) float64 {
 	var gains []float64
 	for k, taken := range steps {

@@ -1,4 +1,6 @@
-package cholesky
+// Package ordering numbers the rows of a sparse symmetric matrix so that its
+// Cholesky factor is small. No proof depends on which order it gives.
+package ordering
 
 import (
 	"slices"
@@ -6,9 +8,9 @@ import (
 	"example.com/stalemate/reference"
 )
 
-// narrowOrder returns the reverse Cuthill–McKee order of a's rows, which keeps
+// Narrow returns the reverse Cuthill–McKee order of a's rows, which keeps
 // the nonzeros near the diagonal. Hubs come last, where each widens one row only.
-func narrowOrder(a *reference.Matrix) []int {
+func Narrow(a *reference.Matrix) []int {
 	n, _ := a.Dims()
 	degree := func(k int) int {
 		columns, _ := a.Row(k)

@@ -1,0 +1,63 @@
+package proofs
+
+import (
+	"fmt"
+
+	"example.com/stalemate/proofs/internal/exact"
+	"example.com/stalemate/proofs/internal/quadratic"
+	"example.com/stalemate/proofs/internal/work"
+	"example.com/stalemate/reference"
+)
+
+var contractionArgument = argument{
+	scope: func(p *reference.Problem) string {
+		if _, boxes := p.Bounds(); !boxes {
+			return "allows only boxes, and an agent has another set"
+		}
+		return needsQuadratic(p)
+	},
+	shapes:      func(c *Certificate) error { return c.checkLists(c.Problem.Dim(), 0, 0) },
+	inequality:  checkContraction,
+	boundsBelow: true, // it makes Q definite
+	guarantee: Guarantee{Convergence: true, Statement: everyRun + "the iterates converge to the one minimiser, so " +
+		settles + ". That holds for any bounded delays and gaps. Descent is not claimed."},
+}
+
+func needsQuadratic(p *reference.Problem) string {
+	if p.ConstantHessian() {
+		return ""
+	}
+	return "needs a quadratic, and this loss is not one"
+}
+
+// checkContraction returns nil if |I − ΓQ| v < v.
+func checkContraction(meter *work.Meter, c *Certificate) error {
+	f, err := quadratic.New(meter, c.Problem.Objective())
+	if err != nil {
+		return err
+	}
+	p, v := c.Problem, exact.Floats(c.Proof.Weights)
+	var sum exact.Sum
+	for i, stepsize := range exact.Floats(c.Stepsizes) {
+		from, to := p.Block(i)
+		for k := from; k < to; k++ {
+			columns, values := f.Row(k)
+			if err := meter.Spend(exactTermCost * float64(len(columns)+1)); err != nil {
+				return err
+			}
+			own := exact.Power(0)
+			for e, l := range columns {
+				if l == k {
+					own = own.Sub(stepsize.Mul(values[e]))
+				} else {
+					sum.AddProduct(stepsize.Mul(values[e]).Abs(), v[l])
+				}
+			}
+			sum.AddProduct(own.Abs(), v[k])
+			if image := sum.Take(); image.Cmp(v[k]) >= 0 {
+				return fmt.Errorf("|I − ΓQ| multiplies the weight of variable %d by %.6g, and must shrink it", k, image.Over(v[k]))
+			}
+		}
+	}
+	return nil
+}
