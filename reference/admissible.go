@@ -8,8 +8,8 @@ import (
 // A Violation is the first place where a schedule is not admissible.
 type Violation struct {
 	Step   int
-	Agent  int // the reader, or the agent that rests too long
-	Source int // whose block was read, or -1 for a rest
+	Agent  int // the reader, or the agent that rests too long or finds no thread
+	Source int // whose block was read, or -1 for a rest or a thread
 	Reason string
 }
 
@@ -22,7 +22,7 @@ func (v *Violation) Error() string {
 }
 
 // CheckSchedule checks Assumptions 4 and 5 over the first steps of a schedule,
-// and the order that a [Recorded] one promises. A breach is a [*Violation].
+// the thread limit, and the order that a [Recorded] one promises. A breach is a [*Violation].
 func (p *Problem) CheckSchedule(schedule Schedule, steps int) error {
 	return p.play(schedule, steps, func(int, Move) bool { return true })
 }
@@ -47,7 +47,10 @@ func (p *Problem) CheckRepeated(r *Recorded) error {
 		return err
 	}
 	for i, does := range updates {
-		if !does {
+		switch {
+		case !does && p.Gap(i) == AnyGap:
+			return &Violation{0, i, -1, "never updates, but its rests must have some bound (Assumption 5)"}
+		case !does:
 			return restsTooLong(p.Gap(i), i, p.Gap(i))
 		}
 	}
@@ -152,11 +155,15 @@ func (g *guard) admit(t int, move Move) error {
 		}
 		g.newest[k] = written
 	}
+	free := p.Threads()
 	for i, idle := range move.Idle {
 		if g.rested[i]++; !idle {
-			g.rested[i] = 0
+			g.rested[i], free = 0, free-1
 		}
-		if g.rested[i] > p.Gap(i) {
+		if free < 0 {
+			return &Violation{t, i, -1, fmt.Sprintf("updates as well as %d others, but threads allows %d in all", p.Threads(), p.Threads())}
+		}
+		if gap := p.Gap(i); g.rested[i] > gap && gap != AnyGap {
 			return restsTooLong(t, i, p.Gap(i))
 		}
 	}

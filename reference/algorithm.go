@@ -13,7 +13,7 @@ var ErrOverflow = errors.New("the iterates overflowed float64")
 // first copy of x is Start.
 type Run struct {
 	Problem   *Problem
-	Stepsizes []float64 // γ_i
+	Stepsizes []float64 // γ_i, or one for each variable
 	Start     []float64 // x(0)
 	Schedule  Schedule
 }
@@ -42,6 +42,8 @@ func (r Run) Check() error {
 // observe, which may be nil and may return false to stop. It returns the last
 // finite x, also when the schedule is not admissible, the iterates overflow or
 // ctx ends. It stores only the last D+1 iterates.
+//
+// The comments marked "Ours" are additions to the paper, and all are optional.
 func (r Run) Observe(ctx context.Context, steps int, observe func(Step) bool) ([]float64, error) {
 	if err := r.Check(); err != nil {
 		return nil, err
@@ -51,6 +53,7 @@ func (r Run) Observe(ctx context.Context, steps int, observe func(Step) bool) ([
 	x := past.at(0)
 	view := slices.Clone(x) // one agent's copy x_i(t), in the blocks that it needs
 	gradient := make([]float64, len(x))
+	stepsizes := p.VariableStepsizes(r.Stepsizes) // Ours: they may differ within a block.
 	var stopped error
 	err := p.play(r.Schedule, steps, func(t int, move Move) bool {
 		if stopped = ctx.Err(); stopped != nil {
@@ -58,22 +61,25 @@ func (r Run) Observe(ctx context.Context, steps int, observe func(Step) bool) ([
 		}
 		next := past.at(t + 1)
 		copy(next, x)
-		for i, stepsize := range r.Stepsizes {
-			if move.Idle[i] {
+		for i, resting := range move.Idle { // Ours: at most Threads agents do not rest.
+			if resting {
 				continue
 			}
-			// x_i^[j](t) = x^[j](τ^j_i(t))
-			for k := p.firstLink[i]; k < p.firstLink[i+1]; k++ {
-				from, to := p.Block(p.links[k].Source)
-				copy(view[from:to], past.at(max(0, t-move.Ages[k]))[from:to])
-			}
+			// x_i^[j](t) = x^[j](τ^j_i(t)). Ours: with an own delay, j = i is a link too.
 			from, to := p.Block(i)
 			copy(view[from:to], x[from:to])
+			for k := p.firstLink[i]; k < p.firstLink[i+1]; k++ {
+				first, end := p.Block(p.links[k].Source)
+				copy(view[first:end], past.at(max(0, t-move.Ages[k]))[first:end])
+			}
 
 			// x^[i](t+1) = Π_i[x^[i](t) − γ_i ∇^[i] f(x_i(t))]
 			p.Objective().Gradient(gradient[from:to], view, from)
 			for k := from; k < to; k++ {
-				next[k] = x[k] - float64(stepsize*gradient[k])
+				next[k] = x[k] - float64(stepsizes[k]*gradient[k])
+				if l1 := p.L1(); l1 != nil { // Ours: Π_i becomes the proximal map.
+					next[k] = softThreshold(next[k], float64(stepsizes[k]*l1[k]))
+				}
 			}
 			p.Set(i).Project(next[from:to])
 		}
@@ -104,8 +110,8 @@ func (r Run) Trajectory(ctx context.Context, steps int) ([][]float64, error) {
 // A Solution is where a run stopped.
 type Solution struct {
 	X         []float64
-	Value     float64 // f(X)
-	Residual  float64 // ‖X − Π[X − ∇f(X)]‖
+	Value     float64 // [Problem.Cost] at X
+	Residual  float64 // [Problem.Residual] at X
 	Steps     int
 	Converged bool // whether Residual met the tolerance
 }
@@ -125,7 +131,7 @@ func (r Run) Solve(ctx context.Context, tolerance float64, maxSteps int) (Soluti
 		s.Steps, s.Residual = step.Time+1, r.Problem.Residual(step.After)
 		return !(s.Residual <= tolerance) // NaN is no reason to stop
 	})
-	s.Value, s.Converged = r.Problem.Objective().Value(s.X), s.Residual <= tolerance
+	s.Value, s.Converged = r.Problem.Cost(s.X), s.Residual <= tolerance
 	return s, err
 }
 

@@ -10,6 +10,10 @@
 //     [Problem.DescentConstants].
 //   - Algorithm 1: [Run].
 //
+// Our additions to the paper's model are optional: an l1 term, own delays and a
+// thread limit in [Spec], [Regression.Mean], and a stepsize for each variable.
+// [Problem.ThreadRule] and [Problem.JacobiRule] give stepsizes for them.
+//
 // Agents are numbered from 0. Slices that a method returns belong to its
 // receiver unless the method says that they are new: do not change them.
 package reference

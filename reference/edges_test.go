@@ -118,7 +118,7 @@ func extremeHessian(f *reference.Regression, sign float64) [][]*big.Rat {
 			if float64(product.Sign())*sign > 0 {
 				curvature = facts.GreatestCurvature
 			}
-			sum.Add(sum, times(product, exactly(curvature)))
+			sum.Add(sum, times(product, times(exactly(curvature), exactly(f.Weight()))))
 		}
 		return sum
 	})
@@ -135,6 +135,9 @@ func TestARegressionsConstantsAreJustAboveItsExtremeHessians(t *testing.T) {
 		} {
 			for _, loss := range reference.Losses() {
 				f := must(reference.NewRegression(loss, matrix(rows...), slices.Repeat([]float64{1}, len(rows)), float64(seed%2)/3))
+				if seed%3 == 1 {
+					f = f.Mean()
+				}
 				l, up, down := must(f.Lipschitz([]int{1, 1})), extremeHessian(f, 1), extremeHessian(f, -1)
 				for _, at := range [][2]int{{0, 0}, {0, 1}, {1, 0}, {1, 1}} {
 					i, j := at[0], at[1]

@@ -3,6 +3,7 @@ package reference_test
 import (
 	"math"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/google/go-cmp/cmp"
@@ -36,7 +37,7 @@ func TestFacts(t *testing.T) {
 		t.Errorf("the bounds are %v", got)
 	}
 	for name, f := range everyObjective() {
-		if got := problem(reference.Spec{Objective: f}).ConstantHessian(); got != (name == "quadratic" || name == "least-squares") {
+		if got := problem(reference.Spec{Objective: f}).ConstantHessian(); got != (name == "quadratic" || strings.HasSuffix(name, "least-squares")) {
 			t.Errorf("%s: ConstantHessian is %v", name, got)
 		}
 	}

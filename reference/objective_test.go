@@ -25,6 +25,7 @@ func everyObjective() map[string]smooth {
 	data, labels := matrix(gaussian(4, 5, 6)...), []float64{1, -1, -1, 1, 1}
 	for _, loss := range []reference.Loss{reference.LeastSquares, reference.Logistic, reference.Cauchy} {
 		objectives[string(loss)] = must(reference.NewRegression(loss, data, labels, 0.25))
+		objectives["mean "+string(loss)] = must(reference.NewRegression(loss, data, labels, 0.25)).Mean()
 	}
 	return objectives
 }
@@ -69,7 +70,7 @@ func TestAssumption3HoldsAndIsTightForConstantHessians(t *testing.T) {
 					svd.Factorize(h.Slice(top, bottom, left, right), mat.SVDNone)
 					ratio := p.Lipschitz().At(i, j) / svd.Values(nil)[0]
 					// The singular value is itself rounded. The next test is exact.
-					if constant := name == "quadratic" || name == "least-squares"; ratio < 1-0x1p-48 || constant && ratio > 1+1e-6 {
+					if constant := p.ConstantHessian(); ratio < 1-0x1p-48 || constant && ratio > 1+1e-6 {
 						t.Fatalf("%s, blocks %v: L[%d][%d] is %v times the block's norm", name, blocks, i, j, ratio)
 					}
 				}

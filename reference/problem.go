@@ -3,14 +3,10 @@ package reference
 import (
 	"errors"
 	"fmt"
-	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
 )
-
-// MaxDelay is the greatest delay or gap that a problem may have.
-const MaxDelay = 10_000_000
 
 // A Spec describes a problem and its network. Only Objective is required.
 type Spec struct {
@@ -26,20 +22,30 @@ type Spec struct {
 	Delay int
 
 	// Delays holds, at (i, j), the greatest age of agent j's block when agent i
-	// reads it: the paper's D^j_i of Assumption 4. Its diagonal is zero.
+	// reads it: the paper's D^j_i of Assumption 4. An entry on its diagonal
+	// means the same as one in OwnDelays.
 	Delays *Matrix
 
 	// Gaps holds the most steps in a row that each agent may rest: G_i of
-	// Assumption 5. The default is none.
+	// Assumption 5. The default is none, or with Threads any finite number.
 	Gaps []int
 
 	// Start is x(0). The default is the point of X nearest the origin.
 	Start []float64
-}
 
-// A Link says that agent Reader needs agent Source's block, which may be up to
-// Delay steps old.
-type Link struct{ Reader, Source, Delay int }
+	// The rest are additions to the paper's model.
+
+	// L1 adds Σ λ_k |x_k| to the cost. It holds one λ, or one for each
+	// variable, and needs boxes or no sets.
+	L1 []float64
+
+	// OwnDelays holds the greatest age of an agent's own block in its gradient:
+	// one number, or one for each agent. The step is added to the current block.
+	OwnDelays []int
+
+	// Threads is the most agents that update in one step. Zero is no limit.
+	Threads int
+}
 
 // A Problem is Problem 1 on a network with bounded delays. It is immutable.
 type Problem struct {
@@ -49,11 +55,12 @@ type Problem struct {
 	lipschitz *Matrix
 	links     []Link
 	firstLink []int
+	rota      []turn
 }
 
 // A SpecError is a fault in one field of a [Spec].
 type SpecError struct {
-	Field string // objective, blocks, sets, delays, gaps or start
+	Field string // objective, blocks, sets, delays, own_delay, gaps, threads, l1 or start
 	Err   error
 }
 
@@ -72,7 +79,8 @@ func NewProblem(spec Spec) (*Problem, error) {
 		build func() error
 	}{
 		{"blocks", p.buildBlocks}, {"sets", p.buildSets}, {"delays", p.checkDelays},
-		{"gaps", p.buildGaps}, {"start", p.buildStart}, {"objective", p.buildLinks},
+		{"own_delay", p.buildOwnDelays}, {"gaps", p.buildGaps}, {"threads", p.buildRota},
+		{"l1", p.buildL1}, {"start", p.buildStart}, {"objective", p.buildLinks},
 	} {
 		if err := part.build(); err != nil {
 			return nil, &SpecError{part.field, err}
@@ -109,47 +117,6 @@ func (p *Problem) buildSets() error {
 	return nil
 }
 
-func checkSteps(name string, steps float64) error {
-	if steps < 0 || steps > MaxDelay || steps != math.Trunc(steps) {
-		return fmt.Errorf("%s is %.16g, but it must be a whole number of steps from 0 to %d", name, steps, MaxDelay)
-	}
-	return nil
-}
-
-func (p *Problem) checkDelays() error {
-	if p.spec.Delays == nil {
-		return checkSteps("delays", float64(p.spec.Delay))
-	}
-	if rows, columns := p.spec.Delays.Dims(); rows != p.Agents() || columns != p.Agents() {
-		return fmt.Errorf("delays is %d×%d, but there are %d agents", rows, columns, p.Agents())
-	}
-	for e := range p.spec.Delays.Entries() {
-		name := fmt.Sprintf("delays[%d][%d]", e.Row, e.Column)
-		if err := checkSteps(name, e.Value); err != nil {
-			return err
-		}
-		if e.Row == e.Column {
-			return fmt.Errorf("%s is %v, but the diagonal must be 0: an agent always knows its own block", name, e.Value)
-		}
-	}
-	return nil
-}
-
-func (p *Problem) buildGaps() error {
-	if p.spec.Gaps = slices.Clone(p.spec.Gaps); p.spec.Gaps == nil {
-		p.spec.Gaps = make([]int, p.Agents())
-	}
-	if len(p.spec.Gaps) != p.Agents() {
-		return fmt.Errorf("gaps has %d entries, but there are %d agents", len(p.spec.Gaps), p.Agents())
-	}
-	for i, gap := range p.spec.Gaps {
-		if err := checkSteps(fmt.Sprintf("gaps[%d]", i), float64(gap)); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
 func (p *Problem) buildStart() error {
 	if p.spec.Start = slices.Clone(p.spec.Start); p.spec.Start == nil {
 		return nil
@@ -157,39 +124,9 @@ func (p *Problem) buildStart() error {
 	return p.CheckStart(p.spec.Start)
 }
 
-func (p *Problem) buildLinks() error {
-	l, err := p.spec.Objective.Lipschitz(slices.Clone(p.spec.Blocks))
-	if err != nil {
-		return err
-	}
-	if l == nil {
-		return errors.New("the objective gave no constants L")
-	}
-	if rows, columns := l.Dims(); rows != p.Agents() || columns != p.Agents() {
-		return fmt.Errorf("the objective's L is %d×%d, but there are %d agents", rows, columns, p.Agents())
-	}
-	for e := range l.Entries() {
-		if e.Value < 0 {
-			return fmt.Errorf("the objective's L[%d][%d] is %v, but it cannot be negative", e.Row, e.Column, e.Value)
-		}
-	}
-	// The proof of Theorem 1 needs L_ij = L_ji, which upper bounds need not satisfy.
-	p.lipschitz = l.symmetrise(math.Max)
-	p.firstLink = make([]int, p.Agents()+1)
-	for i := range p.Agents() {
-		sources, _ := p.lipschitz.Row(i)
-		for _, j := range sources {
-			if j != i {
-				p.links = append(p.links, Link{i, j, p.Delay(i, j)})
-			}
-		}
-		p.firstLink[i+1] = len(p.links)
-	}
-	return nil
-}
-
 // Spec returns the problem's description, with Blocks, Sets and Gaps filled in.
-// Start is nil if none was given.
+// Start is nil if none was given, and so is Gaps with Threads. L1 and OwnDelays
+// are nil or of full length, and the diagonal of Delays is zero.
 func (p *Problem) Spec() Spec { return p.spec }
 
 // Objective returns f.
@@ -207,45 +144,21 @@ func (p *Problem) Block(i int) (from, to int) { return p.offsets[i], p.offsets[i
 // Set returns X_i.
 func (p *Problem) Set(i int) Set { return p.spec.Sets[i] }
 
+// oneOrEach returns, as a new slice, n values from a list of one or of n.
+func oneOrEach[T int | float64](name string, values []T, n int, of string) ([]T, error) {
+	switch len(values) {
+	case 0:
+		return make([]T, n), nil
+	case 1:
+		return slices.Repeat(values, n), nil
+	case n:
+		return slices.Clone(values), nil
+	}
+	return nil, fmt.Errorf("%s has %d entries, but it needs one, or one for each of the %d %s", name, len(values), n, of)
+}
+
 // Lipschitz returns the symmetric matrix of constants L_ij of Assumption 3.
 func (p *Problem) Lipschitz() *Matrix { return p.lipschitz }
-
-// Delay returns the greatest age of source's block when reader reads it.
-func (p *Problem) Delay(reader, source int) int {
-	switch {
-	case reader == source:
-		return 0
-	case p.spec.Delays != nil:
-		return int(p.spec.Delays.At(reader, source))
-	default:
-		return p.spec.Delay
-	}
-}
-
-// LongestDelay returns the greatest delay on any link.
-func (p *Problem) LongestDelay() int {
-	longest := 0
-	for _, link := range p.links {
-		longest = max(longest, link.Delay)
-	}
-	return longest
-}
-
-// Gap returns G_i.
-func (p *Problem) Gap(i int) int { return p.spec.Gaps[i] }
-
-// Links returns every pair i ≠ j with L_ij > 0, by reader and then by source.
-func (p *Problem) Links() []Link { return p.links }
-
-// LinksOf returns which links agent i reads: Links()[from:to].
-func (p *Problem) LinksOf(i int) (from, to int) { return p.firstLink[i], p.firstLink[i+1] }
-
-// LinkIndex returns the place in Links of the link on which reader reads source.
-func (p *Problem) LinkIndex(reader, source int) (index int, found bool) {
-	from, to := p.LinksOf(reader)
-	k, found := slices.BinarySearchFunc(p.links[from:to], source, func(l Link, j int) int { return l.Source - j })
-	return from + k, found
-}
 
 // Start returns a new copy of the given start, or else of the point of X
 // nearest the origin.
@@ -279,10 +192,14 @@ func (p *Problem) Project(x []float64) {
 	}
 }
 
-// Residual returns ‖x − Π_X[x − ∇f(x)]‖, which is zero exactly on X*.
+// Residual returns ‖x − Π_X[x − ∇f(x)]‖, which is zero exactly on X*. With an
+// l1 term, its proximal map takes the place of Π_X.
 func (p *Problem) Residual(x []float64) float64 {
 	y := make([]float64, len(x))
 	p.spec.Objective.Gradient(y, x, 0)
+	for k, weight := range p.L1() {
+		y[k] = min(max(x[k], y[k]-weight), y[k]+weight) // x − softThreshold(x − y, weight), without cancelling
+	}
 	for i, set := range p.sets {
 		from, to := p.Block(i)
 		set.projectGradient(y[from:to], x[from:to])

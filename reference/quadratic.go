@@ -88,6 +88,8 @@ func (f *Quadratic) Lipschitz(blocks []int) (*Matrix, error) {
 	return blockNorms(blocks, f.q, nil)
 }
 
+func (f *Quadratic) diagonalBound(k int) float64 { return f.q.At(k, k) }
+
 // AddHessianProduct implements [Curvature].
 func (f *Quadratic) AddHessianProduct(dst, _, v []float64, first int) {
 	for k, weight := range v {

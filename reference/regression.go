@@ -9,9 +9,10 @@ import (
 
 // Regression is the objective
 //
-//	f(x) = Σ_k φ(a_k'x, b_k) + ½ λ ‖x‖²
+//	f(x) = w Σ_k φ(a_k'x, b_k) + ½ λ ‖x‖²
 //
 // where a_k is row k of the data A, φ is a [Loss] and λ is the ridge.
+// The weight w is 1, unless it comes from [Regression.Mean].
 type Regression struct {
 	loss       Loss
 	definition lossDefinition
@@ -19,6 +20,7 @@ type Regression struct {
 	byColumn   *Matrix
 	b          []float64
 	ridge      float64
+	weight     float64
 }
 
 // NewRegression returns the objective for data a, one row a sample, and targets b.
@@ -45,8 +47,19 @@ func NewRegression(loss Loss, a *Matrix, b []float64, ridge float64) (*Regressio
 			return nil, fmt.Errorf("b[%d] is %v, but %s labels must be 1 or -1", k, label, loss)
 		}
 	}
-	return &Regression{loss, definition, a, a.Transpose(), slices.Clone(b), ridge}, nil
+	return &Regression{loss, definition, a, a.Transpose(), slices.Clone(b), ridge, 1}, nil
 }
+
+// Mean returns the objective with the mean loss in place of the sum: w is the
+// float64 nearest 1/samples. The ridge stays as it is.
+func (f *Regression) Mean() *Regression {
+	mean := *f
+	mean.weight = 1 / float64(len(f.b))
+	return &mean
+}
+
+// Weight returns w.
+func (f *Regression) Weight() float64 { return f.weight }
 
 // Loss returns φ.
 func (f *Regression) Loss() Loss { return f.loss }
@@ -68,7 +81,7 @@ func (f *Regression) Value(x []float64) float64 {
 	sum := 0.0
 	for k, b := range f.b {
 		value, _, _ := f.definition.at(f.a.RowDot(k, x), b)
-		sum += value
+		sum += float64(f.weight * value)
 	}
 	for _, v := range x {
 		sum += float64(f.ridge * v * v / 2)
@@ -84,7 +97,7 @@ func (f *Regression) Gradient(dst, x []float64, first int) {
 	f.eachSample(first, len(dst), func(sample int, columns []int, values []float64) {
 		_, slope, _ := f.definition.at(f.a.RowDot(sample, x), f.b[sample])
 		for k, j := range columns {
-			dst[j-first] += float64(slope * values[k])
+			dst[j-first] += float64(f.weight * slope * values[k])
 		}
 	})
 }
@@ -100,8 +113,17 @@ func (f *Regression) AddHessianProduct(dst, x, v []float64, first int) {
 		for k, j := range columns {
 			along += float64(values[k] * v[j-first])
 		}
-		f.a.addRow(dst, sample, curvature*along)
+		f.a.addRow(dst, sample, f.weight*curvature*along)
 	})
+}
+
+func (f *Regression) diagonalBound(k int) float64 {
+	_, values := f.byColumn.Row(k)
+	sum := 0.0
+	for _, value := range values {
+		sum += float64(value * value)
+	}
+	return float64(f.weight*f.definition.GreatestCurvature*sum) + f.ridge
 }
 
 // eachSample visits the samples that involve a block, with their entries in it.
@@ -138,7 +160,7 @@ func (f *Regression) Lipschitz(blocks []int) (*Matrix, error) {
 				if terms[j]++; terms[j] == 1 {
 					touched = append(touched, j)
 				}
-				product := weights[s] * values[k]
+				product := float64(weights[s] * values[k] * f.weight)
 				signed[j] += product
 				unsigned[j] += max(math.Abs(product), smallestNormal) // the floor covers underflow
 			}

@@ -1,6 +1,7 @@
 package reference
 
 import (
+	"errors"
 	"fmt"
 	"math"
 )
@@ -20,16 +21,46 @@ func (p *Problem) load(i int) float64 {
 //	γ_i = scale · 2 / Σ_j L_ij (1 + D_ij + D_ji).
 //
 // Theorem 1 covers every scale between 0 and 1. It allows any stepsize to an
-// agent with no coupling and no curvature, which gets γ_i = scale.
-func (p *Problem) LocalRule(scale float64) []float64 {
+// agent with no coupling and no curvature, which gets γ_i = scale. D_ii is the
+// agent's own delay, which the paper does not have.
+func (p *Problem) LocalRule(scale float64) []float64 { return p.rule(scale, p.load) }
+
+// ThreadRule is [Problem.LocalRule] with only as many terms of the sum as the
+// thread limit lets meet, which makes it up to N/Threads times larger. It is
+// ours, and is safe at every scale between 0 and 1.
+func (p *Problem) ThreadRule(scale float64) []float64 { return p.rule(scale, p.threadLoad) }
+
+func (p *Problem) rule(scale float64, loadOf func(i int) float64) []float64 {
 	stepsizes := make([]float64, p.Agents())
 	for i := range stepsizes {
 		stepsizes[i] = scale
-		if load := p.load(i); load > 0 {
+		if load := loadOf(i); load > 0 {
 			stepsizes[i] = scale * 2 / load
 		}
 	}
 	return stepsizes
+}
+
+// JacobiRule returns, as a new slice, a stepsize for each variable:
+//
+//	γ_k = scale / Q_kk,
+//
+// or scale over the bound on the curvature along variable k. Nothing makes it
+// safe. An error says why a problem cannot have it.
+func (p *Problem) JacobiRule(scale float64) ([]float64, error) {
+	f, ok := p.Objective().(interface{ diagonalBound(k int) float64 })
+	if !ok {
+		return nil, errors.New("jacobi stepsizes need a built-in objective")
+	}
+	stepsizes := make([]float64, p.Dim())
+	for k := range stepsizes {
+		curvature := f.diagonalBound(k)
+		if !(curvature > 0) {
+			return nil, fmt.Errorf("jacobi stepsizes divide by each variable's curvature, but that of variable %d is %v", k, curvature)
+		}
+		stepsizes[k] = scale / curvature
+	}
+	return stepsizes, p.CheckStepsizes(stepsizes)
 }
 
 // GlobalRule returns, as a new slice, the shared stepsize of Remark 1,
@@ -54,36 +85,25 @@ func (p *Problem) GlobalRule(scale, lipschitz float64) []float64 {
 //	C_i = 1/γ_i − ½ Σ_j L_ij (1 + D_ij + D_ji).
 //
 // For all positive stepsizes, f(x(m)) − f(x(0)) ≤ −Σ_i C_i Σ_{t<m} ‖s_i(t)‖².
+// With our additions, f is [Problem.Cost], γ_i is the agent's greatest stepsize,
+// and the sum is that of [Problem.ThreadRule].
 func (p *Problem) DescentConstants(stepsizes []float64) ([]float64, error) {
-	return p.perAgent(stepsizes, func(stepsize, load float64) float64 { return 1/stepsize - load/2 })
+	return p.perAgent(stepsizes, func(i int, stepsize float64) float64 { return 1/stepsize - p.threadLoad(i)/2 })
 }
 
-// Scales returns, as a new slice, each stepsize as a multiple of its agent's
-// bound in Theorem 1. It is 0 for an agent that has no bound.
+// Scales returns, as a new slice, each agent's greatest stepsize as a multiple of
+// its bound in Theorem 1. It is 0 for an agent that has no bound.
 func (p *Problem) Scales(stepsizes []float64) ([]float64, error) {
-	return p.perAgent(stepsizes, func(stepsize, load float64) float64 { return stepsize * load / 2 })
+	return p.perAgent(stepsizes, func(i int, stepsize float64) float64 { return stepsize * p.load(i) / 2 })
 }
 
-func (p *Problem) perAgent(stepsizes []float64, formula func(stepsize, load float64) float64) ([]float64, error) {
+func (p *Problem) perAgent(stepsizes []float64, formula func(i int, stepsize float64) float64) ([]float64, error) {
 	if err := p.CheckStepsizes(stepsizes); err != nil {
 		return nil, err
 	}
-	values := make([]float64, len(stepsizes))
-	for i, stepsize := range stepsizes {
-		values[i] = formula(stepsize, p.load(i))
+	values := p.AgentStepsizes(stepsizes)
+	for i, stepsize := range values {
+		values[i] = formula(i, stepsize)
 	}
 	return values, nil
-}
-
-// CheckStepsizes returns an error unless each agent has a finite, positive stepsize.
-func (p *Problem) CheckStepsizes(stepsizes []float64) error {
-	if len(stepsizes) != p.Agents() {
-		return fmt.Errorf("there are %d stepsizes for %d agents", len(stepsizes), p.Agents())
-	}
-	for i, stepsize := range stepsizes {
-		if stepsize <= 0 || !finite(stepsize) {
-			return fmt.Errorf("stepsizes[%d] is %v, but it must be finite and positive", i, stepsize)
-		}
-	}
-	return nil
 }

@@ -20,6 +20,9 @@ type Move struct {
 func (m Move) Clone() Move { return Move{slices.Clone(m.Ages), slices.Clone(m.Idle)} }
 
 // A Schedule says who updates when, and how old their information is.
+//
+// Under a thread limit, the schedules of this package keep every thread at work.
+// [Random] draws the agents, and the others take them in turn.
 type Schedule interface {
 	// Moves yields the moves of steps 0, 1, 2, … without end, the same each
 	// time that it is ranged over. A move may be overwritten by the next.
@@ -43,8 +46,25 @@ func (begin generated) Moves(p *Problem) (iter.Seq[Move], error) {
 	}, nil
 }
 
-func byDelay(age func(t, delay int) int) Schedule {
+// inTurn adds to a schedule of ages the rests that a thread limit forces.
+func inTurn(begin generated) Schedule {
 	return generated(func(p *Problem) func(int, Move) {
+		advance, last := begin(p), -1
+		if p.Threads() == p.Agents() {
+			return advance
+		}
+		return func(t int, move Move) {
+			advance(t, move)
+			p.assignThreads(t, move.Idle, func() int {
+				last = (last + 1) % p.Agents()
+				return last
+			})
+		}
+	})
+}
+
+func byDelay(age func(t, delay int) int) Schedule {
+	return inTurn(func(p *Problem) func(int, Move) {
 		return func(t int, move Move) {
 			for k, link := range p.links {
 				move.Ages[k] = age(t, link.Delay)
@@ -69,9 +89,13 @@ func Random(seed uint64) Schedule {
 	return generated(func(p *Problem) func(int, Move) {
 		random := rand.New(rand.NewPCG(seed, 1))
 		rested := make([]int, p.Agents())
-		return func(_ int, move Move) {
+		return func(t int, move Move) {
 			for k, link := range p.links {
 				move.Ages[k] = random.IntN(link.Delay + 1)
+			}
+			if p.Threads() < p.Agents() {
+				p.assignThreads(t, move.Idle, func() int { return random.IntN(p.Agents()) })
+				return
 			}
 			for i := range rested {
 				if move.Idle[i] = rested[i] < p.Gap(i) && random.IntN(2) == 0; move.Idle[i] {
@@ -88,7 +112,7 @@ func Random(seed uint64) Schedule {
 // and after one at time t a link carries its next at t + 1 + δ, with δ uniform
 // from 0 to D. Nobody rests.
 func Infrequent(seed uint64) Schedule {
-	return generated(func(p *Problem) func(int, Move) {
+	return inTurn(func(p *Problem) func(int, Move) {
 		random := rand.New(rand.NewPCG(seed, 2))
 		next := make([]int, len(p.links))
 		return func(t int, move Move) {
