@@ -7,7 +7,7 @@ import (
 	"io"
 	"slices"
 
-	"example.com/stalemate/properties/internal/rounding"
+	"example.com/stalemate/properties/internal/enclose"
 	"example.com/stalemate/reference"
 )
 
@@ -123,7 +123,7 @@ func (r *Report) follow(ctx context.Context, g *graph, steps labelling, stepsize
 	if err != nil {
 		return err
 	}
-	updater := rounding.NewUpdater(p, rounding.Of(options.Single))
+	updater := enclose.NewUpdater(p, enclose.Of(options.Single))
 	j := &judge{g, stepsizes, options.Single, updater, p.Start(), map[int32]correction{}, r}
 	d := &descentCheck{updater: updater, stepsizes: stepsizes, constants: constants, x: p.Start(), offSet: make([]float64, p.Agents())}
 	d.Start, d.startError = updater.Value(d.x)

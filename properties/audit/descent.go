@@ -5,7 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"example.com/stalemate/properties/internal/rounding"
+	"example.com/stalemate/properties/internal/enclose"
 )
 
 // Descent is the outcome of checking the paper's descent inequality,
@@ -29,7 +29,7 @@ type Descent struct {
 // A descentCheck follows a run through logical time.
 type descentCheck struct {
 	Descent
-	updater   *rounding.Updater
+	updater   *enclose.Updater
 	stepsizes []float64
 	constants []float64 // C_i
 	x         []float64

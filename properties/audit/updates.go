@@ -6,7 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"example.com/stalemate/properties/internal/rounding"
+	"example.com/stalemate/properties/internal/enclose"
 )
 
 const (
@@ -40,7 +40,7 @@ type judge struct {
 	*graph
 	stepsizes   []float64
 	single      bool
-	updater     *rounding.Updater
+	updater     *enclose.Updater
 	view        []float64
 	corrections map[int32]correction
 	report      *Report
@@ -60,14 +60,14 @@ func (j *judge) show(v int32, value []float64) {
 	copy(j.view[from:], value)
 }
 
-func (j *judge) step(u int32) *rounding.Update {
+func (j *judge) step(u int32) *enclose.Update {
 	agent := int(j.nodes[u].agent)
 	return j.updater.Step(agent, j.stepsizes[agent], j.view)
 }
 
 // recorded returns u's update from the values that the history gives it, and
 // whether it has them all.
-func (j *judge) recorded(u int32) (update *rounding.Update, known bool) {
+func (j *judge) recorded(u int32) (update *enclose.Update, known bool) {
 	known = u != j.lost
 	j.inputs(u, func(v int32) {
 		j.show(v, j.valueOf(v))
@@ -112,7 +112,7 @@ func (j *judge) check(u, t int32) (gradient, tolerance float64) {
 
 // corrected redoes an update with the right values of the faults that it read.
 // If only the record of those was wrong, the solver used the right ones.
-func (j *judge) corrected(u int32, update *rounding.Update) *rounding.Update {
+func (j *judge) corrected(u int32, update *enclose.Update) *enclose.Update {
 	agent, slack, changed := int(j.nodes[u].agent), 0.0, false
 	j.inputs(u, func(v int32) {
 		if c, faulty := j.corrections[v]; faulty {
@@ -182,7 +182,7 @@ func (j *judge) cause(u int32) string {
 // nearlyRight reports whether u is wrong by less than printing six digits can make it.
 func (j *judge) nearlyRight(u int32) bool {
 	update, _ := j.recorded(u)
-	size := floats.Norm(update.Tolerance, 2) / rounding.Of(j.single).Relative(32)
+	size := floats.Norm(update.Tolerance, 2) / enclose.Of(j.single).Relative(32)
 	return floats.Distance(update.Value, j.valueOf(u), 2) < 1e-5*max(size, floats.Norm(update.Value, 2))
 }
 
