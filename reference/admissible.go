@@ -3,6 +3,7 @@ package reference
 import (
 	"errors"
 	"fmt"
+	"slices"
 )
 
 // A Violation is the first place where a schedule is not admissible.
@@ -67,7 +68,7 @@ func (p *Problem) play(schedule Schedule, steps int, visit func(t int, move Move
 type guard struct {
 	p      *Problem
 	rested []int
-	// watched holds the places of the links that can be stale, in order.
+	// watched holds the places of the links that can be stale, in order, or is nil for all.
 	watched []int
 	// newest holds the time of the last value read on each link, under FIFO.
 	newest []int
@@ -114,20 +115,16 @@ func (g *guard) play(schedule Schedule, steps int, visit func(t int, move Move) 
 // watch leaves out the links that a well-formed [Recorded] schedule does not list, and so always reads fresh.
 func (g *guard) watch(schedule Schedule) {
 	r, recorded := schedule.(*Recorded)
-	listed := make([]bool, len(g.p.links))
-	if recorded {
-		for _, link := range r.Links {
-			if k, coupled := g.p.LinkIndex(link[0], link[1]); coupled {
-				listed[k] = true
-			}
-		}
+	if !recorded {
+		return
 	}
-	g.watched = make([]int, 0, len(listed))
-	for k := range listed {
-		if listed[k] || !recorded {
+	g.watched = make([]int, 0, len(r.Links))
+	for _, link := range r.Links {
+		if k, coupled := g.p.LinkIndex(link[0], link[1]); coupled {
 			g.watched = append(g.watched, k)
 		}
 	}
+	slices.Sort(g.watched)
 }
 
 func (g *guard) admit(t int, move Move) error {
@@ -136,7 +133,14 @@ func (g *guard) admit(t int, move Move) error {
 		return fmt.Errorf("step %d: the move is for %d links and %d agents, but there are %d and %d",
 			t, len(move.Ages), len(move.Idle), len(p.links), p.Agents())
 	}
-	for _, k := range g.watched {
+	watching := len(p.links)
+	if g.watched != nil {
+		watching = len(g.watched)
+	}
+	for k := range watching {
+		if g.watched != nil {
+			k = g.watched[k]
+		}
 		link := p.links[k]
 		age, resting := move.Ages[k], move.Idle[link.Reader]
 		if err := checkAge(t, link, age, resting); err != nil {

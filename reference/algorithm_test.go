@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"math"
-	"runtime"
 	"slices"
 	"testing"
 
@@ -172,11 +171,7 @@ func TestMemoryIsLinearInAgentsAndFlatInSteps(t *testing.T) {
 		ring := must(reference.NewQuadratic(must(reference.NewMatrix(agents, agents, entries)), nil))
 		p := problem(reference.Spec{Objective: ring, Delay: 4})
 		run := reference.Run{Problem: p, Stepsizes: p.LocalRule(0.5), Start: p.Start(), Schedule: reference.Random(1)}
-		var before, after runtime.MemStats
-		runtime.ReadMemStats(&before)
-		must(run.Observe(t.Context(), steps, nil))
-		runtime.ReadMemStats(&after)
-		return float64(after.TotalAlloc - before.TotalAlloc)
+		return bytesAllocated(func() { must(run.Observe(t.Context(), steps, nil)) })
 	}
 	base := allocated(1000, 10)
 	if ratio := allocated(1000, 1000) / base; ratio > 1.2 {

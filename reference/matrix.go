@@ -152,12 +152,20 @@ func (m *Matrix) Dense() [][]float64 {
 
 // Transpose returns the transposed matrix.
 func (m *Matrix) Transpose() *Matrix {
-	entries := make([]Entry, 0, len(m.values))
-	for e := range m.Entries() {
-		entries = append(entries, Entry{e.Column, e.Row, e.Value})
-	}
 	rows, columns := m.Dims()
-	return assemble(columns, rows, entries)
+	t := &Matrix{rows, make([]int, columns+1), make([]int, len(m.values)), make([]float64, len(m.values))}
+	for _, j := range m.indices {
+		t.starts[j+1]++
+	}
+	for j := range columns {
+		t.starts[j+1] += t.starts[j]
+	}
+	next := slices.Clone(t.starts)
+	for e := range m.Entries() {
+		t.indices[next[e.Column]], t.values[next[e.Column]] = e.Row, e.Value
+		next[e.Column]++
+	}
+	return t
 }
 
 // RowDot returns the inner product of row i with x.
@@ -178,8 +186,24 @@ func (m *Matrix) addRow(dst []float64, i int, weight float64) {
 	}
 }
 
+// symmetric reports whether a square matrix equals its transpose, without forming that.
+func (m *Matrix) symmetric() bool {
+	next := slices.Clone(m.starts)
+	for e := range m.Entries() {
+		k := next[e.Column]
+		if k == m.starts[e.Column+1] || m.indices[k] != e.Row || m.values[k] != e.Value {
+			return false
+		}
+		next[e.Column]++
+	}
+	return true
+}
+
 // symmetrise merges each entry with its mirror image in a square matrix.
 func (m *Matrix) symmetrise(merge func(a, b float64) float64) *Matrix {
+	if m.symmetric() {
+		return m
+	}
 	entries := make([]Entry, 0, len(m.values))
 	for e := range m.Entries() {
 		mirror := m.At(e.Column, e.Row)
@@ -192,6 +216,15 @@ func (m *Matrix) symmetrise(merge func(a, b float64) float64) *Matrix {
 		}
 	}
 	return assemble(m.columns, m.columns, entries)
+}
+
+// upTo returns 0, …, n−1.
+func upTo(n int) []int {
+	numbers := make([]int, n)
+	for k := range numbers {
+		numbers[k] = k
+	}
+	return numbers
 }
 
 func finite(x float64) bool { return math.Abs(x) <= math.MaxFloat64 }

@@ -104,6 +104,7 @@ func (p *Problem) buildLinks() error {
 	// The proof of Theorem 1 needs L_ij = L_ji, which upper bounds need not satisfy.
 	p.lipschitz = l.symmetrise(math.Max)
 	p.firstLink = make([]int, p.Agents()+1)
+	p.links = make([]Link, 0, p.lipschitz.Nonzeros())
 	for i := range p.Agents() {
 		sources, _ := p.lipschitz.Row(i)
 		for _, j := range sources {
@@ -112,6 +113,9 @@ func (p *Problem) buildLinks() error {
 			}
 		}
 		p.firstLink[i+1] = len(p.links)
+	}
+	if p.links = slices.Clip(p.links); len(p.links) == 0 {
+		p.links = nil
 	}
 	return nil
 }

@@ -1,7 +1,6 @@
 package reference
 
 import (
-	"fmt"
 	"math"
 	"slices"
 
@@ -18,112 +17,48 @@ func roundoff(n int) float64 { return float64(n) * 0x1p-52 }
 // up bounds from above the exact result of the one operation that gave x.
 func up(x float64) float64 { return math.Nextafter(x, math.Inf(1)) }
 
-// blockOffsets returns where each block begins, and then n.
-func blockOffsets(blocks []int, n int) ([]int, error) {
-	offsets := make([]int, len(blocks)+1)
-	for i, size := range blocks {
-		if size < 1 || size > n {
-			return nil, fmt.Errorf("blocks[%d] is %d, but a block has from 1 to %d variables", i, size, n)
-		}
-		offsets[i+1] = offsets[i] + size
-	}
-	if total := offsets[len(blocks)]; total != n {
-		return nil, fmt.Errorf("blocks hold %d variables in all, but the objective has %d", total, n)
-	}
-	return offsets, nil
-}
-
-// blockNorms bounds the spectral norm of each block of every matrix that is
-// entrywise within radius of centre. A nil radius is zero.
-func blockNorms(blocks []int, centre, radius *Matrix) (*Matrix, error) {
-	offsets, err := blockOffsets(blocks, centre.columns)
-	if err != nil {
-		return nil, err
-	}
-	bounds := spectralNorms(offsets, centre)
-	if radius != nil {
-		bounds = append(bounds, spectralNorms(offsets, radius)...)
-		for k := range bounds {
-			bounds[k].Value = up(up(bounds[k].Value)) // room for the rounding of their sum
-		}
-	}
-	lipschitz, err := NewMatrix(len(blocks), len(blocks), bounds)
-	if err != nil {
-		return nil, fmt.Errorf("the objective's curvature overflows float64: %w", err)
-	}
-	return lipschitz, nil
-}
-
-// spectralNorms bounds the norm of each nonzero block of m.
-func spectralNorms(offsets []int, m *Matrix) []Entry {
-	owner := make([]int, m.columns)
-	for i := range len(offsets) - 1 {
-		for k := offsets[i]; k < offsets[i+1]; k++ {
-			owner[k] = i
-		}
-	}
-	var norms, strip []Entry
-	for i := range len(offsets) - 1 {
-		strip = strip[:0]
-		for row := offsets[i]; row < offsets[i+1]; row++ {
-			columns, values := m.Row(row)
-			for k, column := range columns {
-				strip = append(strip, Entry{row, column, values[k]})
-			}
-		}
-		slices.SortStableFunc(strip, func(a, b Entry) int { return owner[a.Column] - owner[b.Column] })
-		for from, to := 0, 0; from < len(strip); from = to {
-			j := owner[strip[from].Column]
-			for to < len(strip) && owner[strip[to].Column] == j {
-				to++
-			}
-			norms = append(norms, Entry{i, j, spectralNorm(strip[from:to])})
-		}
-	}
-	return norms
-}
-
 // Past this many rows or columns, a block gets the cheaper bound alone.
 const largestFactoredBlock = 256
 
-// spectralNorm bounds the norm of the matrix with the given nonzero entries.
-func spectralNorm(entries []Entry) float64 {
-	if len(entries) == 1 {
-		return math.Abs(entries[0].Value)
-	}
-	rows, columns := map[int]int{}, map[int]int{}
-	largest := 0.0
-	for _, e := range entries {
-		if _, seen := rows[e.Row]; !seen {
-			rows[e.Row] = len(rows)
-		}
-		if _, seen := columns[e.Column]; !seen {
-			columns[e.Column] = len(columns)
-		}
-		largest = max(largest, math.Abs(e.Value))
-	}
-	if !finite(largest) {
-		return largest
+// A blockSummary is what bounds the norm of one block, gathered row by row.
+type blockSummary struct {
+	rows, columns, nonzeros int
+	lastRow                 int
+
+	largest, rowSum, greatestRowSum, greatestColumnSum float64
+
+	entries []Entry // kept only while the block can still be factored
+}
+
+// norm bounds the block's spectral norm from above.
+func (b *blockSummary) norm() float64 {
+	if b.nonzeros <= 1 || !finite(b.largest) {
+		return b.largest
 	}
 	// Scaling by a power of two keeps overflow away, and puts what underflows
 	// far below the allowance for rounding.
-	_, exponent := math.Frexp(largest)
-	rowSums, columnSums := make([]float64, len(rows)), make([]float64, len(columns))
-	for _, e := range entries {
-		size := math.Abs(math.Ldexp(e.Value, -exponent))
-		rowSums[rows[e.Row]] += size
-		columnSums[columns[e.Column]] += size
-	}
-	bound := math.Sqrt(slices.Max(rowSums)*slices.Max(columnSums)) * (1 + roundoff(len(rows)+len(columns)+4))
+	_, exponent := math.Frexp(b.largest)
+	bound := math.Sqrt(math.Ldexp(b.greatestRowSum, -exponent)*math.Ldexp(b.greatestColumnSum, -exponent)) *
+		(1 + roundoff(b.rows+b.columns+4))
 	// With one entry in each row and column, that bound is already the norm.
-	if max(len(rows), len(columns)) <= largestFactoredBlock && min(len(rows), len(columns)) < len(entries) {
-		block := mat.NewDense(len(rows), len(columns), nil)
-		for _, e := range entries {
-			block.Set(rows[e.Row], columns[e.Column], math.Ldexp(e.Value, -exponent))
+	if len(b.entries) == b.nonzeros && min(b.rows, b.columns) < b.nonzeros {
+		block, rows, columns := mat.NewDense(b.rows, b.columns, nil), numbering{}, numbering{}
+		for _, e := range b.entries {
+			block.Set(rows.of(e.Row), columns.of(e.Column), math.Ldexp(e.Value, -exponent))
 		}
 		bound = min(bound, normByCholesky(block))
 	}
 	return up(math.Ldexp(bound, exponent))
+}
+
+// A numbering counts indices in the order in which they first appear.
+type numbering map[int]int
+
+func (n numbering) of(index int) int {
+	if _, seen := n[index]; !seen {
+		n[index] = len(n)
+	}
+	return n[index]
 }
 
 // normByCholesky bounds ‖B‖ from above, for entries less than 1 in size and one

@@ -85,7 +85,15 @@ func (f *Quadratic) Gradient(dst, x []float64, first int) {
 // Lipschitz implements [Objective]. L_ij bounds the spectral norm of block
 // (i, j) of Q, and is exactly |Q_ij| between single variables.
 func (f *Quadratic) Lipschitz(blocks []int) (*Matrix, error) {
-	return blockNorms(blocks, f.q, nil)
+	offsets, err := blockOffsets(blocks, f.Dim())
+	if err != nil {
+		return nil, err
+	}
+	row := func(k int) (columns []int, centre, radius []float64) {
+		columns, centre = f.q.Row(k)
+		return columns, centre, nil
+	}
+	return hessianBounds{row: row, factor: largestFactoredBlock, nonzeros: f.q.Nonzeros()}.blockNorms(offsets)
 }
 
 func (f *Quadratic) diagonalBound(k int) float64 { return f.q.At(k, k) }

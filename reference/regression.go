@@ -14,13 +14,14 @@ import (
 // where a_k is row k of the data A, φ is a [Loss] and λ is the ridge.
 // The weight w is 1, unless it comes from [Regression.Mean].
 type Regression struct {
-	loss       Loss
-	definition lossDefinition
-	a          *Matrix
-	byColumn   *Matrix
-	b          []float64
-	ridge      float64
-	weight     float64
+	loss        Loss
+	definition  lossDefinition
+	a           *Matrix
+	byColumn    *Matrix
+	b           []float64
+	ridge       float64
+	weight      float64
+	everySample []int
 }
 
 // NewRegression returns the objective for data a, one row a sample, and targets b.
@@ -47,7 +48,7 @@ func NewRegression(loss Loss, a *Matrix, b []float64, ridge float64) (*Regressio
 			return nil, fmt.Errorf("b[%d] is %v, but %s labels must be 1 or -1", k, label, loss)
 		}
 	}
-	return &Regression{loss, definition, a, a.Transpose(), slices.Clone(b), ridge, 1}, nil
+	return &Regression{loss, definition, a, a.Transpose(), slices.Clone(b), ridge, 1, upTo(samples)}, nil
 }
 
 // Mean returns the objective with the mean loss in place of the sum: w is the
@@ -129,49 +130,16 @@ func (f *Regression) diagonalBound(k int) float64 {
 // eachSample visits the samples that involve a block, with their entries in it.
 func (f *Regression) eachSample(first, size int, visit func(sample int, columns []int, values []float64)) {
 	samples := f.byColumn.indices[f.byColumn.starts[first]:f.byColumn.starts[first+size]]
-	if size > 1 {
+	if len(samples) > len(f.b) { // looking at every sample is then cheaper than sorting these
+		samples = f.everySample
+	} else if size > 1 {
 		samples = slices.Compact(slices.Sorted(slices.Values(samples)))
 	}
 	for _, sample := range samples {
 		columns, values := f.a.Row(sample)
 		from, _ := slices.BinarySearch(columns, first)
-		to, _ := slices.BinarySearch(columns, first+size)
-		visit(sample, columns[from:to], values[from:to])
-	}
-}
-
-// Lipschitz implements [Objective]. With the curvature of φ in m ± w, the Hessian
-// lies entrywise within w|A|'|A| of mA'A + λI at every x.
-func (f *Regression) Lipschitz(blocks []int) (*Matrix, error) {
-	least, greatest := f.definition.LeastCurvature, f.definition.GreatestCurvature
-	middle, width := (greatest+least)/2, (greatest-least)/2
-	n := f.Dim()
-	var centre, radius []Entry
-	signed, unsigned, terms := make([]float64, n), make([]float64, n), make([]int, n)
-	// Each entry's allowance for rounding counts only its own terms, so that L_ij
-	// depends on no sample that leaves out block i or block j.
-	slack := func(j int) float64 { return 2 * roundoff(terms[j]+4) * max(1, greatest, -least) }
-	for i := range n {
-		samples, weights := f.byColumn.Row(i)
-		var touched []int
-		for s, sample := range samples {
-			columns, values := f.a.Row(sample)
-			for k, j := range columns {
-				if terms[j]++; terms[j] == 1 {
-					touched = append(touched, j)
-				}
-				product := float64(weights[s] * values[k] * f.weight)
-				signed[j] += product
-				unsigned[j] += max(math.Abs(product), smallestNormal) // the floor covers underflow
-			}
-		}
-		centre = append(centre, Entry{i, i, f.ridge})
-		radius = append(radius, Entry{i, i, slack(i) * f.ridge})
-		for _, j := range touched {
-			centre = append(centre, Entry{i, j, middle * signed[j]})
-			radius = append(radius, Entry{i, j, (width + slack(j)) * unsigned[j]})
-			signed[j], unsigned[j], terms[j] = 0, 0, 0
+		if to, _ := slices.BinarySearch(columns, first+size); to > from {
+			visit(sample, columns[from:to], values[from:to])
 		}
 	}
-	return blockNorms(blocks, assemble(n, n, centre), assemble(n, n, radius))
 }

@@ -47,10 +47,7 @@ func (p *Problem) buildRota() error {
 // returns nil. Each thread at each phase of base is a unit, and a period takes
 // 2^−k of one. Taking the largest shares first leaves no holes.
 func rota(gaps []int, base, threads int) []turn {
-	agents := make([]int, len(gaps))
-	for i := range agents {
-		agents[i] = i
-	}
+	agents := upTo(len(gaps))
 	slices.SortStableFunc(agents, func(i, j int) int { return gaps[i] - gaps[j] })
 	turns, used := make([]turn, len(gaps)), 0.0
 	for _, i := range agents {
@@ -95,10 +92,7 @@ func (p *Problem) threadLoad(i int) float64 {
 		return p.load(i)
 	}
 	neighbours, constants := p.lipschitz.Row(i)
-	strongest := make([]int, len(neighbours))
-	for k := range strongest {
-		strongest[k] = k
-	}
+	strongest := upTo(len(neighbours))
 	slices.SortStableFunc(strongest, func(a, b int) int { return cmp.Compare(constants[b], constants[a]) })
 	incoming, outgoing := longestDelays{keep: threads}, longestDelays{keep: threads}
 	sum, others := 0.0, 0
