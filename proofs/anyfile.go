@@ -1,0 +1,61 @@
+package proofs
+
+import (
+	"context"
+	"errors"
+)
+
+// An Outcome is how the check of a file ended.
+type Outcome string
+
+// The outcomes.
+const (
+	Valid      Outcome = "valid"      // the claim is proved
+	Rejected   Outcome = "rejected"   // the file does not prove its claim
+	Undecided  Outcome = "undecided"  // the check was stopped, or is beyond the checker
+	Unreadable Outcome = "unreadable" // the file is malformed
+)
+
+// A Checked is a witness or certificate file, and what became of its claim.
+type Checked struct {
+	Outcome Outcome
+	// Reason is nil exactly when the file is valid.
+	Reason error
+
+	// A file that could be read is one of these two.
+	Witness     *Witness
+	Certificate *Certificate
+
+	// A valid file has a Finding or a Guarantee, and a Conclusion for [Consistent].
+	Finding    *Finding
+	Guarantee  *Guarantee
+	Conclusion Conclusion
+}
+
+// VerifyFile reads a witness or a certificate, whose name is used in errors, and verifies it.
+func VerifyFile(ctx context.Context, name string, data []byte) (c Checked) {
+	if IsCertificate(data) {
+		c.Certificate, c.Reason = ParseCertificate(name, data)
+	} else {
+		c.Witness, c.Reason = ParseWitness(name, data)
+	}
+	switch {
+	case c.Reason != nil:
+		return Checked{Outcome: Unreadable, Reason: c.Reason}
+	case c.Witness != nil:
+		c.Finding, c.Reason = c.Witness.Verify(ctx)
+	default:
+		c.Guarantee, c.Reason = c.Certificate.Verify(ctx)
+	}
+	switch err := c.Reason; {
+	case err == nil && c.Witness != nil:
+		c.Outcome, c.Conclusion = Valid, c.Witness.Conclusion(name, c.Finding)
+	case err == nil:
+		c.Outcome, c.Conclusion = Valid, c.Certificate.Conclusion(name, c.Guarantee)
+	case ctx.Err() != nil, errors.Is(err, ErrTooCostly), errors.Is(err, ErrUnsupported), errors.Is(err, ErrUndecided):
+		c.Outcome = Undecided
+	default:
+		c.Outcome = Rejected
+	}
+	return c
+}
