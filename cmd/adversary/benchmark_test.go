@@ -9,13 +9,16 @@ import (
 	"strings"
 	"testing"
 	"time"
+
+	"example.com/stalemate/cmd/adversary/internal/answer"
+	"example.com/stalemate/cmd/adversary/internal/console"
 )
 
 // BenchmarkBrackets prints the table of docs/brackets.md, for the problem files
 // in $STALEMATE_CORPUS/cases, or else for the built-in examples. It verifies
 // every file that bracket writes.
 func BenchmarkBrackets(b *testing.B) {
-	folder := "examples"
+	folder := "internal/input/examples"
 	if corpus := os.Getenv("STALEMATE_CORPUS"); corpus != "" {
 		folder = filepath.Join(corpus, "cases")
 	}
@@ -25,24 +28,24 @@ func BenchmarkBrackets(b *testing.B) {
 		fmt.Println("|---|---|---|---|---|---|---|---|")
 		for _, path := range paths {
 			out, began := b.TempDir(), time.Now()
-			var answer struct{ Convergence, Descent bracketSide }
-			if err := json.Unmarshal(mustRun(b, "bracket", path, "--out", out, "--json"), &answer); err != nil {
+			var found answer.Bracket
+			if err := json.Unmarshal(mustRun(b, "bracket", path, "--out", out, "--json"), &found); err != nil {
 				b.Fatal(err)
 			}
 			cells, seconds := []string{strings.TrimSuffix(filepath.Base(path), ".json")}, time.Since(began).Seconds()
 			files := []string{"verify"}
-			for _, side := range []bracketSide{answer.Convergence, answer.Descent} {
-				cells = append(cells, scaleCell(side.Safe, side.Kind, "none"), scaleCell(side.Broken, side.Claim, "none"))
-				for _, file := range []optional{side.Certificate, side.Witness} {
+			for _, side := range found.Sides() {
+				cells = append(cells, cell(side.Safe, side.Kind, "none"), cell(side.Broken, side.Claim, "none"))
+				for _, file := range []string{string(side.Certificate), string(side.Witness)} {
 					if file != "" {
-						files = append(files, string(file))
+						files = append(files, file)
 					}
 				}
 			}
 			mustRun(b, files...)
-			simulation := answer.Convergence.Simulation
+			simulation := found.Convergence.Simulation
 			fmt.Printf("| %s | %s | %s | %.1f |\n", strings.Join(cells, " | "),
-				scaleCell(simulation.Random, "", "not seen"), scaleCell(simulation.Stalest, "", "not seen"), seconds)
+				cell(simulation.Random, "", "not seen"), cell(simulation.Stalest, "", "not seen"), seconds)
 		}
 	}
 }
@@ -50,8 +53,15 @@ func BenchmarkBrackets(b *testing.B) {
 func mustRun(b *testing.B, args ...string) []byte {
 	b.Helper()
 	var stdout, stderr bytes.Buffer
-	if status := execute(b.Context(), args, &console{stdout: &stdout, stderr: &stderr}); status != statusRan {
+	if status := execute(b.Context(), args, &console.Console{Stdout: &stdout, Stderr: &stderr}); status != 0 {
 		b.Fatalf("%v exits %d: %s%s", args, status, &stdout, &stderr)
 	}
 	return stdout.Bytes()
+}
+
+func cell[N ~float64, S ~string](scale *N, how S, missing string) string {
+	if scale == nil {
+		return missing
+	}
+	return strings.TrimSuffix(fmt.Sprintf("%s (%s)", console.Figure(*scale), how), " ()")
 }

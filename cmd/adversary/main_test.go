@@ -10,6 +10,9 @@ import (
 	"testing"
 
 	"github.com/rogpeppe/go-internal/testscript"
+
+	"example.com/stalemate/cmd/adversary/internal/input"
+	"example.com/stalemate/reference/atomicfile"
 )
 
 func TestMain(m *testing.M) {
@@ -71,7 +74,7 @@ func checkJSON(ts *testscript.TestScript, args []string) {
 		}
 		return
 	}
-	limits, ok := parseList(args[1] + " " + args[2])
+	limits, ok := input.ParseList(args[1] + " " + args[2])
 	if got, isNumber := value.(float64); !ok || !isNumber || got < limits[0] || got > limits[1] {
 		ts.Fatalf("%s is %v, want %s to %s", args[0], value, args[1], args[2])
 	}
@@ -85,7 +88,7 @@ func editJSON(ts *testscript.TestScript, args []string) {
 	replace(json.RawMessage(args[3]))
 	data, err := json.Marshal(document)
 	ts.Check(err)
-	ts.Check(writeAtomically(ts.MkAbs(args[1]), data))
+	ts.Check(atomicfile.Write(ts.MkAbs(args[1]), data))
 }
 
 // locate follows a dotted path to a value, and also returns how to replace it.

@@ -4,25 +4,32 @@ import (
 	"context"
 	"fmt"
 	"runtime/debug"
+	"time"
 
 	"github.com/spf13/cobra"
+
+	"example.com/stalemate/cmd/adversary/internal/console"
+	"example.com/stalemate/cmd/adversary/internal/flags"
+	"example.com/stalemate/cmd/adversary/internal/outfile"
 )
 
-// An app holds what every command shares: the output and the global flags.
+// An app holds what the commands share: the output and the flags that steer it.
 type app struct {
-	*console
+	*console.Console
 	seed    uint64
-	timeout timeLimit
-	args    []string // the command line, for a report to repeat
+	timeout time.Duration // zero is no limit
+	out     string
+	html    outfile.File // its path is empty unless a page is wanted
+	args    []string     // the command line, for a page to repeat
 }
 
 // execute runs one command line and returns its exit status.
-func execute(ctx context.Context, args []string, out *console) int {
-	root := newRoot(&app{console: out, args: args})
+func execute(ctx context.Context, args []string, out *console.Console) int {
+	root := newRoot(&app{Console: out, args: args})
 	root.SetArgs(args)
-	root.SetOut(out.stdout)
-	root.SetErr(out.stderr)
-	return out.exitStatus(root.ExecuteContext(ctx))
+	root.SetOut(out.Stdout)
+	root.SetErr(out.Stderr)
+	return out.Exit(root.ExecuteContext(ctx))
 }
 
 func newRoot(a *app) *cobra.Command {
@@ -48,21 +55,21 @@ Exit status: 0 it ran, 1 a check failed, 2 bad input.`,
 		SilenceErrors:              true,
 		SilenceUsage:               true,
 	}
-	root.AddCommand(
-		newBracketCommand(a),
-		newSearchCommand(a),
-		newCertifyCommand(a),
-		newVerifyCommand(a),
-		newSolveCommand(a),
-		newConformCommand(a),
-		newAuditCommand(a),
-		newPaperCommand(a),
-		newExampleCommand(a),
-	)
-	flags := root.PersistentFlags()
-	flags.BoolVar(&a.json, "json", false, "print the result as JSON")
-	flags.Uint64Var(&a.seed, "seed", 0, "seed `N` of every random choice: the same seed gives the same answer")
-	flags.Var(&a.timeout, "timeout", "stop after this `TIME`, such as 30s or 5m, and keep what is already proved")
+	group := func(title string, commands ...*cobra.Command) {
+		root.AddGroup(&cobra.Group{ID: title, Title: title})
+		for _, cmd := range commands {
+			cmd.GroupID = title
+			root.AddCommand(cmd)
+		}
+	}
+	group("Choose stepsizes:", newExampleCommand(a), newBracketCommand(a), newCertifyCommand(a), newSearchCommand(a))
+	group("Check and replay a result:", newVerifyCommand(a), newSolveCommand(a))
+	group("Test your own solver:", newConformCommand(a), newAuditCommand(a))
+	group("Test the paper:", newPaperCommand(a))
+	global := root.PersistentFlags()
+	global.BoolVar(&a.JSON, "json", false, "print the result as JSON")
+	global.Uint64Var(&a.seed, "seed", 0, "seed `N` of every random choice: the same seed gives the same answer")
+	global.Var(flags.TimeLimit(&a.timeout), "timeout", "stop after this `TIME`, such as 30s or 5m, and keep what is already proved")
 	root.SetFlagErrorFunc(usageError)
 	return root
 }
@@ -71,7 +78,10 @@ Exit status: 0 it ran, 1 a check failed, 2 bad input.`,
 // --timeout or Ctrl-C.
 func (a *app) action(run func(ctx context.Context, args []string) error) func(*cobra.Command, []string) error {
 	return func(cmd *cobra.Command, args []string) error {
-		ctx, cancel := a.timeout.apply(cmd.Context())
+		if a.timeout == 0 {
+			return run(cmd.Context(), args)
+		}
+		ctx, cancel := context.WithTimeout(cmd.Context(), a.timeout)
 		defer cancel()
 		return run(ctx, args)
 	}
@@ -91,11 +101,13 @@ func refuseUnknownCommand(cmd *cobra.Command, args []string) error {
 	return usageError(cmd, fmt.Errorf("unknown command %q", args[0]))
 }
 
+var optionalFile = argumentCount(0, 1, "at most one FILE")
+
 // argumentCount accepts from least to most arguments, and says what it wants.
 func argumentCount(least, most int, wanted string) cobra.PositionalArgs {
 	return func(cmd *cobra.Command, args []string) error {
 		if len(args) < least || len(args) > most {
-			return usageError(cmd, fmt.Errorf("%s takes %s, but got %s", cmd.Name(), wanted, count(len(args), "argument")))
+			return usageError(cmd, fmt.Errorf("%s takes %s, but got %s", cmd.Name(), wanted, console.Count(len(args), "argument")))
 		}
 		return nil
 	}

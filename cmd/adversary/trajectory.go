@@ -3,8 +3,10 @@ package main
 import (
 	"bufio"
 	"fmt"
+	"slices"
 	"strconv"
 
+	"example.com/stalemate/cmd/adversary/internal/console"
 	"example.com/stalemate/reference"
 )
 
@@ -16,14 +18,14 @@ type trajectory struct {
 	problem *reference.Problem
 	csv     *bufio.Writer // nil unless rows are printed as they come
 	keep    bool
-	kept    [][]number
+	kept    [][]float64
 	err     error
 }
 
 func (c *solveCommand) newTrajectory(p *reference.Problem) *trajectory {
-	tr := &trajectory{problem: p, keep: c.trajectory && c.json}
-	if c.trajectory && !c.json {
-		tr.csv = bufio.NewWriter(c.stdout)
+	tr := &trajectory{problem: p, keep: c.trajectory && c.JSON}
+	if c.trajectory && !c.JSON {
+		tr.csv = bufio.NewWriter(c.Stdout)
 		fmt.Fprint(tr.csv, "step,f,residual")
 		for k := range p.Dim() {
 			fmt.Fprintf(tr.csv, ",x%d", k)
@@ -46,7 +48,7 @@ func (tr *trajectory) add(t int, x []float64) bool {
 	case tr.keep && t*len(x) > maxKeptNumbers:
 		tr.err = fmt.Errorf("the trajectory has more than %d numbers: lower --steps, or leave out --json to get CSV", maxKeptNumbers)
 	case tr.keep:
-		tr.kept = append(tr.kept, numbers(x))
+		tr.kept = append(tr.kept, slices.Clone(x))
 	}
 	return tr.err == nil
 }
@@ -54,7 +56,7 @@ func (tr *trajectory) add(t int, x []float64) bool {
 func (tr *trajectory) finish() error {
 	if tr.csv != nil {
 		if err := tr.csv.Flush(); err != nil {
-			return fmt.Errorf("cannot write the trajectory: %w", withoutPath(err))
+			return fmt.Errorf("cannot write the trajectory: %w", console.Cause(err))
 		}
 	}
 	return tr.err

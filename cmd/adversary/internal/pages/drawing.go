@@ -1,4 +1,4 @@
-package main
+package pages
 
 import (
 	"context"
@@ -9,6 +9,9 @@ import (
 	"gonum.org/v1/gonum/floats/scalar"
 
 	"example.com/stalemate/adversary"
+	"example.com/stalemate/cmd/adversary/internal/answer"
+	"example.com/stalemate/cmd/adversary/internal/console"
+	"example.com/stalemate/cmd/adversary/internal/input"
 	"example.com/stalemate/cmd/adversary/internal/report"
 	"example.com/stalemate/proofs"
 	"example.com/stalemate/reference"
@@ -40,21 +43,21 @@ func (d *drawing) drawn(what string, err error) bool {
 		err = errors.New("the command was stopped")
 	}
 	if err != nil {
-		d.Facts = append(d.Facts, report.Fact{Label: "Not drawn", Text: printable(fmt.Sprintf("%s: %v.", what, err))})
+		d.Facts = append(d.Facts, report.Fact{Label: "Not drawn", Text: console.Printable(fmt.Sprintf("%s: %v.", what, err))})
 	}
 	return err == nil
 }
 
 // slowest stands in for a counterexample where there is none.
 func (d *drawing) slowest(p *reference.Problem, stepsizes []float64, order reference.Order) {
-	steps := min(max(20*(p.LongestDelay()+1), someSteps), replaySteps, max(affordableSteps(p)/100, fewSteps))
+	steps := min(max(20*(p.LongestDelay()+1), someSteps), input.ShortRun, max(affordableSteps(p)/100, fewSteps))
 	found, err := adversary.Slowest(d.ctx, p, stepsizes, steps, adversary.Options{Seed: d.seed, Order: order, Effort: 0.1})
 	if d.drawn("The slowest run", err) {
-		d.stress(slowest, found)
+		d.stress(answer.Slowest, found)
 	}
 }
 
-func (d *drawing) stress(goal goal, found adversary.Stress) {
+func (d *drawing) stress(goal answer.Goal, found adversary.Stress) {
 	d.replay(fmt.Sprintf("The %s run found", goal), adversarial, found.Run, len(found.Run.Schedule.Ages), nil)
 }
 
@@ -67,9 +70,9 @@ func (d *drawing) witness(heading, name string, w *proofs.Witness) {
 	case proofs.Cycle:
 		d.replay(heading, name, w, max(min(6*period, affordableSteps(w.Problem)), period, 60), nil)
 	case proofs.Divergence:
-		d.replay(heading, name, w, max(min(solveSteps, affordableSteps(w.Problem)), period), hasGrown(period))
+		d.replay(heading, name, w, max(min(input.LongRun, affordableSteps(w.Problem)), period), input.HasGrown(period))
 	default:
-		d.replay(heading, name, w, max(min(replaySteps, affordableSteps(w.Problem)), period), nil)
+		d.replay(heading, name, w, max(min(input.ShortRun, affordableSteps(w.Problem)), period), nil)
 	}
 }
 
@@ -119,7 +122,7 @@ func (d *drawing) addRuns(heading string, run reference.Run, trace *report.Trace
 			repeats = fmt.Sprintf("It repeats every %d steps. ", period)
 		}
 	}
-	caption := fmt.Sprintf("%sThis is its first %s.", repeats, count(shown, "step"))
+	caption := fmt.Sprintf("%sThis is its first %s.", repeats, console.Count(shown, "step"))
 	if shown == trace.Steps() {
 		caption = repeats + "This is the whole run drawn above."
 	}
@@ -141,23 +144,23 @@ func (d *drawing) addRuns(heading string, run reference.Run, trace *report.Trace
 }
 
 // place puts stepsizes on the scale axis with what was proved of them, and lists them.
-func (d *drawing) place(p *reference.Problem, steps stepsizes, converges, descends verdict) {
+func (d *drawing) place(p *reference.Problem, steps input.Stepsizes, proved proofs.Conclusion) {
 	// A proof for other stepsizes than the local rule's says nothing of any scale.
-	onAxis := floats.EqualFunc(steps.values, p.LocalRule(steps.scale()), nearlyEqual)
-	marked := func(v verdict) (property report.Property) {
-		if onAxis && v == safe {
-			property.Safe = steps.scale()
-		} else if onAxis && v == broken {
-			property.Broken = steps.scale()
+	onAxis := floats.EqualFunc(steps.Values, p.LocalRule(steps.Scale()), nearlyEqual)
+	marked := func(concluded bool) (property report.Property) {
+		if onAxis && concluded && proved.Safe {
+			property.Safe = steps.Scale()
+		} else if onAxis && concluded {
+			property.Broken = steps.Scale()
 		}
 		return property
 	}
-	convergence, descent := marked(converges), marked(descends)
+	convergence, descent := marked(proved.Convergence), marked(proved.Descent)
 	if random, err := adversary.Simulate(d.ctx, p, reference.Random(d.seed), d.seed); d.drawn("Where random delays first fail", err) {
 		convergence.Random, descent.Random = random.Convergence, random.Descent
 	}
-	d.Scale = report.NewScale(convergence, descent, steps.scales)
-	d.agents(p, report.Choice{Stepsizes: steps.values})
+	d.Scale = report.NewScale(convergence, descent, steps.Scales)
+	d.agents(p, report.Choice{Stepsizes: steps.Values})
 }
 
 // nearlyEqual allows for the few roundings between a stepsize and its scale.

@@ -1,9 +1,10 @@
-package main
+package answer
 
 import (
 	"fmt"
 	"math"
 
+	"example.com/stalemate/cmd/adversary/internal/console"
 	"example.com/stalemate/proofs"
 )
 
@@ -35,18 +36,18 @@ func newFinding(w *proofs.Witness, proved *proofs.Finding) finding {
 	return f
 }
 
-func (f finding) describe(p *page) {
-	p.field("Proved", f.Statement)
+func (f finding) describe(t *console.Text) {
+	t.Field("Proved", f.Statement)
 	switch {
 	case f.proved.BreaksConvergence():
-		p.field("Breaks", "convergence and descent")
+		t.Field("Breaks", "convergence and descent")
 	case onlyGrows(f.proved):
-		p.field("Breaks", "descent only: the growth may be a transient")
+		t.Field("Breaks", "descent only: the growth may be a transient")
 	case f.proved.BreaksDescent():
-		p.field("Breaks", "descent only")
+		t.Field("Breaks", "descent only")
 	}
 	if f.Rate != nil && f.proved.Unbounded { // a transient has no lasting rate
-		p.field("Growth", describeGrowth(float64(*f.Rate)))
+		t.Field("Growth", describeGrowth(float64(*f.Rate)))
 	}
 }
 
@@ -64,11 +65,11 @@ func describeGrowth(rate float64) string {
 	}
 	doubling := math.Round(math.Ln2 / math.Log(rate))
 	return fmt.Sprintf("about %.3g%% a step, doubling every %s (float64 estimate)",
-		100*(rate-1), count(int(doubling), "step"))
+		100*(rate-1), console.Count(int(doubling), "step"))
 }
 
-// failure says in a few words what was proved.
-func failure(proved *proofs.Finding) string {
+// Failure says in a few words what was proved.
+func Failure(proved *proofs.Finding) string {
 	switch {
 	case proved.Claim == proofs.Ascent:
 		return "the cost ends above where it began"
@@ -81,4 +82,15 @@ func failure(proved *proofs.Finding) string {
 	default:
 		return "some admissible run diverges"
 	}
+}
+
+// found ends the headline of a search.
+func (f finding) found() string {
+	switch {
+	case f.proved == nil:
+		return "no counterexample was proved"
+	case f.proved.Unbounded && !f.proved.ListedRun:
+		return Failure(f.proved)
+	}
+	return "under the schedule found, " + Failure(f.proved)
 }

@@ -1,4 +1,4 @@
-package main
+package console
 
 import (
 	"os"
@@ -8,20 +8,21 @@ import (
 	"golang.org/x/term"
 )
 
-// A progress is a bar on standard error. It draws only on a terminal.
-type progress struct {
+// A Progress is a bar on standard error. It draws only on a terminal.
+type Progress struct {
 	bar   *progressbar.ProgressBar
 	ticks int
 }
 
 const progressTicks = 1000
 
-func (c *console) startProgress(activity string) *progress {
-	file, ok := c.stderr.(*os.File)
+// StartProgress shows an empty bar.
+func (c *Console) StartProgress(activity string) *Progress {
+	file, ok := c.Stderr.(*os.File)
 	if !ok || !term.IsTerminal(int(file.Fd())) || os.Getenv("TERM") == "dumb" {
-		return &progress{}
+		return &Progress{}
 	}
-	return &progress{bar: progressbar.NewOptions(progressTicks,
+	return &Progress{bar: progressbar.NewOptions(progressTicks,
 		progressbar.OptionSetWriter(file),
 		progressbar.OptionSetDescription(activity),
 		progressbar.OptionSetWidth(30),
@@ -32,16 +33,16 @@ func (c *console) startProgress(activity string) *progress {
 	)}
 }
 
-// set shows the share of the work that is done, from 0 to 1.
-func (p *progress) set(done float64) {
+// Set shows the share of the work that is done, from 0 to 1.
+func (p *Progress) Set(done float64) {
 	if ticks := min(int(done*progressTicks), progressTicks-1); p.bar != nil && ticks > p.ticks {
 		p.ticks = ticks
 		_ = p.bar.Set(ticks) // a bar that cannot be drawn is no reason to stop
 	}
 }
 
-// finish erases the bar. Call it before printing anything.
-func (p *progress) finish() {
+// Finish erases the bar. Call it before printing anything.
+func (p *Progress) Finish() {
 	if p.bar != nil {
 		_ = p.bar.Finish()
 	}

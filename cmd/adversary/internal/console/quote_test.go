@@ -1,4 +1,4 @@
-package main
+package console
 
 import (
 	"encoding/json"
@@ -13,8 +13,8 @@ func TestPrintable(t *testing.T) {
 		"\x7f\u009b\u202e":    `\x7f\u009b\u202e`,
 		"\x9b\xff":            `\x9b\xff`,
 	} {
-		if got := printable(text); got != want {
-			t.Errorf("printable(%q) = %s, want %s", text, got, want)
+		if got := Printable(text); got != want {
+			t.Errorf("Printable(%q) = %s, want %s", text, got, want)
 		}
 	}
 }
@@ -24,7 +24,7 @@ func TestPrintableJSONKeepsTheValue(t *testing.T) {
 	encoded, _ := json.Marshal(text)
 	escaped := printableJSON(string(encoded))
 	var decoded string
-	if err := json.Unmarshal([]byte(escaped), &decoded); err != nil || decoded != text || printable(escaped) != escaped {
+	if err := json.Unmarshal([]byte(escaped), &decoded); err != nil || decoded != text || Printable(escaped) != escaped {
 		t.Errorf("%q reads back as %q, %v", escaped, decoded, err)
 	}
 }
@@ -37,7 +37,7 @@ func TestAShellReadsBackAQuotedPath(t *testing.T) {
 	for _, path := range []string{"a/b.json", "my file.json", "it's", "$HOME *;~", `a\b`, "a\x1b\n'é\\7"} {
 		quoted := shellQuote(path, false)
 		got, err := exec.CommandContext(t.Context(), bash, "-c", "printf %s "+quoted).Output()
-		if err != nil || string(got) != path || printable(quoted) != quoted {
+		if err != nil || string(got) != path || Printable(quoted) != quoted {
 			t.Errorf("%q was quoted as %q and read as %q, %v", path, quoted, got, err)
 		}
 	}

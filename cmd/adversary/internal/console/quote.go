@@ -1,4 +1,4 @@
-package main
+package console
 
 import (
 	"fmt"
@@ -11,8 +11,8 @@ import (
 	"unicode/utf8"
 )
 
-// printable escapes whatever a terminal would obey instead of show.
-func printable(text string) string {
+// Printable escapes whatever a terminal would obey instead of show.
+func Printable(text string) string {
 	var safe strings.Builder
 	for len(text) > 0 {
 		r, size := utf8.DecodeRuneInString(text)
@@ -41,12 +41,21 @@ func printableJSON(text string) string {
 	return safe.String()
 }
 
-// pathArgument writes a path as one argument of a command that users can paste.
-func pathArgument(path string) string {
-	if strings.HasPrefix(path, "-") {
-		path = "." + string(filepath.Separator) + path
+// Path writes a path as one argument of a command that users can paste.
+func Path[T ~string](path T) string {
+	if strings.HasPrefix(string(path), "-") {
+		path = "." + T(filepath.Separator) + path
 	}
-	return shellQuote(path, runtime.GOOS == "windows")
+	return Arguments(string(path))
+}
+
+// Arguments writes words for a shell to read back as they are.
+func Arguments(words ...string) string {
+	quoted := make([]string, len(words))
+	for k, word := range words {
+		quoted[k] = shellQuote(word, runtime.GOOS == "windows")
+	}
+	return strings.Join(quoted, " ")
 }
 
 func shellQuote(word string, windows bool) string {
@@ -62,7 +71,7 @@ func shellQuote(word string, windows bool) string {
 		return word
 	case windows:
 		return `"` + word + `"` // a Windows path cannot hold a double quote
-	case printable(word) == word:
+	case Printable(word) == word:
 		return "'" + strings.ReplaceAll(word, "'", `'\''`) + "'"
 	}
 	quoted := []byte("$'")

@@ -1,4 +1,4 @@
-package main
+package answer
 
 import (
 	"encoding/json"
@@ -6,12 +6,16 @@ import (
 	"slices"
 	"strings"
 
+	"example.com/stalemate/cmd/adversary/internal/console"
+	"example.com/stalemate/cmd/adversary/internal/input"
+	"example.com/stalemate/cmd/adversary/internal/outfile"
 	"example.com/stalemate/properties/audit"
 	"example.com/stalemate/reference"
 	"example.com/stalemate/reference/problemfile"
 )
 
-type auditAnswer struct {
+// Audit is what a recorded run shows.
+type Audit struct {
 	Valid        bool          `json:"valid"`
 	Updates      int           `json:"updates"`
 	Steps        int           `json:"steps"`
@@ -38,15 +42,15 @@ type auditAnswer struct {
 	Problem  optional      `json:"problem"`
 	Notes    []string      `json:"notes"`
 
-	input     *input
-	report    *audit.Report
-	stepsizes stepsizes // with their scales for the delays that occurred
+	Report   *audit.Report   `json:"-"`
+	Used     input.Stepsizes `json:"-"` // with their scales for the delays that occurred
+	declared *input.Problem
 }
 
 type faultAnswer struct {
 	Line    int `json:"line"`
 	Version int `json:"version"`
-	differenceAnswer
+	difference
 	Cause optional `json:"cause"`
 }
 
@@ -79,9 +83,10 @@ func (m delayMatrix) MarshalJSON() ([]byte, error) {
 	return json.Marshal(sparse)
 }
 
-func newAuditAnswer(in *input, r *audit.Report, declared bool) *auditAnswer {
+// NewAudit takes a report. If declared, the problem gave its own delays.
+func NewAudit(in *input.Problem, r *audit.Report, declared bool) *Audit {
 	d := r.Descent
-	a := &auditAnswer{
+	a := &Audit{
 		Valid: r.Valid(), Updates: r.Updates, Steps: r.Steps, Faulty: r.Faulty, Faults: []faultAnswer{},
 		Consequences: r.Consequences, Unchecked: r.Unchecked, CutLine: r.CutLine,
 		Delays: delayMatrix{r.Observed.Spec().Delays}, Gaps: r.Observed.Spec().Gaps,
@@ -89,12 +94,12 @@ func newAuditAnswer(in *input, r *audit.Report, declared bool) *auditAnswer {
 		WithinRule: len(r.Rule.Beyond) == 0, Beyond: r.Rule.Beyond, Recommended: numbers(r.Rule.Recommended),
 		Descent: descentAnswer{d.Violation == 0, d.Checked, d.Violation, number(d.Start), number(d.Cost), number(d.Bound)},
 		F:       number(in.Objective().Value(r.X)), Residual: number(r.Residual), X: numbers(r.X),
-		Notes: append(append([]string{}, in.notes...), r.Notes...),
-		input: in, report: r, stepsizes: stepsizes{r.Stepsizes, r.Rule.Scales},
+		Notes:    append(append([]string{}, in.Notes...), r.Notes...),
+		declared: in, Report: r, Used: input.Stepsizes{Values: r.Stepsizes, Scales: r.Rule.Scales},
 	}
 	for _, f := range r.Faults {
-		difference := differenceAnswer{f.Step, f.Agent, f.Variable, number(f.Expected), number(f.Seen), number(f.Tolerance)}
-		a.Faults = append(a.Faults, faultAnswer{f.Line, f.Version, difference, optional(f.Cause)})
+		wrong := difference{f.Step, f.Agent, f.Variable, number(f.Expected), number(f.Seen), number(f.Tolerance)}
+		a.Faults = append(a.Faults, faultAnswer{f.Line, f.Version, wrong, optional(f.Cause)})
 	}
 	if declared && slices.ContainsFunc(r.Observed.Links(), func(l reference.Link) bool { return l.Delay > in.Delay(l.Reader, l.Source) }) {
 		a.Notes = append(a.Notes, "Some delays are longer than the problem declares.")
@@ -102,12 +107,13 @@ func newAuditAnswer(in *input, r *audit.Report, declared bool) *auditAnswer {
 	return a
 }
 
-func (a *auditAnswer) save(out outFile) error {
-	data, err := problemfile.Marshal(a.report.Observed)
+// Save writes the problem with the delays and gaps that occurred.
+func (a *Audit) Save(out outfile.File) error {
+	data, err := problemfile.Marshal(a.Report.Observed)
 	if err != nil {
-		return fmt.Errorf("cannot write %s: %w", out.path, err)
+		return fmt.Errorf("cannot write %s: %w", out.Path, err)
 	}
-	path, err := out.save(append(data, '\n'))
+	path, err := out.Save(append(data, '\n'))
 	a.Problem = optional(path)
 	return err
 }
@@ -115,81 +121,82 @@ func (a *auditAnswer) save(out outFile) error {
 // The text form lists this many faults and agents.
 const shownFaults, shownAgents = 3, 12
 
-func (a *auditAnswer) describe(p *page) {
+// Describe implements [console.Answer].
+func (a *Audit) Describe(t *console.Text) {
 	switch {
 	case a.Valid && a.Unchecked > 0:
-		p.line("valid: the %s that could be checked are Algorithm 1's.", count(a.Updates-a.Unchecked, "update"))
+		t.Line("valid: the %s that could be checked are Algorithm 1's.", console.Count(a.Updates-a.Unchecked, "update"))
 	case a.Valid:
-		p.line("valid: each of %s is Algorithm 1's for the values that it read.", count(a.Updates, "update"))
+		t.Line("valid: each of %s is Algorithm 1's for the values that it read.", console.Count(a.Updates, "update"))
 	default:
 		f := a.Faults[0]
-		p.line("not valid: agent %d's version %d, on line %d, is not Algorithm 1's update.", f.Agent, f.Version, f.Line)
+		t.Line("not valid: agent %d's version %d, on line %d, is not Algorithm 1's update.", f.Agent, f.Version, f.Line)
 	}
 	if !a.WithinRule {
-		p.line("The stepsizes are beyond the local rule for the delays that occurred.")
+		t.Line("The stepsizes are beyond the local rule for the delays that occurred.")
 	}
-	p.blank()
-	a.describeFaults(p)
-	p.field("Declared", a.input.summary())
-	p.field("Run", fmt.Sprintf("%s in %s of logical time", count(a.Updates, "update"), count(a.Steps, "step")))
-	a.describeNetwork(p)
-	a.describeStepsizes(p)
+	t.Blank()
+	a.describeFaults(t)
+	t.Field("Declared", a.declared.Summary())
+	t.Field("Run", fmt.Sprintf("%s in %s of logical time", console.Count(a.Updates, "update"), console.Count(a.Steps, "step")))
+	a.describeNetwork(t)
+	a.describeStepsizes(t)
 	if d := a.Descent; d.Holds {
-		p.field("Descent", fmt.Sprintf("the inequality holds in float64 at the %s checked; at the last, f is %s and its bound %s",
-			count(d.Checked, "step"), figure(float64(d.Cost)), figure(float64(d.Bound))))
+		t.Field("Descent", fmt.Sprintf("the inequality holds in float64 at the %s checked; at the last, f is %s and its bound %s",
+			console.Count(d.Checked, "step"), console.Figure(d.Cost), console.Figure(d.Bound)))
 	} else {
-		p.field("Descent", fmt.Sprintf("the inequality first fails at step %d", d.Violation))
+		t.Field("Descent", fmt.Sprintf("the inequality first fails at step %d", d.Violation))
 	}
-	p.field("f", fmt.Sprintf("%s (%s at the start)", figure(float64(a.F)), figure(float64(a.Descent.Start))))
-	p.field("Residual", fmt.Sprintf("%s (%s at the start)", figure(float64(a.Residual)), figure(a.report.Timeline.Samples[0].Residual)))
-	p.field("Proved", a.Proved)
+	t.Field("f", sinceStart(a.F, a.Report.Descent.Start))
+	t.Field("Residual", sinceStart(a.Residual, a.Report.Timeline.Samples[0].Residual))
+	t.Field("Proved", a.Proved)
 	if a.Problem != "" {
-		p.verbatim("Saved", string(a.Problem))
+		t.Verbatim("Saved", string(a.Problem))
 	}
-	p.notes(a.Notes)
+	t.Notes(a.Notes)
 }
 
-func (a *auditAnswer) describeFaults(p *page) {
+func (a *Audit) describeFaults(t *console.Text) {
 	for _, f := range a.Faults[:min(len(a.Faults), shownFaults)] {
-		p.field("Fault", fmt.Sprintf("line %d: agent %d's version %d has x[%d] = %v, but it should be %v to within %.2g. %s",
+		t.Field("Fault", fmt.Sprintf("line %d: agent %d's version %d has x[%d] = %v, but it should be %v to within %.2g. %s",
 			f.Line, f.Agent, f.Version, f.Variable, float64(f.Seen), float64(f.Expected), float64(f.Tolerance), f.Cause))
 	}
 	if a.Valid {
 		return
 	}
-	text := fmt.Sprintf("%d of %s", a.Faulty, count(a.Updates, "update"))
+	text := fmt.Sprintf("%d of %s", a.Faulty, console.Count(a.Updates, "update"))
 	if a.Consequences > 0 {
 		text += fmt.Sprintf(". Another %d used the right value of a faulty one, so its record is wrong and not the solver's own copy.", a.Consequences)
 	}
-	p.field("Wrong", text)
+	t.Field("Wrong", text)
 }
 
-func (a *auditAnswer) describeNetwork(p *page) {
-	p.field("Occurred", fmt.Sprintf("delays up to %d and gaps up to %d", a.report.Observed.LongestDelay(), slices.Max(a.Gaps)))
+func (a *Audit) describeNetwork(t *console.Text) {
+	t.Field("Occurred", fmt.Sprintf("delays up to %d and gaps up to %d", a.Report.Observed.LongestDelay(), slices.Max(a.Gaps)))
 	if len(a.Gaps) > shownAgents {
-		p.field("", "--json and --out have them for each link and agent")
+		t.Field("", "--json and --out have them for each link and agent")
 		return
 	}
 	list := func(values []float64) string {
 		return strings.ReplaceAll(fmt.Sprintf("%.0f", values), " ", ", ")
 	}
-	p.verbatim("", "delays:")
+	t.Verbatim("", "delays:")
 	for _, row := range a.Delays.Dense() {
-		p.verbatim("", "  - "+list(row))
+		t.Verbatim("", "  - "+list(row))
 	}
-	p.verbatim("", "gaps: "+strings.ReplaceAll(fmt.Sprint(a.Gaps), " ", ", "))
+	t.Verbatim("", "gaps: "+strings.ReplaceAll(fmt.Sprint(a.Gaps), " ", ", "))
 }
 
-func (a *auditAnswer) describeStepsizes(p *page) {
+func (a *Audit) describeStepsizes(t *console.Text) {
 	if a.WithinRule {
-		p.field("Stepsizes", a.stepsizes.summary()+": within the local rule for these delays")
+		t.Field("Stepsizes", a.Used.Summary()+": within the local rule for these delays")
 		return
 	}
-	p.field("Stepsizes", fmt.Sprintf("%s: beyond the local rule for %s", a.stepsizes.summary(), count(len(a.Beyond), "agent")))
+	t.Field("Stepsizes", fmt.Sprintf("%s: beyond the local rule for %s", a.Used.Summary(), console.Count(len(a.Beyond), "agent")))
 	for _, i := range a.Beyond[:min(len(a.Beyond), shownAgents)] {
-		p.field("", fmt.Sprintf("agent %d should use %s in place of %s", i, figure(float64(a.Recommended[i])), figure(float64(a.Stepsizes[i]))))
+		t.Field("", fmt.Sprintf("agent %d should use %s in place of %s", i, console.Figure(a.Recommended[i]), console.Figure(a.Stepsizes[i])))
 	}
 	if more := len(a.Beyond) - shownAgents; more > 0 {
-		p.field("", fmt.Sprintf("and %d more (--json has all)", more))
+		t.Field("", fmt.Sprintf("and %d more (--json has all)", more))
 	}
 }

@@ -1,0 +1,160 @@
+// Package answer holds what each command reports: one type for each, whose
+// exported fields are its JSON and whose Describe method is its text.
+package answer
+
+import (
+	"context"
+	"encoding/json"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"example.com/stalemate/cmd/adversary/internal/console"
+	"example.com/stalemate/cmd/adversary/internal/input"
+	"example.com/stalemate/cmd/adversary/internal/outfile"
+)
+
+// A Verdict is what is known about some stepsizes.
+type Verdict string
+
+// The verdicts.
+const (
+	Safe    Verdict = "safe"   // proved by a certificate
+	Broken  Verdict = "broken" // proved by a witness
+	Unknown Verdict = "unknown"
+)
+
+// remarks end every answer.
+type remarks struct {
+	Stopped bool     `json:"stopped"`
+	Notes   []string `json:"notes"`
+}
+
+// note adds the notes that are new.
+func (r *remarks) note(notes ...string) {
+	r.Notes = append([]string{}, r.Notes...) // JSON shows a list even if there are none
+	for _, note := range notes {
+		if !slices.Contains(r.Notes, note) {
+			r.Notes = append(r.Notes, note)
+		}
+	}
+}
+
+// noteStop says what ended ctx, if that cut the work short.
+func (r *remarks) noteStop(ctx context.Context, stopped bool, work string) {
+	if r.Stopped = stopped; stopped {
+		r.note(fmt.Sprintf("The %s was stopped early by %s.", work, console.StoppedBy(ctx)))
+	}
+}
+
+// subject is the part of an answer that says what it is about.
+type subject struct {
+	Example string         `json:"example,omitempty"`
+	Problem *input.Problem `json:"-"`
+	remarks
+}
+
+func newSubject(p *input.Problem, notes ...string) subject {
+	s := subject{Example: p.Example.Name, Problem: p}
+	s.note(slices.Concat(p.Notes, notes)...)
+	return s
+}
+
+// trial is the subject of an answer about one choice of stepsizes, which may be missing.
+type trial struct {
+	Scale     *number         `json:"scale"`
+	Values    []number        `json:"stepsizes"`
+	Stepsizes input.Stepsizes `json:"-"`
+	subject
+}
+
+func newTrial(p *input.Problem, s input.Stepsizes, notes ...string) trial {
+	t := trial{Stepsizes: s, subject: newSubject(p, notes...)}
+	if s.Values != nil {
+		t.Scale, t.Values = new(number(s.Scale())), numbers(s.Values)
+	}
+	return t
+}
+
+// introduce follows a headline.
+func (a trial) introduce(t *console.Text) {
+	t.Blank()
+	t.Field("Problem", a.Problem.Summary())
+	if a.Values != nil {
+		t.Field("Stepsizes", a.Stepsizes.Summary())
+	}
+}
+
+// save writes a witness, a certificate or a case.
+func save(out outfile.File, result interface{ Marshal() ([]byte, error) }) (optional, error) {
+	data, err := result.Marshal()
+	if err != nil {
+		return "", err
+	}
+	path, err := out.Save(data)
+	return optional(path), err
+}
+
+// A number is a float64 that JSON shows as null when it is not finite.
+type number float64
+
+func (n number) MarshalJSON() ([]byte, error) {
+	if math.IsNaN(float64(n)) || math.IsInf(float64(n), 0) {
+		return []byte("null"), nil
+	}
+	return json.Marshal(float64(n))
+}
+
+func numbers(values []float64) []number {
+	converted := make([]number, len(values))
+	for k, value := range values {
+		converted[k] = number(value)
+	}
+	return converted
+}
+
+// ifPositive is for results that are zero when they are missing, which JSON shows as null.
+func ifPositive[T int | number](value T) *T {
+	if value <= 0 {
+		return nil
+	}
+	return &value
+}
+
+// An optional is a string that JSON shows as null when it is empty.
+type optional string
+
+func (o optional) MarshalJSON() ([]byte, error) {
+	if o == "" {
+		return []byte("null"), nil
+	}
+	return json.Marshal(string(o))
+}
+
+// abridged lists as much of a vector as suits one screen.
+func abridged(values []number) string {
+	const shown = 20
+	var figures []string
+	for _, value := range values[:min(len(values), shown)] {
+		figures = append(figures, console.Figure(value))
+	}
+	if len(values) > shown {
+		figures = append(figures, fmt.Sprintf("and %d more (--json has all)", len(values)-shown))
+	}
+	return strings.Join(figures, ", ")
+}
+
+// Examples lists the built-in problems.
+type Examples struct {
+	Examples []input.Example `json:"examples"`
+}
+
+// Describe implements [console.Answer].
+func (a *Examples) Describe(t *console.Text) {
+	for _, e := range a.Examples {
+		t.Line("%-15s%s", e.Name, e.Description)
+	}
+	t.Blank()
+	t.Line(`Print one with "adversary example NAME", or run it with --example NAME.`)
+}

@@ -1,0 +1,180 @@
+package answer
+
+import (
+	"context"
+	"fmt"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"example.com/stalemate/adversary/bracket"
+	"example.com/stalemate/cmd/adversary/internal/console"
+	"example.com/stalemate/cmd/adversary/internal/input"
+	"example.com/stalemate/cmd/adversary/internal/outfile"
+)
+
+// Bracket is what is safe and what breaks.
+type Bracket struct {
+	Convergence Side `json:"convergence"`
+	Descent     Side `json:"descent"`
+	subject
+
+	result bracket.Result
+	folder outfile.Folder
+}
+
+// A Side is the bracket of one property. A scale that was not found is null.
+type Side struct {
+	Safe        *number  `json:"safe"`
+	Broken      *number  `json:"broken"`
+	Certificate optional `json:"certificate"`
+	Witness     optional `json:"witness"`
+	Kind        optional `json:"kind"`
+	Claim       optional `json:"claim"`
+	finding
+	Pattern string `json:"pattern,omitempty"`
+	// Suspect is the scale of the Evidence: a failure in float64 that was not proved.
+	Suspect    *number  `json:"suspect"`
+	Evidence   optional `json:"evidence"`
+	Simulation struct {
+		Random  *number `json:"random"`
+		Stalest *number `json:"stalest"`
+	} `json:"simulation"`
+
+	Property string           `json:"-"`
+	Interval bracket.Interval `json:"-"`
+}
+
+// NewBracket saves the proofs.
+func NewBracket(ctx context.Context, p *input.Problem, r bracket.Result, folder outfile.Folder) (*Bracket, error) {
+	a := &Bracket{Side{Property: "convergence", Interval: r.Convergence}, Side{Property: "descent", Interval: r.Descent}, newSubject(p), r, folder}
+	for _, side := range a.Sides() {
+		if err := side.save(folder); err != nil {
+			return nil, err
+		}
+		a.note(slices.Concat(side.Interval.Safe.Notes, side.Interval.Broken.Notes)...)
+		for k, written := range []optional{side.Certificate, side.Witness} {
+			path := folder.File(side.Property, [...]string{"certificate", "witness"}[k]).Path
+			if _, err := os.Stat(path); err == nil && string(written) != path {
+				a.note(path + " is not from this run, and was left as it was.")
+			}
+		}
+	}
+	if a.Stopped = r.Stopped; a.Stopped {
+		a.note(fmt.Sprintf("The work was stopped early by %s, so the bracket may be wider than usual.", console.StoppedBy(ctx)))
+	} else if r.Unsimulated != nil {
+		a.note(fmt.Sprintf("A simulation was left out: %v.", r.Unsimulated))
+	}
+	return a, nil
+}
+
+// Sides returns convergence and then descent.
+func (a *Bracket) Sides() []*Side { return []*Side{&a.Convergence, &a.Descent} }
+
+func (s *Side) save(folder outfile.Folder) (err error) {
+	safe, broken := s.Interval.Safe, s.Interval.Broken
+	s.Simulation.Random, s.Simulation.Stalest = ifPositive(number(s.Interval.Random)), ifPositive(number(s.Interval.Stalest))
+	if safe.Certificate != nil {
+		s.Safe, s.Kind = new(number(safe.Scale)), optional(safe.Certificate.Kind)
+		if s.Certificate, err = save(folder.File(s.Property, "certificate"), safe.Certificate); err != nil {
+			return err
+		}
+	}
+	switch s.Pattern = broken.Pattern; {
+	case broken.Witness != nil:
+		s.Broken, s.Claim, s.finding = new(number(broken.Scale)), optional(broken.Witness.Claim), newFinding(broken.Witness, broken.Finding)
+		s.Witness, err = save(folder.File(s.Property, "witness"), broken.Witness)
+	case broken.Evidence != nil:
+		s.Suspect = new(number(broken.Scale))
+		s.Evidence, err = save(folder.File(s.Property, "evidence"), broken.Evidence)
+	}
+	return err
+}
+
+// Describe implements [console.Answer].
+func (a *Bracket) Describe(t *console.Text) {
+	t.Line("%s", a.headline())
+	t.Blank()
+	row := func(label string, cell func(*Side) string) {
+		t.Line("%s", strings.TrimRight(fmt.Sprintf("  %-33s%-23s%s", label, cell(&a.Convergence), cell(&a.Descent)), " "))
+	}
+	row("Scale (the paper's bound: 1)", func(s *Side) string { return s.Property })
+	row("Largest proved safe", func(s *Side) string { return scaleCell(s.Safe, s.Kind, "none proved") })
+	row("Smallest proved broken", func(s *Side) string { return scaleCell(s.Broken, s.Claim, "none proved") })
+	if a.Convergence.Suspect != nil || a.Descent.Suspect != nil {
+		row("Fails in float64, not proved", func(s *Side) string { return scaleCell(s.Suspect, "", "-") })
+	}
+	missing := "not seen"
+	if a.result.Unsimulated != nil {
+		missing = "not run"
+	}
+	row("Simulation: random delays fail", func(s *Side) string { return scaleCell(s.Simulation.Random, "", missing) })
+	row("Simulation: stalest delays fail", func(s *Side) string { return scaleCell(s.Simulation.Stalest, "", missing) })
+	t.Blank()
+	t.Field("Problem", a.Problem.Summary())
+	if worst := a.Leading(); worst.Broken != nil {
+		t.Field("Proved", fmt.Sprintf("At %s: %s", console.Figure(*worst.Broken), worst.Statement))
+	}
+	var proofs, evidence []string
+	for _, side := range a.Sides() {
+		for _, path := range []optional{side.Certificate, side.Witness} {
+			if path != "" {
+				proofs = append(proofs, string(path))
+			}
+		}
+		if side.Evidence != "" {
+			evidence = append(evidence, string(side.Evidence))
+		}
+	}
+	if len(proofs) > 0 {
+		t.Verbatim("Check it", "adversary verify "+a.arguments(proofs))
+	}
+	for _, path := range evidence {
+		t.Verbatim("Evidence", "adversary solve --replay "+console.Path(path))
+	}
+	t.Notes(a.Notes)
+}
+
+// Leading returns the side that the headline is about: convergence, unless only descent was broken.
+func (a *Bracket) Leading() *Side {
+	if a.Convergence.Broken == nil && a.Descent.Broken != nil {
+		return &a.Descent
+	}
+	return &a.Convergence
+}
+
+func (a *Bracket) headline() string {
+	side := a.Leading()
+	parts := []string{"not proved safe at any scale", "was not proved broken"}
+	if side.Safe != nil {
+		parts[0] = "safe at scale " + console.Figure(*side.Safe)
+	}
+	if side.Broken != nil {
+		parts[1] = "broken at " + console.Figure(*side.Broken)
+	}
+	return fmt.Sprintf("%s%s is %s and %s.", strings.ToUpper(side.Property[:1]), side.Property[1:], parts[0], parts[1])
+}
+
+// arguments names the files for a shell: by a pattern, if that matches no others.
+func (a *Bracket) arguments(paths []string) string {
+	if all, err := filepath.Glob(filepath.Join(a.folder.Path, "*.json")); err == nil && slices.Equal(all, paths) && filepath.Separator == '/' {
+		return console.Path(filepath.Clean(a.folder.Path)) + "/*.json"
+	}
+	quoted := make([]string, len(paths))
+	for k, path := range paths {
+		quoted[k] = console.Path(path)
+	}
+	return strings.Join(quoted, " ")
+}
+
+func scaleCell(scale *number, how optional, missing string) string {
+	switch {
+	case scale == nil:
+		return missing
+	case how == "":
+		return console.Figure(*scale)
+	default:
+		return fmt.Sprintf("%s (%s)", console.Figure(*scale), how)
+	}
+}

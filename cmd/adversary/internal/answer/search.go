@@ -1,0 +1,146 @@
+package answer
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+
+	"example.com/stalemate/adversary"
+	"example.com/stalemate/cmd/adversary/internal/console"
+	"example.com/stalemate/cmd/adversary/internal/input"
+	"example.com/stalemate/cmd/adversary/internal/outfile"
+	"example.com/stalemate/reference"
+)
+
+// Search is a counterexample, or the lack of one.
+type Search struct {
+	Verdict Verdict  `json:"verdict"`
+	Claim   optional `json:"claim"`
+	Witness optional `json:"witness"`
+	finding
+	Pattern  string   `json:"pattern,omitempty"`
+	Evidence optional `json:"evidence"`
+	trial
+
+	Result adversary.Result `json:"-"`
+}
+
+// NewSearch saves the witness, or else the evidence, which must never pass for one.
+func NewSearch(ctx context.Context, p *input.Problem, s input.Stepsizes, result adversary.Result, out outfile.File) (a *Search, err error) {
+	a = &Search{Verdict: Unknown, Pattern: result.Pattern, trial: newTrial(p, s, result.Notes...), Result: result}
+	a.noteStop(ctx, result.Stopped, "search")
+	if w := result.Witness; w != nil {
+		if a.Claim, a.finding = optional(w.Claim), newFinding(w, result.Finding); !onlyGrows(result.Finding) {
+			a.Verdict = Broken
+		}
+		a.Witness, err = save(out, w)
+		return a, err
+	}
+	if out.HoldsOldResult() {
+		a.note(out.Path + " is not from this search, and was left as it was.")
+	}
+	if result.Evidence != nil {
+		a.Evidence, err = save(out.Evidence(), result.Evidence)
+	}
+	return a, err
+}
+
+// Describe implements [console.Answer].
+func (a *Search) Describe(t *console.Text) {
+	t.Line("%s at scale %s: %s.", a.Verdict, console.Span(a.Stepsizes.Scales), a.found())
+	a.introduce(t)
+	a.describe(t)
+	t.Field("Schedule", a.Pattern)
+	// A scale is rounded in a sum of one term per agent, and in a few products.
+	switch insideBound := a.Stepsizes.Scale() < 1-float64(len(a.Values)+4)*0x1p-52; {
+	case a.Witness != "":
+		t.Verbatim("Witness", string(a.Witness))
+		t.Verbatim("Check it", "adversary verify "+console.Path(a.Witness))
+		t.Verbatim("Replay it", "adversary solve --replay "+console.Path(a.Witness))
+	case insideBound:
+		t.Field("Meaning", "These stepsizes are inside the bound of Theorem 1, by which no schedule breaks them if f is bounded below.")
+	case a.Stopped || a.Evidence != "":
+		t.Field("Meaning", "A counterexample may still exist.")
+	default:
+		t.Field("Meaning", "A counterexample may still exist. To look harder, raise --effort or try another --seed.")
+	}
+	if a.Evidence != "" {
+		t.Verbatim("Evidence", string(a.Evidence))
+		t.Field("", "This run fails in float64: numerical evidence, not a proof.")
+		t.Verbatim("Replay it", "adversary solve --replay "+console.Path(a.Evidence))
+	}
+	t.Notes(a.Notes)
+}
+
+// A Goal is what search aims for in place of a counterexample.
+type Goal string
+
+// The goals.
+const (
+	Slowest  Goal = "slowest"
+	Tightest Goal = "tightest"
+)
+
+// Stress is the run found for a goal. It has the keys of every search, with nothing proved.
+type Stress struct {
+	*Search
+	Goal  Goal     `json:"goal"`
+	Run   optional `json:"run"`
+	Steps int      `json:"steps"`
+	Slack number   `json:"slack"`
+	// Ends compares the run found with the usual schedules, from the same start.
+	Ends map[string]runEnd `json:"ends,omitempty"`
+
+	Found adversary.Stress `json:"-"`
+}
+
+type runEnd struct {
+	F        number `json:"f"`
+	Residual number `json:"residual"`
+}
+
+var comparedSchedules = []string{"slowest", "stalest", "random", "fresh"}
+
+// NewStress saves the run.
+func NewStress(ctx context.Context, p *input.Problem, s input.Stepsizes, goal Goal, found adversary.Stress, out outfile.File) (a *Stress, err error) {
+	a = &Stress{Search: &Search{Verdict: Unknown, trial: newTrial(p, s)}, Goal: goal, Steps: len(found.Run.Schedule.Ages), Slack: number(found.Slack), Found: found}
+	a.noteStop(ctx, found.Stopped, "search")
+	a.Run, err = save(out, found.Run)
+	return a, err
+}
+
+// Compare fills in Ends.
+func (a *Stress) Compare(ctx context.Context, seed uint64) {
+	run := a.Found.Run.Run()
+	a.Ends = map[string]runEnd{}
+	for k, schedule := range []reference.Schedule{run.Schedule, reference.Stalest(), reference.Random(seed), reference.Fresh()} {
+		run.Schedule = schedule
+		switch x, err := run.Observe(ctx, a.Steps, nil); {
+		case err == nil:
+			a.Ends[comparedSchedules[k]] = runEnd{number(run.Problem.Objective().Value(x)), number(run.Problem.Residual(x))}
+		case errors.Is(err, reference.ErrOverflow):
+			a.Ends[comparedSchedules[k]] = runEnd{number(math.Inf(1)), number(math.Inf(1))}
+		}
+	}
+}
+
+// Describe implements [console.Answer].
+func (a *Stress) Describe(t *console.Text) {
+	t.Line("The %s run found at scale %s (float64, not a proof).", a.Goal, console.Span(a.Stepsizes.Scales))
+	a.introduce(t)
+	label := fmt.Sprintf("Step %d", a.Steps)
+	for _, name := range comparedSchedules {
+		if end, ok := a.Ends[name]; ok {
+			t.Verbatim(label, fmt.Sprintf("%-8s f = %-13s residual %s", name, console.Figure(end.F), console.Figure(end.Residual)))
+			label = ""
+		}
+	}
+	if slack := float64(a.Slack); !math.IsNaN(slack) {
+		t.Field("Slack", fmt.Sprintf("Over its %s, the run uses %.3g%% of what the descent inequality allows for curvature and delays.",
+			console.Count(a.Steps, "step"), 100*(1-slack)))
+	}
+	t.Verbatim("Run", string(a.Run))
+	t.Verbatim("Replay it", fmt.Sprintf("adversary solve --replay %s --steps %d", console.Path(a.Run), a.Steps))
+	t.Notes(a.Notes)
+}

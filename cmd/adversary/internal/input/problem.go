@@ -1,0 +1,129 @@
+// Package input reads what a command works on: a problem from a file or an
+// example, its stepsizes, and a run to replay.
+package input
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io/fs"
+	"path/filepath"
+	"slices"
+	"strconv"
+	"strings"
+
+	"example.com/stalemate/cmd/adversary/internal/console"
+	"example.com/stalemate/reference"
+	"example.com/stalemate/reference/problemfile"
+)
+
+// A Problem is a problem and where it came from.
+type Problem struct {
+	*reference.Problem
+	Name    string   // its path, or the example's name
+	Example Example  // zero for a user's file
+	Files   []string // every file that was read, which no output may replace
+	Notes   []string // choices made in reading it, which the answer should pass on
+}
+
+// Read reads a user's problem.
+func Read(ctx context.Context, path string, options problemfile.Options) (*Problem, error) {
+	p := &Problem{Name: path}
+	options.Opened = func(path string) { p.Files = append(p.Files, path) }
+	options.Note = func(sentence string) { p.Notes = append(p.Notes, sentence) }
+	var err error
+	p.Problem, err = console.Await(ctx, path, func() (*reference.Problem, error) { return problemfile.Read(path, options) })
+	if _, unknown := FindExample(path); unknown == nil && errors.Is(err, fs.ErrNotExist) {
+		err = fmt.Errorf("%w; for the built-in problem, write --example %s", err, path)
+	}
+	return p, err
+}
+
+// Parse reads a whole file and hands it to parse.
+func Parse[T any](ctx context.Context, path string, parse func(name string, data []byte) (T, error)) (T, error) {
+	return console.Await(ctx, path, func() (nothing T, err error) {
+		data, err := problemfile.ReadText(path)
+		if err != nil {
+			return nothing, err
+		}
+		return parse(path, data)
+	})
+}
+
+// Blame puts the problem's name before an error.
+func (p *Problem) Blame(err error) error { return fmt.Errorf("%s: %w", p.Name, err) }
+
+// Stem is the problem's name without its folder and extensions, to name results after.
+func (p *Problem) Stem() string {
+	name := strings.TrimSuffix(filepath.Base(withoutSelector(p.Name)), ".gz")
+	return cmp.Or(strings.TrimSuffix(name, filepath.Ext(name)), "problem")
+}
+
+// Summary names the problem and gives its size.
+func (p *Problem) Summary() string {
+	name := p.Name
+	if p.Example.Name != "" {
+		name = "built-in example " + name
+	}
+	parts := []string{console.Count(p.Agents(), "agent")}
+	if p.Dim() != p.Agents() {
+		parts = append(parts, console.Count(p.Dim(), "variable"))
+	}
+	if delay := p.LongestDelay(); delay > 0 {
+		parts = append(parts, fmt.Sprintf("delays up to %d", delay))
+	} else {
+		parts = append(parts, "no delays")
+	}
+	if gap := slices.Max(p.Spec().Gaps); gap > 0 {
+		parts = append(parts, fmt.Sprintf("gaps up to %d", gap))
+	}
+	if p.Constrained() {
+		parts = append(parts, "constrained")
+	}
+	return name + ": " + strings.Join(parts, ", ")
+}
+
+// Vector reads a flag that is a number, a list or a file. A number stands for
+// all n entries, but a file with one entry does not: it may have been cut short.
+func (p *Problem) Vector(ctx context.Context, value string, n int) ([]float64, error) {
+	if values, ok := ParseList(value); ok && len(values) == 1 {
+		return slices.Repeat(values, n), nil
+	} else if ok {
+		return values, nil
+	}
+	p.Files = append(p.Files, value, withoutSelector(value))
+	values, err := console.Await(ctx, value, func() ([]float64, error) { return problemfile.ReadVector(value) })
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil, fmt.Errorf("%q is not a number, a list such as 0.1,0.2 or the name of a file", value)
+	}
+	return values, err
+}
+
+// withoutSelector returns the file that a name such as data.mat:Q points into.
+func withoutSelector(name string) string {
+	folder, base := filepath.Split(name)
+	if colon := strings.LastIndexByte(base, ':'); colon > 0 {
+		return folder + base[:colon]
+	}
+	return name
+}
+
+// ParseList reads numbers between commas or spaces, with or without brackets.
+func ParseList(text string) (values []float64, ok bool) {
+	if text = strings.TrimSpace(text); strings.HasPrefix(text, "[") && strings.HasSuffix(text, "]") {
+		text = text[1 : len(text)-1]
+	}
+	words := strings.Fields(text)
+	if strings.Contains(text, ",") {
+		words = strings.Split(text, ",")
+	}
+	for _, word := range words {
+		value, err := strconv.ParseFloat(strings.TrimSpace(word), 64)
+		if err != nil && !errors.Is(err, strconv.ErrRange) {
+			return nil, false
+		}
+		values = append(values, value)
+	}
+	return values, len(values) > 0
+}
