@@ -1,17 +1,29 @@
 package proofs
 
 import (
-	"bytes"
-	"encoding/json"
+	"cmp"
 	"errors"
 	"fmt"
 
-	"example.com/stalemate/proofs/internal/strict"
-	"example.com/stalemate/reference/problemfile"
+	"example.com/stalemate/reference/jsonfile"
 )
 
 // certificateFormat is the version of the certificate file that is written, and the newest that is read.
 const certificateFormat = 1
+
+// A certificateHeader is read first, since a newer format or kind may change any other key.
+type certificateHeader struct {
+	Format *int  `json:"format,omitempty"`
+	Kind   *Kind `json:"kind,omitempty"`
+}
+
+type certificateJSON struct {
+	Format    int              `json:"format"`
+	Kind      Kind             `json:"kind"`
+	Problem   jsonfile.Problem `json:"problem"`
+	Stepsizes []float64        `json:"stepsizes"`
+	Proof     Multipliers      `json:"proof,omitempty"` // always written, but optional
+}
 
 // Marshal returns the certificate as one self-contained JSON file, which
 // [ParseCertificate] reads back bit for bit. It does not verify it.
@@ -19,25 +31,18 @@ func (c *Certificate) Marshal() ([]byte, error) {
 	if err := c.checkShapes(); err != nil {
 		return nil, err
 	}
-	problem, err := problemfile.Marshal(c.Problem)
-	if err != nil {
-		return nil, err
-	}
-	problem = bytes.ReplaceAll(bytes.TrimSpace(problem), []byte("\n"), []byte("\n  "))
-	stepsizes, stepsizesErr := json.Marshal(c.Stepsizes)
-	proof, proofErr := json.Marshal(c.Proof)
-	if err := errors.Join(stepsizesErr, proofErr); err != nil {
-		return nil, err
-	}
-	return fmt.Appendf(nil, "{\n  \"format\": %d,\n  \"kind\": %q,\n  \"problem\": %s,\n  \"stepsizes\": %s,\n  \"proof\": %s\n}\n",
-		certificateFormat, c.Kind, problem, stepsizes, proof), nil
+	return jsonfile.Encode(certificateJSON{certificateFormat, c.Kind, jsonfile.Problem{Problem: c.Problem}, c.Stepsizes, c.Proof})
 }
 
 // IsCertificate reports whether a file is meant as a certificate and not as a
 // witness: it is a JSON object with a "kind" and no "claim".
 func IsCertificate(data []byte) bool {
-	fields, err := topLevel(data)
-	return err == nil && fields["kind"] != nil && fields["claim"] == nil
+	certificate, err := jsonfile.Decode[certificateHeader]("", data)
+	if err != nil || certificate.Kind == nil {
+		return false
+	}
+	witness, _ := jsonfile.Decode[witnessHeader]("", data) // a fault in it is no reason to doubt the kind
+	return witness.Claim == nil
 }
 
 // ParseCertificate reads a certificate file, whose name is used in errors. It
@@ -51,75 +56,21 @@ func ParseCertificate(name string, data []byte) (*Certificate, error) {
 	return c, nil
 }
 
-func topLevel(data []byte, known ...string) (map[string]strict.Value, error) {
-	root, err := strict.Parse(data)
-	if err != nil {
-		return nil, err
-	}
-	fields, err := root.Object(known...)
-	return fields, strict.At("the certificate", err)
-}
-
 func parseCertificate(data []byte) (*Certificate, error) {
-	fields, err := topLevel(data, "format", "kind", "problem", "stepsizes", "proof")
+	header, err := jsonfile.Decode[certificateHeader]("the certificate", data)
 	if err != nil {
 		return nil, err
 	}
-	c := &Certificate{}
-	if c.Kind, err = parseKind(fields); err != nil {
+	if header.Kind == nil {
+		return nil, errors.New(`this is not a certificate: it has no "kind"`)
+	}
+	if err := cmp.Or(checkFormat("certificate", header.Format, certificateFormat), header.Kind.check()); err != nil {
 		return nil, err
 	}
-	if _, err := fields["problem"].Object(); err != nil {
-		return nil, strict.At("problem", err)
-	}
-	if c.Problem, err = problemfile.Parse("problem", fields["problem"]); err != nil {
+	file, err := jsonfile.Decode[certificateJSON]("the certificate", data)
+	if err != nil {
 		return nil, err
 	}
-	if c.Stepsizes, err = strict.List(fields["stepsizes"], c.Problem.Agents(), strict.Value.Float); err != nil {
-		return nil, strict.At("stepsizes", err)
-	}
-	if err := c.Proof.parse(fields["proof"]); err != nil {
-		return nil, strict.At("proof", err)
-	}
+	c := &Certificate{Kind: file.Kind, Problem: file.Problem.Problem, Stepsizes: file.Stepsizes, Proof: file.Proof}
 	return c, c.checkShapes()
-}
-
-func parseKind(fields map[string]strict.Value) (Kind, error) {
-	if fields["kind"] == nil {
-		return "", errors.New(`this is not a certificate: it has no "kind"`)
-	}
-	format, err := fields["format"].Int()
-	if err != nil {
-		return "", strict.At("format", err)
-	}
-	if format < 1 || format > certificateFormat {
-		return "", fmt.Errorf("the certificate has format %d, but this version reads only format %d", format, certificateFormat)
-	}
-	kind, err := fields["kind"].Text()
-	if err != nil {
-		return "", strict.At("kind", err)
-	}
-	return Kind(kind), Kind(kind).check()
-}
-
-func (m *Multipliers) parse(value strict.Value) error {
-	if value.Absent() {
-		return nil
-	}
-	fields, err := value.Object("weights", "reader_weights", "ends", "sizes", "turns")
-	if err != nil {
-		return err
-	}
-	for _, list := range []struct {
-		key    string
-		values *[]float64
-	}{{"weights", &m.Weights}, {"reader_weights", &m.ReaderWeights}, {"ends", &m.Ends}, {"sizes", &m.Sizes}, {"turns", &m.Turns}} {
-		if fields[list.key].Absent() {
-			continue
-		}
-		if *list.values, err = strict.List(fields[list.key], maxRowLength, strict.Value.Float); err != nil {
-			return strict.At("."+list.key, err)
-		}
-	}
-	return nil
 }

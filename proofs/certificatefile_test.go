@@ -62,7 +62,7 @@ func TestMalformedCertificatesNameThePlace(t *testing.T) {
 		{`"problem"`, `"task"`, "problem is missing"},
 		{`"Q":`, `"Q":"q.mtx","start":`, "problem"},
 		{`"stepsizes": [`, `"stepsizes": [-`, "stepsizes[0] is -0.407"},
-		{`"stepsizes": [`, `"stepsizes": [1,`, "stepsizes has too many entries"},
+		{`"stepsizes": [`, `"stepsizes": [1,`, "4 stepsizes"},
 		{`"stepsizes"`, `"stepsizes": [], "stepsizes"`, `the key "stepsizes" twice`},
 		{`"stepsizes"`, `"Stepsizes": [9, 9, 9], "stepsizes"`, `must be written "stepsizes"`},
 		{`"turns"`, `"Turns":[],"turns"`, `must be written "turns"`},

@@ -5,6 +5,7 @@
 //   - [ReadVector] takes a list of numbers, such as stepsizes.
 //   - [ReadText] gives other readers the same decoding and size limit.
 //
+// Witnesses and certificates are read without this package, by package jsonfile.
 // An error names the file, the line where there is one, and the cause. The keys,
 // formats and limits are in docs/files.md.
 package problemfile

@@ -14,6 +14,7 @@ import (
 	"example.com/stalemate/reference/internal/numpy"
 	"example.com/stalemate/reference/internal/text"
 	"example.com/stalemate/reference/internal/tree"
+	"example.com/stalemate/reference/internal/yamltree"
 )
 
 type format int
@@ -69,14 +70,13 @@ func parse(name string, data []byte) (c contents, err error) {
 	case formatTable:
 		c.table = data
 	default:
-		c.node, err = tree.Parse(name, data)
+		c.node, err = parseDocument(name, data)
 	}
 	return c, err
 }
 
 func textFormat(name string, data []byte) (format, error) {
-	extension := filepath.Ext(strings.TrimSuffix(strings.ToLower(name), ".gz"))
-	switch {
+	switch extension := extensionOf(name); {
 	case matrixmarket.Detect(data), extension == ".mtx", extension == ".mm":
 		return formatMatrixMarket, nil
 	case extension == ".json", extension == ".yaml", extension == ".yml":
@@ -90,12 +90,41 @@ func textFormat(name string, data []byte) (format, error) {
 		return formatLIBSVM, nil
 	case extension == ".csv", extension == ".tsv":
 		return formatTable, nil
-	case tree.LooksLikeJSON(data), looksLikeYAML(data):
+	case looksLikeJSON(data), looksLikeYAML(data):
 		return formatDocument, nil
 	case extension == ".in":
 		return formatBoxQP, nil
 	}
 	return formatTable, nil
+}
+
+func extensionOf(name string) string {
+	return filepath.Ext(strings.TrimSuffix(strings.ToLower(name), ".gz"))
+}
+
+// parseDocument reads decoded JSON or YAML. The file's name decides only whose
+// syntax a fault is held against.
+func parseDocument(name string, data []byte) (*tree.Node, error) {
+	extension := extensionOf(name)
+	namedJSON, namedYAML := extension == ".json", extension == ".yaml" || extension == ".yml"
+	if !looksLikeJSON(data) && !namedJSON {
+		return yamltree.Parse(data)
+	}
+	node, err := tree.ParseJSON(data)
+	if !errors.Is(err, tree.ErrJSON) || namedJSON && looksLikeJSON(data) {
+		return node, err
+	}
+	node, yamlErr := yamltree.Parse(data)
+	if yamlErr == nil || namedYAML {
+		return node, yamlErr
+	}
+	return nil, err
+}
+
+// looksLikeJSON reports whether decoded text opens a list or an object.
+func looksLikeJSON(data []byte) bool {
+	data = bytes.TrimSpace(data)
+	return len(data) > 0 && (data[0] == '{' || data[0] == '[')
 }
 
 var yamlLine = regexp.MustCompile(`^(["']?\pL[\w"' ]*:|- |\.\.\.$)|[\]}]\s*(#.*)?$`)

@@ -10,7 +10,6 @@ import (
 	"testing"
 
 	"example.com/stalemate/reference"
-	"example.com/stalemate/reference/internal/delimited"
 )
 
 // RAPID_SEED draws other cases.
@@ -68,7 +67,7 @@ func readMatrix(path string) (*reference.Matrix, error) {
 	if err != nil {
 		return nil, err
 	}
-	a, err := b.arrayIn(s, "A", delimited.Rectangle)
+	a, err := b.arrayIn(s, "A")
 	if err != nil {
 		return nil, err
 	}

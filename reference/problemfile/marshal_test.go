@@ -62,8 +62,18 @@ func drawSpec(t *rapid.T) reference.Spec {
 	return spec
 }
 
+type regressionParts struct {
+	Loss  reference.Loss
+	A     *reference.Matrix
+	B     []float64
+	Ridge float64
+}
+
 var bitForBit = cmp.Options{
-	cmp.AllowUnexported(reference.Matrix{}, reference.Quadratic{}, reference.Regression{}),
+	cmp.AllowUnexported(reference.Matrix{}, reference.Quadratic{}),
+	cmp.Transformer("parts", func(f *reference.Regression) regressionParts {
+		return regressionParts{f.Loss(), f.A(), f.B(), f.Ridge()}
+	}),
 	cmp.Comparer(func(a, b float64) bool { return math.Float64bits(a) == math.Float64bits(b) }),
 }
 

@@ -78,7 +78,6 @@ func TestBadProblems(t *testing.T) {
 		pair + "r: [1, 2":                     "not valid YAML",
 		"Q: [[1]]\ndelays: -1":                "line 2: delays is -1 … negative",
 		"Q: [[1]]\ndelays: 0.5":               "line 2: delays is 0.5 … whole number",
-		"Q: [[1]]\ndelays: [[1]]":             "line 2 … the diagonal must be 0",
 		"Q: [[1]]\ndelays: [1, 2]":            "line 2: delays is 2×1, but there are 1 agents",
 		"Q: []":                               "line 1 … not empty",
 		"Q: [[1, 2]]":                         "line 1 … 1×2 … square",

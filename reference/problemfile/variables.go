@@ -9,6 +9,7 @@ import (
 	"strings"
 	"unicode"
 
+	"example.com/stalemate/reference/internal/schema"
 	"example.com/stalemate/reference/internal/text"
 	"example.com/stalemate/reference/internal/tree"
 )
@@ -38,7 +39,7 @@ func (v variable) String() string {
 func variables(object *tree.Node, prefix string) (found []variable) {
 	for _, item := range object.Items {
 		name := prefix + item.Key[:min(len(item.Key), 256)]
-		if item.Kind == tree.Object && !isSparseForm(item) {
+		if item.Kind == tree.Object && !schema.IsSparseForm(item) {
 			found = append(found, variables(item, name+".")...)
 		} else {
 			found = append(found, variable{name, item})
@@ -154,7 +155,7 @@ func (s *source) wholeProblem(fromData bool) (*tree.Node, error) {
 		if !fromData || problem.Get("b") == nil {
 			return nil, nil
 		}
-		return &tree.Node{Kind: tree.Object, Items: []*tree.Node{problem.Get("A"), problem.Get("b")}}, nil
+		return tree.ObjectOf(problem.Get("A"), problem.Get("b")), nil
 	}
 	prefix := s.part
 	if object.Kind == tree.Object && len(object.Items) == 1 && object.Items[0].Kind == tree.Object {
@@ -164,7 +165,7 @@ func (s *source) wholeProblem(fromData bool) (*tree.Node, error) {
 	keys := &tree.Node{Kind: tree.Object}
 	var strangers []variable
 	for _, item := range object.Items {
-		switch known := slices.Contains(problemKeys, item.Key); {
+		switch known := slices.Contains(schema.Keys, item.Key); {
 		case item.Kind == tree.Array && item.Array.IsEmpty(): // MATLAB's way to leave something out
 		case known:
 			keys.Items = append(keys.Items, item)
@@ -193,7 +194,7 @@ func (s *source) wholeProblem(fromData bool) (*tree.Node, error) {
 		// Ignoring one, such as lb, would quietly answer for another problem.
 		return nil, fmt.Errorf("it has several variables, and these are not keys of a problem: %s (the key nearest the first is %q); "+
 			"rename or remove them, or choose one variable by name, as in %s",
-			list(strangers), nearest(strangers[0].name, problemKeys), s.example(strings.TrimPrefix(prefix+"."+main.Key, ".")))
+			list(strangers), schema.NearestKey(strangers[0].name, schema.Keys), s.example(strings.TrimPrefix(prefix+"."+main.Key, ".")))
 	}
 	return keys, nil
 }

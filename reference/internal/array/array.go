@@ -16,6 +16,8 @@ type Array struct {
 	Rows, Columns int
 	Values        []float64         // every entry, row by row; nil if the array is sparse
 	Entries       []reference.Entry // in range, and summed where they repeat
+	Names         []string          // of the columns; nil if there is no header
+	Classes       []int             // the columns whose two words became 0 and 1
 }
 
 // Column returns a column vector that shares the values.
@@ -44,9 +46,6 @@ func (a *Array) IsScalar() bool { return a.Rows == 1 && a.Columns == 1 }
 // IsEmpty reports whether the array has no rows or no columns.
 func (a *Array) IsEmpty() bool { return a.Rows == 0 || a.Columns == 0 }
 
-// IsVector reports whether the array is one row or one column.
-func (a *Array) IsVector() bool { return !a.IsEmpty() && (a.Rows == 1 || a.Columns == 1) }
-
 // Matrix returns the array as a matrix, which must be finite.
 func (a *Array) Matrix() (*reference.Matrix, error) {
 	if a.Values == nil {
@@ -72,7 +71,7 @@ func (a *Array) Vector() ([]float64, error) {
 	if a.IsEmpty() {
 		return nil, errors.New("it is empty")
 	}
-	if !a.IsVector() {
+	if a.Rows != 1 && a.Columns != 1 {
 		return nil, fmt.Errorf("it is a %s matrix, but it must be one row or one column", a.Shape())
 	}
 	values := a.Values

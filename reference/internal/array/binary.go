@@ -93,6 +93,17 @@ func (a *Array) Add(row, column, value float64) error {
 	return nil
 }
 
+// AddAll adds an entry for each value.
+func (a *Array) AddAll(rows, columns, values []float64) (err error) {
+	if len(rows) != len(values) || len(columns) != len(values) {
+		return fmt.Errorf("there are %d rows and %d columns for %d values, but each value needs one of each", len(rows), len(columns), len(values))
+	}
+	for k := 0; err == nil && k < len(values); k++ {
+		err = a.Add(rows[k], columns[k], values[k])
+	}
+	return err
+}
+
 // EachCompressed visits the entries of compressed sparse rows or columns, where
 // line i holds the entries from starts[i] up to starts[i+1], of the count stored.
 func EachCompressed(starts []float64, lines, count int, visit func(line, entry int) error) error {

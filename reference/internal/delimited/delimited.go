@@ -20,21 +20,14 @@ type Shape int
 
 // The shapes.
 const (
-	Rectangle Shape = iota
+	Vector Shape = iota
 	Square
-	Vector
+	Rectangle
 	Samples // a rectangle, one column of which may name two classes in words
 )
 
-// A Table is the numbers of a file, without its titles and labels.
-type Table struct {
-	*array.Array
-	Names   []string // of the columns; nil if there is no header
-	Classes int      // the column whose two words became 0 and 1, or -1
-}
-
 // Parse reads decoded text.
-func Parse(data []byte, shape Shape) (*Table, error) {
+func Parse(data []byte, shape Shape) (*array.Array, error) {
 	s, err := newSheet(data, shape)
 	if err != nil {
 		return nil, err
@@ -46,7 +39,7 @@ func Parse(data []byte, shape Shape) (*Table, error) {
 	if err := limits.Dense(rows, columns); err != nil {
 		return nil, err
 	}
-	t := &Table{Array: &array.Array{Rows: rows, Columns: columns}, Names: s.names(), Classes: -1}
+	t := &array.Array{Rows: rows, Columns: columns, Names: s.names()}
 	var greater string
 	if shape == Samples {
 		t.Classes, greater = s.findClasses()
@@ -60,7 +53,7 @@ func Parse(data []byte, shape Shape) (*Table, error) {
 		}
 		for j, cell := range cells[s.left:s.right] {
 			value := 0.0
-			if j != t.Classes {
+			if !slices.Contains(t.Classes, j) {
 				if value, err = marks.value(cell); err != nil {
 					return nil, text.Errorf(r.line, "column %d: %w", s.left+j+1, err)
 				}
@@ -111,23 +104,23 @@ func (m marks) value(cell []byte) (float64, error) {
 
 // findClasses returns the first column that holds just two words, such as yes
 // and no, and the later of them in the alphabet.
-func (s *sheet) findClasses() (column int, greater string) {
+func (s *sheet) findClasses() (columns []int, greater string) {
 	cells := s.split(s.rows[0])
-	column = slices.IndexFunc(cells[min(s.left, len(cells)):], func(cell []byte) bool { return classify(cell) == word })
+	column := slices.IndexFunc(cells[min(s.left, len(cells)):], func(cell []byte) bool { return classify(cell) == word })
 	if column < 0 {
-		return -1, ""
+		return nil, ""
 	}
 	words := map[string]bool{}
 	for cell := range s.column(s.rows, s.left+column) {
 		if !words[string(cell)] {
 			if len(words) == 2 || classify(cell) != word {
-				return -1, ""
+				return nil, ""
 			}
 			words[string(cell)], greater = true, max(greater, string(cell))
 		}
 	}
 	if len(words) < 2 {
-		return -1, ""
+		return nil, ""
 	}
-	return column, greater
+	return []int{column}, greater
 }

@@ -5,9 +5,11 @@ import (
 	"slices"
 	"strings"
 	"testing"
+
+	"example.com/stalemate/reference/internal/array"
 )
 
-func describe(t *Table) string { return fmt.Sprint(t.Shape(), " ", t.Values) }
+func describe(t *array.Array) string { return fmt.Sprint(t.Shape(), " ", t.Values) }
 
 var squares = []string{
 	"4,-1.5,0\n-1.5,3,2\n0,2,1000",
@@ -149,8 +151,8 @@ func FuzzParse(f *testing.F) {
 			return
 		}
 		if got.IsEmpty() || len(got.Values) != got.Rows*got.Columns || len(got.Values) > len(data) ||
-			got.Names != nil && len(got.Names) != got.Columns || got.Classes >= got.Columns {
-			t.Errorf("inconsistent table %+v, %+v", got, got.Array)
+			got.Names != nil && len(got.Names) != got.Columns || slices.Max(append(got.Classes, 0)) >= got.Columns {
+			t.Errorf("inconsistent table %+v", got)
 		}
 	})
 }

@@ -17,6 +17,9 @@ const (
 	History   = 200_000_000 // variables × (longest delay + 1), which a run stores
 	Couplings = 25_000_000  // pairs of variables that share a sample of a data set
 
+	Stored         = 8 * 200_000_000 // bytes that the values of a JSON file fill
+	SkippedNesting = 10_000          // in the keys that a witness or a certificate ignores
+
 	// Empty rows cost memory but take no room in a sparse file, so a side
 	// longer than FreeSide must be backed by entries.
 	FreeSide     = 250_000
@@ -29,6 +32,7 @@ var (
 	ErrInflated  = fmt.Errorf("it decompresses to more than the limit of %d MiB", Bytes>>20)
 	ErrNesting   = fmt.Errorf("values are nested deeper than the limit of %d levels", Nesting)
 	ErrVariables = fmt.Errorf("it holds more than the limit of %d variables, fields and cells", Variables)
+	ErrStored    = fmt.Errorf("it holds more than the limit of %d numbers in all", Stored/8)
 	ErrNodes     = fmt.Errorf("it holds more than the limit of %d lists, objects and strings", Nodes)
 )
 

@@ -11,6 +11,7 @@ import (
 	"example.com/stalemate/reference/internal/limits"
 	"example.com/stalemate/reference/internal/text"
 	"example.com/stalemate/reference/internal/tree"
+	"example.com/stalemate/reference/internal/unpack"
 )
 
 // Types of data element.
@@ -126,7 +127,7 @@ func (r *level5) inflate(compressed []byte) (element, error) {
 	if err := r.budget.Inflate(size); err != nil {
 		return element{}, err
 	}
-	data, err := text.Inflate(open, int(size))
+	data, err := unpack.Inflate(open, int(size))
 	if err != nil {
 		return element{}, errCutShort
 	}

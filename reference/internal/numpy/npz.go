@@ -10,6 +10,7 @@ import (
 	"example.com/stalemate/reference/internal/limits"
 	"example.com/stalemate/reference/internal/text"
 	"example.com/stalemate/reference/internal/tree"
+	"example.com/stalemate/reference/internal/unpack"
 )
 
 // An archive is the arrays of a .npz file.
@@ -69,7 +70,7 @@ func openArchive(data []byte) (*archive, error) {
 		if z.arrays[name] != nil {
 			return nil, inArray(name, errors.New("it is in the archive twice"))
 		}
-		member, err := text.Inflate(file.Open, int(file.UncompressedSize64))
+		member, err := unpack.Inflate(file.Open, int(file.UncompressedSize64))
 		if err == nil {
 			z.arrays[name], err = parseNPY(member)
 		}

@@ -1,6 +1,7 @@
 package numpy
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 
@@ -109,13 +110,7 @@ func (z *archive) coordinates(a *array.Array, values []float64) (err error) {
 	} else if rows, err = z.values("row"); err == nil {
 		columns, err = z.values("col")
 	}
-	if err == nil && (len(rows) != len(values) || len(columns) != len(values)) {
-		return errSparse
-	}
-	for k := 0; err == nil && k < len(values); k++ {
-		err = a.Add(rows[k], columns[k], values[k])
-	}
-	return err
+	return cmp.Or(err, a.AddAll(rows, columns, values))
 }
 
 // diagonals reads one row of values for each offset, indexed by column. What

@@ -1,3 +1,4 @@
+// Package text decodes text, parses its numbers and places errors in it.
 package text
 
 import (

@@ -43,11 +43,11 @@ func FuzzJSON(f *testing.F) {
 		f.Add([]byte(seed))
 	}
 	f.Fuzz(func(t *testing.T, data []byte) {
-		got, err := parseJSON(data)
+		got, err := ParseJSON(data)
 		var want any
 		switch {
 		case json.Unmarshal(data, &want) != nil:
-		case errors.Is(err, errJSON):
+		case errors.Is(err, ErrJSON):
 			t.Errorf("valid JSON was refused: %v", err)
 		case err == nil && !cmp.Equal(want, plain(got)):
 			t.Error(cmp.Diff(want, plain(got)))

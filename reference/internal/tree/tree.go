@@ -1,12 +1,10 @@
 // Package tree is the one shape that every file is read into, and holds the
-// readers of JSON and YAML.
+// reader of JSON.
 package tree
 
 import (
-	"bytes"
-	"errors"
-	"path/filepath"
-	"strings"
+	"fmt"
+	"slices"
 
 	"example.com/stalemate/reference/internal/array"
 	"example.com/stalemate/reference/internal/text"
@@ -50,6 +48,17 @@ func (n *Node) Get(key string) *Node {
 	return nil
 }
 
+// With returns a copy of an object in which the items replace any of the same keys.
+func (n *Node) With(items ...*Node) *Node {
+	return ObjectOf(slices.Concat(items, n.Items)...) // Get finds the first
+}
+
+// Without returns a copy of an object that lacks the keys.
+func (n *Node) Without(keys ...string) *Node {
+	unwanted := func(item *Node) bool { return slices.Contains(keys, item.Key) }
+	return &Node{Kind: Object, Items: slices.DeleteFunc(slices.Clone(n.Items), unwanted)}
+}
+
 // Describe names the value for a message.
 func (n *Node) Describe() string {
 	switch n.Kind {
@@ -72,19 +81,18 @@ func (n *Node) Describe() string {
 // FromArray returns the node for an array.
 func FromArray(key string, a *array.Array) *Node { return &Node{Kind: Array, Key: key, Array: a} }
 
+// ObjectOf returns the node for values that have keys.
+func ObjectOf(items ...*Node) *Node { return &Node{Kind: Object, Items: items} }
+
 // Refused returns the node for an array that is an error only if it is used.
 func Refused(reason error) *Node { return &Node{Kind: Unusable, Text: reason.Error()} }
 
-// appendNumber adds to a list, which stays compact while it holds only numbers.
-func (n *Node) appendNumber(value float64, line int) {
-	if n.Items == nil {
-		n.Numbers = append(n.Numbers, value)
+// Append adds to a list, which stays compact while it holds only numbers.
+func (n *Node) Append(item *Node) {
+	if item.Kind == Number && n.Items == nil {
+		n.Numbers = append(n.Numbers, item.Number)
 		return
 	}
-	n.Items = append(n.Items, &Node{Kind: Number, Line: line, Number: value})
-}
-
-func (n *Node) appendItem(item *Node) {
 	for _, value := range n.Numbers {
 		n.Items = append(n.Items, &Node{Kind: Number, Line: n.Line, Number: value})
 	}
@@ -103,29 +111,16 @@ func (n *Node) CheckKeys() error {
 	return nil
 }
 
-// LooksLikeJSON reports whether decoded text opens a list or an object.
-func LooksLikeJSON(data []byte) bool {
-	data = bytes.TrimSpace(data)
-	return len(data) > 0 && (data[0] == '{' || data[0] == '[')
+// Fault places an error at a value: "line 3: Q: cause".
+func (n *Node) Fault(err error) error {
+	if err == nil {
+		return nil
+	}
+	if n.Key != "" {
+		err = fmt.Errorf("%s: %w", n.Key, err)
+	}
+	return text.Errorf(n.Line, "%w", err)
 }
 
-var errEmpty = errors.New("the file is empty")
-
-// Parse reads decoded JSON or YAML. The file's name decides only whose syntax
-// a fault is held against.
-func Parse(name string, data []byte) (*Node, error) {
-	extension := filepath.Ext(strings.TrimSuffix(strings.ToLower(name), ".gz"))
-	namedJSON, namedYAML := extension == ".json", extension == ".yaml" || extension == ".yml"
-	if !LooksLikeJSON(data) && !namedJSON {
-		return parseYAML(data)
-	}
-	node, err := parseJSON(data)
-	if !errors.Is(err, errJSON) || namedJSON && LooksLikeJSON(data) {
-		return node, err
-	}
-	node, yamlErr := parseYAML(data)
-	if yamlErr == nil || namedYAML {
-		return node, yamlErr
-	}
-	return nil, err
-}
+// Faultf is [Node.Fault] for a new error.
+func (n *Node) Faultf(format string, args ...any) error { return n.Fault(fmt.Errorf(format, args...)) }

@@ -1,4 +1,4 @@
-package problemfile
+package schema
 
 import (
 	"errors"
@@ -9,40 +9,36 @@ import (
 
 	"example.com/stalemate/reference"
 	"example.com/stalemate/reference/internal/array"
-	"example.com/stalemate/reference/internal/delimited"
 	"example.com/stalemate/reference/internal/limits"
 	"example.com/stalemate/reference/internal/text"
 	"example.com/stalemate/reference/internal/tree"
 )
 
-// array returns the numbers of a value, in whichever form it is written. The
-// shape is only a hint for reading a table.
-func (b *builder) array(node *tree.Node, shape delimited.Shape) (*array.Array, error) {
-	switch node.Kind {
-	case tree.Array:
+// Array returns the numbers of a value, in whichever form it is written.
+func Array(node *tree.Node) (*array.Array, error) {
+	switch {
+	case node.Kind == tree.Array:
 		return node.Array, nil
-	case tree.Unusable:
-		return nil, fault(node, errors.New(node.Text))
-	case tree.List:
+	case node.Kind == tree.Unusable:
+		return nil, node.Fault(errors.New(node.Text))
+	case node.Kind == tree.List:
 		return inlineList(node)
-	case tree.Object:
+	case node.Kind == tree.Object:
 		return inlineSparse(node)
+	case NamesFile(node):
+		return nil, node.Faultf("%s is not a number, and this problem must be self-contained, so it cannot name a file", text.Quote(node.Text))
 	}
-	use := [2]string{node.Key, node.Text}
-	if a := b.named[use]; a != nil && node.Kind == tree.String {
-		return a, nil
+	value, err := number(node)
+	return array.Column([]float64{value}), node.Fault(err)
+}
+
+// NamesFile reports whether a value is text, but neither a number nor a mistyped one such as 1,5.
+func NamesFile(node *tree.Node) bool {
+	if node == nil || node.Kind != tree.String {
+		return false
 	}
-	s, err := b.openNamed(node)
-	if err != nil {
-		return nil, err
-	}
-	if s == nil {
-		value, err := number(node)
-		return array.Column([]float64{value}), fault(node, err)
-	}
-	a, err := b.arrayIn(s, node.Key, shape)
-	b.named[use] = a
-	return a, fault(node, text.InFile(s.name, err))
+	_, err := number(node)
+	return err != nil && strings.ContainsFunc(node.Text, func(r rune) bool { return r > '9' && r != '_' && r != ';' })
 }
 
 // number also reads a number in quotes, which is how JSON holds "inf".
@@ -85,7 +81,7 @@ func inlineList(list *tree.Node) (*array.Array, error) {
 		if err != nil {
 			return nil, err
 		}
-		return array.Column(values), fault(list, limits.Dense(len(values), 1))
+		return array.Column(values), list.Fault(limits.Dense(len(values), 1))
 	}
 	a := &array.Array{Rows: len(list.Items)}
 	rows := make([][]float64, a.Rows)
@@ -107,7 +103,7 @@ func inlineList(list *tree.Node) (*array.Array, error) {
 		rows[i] = row
 	}
 	if err := limits.Dense(a.Rows, a.Columns); err != nil {
-		return nil, fault(list, err)
+		return nil, list.Fault(err)
 	}
 	a.Values = slices.Concat(rows...)
 	return a, nil
@@ -115,14 +111,14 @@ func inlineList(list *tree.Node) (*array.Array, error) {
 
 // inlineSparse reads {shape, rows, columns, values}.
 func inlineSparse(object *tree.Node) (*array.Array, error) {
-	if err := checkKeys(object, sparseKeys); err != nil {
+	if err := CheckKeys(object, sparseKeys); err != nil {
 		return nil, err
 	}
 	var lists [4][]float64
 	for k, key := range sparseKeys {
 		node := object.Get(key)
 		if node == nil {
-			return nil, faultf(object, "a sparse matrix needs shape, rows, columns and values, but %s is missing", key)
+			return nil, object.Faultf("a sparse matrix needs shape, rows, columns and values, but %s is missing", key)
 		}
 		var err error
 		if lists[k], err = numbers(node, key); err != nil {
@@ -131,58 +127,56 @@ func inlineSparse(object *tree.Node) (*array.Array, error) {
 	}
 	shape, rows, columns, values := lists[0], lists[1], lists[2], lists[3]
 	if len(shape) != 2 {
-		return nil, faultf(object, "shape must be two numbers: of rows and of columns")
-	}
-	if len(rows) != len(values) || len(columns) != len(values) {
-		return nil, faultf(object, "there are %d rows and %d columns for %d values, but each value needs one of each", len(rows), len(columns), len(values))
+		return nil, object.Faultf("shape must be two numbers: of rows and of columns")
 	}
 	a, err := array.Sparse(shape[0], shape[1], len(values))
-	for k := 0; err == nil && k < len(values); k++ {
-		err = a.Add(rows[k], columns[k], values[k])
+	if err == nil {
+		err = a.AddAll(rows, columns, values)
 	}
-	return a, fault(object, err)
+	return a, object.Fault(err)
 }
 
-func isSparseForm(object *tree.Node) bool {
+// IsSparseForm reports whether an object is meant as a matrix.
+func IsSparseForm(object *tree.Node) bool {
 	return object.Get("shape") != nil && object.Get("values") != nil
 }
 
-func (b *builder) matrix(node *tree.Node, shape delimited.Shape) (*reference.Matrix, error) {
-	a, err := b.array(node, shape)
+func matrix(node *tree.Node) (*reference.Matrix, error) {
+	a, err := Array(node)
 	if err != nil {
 		return nil, err
 	}
 	m, err := a.Matrix()
-	return m, fault(node, err)
+	return m, node.Fault(err)
 }
 
 // vector returns nil for a key that is absent.
-func (b *builder) vector(node *tree.Node) ([]float64, error) {
+func vector(node *tree.Node) ([]float64, error) {
 	if node == nil {
 		return nil, nil
 	}
-	a, err := b.array(node, delimited.Vector)
+	a, err := Array(node)
 	if err != nil {
 		return nil, err
 	}
 	values, err := a.Vector()
-	return values, fault(node, err)
+	return values, node.Fault(err)
 }
 
 // each returns one value for each of count things, from a vector or one number.
 // For a key that is absent it returns the fallback for each.
-func (b *builder) each(node *tree.Node, count int, things string, fallback float64) ([]float64, error) {
+func each(node *tree.Node, count int, things string, fallback float64) ([]float64, error) {
 	if node == nil {
 		return slices.Repeat([]float64{fallback}, count), nil
 	}
-	values, err := b.vector(node)
+	values, err := vector(node)
 	switch {
 	case err != nil || len(values) == count:
 		return values, err
 	case len(values) == 1 && node.Kind != tree.List:
 		return slices.Repeat(values, count), nil
 	}
-	return nil, faultf(node, "it has %d entries, but there are %d %s", len(values), count, things)
+	return nil, node.Faultf("it has %d entries, but there are %d %s", len(values), count, things)
 }
 
 // wholeNumbers requires values from least to greatest.

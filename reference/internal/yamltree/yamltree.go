@@ -1,4 +1,5 @@
-package tree
+// Package yamltree reads YAML.
+package yamltree
 
 import (
 	"bytes"
@@ -12,9 +13,11 @@ import (
 
 	"example.com/stalemate/reference/internal/limits"
 	"example.com/stalemate/reference/internal/text"
+	"example.com/stalemate/reference/internal/tree"
 )
 
-func parseYAML(data []byte) (*Node, error) {
+// Parse reads decoded text.
+func Parse(data []byte) (*tree.Node, error) {
 	if len(data) > limits.YAMLBytes {
 		return nil, fmt.Errorf("YAML is read up to a limit of %d MiB: use JSON, or keep the matrices in files of their own", limits.YAMLBytes>>20)
 	}
@@ -50,7 +53,7 @@ func parseYAML(data []byte) (*Node, error) {
 		root = content
 	}
 	if root == nil {
-		return nil, errEmpty
+		return nil, errors.New("the file is empty")
 	}
 	converter := yamlConverter{anchors: map[*yaml.Node]anchor{}}
 	return converter.convert(root, 0)
@@ -76,11 +79,11 @@ type yamlConverter struct {
 }
 
 type anchor struct {
-	node *Node
+	node *tree.Node
 	size int
 }
 
-func (c *yamlConverter) convert(from *yaml.Node, depth int) (*Node, error) {
+func (c *yamlConverter) convert(from *yaml.Node, depth int) (*tree.Node, error) {
 	if depth > limits.Nesting {
 		return nil, text.Errorf(from.Line, "%w", limits.ErrNesting)
 	}
@@ -96,7 +99,7 @@ func (c *yamlConverter) convert(from *yaml.Node, depth int) (*Node, error) {
 	return node, err
 }
 
-func (c *yamlConverter) alias(from *yaml.Node) (*Node, error) {
+func (c *yamlConverter) alias(from *yaml.Node) (*tree.Node, error) {
 	target, complete := c.anchors[from.Alias]
 	if !complete {
 		return nil, text.Errorf(from.Line, "the alias %s is inside its own value, or names a key", text.Quote(from.Value))
@@ -110,25 +113,21 @@ func (c *yamlConverter) alias(from *yaml.Node) (*Node, error) {
 	return &node, nil
 }
 
-func (c *yamlConverter) value(from *yaml.Node, depth int) (*Node, error) {
-	node := &Node{Line: from.Line}
+func (c *yamlConverter) value(from *yaml.Node, depth int) (*tree.Node, error) {
+	node := &tree.Node{Line: from.Line}
 	switch from.Kind {
 	case yaml.SequenceNode:
-		node.Kind = List
+		node.Kind = tree.List
 		for _, child := range from.Content {
 			item, err := c.convert(child, depth+1)
 			if err != nil {
 				return nil, err
 			}
-			if item.Kind == Number {
-				node.appendNumber(item.Number, item.Line)
-			} else {
-				node.appendItem(item)
-			}
+			node.Append(item)
 		}
 		return node, nil
 	case yaml.MappingNode:
-		node.Kind = Object
+		node.Kind = tree.Object
 		for k := 0; k+1 < len(from.Content); k += 2 {
 			key := from.Content[k]
 			if key.Kind != yaml.ScalarNode {
@@ -148,7 +147,7 @@ func (c *yamlConverter) value(from *yaml.Node, depth int) (*Node, error) {
 
 // setScalar reads numbers itself, so that 010 is ten and a long integer is
 // rounded once, as in JSON.
-func setScalar(node *Node, from *yaml.Node) error {
+func setScalar(node *tree.Node, from *yaml.Node) error {
 	word := from.Value
 	switch from.ShortTag() {
 	case "!!null":
@@ -165,9 +164,9 @@ func setScalar(node *Node, from *yaml.Node) error {
 	case errors.Is(err, text.ErrRange):
 		return text.Errorf(from.Line, "%w", err)
 	case err != nil:
-		node.Kind, node.Text = String, from.Value
+		node.Kind, node.Text = tree.String, from.Value
 	default:
-		node.Kind, node.Number = Number, value
+		node.Kind, node.Number = tree.Number, value
 	}
 	return nil
 }

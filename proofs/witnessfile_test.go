@@ -3,7 +3,10 @@ package proofs
 import (
 	"bytes"
 	"os"
+	"os/exec"
 	"path/filepath"
+	"regexp"
+	"slices"
 	"strings"
 	"testing"
 
@@ -30,7 +33,7 @@ func TestMarshalRoundTrips(t *testing.T) {
 	for seed := range 20 {
 		run, schedule := prooftest.Run(t, prooftest.Rand(seed), 1+seed%4, prooftest.Balls, 2)
 		schedule.Order = []reference.Order{reference.AnyOrder, reference.FIFO}[seed%2]
-		w := &Witness{Cycle, run.Problem, run.Stepsizes, run.Start, schedule, Proof{Unroll: seed}}
+		w := &Witness{Claim: Cycle, Problem: run.Problem, Stepsizes: run.Stepsizes, Start: run.Start, Schedule: schedule, Proof: Proof{Unroll: seed}}
 		data := prooftest.Must(w.Marshal())(t)
 		back := prooftest.Must(ParseWitness("w", data))(t)
 		if diff := cmp.Diff([][]float64{w.Stepsizes, w.Start}, [][]float64{back.Stepsizes, back.Start}); diff != "" || back.Proof != w.Proof {
@@ -54,9 +57,9 @@ func TestMarshalRoundTrips(t *testing.T) {
 
 func TestMarshalRefusesWhatCouldNotBeReadBack(t *testing.T) {
 	for reason, change := range map[string]func(*Witness){
-		"start: json: unsupported value": func(w *Witness) { w.Start[0] = inf },
-		"ages[1] has 0 entries":          func(w *Witness) { w.Schedule.Ages[1] = nil },
-		"schedule is missing":            func(w *Witness) { w.Schedule = nil },
+		"unsupported value: +Inf": func(w *Witness) { w.Start[0] = inf },
+		"ages[1] has 0 entries":   func(w *Witness) { w.Schedule.Ages[1] = nil },
+		"schedule is missing":     func(w *Witness) { w.Schedule = nil },
 	} {
 		w := boxedAscent(t)
 		change(w)
@@ -114,7 +117,7 @@ func TestParseRefuses(t *testing.T) {
 		{plain, " ", "the file is empty"},
 		{plain, "[]", "the witness is a list, but it must be an object"},
 		{plain, `{"Q": [[1]]}`, "this is not a witness"},
-		{plain, strings.Repeat("[", 100_000), "exceeded max depth"},
+		{plain, strings.Repeat("[", 100_000), "nested deeper"},
 		{`[1, 1]`, `[1, NaN]`, "line 3"},
 		{`"format": 1`, `"format": 2`, "reads only up to format 1"},
 		{`"format": 1`, `"format": "1"`, `format is "1", but it must be a whole number`},
@@ -125,7 +128,7 @@ func TestParseRefuses(t *testing.T) {
 		{`[1, 1]`, `[1, null]`, "start[1] is null"},
 		{`[1, 1]`, `[1, 1e999]`, "start[1] is 1e999, but it must be a finite number"},
 		{`[1, 1]`, `[1]`, "start has 1 entries, but there are 2 variables"},
-		{`[1.4, 1.4]`, `[1, 1, 1]`, "stepsizes has too many entries"},
+		{`[1.4, 1.4]`, `[1, 1, 1]`, "stepsizes has 3 entries"},
 		{`[1.4, 1.4]`, `1.4`, "stepsizes is 1.4, but it must be a list"},
 		{`[[1, 0.5], [0.5, 1]]`, `"q.mtx"`, "q.mtx"},
 		{`[0.5, 1]]`, `[null, 1]]`, "problem: line 2: Q[1][0]"},
@@ -186,4 +189,20 @@ func FuzzWitness(f *testing.F) {
 		}
 		t.Fatalf("inside the bound: %s", finding.Statement)
 	})
+}
+
+// The checker must not come to rest on a reader that no witness or certificate can use.
+func TestTheCheckerLinksNoImporter(t *testing.T) {
+	const internal = "example.com/stalemate/reference/"
+	allowed := []string{"jsonfile", "internal/array", "internal/limits", "internal/schema", "internal/text", "internal/tree"}
+	linked := strings.Fields(string(prooftest.Must(exec.CommandContext(t.Context(), "go", "list", "-deps", ".").Output())(t)))
+	if !slices.Contains(linked, internal+"jsonfile") {
+		t.Fatalf("the list lacks the one reader: %v", linked)
+	}
+	for _, path := range linked {
+		name, isReader := strings.CutPrefix(path, internal)
+		if isReader && !slices.Contains(allowed, name) || regexp.MustCompile(`yaml|^archive/|^compress/|^encoding/csv`).MatchString(path) {
+			t.Errorf("package proofs links %s", path)
+		}
+	}
 }

@@ -1,0 +1,119 @@
+package proofs
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+
+	"example.com/stalemate/reference"
+	"example.com/stalemate/reference/jsonfile"
+)
+
+// witnessFormat is the version of the witness file that is written, and the newest that is read.
+const witnessFormat = 1
+
+// A witnessHeader is read first, since a newer format may change any other key.
+type witnessHeader struct {
+	Format *int   `json:"format,omitempty"`
+	Claim  *Claim `json:"claim,omitempty"`
+}
+
+type witnessJSON struct {
+	Format    int                `json:"format"`
+	Claim     Claim              `json:"claim"`
+	Problem   jsonfile.Problem   `json:"problem"`
+	Stepsizes []float64          `json:"stepsizes"`
+	Start     []float64          `json:"start"`
+	Schedule  reference.Recorded `json:"schedule"`
+	Proof     Proof              `json:"proof,omitempty"` // always written, but optional
+}
+
+// Marshal returns the witness as one self-contained JSON file, which
+// [ParseWitness] reads back bit for bit. It does not verify the claim.
+func (w *Witness) Marshal() ([]byte, error) {
+	if err := w.checkParts(); err != nil {
+		return nil, err
+	}
+	if err := w.checkShapes(); err != nil {
+		return nil, err
+	}
+	schedule := *w.Schedule
+	schedule.Links, schedule.Ages, schedule.Idle = append([][2]int{}, schedule.Links...), withoutNulls(schedule.Ages), withoutNulls(schedule.Idle)
+	file := witnessJSON{witnessFormat, w.Claim, jsonfile.Problem{Problem: w.Problem}, w.Stepsizes, w.Start, schedule, w.Proof}
+	return jsonfile.Encode(file, "schedule", "schedule.ages", "schedule.idle")
+}
+
+// withoutNulls makes every empty row one that is written as [].
+func withoutNulls(rows [][]int) [][]int {
+	rows = slices.Clone(rows)
+	for t, row := range rows {
+		if row == nil {
+			rows[t] = []int{}
+		}
+	}
+	return rows
+}
+
+// ParseWitness reads a witness file, whose name is used in errors. It checks
+// types and shapes, and ignores unknown keys. Whether the run is admissible and
+// the claim true is for [Witness.Verify].
+func ParseWitness(name string, data []byte) (*Witness, error) {
+	w, err := parseWitness(data)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", name, err)
+	}
+	return w, nil
+}
+
+func parseWitness(data []byte) (*Witness, error) {
+	header, err := jsonfile.Decode[witnessHeader]("the witness", data)
+	if err != nil {
+		return nil, err
+	}
+	if header == (witnessHeader{}) {
+		return nil, errors.New(`this is not a witness: it has no "format" and no "claim"`)
+	}
+	if err := checkFormat("witness", header.Format, witnessFormat); err != nil {
+		return nil, err
+	}
+	file, err := jsonfile.Decode[witnessJSON]("the witness", data)
+	if err != nil {
+		return nil, err
+	}
+	w := &Witness{Claim: file.Claim, Problem: file.Problem.Problem, Stepsizes: file.Stepsizes, Start: file.Start, Schedule: &file.Schedule, Proof: file.Proof}
+	if err := w.checkParts(); err != nil {
+		return nil, err
+	}
+	return w, w.checkShapes()
+}
+
+func checkFormat(what string, format *int, newest int) error {
+	switch {
+	case format == nil:
+		return errors.New("format is missing")
+	case *format > newest:
+		return fmt.Errorf("the %s has format %d, but this version reads only up to format %d: use a newer one", what, *format, newest)
+	case *format < 1:
+		return fmt.Errorf("format is %d, but formats begin at 1", *format)
+	}
+	return nil
+}
+
+// checkShapes returns an error unless the parts fit the problem and each other.
+func (w *Witness) checkShapes() error {
+	if len(w.Stepsizes) != w.Problem.Agents() {
+		return fmt.Errorf("stepsizes has %d entries, but there are %d agents", len(w.Stepsizes), w.Problem.Agents())
+	}
+	if len(w.Start) != w.Problem.Dim() {
+		return fmt.Errorf("start has %d entries, but there are %d variables", len(w.Start), w.Problem.Dim())
+	}
+	if admissionCost(w.Problem, w.Schedule) > workLimit {
+		return fmt.Errorf("%w: the schedule is too large to check, with %d rows on %d links",
+			ErrTooCostly, len(w.Schedule.Ages), len(w.Problem.Links()))
+	}
+	_, err := w.Schedule.Moves(w.Problem)
+	if _, inadmissible := errors.AsType[*reference.Violation](err); inadmissible {
+		return nil
+	}
+	return err
+}

@@ -1,0 +1,202 @@
+package tree
+
+import (
+	"bytes"
+	"encoding/json"
+	"errors"
+
+	"example.com/stalemate/reference/internal/limits"
+	"example.com/stalemate/reference/internal/text"
+)
+
+// ErrJSON marks a fault in the syntax of JSON.
+var ErrJSON = errors.New("not valid JSON")
+
+// A Scanner steps through JSON. It does what encoding/json cannot do in one
+// pass: it keeps lines, shows repeated keys, counts what it is about to store,
+// and reads the Infinity and NaN that Python writes.
+type Scanner struct {
+	data   []byte
+	at     int
+	line   int
+	depth  int
+	nodes  int
+	stored int // bytes
+}
+
+// Scan hands the one value in decoded text to read, which must consume it.
+func Scan(data []byte, read func(*Scanner) error) error {
+	s := &Scanner{data: data, line: 1}
+	if err := read(s); err != nil {
+		return err
+	}
+	if s.Peek(); s.at < len(data) {
+		return s.expected("the end of the file")
+	}
+	return nil
+}
+
+// Line returns the line of the next value.
+func (s *Scanner) Line() int {
+	s.Peek()
+	return s.line
+}
+
+// Peek skips white space and returns the next byte, or 0 at the end.
+func (s *Scanner) Peek() byte {
+	for ; s.at < len(s.data); s.at++ {
+		switch c := s.data[s.at]; c {
+		case '\n':
+			s.line++
+		case ' ', '\t', '\r':
+		default:
+			return c
+		}
+	}
+	return 0
+}
+
+func (s *Scanner) accept(c byte) bool {
+	if s.Peek() != c {
+		return false
+	}
+	s.at++
+	return true
+}
+
+func (s *Scanner) expected(what string) error {
+	if s.at >= len(s.data) {
+		return text.Errorf(s.line, "%w: the file ends where %s should be", ErrJSON, what)
+	}
+	found, _, _ := bytes.Cut(s.data[s.at:], []byte("\n"))
+	hint := ""
+	switch {
+	case found[0] == '/' || found[0] == '#':
+		hint = "; JSON has no comments, but a .yaml file may"
+	case bytes.HasPrefix(found, []byte("“")) || found[0] == '\'':
+		hint = "; JSON needs straight double quotes"
+	case (found[0] == ']' || found[0] == '}') && bytes.HasSuffix(bytes.TrimSpace(s.data[:s.at]), []byte(",")):
+		hint = "; remove the comma before it"
+	}
+	return text.Errorf(s.line, "%w: expected %s, but found %s%s", ErrJSON, what, text.Quote(found), hint)
+}
+
+// Word returns the number, true, false or null that is next, without consuming it.
+func (s *Scanner) Word() []byte {
+	s.Peek()
+	for end := s.at; end < len(s.data); end++ {
+		switch s.data[end] {
+		case ',', ']', '}', ' ', '\n', '\t', '\r':
+			return s.data[s.at:end]
+		}
+	}
+	return s.data[s.at:]
+}
+
+// Number consumes a number, which may be infinite or NaN.
+func (s *Scanner) Number() (float64, error) {
+	word := s.Word()
+	value, err := text.Float(word)
+	if errors.Is(err, text.ErrRange) {
+		return 0, text.Errorf(s.line, "%w", err)
+	}
+	if err != nil {
+		return 0, s.expected("a value")
+	}
+	s.at += len(word)
+	return value, nil
+}
+
+// Quoted consumes the string whose quote is next.
+func (s *Scanner) Quoted() (value string, err error) {
+	end := s.at + 1
+	for ; end < len(s.data) && s.data[end] != '"' && s.data[end] != '\n'; end++ {
+		if s.data[end] == '\\' {
+			end++
+		}
+	}
+	if end >= len(s.data) || s.data[end] != '"' {
+		return "", text.Errorf(s.line, "%w: a closing quote is missing", ErrJSON)
+	}
+	if err := json.Unmarshal(s.data[s.at:end+1], &value); err != nil {
+		return "", text.Errorf(s.line, "%w: %w; write a path with / between its parts", ErrJSON, err)
+	}
+	s.at = end + 1
+	return value, nil
+}
+
+// Items calls read to consume each item of the list that is next.
+func (s *Scanner) Items(read func() error) error { return s.parts(']', read) }
+
+// Keys calls read to consume the value of each key of the object that is next.
+func (s *Scanner) Keys(read func(key string, line int) error) error {
+	return s.parts('}', func() error {
+		if s.Peek() != '"' {
+			return s.expected("a key in double quotes")
+		}
+		line := s.line
+		key, err := s.Quoted()
+		if err != nil {
+			return err
+		}
+		if !s.accept(':') {
+			return s.expected("a colon")
+		}
+		return read(key, line)
+	})
+}
+
+func (s *Scanner) parts(closing byte, read func() error) error {
+	if s.depth++; s.depth > limits.SkippedNesting {
+		return text.Errorf(s.line, "%w", limits.ErrNesting)
+	}
+	s.at++
+	for first := true; !s.accept(closing); first = false {
+		if !first && !s.accept(',') {
+			return s.expected("a comma or " + string(closing))
+		}
+		if err := read(); err != nil {
+			return err
+		}
+	}
+	s.depth--
+	return nil
+}
+
+// Skip consumes any value, and returns its text. It leaves numbers unparsed.
+func (s *Scanner) Skip() (value []byte, err error) {
+	first := s.Peek()
+	from := s.at
+	skip := func() error { _, err := s.Skip(); return err }
+	switch first {
+	case '{':
+		err = s.Keys(func(string, int) error { return skip() })
+	case '[':
+		err = s.Items(skip)
+	case '"':
+		_, err = s.Quoted()
+	case '-', '0', '1', '2', '3', '4', '5', '6', '7', '8', '9':
+		s.at += len(s.Word())
+	default:
+		if word := string(s.Word()); word == "true" || word == "false" || word == "null" {
+			s.at += len(word)
+		} else {
+			_, err = s.Number()
+		}
+	}
+	return s.data[from:s.at], err
+}
+
+// Reserve counts the items of the list that is next, without consuming it. It
+// refuses them if, at so many bytes each, the file would fill too much memory.
+func (s *Scanner) Reserve(size int) (count int, err error) {
+	ahead := *s
+	err = ahead.Items(func() error {
+		if count, s.stored = count+1, s.stored+size; s.stored > limits.Stored {
+			return text.Errorf(s.line, "%w", limits.ErrStored)
+		}
+		_, err := ahead.Skip()
+		return err
+	})
+	return count, err
+}
