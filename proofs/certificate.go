@@ -59,8 +59,8 @@ type Certificate struct {
 // Multipliers are the free numbers in a certificate's inequality. No choice of
 // them can make unsafe stepsizes pass. Those that a kind does not use are empty.
 type Multipliers struct {
-	// Weights are the positive v: one per agent for Weighted, one per variable
-	// for Contraction, and either for Signs and Gain.
+	// Weights are the positive v: one per variable for Contraction, and otherwise
+	// one per agent or, for a quadratic, one per variable.
 	Weights []float64 `json:"weights,omitempty"`
 
 	// ReaderWeights are Gain's positive u, as many as Weights.

@@ -2,6 +2,7 @@ package proofs
 
 import (
 	"fmt"
+	"slices"
 
 	"example.com/stalemate/proofs/internal/exact"
 	"example.com/stalemate/proofs/internal/quadratic"
@@ -14,6 +15,9 @@ var contractionArgument = argument{
 		if _, boxes := p.Bounds(); !boxes {
 			return "allows only boxes, and an agent has another set"
 		}
+		if slices.ContainsFunc(p.Links(), func(l reference.Link) bool { return l.Reader == l.Source }) {
+			return "allows no own delay"
+		}
 		return needsQuadratic(p)
 	},
 	shapes:      func(c *Certificate) error { return c.checkLists(c.Problem.Dim(), 0, 0) },
@@ -24,6 +28,9 @@ var contractionArgument = argument{
 }
 
 func needsQuadratic(p *reference.Problem) string {
+	if f, ok := p.Objective().(*reference.Regression); ok && f.Weight() != 1 {
+		return "allows no mean loss"
+	}
 	if p.ConstantHessian() {
 		return ""
 	}
@@ -38,25 +45,22 @@ func checkContraction(meter *work.Meter, c *Certificate) error {
 	}
 	p, v := c.Problem, exact.Floats(c.Proof.Weights)
 	var sum exact.Sum
-	for i, stepsize := range exact.Floats(c.Stepsizes) {
-		from, to := p.Block(i)
-		for k := from; k < to; k++ {
-			columns, values := f.Row(k)
-			if err := meter.Spend(exactTermCost * float64(len(columns)+1)); err != nil {
-				return err
+	for k, stepsize := range exact.Floats(p.VariableStepsizes(c.Stepsizes)) {
+		columns, values := f.Row(k)
+		if err := meter.Spend(exactTermCost * float64(len(columns)+1)); err != nil {
+			return err
+		}
+		own := exact.Power(0)
+		for e, l := range columns {
+			if l == k {
+				own = own.Sub(stepsize.Mul(values[e]))
+			} else {
+				sum.AddProduct(stepsize.Mul(values[e]).Abs(), v[l])
 			}
-			own := exact.Power(0)
-			for e, l := range columns {
-				if l == k {
-					own = own.Sub(stepsize.Mul(values[e]))
-				} else {
-					sum.AddProduct(stepsize.Mul(values[e]).Abs(), v[l])
-				}
-			}
-			sum.AddProduct(own.Abs(), v[k])
-			if image := sum.Take(); image.Cmp(v[k]) >= 0 {
-				return fmt.Errorf("|I − ΓQ| multiplies the weight of variable %d by %.6g, and must shrink it", k, image.Over(v[k]))
-			}
+		}
+		sum.AddProduct(own.Abs(), v[k])
+		if image := sum.Take(); image.Cmp(v[k]) >= 0 {
+			return fmt.Errorf("|I − ΓQ| multiplies the weight of variable %d by %.6g, and must shrink it", k, image.Over(v[k]))
 		}
 	}
 	return nil

@@ -10,7 +10,7 @@ import (
 )
 
 var signsArgument = argument{
-	scope:  needsQuadratic,
+	scope:  circleScope,
 	shapes: func(c *Certificate) error { return c.checkLists(c.groups(), 0, 0) },
 	inequality: func(meter *work.Meter, c *Certificate) error {
 		return checkCircle(meter, c, c.Proof.Weights, []circle.Band{{End: 1, Size: 1}})
@@ -23,10 +23,14 @@ var gainArgument = argument{
 		switch {
 		case p.Constrained():
 			return "allows no constraints"
-		case slices.Max(p.Spec().Gaps) > 0:
+		case p.L1() != nil:
+			return "allows no l1"
+		case p.Threads() < p.Agents():
+			return "allows no thread limit"
+		case p.Spec().Gaps == nil || slices.Max(p.Spec().Gaps) > 0:
 			return "allows no gaps"
 		}
-		return needsQuadratic(p)
+		return circleScope(p)
 	},
 	shapes: func(c *Certificate) error { return c.checkLists(c.groups(), c.groups(), max(len(c.Proof.Ends), 1)) },
 	inequality: func(meter *work.Meter, c *Certificate) error {
@@ -39,18 +43,17 @@ var gainArgument = argument{
 	guarantee: Guarantee{Convergence: true, Statement: everyRun + settles + ". Descent is not claimed."},
 }
 
-// groups returns the number of weights: one for each variable, or else for each agent.
-func (c *Certificate) groups() int {
-	if len(c.Proof.Weights) == c.Problem.Dim() {
-		return c.Problem.Dim()
-	}
-	return c.Problem.Agents()
-}
-
 func checkCircle(meter *work.Meter, c *Certificate, readerWeights []float64, bands []circle.Band) error {
 	form, err := quadratic.New(meter, c.Problem.Objective())
 	if err != nil {
 		return err
 	}
-	return circle.Prove(meter, c.Problem, form.Q, c.Stepsizes, readerWeights, c.Proof.Weights, bands)
+	return circle.Prove(meter, c.Problem, form.Q, c.Problem.AgentStepsizes(c.Stepsizes), readerWeights, c.Proof.Weights, bands)
+}
+
+func circleScope(p *reference.Problem) string {
+	if p.Spec().OwnDelays != nil {
+		return "allows no own delay"
+	}
+	return needsQuadratic(p)
 }

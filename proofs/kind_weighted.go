@@ -1,10 +1,12 @@
 package proofs
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 
 	"example.com/stalemate/proofs/internal/exact"
+	"example.com/stalemate/proofs/internal/quadratic"
 	"example.com/stalemate/proofs/internal/work"
 	"example.com/stalemate/reference"
 )
@@ -17,7 +19,7 @@ var descends = Guarantee{Convergence: true, Descent: true, Statement: everyRun +
 
 var weightedArgument = argument{
 	scope:      func(*reference.Problem) string { return "" },
-	shapes:     func(c *Certificate) error { return c.checkLists(c.Problem.Agents(), 0, 0) },
+	shapes:     func(c *Certificate) error { return c.checkLists(c.groups(), 0, 0) },
 	inequality: func(meter *work.Meter, c *Certificate) error { return checkLoads(meter, c, c.Proof.Weights) },
 	guarantee:  descends,
 }
@@ -32,24 +34,83 @@ var localRuleArgument = argument{
 	guarantee: descends,
 }
 
+// groups returns the number of weights that are due: one for each agent, or
+// else, for a quadratic, one for each variable.
+func (c *Certificate) groups() int {
+	if len(c.Proof.Weights) == c.Problem.Dim() && c.Problem.ConstantHessian() {
+		return c.Problem.Dim()
+	}
+	return c.Problem.Agents()
+}
+
 // checkLoads returns nil if every agent has
 //
-//	γ_i Σ_j L_ij (1 + D_ij + D_ji) v_j < 2 v_i.
+//	γ_i Σ_j L_ij (1 + D_ij + D_ji) v_j < 2 v_i,
+//
+// or the smaller sum that a thread limit allows. With a weight for each variable,
+// that is asked of every variable, with |Q| for L.
 func checkLoads(meter *work.Meter, c *Certificate, weights []float64) error {
 	p, v := c.Problem, exact.Floats(weights)
-	var sum exact.Sum
-	for i, stepsize := range c.Stepsizes {
+	stepsizes, noun := p.AgentStepsizes(c.Stepsizes), "agent"
+	row := func(i int) ([]int, []exact.Number) {
 		neighbours, constants := p.Lipschitz().Row(i)
-		if err := meter.Spend(exactTermCost * float64(len(neighbours)+1)); err != nil {
+		return neighbours, exact.Floats(constants)
+	}
+	if len(v) != p.Agents() {
+		f, err := quadratic.New(meter, p.Objective())
+		if err != nil {
 			return err
 		}
-		for e, j := range neighbours {
-			roundTrip := exact.Float(float64(1 + p.Delay(i, j) + p.Delay(j, i)))
-			sum.AddProduct(exact.Float(constants[e]).Mul(roundTrip), v[j])
+		stepsizes, noun, row = p.VariableStepsizes(c.Stepsizes), "variable", f.Row
+	}
+	owners := p.Owners(len(v))
+	for k, stepsize := range stepsizes {
+		columns, values := row(k)
+		if err := meter.Spend(exactTermCost * float64(len(columns)+1)); err != nil {
+			return err
 		}
-		if used, allowed := sum.Take().Mul(exact.Float(stepsize)), v[i].Shift(1); used.Cmp(allowed) >= 0 {
-			return fmt.Errorf("the stepsize of agent %d is %.6g times its bound, and must be below it", i, used.Over(allowed))
+		var pulls []pull
+		for e, l := range columns {
+			if term, last := values[e].Abs().Mul(v[l]), len(pulls)-1; last >= 0 && pulls[last].source == owners[l] {
+				pulls[last].strength = pulls[last].strength.Add(term)
+			} else {
+				pulls = append(pulls, pull{source: owners[l], strength: term})
+			}
+		}
+		if used, allowed := load(p, owners[k], pulls).Mul(exact.Float(stepsize)), v[k].Shift(1); used.Cmp(allowed) >= 0 {
+			return fmt.Errorf("the stepsize of %s %d is %.6g times its bound, and must be below it", noun, k, used.Over(allowed))
 		}
 	}
 	return nil
+}
+
+// A pull is one agent's L_ij·v_j.
+type pull struct {
+	source   int
+	strength exact.Number
+	rounded  float64 // settles most comparisons, since rounding keeps order
+}
+
+// load adds up the pulls on agent i, each as often as an update can meet it.
+func load(p *reference.Problem, i int, pulls []pull) exact.Number {
+	if p.Threads() < p.Agents() {
+		for k := range pulls {
+			pulls[k].rounded = pulls[k].strength.Float()
+		}
+		slices.SortFunc(pulls, func(a, b pull) int {
+			if a.rounded != b.rounded {
+				return cmp.Compare(b.rounded, a.rounded)
+			}
+			return b.strength.Cmp(a.strength)
+		})
+	}
+	sources := make([]int, len(pulls))
+	for k := range pulls {
+		sources[k] = pulls[k].source
+	}
+	var sum exact.Sum
+	for k, count := range p.Encounters(i, sources) {
+		sum.AddProduct(pulls[k].strength, exact.Float(float64(count)))
+	}
+	return sum.Take()
 }

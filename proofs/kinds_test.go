@@ -55,3 +55,42 @@ func TestContractionIsSharp(t *testing.T) {
 		return verifyWeights(t, Contraction, p, []float64{1e-30, 1e-30}, []float64{1, weight[0]})
 	})
 }
+
+// With P threads, Q = (1 − c)I + c·11' is safe at γ = 1 just when (P − 1)c < 1.
+func TestTheThreadRuleIsSharp(t *testing.T) {
+	for threads, want := range map[int]bool{8: true, 9: false} {
+		spec := reference.Spec{Objective: prooftest.Quadratic(t, prooftest.Clique(12, 0.125), nil), Threads: threads}
+		if _, err := plainCertificate(t, LocalRule, spec, 1).Verify(t.Context()); (err == nil) != want {
+			t.Errorf("%d threads: got %v", threads, err)
+		}
+	}
+}
+
+// One thread meets only the strongest pull at each distance, and the weights decide which that is.
+func TestThreadsAreCountedByWeightedStrength(t *testing.T) {
+	q := [][]float64{{1, 2, 1}, {2, 1, 0}, {1, 0, 1}}
+	p := prooftest.Must(reference.NewProblem(reference.Spec{
+		Objective: prooftest.Quadratic(t, q, nil), Sets: boxes(3, -1, 1), Threads: 1,
+		Delays: prooftest.Must(reference.DenseMatrix([][]float64{{0, 3, 1}, {0, 0, 0}, {1, 0, 0}}))(t),
+	}))(t)
+	// With v = (4, 1, 12), agent 0 has 4 + (12 + 2·2) + 12, agent 1 has 1 + 3·8, and agent 2 has 12 + 4 + 4.
+	checkEdges(t, []float64{8.0 / 32, 2.0 / 25, math.Nextafter(24.0/20, 2)}, func(stepsizes []float64) error {
+		return verifyWeights(t, Weighted, p, stepsizes, []float64{4, 1, 12})
+	})
+}
+
+func TestAnOwnDelayCountsTwice(t *testing.T) {
+	p := prooftest.Must(reference.NewProblem(reference.Spec{Objective: prooftest.Quadratic(t, [][]float64{{1}}, nil), OwnDelays: []int{3}}))(t)
+	checkEdges(t, []float64{math.Nextafter(2.0/7, 1)}, func(stepsizes []float64) error { return verifyWeights(t, LocalRule, p, stepsizes, nil) })
+}
+
+func TestEachVariableMayHaveItsOwnStepsize(t *testing.T) {
+	f := prooftest.Quadratic(t, [][]float64{{7, -1}, {-1, 3}}, nil)
+	p := prooftest.Must(reference.NewProblem(reference.Spec{Objective: f, Blocks: []int{2}, Delay: 5, L1: []float64{1}}))(t)
+	for _, kind := range []Kind{Weighted, Contraction} {
+		checkEdges(t, []float64{2.0 / 8, 2.0 / 4}, func(stepsizes []float64) error { return verifyWeights(t, kind, p, stepsizes, []float64{1, 1}) })
+	}
+	if verifyWeights(t, LocalRule, p, []float64{0.01, 0.3}, nil) == nil {
+		t.Error("the local rule must judge an agent by its greatest stepsize")
+	}
+}
