@@ -12,6 +12,7 @@ import (
 	"example.com/stalemate/properties/internal/draft"
 	"example.com/stalemate/properties/internal/stationary"
 	"example.com/stalemate/reference"
+	"example.com/stalemate/reference/atomicfile"
 )
 
 // shrinkTries bounds the work of [Shrink].
@@ -84,7 +85,10 @@ func (f *Failure) Save(folder string) error {
 	if err != nil {
 		return err
 	}
-	if err := writeWhole(path, data); err != nil {
+	if err := os.MkdirAll(filepath.Dir(path), 0o777); err != nil {
+		return err
+	}
+	if err := atomicfile.Write(path, data); err != nil {
 		return err
 	}
 	f.Path = path
@@ -105,23 +109,4 @@ func (c Case) repeatable() (*reference.Recorded, error) {
 		return nil, err
 	}
 	return draft.Repeatable(c.Problem, recorded)
-}
-
-// writeWhole leaves either the whole file or none.
-func writeWhole(path string, data []byte) error {
-	if err := os.MkdirAll(filepath.Dir(path), 0o777); err != nil {
-		return err
-	}
-	file, err := os.CreateTemp(filepath.Dir(path), ".failure-*")
-	if err != nil {
-		return err
-	}
-	_, err = file.Write(data)
-	if err = errors.Join(err, file.Chmod(0o644), file.Close()); err == nil {
-		err = os.Rename(file.Name(), path)
-	}
-	if err != nil {
-		return errors.Join(err, os.Remove(file.Name()))
-	}
-	return nil
 }
