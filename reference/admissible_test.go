@@ -1,6 +1,7 @@
 package reference_test
 
 import (
+	"iter"
 	"slices"
 	"testing"
 
@@ -108,4 +109,14 @@ func TestRecordMovesListsOnlyStaleLinks(t *testing.T) {
 	if diff := cmp.Diff(want, got); diff != "" {
 		t.Error(diff)
 	}
+}
+
+type shortMoves struct{}
+
+func (shortMoves) Moves(*reference.Problem) (iter.Seq[reference.Move], error) {
+	return slices.Values([]reference.Move{{Idle: make([]bool, 3)}}), nil
+}
+
+func TestAMoveOfTheWrongSizeIsRefused(t *testing.T) {
+	wantError(t, chain().CheckSchedule(shortMoves{}, 1), "the move is for 0 links and 3 agents")
 }

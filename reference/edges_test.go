@@ -79,11 +79,11 @@ func TestABlockNormIsJustAboveTheTrueNorm(t *testing.T) {
 			// Row and column sums give the norm of a constant block, so only the allowance keeps L above it.
 			"constant": fill(rows, columns, func(_, _ int) float64 { return g[0][0] }),
 			// Each small square is lost when it is added to the first.
-			"absorbed": fill(6*rows, columns, func(i, j int) float64 {
+			"absorbed": fill(6*rows, columns, func(i, _ int) float64 {
 				if i == 0 {
-					return g[0][j]
+					return 1
 				}
-				return 0x1p-28 * g[0][j]
+				return 0x1.6p-27
 			}),
 		} {
 			l := coupling(b)

@@ -131,11 +131,12 @@ func path(n int) *reference.Quadratic {
 	return must(reference.NewQuadratic(must(reference.NewMatrix(n, n, entries)), nil))
 }
 
-func TestLossesStayFiniteFarOut(t *testing.T) {
+func TestLossesHaveKnownValuesAndStayFiniteFarOut(t *testing.T) {
 	for _, c := range []struct {
 		loss            reference.Loss
 		x, value, slope float64
 	}{
+		{reference.Cauchy, 2, math.Ln2 / 2, 0.5},
 		{reference.Logistic, 1e200, 0, 0},
 		{reference.Logistic, -1e200, 1e200, -1},
 		{reference.Cauchy, 0x1p600, 600 * math.Ln2, 0x1p-600},
@@ -156,6 +157,9 @@ func TestBadObjectives(t *testing.T) {
 		"row 1 has 1 entries, but row 0 has 2": failure(reference.DenseMatrix([][]float64{row, {1}})),
 		"entry [0][0] is NaN":                  failure(reference.DenseMatrix([][]float64{{math.NaN()}})),
 		"entry [1][0] is outside":              failure(reference.NewMatrix(1, 1, []reference.Entry{{Row: 1}})),
+		"cannot be -1×1":                       failure(reference.NewMatrix(-1, 1, nil)),
+		"A is missing":                         failure(reference.NewRegression(reference.Cauchy, nil, nil, 0)),
+		"A is 0×0":                             failure(reference.NewRegression(reference.Cauchy, matrix(), nil, 0)),
 		"Q is missing":                         failure(reference.NewQuadratic(nil, nil)),
 		"Q is 1×2":                             failure(reference.NewQuadratic(matrix(row), nil)),
 		"r has 2 entries":                      failure(reference.NewQuadratic(one, row)),
