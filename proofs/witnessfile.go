@@ -101,8 +101,8 @@ func checkFormat(what string, format *int, newest int) error {
 
 // checkShapes returns an error unless the parts fit the problem and each other.
 func (w *Witness) checkShapes() error {
-	if len(w.Stepsizes) != w.Problem.Agents() {
-		return fmt.Errorf("stepsizes has %d entries, but there are %d agents", len(w.Stepsizes), w.Problem.Agents())
+	if len(w.Stepsizes) != w.Problem.Agents() && len(w.Stepsizes) != w.Problem.Dim() {
+		return fmt.Errorf("stepsizes has %d entries, but there are %d agents and %d variables", len(w.Stepsizes), w.Problem.Agents(), w.Problem.Dim())
 	}
 	if len(w.Start) != w.Problem.Dim() {
 		return fmt.Errorf("start has %d entries, but there are %d variables", len(w.Start), w.Problem.Dim())

@@ -2,6 +2,7 @@ package problemfile
 
 import (
 	"fmt"
+	"slices"
 
 	"example.com/stalemate/reference"
 	"example.com/stalemate/reference/internal/array"
@@ -32,7 +33,7 @@ func (b *builder) problem(root *tree.Node) (p *reference.Problem, err error) {
 	if err := schema.CheckKeys(root, schema.Keys); err != nil {
 		return nil, err
 	}
-	for _, step := range []func(*tree.Node) (*tree.Node, error){b.options.override, b.withCompanions, b.withNamedData} {
+	for _, step := range []func(*tree.Node) (*tree.Node, error){b.withDiagonalApart, b.options.override, b.withCompanions, b.withNamedData} {
 		if root, err = step(root); err != nil {
 			return nil, err
 		}
@@ -40,11 +41,19 @@ func (b *builder) problem(root *tree.Node) (p *reference.Problem, err error) {
 	if err := b.putFiles(root); err != nil {
 		return nil, err
 	}
-	return schema.Problem(root, func(table *array.Array, target int) {
-		if root.Get("label") == nil {
+	var found Contents
+	if p, err = schema.Problem(root, func(table *array.Array, target int) {
+		if found.name(table, target); root.Get("label") == nil {
 			b.notef("the targets are %s of the data", table.Name(target))
 		}
-	})
+	}); err != nil {
+		return nil, err
+	}
+	if b.options.Found != nil {
+		b.options.Found(found.sized(p.Objective()))
+	}
+	b.noteIdleSettings(p)
+	return p, nil
 }
 
 // withCompanions fills in the keys that come with a named file: r and the box
@@ -100,7 +109,7 @@ func (b *builder) putFiles(parent *tree.Node) error {
 		switch {
 		case node.Kind == tree.Object && !schema.IsSparseForm(node), node.Key == "sets":
 			err = b.putFiles(node)
-		case node.Key != "objective" && node.Key != "label":
+		case !slices.Contains([]string{"objective", "label", "mean"}, node.Key):
 			err = b.putFile(node)
 		}
 		if err != nil {

@@ -91,7 +91,14 @@ func TestOneSampleThatCouplesEveryFeature(t *testing.T) {
 	for k := range 20000 {
 		line = fmt.Appendf(line, " %d:1", k)
 	}
-	refusedCheaply(t, files{"main": string(line)}.write(t), Options{Delay: new(1), Objective: "logistic"}, 16, "too large … pairs")
+	path, options := files{"main": string(line)}.write(t), Options{Delay: new(1), Objective: "logistic"}
+	refusedCheaply(t, path, options, 16, "too large … pairs … --agents")
+	options.Agents = new(10_000)
+	refusedCheaply(t, path, options, 16, "too large for 10000 agents")
+	options.Agents = new(16)
+	if p, err := Read(path, options); err != nil || len(p.Links()) != 16*15 {
+		t.Errorf("in 16 blocks: %v", err)
+	}
 }
 
 func TestHugeFiles(t *testing.T) {

@@ -56,6 +56,16 @@ func drawSpec(t *rapid.T) reference.Spec {
 		spec.Delay = rapid.IntRange(0, 9).Draw(t, "delay")
 	}
 	spec.Gaps = rapid.SliceOfN(rapid.IntRange(0, 2), agents, agents).Draw(t, "gaps")
+	if f, fromData := spec.Objective.(*reference.Regression); fromData && rapid.Bool().Draw(t, "mean") {
+		spec.Objective = f.Mean()
+	}
+	spec.OwnDelays = rapid.SliceOfN(rapid.IntRange(0, 2), agents, agents).Draw(t, "own delays")
+	if spec.Threads = rapid.IntRange(0, agents).Draw(t, "threads"); spec.Threads > 0 && (spec.Threads < agents || rapid.Bool().Draw(t, "any gaps")) {
+		spec.Gaps = nil
+	}
+	if rapid.Bool().Draw(t, "l1") {
+		spec.Sets, spec.L1 = nil, rapid.SliceOfN(rapid.Map(anyFloat, math.Abs), n, n).Draw(t, "weights")
+	}
 	if rapid.Bool().Draw(t, "start") {
 		spec.Start = must(reference.NewProblem(spec)).Start()
 	}
@@ -63,16 +73,16 @@ func drawSpec(t *rapid.T) reference.Spec {
 }
 
 type regressionParts struct {
-	Loss  reference.Loss
-	A     *reference.Matrix
-	B     []float64
-	Ridge float64
+	Loss          reference.Loss
+	A             *reference.Matrix
+	B             []float64
+	Ridge, Weight float64
 }
 
 var bitForBit = cmp.Options{
 	cmp.AllowUnexported(reference.Matrix{}, reference.Quadratic{}),
 	cmp.Transformer("parts", func(f *reference.Regression) regressionParts {
-		return regressionParts{f.Loss(), f.A(), f.B(), f.Ridge()}
+		return regressionParts{f.Loss(), f.A(), f.B(), f.Ridge(), f.Weight()}
 	}),
 	cmp.Comparer(func(a, b float64) bool { return math.Float64bits(a) == math.Float64bits(b) }),
 }

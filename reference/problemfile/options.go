@@ -1,8 +1,11 @@
 package problemfile
 
 import (
+	"cmp"
 	"errors"
+	"strconv"
 
+	"example.com/stalemate/reference/internal/array"
 	"example.com/stalemate/reference/internal/schema"
 	"example.com/stalemate/reference/internal/tree"
 )
@@ -14,6 +17,25 @@ type Options struct {
 
 	// Gap is the most steps in a row that any agent may rest.
 	Gap *int
+
+	// OwnDelay is the greatest age of an agent's own block in its gradient: one
+	// number, or one for each agent.
+	OwnDelay []int
+
+	// Threads is the most agents that update in one step.
+	Threads *int
+
+	// Blocks is each agent's number of variables, or one number for all.
+	Blocks []int
+
+	// Agents shares the variables as evenly as it can, in place of Blocks.
+	Agents *int
+
+	// L1 is λ in the term Σ λ_k |x_k|: one number, or one for each variable.
+	L1 []float64
+
+	// Mean says whether the loss is divided by the number of samples.
+	Mean *bool
 
 	// Objective is "quadratic", "least-squares", "logistic" or "cauchy". With any
 	// of the last three, a bare file is a data set and not the matrix Q.
@@ -32,6 +54,9 @@ type Options struct {
 	// Note, if set, is told in a sentence of each choice that the user may not
 	// expect, such as which column was taken for the targets.
 	Note func(sentence string)
+
+	// Found, if set, is told what the objective was made from.
+	Found func(Contents)
 }
 
 func (o Options) objective() *tree.Node {
@@ -62,11 +87,47 @@ func (o Options) override(root *tree.Node) (*tree.Node, error) {
 	if o.Ridge != nil {
 		set(&tree.Node{Kind: tree.Number, Key: "ridge", Number: *o.Ridge})
 	}
-	if o.Delay != nil {
-		set(&tree.Node{Kind: tree.Number, Key: "delays", Number: float64(*o.Delay)})
+	if o.Mean != nil {
+		set(&tree.Node{Key: "mean", Text: strconv.FormatBool(*o.Mean)})
 	}
-	if o.Gap != nil {
-		set(&tree.Node{Kind: tree.Number, Key: "gaps", Number: float64(*o.Gap)})
+	if o.Blocks != nil || o.Agents != nil {
+		root = root.Without("blocks", "agents")
+	}
+	for key, values := range map[string][]float64{
+		"delays": optional(o.Delay), "gaps": optional(o.Gap), "threads": optional(o.Threads), "agents": optional(o.Agents),
+		"own_delay": floats(o.OwnDelay), "blocks": floats(o.Blocks), "l1": o.L1,
+	} {
+		if len(values) > 0 {
+			set(tree.FromArray(key, array.Column(values)))
+		}
 	}
 	return root, nil
+}
+
+func optional(value *int) []float64 {
+	if value == nil {
+		return nil
+	}
+	return []float64{float64(*value)}
+}
+
+func floats(whole []int) (values []float64) {
+	for _, value := range whole {
+		values = append(values, float64(value))
+	}
+	return values
+}
+
+// withDiagonalApart moves a diagonal of the delays to "own_delay" if an option
+// is about to replace one of the two, so that it replaces no more and no less.
+func (b *builder) withDiagonalApart(root *tree.Node) (*tree.Node, error) {
+	node := root.Get("delays")
+	if node == nil || (b.options.Delay == nil) == (b.options.OwnDelay == nil) || b.putFile(node) != nil {
+		return root, nil //nolint:nilerr // a fault is reported later, unless the option replaces the key
+	}
+	own, others := schema.SplitDiagonal(node)
+	if own == nil {
+		return root, nil
+	}
+	return root.Without("delays").With(others).With(cmp.Or(root.Get("own_delay"), own)), nil
 }

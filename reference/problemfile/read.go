@@ -58,7 +58,10 @@ func (b *builder) keysOf(path string) (*tree.Node, error) {
 
 // Parse reads a JSON or YAML problem that names no other file. The name is
 // for error messages.
-func Parse(name string, data []byte) (*reference.Problem, error) {
+func Parse(name string, data []byte) (*reference.Problem, error) { return Options{}.Parse(name, data) }
+
+// Parse is the function [Parse], with options.
+func (o Options) Parse(name string, data []byte) (*reference.Problem, error) {
 	data, err := text.Decode(data)
 	if err != nil {
 		return nil, text.InFile(name, err)
@@ -67,7 +70,7 @@ func Parse(name string, data []byte) (*reference.Problem, error) {
 	if err != nil {
 		return nil, text.InFile(name, err)
 	}
-	p, err := new(builder).problem(root)
+	p, err := (&builder{options: o}).problem(root)
 	return p, text.InFile(name, err)
 }
 

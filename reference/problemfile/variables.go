@@ -147,6 +147,9 @@ func (s *source) example(name string) string {
 	return strconv.Quote(filepath.Base(path) + ":" + name)
 }
 
+// commonNames are keys that a workspace often has for other reasons than a problem.
+var commonNames = []string{"A", "b", "data", "l1", "mean", "agents", "threads"}
+
 // wholeProblem returns the keys of a MAT or NumPy file whose variables are named
 // like those of a problem file, or nil if they are not.
 func (s *source) wholeProblem(fromData bool) (*tree.Node, error) {
@@ -182,7 +185,7 @@ func (s *source) wholeProblem(fromData bool) (*tree.Node, error) {
 	if main == nil && (fromData || keys.Get("objective") != nil) {
 		main = keys.Get("data")
 	}
-	setting := slices.IndexFunc(keys.Items, func(n *tree.Node) bool { return n.Key != "A" && n.Key != "b" && n.Key != "data" })
+	setting := slices.IndexFunc(keys.Items, func(n *tree.Node) bool { return !slices.Contains(commonNames, n.Key) })
 	switch {
 	case main == nil && setting >= 0 && len(keys.Items)+len(strangers) > 1:
 		// Taking the one matrix would drop the bounds or delays beside it.

@@ -15,7 +15,7 @@ const (
 	Variables = 1_000_000   // variables, fields and cells in a MAT-file
 	Aliased   = 2_000_000   // values that YAML aliases stand for, in all
 	History   = 200_000_000 // variables × (longest delay + 1), which a run stores
-	Couplings = 25_000_000  // pairs of variables that share a sample of a data set
+	Couplings = 25_000_000  // pairs of agents that share a sample of a data set
 
 	Stored         = 8 * 200_000_000 // bytes that the values of a JSON file fill
 	SkippedNesting = 10_000          // in the keys that a witness or a certificate ignores

@@ -11,7 +11,6 @@ import (
 
 	"example.com/stalemate/reference"
 	"example.com/stalemate/reference/internal/array"
-	"example.com/stalemate/reference/internal/limits"
 	"example.com/stalemate/reference/internal/tree"
 )
 
@@ -128,31 +127,4 @@ func signs(labels []float64) ([]float64, error) {
 		}
 	}
 	return result, nil
-}
-
-// checkCouplings counts the entries of A'A before anything stores them: one
-// long row in a small file couples every pair of its variables.
-func checkCouplings(a *reference.Matrix) error {
-	_, n := a.Dims()
-	if int64(n)*int64(n) <= limits.Couplings {
-		return nil
-	}
-	byColumn := a.Transpose()
-	lastSeenBy, pairs := make([]int, n), 0
-	for i := range n {
-		samples, _ := byColumn.Row(i)
-		for _, sample := range samples {
-			columns, _ := a.Row(sample)
-			for _, j := range columns {
-				if lastSeenBy[j] != i+1 {
-					lastSeenBy[j] = i + 1
-					pairs++
-				}
-			}
-		}
-		if pairs > limits.Couplings {
-			return fmt.Errorf("the data is too large: its %d features share samples in more than the limit of %d pairs", n, limits.Couplings)
-		}
-	}
-	return nil
 }

@@ -13,6 +13,7 @@ var (
 	Keys = []string{
 		"objective", "Q", "r", "A", "b", "data", "label", "ridge", "blocks",
 		"lower", "upper", "ball", "simplex", "sets", "delays", "gaps", "start",
+		"l1", "mean", "agents", "own_delay", "threads",
 	}
 	setKeys    = []string{"lower", "upper", "ball", "simplex"}
 	ballKeys   = []string{"radius", "center"}
@@ -24,6 +25,7 @@ var usualNames = map[string]string{
 	"h": "Q", "p": "Q", "hessian": "Q", "matrix": "Q", "c": "r", "f": "r", "linear": "r",
 	"lb": "lower", "ub": "upper", "x0": "start", "d": "delays", "g": "gaps",
 	"x": "A", "y": "b", "labels": "b", "lambda": "ridge", "loss": "objective",
+	"lasso": "l1", "average": "mean", "workers": "agents", "staleness": "delays",
 }
 
 // CheckKeys refuses anything but an object whose keys are all known.

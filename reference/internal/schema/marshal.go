@@ -17,7 +17,7 @@ func Marshal(p *reference.Problem) ([]byte, error) {
 	}
 	var file problemJSON
 	spec := p.Spec()
-	if err := errors.Join(file.setObjective(spec.Objective), file.setSets(p), checkHistory(p)); err != nil {
+	if err := errors.Join(file.setObjective(spec.Objective), file.setSets(p), checkHistory(p), checkCouplings(spec)); err != nil {
 		return nil, err
 	}
 	if p.Agents() != p.Dim() {
@@ -27,10 +27,10 @@ func Marshal(p *reference.Problem) ([]byte, error) {
 	if spec.Delays != nil {
 		file.Delays = matrixJSON{spec.Delays}
 	}
-	if slices.Max(spec.Gaps) > 0 {
+	if spec.Threads != 0 || slices.Max(spec.Gaps) > 0 { // beside threads, no gaps are not gaps of 0
 		file.Gaps = spec.Gaps
 	}
-	file.Start = spec.Start
+	file.L1, file.OwnDelay, file.Threads, file.Start = spec.L1, spec.OwnDelays, spec.Threads, spec.Start
 	return json.Marshal(file)
 }
 
@@ -41,12 +41,16 @@ type problemJSON struct {
 	A         *matrixJSON `json:"A,omitempty"`
 	B         []float64   `json:"b,omitempty"`
 	Ridge     *float64    `json:"ridge,omitempty"`
+	Mean      bool        `json:"mean,omitempty"`
+	L1        []float64   `json:"l1,omitempty"`
 	Blocks    []int       `json:"blocks,omitempty"`
 	setJSON
-	Sets   []setJSON      `json:"sets,omitempty"`
-	Delays json.Marshaler `json:"delays"`
-	Gaps   []int          `json:"gaps,omitempty"`
-	Start  []float64      `json:"start,omitempty"`
+	Sets     []setJSON      `json:"sets,omitempty"`
+	Delays   json.Marshaler `json:"delays"`
+	OwnDelay []int          `json:"own_delay,omitempty"`
+	Threads  int            `json:"threads,omitempty"`
+	Gaps     []int          `json:"gaps,omitempty"`
+	Start    []float64      `json:"start,omitempty"`
 }
 
 type matrixJSON struct{ *reference.Matrix }

@@ -52,6 +52,9 @@ func quadratic(root *tree.Node) (reference.Objective, error) {
 			return nil, node.Faultf("a quadratic has only Q and r; for data, choose least-squares, logistic or cauchy with --objective or the key \"objective\"")
 		}
 	}
+	if mean, err := flag(root.Get("mean")); mean || err != nil {
+		return nil, root.Get("mean").Faultf("a quadratic has no samples to take a mean over: divide Q and r, or choose an objective made from data")
+	}
 	node := root.Get("Q")
 	if node == nil {
 		return nil, errors.New(`the key "Q" is missing: a quadratic needs its matrix`)
@@ -126,13 +129,14 @@ func regression(root *tree.Node, loss reference.Loss, chose Chose) (reference.Ob
 		return nil, err
 	}
 	f, err := reference.NewRegression(loss, a, targets, lambda)
-	if err == nil {
-		err = checkCouplings(a)
-	}
 	if err != nil {
 		return nil, onLineOf(root, err, "A")
 	}
-	return f, nil
+	mean, err := flag(root.Get("mean"))
+	if mean {
+		f = f.Mean()
+	}
+	return f, err
 }
 
 func samples(root *tree.Node) (*reference.Matrix, []float64, error) {
@@ -172,7 +176,8 @@ func (file *problemJSON) setObjective(objective reference.Objective) error {
 		return nil
 	case *reference.Regression:
 		file.Objective, file.A, file.B, file.Ridge = string(f.Loss()), &matrixJSON{f.A()}, f.B(), new(f.Ridge())
-		return checkCouplings(f.A())
+		file.Mean = f.Weight() != 1
+		return nil
 	}
 	return fmt.Errorf("the objective is a user-defined %T, which a file cannot hold", objective)
 }

@@ -3,12 +3,12 @@
 package schema
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
 
 	"example.com/stalemate/reference"
-	"example.com/stalemate/reference/internal/limits"
 	"example.com/stalemate/reference/internal/tree"
 )
 
@@ -31,16 +31,19 @@ func Problem(root *tree.Node, chose Chose) (p *reference.Problem, err error) {
 		return nil, err
 	}
 	n := spec.Objective.Dim()
-	if spec.Blocks, err = blocks(root.Get("blocks"), n); err != nil {
+	if spec.Blocks, err = blocks(root, n); err != nil {
+		return nil, err
+	}
+	if err := checkCouplings(spec); err != nil {
 		return nil, err
 	}
 	if spec.Sets, err = sets(root, spec.Blocks); err != nil {
 		return nil, err
 	}
-	if spec.Delay, spec.Delays, err = delays(root.Get("delays")); err != nil {
+	if err := readNetwork(root, &spec); err != nil {
 		return nil, err
 	}
-	if spec.Gaps, err = steps(root.Get("gaps"), len(spec.Blocks)); err != nil {
+	if spec.L1, err = each(root.Get("l1"), n, "variables", 0); err != nil {
 		return nil, err
 	}
 	if node := root.Get("start"); node != nil {
@@ -55,7 +58,7 @@ func Problem(root *tree.Node, chose Chose) (p *reference.Problem, err error) {
 		return nil, err
 	}
 	// Assuming no delay would answer for a synchronous network without a word.
-	if root.Get("delays") == nil {
+	if root.Get("delays") == nil && (spec.OwnDelays == nil || HasNeighbours(p)) {
 		return nil, ErrNoDelays
 	}
 	if err := checkHistory(p); err != nil {
@@ -64,17 +67,25 @@ func Problem(root *tree.Node, chose Chose) (p *reference.Problem, err error) {
 	return p, nil
 }
 
-func checkHistory(p *reference.Problem) error {
-	if delay := p.LongestDelay(); int64(p.Dim())*int64(delay+1) > limits.History {
-		return fmt.Errorf("a delay of %d is too large for %d variables: a run stores variables × (delay + 1) numbers, and the limit is %d",
-			delay, p.Dim(), limits.History)
+// evenBlocks puts the larger blocks first.
+func evenBlocks(n, agents int) []int {
+	sizes := slices.Repeat([]int{n / agents}, agents)
+	for i := range n % agents {
+		sizes[i]++
 	}
-	return nil
+	return sizes
 }
 
-func blocks(node *tree.Node, n int) ([]int, error) {
-	if node == nil {
-		return slices.Repeat([]int{1}, n), nil
+func blocks(root *tree.Node, n int) ([]int, error) {
+	node := root.Get("blocks")
+	agents, err := count(root.Get("agents"), n)
+	switch {
+	case err != nil:
+		return nil, fmt.Errorf("%w, since each agent needs a variable", err)
+	case node == nil:
+		return evenBlocks(n, cmp.Or(agents, n)), nil
+	case agents > 0:
+		return nil, node.Faultf(`it cannot be combined with "agents": give only one of them`)
 	}
 	values, err := vector(node)
 	if err != nil {
@@ -98,33 +109,4 @@ func blocks(node *tree.Node, n int) ([]int, error) {
 		return nil, node.Faultf("they hold %d variables in all, but the objective has %d", total, n)
 	}
 	return sizes, nil
-}
-
-// delays returns one bound for every link, or else a matrix.
-func delays(node *tree.Node) (int, *reference.Matrix, error) {
-	if node == nil {
-		return 0, nil, nil
-	}
-	a, err := Array(node)
-	if err != nil {
-		return 0, nil, err
-	}
-	if !a.IsScalar() || node.Kind == tree.List || node.Kind == tree.Object {
-		m, err := a.Matrix()
-		return 0, m, node.Fault(err)
-	}
-	bound, err := steps(node, 1)
-	if err != nil {
-		return 0, nil, err
-	}
-	return bound[0], nil, nil
-}
-
-// steps returns a number of steps for each agent.
-func steps(node *tree.Node, agents int) ([]int, error) {
-	values, err := each(node, agents, "agents", 0)
-	if err != nil {
-		return nil, err
-	}
-	return wholeNumbers(node, values, 0, reference.MaxDelay)
 }

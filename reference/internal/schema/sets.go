@@ -18,7 +18,7 @@ func sets(root *tree.Node, blocks []int) ([]reference.Set, error) {
 	if err != nil || node == nil {
 		return nil, err
 	}
-	if (node.Key == "ball" || node.Key == "simplex") && root.Get("blocks") == nil {
+	if (node.Key == "ball" || node.Key == "simplex") && root.Get("blocks") == nil && root.Get("agents") == nil {
 		return nil, node.Faultf(`it constrains each agent's own block, not all of x, so the key "blocks" must say what the blocks are`)
 	}
 	if node.Key != "sets" {

@@ -198,3 +198,38 @@ func wholeNumbers(node *tree.Node, values []float64, least, greatest int) ([]int
 	}
 	return whole, nil
 }
+
+// flag reads true or false, which a MAT or NumPy file holds as 1 or 0.
+func flag(node *tree.Node) (bool, error) {
+	if node == nil {
+		return false, nil
+	}
+	switch value, err := number(node); {
+	case err == nil && (value == 0 || value == 1):
+		return value == 1, nil
+	case slices.Contains([]string{"true", "yes"}, strings.ToLower(node.Text)):
+		return true, nil
+	case slices.Contains([]string{"false", "no"}, strings.ToLower(node.Text)):
+		return false, nil
+	}
+	return false, node.Faultf("expected true or false, but found %s", node.Describe())
+}
+
+// count returns one whole number from 1 to greatest, or 0 for a key that is absent.
+func count(node *tree.Node, greatest int) (int, error) {
+	if node == nil {
+		return 0, nil
+	}
+	values, err := vector(node)
+	if err == nil && len(values) != 1 {
+		err = node.Faultf("it has %d entries, but it must be one number", len(values))
+	}
+	if err != nil {
+		return 0, err
+	}
+	whole, err := wholeNumbers(node, values, 1, greatest)
+	if err != nil {
+		return 0, err
+	}
+	return whole[0], nil
+}

@@ -33,6 +33,28 @@ func Quote[T string | []byte](s T) string {
 	return strconv.Quote(string(s))
 }
 
+// Some quotes a list of names, or its beginning and its end.
+func Some(names []string) string {
+	const most = 6
+	var quoted []string
+	for k, name := range names {
+		if k < most-1 || k == len(names)-1 {
+			quoted = append(quoted, Quote(name))
+		} else if k == most-1 {
+			quoted = append(quoted, "…")
+		}
+	}
+	return strings.Join(quoted, ", ")
+}
+
+// Plural returns a phrase such as "1 sample" or "2 samples".
+func Plural(count int, noun string) string {
+	if count != 1 {
+		noun += "s"
+	}
+	return fmt.Sprintf("%d %s", count, noun)
+}
+
 // Nearest returns the known word that a misspelt one most resembles.
 func Nearest(word string, known []string) string {
 	word = strings.ToLower(word[:min(len(word), 64)])

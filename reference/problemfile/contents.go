@@ -1,0 +1,59 @@
+package problemfile
+
+import (
+	"fmt"
+	"slices"
+
+	"example.com/stalemate/reference"
+	"example.com/stalemate/reference/internal/array"
+	"example.com/stalemate/reference/internal/text"
+)
+
+// Contents says what an objective was made from, so that a user can check it.
+type Contents struct {
+	// Rows and Columns are the size of Q, or the numbers of samples and features.
+	Rows, Columns int
+
+	// Data is set for a data set.
+	Data bool
+
+	// Features holds their names, if a header gave them.
+	Features []string
+
+	// Target is the name of the targets, in a header or of a variable. It may be empty.
+	Target string
+
+	place string // of targets that are a column with no name
+}
+
+// String returns a phrase such as `6 samples of 2 features ("a", "b"), with the target "y"`.
+func (c Contents) String() string {
+	if !c.Data {
+		return fmt.Sprintf("a %d×%d matrix Q", c.Rows, c.Columns)
+	}
+	phrase := text.Plural(c.Rows, "sample") + " of " + text.Plural(c.Columns, "feature")
+	if c.Features != nil {
+		phrase += " (" + text.Some(c.Features) + ")"
+	}
+	switch {
+	case c.Target != "":
+		return phrase + ", with the target " + text.Quote(c.Target)
+	case c.place != "":
+		return phrase + ", with the target in " + c.place
+	}
+	return phrase
+}
+
+func (c *Contents) name(table *array.Array, target int) {
+	if c.place = table.Name(target); table.Names != nil {
+		c.Features, c.Target = slices.Delete(slices.Clone(table.Names), target, target+1), table.Names[target]
+	}
+}
+
+func (c Contents) sized(objective reference.Objective) Contents {
+	c.Rows, c.Columns = objective.Dim(), objective.Dim()
+	if f, fromData := objective.(*reference.Regression); fromData {
+		c.Rows, c.Data = len(f.B()), true
+	}
+	return c
+}
