@@ -52,7 +52,7 @@ func forever(p *reference.Problem, r *reference.Recorded) int {
 // spoil makes one change to a schedule, which may or may not leave it admissible.
 func (b *tape) spoil(r *reference.Recorded, agents int) {
 	t := b.below(len(r.Ages))
-	switch kind, k := b.below(6), b.next(); {
+	switch kind, k := b.below(7), b.next(); {
 	case kind == 0 && len(r.Links) > 0:
 		r.Ages[t][k%len(r.Links)] += pick(b, 1, -1, 2, 5)
 	case kind == 1 && !slices.Contains(r.Idle[t], k%agents):
@@ -66,6 +66,13 @@ func (b *tape) spoil(r *reference.Recorded, agents int) {
 	case kind == 5 && len(r.Links) > 0:
 		for _, ages := range r.Ages {
 			ages[k%len(r.Links)] = r.Ages[t][k%len(r.Links)]
+		}
+	case kind == 6 && len(r.Links) > 0:
+		// One link in two rows: its reads may stay before time 0 for several passes, where order is easy to misjudge.
+		rows := min(len(r.Ages), 2)
+		r.Links, r.Ages, r.Idle, r.Order = r.Links[:1], r.Ages[:rows], r.Idle[:rows], reference.FIFO
+		for row := range r.Ages {
+			r.Ages[row] = r.Ages[row][:1]
 		}
 	}
 }

@@ -48,7 +48,7 @@ func refute(w *proofs.Witness, finding *proofs.Finding) error {
 		}
 		return nil
 	case proofs.Divergence:
-		return refuteDivergence(w, finding.Proof.Unroll)
+		return refuteDivergence(w, finding)
 	case proofs.Cycle:
 		return refuteCycle(w, start, finding.Steps)
 	}
@@ -82,13 +82,48 @@ func hasMinimum(f *reference.Quadratic) bool {
 	return true
 }
 
-// refuteDivergence squares the map of one period again and again, and follows the
-// distance that x moves in a period. The schedule restarts every unroll steps, if that is not 0.
-func refuteDivergence(w *proofs.Witness, unroll int) error {
-	const bits precision = 1024
-	if w.Problem.Constrained() {
+// refuteDivergence holds a finding to just what it says: that the listed run is
+// unbounded, that some run is, or only that descent fails.
+func refuteDivergence(w *proofs.Witness, finding *proofs.Finding) error {
+	switch {
+	case w.Problem.Constrained():
 		return errors.New("the problem has constraints")
+	case !finding.BreaksConvergence():
+		return refuteGrowth(w, finding.Steps)
+	case finding.ListedRun:
+		return refuteUnbounded(w, 0)
+	case finding.Proof.Unroll > 0 && refuteUnbounded(w, finding.Proof.Unroll) == nil:
+		return nil
 	}
+	// A start with no symmetry excites every mode that any start does.
+	elsewhere := *w
+	elsewhere.Start = make([]float64, len(w.Start))
+	for k := range elsewhere.Start {
+		elsewhere.Start[k] = math.Sin(float64(1 + k*k))
+	}
+	return refuteUnbounded(&elsewhere, 0)
+}
+
+// refuteGrowth looks for a time at which f is above its start.
+func refuteGrowth(w *proofs.Witness, steps int) error {
+	const bits precision = 1024
+	x := []vector{bits.vector(w.Start)}
+	start := bits.value(w.Problem, x[0])
+	for len(x) <= steps {
+		x = bits.extend(w.Run(), x, len(w.Schedule.Ages))
+		if slices.ContainsFunc(x[len(x)-len(w.Schedule.Ages):], func(y vector) bool {
+			return bits.sub(bits.value(w.Problem, y), start).Cmp(bits.power(-500)) > 0
+		}) {
+			return nil
+		}
+	}
+	return fmt.Errorf("f stays below its start for %d steps", steps)
+}
+
+// refuteUnbounded squares the map of one period again and again, and follows the
+// distance that x moves in a period. The schedule restarts every unroll steps, if that is not 0.
+func refuteUnbounded(w *proofs.Witness, unroll int) error {
+	const bits precision = 1024
 	n, period, depth := len(w.Start), len(w.Schedule.Ages), w.Problem.LongestDelay()+1
 	for _, ages := range w.Schedule.Ages {
 		for _, age := range ages {

@@ -183,8 +183,39 @@ func TestOracleRefutesNearMisses(t *testing.T) {
 			Claim: test.claim, Problem: pair, Stepsizes: []float64{test.stepsize, test.stepsize}, Start: test.start,
 			Schedule: &reference.Recorded{Ages: [][]int{{}}},
 		}
-		if err := refute(w, &proofs.Finding{Steps: 4}); (err == nil) != test.holds {
+		if err := refute(w, &proofs.Finding{Claim: test.claim, Unbounded: true, ListedRun: true, Steps: 4}); (err == nil) != test.holds {
 			t.Errorf("%s: the oracle says %v", test.name, err)
+		}
+	}
+}
+
+func TestOracleTellsTheFindingsApart(t *testing.T) {
+	pair := must(reference.NewProblem(reference.Spec{
+		Objective: must(reference.NewQuadratic(must(reference.DenseMatrix([][]float64{{2, 1}, {1, 2}})), nil)),
+	}))
+	findings := []*proofs.Finding{
+		{Claim: proofs.Divergence, Steps: 4},
+		{Claim: proofs.Divergence, Unbounded: true},
+		{Claim: proofs.Divergence, Unbounded: true, ListedRun: true},
+	}
+	for _, test := range []struct {
+		name     string
+		stepsize float64 // the mode (1, 1) is multiplied by 1 − 3γ, and (1, −1) by 1 − γ
+		start    []float64
+		holds    []bool
+	}{
+		{"an unstable mode", 0.75, []float64{1, 1}, []bool{true, true, true}},
+		{"one that is not excited", 0.75, []float64{1, -1}, []bool{false, true, false}},
+		{"a stable run", 0.5, []float64{1, 1}, []bool{false, false, false}},
+	} {
+		w := &proofs.Witness{
+			Claim: proofs.Divergence, Problem: pair, Stepsizes: []float64{test.stepsize, test.stepsize}, Start: test.start,
+			Schedule: &reference.Recorded{Ages: [][]int{{}}},
+		}
+		for k, finding := range findings {
+			if err := refute(w, finding); (err == nil) != test.holds[k] {
+				t.Errorf("%s, as %+v: the oracle says %v", test.name, finding, err)
+			}
 		}
 	}
 }

@@ -18,22 +18,23 @@ const (
 	descended  = 1e-6 // V − min f, as a share of what it was at the start
 )
 
-// The most steps that a check of a limit runs. Remark 2 does more work on each.
 const (
-	longestRun   = 1 << 15
-	longestTrace = 1 << 11
+	// longestRun is the most steps that a check of a limit runs.
+	longestRun = 1 << 17
+	// tracedSteps is how much of the end of each longer and longer run Remark 2 looks at.
+	tracedSteps = 512
 )
 
 // Theorem1 checks, for stepsizes under the bound, that the steps and the
 // disagreement ‖x(t) − x_i(t)‖ at each update go to zero. It passes only when it has
 // seen both fall ten-millionfold. It fails at a horizon that follows from the
-// problem's conditioning, and is undecided if that is beyond 32,768 steps.
+// problem's conditioning, and is undecided if that is beyond 131,072 steps.
 func Theorem1(ctx context.Context, s Subject, c Case) error {
 	pc, err := newPace(ctx, s, c)
 	if err != nil {
 		return err
 	}
-	return pc.extend(ctx, longestRun, pc.settles)
+	return pc.extend(ctx, pc.settles)
 }
 
 func (pc *pace) settles(p *path) (bool, error) {
@@ -85,7 +86,7 @@ func Theorem2(ctx context.Context, s Subject, c Case) error {
 	if err != nil {
 		return err
 	}
-	return pc.extend(ctx, longestRun, func(p *path) (bool, error) {
+	return pc.extend(ctx, func(p *path) (bool, error) {
 		for t := p.steps(); t >= pc.window; t /= 2 {
 			if err := p.checkResidual(t); err != nil {
 				return false, err
@@ -142,7 +143,8 @@ func (pc *pace) arrives(p *path) (bool, error) {
 //
 //	V(t + W) − min f ≤ ρ (V(t) − min f)
 //
-// in every window. It passes only when it has seen V − min f fall a millionfold.
+// in every window of the first 512 steps, and of the last 512 of each longer run that
+// it takes. It passes only when it has seen V − min f fall a millionfold.
 func Remark2(ctx context.Context, s Subject, c Case) error {
 	pc, err := newPace(ctx, s, c)
 	if err != nil {
@@ -160,17 +162,21 @@ func Remark2(ctx context.Context, s Subject, c Case) error {
 	minimum := pc.objective.Value(minimiser)
 	rate := ball{Mid: pc.k}.Div(ball{Mid: pc.k}.Add(ball{Mid: 1}))
 	inequality := claim{"Remark 2", fmt.Sprintf("V(t) − min f ≤ ρ (V(t − %d) − min f) with ρ = 1 − %.3g", pc.window, 1/(pc.k+1))}
-	return pc.extend(ctx, longestTrace, func(p *path) (bool, error) {
-		tr, err := p.trace(ctx)
+	first := pc.objective.Value(balls(c.Start)).Sub(minimum)
+	if descended*first.Mid <= first.Radius {
+		return undecided("f starts too near its minimum for float64 to show a rate")
+	}
+	return pc.extend(ctx, func(p *path) (bool, error) {
+		from := max(0, p.steps()-max(tracedSteps, 4*pc.window))
+		tr, err := p.trace(ctx, from)
 		if err != nil {
 			return false, err
 		}
-		first := tr.lyapunov(0).Sub(minimum)
-		if descended*first.Mid <= first.Radius {
-			return false, undecided("f starts too near its minimum for float64 to show a rate")
+		if from > 0 {
+			from += pc.window // V looks back
 		}
-		before := first
-		for t := pc.window; t <= p.steps() && tr.err == nil; t += pc.window {
+		before := tr.lyapunov(from).Sub(minimum)
+		for t := from + pc.window; t <= p.steps() && tr.err == nil; t += pc.window {
 			after := tr.lyapunov(t).Sub(minimum)
 			tr.atMost(inequality, t, none, after, rate.Mul(before).Add(pc.rateExcess(tr, t)))
 			before = after

@@ -3,13 +3,16 @@ package properties
 import (
 	"context"
 	"errors"
+	"fmt"
 	"math/big"
 	"slices"
 
 	"example.com/stalemate/proofs"
 	"example.com/stalemate/properties/internal/arith"
 	"example.com/stalemate/properties/internal/catalog"
+	"example.com/stalemate/properties/internal/draft"
 	"example.com/stalemate/properties/internal/stationary"
+	"example.com/stalemate/reference"
 )
 
 // exactSteps is how much of a run is followed exactly. Each step adds about 100 bits to every number.
@@ -20,12 +23,13 @@ type exact = arith.Exact
 // Exact checks the inequalities with no rounding and no tolerance, on the first
 // 10 steps as [proofs.Replay] gives them: Lemma 3, descent, the Lyapunov form
 // and, under the bound, no ascent and summability. With one variable per agent,
-// norms are rational and it checks every step of [Appendix] too.
+// norms are rational and it checks every step of [Appendix] too. Last, it checks
+// that no L_ij is below the norm of its block of the Hessian, by however little.
 //
 // It needs a quadratic or least-squares objective, and no ball. Of the subject it
 // uses only L_ij, since a float64 C_i is already rounded.
 func Exact(ctx context.Context, s Subject, c Case) error {
-	tr, err := exactTrace(ctx, s, c)
+	tr, form, err := exactTrace(ctx, s, c)
 	if err != nil {
 		return err
 	}
@@ -41,7 +45,10 @@ func Exact(ctx context.Context, s Subject, c Case) error {
 	if c.Problem.Dim() == c.Problem.Agents() {
 		tr.appendix(ctx)
 	}
-	return tr.err
+	if tr.err != nil {
+		return tr.err
+	}
+	return form.checkLipschitz(c.Problem, tr.l)
 }
 
 func (tr *trial) replay(ctx context.Context, steps int) ([][]*big.Rat, error) {
@@ -52,23 +59,23 @@ func (tr *trial) replay(ctx context.Context, steps int) ([][]*big.Rat, error) {
 	return iterates, err
 }
 
-func exactTrace(ctx context.Context, s Subject, c Case) (*trace[exact], error) {
+func exactTrace(ctx context.Context, s Subject, c Case) (tr *trace[exact], form exactForm, err error) {
 	trial, err := newTrial(ctx, s, c)
 	if err != nil {
-		return nil, err
+		return nil, form, err
 	}
 	steps := min(c.Steps, exactSteps)
 	iterates, err := trial.replay(ctx, steps)
 	if err != nil {
-		return nil, err
+		return nil, form, err
 	}
 	path, _, err := trial.plan(steps)
 	if err != nil {
-		return nil, err
+		return nil, form, err
 	}
 	path.x = make([][]float64, steps+1) // only its length is used
-	form := newExactForm(trial.objective.Formula)
-	tr := &trace[exact]{path: path, value: form.value, slope: func(x []exact, i int) []exact {
+	form = newExactForm(trial.objective.Formula)
+	tr = &trace[exact]{path: path, value: form.value, slope: func(x []exact, i int) []exact {
 		from, to := c.Problem.Block(i)
 		return form.gradient(x, from, to)
 	}}
@@ -80,7 +87,7 @@ func exactTrace(ctx context.Context, s Subject, c Case) (*trace[exact], error) {
 		tr.iterates = append(tr.iterates, x)
 	}
 	if err := tr.fill(ctx); err != nil {
-		return nil, err
+		return nil, form, err
 	}
 	for i, gamma := range tr.gamma {
 		var load exact
@@ -92,7 +99,7 @@ func exactTrace(ctx context.Context, s Subject, c Case) (*trace[exact], error) {
 			tr.used[t][i] = tr.slope(copyOf(path, tr.iterates, t, i), i)
 		}
 	}
-	return tr, nil
+	return tr, form, nil
 }
 
 // An exactForm is ½x'Qx + r'x + constant.
@@ -138,4 +145,25 @@ func (f exactForm) gradient(x []exact, from, to int) []exact {
 		gradient[k] = arith.Dot(f.q[from+k], x).Add(f.r[from+k])
 	}
 	return gradient
+}
+
+// checkLipschitz asks that L_ij²·I − H_ij H_ij' be semidefinite.
+func (f exactForm) checkLipschitz(p *reference.Problem, l [][]exact) error {
+	for i := range l {
+		for j, bound := range l[i] {
+			strip := block(p, f.q, i)
+			rows := draft.Table[exact](len(strip), len(strip)+1)
+			for a := range strip {
+				rows[a][a] = bound.Mul(bound)
+				for b := a; b < len(strip); b++ {
+					rows[a][b] = rows[a][b].Sub(arith.Dot(block(p, strip[a], j), block(p, strip[b], j)))
+				}
+			}
+			if _, semidefinite := stationary.Minimum(rows); !semidefinite {
+				value, _ := bound.Approx()
+				return &Violation{"Assumption 3", none, i, fmt.Sprintf("L_ij must bound block (i, j) of the Hessian, but for j = %d it is %v, which is less in exact arithmetic", j, value)}
+			}
+		}
+	}
+	return nil
 }

@@ -17,7 +17,7 @@ const otherSeeds = 20
 // TestPlantedFaults gives each fault the very cases that TestPaper runs.
 func TestPlantedFaults(t *testing.T) {
 	t.Parallel()
-	for _, fault := range slices.Concat(solverFaults(), formulaFaults(), limitFaults()) {
+	for _, fault := range slices.Concat(solverFaults(), formulaFaults(), limitFaults(), sizeFaults()) {
 		t.Run(fault.name, func(t *testing.T) {
 			list := suite.Named(fault.caughtBy...)
 			if len(list) != len(fault.caughtBy) {

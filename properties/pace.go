@@ -90,9 +90,9 @@ func (pc *pace) horizon(target float64) float64 {
 }
 
 // extend runs the solver for longer and longer, until visit is done with a path.
-func (pc *pace) extend(ctx context.Context, limit int, visit func(*path) (done bool, err error)) error {
+func (pc *pace) extend(ctx context.Context, visit func(*path) (done bool, err error)) error {
 	const mostNumbers = 1 << 24
-	limit = min(limit, mostNumbers/pc.Problem.Dim())
+	limit := min(longestRun, mostNumbers/pc.Problem.Dim())
 	if 4*pc.window > limit {
 		return undecided("a window of %d steps is too long to follow", pc.window)
 	}

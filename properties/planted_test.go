@@ -5,6 +5,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/mat"
+
 	"example.com/stalemate/properties"
 	"example.com/stalemate/properties/internal/faults"
 	"example.com/stalemate/reference"
@@ -113,6 +115,69 @@ func formulaFaults() []planted {
 			}
 			return e.Value
 		}), []string{"Assumption3"}},
+		{"L_ij for a least Cauchy curvature of −0.11", lipschitz(func(p *reference.Problem, e reference.Entry) float64 {
+			f, is := p.Objective().(*reference.Regression)
+			if !is || f.Loss() != reference.Cauchy || e.Row == e.Column || p.Dim() > p.Agents() {
+				return e.Value
+			}
+			opposed := map[bool]float64{}
+			for _, row := range f.A().Dense() {
+				opposed[row[e.Row]*row[e.Column] < 0] += f.Weight() * math.Abs(row[e.Row]*row[e.Column])
+			}
+			return e.Value - 0.015*min(opposed[true], opposed[false])
+		}), []string{"Assumption3"}},
+		{"L_ij of blocks with no allowance for rounding", lipschitz(func(p *reference.Problem, e reference.Entry) float64 {
+			f, is := p.Objective().(*reference.Quadratic)
+			if !is {
+				return e.Value
+			}
+			top, bottom := p.Block(min(e.Row, e.Column))
+			left, right := p.Block(max(e.Row, e.Column))
+			var svd mat.SVD
+			svd.Factorize(mat.NewDense(p.Dim(), p.Dim(), slices.Concat(f.Q().Dense()...)).Slice(top, bottom, left, right), mat.SVDNone)
+			return svd.Values(nil)[0]
+		}), []string{"Exact"}},
+	}
+}
+
+// A cappedSimplex takes its threshold from the four greatest entries.
+type cappedSimplex struct{ reference.Simplex }
+
+func (s cappedSimplex) Project(x []float64) {
+	top := slices.Sorted(slices.Values(x))[max(len(x)-4, 0):]
+	greatest := slices.Max(top)
+	s.Simplex.Project(top)
+	for k := range x {
+		x[k] = max(x[k]-greatest+slices.Max(top), 0)
+	}
+}
+
+// These show only on a large block, or at a long delay.
+func sizeFaults() []planted {
+	cappedHistory := func(ctx context.Context, run reference.Run, steps int) ([][]float64, error) {
+		schedule := must(reference.Record(run.Problem, run.Schedule, max(steps, 1)))
+		for _, ages := range schedule.Ages {
+			for k := range ages {
+				ages[k] = min(ages[k], 64)
+			}
+		}
+		run.Schedule = schedule
+		return run.Trajectory(ctx, steps)
+	}
+	cappedSimplices := func(ctx context.Context, run reference.Run, steps int) ([][]float64, error) {
+		spec := run.Problem.Spec()
+		spec.Sets, spec.Start = slices.Clone(spec.Sets), nil
+		for i, set := range spec.Sets {
+			if simplex, is := set.(reference.Simplex); is && spec.Blocks[i] > 4 {
+				spec.Sets[i] = cappedSimplex{simplex}
+			}
+		}
+		run.Problem = must(reference.NewProblem(spec))
+		return run.Trajectory(ctx, steps)
+	}
+	return []planted{
+		{"a history of 64 steps", properties.Subject{Solver: cappedHistory}, []string{"Twin", "Lemma3"}},
+		{"a simplex threshold from the top 4 entries", properties.Subject{Solver: cappedSimplices}, []string{"Assumption1"}},
 	}
 }
 

@@ -3,6 +3,7 @@ package properties
 import (
 	"context"
 	"fmt"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -37,33 +38,44 @@ func Assumption1(ctx context.Context, s Subject, c Case) error {
 
 // Projection checks the laws of each Π onto X_i: it lands in the set as that is
 // defined, is idempotent, makes an obtuse angle with every point of the set, and
-// is firmly nonexpansive.
+// is firmly nonexpansive. It tries points far from the set, and just outside it.
 func Projection(ctx context.Context, s Subject, c Case) error {
 	return probed(ctx, s, c, func(pr *probe, x []float64) {
 		for i := range c.Problem.Agents() {
-			shape, y, z := pr.objective.Shapes[i], pr.offset(i), pr.offset(i)
+			y := pr.offset(i)
 			floats.Add(y, block(c.Problem, x, i))
-			floats.Add(z, y)
-			law := func(formula string) claim {
-				return claim{"the projection", fmt.Sprintf("%s for y = %v", formula, y)}
-			}
-			py, pz := pr.objective.Project(i, balls(y)), pr.objective.Project(i, balls(z))
-			for _, breach := range breaches(shape, py) {
-				pr.atMost(law("Π[y] meets the constraints of X_i"), none, i, breach, ball{})
-			}
-			pr.atMost(law("‖Π[Π[y]] − Π[y]‖ = 0"), none, i, arith.Norm(arith.Minus(pr.objective.Project(i, py), py)), ball{})
-			for _, w := range [][]ball{shape.Extreme(pr.offset(i)), pz} {
-				if w == nil {
-					continue
-				}
-				pr.atMost(law("⟨y − Π[y], w − Π[y]⟩ ≤ 0 at each w in X_i"), none, i,
-					arith.Dot(arith.Minus(balls(y), py), arith.Minus(w, py)), ball{})
-			}
-			apart := arith.Minus(py, pz)
-			pr.atMost(law("‖Π[y] − Π[z]‖² ≤ ⟨Π[y] − Π[z], y − z⟩"), none, i,
-				arith.Dot(apart, apart), arith.Dot(apart, arith.Minus(balls(y), balls(z))))
+			pr.checkProjection(i, y)
+
+			// This point is outside the set, if y is, by far less than any tolerance but far more than rounding.
+			const sliver = 1e-10
+			edge := slices.Clone(y)
+			c.Problem.Set(i).Project(edge)
+			floats.Sub(y, edge)
+			floats.AddScaled(edge, sliver, y)
+			pr.checkProjection(i, edge)
 		}
 	})
+}
+
+func (pr *probe) checkProjection(i int, y []float64) {
+	shape, z := pr.objective.Shapes[i], pr.offset(i)
+	floats.Add(z, y)
+	at := fmt.Sprint(" for y = ", y)
+	atMost := func(formula string, left, right ball) {
+		pr.atMost(claim{"the projection", formula + at}, none, i, left, right)
+	}
+	py, pz := pr.objective.Project(i, balls(y)), pr.objective.Project(i, balls(z))
+	for _, breach := range breaches(shape, py) {
+		atMost("Π[y] meets the constraints of X_i", breach, ball{})
+	}
+	atMost("‖Π[Π[y]] − Π[y]‖ = 0", arith.Norm(arith.Minus(pr.objective.Project(i, py), py)), ball{})
+	for _, w := range [][]ball{shape.Extreme(pr.offset(i)), pz} {
+		if w != nil {
+			atMost("⟨y − Π[y], w − Π[y]⟩ ≤ 0 at each w in X_i", arith.Dot(arith.Minus(balls(y), py), arith.Minus(w, py)), ball{})
+		}
+	}
+	apart := arith.Minus(py, pz)
+	atMost("‖Π[y] − Π[z]‖² ≤ ⟨Π[y] − Π[z], y − z⟩", arith.Dot(apart, apart), arith.Dot(apart, arith.Minus(balls(y), balls(z))))
 }
 
 // breaches returns numbers that are at most 0 on a set.

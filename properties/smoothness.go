@@ -11,18 +11,24 @@ import (
 	"example.com/stalemate/properties/internal/arith"
 )
 
+// shortMove is the share of a random move over which the curvature hardly changes.
+const shortMove = 1e-3
+
 // Assumption3 checks the constants L_ij: they are symmetric, and where x and y
 // differ only in block j, ‖∇^[i] f(x) − ∇^[i] f(y)‖ ≤ L_ij ‖x^[j] − y^[j]‖. It moves
-// block j at random, and in the direction that block i feels most.
+// block j at random, near and far, and in the direction that block i feels most.
 func Assumption3(ctx context.Context, s Subject, c Case) error {
 	return probed(ctx, s, c, func(pr *probe, x []float64) {
 		for j := 0; j < c.Problem.Agents() && pr.err == nil; j++ {
 			pr.err = ctx.Err()
 			v := pr.offset(j)
-			anywhere := pr.shift(x, j, v)
+			anywhere, nearby := pr.shift(x, j, v), pr.shift(x, j, floats.ScaleTo(make([]float64, len(v)), shortMove, v))
 			for i, row := range pr.lipschitz {
 				pr.equal(claim{"Assumption 3", fmt.Sprintf("L_ij = L_ji for j = %d", j)}, none, i, ball{Mid: row[j]}, ball{Mid: pr.lipschitz[j][i]})
 				pr.checkLipschitz(i, j, x, anywhere)
+				if row[j] > 0 && !pr.objective.Affine() {
+					pr.checkLipschitz(i, j, x, nearby)
+				}
 				if len(v) > 1 && row[j] > 0 {
 					pr.checkLipschitz(i, j, x, pr.shift(x, j, pr.steepest(x, i, j, v)))
 				}

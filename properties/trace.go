@@ -13,6 +13,8 @@ type trace[T arith.Number[T]] struct {
 	*path
 	judge[T]
 
+	from int // the tables below are empty before this time
+
 	gamma, c []T
 	l        [][]T
 	value    func(x []T) T
@@ -36,20 +38,19 @@ func (tr *trace[T]) fill(ctx context.Context) error {
 	for _, row := range tr.lipschitz {
 		tr.l = append(tr.l, arith.Vector[T](row))
 	}
-	for t, x := range tr.iterates {
+	steps, agents := tr.steps(), len(tr.gamma)
+	tr.f, tr.s, tr.squares = make([]T, steps+1), make([][]T, steps), make([][]T, steps)
+	tr.used, tr.excess = make([][][]T, steps), make([][]T, steps)
+	tr.f[tr.from] = tr.value(tr.iterates[tr.from])
+	for t := tr.from; t < steps; t++ {
 		if err := ctx.Err(); err != nil {
 			return err
 		}
-		if tr.f = append(tr.f, tr.value(x)); t == 0 {
-			continue
+		tr.f[t+1], tr.s[t] = tr.value(tr.iterates[t+1]), arith.Minus(tr.iterates[t+1], tr.iterates[t])
+		tr.squares[t], tr.used[t], tr.excess[t] = make([]T, agents), make([][]T, agents), make([]T, agents)
+		for i := range agents {
+			tr.squares[t][i] = arith.Dot(block(tr.Problem, tr.s[t], i), block(tr.Problem, tr.s[t], i))
 		}
-		s := arith.Minus(x, tr.iterates[t-1])
-		squares := make([]T, len(tr.gamma))
-		for i := range squares {
-			squares[i] = arith.Dot(block(tr.Problem, s, i), block(tr.Problem, s, i))
-		}
-		tr.s, tr.squares = append(tr.s, s), append(tr.squares, squares)
-		tr.used, tr.excess = append(tr.used, make([][]T, len(squares))), append(tr.excess, make([]T, len(squares)))
 	}
 	return nil
 }
@@ -60,7 +61,7 @@ func traced(ctx context.Context, s Subject, c Case, claims func(*trace[ball])) e
 	if err != nil {
 		return err
 	}
-	tr, err := p.trace(ctx)
+	tr, err := p.trace(ctx, 0)
 	if err != nil {
 		return err
 	}
@@ -68,10 +69,11 @@ func traced(ctx context.Context, s Subject, c Case, claims func(*trace[ball])) e
 	return tr.err
 }
 
-func (p *path) trace(ctx context.Context) (*trace[ball], error) {
-	tr := &trace[ball]{path: p, value: p.objective.Value, slope: p.objective.Gradient}
-	for _, x := range p.x {
-		tr.iterates = append(tr.iterates, balls(x))
+// trace covers the steps from a given time on.
+func (p *path) trace(ctx context.Context, from int) (*trace[ball], error) {
+	tr := &trace[ball]{path: p, from: from, value: p.objective.Value, slope: p.objective.Gradient, iterates: make([][]ball, len(p.x))}
+	for t := from; t < len(p.x); t++ {
+		tr.iterates[t] = balls(p.x[t])
 	}
 	if err := tr.fill(ctx); err != nil {
 		return nil, err
@@ -90,8 +92,8 @@ func (p *path) trace(ctx context.Context) (*trace[ball], error) {
 		// Let y be the exact update, within ε of x(t+1), and let x(t) be within δ of a
 		// point z of the set. Then ⟨x(t) − γg − y, z − y⟩ ≤ 0 gives
 		// ⟨s, g⟩ + ‖s‖²/γ ≤ (ε + δ)(‖g‖ + (2‖s‖ + ε)/γ).
-		outside := p.objective.Outside(i, block(p.Problem, tr.iterates[0], i))
-		for t := range p.steps() {
+		outside := p.objective.Outside(i, block(p.Problem, tr.iterates[from], i))
+		for t := from; t < p.steps(); t++ {
 			if err := ctx.Err(); err != nil {
 				return nil, err
 			}

@@ -36,7 +36,7 @@ func generate(ctx context.Context, index int, options Options) (c Case, adversar
 	case index >= smallCases:
 		limits, steps = draw.Limits{Agents: 8, Delay: 10}, 40
 	}
-	limits.Basic, limits.EvenScale = !options.Extended, true
+	limits.Basic, limits.EvenScale, limits.Outsize = !options.Extended, true, index >= smallCases
 	source := draw.Uniform(random)
 	p := draw.Problem(source, limits)
 	c = Case{reference.Run{Problem: p, Stepsizes: p.LocalRule(1), Start: p.Start()}, source(steps/2, steps)}

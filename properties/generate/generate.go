@@ -23,10 +23,17 @@ type Options struct {
 
 	// Rule gives the bound on each agent's stepsize. The default is that of Theorem 1.
 	Rule func(*reference.Problem) []float64
+
+	// Settling is for the checks of a limit. It keeps to runs that move, with stepsizes
+	// of at least 5% of the bound and with agents whose units differ by at most 16 times.
+	Settling bool
+
+	// StronglyConvex keeps to the problems on which Remark 2 is checked.
+	StronglyConvex bool
 }
 
 func (o Options) limits() draw.Limits {
-	limits := draw.Limits{Agents: o.MaxAgents, Delay: 6, Basic: o.Basic}
+	limits := draw.Limits{Agents: o.MaxAgents, Delay: 6, Outsize: true, Basic: o.Basic, Settling: o.Settling, StronglyConvex: o.StronglyConvex}
 	if o.MaxAgents < 1 {
 		limits.Agents = 12
 	}
@@ -41,10 +48,10 @@ func (o Options) bounds(p *reference.Problem) []float64 {
 	return slices.Clone(o.Rule(p))
 }
 
-// longestDrawn is the most steps in a case that is drawn.
+// longestDrawn is the most steps in a case that is drawn, beyond its longest delay.
 const longestDrawn = 48
 
-// Cases draws runs of 8 to 48 steps. One in four is of the kind on which the
+// Cases draws runs that go 8 to 48 steps past their longest delay. One in four is of the kind on which the
 // paper's bounds are nearly tight, and a wrong constant or rule shows.
 func Cases(options Options) *rapid.Generator[properties.Case] {
 	problems := Problems(options)
@@ -60,7 +67,7 @@ func Cases(options Options) *rapid.Generator[properties.Case] {
 				Start:     p.Start(),
 				Schedule:  Schedules(p).Draw(t, "schedule"),
 			},
-			Steps: source(t)(8, longestDrawn),
+			Steps: p.LongestDelay() + source(t)(8, longestDrawn),
 		}
 	})
 }
@@ -74,6 +81,8 @@ func Stepsizes(p *reference.Problem, options Options) *rapid.Generator[[]float64
 			switch {
 			case past:
 				return draw.OneOf(source(t), 1, 1.1, 1.5, 2, 3, 10)
+			case options.Settling:
+				return draw.OneOf(source(t), 0.5, 0.95, 0.99, 0.999, 1-0x1p-30, 0.7, 0.3, 0.1, 0.05)
 			case source(t).OneIn(3):
 				return float64(source(t)(1, 99)) / 100
 			}
@@ -90,11 +99,21 @@ func Stepsizes(p *reference.Problem, options Options) *rapid.Generator[[]float64
 	})
 }
 
+// A start with a residual this small may be a stationary point but for rounding.
+const stationary = 1e-12
+
 // Problems draws problems with a start: uneven blocks, dense and sparse coupling,
 // every objective and set of package reference, convex, singular and indefinite,
-// well and badly scaled, with one-way delays, stragglers and gaps.
+// well and badly scaled, with one-way delays, stragglers and gaps. Half have numbers
+// of many binary digits, and some have a block of up to 12 variables or delays past 64.
 func Problems(options Options) *rapid.Generator[*reference.Problem] {
-	return rapid.Custom(func(t *rapid.T) *reference.Problem { return draw.Problem(source(t), options.limits()) })
+	return rapid.Custom(func(t *rapid.T) *reference.Problem {
+		p := draw.Problem(source(t), options.limits())
+		if options.Settling && p.Residual(p.Start()) <= stationary {
+			t.Skip("the run would not move")
+		}
+		return p
+	})
 }
 
 // Schedules draws 1 to 16 rows. Links are read at the greatest age, at any age,

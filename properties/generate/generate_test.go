@@ -63,6 +63,8 @@ func kinds(t *testing.T, c properties.Case) map[string]bool {
 		"uneven blocks":          slices.Min(spec.Blocks) < slices.Max(spec.Blocks),
 		"dense":                  n > 3 && len(p.Links()) == n*(n-1),
 		"sparse":                 n > 3 && len(p.Links()) <= n*(n-1)/2,
+		"a large block":          slices.Max(spec.Blocks) > 4,
+		"ages past 64":           slices.Max(append(slices.Concat(schedule.Ages...), 0)) > 64 && c.Steps > 65,
 		"unconstrained":          !p.Constrained(),
 		"badly scaled":           slices.Max(p.LocalRule(1)) > 1e3*slices.Min(p.LocalRule(1)),
 		"rests":                  schedule.Idle != nil,
@@ -92,6 +94,7 @@ func kinds(t *testing.T, c properties.Case) map[string]bool {
 		is[string(f.Loss())] = true
 	case *reference.Quadratic:
 		is[curvature(f.Q())] = true
+		is["many binary digits"] = float64(float32(f.Q().At(0, 0))) != f.Q().At(0, 0)
 	}
 	x := must(c.Trajectory(t.Context(), 8))
 	is["moves"], is["still moves at step 8"] = !slices.Equal(x[0], x[8]), !slices.Equal(x[7], x[8])
@@ -141,6 +144,7 @@ func TestCasesCoverEveryKind(t *testing.T) {
 		"uneven blocks", "dense", "sparse", "badly scaled", "strongly convex", "singular", "indefinite",
 		"least-squares", "logistic", "cauchy", "unconstrained", "reference.Box", "reference.Ball", "reference.Simplex",
 		"one-way delay", "straggler", "rests", "reads out of order",
+		"a large block", "ages past 64", "many binary digits",
 		"tiny steps", "just under the bound", "past the bound", "uneven shares",
 	} {
 		want[kind] = total / 50

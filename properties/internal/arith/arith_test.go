@@ -2,7 +2,9 @@ package arith
 
 import (
 	"math"
+	"math/big"
 	"math/rand/v2"
+	"slices"
 	"testing"
 )
 
@@ -42,5 +44,18 @@ func TestExceedsNeedsMoreThanRounding(t *testing.T) {
 	}
 	if !Of[Exact](0.1).Add(Of[Exact](0.2)).Exceeds(Of[Exact](0.3)) {
 		t.Error("the float64 nearest 0.3 is below the exact sum")
+	}
+}
+
+func TestDyadicShortcutsAgreeWithRationals(t *testing.T) {
+	numbers := Vector[Exact]([]float64{1, -1, 0.1, -0.1, 0.75, 0.25, 96, -1e-300, 3e200})
+	for _, a := range append(numbers, numbers[0].Div(numbers[2])) {
+		for _, b := range numbers {
+			got := []string{a.Add(b).rat().String(), a.Mul(b).rat().String()}
+			want := []string{new(big.Rat).Add(a.value, b.value).String(), new(big.Rat).Mul(a.value, b.value).String()}
+			if !slices.Equal(got, want) {
+				t.Errorf("the sum and product of %v and %v are %v, not %v", a.value, b.value, got, want)
+			}
+		}
 	}
 }

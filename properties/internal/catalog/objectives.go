@@ -5,6 +5,7 @@ package catalog
 
 import (
 	"fmt"
+	"math"
 	"reflect"
 	"strings"
 
@@ -29,17 +30,19 @@ type Loss struct {
 	Growth float64
 	// Third bounds the size of the third derivative.
 	Third float64
+	// LeastCurved is a u − b at which a loss that is not convex has its least curvature.
+	LeastCurved float64
 }
 
 // LossOf describes a loss of package reference.
 func LossOf(loss reference.Loss) Loss {
 	switch loss {
 	case reference.LeastSquares:
-		return Loss{loss.Facts(), 1, 0}
+		return Loss{loss.Facts(), 1, 0, 0}
 	case reference.Logistic:
-		return Loss{loss.Facts(), 1, 0.1}
+		return Loss{loss.Facts(), 1, 0.1, 0}
 	case reference.Cauchy:
-		return Loss{loss.Facts(), 1, 1.5}
+		return Loss{loss.Facts(), 1, 1.5, math.Sqrt(3)}
 	}
 	panic(fmt.Sprintf("package catalog does not know the loss %q yet", loss))
 }

@@ -23,7 +23,7 @@ func Moves(run reference.Run, steps int) ([]reference.Move, error) {
 	}
 	var period []reference.Move
 	for move := range moves {
-		if period = append(period, reference.Move{Ages: slices.Clone(move.Ages), Idle: slices.Clone(move.Idle)}); len(period) >= steps {
+		if period = append(period, move.Clone()); len(period) >= steps {
 			break
 		}
 	}

@@ -32,6 +32,14 @@ type Limits struct {
 
 	// EvenScale keeps every number near 1.
 	EvenScale bool
+
+	// Outsize gives some problems of few agents a large block, or delays past 64.
+	Outsize bool
+
+	// Settling leaves out scaling so bad that no run of a sensible length shows a limit.
+	Settling bool
+
+	StronglyConvex bool
 }
 
 // must is for calls that cannot fail unless this package is wrong.

@@ -20,40 +20,79 @@ const (
 	regression               // A = B, with any loss
 )
 
-// A builder fills in a draft. Its matrices are small integers times powers of
-// two, so that a singular Q is exactly singular, with r exactly in its range.
+// An outsize problem has one block, or its delays, in these ranges: past the small
+// cases that a fixed buffer or a shortcut gets right. Few agents keep it quick.
+const (
+	leastLargeBlock, mostLargeBlock = 5, 12
+	leastLongDelay, mostLongDelay   = 65, 100
+	mostOutsizeAgents               = 3
+)
+
+// A builder fills in a draft.
 type builder struct {
 	Source
 	limits Limits
 	draft.Draft
 	family family
+	rough  bool      // whether numbers have many binary digits
 	units  []float64 // the natural length of each agent's variables
 }
 
 // Problem draws a problem with a start, which meets Assumptions 1 to 3.
 func Problem(s Source, limits Limits) *reference.Problem {
 	b := &builder{Source: s, limits: limits}
-	if b.family = OneOf(s, definite, aligned, indefinite, singular); !limits.Basic && s.OneIn(3) {
+	if b.family, b.rough = OneOf(s, definite, aligned, indefinite, singular), s.OneIn(2); limits.StronglyConvex && b.family != aligned {
+		b.family = definite
+	}
+	if !limits.Basic && s.OneIn(3) {
 		b.family, b.Loss = regression, OneOf(s, reference.Losses()...)
 	}
-	b.drawAgents(limits.Agents)
+	least, most, longest := 1, limits.Agents, s(1, limits.Delay)
+	largeBlock, longDelays := limits.Outsize && !limits.Basic && s.OneIn(10), limits.Outsize && s.OneIn(10)
+	if largeBlock || longDelays {
+		least, most = min(most, 2), min(most, mostOutsizeAgents)
+	}
+	if b.drawAgents(least, most); largeBlock {
+		b.Agents[s(0, len(b.Agents)-1)].Start = make([]float64, s(leastLargeBlock, mostLargeBlock))
+	}
 	b.drawObjective()
 	b.drawSets()
-	b.drawDelays(OneOf(s, "uniform", "mixed", "one way", "straggler", "none"))
+	if longDelays {
+		b.drawDelays("uniform", s(leastLongDelay, mostLongDelay))
+	} else {
+		b.drawDelays(OneOf(s, "uniform", "mixed", "one way", "straggler", "none"), longest)
+	}
 	b.drawGaps()
 	return must(b.Problem())
 }
 
-func (b *builder) drawAgents(most int) {
+// shortBits is few enough binary places for a sum of products to be exact.
+const shortBits = 18
+
+// number moves v by up to a quarter, if the problem is rough. The families whose Q may
+// be singular keep to short numbers, so that it is exactly so, with r exactly in its range.
+func (b *builder) number(v float64) float64 {
+	if !b.rough {
+		return v
+	}
+	if v *= 1 + float64(b.Source(-24, 24))/97; b.family == singular || b.family == aligned {
+		return math.Ldexp(math.Round(math.Ldexp(v, shortBits)), -shortBits)
+	}
+	return v
+}
+
+func (b *builder) drawAgents(least, most int) {
 	// The greater of two draws makes up for rapid's liking for the least.
-	b.Agents = make([]draft.Agent, max(b.Source(1, most), b.Source(1, min(most, 3))))
+	b.Agents = make([]draft.Agent, max(b.Source(least, most), b.Source(1, min(most, 3))))
 	uneven, badlyScaled := !b.limits.Basic && b.OneIn(2), !b.limits.EvenScale && b.OneIn(5)
 	for i := range b.Agents {
 		size, unit := 1, 1.0
 		if uneven {
 			size = b.Source(1, 3)
 		}
-		if badlyScaled {
+		if badlyScaled && b.limits.Settling {
+			unit = math.Ldexp(1, b.Source(-2, 2))
+		} else if badlyScaled {
 			unit = math.Ldexp(1, 2*b.Source(-5, 5))
 		}
 		b.Agents[i].Start, b.units = make([]float64, size), append(b.units, unit)
@@ -96,7 +135,7 @@ func (b *builder) drawTerms() [][]float64 {
 				if b.family == aligned {
 					entry = OneOf(b.Source, 2.0, 3, 1)
 				}
-				terms[row][k] = entry / b.units[i]
+				terms[row][k] = b.number(entry) / b.units[i]
 			}
 		}
 	}
@@ -107,12 +146,18 @@ func (b *builder) drawObjective() {
 	terms := b.drawTerms()
 	targets := make([]float64, len(terms))
 	for k := range targets {
-		if targets[k] = float64(b.Source(-8, 8)) / 2; b.Loss.Facts().Labels {
+		if targets[k] = b.number(float64(b.Source(-8, 8)) / 2); b.Loss.Facts().Labels {
 			targets[k] = OneOf(b.Source, 1.0, -1)
 		}
 	}
 	if b.family == regression {
-		b.Matrix, b.Vector, b.Ridge = terms, targets, OneOf(b.Source, 0, 0.25, 1, 3)
+		b.Matrix, b.Vector, b.Ridge = terms, targets, b.number(OneOf(b.Source, 0, 0.25, 1, 3))
+		if b.limits.StronglyConvex {
+			b.Ridge++
+			for _, term := range terms {
+				b.Ridge += max(-b.Loss.Facts().LeastCurvature, 0) * floats.Dot(term, term)
+			}
+		}
 		return
 	}
 	n, weight := len(terms[0]), 1.0
@@ -132,8 +177,8 @@ func (b *builder) drawObjective() {
 	}
 	for i, unit := range b.units {
 		for _, k := range b.Variables(i) {
-			if b.family == definite || b.family == indefinite {
-				b.Matrix[k][k] += weight * OneOf(b.Source, 1.5, 4.5, 0.25) / (unit * unit)
+			if b.family == definite || b.family == indefinite || b.limits.StronglyConvex {
+				b.Matrix[k][k] += weight * b.number(OneOf(b.Source, 1.5, 4.5, 0.25)) / (unit * unit)
 			}
 		}
 	}
@@ -151,7 +196,7 @@ func (b *builder) drawSets() {
 			}
 		}
 		floats.Scale(reach*b.units[i], agent.Start)
-		if agent.Set = (reference.Space{}); constrained {
+		if agent.Set = (reference.Space{}); constrained || len(agent.Start) >= leastLargeBlock {
 			agent.Set = b.drawSet(len(agent.Start), b.units[i], bounded)
 		}
 		agent.Set.Project(agent.Start)
@@ -159,9 +204,11 @@ func (b *builder) drawSets() {
 }
 
 func (b *builder) drawSet(dim int, unit float64, bounded bool) reference.Set {
-	length := func(low, high int) float64 { return float64(b.Source(low, high)) / 2 * unit }
+	length := func(low, high int) float64 { return b.number(float64(b.Source(low, high))/2) * unit }
 	kind := "box"
-	if !b.limits.Basic {
+	if dim >= leastLargeBlock {
+		kind = OneOf(b.Source, "simplex", "ball", "box", "space", "simplex")
+	} else if !b.limits.Basic {
 		kind = OneOf(b.Source, "box", "ball", "simplex", "open box", "space")
 	}
 	switch {
@@ -174,7 +221,7 @@ func (b *builder) drawSet(dim int, unit float64, bounded bool) reference.Set {
 		}
 		return ball
 	case kind == "simplex" && dim > 1:
-		return reference.Simplex{Total: length(1, 8)}
+		return reference.Simplex{Total: length(1, 8) * float64(dim) / 2}
 	case kind == "space" && !bounded:
 		return reference.Space{}
 	}
@@ -197,9 +244,9 @@ func (b *builder) drawSet(dim int, unit float64, bounded bool) reference.Set {
 	return box
 }
 
-func (b *builder) drawDelays(kind string) {
+func (b *builder) drawDelays(kind string, longest int) {
 	agents := len(b.Agents)
-	longest, straggler := b.Source(1, b.limits.Delay), b.Source(0, agents-1)
+	straggler := b.Source(0, agents-1)
 	b.Delays = draft.Table[int](agents, agents)
 	for i := range agents {
 		for j := range i {

@@ -1,6 +1,11 @@
 package draw
 
 import (
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"example.com/stalemate/properties/internal/catalog"
 	"example.com/stalemate/properties/internal/draft"
 	"example.com/stalemate/reference"
 )
@@ -11,6 +16,9 @@ import (
 // with steps near the bound, the agents overshoot together.
 func Tight(s Source, limits Limits, rule func(*reference.Problem) []float64) reference.Run {
 	most := limits.Agents
+	if most > 1 && !limits.Basic && !limits.StronglyConvex && s.OneIn(8) {
+		return steepest(s, rule)
+	}
 	n := s(min(2, most), min(6, most))
 	b := &builder{Source: s, limits: limits}
 	b.Matrix, b.Vector = draft.Table[float64](n, n), make([]float64, n)
@@ -23,16 +31,34 @@ func Tight(s Source, limits Limits, rule func(*reference.Problem) []float64) ref
 	}
 	small := s.OneIn(2)
 	if small {
-		b.drawDelays("one way")
+		b.drawDelays("one way", s(1, limits.Delay))
 	} else {
-		b.drawDelays("uniform")
+		b.drawDelays("uniform", s(1, limits.Delay))
 	}
 	p := must(b.Problem())
 	stepsizes := rule(p)
 	for i := range stepsizes {
-		if stepsizes[i] *= 0.99; small {
+		if stepsizes[i] *= 0.99; small && limits.Settling {
+			stepsizes[i] *= 0.1
+		} else if small {
 			stepsizes[i] *= OneOf(s, 0.02, 0.03, 0.04, 0.06)
 		}
 	}
 	return reference.Run{Problem: p, Stepsizes: stepsizes, Start: p.Start(), Schedule: must(reference.Record(p, reference.Stalest(), 1))}
+}
+
+// steepest draws a regression of two samples that starts where L_01 is attained: the
+// loss curves most at the sample that couples the agents more, and least at the other.
+func steepest(s Source, rule func(*reference.Problem) []float64) reference.Run {
+	loss := OneOf(s, slices.DeleteFunc(reference.Losses(), func(l reference.Loss) bool { return l.Facts().LeastCurvature >= 0 })...)
+	start := []float64{float64(s(1, 9)) / 10, float64(s(1, 9)) / 10}
+	d := draft.Draft{
+		Loss: loss, Matrix: [][]float64{{1, 1}, {1, -float64(s(5, 9)) / 10}},
+		Agents: []draft.Agent{{Start: start[:1]}, {Start: start[1:]}}, Delays: [][]int{{0, s(0, 3)}, {0, 0}},
+	}
+	d.Vector = []float64{floats.Dot(d.Matrix[0], start), floats.Dot(d.Matrix[1], start) - catalog.LossOf(loss).LeastCurved}
+	p := must(d.Problem())
+	stepsizes := rule(p)
+	floats.Scale(0.9, stepsizes)
+	return reference.Run{Problem: p, Stepsizes: stepsizes, Start: start, Schedule: Schedule(s, p, 2)}
 }

@@ -23,8 +23,7 @@ func Floor(p *reference.Problem) float64 {
 	return math.Inf(-1)
 }
 
-// freeMinimum returns the infimum over all of space, found exactly by completing
-// one square after another, and rounded down.
+// freeMinimum returns the infimum over all of space, rounded down.
 func freeMinimum(f catalog.Formula) float64 {
 	n := len(f.Vector)
 	if n > largestEliminated {
@@ -34,18 +33,32 @@ func freeMinimum(f catalog.Formula) float64 {
 	for k, row := range f.Matrix.Dense() {
 		rows[k] = arith.Vector[arith.Exact](append(row, f.Vector[k]))
 	}
-	var minimum arith.Exact
+	minimum, bounded := Minimum(rows)
+	if !bounded {
+		return math.Inf(-1)
+	}
+	value, _ := minimum.Approx()
+	if minimum.Sign() == 0 {
+		return 0
+	}
+	return math.Nextafter(value, math.Inf(-1))
+}
+
+// Minimum finds the least ½x'Qx + r'x by completing one square after another. It overwrites rows, which is [Q r],
+// and reads only its upper triangle.
+func Minimum(rows [][]arith.Exact) (minimum arith.Exact, bounded bool) {
+	n := len(rows)
 	for k, row := range rows {
 		pivot := row[k]
 		if pivot.Sign() < 0 {
-			return math.Inf(-1)
+			return minimum, false
 		}
 		for j := k + 1; j <= n; j++ {
 			if row[j].Sign() == 0 {
 				continue
 			}
 			if pivot.Sign() == 0 {
-				return math.Inf(-1)
+				return minimum, false
 			}
 			factor := row[j].Div(pivot)
 			if j == n {
@@ -57,11 +70,7 @@ func freeMinimum(f catalog.Formula) float64 {
 			}
 		}
 	}
-	value, _ := minimum.Approx()
-	if minimum.Sign() == 0 {
-		return 0
-	}
-	return math.Nextafter(value, math.Inf(-1))
+	return minimum, true
 }
 
 // floorOnBoundedSets gives every term of f its worst sign and size.

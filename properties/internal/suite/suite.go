@@ -18,9 +18,10 @@ type Pool int
 
 // The pools.
 const (
-	Wide  Pool = iota // up to 12 agents, inside the bound and past it
-	Small             // up to 4 agents, for exact arithmetic
-	Long              // up to 4 agents, inside the bound, for runs to the limit
+	Wide   Pool = iota // up to 12 agents, inside the bound and past it
+	Small              // up to 4 agents, for exact arithmetic
+	Long               // up to 4 agents, inside the bound, for runs to the limit
+	Convex             // the same, and strongly convex
 )
 
 // A Property is a check, and the cases that it gets.
@@ -55,7 +56,7 @@ func All() []Property {
 		{"ExactReplay", properties.ExactReplay, Small, true},
 		{"Theorem1", properties.Theorem1, Long, true},
 		{"Theorem2", properties.Theorem2, Long, true},
-		{"Remark2", properties.Remark2, Long, true},
+		{"Remark2", properties.Remark2, Convex, true},
 	}
 }
 
@@ -104,7 +105,7 @@ func Run(ctx context.Context, s properties.Subject, list []Property, options Opt
 	for k, property := range list {
 		results[k].Name = property.Name
 	}
-	for _, pool := range []Pool{Wide, Small, Long} {
+	for _, pool := range []Pool{Wide, Small, Long, Convex} {
 		r := &runner{subject: s, options: options, quota: options.Cases, pool: pool}
 		if pool != Wide {
 			r.quota = (r.quota + 3) / 4
@@ -144,7 +145,8 @@ func (r *runner) run(ctx context.Context) error {
 			most = []int{2, 3, 4, 6, 12}[drawn%5]
 		}
 		c := generate.Cases(generate.Options{
-			MaxAgents: most, Basic: r.options.Basic, PastBound: r.pool != Long, Rule: r.subject.Rule,
+			MaxAgents: most, Basic: r.options.Basic, Rule: r.subject.Rule,
+			PastBound: r.pool < Long, Settling: r.pool >= Long, StronglyConvex: r.pool == Convex,
 		}).Example(int(random.Int32()))
 		r.offer(ctx, c, false)
 		if drawn%adversaryPeriod == adversaryPeriod-1 && len(r.open) > 0 {
