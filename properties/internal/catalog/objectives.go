@@ -54,6 +54,7 @@ type Formula struct {
 	Matrix *reference.Matrix
 	Vector []float64
 	Ridge  float64
+	Mean   bool
 }
 
 // FormulaOf also reads a type that embeds an objective, as one with a planted fault does.
@@ -69,8 +70,9 @@ func FormulaOf(objective reference.Objective) (formula Formula, known bool) {
 		A() *reference.Matrix
 		B() []float64
 		Ridge() float64
+		Weight() float64
 	}:
-		return Formula{f.Loss(), f.A(), f.B(), f.Ridge()}, true
+		return Formula{f.Loss(), f.A(), f.B(), f.Ridge(), f.Weight() != 1}, true
 	}
 	requireUsersOwn(objective)
 	return Formula{}, false
@@ -82,12 +84,24 @@ func (f Formula) Quadratic() bool { return f.Loss == "" }
 // Affine reports whether the gradient is an affine function of x.
 func (f Formula) Affine() bool { return f.Quadratic() || LossOf(f.Loss).Third == 0 }
 
+// Weight returns the factor on a regression's sum of losses.
+func (f Formula) Weight() float64 {
+	if f.Mean {
+		return 1 / float64(len(f.Vector))
+	}
+	return 1
+}
+
 // Objective builds f.
 func (f Formula) Objective() (reference.Objective, error) {
 	if f.Quadratic() {
 		return reference.NewQuadratic(f.Matrix, f.Vector)
 	}
-	return reference.NewRegression(f.Loss, f.Matrix, f.Vector, f.Ridge)
+	sum, err := reference.NewRegression(f.Loss, f.Matrix, f.Vector, f.Ridge)
+	if err == nil && f.Mean {
+		return sum.Mean(), nil
+	}
+	return sum, err
 }
 
 func (f Formula) String() string {
@@ -99,5 +113,9 @@ func (f Formula) String() string {
 	if f.Quadratic() {
 		return fmt.Sprintf("f(x) = ½x'Qx + r'x, Q = [%s], r = %v", matrix, f.Vector)
 	}
-	return fmt.Sprintf("f(x) = Σ_k φ(a_k'x, b_k) + ½λ‖x‖², φ = %s, A = [%s], b = %v, λ = %v", f.Loss, matrix, f.Vector, f.Ridge)
+	sum := "Σ_k"
+	if f.Mean {
+		sum = fmt.Sprintf("(1/%d) Σ_k", len(f.Vector))
+	}
+	return fmt.Sprintf("f(x) = %s φ(a_k'x, b_k) + ½λ‖x‖², φ = %s, A = [%s], b = %v, λ = %v", sum, f.Loss, matrix, f.Vector, f.Ridge)
 }

@@ -37,7 +37,7 @@ func split(x []arith.Ball) (mid, radius []float64) {
 // Value returns f(x).
 func (o *Objective) Value(x []arith.Ball) arith.Ball {
 	mid, radius := split(x)
-	value, doubt := o.Updater.Value(mid)
+	value, doubt := o.smooth(mid)
 	if floats.Sum(radius) != 0 {
 		// The size of a partial derivative's terms bounds it, all over the ball.
 		for k := range mid {
@@ -73,7 +73,7 @@ func (o *Objective) ThirdDerivative(k int) float64 {
 		return 0
 	}
 	_, column := o.Matrix.Transpose().Row(k)
-	return catalog.LossOf(o.Loss).Third * math.Pow(floats.Norm(column, 3), 3)
+	return o.Weight() * catalog.LossOf(o.Loss).Third * math.Pow(floats.Norm(column, 3), 3)
 }
 
 // Project returns Π[y] for agent's set. A projection moves no two points apart, so the doubt in y carries over.

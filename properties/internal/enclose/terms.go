@@ -28,7 +28,7 @@ func termsOf(p *reference.Problem) terms {
 		return quadraticTerms{p, f}
 	default:
 		samples := len(f.Vector)
-		return &regressionTerms{p, f, catalog.LossOf(f.Loss).Growth, f.Matrix.Transpose(), make([]float64, samples), make([]int, samples), 0}
+		return &regressionTerms{p, f, f.Weight() * catalog.LossOf(f.Loss).Growth, f.Matrix.Transpose(), make([]float64, samples), make([]int, samples), 0}
 	}
 }
 
@@ -79,7 +79,7 @@ func (t quadraticTerms) value(x []float64) (size float64, additions int) {
 	return size, 2 * len(x)
 }
 
-// Times the loss's growth, |a'x| + |b| measures a sample's slope and also the error passed on to it.
+// Times the loss's weight and growth, |a'x| + |b| measures a sample's slope and also the error passed on to it.
 type regressionTerms struct {
 	p        *reference.Problem
 	f        catalog.Formula

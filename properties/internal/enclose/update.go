@@ -48,15 +48,17 @@ const (
 	// Beyond its additions, a term is rounded when its coefficient, variable and
 	// stepsize are stored, in two products, and when it is printed going in and out.
 	termRoundings = 7
-	// The derivative of a loss takes a few operations, and an exp that may be off by some units.
+	// The derivative of a loss takes a few operations, one of them for a mean, and an exp that may be off by some units.
 	lossRoundings = 12
 	// A projection scales, shifts and takes a square root, with stored parameters.
 	projectionRoundings = 10
+	// A soft threshold stores λ, multiplies and subtracts.
+	thresholdRoundings = 3
 )
 
 // An Update is the outcome of one agent's step. The next one overwrites it.
 type Update struct {
-	Value     []float64 // Π_i[x_i − γ_i ∇_i f]
+	Value     []float64 // Π_i[x_i − γ_i ∇_i f], with the proximal map for Π_i under l1
 	Tolerance []float64 // of each variable of Value
 	Gradient  []float64
 	Doubt     []float64 // of each entry of Gradient
@@ -100,16 +102,35 @@ func NewUpdater(p *reference.Problem, format Format) *Updater {
 	weights := gradientSizes(p, u.terms, slices.Repeat([]float64{1}, n))
 	for k := range n {
 		roundings := u.terms.additions(k) + termRoundings
+		if p.L1() != nil {
+			roundings += thresholdRoundings
+		}
 		u.relative[k] = format.apart(roundings)
 		u.underflow[k] = float64(roundings) + weights[k]
 	}
 	return u
 }
 
-// Step returns agent's update from view, its copy of x. A sum of n terms in any
-// order, fused or not, is within ((1+u)ⁿ − 1) Σ|term| of its exact value, and a
-// projection does not enlarge distances.
+// Step is [Updater.StepFrom] for one stepsize, and a fresh own block.
 func (u *Updater) Step(agent int, stepsize float64, view []float64) *Update {
+	from, to := u.problem.Block(agent)
+	return u.step(agent, func(int) float64 { return stepsize }, view, view[from:to])
+}
+
+// StepFrom returns agent's update of its block own, with the gradient at view, its copy
+// of x. The stepsizes are the run's: one for each agent, or for each variable.
+func (u *Updater) StepFrom(agent int, stepsizes, view, own []float64) *Update {
+	return u.step(agent, func(k int) float64 {
+		if len(stepsizes) == u.problem.Agents() {
+			return stepsizes[agent]
+		}
+		return stepsizes[k]
+	}, view, own)
+}
+
+// A sum of n terms in any order, fused or not, is within ((1+u)ⁿ − 1) Σ|term| of its
+// exact value, and neither a soft threshold nor a projection enlarges distances.
+func (u *Updater) step(agent int, stepsizeOf func(variable int) float64, view, own []float64) *Update {
 	from, to := u.problem.Block(agent)
 	out := &u.update
 	out.Value, out.Tolerance = out.Value[:to-from], out.Tolerance[:to-from]
@@ -117,11 +138,15 @@ func (u *Updater) Step(agent int, stepsize float64, view []float64) *Update {
 	u.problem.Objective().Gradient(out.Gradient, view, from)
 	u.terms.gradient(out.Doubt, view, agent)
 	out.Overflows = false
-	for k, own := range view[from:to] {
+	for k, value := range own {
+		stepsize, threshold := stepsizeOf(from+k), 0.0
+		if l1 := u.problem.L1(); l1 != nil {
+			threshold = float64(stepsize * l1[from+k])
+		}
 		terms, relative, underflow := out.Doubt[k], u.relative[from+k], u.underflow[from+k]*u.format.smallest
-		size := math.Abs(own) + stepsize*terms
+		size := math.Abs(value) + stepsize*terms + threshold
 		out.Overflows = out.Overflows || !(max(size, terms) < u.format.largest/2)
-		out.Value[k] = own - float64(stepsize*out.Gradient[k])
+		out.Value[k] = shrink(value-float64(stepsize*out.Gradient[k]), threshold)
 		out.Doubt[k], out.Tolerance[k] = relative*terms+underflow, relative*size+(1+stepsize)*underflow
 	}
 	if !out.Overflows {
@@ -129,6 +154,9 @@ func (u *Updater) Step(agent int, stepsize float64, view []float64) *Update {
 	}
 	return out
 }
+
+// shrink is the soft threshold.
+func shrink(y, threshold float64) float64 { return y - min(max(y, -threshold), threshold) }
 
 // project replaces y by Π[y], and its doubts by those of the result. It returns how far from the set that may be.
 func (u *Updater) project(agent int, y, doubts []float64) (outside float64) {
@@ -155,8 +183,20 @@ func (u *Updater) ProjectionError(agent int, size float64) float64 {
 	return u.format.apart(len(shape.Hull.Lower)+projectionRoundings) * (size + shape.Shift)
 }
 
-// Value returns f(x) in float64, and a bound on its error.
+// Value returns the cost in float64, which is f(x) with any l1 term, and a bound on its error.
 func (u *Updater) Value(x []float64) (value, tolerance float64) {
+	value, tolerance = u.smooth(x)
+	if u.problem.L1() == nil {
+		return value, tolerance
+	}
+	penalty := 0.0
+	for k, weight := range u.problem.L1() {
+		penalty += weight * math.Abs(x[k])
+	}
+	return value + penalty, tolerance + Double.Relative(len(x)+termRoundings)*penalty + Double.Stored(value)
+}
+
+func (u *Updater) smooth(x []float64) (value, tolerance float64) {
 	size, additions := u.terms.value(x)
 	return u.problem.Objective().Value(x), Double.Relative(additions+termRoundings) * (size + Double.smallest/Double.unit)
 }
