@@ -21,7 +21,7 @@ import (
 // search takes, on all cores, and reports the least scale that each breaks. They
 // are told the period of the search's witness, and need prove nothing.
 func BenchmarkRivals(b *testing.B) {
-	p := fixture.Must(problemfile.Read("../cmd/adversary/examples/gram-20.json", problemfile.Options{}))
+	p := fixture.Must(problemfile.Read("../cmd/adversary/internal/input/examples/gram-20.json", problemfile.Options{}))
 	system := fixture.Must(linearise(b.Context(), p, p.LocalRule(1), p.Start()))
 	for b.Loop() {
 		began := time.Now()
@@ -35,7 +35,7 @@ func BenchmarkRivals(b *testing.B) {
 		for name, method := range map[string]func(*rival){"random-scale": (*rival).sample, "annealing-scale": (*rival).anneal} {
 			ctx, cancel := context.WithTimeout(b.Context(), allowed)
 			scales := make([]float64, runtime.GOMAXPROCS(0))
-			newMeter(nil).each(len(scales), func(k int) {
+			newProgress(nil).each(len(scales), func(k int) {
 				r := newRival(ctx, system, len(found.Witness.Schedule.Ages), uint64(k))
 				method(r)
 				scales[k] = r.broken
@@ -60,7 +60,7 @@ func newRival(ctx context.Context, system *linear.System, period int, seed uint6
 	p := system.Problem
 	r := &rival{ctx: ctx, system: system, random: rand.New(rand.NewPCG(seed, 0)), broken: 60}
 	r.run = adjoint.NewRun(p, p.LocalRule(1), period, reference.AnyOrder)
-	r.state = (&hunt{p: p}).coldState(system)
+	r.state = (&searcher{p: p}).coldState(system)
 	return r
 }
 
@@ -119,8 +119,8 @@ func (r *rival) anneal() {
 func BenchmarkLargeSearch(b *testing.B) {
 	const scale = 2.4
 	p := fixture.Banded(100_000)
-	h := fixture.Must(newHunt(b.Context(), p, p.LocalRule(scale), Options{}))
-	plain := h.newModeSearch(fixture.Must(linearise(b.Context(), p, h.direction, p.Start()))).measure(plainSchedules(p), h.meter)
+	s := fixture.Must(newSearcher(b.Context(), p, p.LocalRule(scale), Options{}))
+	plain := s.newModeSearch(fixture.Must(linearise(b.Context(), p, s.direction, p.Start()))).measure(plainSchedules(p), newProgress(nil))
 	if len(plain) > 0 {
 		b.Fatal("a plain schedule diverges, so the sweeps would not run")
 	}

@@ -1,167 +1,149 @@
 package adversary
 
 import (
-	"cmp"
 	"math"
 	"math/rand/v2"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
-	"example.com/stalemate/adversary/internal/adjoint"
 	"example.com/stalemate/proofs"
-	"example.com/stalemate/reference"
 )
 
-// cycleWork is the budget for a search for a cycle.
-const cycleWork = 6e9
+const (
+	// cycleWork is the budget for a search for a cycle, which tries up to cycleTrials multipliers.
+	cycleWork, cycleTrials = 6e9, 16
+	// From a cycle, the search drops the logarithm of the multiplier, and halves the drop when that fails.
+	firstDrop, lastDrop = 0.3, 0.008
+	// A schedule of its own takes more sweeps to shape than a warm start.
+	warmSweeps, coldSweeps = 40, 60
+	// mostPasses is how long an orbit may take to close.
+	mostPasses = 4000
+)
 
-// findCycle looks for a periodic orbit that moves. In a hunt for the least
+// findCycle looks for a periodic orbit that moves. In a search for the least
 // multiplier it walks up until it finds one, and then follows that down.
-func (h *hunt) findCycle() {
-	centre := settle(h.ctx, h.p, h.p.Start(), cycleWork/100)
-	if isLinear(h.p) {
-		h.findNeutralCycle(centre)
+func (s *searcher) findCycle(bar progress) {
+	centre := minimise(s.ctx, s.p, s.p.Start(), cycleWork/100)
+	if isLinear(s.p) {
+		s.findNeutralCycle(centre)
 		return
 	}
-	whole := h.meter
-	h.meter = whole.part(0, 0.3)
-	unstable := h.unstableAt(centre)
-	if !h.least {
-		h.meter = whole.part(0.3, 1)
-		h.cycleAt(1, centre, unstable, cycleWork)
+	unstable, bar := s.unstableAt(centre, bar.part(0, 0.3)), bar.part(0.3, 1)
+	if !s.least {
+		s.cycleAt(1, centre, unstable, cycleWork, bar)
 		return
 	}
-	// Each cycle found leads the search for one lower down, so a failure far
-	// below it is not final.
-	const tries = 16
-	next, drop := 2*h.bound, 0.3
+	next, drop := 2*s.bound, firstDrop
 	if len(unstable) > 0 {
 		next = min(1.02*unstable[0].multiplier, 4*next)
 	}
-	leads, found := unstable, false
-	for try := 0; try < tries && drop > 0.008 && h.ctx.Err() == nil; try++ {
-		h.meter = whole.part(0.3, 1).share(try, tries)
-		cycle, ok := h.cycleAt(roundUp(next), centre, leads, cycleWork/8)
+	// Each cycle is a warm start for one lower down, so a failure far below it is not final.
+	warm, found := unstable, false
+	for try := 0; try < cycleTrials && drop > lastDrop && s.ctx.Err() == nil; try++ {
+		cycle, ok := s.cycleAt(roundUp(next), centre, warm, cycleWork/8, bar.share(try, cycleTrials))
 		switch {
 		case ok:
-			leads, found = append([]candidate{cycle}, unstable...), true
+			warm, found = append([]candidate{cycle}, unstable...), true
 		case found:
 			drop /= 2
 		default:
 			next *= 1 + 0.05*math.Pow(2, min(float64(try), 5))
 			continue
 		}
-		next = max(leads[0].multiplier*math.Exp(-drop), math.Sqrt(leads[0].multiplier*h.bound))
+		next = max(warm[0].multiplier*math.Exp(-drop), math.Sqrt(warm[0].multiplier*s.bound))
 	}
 }
 
 // findNeutralCycle looks for a cycle of an affine step, which needs an eigenvalue
-// that is exactly a root of unity. In practice that is −1, under a plain schedule.
-func (h *hunt) findNeutralCycle(centre []float64) {
-	stepCost := adjoint.StepCost(h.p, reference.AnyOrder)
-	for k, moves := range plainSchedules(h.p) {
-		for _, start := range [][]float64{h.p.Start(), h.scatteredStart(centre, true, h.random(k))} {
-			run := adjoint.NewRun(h.p, h.direction, len(moves), reference.AnyOrder)
-			run.SetMoves(moves)
-			run.SetStart(start)
-			passes := min(4000, h.budget(cycleWork/100, stepCost, 100)/stepCost/float64(len(moves)))
-			if o, _ := lock(h.ctx, run, int(passes)); o.closed && h.offer(candidate{proofs.Cycle, 1, o.start, o.moves}) {
-				return
-			}
+// that is exactly a root of unity. In practice that is −1, with fresh reads.
+func (s *searcher) findNeutralCycle(centre []float64) {
+	passes := int(min(mostPasses, s.budget(cycleWork/100, 0)/s.stepCost()))
+	for _, start := range [][]float64{s.p.Start(), s.randomStart(centre, true, s.random())} {
+		run := s.newRun(1, 1)
+		run.SetStart(start)
+		if o, _ := closeOrbit(s.ctx, run, passes); o.closed && s.offer(candidate{proofs.Cycle, 1, o.start, o.moves}) {
+			return
 		}
 	}
 }
 
 // unstableAt returns schedules that drive a run away from a stationary point,
 // each with a start beside that point.
-func (h *hunt) unstableAt(centre []float64) []candidate {
-	system, err := linearise(h.ctx, h.p, h.direction, centre)
+func (s *searcher) unstableAt(centre []float64, bar progress) (found []candidate) {
+	system, err := linearise(s.ctx, s.p, s.direction, centre)
 	if err != nil || system.Q.Nonzeros() == 0 {
 		return nil
 	}
-	var found []candidate
-	h.newModeSearch(system).run(cycleWork/2, func(modes []mode) bool {
+	s.newModeSearch(system).run(cycleWork/2, bar, func(modes []mode) bool {
 		found = nil
-		for _, m := range modes[:min(len(modes), 3)] {
+		for _, m := range firstOf(modes, shortlist) {
 			start := m.direction(system)
 			floats.AddScaledTo(start, centre, 1e-2*max(1, floats.Norm(centre, math.Inf(1))), start)
-			h.p.Project(start)
+			s.p.Project(start)
 			found = append(found, candidate{proofs.Cycle, m.multiplier, start, m.moves})
 		}
-		return !h.least
+		s.unstable = &found[0]
+		return !s.least
 	})
-	h.leads = append(h.leads, found[:min(len(found), 1)]...)
 	return found
 }
 
-// cycleAt looks for a cycle at one multiplier. A cycle's period
-// never reads from before its own first step, so each lead is unrolled to
-// several lengths, and tried both as it is and after sweeps that stir it.
-func (h *hunt) cycleAt(multiplier float64, centre []float64, leads []candidate, work float64) (cycle candidate, found bool) {
+// cycleAt looks for a cycle at one multiplier. A cycle's period never reads from
+// before its own first step, so each warm start is unrolled to several lengths,
+// and tried both as it is and after sweeps that maximise its motion.
+func (s *searcher) cycleAt(multiplier float64, centre []float64, warm []candidate, work float64, bar progress) (cycle candidate, found bool) {
 	var plans []orbitPlan
-	width := span(h.p)
-	for k := range leads {
+	width := span(s.p)
+	for k := range warm {
 		for _, spans := range []int{1, 2, 4, 8} {
-			period := len(leads[k].moves)
+			period := len(warm[k].moves)
 			if steps := (spans*width + period - 1) / period * period; spans == 1 || steps > plans[len(plans)-1].steps {
-				plans = append(plans, orbitPlan{steps, 0, &leads[k]}, orbitPlan{steps, 40, &leads[k]})
+				plans = append(plans, orbitPlan{steps, 0, &warm[k]}, orbitPlan{steps, warmSweeps, &warm[k]})
 			}
 		}
 	}
-	plain := plainSchedules(h.p)
+	plain := plainSchedules(s.p)
 	for _, steps := range spread(max(5*width, 8), 16) {
-		plans = append(plans, orbitPlan{steps, 60, nil}, orbitPlan{steps, 20 * (steps % 2), &candidate{moves: plain[len(plain)-1]}})
+		plans = append(plans, orbitPlan{steps, coldSweeps, nil}, orbitPlan{steps, warmSweeps / 2 * (steps % 2), &candidate{moves: plain[len(plain)-1]}})
 	}
-	stepCost := adjoint.StepCost(h.p, h.options.Order)
-	allowed := h.budget(work, stepCost, 2000) / stepCost / float64(len(plans)) // steps for each plan
-	plans = slices.DeleteFunc(plans, func(p orbitPlan) bool {
-		return adjoint.Bytes(h.p, p.steps, h.options.Order) > memoryLimit/16 || float64(4*p.steps) > allowed
-	})
+	allowed := s.budget(work, 2000*s.stepCost()) / s.stepCost() / float64(len(plans)) // steps for each plan
+	plans = slices.DeleteFunc(plans, func(p orbitPlan) bool { return s.runBytes(p.steps) > memoryLimit/16 || float64(4*p.steps) > allowed })
 	orbits := make([]orbit, len(plans))
-	h.meter.each(len(plans), func(k int) {
-		orbits[k] = h.orbitOf(plans[k], multiplier, centre, int(allowed)/plans[k].steps, h.random(-2, k))
+	bar.each(len(plans), func(k int) {
+		orbits[k] = s.orbitOf(plans[k], multiplier, centre, int(allowed)/plans[k].steps, s.random(-2, k))
 	})
-	orbits = slices.DeleteFunc(orbits, func(o orbit) bool { return o.moves == nil || !o.closed && isQuadratic(h.p) })
-	slices.SortStableFunc(orbits, func(a, b orbit) int {
-		switch {
-		case a.closed == b.closed:
-			return cmp.Compare(len(a.moves), len(b.moves))
-		case a.closed:
-			return -1
-		default:
-			return 1
-		}
-	})
-	for _, o := range orbits[:min(len(orbits), 4)] {
-		if cycle = (candidate{proofs.Cycle, multiplier, o.start, o.moves}); h.offer(cycle) {
-			return cycle, min(h.broken, h.suspect) <= multiplier
+	orbits = slices.DeleteFunc(orbits, func(o orbit) bool { return o.moves == nil || !o.closed && s.p.ConstantHessian() })
+	sortBy(orbits, orbit.score)
+	for _, o := range firstOf(orbits, shortlist+1) {
+		if cycle = (candidate{proofs.Cycle, multiplier, o.start, o.moves}); s.offer(cycle) {
+			return cycle, min(s.convergence.broken, s.convergence.suspect) <= multiplier
 		}
 	}
 	return candidate{}, false
 }
 
-// An orbitPlan is one way to look for an orbit. Its lead may be nil, or lack a start.
+// An orbitPlan is one way to look for an orbit. Its warm start may be nil, or have moves only.
 type orbitPlan struct {
 	steps, sweeps int
-	lead          *candidate
+	warm          *candidate
 }
 
 // orbitOf carries out a plan within a number of passes. Runs that soon come to
 // rest cost little, so it tries again from other starts.
-func (h *hunt) orbitOf(plan orbitPlan, multiplier float64, centre []float64, passes int, random *rand.Rand) orbit {
-	run := adjoint.NewRun(h.p, h.stepsizes(multiplier), plan.steps, h.options.Order)
-	for try := 0; try < 24 && passes > 0 && h.ctx.Err() == nil; try++ {
-		if run.SetStart(h.scatteredStart(centre, try > 0, random)); plan.lead == nil {
+func (s *searcher) orbitOf(plan orbitPlan, multiplier float64, centre []float64, passes int, random *rand.Rand) orbit {
+	run := s.newRun(multiplier, plan.steps)
+	for try := 0; try < 24 && passes > 0 && s.ctx.Err() == nil; try++ {
+		if run.SetStart(s.randomStart(centre, try > 0, random)); plan.warm == nil {
 			run.Randomise(random)
 		} else {
-			run.SetMoves(plan.lead.moves)
+			run.SetMoves(plan.warm.moves)
 		}
-		if try == 0 && plan.lead != nil && plan.lead.start != nil {
-			run.SetStart(plan.lead.start)
+		if try == 0 && plan.warm != nil && plan.warm.start != nil {
+			run.SetStart(plan.warm.start)
 		}
-		passes -= 2 * run.MaximiseMotion(h.ctx, min(plan.sweeps, passes/3), random)
-		o, played := lock(h.ctx, run, min(3*passes, 4000))
+		passes -= 2 * run.MaximiseMotion(s.ctx, min(plan.sweeps, passes/3), random)
+		o, played := closeOrbit(s.ctx, run, min(3*passes, mostPasses))
 		if passes -= 1 + played/3; o.moves != nil {
 			return o
 		}

@@ -1,7 +1,6 @@
 package adversary
 
 import (
-	"cmp"
 	"fmt"
 	"slices"
 	"strconv"
@@ -14,10 +13,10 @@ import (
 // Describe says in a few sentences which links a witness's schedule reads
 // stale, in what pattern, and who rests. It is empty for a malformed witness.
 func Describe(w *proofs.Witness) string {
-	if w == nil || w.Problem == nil {
+	if w == nil || w.Problem == nil || w.Schedule == nil {
 		return ""
 	}
-	moves := movesOf(w.Problem, w.Schedule)
+	moves := firstMoves(w.Problem, w.Schedule, len(w.Schedule.Ages))
 	if moves == nil {
 		return ""
 	}
@@ -37,8 +36,8 @@ func Describe(w *proofs.Witness) string {
 		sentences = append(sentences, describeLinks(p, stale))
 		sentences = append(sentences, describeAges(p, moves, stale)...)
 	}
-	if rests := describeRests(moves); rests != "" {
-		sentences = append(sentences, rests)
+	if resters := restingAgents(moves); resters != nil {
+		sentences = append(sentences, describeRests(moves, resters))
 	}
 	return strings.Join(sentences, " ")
 }
@@ -94,9 +93,9 @@ func describeAges(p *reference.Problem, moves []reference.Move, stale []int) []s
 			100*extreme/reads, 100*held/reads))
 	}
 	stale = slices.Clone(stale)
-	slices.SortStableFunc(stale, func(a, b int) int { return cmp.Compare(weight[b], weight[a]) })
+	sortBy(stale, func(k int) float64 { return -weight[k] })
 	var examples []string
-	for _, k := range stale[:min(len(stale), 2)] {
+	for _, k := range firstOf(stale, 2) {
 		examples = append(examples, fmt.Sprintf("agent %d reads agent %d %s", p.Links()[k].Reader, p.Links()[k].Source, pattern(ages(k))))
 	}
 	opening := "In full: "
@@ -117,22 +116,14 @@ func pattern(ages []int) string {
 	}
 }
 
-func describeRests(moves []reference.Move) string {
-	var resters []int
+func describeRests(moves []reference.Move, resters []int) string {
 	rests := 0
-	for i := range moves[0].Idle {
-		before := rests
-		for _, move := range moves {
+	for _, move := range moves {
+		for _, i := range resters {
 			if move.Idle[i] {
 				rests++
 			}
 		}
-		if rests > before {
-			resters = append(resters, i)
-		}
-	}
-	if rests == 0 {
-		return ""
 	}
 	return fmt.Sprintf("Resting plays a part: %s by %s.", counted(rests, "skipped update"), named(resters))
 }

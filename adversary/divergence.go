@@ -15,40 +15,42 @@ import (
 // divergenceWork is the budget for the sweeps of a search for divergence.
 const divergenceWork = 1.4e10
 
-func (h *hunt) findDivergence() {
-	system, err := linearise(h.ctx, h.p, h.direction, h.p.Start())
+// raises are tried in turn on a multiplier, since faster growth is easier to prove.
+var raises = []float64{1.0005, 1.004, 1.016, 1.06}
+
+// findDivergence looks for growing modes, and offers each with a start that excites it.
+func (s *searcher) findDivergence(bar progress) {
+	system, err := linearise(s.ctx, s.p, s.direction, s.p.Start())
 	if err != nil {
-		h.note(fmt.Sprintf("The stepsizes are too large to search with in float64: %v.", err))
+		s.note(fmt.Sprintf("The stepsizes are too large to search with in float64: %v.", err))
 		return
 	}
-	h.newModeSearch(system).run(divergenceWork, func(modes []mode) bool {
-		for _, m := range modes[:min(len(modes), 3)] {
-			c := candidate{proofs.Divergence, m.multiplier, h.p.Start(), m.moves}
-			if !h.options.KeepStart {
-				c.start = h.exciting(system, m)
+	s.newModeSearch(system).run(divergenceWork, bar, func(modes []mode) bool {
+		for _, m := range firstOf(modes, shortlist) {
+			c := candidate{proofs.Divergence, m.multiplier, s.p.Start(), m.moves}
+			if !s.options.KeepStart {
+				c.start = s.exciting(system, m)
 			}
-			if h.offerRising(c) {
-				h.leads = append(h.leads, c)
+			if s.offerRising(c) {
+				s.unstable = &c
 				break
 			}
 		}
-		return h.done()
+		return s.done(&s.convergence)
 	})
 }
 
-// offerRising offers a candidate. In a hunt for the least multiplier, it rounds
+// offerRising offers a candidate. In a search for the least multiplier, it rounds
 // that up, and raises it further until the candidate is proved.
-func (h *hunt) offerRising(c candidate) (settled bool) {
-	if !h.least {
-		return h.offer(c)
+func (s *searcher) offerRising(c candidate) (settled bool) {
+	if !s.least {
+		return s.offer(c)
 	}
 	found := c.multiplier
-	for _, raise := range []float64{1.0005, 1.004, 1.016, 1.06} {
-		if c.multiplier = roundUp(raise * found); h.offer(c) {
-			return true
-		}
-	}
-	return false
+	return slices.ContainsFunc(raises, func(raise float64) bool {
+		c.multiplier = roundUp(raise * found)
+		return s.offer(c)
+	})
 }
 
 // direction returns the largest iterate of a mode's state, in the problem's own
@@ -72,15 +74,16 @@ func largestIndex(x []float64) int {
 
 // exciting returns a start along a mode, so far out that the linear term cannot
 // cancel it, in few digits.
-func (h *hunt) exciting(system *linear.System, m mode) []float64 {
-	x, pull := m.direction(system), make([]float64, h.p.Dim())
-	h.p.Objective().Gradient(pull, make([]float64, len(x)), 0)
+func (s *searcher) exciting(system *linear.System, m mode) []float64 {
+	const outweighs, negligible = 1e3, 1e-4 // of the linear term, and of the largest entry
+	x, pull := m.direction(system), make([]float64, s.p.Dim())
+	s.p.Objective().Gradient(pull, make([]float64, len(x)), 0)
 	floats.Mul(pull, system.Unit)
 	scaled := floats.DivTo(make([]float64, len(x)), x, system.Unit)
-	size := math.Pow(10, max(0, math.Ceil(math.Log10(1e3*floats.Norm(pull, 2)/floats.Norm(scaled, 2)))))
+	size := math.Pow(10, max(0, math.Ceil(math.Log10(outweighs*floats.Norm(pull, 2)/floats.Norm(scaled, 2)))))
 	largest := floats.Norm(scaled, math.Inf(1))
 	for k := range x {
-		if x[k] = rounded(size*x[k], 3); math.Abs(scaled[k]) < 1e-4*largest {
+		if x[k] = rounded(size*x[k], 3); math.Abs(scaled[k]) < negligible*largest {
 			x[k] = 0
 		}
 	}

@@ -1,6 +1,7 @@
 package adversary
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -15,6 +16,10 @@ import (
 // A Rule gives each agent's stepsize from the constants L_ij and the delays
 // D_ij, the greatest age of agent j's block when agent i reads it.
 type Rule func(lipschitz [][]float64, delays [][]int) []float64
+
+// Many brief searches refute more than a few thorough ones. The trials cross each
+// kind of coupling with each kind of network three times.
+const refuteTrials, trialEffort = 48, 0.1
 
 // Refute searches small quadratics and networks, smallest first, for one on
 // which the rule's stepsizes fail: convex ones for a divergence, and then
@@ -31,11 +36,8 @@ func Refute(ctx context.Context, rule Rule, options Options) (Result, error) {
 	if options.Claim != "" {
 		claims = []proofs.Claim{options.Claim}
 	}
-	trials := 48
-	if options.Effort > 0 {
-		trials = max(int(48*options.Effort), 1)
-	}
-	progress := newMeter(options.Progress)
+	trials := max(int(refuteTrials*cmp.Or(options.Effort, 1)), 1)
+	bar := newProgress(options.Progress)
 	for pass, claim := range claims {
 		random := rand.New(rand.NewPCG(options.Seed, 0))
 		for trial := range trials {
@@ -43,11 +45,11 @@ func Refute(ctx context.Context, rule Rule, options Options) (Result, error) {
 			if err != nil {
 				return Result{}, err
 			}
-			result, err := Search(ctx, p, stepsizes, Options{Seed: options.Seed, Claim: claim, Order: options.Order, Effort: 0.1})
+			result, err := Search(ctx, p, stepsizes, Options{Seed: options.Seed, Claim: claim, Order: options.Order, Effort: trialEffort})
 			if err != nil || result.Witness != nil || result.Stopped {
 				return result, err
 			}
-			progress.share(pass, len(claims)).show(float64(trial+1) / float64(trials))
+			bar.share(pass, len(claims)).show(float64(trial+1) / float64(trials))
 		}
 	}
 	return Result{}, nil

@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"slices"
 
 	"example.com/stalemate/proofs"
 	"example.com/stalemate/reference"
@@ -58,35 +57,71 @@ type Result struct {
 // given stepsizes. Finding none proves nothing. An error means bad input, which
 // includes an f that is unbounded below ([proofs.ErrUnbounded]).
 func Search(ctx context.Context, p *reference.Problem, stepsizes []float64, options Options) (Result, error) {
-	h, err := newHunt(ctx, p, stepsizes, options)
+	s, err := newSearcher(ctx, p, stepsizes, options)
 	if err != nil {
 		return Result{}, err
 	}
-	claims, err := h.claims()
+	claims, err := s.claims()
 	if err != nil {
 		return Result{}, err
 	}
-	whole := h.meter
+	whole := newProgress(options.Progress)
 	for k, claim := range claims {
-		h.meter = whole.part(0, 0.9).share(k, len(claims))
-		if h.pursue(claim); h.result.Witness != nil || h.unprovable && h.result.Evidence != nil {
+		if claim == proofs.Ascent && s.descent.witness != nil || s.done(&s.convergence) {
 			break
 		}
+		searches[claim](s, whole.part(0, 0.9).share(k, len(claims)))
 	}
-	if h.result.Witness == nil {
-		h.result.Witness, h.result.Finding = h.growth.Witness, h.growth.Finding
+	best := s.convergence
+	if best.witness == nil && (s.descent.witness != nil || best.evidence == nil) {
+		best = s.descent
 	}
-	if w := h.result.Witness; w != nil {
-		if smaller, finding := shrink(ctx, w, h.result.Finding); smaller != nil {
-			h.result.Witness, h.result.Finding = smaller, finding
-		}
+	if best.witness != nil {
+		best.witness, best.finding = shrink(ctx, best.witness, best.finding)
 	}
 	whole.show(1)
-	return h.finish(), nil
+	return s.breach(best, s.notes).Result, nil
+}
+
+// A Breach is the smallest scale at which a property was broken.
+type Breach struct {
+	// Scale is the multiple of the local rule that the Witness uses, or else the
+	// Evidence. It is zero if there is neither.
+	Scale float64
+	Result
+}
+
+// LeastBroken looks for the smallest multiples of the local rule at which
+// convergence and descent provably fail. A run that diverges or cycles has
+// steps that are not square summable, so it serves for descent too where no
+// ascent is found below it. Growth that is not proved unbounded breaks descent,
+// and is only evidence about convergence. Options.Claim may limit the search to one claim.
+func LeastBroken(ctx context.Context, p *reference.Problem, options Options) (convergence, descent Breach, err error) {
+	if p == nil {
+		return Breach{}, Breach{}, errNoProblem
+	}
+	s, err := newSearcher(ctx, p, p.LocalRule(1), options)
+	if err != nil {
+		return Breach{}, Breach{}, err
+	}
+	s.least = true
+	claims, err := s.claims()
+	if err != nil {
+		return Breach{}, Breach{}, err
+	}
+	whole := newProgress(options.Progress)
+	if len(claims) > 0 && claims[0] != proofs.Ascent {
+		searches[claims[0]](s, whole.part(0, 0.55))
+	}
+	if len(claims) > 0 && (options.Claim == "" || options.Claim == proofs.Ascent) {
+		s.findAscent(whole.part(0.55, 1))
+	}
+	whole.show(1)
+	return s.breach(s.convergence, s.notes), s.breach(s.descent, nil), nil
 }
 
 func (o Options) check() error {
-	if !slices.Contains([]proofs.Claim{"", proofs.Divergence, proofs.Ascent, proofs.Cycle}, o.Claim) {
+	if o.Claim != "" && searches[o.Claim] == nil {
 		return fmt.Errorf("the claim is %q, but it must be divergence, ascent or cycle", o.Claim)
 	}
 	if o.Order != reference.AnyOrder && o.Order != reference.FIFO {
@@ -99,21 +134,21 @@ func (o Options) check() error {
 }
 
 // claims lists what to look for, strongest first.
-func (h *hunt) claims() ([]proofs.Claim, error) {
-	wanted, linear := h.options.Claim, isLinear(h.p)
+func (s *searcher) claims() ([]proofs.Claim, error) {
+	wanted, linear := s.options.Claim, isLinear(s.p)
 	switch {
 	case wanted == proofs.Divergence && !linear:
 		return nil, errors.New("a divergence is searched for only on quadratics and least squares with no constraints: ask for a cycle or an ascent")
-	case wanted == proofs.Cycle && linear && h.least:
+	case wanted == proofs.Cycle && linear && s.least:
 		return nil, errors.New("a quadratic with no constraints cycles only at isolated stepsizes: ask for a divergence, or search for a cycle at given stepsizes")
-	case wanted == proofs.Cycle && h.options.KeepStart:
+	case wanted == proofs.Cycle && s.options.KeepStart:
 		return nil, errors.New("a cycle starts on its own orbit, so it cannot keep the problem's start: ask for an ascent")
 	}
-	switch err := proofs.BoundedBelow(h.ctx, h.p); {
+	switch err := proofs.BoundedBelow(s.ctx, s.p); {
 	case errors.Is(err, proofs.ErrUnbounded):
 		return nil, err
 	case errors.Is(err, proofs.ErrUndecided):
-		h.note(fmt.Sprintf("No divergence is claimed, since it might refute nothing: %v.", err))
+		s.note(fmt.Sprintf("No divergence is claimed, since it might refute nothing: %v.", err))
 		if wanted == proofs.Divergence {
 			return nil, nil
 		}
@@ -122,31 +157,26 @@ func (h *hunt) claims() ([]proofs.Claim, error) {
 		}
 	}
 	switch {
-	case h.done():
+	case s.ctx.Err() != nil:
 		return nil, nil
-	case h.options.KeepStart && h.p.Residual(h.p.Start()) == 0:
-		h.note("The start is a stationary point, which no schedule can leave.")
+	case s.options.KeepStart && s.p.Residual(s.p.Start()) == 0:
+		s.note("The start is a stationary point, which no schedule can leave.")
 		return nil, nil
 	case wanted != "":
 		return []proofs.Claim{wanted}, nil
-	case linear && h.options.KeepStart:
+	case linear && s.options.KeepStart:
 		return []proofs.Claim{proofs.Divergence}, nil
 	case linear:
 		return []proofs.Claim{proofs.Divergence, proofs.Cycle}, nil
-	case h.options.KeepStart:
+	case s.options.KeepStart:
 		return []proofs.Claim{proofs.Ascent}, nil
 	default:
 		return []proofs.Claim{proofs.Cycle, proofs.Ascent}, nil
 	}
 }
 
-func (h *hunt) pursue(claim proofs.Claim) {
-	switch claim {
-	case proofs.Divergence:
-		h.findDivergence()
-	case proofs.Cycle:
-		h.findCycle()
-	default:
-		h.findAscent()
-	}
+var searches = map[proofs.Claim]func(*searcher, progress){
+	proofs.Divergence: (*searcher).findDivergence,
+	proofs.Cycle:      (*searcher).findCycle,
+	proofs.Ascent:     (*searcher).findAscent,
 }

@@ -1,7 +1,6 @@
 package adversary
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"math"
@@ -14,8 +13,12 @@ import (
 	"example.com/stalemate/reference"
 )
 
-// shrinkWork is the budget for shrinking one witness.
-const shrinkWork = 2e9
+const (
+	// shrinkWork is the budget for shrinking one witness.
+	shrinkWork = 2e9
+	// A schedule with this few rows, or stale reads, can be read in full, so each is worth a trial.
+	fewRows, fewReads = 16, 100
+)
 
 // Shrink returns a witness of the same claim and stepsizes with a period as
 // short, and stale links as few, as it can find, or else w itself. The witness
@@ -28,9 +31,7 @@ func Shrink(ctx context.Context, w *proofs.Witness) (*proofs.Witness, *proofs.Fi
 	if err != nil {
 		return nil, nil, err
 	}
-	if smaller, itsFinding := shrink(ctx, w, finding); smaller != nil {
-		return smaller, itsFinding, nil
-	}
+	w, finding = shrink(ctx, w, finding)
 	return w, finding, nil
 }
 
@@ -41,7 +42,7 @@ type shrinker struct {
 	moves []reference.Move
 	start []float64
 	// fails reports whether moves still fail clearly, what that cost to find out,
-	// and from which start.
+	// and from which start. It is nil if there is no margin to give up.
 	fails func(moves []reference.Move) (still bool, start []float64, work float64)
 	// activity is how much each variable takes part in the failure.
 	activity []float64
@@ -49,12 +50,9 @@ type shrinker struct {
 	changed  bool
 }
 
-// shrink returns a smaller witness than the valid w, of which as much is proved, or nil.
+// shrink returns a smaller witness than the valid w, of which as much is proved, or else w.
 func shrink(ctx context.Context, w *proofs.Witness, proved *proofs.Finding) (*proofs.Witness, *proofs.Finding) {
-	s := &shrinker{ctx: ctx, w: w, moves: movesOf(w.Problem, w.Schedule), start: w.Start, work: shrinkWork}
-	if s.moves == nil {
-		return nil, nil
-	}
+	s := &shrinker{ctx: ctx, w: w, moves: firstMoves(w.Problem, w.Schedule, len(w.Schedule.Ages)), start: w.Start, work: shrinkWork}
 	switch w.Claim {
 	case proofs.Divergence:
 		s.keepDiverging()
@@ -63,49 +61,27 @@ func shrink(ctx context.Context, w *proofs.Witness, proved *proofs.Finding) (*pr
 	default:
 		s.keepRising()
 	}
-	if s.fails == nil {
-		return nil, nil
-	}
 	s.shorten()
 	s.dropRests()
 	s.freshenLinks()
 	s.shorten()
 	s.freshenReads()
 	if !s.changed {
-		return nil, nil
+		return w, proved
 	}
 	smaller := &proofs.Witness{
 		Claim: w.Claim, Problem: w.Problem, Stepsizes: w.Stepsizes,
-		Start: s.start, Schedule: record(w.Problem, s.moves, w.Schedule.Order),
+		Start: s.start, Schedule: reference.RecordMoves(w.Problem, s.moves, w.Schedule.Order),
 	}
 	finding, err := smaller.Verify(ctx)
 	if err != nil || proved.BreaksConvergence() && !finding.BreaksConvergence() || proved.ListedRun && !finding.ListedRun {
-		return nil, nil
+		return w, proved
 	}
 	smaller.Proof = finding.Proof
 	return smaller, finding
 }
 
-// movesOf returns one pass of a schedule, or nil if it is malformed.
-func movesOf(p *reference.Problem, schedule *reference.Recorded) []reference.Move {
-	all, err := schedule.Moves(p)
-	if err != nil {
-		return nil
-	}
-	var moves []reference.Move
-	for move := range all {
-		move = adjoint.CloneMoves([]reference.Move{move})[0]
-		for k, link := range p.Links() {
-			move.Ages[k] = min(max(move.Ages[k], 0), link.Delay) // a resting reader's age may be anything
-		}
-		if moves = append(moves, move); len(moves) == len(schedule.Ages) {
-			break
-		}
-	}
-	return moves
-}
-
-// keepDiverging holds on to half the rate, or to a brisk one.
+// keepDiverging holds on to half the rate, or to a clear one.
 func (s *shrinker) keepDiverging() {
 	p := s.w.Problem
 	system, err := linearise(s.ctx, p, s.w.Stepsizes, s.start)
@@ -118,7 +94,7 @@ func (s *shrinker) keepDiverging() {
 	floats.Mul(first, system.Unit)
 	slowest := slowestRate(system)
 	grown := system.NewReplay(s.moves).Grow(s.ctx, 1, system.State(first), int(min(8/slowest, shrinkWork/4/system.StepCost())), 12)
-	needed := min(grown.Rate/2, 2*brisk/float64(span(p)))
+	needed := min(grown.Rate/2, 2*clearRate/float64(span(p)))
 	if needed < slowest {
 		needed = 0.9 * grown.Rate
 	}
@@ -172,7 +148,7 @@ func (s *shrinker) keepCycling() {
 	s.fails = func(moves []reference.Move) (bool, []float64, float64) {
 		const passes = 200
 		run, work := s.play(moves)
-		o, played := lock(s.ctx, run, passes)
+		o, played := closeOrbit(s.ctx, run, passes)
 		return o.closed && len(o.moves) == len(moves), o.start, float64(played+4) * work
 	}
 }
@@ -186,7 +162,7 @@ func (s *shrinker) try(moves []reference.Move) bool {
 	if s.work -= work; !still {
 		return false
 	}
-	p, schedule := s.w.Problem, record(s.w.Problem, moves, s.w.Schedule.Order)
+	p, schedule := s.w.Problem, reference.RecordMoves(s.w.Problem, moves, s.w.Schedule.Order)
 	if s.w.Claim != proofs.Ascent && p.CheckRepeated(schedule) != nil || p.CheckSchedule(schedule, len(moves)) != nil {
 		return false
 	}
@@ -194,14 +170,14 @@ func (s *shrinker) try(moves []reference.Move) bool {
 	return true
 }
 
-func (s *shrinker) spent() bool { return s.work <= 0 || s.ctx.Err() != nil }
+func (s *shrinker) spent() bool { return s.fails == nil || s.work <= 0 || s.ctx.Err() != nil }
 
 // shorten tries the first rows alone, spending at most a third of what is left.
 func (s *shrinker) shorten() {
 	reserve, rows := s.work*2/3, len(s.moves)
 	for length := 1; length < rows; length++ {
 		divides := rows%length == 0
-		if (divides || s.w.Claim == proofs.Ascent || rows <= 16) && s.work > reserve && s.try(s.moves[:length]) {
+		if (divides || s.w.Claim == proofs.Ascent || rows <= fewRows) && s.work > reserve && s.try(s.moves[:length]) {
 			return
 		}
 	}
@@ -237,15 +213,9 @@ func (s *shrinker) remove(items []int, without func(moves []reference.Move, item
 }
 
 func (s *shrinker) dropRests() {
-	var resters []int
-	for i := range s.w.Problem.Agents() {
-		if slices.ContainsFunc(s.moves, func(move reference.Move) bool { return move.Idle[i] }) {
-			resters = append(resters, i)
-		}
-	}
 	reserve := s.work * 2 / 3
 	s.work -= reserve
-	s.remove(resters, func(moves []reference.Move, i int) {
+	s.remove(restingAgents(s.moves), func(moves []reference.Move, i int) {
 		for _, move := range moves {
 			move.Idle[i] = false
 		}
@@ -267,7 +237,7 @@ func (s *shrinker) freshenLinks() {
 		}
 		weight[k] *= p.Lipschitz().At(link.Reader, link.Source) * active(link.Reader) * active(link.Source)
 	}
-	slices.SortStableFunc(stale, func(a, b int) int { return cmp.Compare(weight[a], weight[b]) })
+	sortBy(stale, func(k int) float64 { return weight[k] })
 	s.remove(stale, func(moves []reference.Move, k int) {
 		for _, move := range moves {
 			move.Ages[k] = 0
@@ -275,7 +245,7 @@ func (s *shrinker) freshenLinks() {
 	})
 }
 
-// freshenReads tidies single reads, in a schedule small enough to be read in full.
+// freshenReads tidies single reads.
 func (s *shrinker) freshenReads() {
 	links := len(s.w.Problem.Links())
 	var reads []int
@@ -286,7 +256,7 @@ func (s *shrinker) freshenReads() {
 			}
 		}
 	}
-	if len(reads) <= 100 {
+	if len(reads) <= fewReads {
 		s.remove(reads, func(moves []reference.Move, read int) { moves[read/links].Ages[read%links] = 0 })
 	}
 }

@@ -9,7 +9,6 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"example.com/stalemate/adversary/internal/adjoint"
 	"example.com/stalemate/adversary/internal/linear"
 	"example.com/stalemate/reference"
 )
@@ -28,6 +27,13 @@ const (
 	// simulationWork is the budget for one run of a simulation.
 	simulationWork   = 1e8
 	longestSimulated = 10_000
+	// A run lasts this many spans if the work allows, and is watched for a rise,
+	// which comes early if at all, over a tenth of them.
+	simulatedSpans, riseSpans = 400, 40
+	// largestScale is in spans. Fresh reads fail by about twice the span.
+	largestScale = 64
+	// Scales rise by the factor scaleStep, and are then bisected to scaleAccuracy.
+	scaleStep, scaleAccuracy = 1.5, 1.005
 )
 
 // Simulate runs a schedule, such as [reference.Random] or [reference.Stalest],
@@ -35,9 +41,9 @@ const (
 // problem's start, or if there is none from a random point drawn with the seed.
 func Simulate(ctx context.Context, p *reference.Problem, schedule reference.Schedule, seed uint64) (Simulation, error) {
 	if p == nil {
-		return Simulation{}, errors.New("the problem is missing")
+		return Simulation{}, errNoProblem
 	}
-	h, err := newHunt(ctx, p, p.LocalRule(1), Options{Seed: seed, KeepStart: p.Spec().Start != nil})
+	s, err := newSearcher(ctx, p, p.LocalRule(1), Options{Seed: seed, KeepStart: p.Spec().Start != nil})
 	if err != nil {
 		return Simulation{}, err
 	}
@@ -47,8 +53,8 @@ func Simulate(ctx context.Context, p *reference.Problem, schedule reference.Sche
 	if err := p.CheckSchedule(schedule, 1); err != nil {
 		return Simulation{}, err
 	}
-	start := h.scatteredStart(p.Start(), true, h.random())
-	steps := int(min(max(4*simulationWork/adjoint.StepCost(p, reference.AnyOrder), 40), float64(400*span(p))))
+	start := s.randomStart(p.Start(), true, s.random())
+	steps := int(min(max(4*simulationWork/s.stepCost(), 40), float64(simulatedSpans*span(p))))
 	var failure error
 	watch := func(scale float64, steps int) (rises, persists bool) {
 		run := reference.Run{Problem: p, Stepsizes: p.LocalRule(scale), Start: start, Schedule: schedule}
@@ -61,23 +67,23 @@ func Simulate(ctx context.Context, p *reference.Problem, schedule reference.Sche
 		return persists
 	}
 	if isLinear(p) {
-		if diverges, err = h.linearTest(schedule); err != nil {
+		if diverges, err = s.linearTest(schedule); err != nil {
 			return Simulation{}, err
 		}
 	}
-	limit := 64 * float64(span(p))
-	var s Simulation
-	if s.Convergence = firstFailure(ctx, limit, diverges); s.Convergence > 0 {
-		limit = s.Convergence
+	limit := largestScale * float64(span(p))
+	var seen Simulation
+	if seen.Convergence = firstFailure(ctx, limit, diverges); seen.Convergence > 0 {
+		limit = seen.Convergence
 	}
-	s.Descent = firstFailure(ctx, limit, func(scale float64) bool {
-		rises, _ := watch(scale, min(steps, 40*span(p)))
-		return rises || scale == s.Convergence
+	seen.Descent = firstFailure(ctx, limit, func(scale float64) bool {
+		rises, _ := watch(scale, min(steps, riseSpans*span(p)))
+		return rises || scale == seen.Convergence
 	})
 	if ctx.Err() != nil {
 		return Simulation{}, ctx.Err()
 	}
-	return s, failure
+	return seen, failure
 }
 
 // watchRun reports whether f ever passes its first value, and whether the steps
@@ -104,20 +110,19 @@ func watchRun(ctx context.Context, run reference.Run, steps int) (rises, persist
 }
 
 // linearTest returns a quick test of whether a long stretch of a schedule grows.
-func (h *hunt) linearTest(schedule reference.Schedule) (func(scale float64) bool, error) {
-	system, err := linearise(h.ctx, h.p, h.direction, h.p.Start())
+func (s *searcher) linearTest(schedule reference.Schedule) (func(scale float64) bool, error) {
+	system, err := linearise(s.ctx, s.p, s.direction, s.p.Start())
 	if err != nil {
 		return nil, err
 	}
 	rows := int(min(max(4e6/system.StepCost(), 16), 20_000))
-	recorded, err := reference.Record(h.p, schedule, rows)
-	if err != nil {
+	if err := s.p.CheckSchedule(schedule, rows); err != nil {
 		return nil, err
 	}
-	replay, state := system.NewReplay(movesOf(h.p, recorded)), h.coldState(system)
+	replay, state := system.NewReplay(firstMoves(s.p, schedule, rows)), s.coldState(system)
 	steps := int(min(simulationWork/system.StepCost(), 8/slowestRate(system)))
 	return func(scale float64) bool {
-		return growing(replay.Grow(h.ctx, scale, state, steps, 400)) // a random product wanders far before its trend shows
+		return growing(replay.Grow(s.ctx, scale, state, steps, 400)) // a random product wanders far before its trend shows
 	}, nil
 }
 
@@ -126,14 +131,14 @@ func growing(g linear.Growth) bool { return g.Rate*float64(g.Steps) > 1 }
 
 // firstFailure returns the first scale from 1 to limit that fails, or zero.
 func firstFailure(ctx context.Context, limit float64, fails func(scale float64) bool) float64 {
-	passed, failed := 1/1.5, 1.0
+	passed, failed := 1/scaleStep, 1.0
 	for !fails(failed) {
 		if failed >= limit || ctx.Err() != nil {
 			return 0
 		}
-		passed, failed = failed, min(1.5*failed, limit)
+		passed, failed = failed, min(scaleStep*failed, limit)
 	}
-	for failed > 1.005*passed && ctx.Err() == nil {
+	for failed > scaleAccuracy*passed && ctx.Err() == nil {
 		if middle := math.Sqrt(passed * failed); fails(middle) {
 			failed = middle
 		} else {

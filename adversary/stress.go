@@ -1,7 +1,6 @@
 package adversary
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -13,8 +12,12 @@ import (
 	"example.com/stalemate/reference"
 )
 
-// stressWork is the budget for [Slowest] and for [Tightest].
-const stressWork = 4e9
+const (
+	// stressWork is the budget for [Slowest] and for [Tightest].
+	stressWork = 4e9
+	// firstClimbs doubles in each round, as two thirds of the climbers drop out.
+	firstClimbs = 30
+)
 
 // A Stress is an admissible run that is hard on the algorithm without breaking
 // it. Its figures are float64 measurements, not proofs.
@@ -40,28 +43,28 @@ type Stress struct {
 // measure than the fresh, stalest and sawtooth schedules. The run begins at the
 // problem's start, or at a random point if that is stationary.
 func Slowest(ctx context.Context, p *reference.Problem, stepsizes []float64, steps int, options Options) (Stress, error) {
-	h, err := newHunt(ctx, p, stepsizes, options)
+	s, err := newSearcher(ctx, p, stepsizes, options)
 	if err != nil {
 		return Stress{}, err
 	}
-	if steps < 1 || steps > memoryLimit/64 || adjoint.Bytes(p, steps, options.Order) > memoryLimit {
+	if steps < 1 || steps > memoryLimit/64 || s.runBytes(steps) > memoryLimit {
 		return Stress{}, fmt.Errorf("the number of steps is %d, but it must be at least 1, and the run must fit in %d MB",
 			steps, memoryLimit>>20)
 	}
 	start := p.Start()
 	if p.Residual(start) == 0 {
-		start = h.scatteredStart(start, true, h.random())
+		start = s.randomStart(start, true, s.random())
 	}
 	f := p.Objective()
-	floor := f.Value(settle(ctx, p, start, stressWork/20))
+	floor := f.Value(minimise(ctx, p, start, stressWork/20))
 	var runs []*adjoint.Run
 	for _, moves := range append(plainSchedules(p), nil) {
-		if len(runs) > 0 && (len(runs)+1)*adjoint.Bytes(p, steps, options.Order) > memoryLimit {
+		if len(runs) > 0 && (len(runs)+1)*s.runBytes(steps) > memoryLimit {
 			break
 		}
-		run := adjoint.NewRun(p, stepsizes, steps, options.Order)
+		run := s.newRun(1, steps)
 		if run.SetStart(start); moves == nil {
-			run.Randomise(h.random())
+			run.Randomise(s.random())
 		} else {
 			run.SetMoves(moves)
 		}
@@ -74,20 +77,20 @@ func Slowest(ctx context.Context, p *reference.Problem, stepsizes []float64, ste
 	goal := adjoint.MeanLogGap{Floor: floor, Resolution: 1e-12 * (math.Abs(f.Value(start)) + math.Abs(floor))}
 	climbers := make([]*adjoint.Climber, len(runs))
 	for k, run := range runs {
-		climbers[k] = adjoint.NewClimber(run, goal, true, h.random(k))
+		climbers[k] = adjoint.NewClimber(run, goal, true, s.random(k))
 	}
-	return h.stress(climbers, 2)
+	return s.stress(climbers, 2)
 }
 
 // Tightest returns the run that it finds to leave the least [Stress.Slack] in
 // the descent inequality. That holds at every stepsize, so a negative slack
 // beyond rounding means that the objective's constants L_ij are too small.
 func Tightest(ctx context.Context, p *reference.Problem, stepsizes []float64, options Options) (Stress, error) {
-	h, err := newHunt(ctx, p, stepsizes, options)
+	s, err := newSearcher(ctx, p, stepsizes, options)
 	if err != nil {
 		return Stress{}, err
 	}
-	return h.stress(h.newClimbers(1, slackGoal(p, stepsizes), stressWork), 3)
+	return s.stress(s.newClimbers(1, slackGoal(p, stepsizes), stressWork), 3)
 }
 
 // slackGoal is minus the slack of [Stress].
@@ -98,30 +101,31 @@ func slackGoal(p *reference.Problem, stepsizes []float64) adjoint.Rise {
 }
 
 // stress climbs in rounds, keeps the best climbers of each, and returns the very best.
-func (h *hunt) stress(climbers []*adjoint.Climber, rounds int) (Stress, error) {
+func (s *searcher) stress(climbers []*adjoint.Climber, rounds int) (Stress, error) {
 	if len(climbers) == 0 {
 		return Stress{}, errors.New("the problem and its delays are too large to search")
 	}
+	bar := newProgress(s.options.Progress)
 	for round := range rounds {
-		climbs := h.climbs(climbers, stressWork/float64(rounds), 30<<round)
-		h.meter.share(round, rounds).each(len(climbers), func(k int) {
-			for climb := 0; climb < climbs && h.ctx.Err() == nil; climb++ {
+		climbs := s.climbs(climbers, stressWork/float64(rounds), firstClimbs<<round)
+		bar.share(round, rounds).each(len(climbers), func(k int) {
+			for climb := 0; climb < climbs && s.ctx.Err() == nil; climb++ {
 				climbers[k].Climb()
 			}
 		})
-		slices.SortStableFunc(climbers, func(a, b *adjoint.Climber) int { return cmp.Compare(b.Value, a.Value) })
-		climbers = climbers[:min(len(climbers), max(len(climbers)/3, 2))]
+		sortBy(climbers, func(c *adjoint.Climber) float64 { return -c.Value })
+		climbers = firstOf(climbers, max(len(climbers)/3, 2))
 	}
 	best := climbers[0]
-	slack := -slackGoal(h.p, h.direction).Value(best.Run)
+	slack := -slackGoal(s.p, s.direction).Value(best.Run)
 	if math.IsInf(slack, 0) {
 		slack = math.NaN()
 	}
 	return Stress{
 		Run: &proofs.Witness{
-			Claim: proofs.Unproved, Problem: h.p, Stepsizes: slices.Clone(h.direction),
-			Start: slices.Clone(best.X(0)), Schedule: record(h.p, best.Moves, h.options.Order),
+			Claim: proofs.Unproved, Problem: s.p, Stepsizes: slices.Clone(s.direction),
+			Start: slices.Clone(best.X(0)), Schedule: reference.RecordMoves(s.p, best.Moves, s.options.Order),
 		},
-		Slack: slack, Stopped: h.ctx.Err() != nil,
+		Slack: slack, Stopped: s.ctx.Err() != nil,
 	}, nil
 }

@@ -1,0 +1,106 @@
+package adversary
+
+import (
+	"math"
+	"math/rand/v2"
+	"slices"
+
+	"example.com/stalemate/adversary/internal/adjoint"
+	"example.com/stalemate/reference"
+)
+
+const (
+	// Runs have one of 12 lengths, from under a span to several. A rise needs about one
+	// turn of an oscillation.
+	shortestRunSpans, runLengthRatio, runLengths = 0.7, 8, 12
+	// climberSpans is what one climber's life costs, in climbs of a run of one span.
+	climberSpans                 = 300
+	fewestClimbers, mostClimbers = 4, 96
+	// usefulClimbs is the fewest in a round that tell good climbers from bad.
+	usefulClimbs = 10
+)
+
+// newClimbers returns runs of many lengths from many starts, and from any warm start.
+func (s *searcher) newClimbers(multiplier float64, goal adjoint.Goal, work float64) []*adjoint.Climber {
+	width, climbCost := span(s.p), adjoint.ClimbCost*s.stepCost()
+	affordable := int(s.options.Effort * work / (climberSpans * float64(width) * climbCost))
+	count := min(max(affordable, fewestClimbers), int(max(mostClimbers*min(s.options.Effort, 10), 2*fewestClimbers)))
+	saddle, minimiser := leastGradient(s.ctx, s.p, work/100), minimise(s.ctx, s.p, s.p.Start(), work/100)
+
+	var lengths []int
+	var warm []*candidate
+	room := memoryLimit / 2
+	add := func(steps int, from *candidate) {
+		if size := s.runBytes(steps); size <= room && float64(steps)*climbCost <= 2*longestPass {
+			room -= size
+			lengths, warm = append(lengths, steps), append(warm, from)
+		}
+	}
+	add(1, nil)
+	if s.unstable != nil {
+		add(max(len(s.unstable.moves), 3*width), s.unstable)
+		add(max(len(s.unstable.moves), 8*width), s.unstable)
+	}
+	for k := range count {
+		add(int(math.Ceil(shortestRunSpans*float64(width)*math.Pow(runLengthRatio, (float64(k%runLengths)+0.5)/float64(min(count, runLengths))))), nil)
+	}
+
+	climbers := make([]*adjoint.Climber, len(lengths))
+	newProgress(nil).each(len(lengths), func(k int) {
+		random, run := s.random(-1, k), s.newRun(multiplier, lengths[k])
+		centre := [][]float64{saddle, saddle, minimiser}[random.IntN(3)]
+		if run.SetStart(s.randomStart(centre, random.IntN(4) == 0, random)); warm[k] == nil {
+			run.Randomise(random)
+		} else {
+			run.SetMoves(warm[k].moves)
+			run.SetStart(warm[k].start)
+		}
+		climbers[k] = adjoint.NewClimber(run, goal, s.options.KeepStart, random)
+	})
+	return climbers
+}
+
+// climbs returns how many climbs each climber can make with the given work.
+func (s *searcher) climbs(climbers []*adjoint.Climber, work float64, wanted int) int {
+	cost := 0.0
+	for _, c := range climbers {
+		cost += adjoint.ClimbCost * float64(len(c.Moves)) * s.stepCost()
+	}
+	return max(int(min(s.options.Effort*float64(wanted), s.budget(work, usefulClimbs*cost)/cost)), 1)
+}
+
+// randomStart returns a feasible point: near a stationary one, where delays
+// matter most beside the pull of the gradient, or anywhere.
+func (s *searcher) randomStart(centre []float64, anywhere bool, random *rand.Rand) []float64 {
+	if s.options.KeepStart {
+		return s.p.Start()
+	}
+	x := slices.Clone(centre)
+	radius := math.Pow(10, -3*random.Float64())
+	if anywhere || isLinear(s.p) {
+		radius = 1
+	}
+	unit := math.Sqrt(slices.Max(s.direction))
+	size := max(1, math.Abs(centre[largestIndex(centre)]))
+	for i := range s.p.Agents() {
+		from, to := s.p.Block(i)
+		for k := from; k < to; k++ {
+			reach := size * math.Sqrt(s.direction[i]) / unit
+			switch set := s.p.Set(i).(type) {
+			case reference.Box:
+				if width := set.Upper[k-from] - set.Lower[k-from]; width < math.MaxFloat64 {
+					if reach = width / 2; anywhere {
+						x[k], reach = set.Lower[k-from]+width*random.Float64(), 0
+					}
+				}
+			case reference.Ball:
+				reach = set.Radius
+			case reference.Simplex:
+				reach = set.Total
+			}
+			x[k] += radius * reach * random.NormFloat64()
+		}
+	}
+	s.p.Project(x)
+	return x
+}

@@ -1,0 +1,61 @@
+package adversary
+
+import (
+	"slices"
+
+	"example.com/stalemate/reference"
+)
+
+// firstMoves returns the first steps of a schedule, or nil if it is malformed.
+func firstMoves(p *reference.Problem, schedule reference.Schedule, steps int) (moves []reference.Move) {
+	all, err := schedule.Moves(p)
+	if err != nil {
+		return nil
+	}
+	for move := range all {
+		move = move.Clone()
+		for k, link := range p.Links() {
+			move.Ages[k] = min(max(move.Ages[k], 0), link.Delay) // a resting reader's age may be anything
+		}
+		if moves = append(moves, move); len(moves) == steps {
+			break
+		}
+	}
+	return moves
+}
+
+// plainSchedules returns the fresh, the stalest and the sawtooth schedule, which
+// win on some problems. The sawtooth shares one period among all links.
+func plainSchedules(p *reference.Problem) [][]reference.Move {
+	schedules, depth := [][]reference.Move{firstMoves(p, reference.Fresh(), 1)}, p.LongestDelay()
+	if depth > 0 {
+		schedules = append(schedules, firstMoves(p, reference.Stalest(), 1))
+	}
+	if depth > 0 && depth*(len(p.Links())+p.Dim()) < memoryLimit/64 {
+		sawtooth := firstMoves(p, reference.Stalest(), depth+1)
+		for t, move := range sawtooth {
+			for k, age := range move.Ages {
+				move.Ages[k] = min(age, t)
+			}
+		}
+		schedules = append(schedules, sawtooth)
+	}
+	return schedules
+}
+
+func staleLinks(moves []reference.Move) []int {
+	return everTrue(moves, len(moves[0].Ages), func(move reference.Move, k int) bool { return move.Ages[k] > 0 })
+}
+
+func restingAgents(moves []reference.Move) []int {
+	return everTrue(moves, len(moves[0].Idle), func(move reference.Move, i int) bool { return move.Idle[i] })
+}
+
+func everTrue(moves []reference.Move, count int, holds func(move reference.Move, k int) bool) (indices []int) {
+	for k := range count {
+		if slices.ContainsFunc(moves, func(move reference.Move) bool { return holds(move, k) }) {
+			indices = append(indices, k)
+		}
+	}
+	return indices
+}

@@ -1,0 +1,144 @@
+package adversary
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"math/rand/v2"
+	"slices"
+
+	"example.com/stalemate/adversary/internal/adjoint"
+	"example.com/stalemate/reference"
+)
+
+// A searcher is what the searches for each claim share. They move along a ray of
+// stepsizes, multiplier × direction, and want either a failure at multiplier 1
+// or the least multiplier that fails.
+type searcher struct {
+	ctx       context.Context
+	p         *reference.Problem
+	options   Options
+	direction []float64
+	// least says that the least multiplier is wanted, and that the direction is
+	// the local rule at scale 1.
+	least bool
+	// bound is the multiplier at which the first agent leaves the local rule.
+	bound float64
+
+	convergence, descent incumbent
+	notes                []string
+	// unprovable says that proofs has no arithmetic for this problem.
+	unprovable bool
+	// unstable is a schedule that drives runs from a stationary point, if one is
+	// known. It is a warm start for an ascent.
+	unstable *candidate
+}
+
+const (
+	// memoryLimit bounds the bytes that all restarts hold at once.
+	memoryLimit = 3 << 29
+	// largestState bounds the numbers in the last D+1 iterates.
+	largestState = 1 << 25
+	// longestPass bounds the work between two looks at the context.
+	longestPass = 5e8
+	// largestOverrun is how many times its usual work a stage may take on a large problem.
+	largestOverrun = 8
+	// shortlist is how many of a stage's best candidates go to the checker, which is slow.
+	shortlist = 3
+)
+
+var errNoProblem = errors.New("the problem is missing")
+
+func newSearcher(ctx context.Context, p *reference.Problem, stepsizes []float64, options Options) (*searcher, error) {
+	if p == nil {
+		return nil, errNoProblem
+	}
+	if err := options.check(); err != nil {
+		return nil, err
+	}
+	scales, err := p.Scales(stepsizes)
+	if err != nil {
+		return nil, err
+	}
+	if p.Dim()*(p.LongestDelay()+1) > largestState {
+		return nil, fmt.Errorf("%d variables with delays up to %d are too many to search: their product may be at most %d",
+			p.Dim(), p.LongestDelay(), largestState)
+	}
+	if options.Effort == 0 {
+		options.Effort = 1
+	}
+	s := &searcher{ctx: ctx, p: p, options: options, direction: stepsizes, bound: 1, convergence: unbroken, descent: unbroken}
+	if largest := slices.Max(scales); largest > 0 {
+		s.bound = 1 / largest
+	}
+	return s, nil
+}
+
+// floor is the multiplier below which there is no need to look.
+func (s *searcher) floor() float64 {
+	if s.least {
+		return s.bound
+	}
+	return 1
+}
+
+// done reports whether there is nothing more to look for against a property.
+func (s *searcher) done(property *incumbent) bool {
+	return s.ctx.Err() != nil || !s.least && (property.witness != nil || s.unprovable)
+}
+
+func (s *searcher) stepsizes(multiplier float64) []float64 {
+	if s.least {
+		return s.p.LocalRule(multiplier)
+	}
+	stepsizes := slices.Clone(s.direction)
+	for i := range stepsizes {
+		stepsizes[i] *= multiplier
+	}
+	return stepsizes
+}
+
+// newRun returns a run of the general sweep, with fresh reads.
+func (s *searcher) newRun(multiplier float64, steps int) *adjoint.Run {
+	return adjoint.NewRun(s.p, s.stepsizes(multiplier), steps, s.options.Order)
+}
+
+// stepCost is the work of one step of such a run, and runBytes its memory.
+func (s *searcher) stepCost() float64      { return adjoint.StepCost(s.p, s.options.Order) }
+func (s *searcher) runBytes(steps int) int { return adjoint.Bytes(s.p, steps, s.options.Order) }
+
+// budget returns the work for one stage, in multiplications of a replay. A
+// large problem gets more than the usual, up to the least that is of any use.
+func (s *searcher) budget(usual, useful float64) float64 {
+	return s.options.Effort * max(usual, min(useful, largestOverrun*usual))
+}
+
+// random returns the generator of one task, whichever core runs it.
+func (s *searcher) random(task ...int) *rand.Rand {
+	stream := uint64(len(task))
+	for _, part := range task {
+		stream = stream*0x9e3779b97f4a7c15 + uint64(part) + 1
+	}
+	return rand.New(rand.NewPCG(s.options.Seed, stream))
+}
+
+// span is the number of steps over which the network can hide information.
+// Lengths of runs and periods are counted in spans.
+func span(p *reference.Problem) int {
+	return p.LongestDelay() + min(slices.Max(p.Spec().Gaps), adjoint.LongestRest) + 1
+}
+
+func (s *searcher) note(text string) {
+	if !slices.Contains(s.notes, text) {
+		s.notes = append(s.notes, text)
+	}
+}
+
+// firstOf returns up to count items from the front of a list.
+func firstOf[T any](items []T, count int) []T { return items[:min(len(items), count)] }
+
+// sortBy sorts items from the lowest score, and keeps the order of ties.
+func sortBy[T any](items []T, score func(T) float64) {
+	slices.SortStableFunc(items, func(a, b T) int { return cmp.Compare(score(a), score(b)) })
+}
