@@ -80,12 +80,13 @@ func (s *searcher) randomStart(centre []float64, anywhere bool, random *rand.Ran
 	if anywhere || isLinear(s.p) {
 		radius = 1
 	}
-	unit := math.Sqrt(slices.Max(s.direction))
+	stepsizes := s.p.VariableStepsizes(s.direction)
+	unit := math.Sqrt(slices.Max(stepsizes))
 	size := max(1, math.Abs(centre[largestIndex(centre)]))
 	for i := range s.p.Agents() {
 		from, to := s.p.Block(i)
 		for k := from; k < to; k++ {
-			reach := size * math.Sqrt(s.direction[i]) / unit
+			reach := size * math.Sqrt(stepsizes[k]) / unit
 			switch set := s.p.Set(i).(type) {
 			case reference.Box:
 				if width := set.Upper[k-from] - set.Lower[k-from]; width < math.MaxFloat64 {

@@ -3,7 +3,7 @@
 // witness only after package proofs has accepted it.
 //
 //   - [Search] looks for a counterexample at given stepsizes.
-//   - [LeastBroken] finds the smallest multiple of the local rule that it can
+//   - [LeastBroken] finds the smallest multiple of some stepsizes that it can
 //     break, and [Simulate] where a plain simulation would first show trouble.
 //   - [Slowest] and [Tightest] stress stepsizes that cannot be broken.
 //   - [Refute] looks for a problem on which a whole stepsize rule fails.

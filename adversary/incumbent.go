@@ -57,6 +57,9 @@ func (s *searcher) offer(c candidate) (settled bool) {
 		w.Proof = finding.Proof
 		s.convergence.keep(finding.BreaksConvergence(), w, finding, c.multiplier)
 		s.descent.keep(finding.BreaksDescent(), w, finding, c.multiplier)
+		if s.options.Proved != nil && s.least && (s.convergence.witness == w || s.descent.witness == w) {
+			s.options.Proved(s.scale(s.convergence.broken), s.scale(s.descent.broken))
+		}
 		if target.witness == w {
 			return true
 		}
@@ -84,10 +87,10 @@ func (s *searcher) breach(b incumbent, notes []string) Breach {
 	switch {
 	case b.witness != nil:
 		result.Witness, result.Finding, result.Pattern = b.witness, b.finding, Describe(b.witness)
-		return Breach{b.broken, result}
+		return Breach{s.scale(b.broken), result}
 	case b.evidence != nil:
 		result.Evidence, result.Pattern, result.Notes = b.evidence, Describe(b.evidence), append(slices.Clip(notes), b.unproved)
-		return Breach{b.suspect, result}
+		return Breach{s.scale(b.suspect), result}
 	default:
 		return Breach{0, result}
 	}

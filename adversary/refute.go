@@ -6,25 +6,30 @@ import (
 	"errors"
 	"fmt"
 	"math/rand/v2"
-
-	"gonum.org/v1/gonum/floats"
+	"slices"
 
 	"example.com/stalemate/proofs"
-	"example.com/stalemate/reference"
 )
 
 // A Rule gives each agent's stepsize from the constants L_ij and the delays
 // D_ij, the greatest age of agent j's block when agent i reads it.
 type Rule func(lipschitz [][]float64, delays [][]int) []float64
 
-// Many brief searches refute more than a few thorough ones. The trials cross each
-// kind of coupling with each kind of network three times.
-const refuteTrials, trialEffort = 48, 0.1
+const (
+	// Many brief searches refute more than a few thorough ones.
+	refuteTrials, trialEffort = len(trialSizes) * couplingKinds * networkKinds, 0.05
+	// simplerTrials bounds the searches that simplify a counterexample.
+	simplerTrials = 200
+	// handRows is a schedule short enough to follow by hand.
+	handRows = 4
+)
 
 // Refute searches small quadratics and networks, smallest first, for one on
 // which the rule's stepsizes fail: convex ones for a divergence, and then
-// those and nonconvex ones in a box for an ascent. Options.Claim may ask for
-// just one of these. A result with no witness proves nothing about the rule.
+// those and nonconvex ones in a box for an ascent, which breaks descent only.
+// Options.Claim may ask for just one claim. It then removes agents, delays and
+// digits for as long as the rule still fails. A result with no witness proves
+// nothing about the rule.
 func Refute(ctx context.Context, rule Rule, options Options) (Result, error) {
 	if rule == nil {
 		return Result{}, errors.New("the rule is missing")
@@ -36,104 +41,74 @@ func Refute(ctx context.Context, rule Rule, options Options) (Result, error) {
 	if options.Claim != "" {
 		claims = []proofs.Claim{options.Claim}
 	}
-	trials := max(int(refuteTrials*cmp.Or(options.Effort, 1)), 1)
-	bar := newProgress(options.Progress)
+	trials, bar := max(int(float64(refuteTrials)*cmp.Or(options.Effort, 1)), 1), newProgress(options.Progress)
 	for pass, claim := range claims {
+		r := refuter{ctx, rule, Options{Seed: options.Seed, Claim: claim, Order: options.Order, Effort: trialEffort}}
 		random := rand.New(rand.NewPCG(options.Seed, 0))
-		for trial := range trials {
-			p, stepsizes, err := trialProblem(rule, trial, claim != proofs.Divergence && trial%2 == 1 || claim == proofs.Cycle, random)
-			if err != nil {
-				return Result{}, err
+		for k := range trials {
+			t := newTrial(k, trials, claim == proofs.Cycle || claim == proofs.Ascent && k%2 == 1, random)
+			result, err := r.attack(t)
+			if r.refutes(result) {
+				return r.simplify(t, result), nil
 			}
-			result, err := Search(ctx, p, stepsizes, Options{Seed: options.Seed, Claim: claim, Order: options.Order, Effort: trialEffort})
-			if err != nil || result.Witness != nil || result.Stopped {
-				return result, err
+			if err != nil || result.Stopped {
+				return Result{Stopped: result.Stopped}, err
 			}
-			bar.share(pass, len(claims)).show(float64(trial+1) / float64(trials))
+			bar.share(pass, len(claims)).show(float64(k+1) / float64(trials))
 		}
 	}
 	return Result{}, nil
 }
 
-// trialProblem crosses kinds of coupling with kinds of network, and grows with the trial.
-func trialProblem(rule Rule, trial int, boxed bool, random *rand.Rand) (*reference.Problem, []float64, error) {
-	agents := 2 + min(trial/8, 2+random.IntN(5))
-	longest := 1 + random.IntN(2+min(trial/4, 10))
-	hessian, spec := trialHessian(agents, trial%3, random), reference.Spec{}
-	if boxed { // without curvature of their own, agents feel only their delays
-		longest *= 4
-		for i := range hessian {
-			if hessian[i][i] = 0; floats.Norm(hessian[i], 1) == 0 {
-				hessian[i][i] = 1
-			}
-			spec.Sets = append(spec.Sets, reference.Box{Lower: []float64{-1}, Upper: []float64{1}})
-		}
-	}
-	q, err := reference.DenseMatrix(hessian)
+// A refuter looks for one claim against one rule.
+type refuter struct {
+	ctx     context.Context
+	rule    Rule
+	options Options
+}
+
+func (r refuter) attack(t trial) (Result, error) {
+	p, err := t.problem()
 	if err != nil {
-		return nil, nil, err
+		return Result{}, err
 	}
-	objective, err := reference.NewQuadratic(q, nil)
-	if err != nil {
-		return nil, nil, err
-	}
-	delays, table := make([][]int, agents), make([][]float64, agents)
-	for i := range agents {
-		delays[i], table[i] = make([]int, agents), make([]float64, agents)
-		for j := range agents {
-			if i != j && q.At(i, j) != 0 {
-				delays[i][j] = trialDelay(trial%5, i, j, longest, random)
-				table[i][j] = float64(delays[i][j])
-			}
-		}
-	}
-	spec.Objective = objective
-	if spec.Delays, err = reference.DenseMatrix(table); err != nil {
-		return nil, nil, err
-	}
-	p, err := reference.NewProblem(spec)
-	if err != nil {
-		return nil, nil, err
-	}
-	stepsizes := rule(p.Lipschitz().Dense(), delays)
+	stepsizes := r.rule(p.Lipschitz().Dense(), t.clone().delays)
 	if err := p.CheckStepsizes(stepsizes); err != nil {
-		return nil, nil, fmt.Errorf("the rule's answer for L = %v and D = %v: %w", p.Lipschitz().Dense(), table, err)
+		return Result{}, fmt.Errorf("the rule's answer for L = %v and D = %v: %w", p.Lipschitz().Dense(), t.delays, err)
 	}
-	return p, stepsizes, nil
+	return Search(r.ctx, p, stepsizes, r.options)
 }
 
-// trialHessian returns B'B + I/8 for a small integer B. Few rows couple the agents tightly.
-func trialHessian(agents, kind int, random *rand.Rand) [][]float64 {
-	q := make([][]float64, agents)
-	for i := range q {
-		q[i] = make([]float64, agents)
-		q[i][i] = 0.125
-	}
-	for range 1 + kind/2*random.IntN(agents) {
-		row := make([]float64, agents)
-		for i := range row {
-			size := float64(1 + random.IntN(4)) // never 0, so that no rule divides by an empty sum
-			row[i] = []float64{1, size, size * float64(2*random.IntN(2)-1)}[kind]
-		}
-		for i := range agents {
-			for j := range agents {
-				q[i][j] += row[i] * row[j]
-			}
-		}
-	}
-	return q
+func (r refuter) refutes(result Result) bool {
+	return result.Finding.BreaksConvergence() || r.options.Claim == proofs.Ascent && result.Finding.BreaksDescent()
 }
 
-func trialDelay(kind, reader, source, longest int, random *rand.Rand) int {
-	slow := []bool{
-		true,            // every link
-		reader < source, // one way
-		source == 0,     // a straggler, heard late
-		reader == 0,     // a straggler that hears late
-		random.IntN(2) == 0,
-	}[kind]
-	if !slow {
-		return 0
+// simplify takes each simpler trial that still refutes the rule with no longer a schedule.
+func (r refuter) simplify(t trial, result Result) Result {
+	for simpler, left := t.simpler(), simplerTrials; len(simpler) > 0 && left > 0 && r.ctx.Err() == nil; left-- {
+		found, _ := r.attack(simpler[0]) // the rule, or Assumption 2, may not hold for it
+		if r.refutes(found) && len(found.Witness.Schedule.Ages) <= max(len(result.Witness.Schedule.Ages), handRows) {
+			result, simpler = found, simpler[0].simpler()
+		} else {
+			simpler = simpler[1:]
+		}
 	}
-	return longest
+	for digits := 1; digits <= 3; digits++ {
+		w := *result.Witness
+		w.Start = inFewDigits(w.Start, digits)
+		if finding := verifyAsStrong(r.ctx, &w, result.Finding); finding != nil {
+			result.Witness, result.Finding = &w, finding
+			break
+		}
+	}
+	result.Stopped = r.ctx.Err() != nil
+	return result
+}
+
+func inFewDigits(x []float64, digits int) []float64 {
+	x = slices.Clone(x)
+	for k, v := range x {
+		x[k] = rounded(v, digits)
+	}
+	return x
 }

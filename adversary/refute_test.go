@@ -4,6 +4,8 @@ import (
 	"strings"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
+
 	"example.com/stalemate/adversary"
 )
 
@@ -22,6 +24,14 @@ func weighted(incoming, outgoing int) adversary.Rule {
 	}
 }
 
+func scaled(rule adversary.Rule, factor float64) adversary.Rule {
+	return func(l [][]float64, d [][]int) []float64 {
+		stepsizes := rule(l, d)
+		floats.Scale(factor, stepsizes)
+		return stepsizes
+	}
+}
+
 func TestRefute(t *testing.T) {
 	for name, c := range map[string]struct {
 		rule    adversary.Rule
@@ -31,6 +41,7 @@ func TestRefute(t *testing.T) {
 		"incoming delays only": {weighted(1, 0), true},
 		"incoming twice":       {weighted(2, 0), true},
 		"outgoing delays only": {weighted(0, 1), true},
+		"3% past the paper's":  {scaled(weighted(1, 1), 1.04), true},
 		"the paper's":          {weighted(1, 1), false},
 	} {
 		t.Run(name, func(t *testing.T) {
@@ -42,6 +53,9 @@ func TestRefute(t *testing.T) {
 			if c.refuted {
 				if _, err := result.Witness.Verify(t.Context()); err != nil {
 					t.Error(err)
+				}
+				if w := result.Witness; w.Problem.Agents() > 4 || len(w.Schedule.Ages) > 12 {
+					t.Errorf("%d agents and %d rows are too many to check by hand", w.Problem.Agents(), len(w.Schedule.Ages))
 				}
 			}
 		})

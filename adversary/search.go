@@ -29,6 +29,14 @@ type Options struct {
 
 	// Progress, if not nil, is told how much is done, from 0 to 1. Calls do not overlap.
 	Progress func(done float64)
+
+	// Direction holds the stepsizes whose multiples [LeastBroken] tries, for each
+	// agent or each variable. The default is the local rule.
+	Direction []float64
+
+	// Proved, if not nil, is told the least scales that [LeastBroken] has proved
+	// broken so far, whenever one falls. Zero is none.
+	Proved func(convergence, descent float64)
 }
 
 // A Result is what a search found.
@@ -85,26 +93,22 @@ func Search(ctx context.Context, p *reference.Problem, stepsizes []float64, opti
 
 // A Breach is the smallest scale at which a property was broken.
 type Breach struct {
-	// Scale is the multiple of the local rule that the Witness uses, or else the
+	// Scale is the multiple of the direction that the Witness uses, or else the
 	// Evidence. It is zero if there is neither.
 	Scale float64
 	Result
 }
 
-// LeastBroken looks for the smallest multiples of the local rule at which
+// LeastBroken looks for the smallest multiples of Options.Direction at which
 // convergence and descent provably fail. A run that diverges or cycles has
 // steps that are not square summable, so it serves for descent too where no
 // ascent is found below it. Growth that is not proved unbounded breaks descent,
 // and is only evidence about convergence. Options.Claim may limit the search to one claim.
 func LeastBroken(ctx context.Context, p *reference.Problem, options Options) (convergence, descent Breach, err error) {
-	if p == nil {
-		return Breach{}, Breach{}, errNoProblem
-	}
-	s, err := newSearcher(ctx, p, p.LocalRule(1), options)
+	s, err := newRaySearcher(ctx, p, options)
 	if err != nil {
 		return Breach{}, Breach{}, err
 	}
-	s.least = true
 	claims, err := s.claims()
 	if err != nil {
 		return Breach{}, Breach{}, err

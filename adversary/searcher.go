@@ -5,8 +5,11 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 	"math/rand/v2"
 	"slices"
+
+	"gonum.org/v1/gonum/floats"
 
 	"example.com/stalemate/adversary/internal/adjoint"
 	"example.com/stalemate/reference"
@@ -20,9 +23,11 @@ type searcher struct {
 	p         *reference.Problem
 	options   Options
 	direction []float64
-	// least says that the least multiplier is wanted, and that the direction is
-	// the local rule at scale 1.
+	// least says that the least multiplier is wanted.
 	least bool
+	// unit is the multiple of options.Direction that direction is: a power of ten
+	// that keeps multipliers near 1, and their digits as they are.
+	unit float64
 	// bound is the multiplier at which the first agent leaves the local rule.
 	bound float64
 
@@ -68,11 +73,37 @@ func newSearcher(ctx context.Context, p *reference.Problem, stepsizes []float64,
 	if options.Effort == 0 {
 		options.Effort = 1
 	}
-	s := &searcher{ctx: ctx, p: p, options: options, direction: stepsizes, bound: 1, convergence: unbroken, descent: unbroken}
+	s := &searcher{ctx: ctx, p: p, options: options, direction: stepsizes, unit: 1, bound: 1, convergence: unbroken, descent: unbroken}
 	if largest := slices.Max(scales); largest > 0 {
 		s.bound = 1 / largest
 	}
 	return s, nil
+}
+
+// newRaySearcher returns a searcher for the least multiple of options.Direction that fails.
+func newRaySearcher(ctx context.Context, p *reference.Problem, options Options) (*searcher, error) {
+	direction := options.Direction
+	if direction == nil && p != nil {
+		direction = p.LocalRule(1)
+	}
+	s, err := newSearcher(ctx, p, direction, options)
+	if err != nil {
+		return nil, err
+	}
+	s.least, s.unit = true, math.Pow10(int(math.Round(math.Log10(s.bound))))
+	s.direction, s.bound = s.stepsizes(1), s.bound/s.unit
+	if err := p.CheckStepsizes(s.direction); err != nil {
+		return nil, fmt.Errorf("the direction is too far from the paper's stepsizes for float64: %w", err)
+	}
+	return s, nil
+}
+
+// scale returns the multiple of the user's direction that a multiplier stands for, or 0 for none.
+func (s *searcher) scale(multiplier float64) float64 {
+	if math.IsInf(multiplier, 1) {
+		return 0
+	}
+	return rounded(multiplier*s.unit, 15)
 }
 
 // floor is the multiplier below which there is no need to look.
@@ -89,14 +120,14 @@ func (s *searcher) done(property *incumbent) bool {
 }
 
 func (s *searcher) stepsizes(multiplier float64) []float64 {
-	if s.least {
-		return s.p.LocalRule(multiplier)
+	switch {
+	case !s.least:
+		return floats.ScaleTo(make([]float64, len(s.direction)), multiplier, s.direction)
+	case s.options.Direction == nil:
+		return s.p.LocalRule(s.scale(multiplier))
+	default:
+		return floats.ScaleTo(make([]float64, len(s.direction)), s.scale(multiplier), s.options.Direction)
 	}
-	stepsizes := slices.Clone(s.direction)
-	for i := range stepsizes {
-		stepsizes[i] *= multiplier
-	}
-	return stepsizes
 }
 
 // newRun returns a run of the general sweep, with fresh reads.

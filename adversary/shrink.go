@@ -73,12 +73,21 @@ func shrink(ctx context.Context, w *proofs.Witness, proved *proofs.Finding) (*pr
 		Claim: w.Claim, Problem: w.Problem, Stepsizes: w.Stepsizes,
 		Start: s.start, Schedule: reference.RecordMoves(w.Problem, s.moves, w.Schedule.Order),
 	}
-	finding, err := smaller.Verify(ctx)
-	if err != nil || proved.BreaksConvergence() && !finding.BreaksConvergence() || proved.ListedRun && !finding.ListedRun {
-		return w, proved
+	if finding := verifyAsStrong(ctx, smaller, proved); finding != nil {
+		return smaller, finding
 	}
-	smaller.Proof = finding.Proof
-	return smaller, finding
+	return w, proved
+}
+
+// verifyAsStrong verifies w and stores its hints. It returns nil unless as much
+// is proved of w as the given finding has.
+func verifyAsStrong(ctx context.Context, w *proofs.Witness, proved *proofs.Finding) *proofs.Finding {
+	finding, err := w.Verify(ctx)
+	if err != nil || proved.BreaksConvergence() && !finding.BreaksConvergence() || proved.ListedRun && !finding.ListedRun {
+		return nil
+	}
+	w.Proof = finding.Proof
+	return finding
 }
 
 // keepDiverging holds on to half the rate, or to a clear one.

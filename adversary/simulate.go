@@ -13,7 +13,7 @@ import (
 	"example.com/stalemate/reference"
 )
 
-// A Simulation says at which multiples of the local rule a plain float64 run
+// A Simulation says at which multiples of the stepsizes a plain float64 run
 // first shows trouble, to about 1%. It proves nothing. A scale is zero if no
 // trouble was seen.
 type Simulation struct {
@@ -37,13 +37,16 @@ const (
 )
 
 // Simulate runs a schedule, such as [reference.Random] or [reference.Stalest],
-// at rising scales from 1, as a user testing stepsizes would. It starts from the
+// at rising multiples of the local rule, as a user testing stepsizes would. It starts from the
 // problem's start, or if there is none from a random point drawn with the seed.
 func Simulate(ctx context.Context, p *reference.Problem, schedule reference.Schedule, seed uint64) (Simulation, error) {
-	if p == nil {
-		return Simulation{}, errNoProblem
-	}
-	s, err := newSearcher(ctx, p, p.LocalRule(1), Options{Seed: seed, KeepStart: p.Spec().Start != nil})
+	return SimulateAlong(ctx, p, nil, schedule, seed)
+}
+
+// SimulateAlong is [Simulate] for multiples of the given stepsizes, from where
+// the first agent leaves the local rule. Nil stands for the local rule.
+func SimulateAlong(ctx context.Context, p *reference.Problem, direction []float64, schedule reference.Schedule, seed uint64) (Simulation, error) {
+	s, err := newRaySearcher(ctx, p, Options{Seed: seed, Direction: direction, KeepStart: p != nil && p.Spec().Start != nil})
 	if err != nil {
 		return Simulation{}, err
 	}
@@ -57,7 +60,7 @@ func Simulate(ctx context.Context, p *reference.Problem, schedule reference.Sche
 	steps := int(min(max(4*simulationWork/s.stepCost(), 40), float64(simulatedSpans*span(p))))
 	var failure error
 	watch := func(scale float64, steps int) (rises, persists bool) {
-		run := reference.Run{Problem: p, Stepsizes: p.LocalRule(scale), Start: start, Schedule: schedule}
+		run := reference.Run{Problem: p, Stepsizes: s.stepsizes(scale), Start: start, Schedule: schedule}
 		rises, persists, err := watchRun(ctx, run, steps)
 		failure = errors.Join(failure, err)
 		return rises, persists
@@ -71,19 +74,19 @@ func Simulate(ctx context.Context, p *reference.Problem, schedule reference.Sche
 			return Simulation{}, err
 		}
 	}
-	limit := largestScale * float64(span(p))
+	limit := largestScale * float64(span(p)) * s.bound
 	var seen Simulation
-	if seen.Convergence = firstFailure(ctx, limit, diverges); seen.Convergence > 0 {
+	if seen.Convergence = firstFailure(ctx, s.bound, limit, diverges); seen.Convergence > 0 {
 		limit = seen.Convergence
 	}
-	seen.Descent = firstFailure(ctx, limit, func(scale float64) bool {
+	seen.Descent = firstFailure(ctx, s.bound, limit, func(scale float64) bool {
 		rises, _ := watch(scale, min(steps, riseSpans*span(p)))
 		return rises || scale == seen.Convergence
 	})
 	if ctx.Err() != nil {
 		return Simulation{}, ctx.Err()
 	}
-	return seen, failure
+	return Simulation{s.scale(seen.Convergence), s.scale(seen.Descent)}, failure
 }
 
 // watchRun reports whether f ever passes its first value, and whether the steps
@@ -129,9 +132,9 @@ func (s *searcher) linearTest(schedule reference.Schedule) (func(scale float64) 
 // growing tells growth from the steady steps of a slow mode.
 func growing(g linear.Growth) bool { return g.Rate*float64(g.Steps) > 1 }
 
-// firstFailure returns the first scale from 1 to limit that fails, or zero.
-func firstFailure(ctx context.Context, limit float64, fails func(scale float64) bool) float64 {
-	passed, failed := 1/scaleStep, 1.0
+// firstFailure returns the first scale from first to limit that fails, or zero.
+func firstFailure(ctx context.Context, first, limit float64, fails func(scale float64) bool) float64 {
+	passed, failed := first/scaleStep, first
 	for !fails(failed) {
 		if failed >= limit || ctx.Err() != nil {
 			return 0

@@ -190,6 +190,29 @@ func TestLeastBrokenMeetsTheKnownThreshold(t *testing.T) {
 	}
 }
 
+func TestLeastBrokenAlongADirection(t *testing.T) {
+	// Every delay is harmless exactly when the shared stepsize is below 2/(4+1).
+	p := fixture.Quadratic([][]float64{{4, 1}, {1, 4}}, nil, reference.Spec{Delay: 3})
+	for _, unit := range []float64{1, 0.25, 3e-40, 7e35} {
+		var last float64
+		options := adversary.Options{Effort: 0.2, Claim: "divergence", Direction: []float64{unit, unit}, Proved: func(convergence, _ float64) { last = convergence }}
+		found, _, err := adversary.LeastBroken(t.Context(), p, options)
+		if err != nil || found.Witness == nil {
+			t.Fatalf("along %v: %v", unit, err)
+		}
+		if got := found.Witness.Stepsizes[0]; got != found.Scale*unit || got < 0.4 || got > 0.4012 || last != found.Scale {
+			t.Errorf("along %v: the stepsize is %v at scale %v, and %v was reported", unit, got, found.Scale, last)
+		}
+		seen := fixture.Must(adversary.SimulateAlong(t.Context(), p, options.Direction, reference.Fresh(), 1))
+		if math.Abs(seen.Convergence*unit/0.4-1) > 0.01 {
+			t.Errorf("along %v: fresh reads fail at %v", unit, seen.Convergence)
+		}
+	}
+	if _, _, err := adversary.LeastBroken(t.Context(), p, adversary.Options{Direction: []float64{1, 0}}); err == nil {
+		t.Error("a direction with a zero was accepted")
+	}
+}
+
 func TestRestingBreaksWhatDelaysAloneCannot(t *testing.T) {
 	q := [][]float64{{9.125, 12, 12}, {12, 16.125, 16}, {12, 16, 16.125}}
 	delays := fixture.Must(reference.DenseMatrix([][]float64{{0, 0, 1}, {0, 0, 1}, {1, 0, 0}}))

@@ -1,0 +1,160 @@
+package adversary
+
+import (
+	"math"
+	"math/rand/v2"
+	"slices"
+
+	"example.com/stalemate/reference"
+)
+
+// A trial is a small quadratic and network on which to try a rule.
+type trial struct {
+	q      [][]float64
+	delays [][]int
+	// boxed keeps each variable within ±1.
+	boxed bool
+}
+
+// The counts of kinds share no factor with each other or with 2, so that trials cross them all.
+const couplingKinds, networkKinds = 3, 7
+
+// trialSizes are tried in turn, each with every kind. Most wrong rules fail on
+// two or three agents, where the failure is easiest to follow.
+var trialSizes = [...]struct{ agents, delay int }{{2, 2}, {2, 4}, {2, 12}, {3, 2}, {3, 6}, {4, 8}, {6, 12}, {10, 4}}
+
+// newTrial returns the k-th of some trials.
+func newTrial(k, trials int, boxed bool, random *rand.Rand) trial {
+	size := trialSizes[k*len(trialSizes)/trials]
+	agents, longest := size.agents, 1+random.IntN(size.delay)
+	t := trial{q: trialHessian(agents, k%couplingKinds, random), boxed: boxed}
+	if boxed {
+		longest *= 4
+	}
+	for reader, row := range t.q {
+		t.delays = append(t.delays, make([]int, agents))
+		if boxed { // without curvature of their own, agents feel only their delays
+			row[reader] = 0
+		}
+		for source, coupling := range row {
+			if source != reader && coupling != 0 {
+				t.delays[reader][source] = trialDelay(k%networkKinds, reader, source, longest, random)
+			}
+		}
+		if !slices.ContainsFunc(row, func(v float64) bool { return v != 0 }) {
+			row[reader] = 1
+		}
+	}
+	return t
+}
+
+// trialHessian returns B'B + I/8 for a small integer B. Few rows couple the agents tightly.
+func trialHessian(agents, kind int, random *rand.Rand) [][]float64 {
+	q := make([][]float64, agents)
+	for i := range q {
+		q[i] = make([]float64, agents)
+		q[i][i] = 0.125
+	}
+	for range 1 + kind/2*random.IntN(agents) {
+		row := make([]float64, agents)
+		for i := range row {
+			size := float64(1 + random.IntN(4)) // never 0, so that no rule divides by an empty sum
+			row[i] = [couplingKinds]float64{1, size, size * float64(2*random.IntN(2)-1)}[kind]
+		}
+		for i := range agents {
+			for j := range agents {
+				q[i][j] += row[i] * row[j]
+			}
+		}
+	}
+	return q
+}
+
+func trialDelay(kind, reader, source, longest int, random *rand.Rand) int {
+	slow := [networkKinds]bool{
+		true,            // every link
+		reader < source, // one way
+		source == 0,     // a straggler, heard late
+		reader == 0,     // a straggler that hears late
+		false,           // none, where the paper's bound is tight
+		reader == 0 || source == 0,
+		random.IntN(2) == 0,
+	}[kind]
+	if !slow {
+		return 0
+	}
+	return longest
+}
+
+func (t trial) problem() (*reference.Problem, error) {
+	var spec reference.Spec
+	table := make([][]float64, len(t.q))
+	for i, row := range t.delays {
+		for _, delay := range row {
+			table[i] = append(table[i], float64(delay))
+		}
+		if t.boxed {
+			spec.Sets = append(spec.Sets, reference.Box{Lower: []float64{-1}, Upper: []float64{1}})
+		}
+	}
+	q, err := reference.DenseMatrix(t.q)
+	if err != nil {
+		return nil, err
+	}
+	if spec.Objective, err = reference.NewQuadratic(q, nil); err != nil {
+		return nil, err
+	}
+	if spec.Delays, err = reference.DenseMatrix(table); err != nil {
+		return nil, err
+	}
+	return reference.NewProblem(spec)
+}
+
+func (t trial) clone() trial {
+	c := trial{boxed: t.boxed}
+	for i := range t.q {
+		c.q, c.delays = append(c.q, slices.Clone(t.q[i])), append(c.delays, slices.Clone(t.delays[i]))
+	}
+	return c
+}
+
+// simpler lists trials that are a step simpler, from the greatest gain: an agent
+// fewer, shorter delays, and then smaller and whole entries. None leads back to t.
+func (t trial) simpler() (all []trial) {
+	n := len(t.q)
+	for gone := 0; gone < n && n > 2; gone++ {
+		c := t.clone()
+		for i := range n {
+			c.q[i], c.delays[i] = slices.Delete(c.q[i], gone, gone+1), slices.Delete(c.delays[i], gone, gone+1)
+		}
+		c.q, c.delays = slices.Delete(c.q, gone, gone+1), slices.Delete(c.delays, gone, gone+1)
+		all = append(all, c)
+	}
+	vary := func(change func(i, j int, q float64, delay int) (float64, int)) {
+		c, differs := t.clone(), false
+		for i := range n {
+			for j := range n {
+				c.q[i][j], c.delays[i][j] = change(i, j, t.q[i][j], t.delays[i][j])
+				differs = differs || c.q[i][j] != t.q[i][j] || c.delays[i][j] != t.delays[i][j]
+			}
+		}
+		if differs {
+			all = append(all, c)
+		}
+	}
+	vary(func(_, _ int, q float64, delay int) (float64, int) { return q, delay / 2 })
+	vary(func(_, _ int, q float64, delay int) (float64, int) { return q, max(delay-1, 0) })
+	vary(func(_, _ int, q float64, delay int) (float64, int) { // each coupling becomes ±1, and the ridge stays
+		return math.Copysign(min(math.Abs(q), 1+math.Mod(math.Abs(q), 1)), q), delay
+	})
+	vary(func(_, _ int, q float64, delay int) (float64, int) { return math.Ceil(q), delay })
+	for link := range n * n {
+		vary(func(i, j int, q float64, delay int) (float64, int) {
+			if i*n+j == link {
+				delay /= 2
+			}
+			return q, delay
+		})
+	}
+	return all
+}
