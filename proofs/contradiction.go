@@ -40,8 +40,8 @@ func (w *Witness) Conclusion(source string, f *Finding) Conclusion {
 
 // Consistent returns an error that wraps [ErrContradiction] if one conclusion
 // calls safe what another calls broken. A certificate also speaks for smaller
-// stepsizes, shorter delays and gaps, any start, and its objective written in
-// another way. Agents are not renumbered or regrouped.
+// stepsizes, shorter delays and gaps, fewer threads, any start, and its objective
+// written in another way. Agents are not renumbered or regrouped.
 func Consistent(ctx context.Context, conclusions ...Conclusion) error {
 	for _, safe := range conclusions {
 		for _, broken := range conclusions {
@@ -67,20 +67,20 @@ func Consistent(ctx context.Context, conclusions ...Conclusion) error {
 func (c Conclusion) speaksFor(ctx context.Context, other Conclusion) bool {
 	p, q := c.Problem, other.Problem
 	return slices.Equal(p.Spec().Blocks, q.Spec().Blocks) &&
-		slices.EqualFunc(c.Stepsizes, other.Stepsizes, func(proved, used float64) bool { return used <= proved }) &&
-		slices.EqualFunc(p.Spec().Sets, q.Spec().Sets, sameSet) &&
+		slices.EqualFunc(p.VariableStepsizes(c.Stepsizes), q.VariableStepsizes(other.Stepsizes), func(proved, used float64) bool { return used <= proved }) &&
+		slices.EqualFunc(p.Spec().Sets, q.Spec().Sets, sameSet) && slices.Equal(p.L1(), q.L1()) &&
 		allowsSchedulesOf(p, q) &&
 		sameGradient(ctx, p.Objective(), q.Objective())
 }
 
-// allowsSchedulesOf ignores the links that p lacks, on which no age has an effect.
 func allowsSchedulesOf(p, q *reference.Problem) bool {
 	for i := range p.Agents() {
 		if q.Gap(i) > p.Gap(i) {
 			return false
 		}
 	}
-	return !slices.ContainsFunc(p.Links(), func(l reference.Link) bool { return q.Delay(l.Reader, l.Source) > l.Delay })
+	older := func(l reference.Link) bool { return q.Delay(l.Reader, l.Source) > p.Delay(l.Reader, l.Source) }
+	return q.Threads() <= p.Threads() && !slices.ContainsFunc(q.Links(), older)
 }
 
 func sameSet(a, b reference.Set) bool {
@@ -97,7 +97,7 @@ func sameSet(a, b reference.Set) bool {
 func sameGradient(ctx context.Context, f, g reference.Objective) bool {
 	fit, fits := f.(*reference.Regression)
 	if other, ok := g.(*reference.Regression); ok && fits && fit.Loss() == other.Loss() && fit.Ridge() == other.Ridge() &&
-		slices.Equal(fit.B(), other.B()) && reflect.DeepEqual(fit.A(), other.A()) {
+		fit.Weight() == other.Weight() && slices.Equal(fit.B(), other.B()) && reflect.DeepEqual(fit.A(), other.A()) {
 		return true
 	}
 	meter := work.NewMeter(ctx, workLimit)

@@ -40,7 +40,7 @@ func (tr *trajectory) add(t int, x []float64) bool {
 	switch {
 	case tr.csv != nil:
 		row := strconv.AppendInt(tr.csv.AvailableBuffer(), int64(t), 10)
-		for _, value := range append([]float64{tr.problem.Objective().Value(x), tr.problem.Residual(x)}, x...) {
+		for _, value := range append([]float64{tr.problem.Cost(x), tr.problem.Residual(x)}, x...) {
 			row = strconv.AppendFloat(append(row, ','), value, 'g', -1, 64)
 		}
 		_, err := tr.csv.Write(append(row, '\n'))

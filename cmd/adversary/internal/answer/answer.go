@@ -153,7 +153,7 @@ type Examples struct {
 // Describe implements [console.Answer].
 func (a *Examples) Describe(t *console.Text) {
 	for _, e := range a.Examples {
-		t.Line("%-15s%s", e.Name, e.Description)
+		t.Line("%-18s%s", e.Name, e.Description)
 	}
 	t.Blank()
 	t.Line(`Print one with "adversary example NAME", or run it with --example NAME.`)

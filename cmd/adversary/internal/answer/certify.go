@@ -40,7 +40,12 @@ func NewCertify(ctx context.Context, p *input.Problem, s input.Stepsizes, r cert
 	a.trial = newTrial(p, s, r.Notes...)
 	a.noteStop(ctx, r.Stopped, "search")
 	if s.Values != nil {
-		ratios := floats.DivTo(make([]float64, len(s.Values)), s.Values, p.LocalRule(input.UsualScale))
+		ratios := slices.Clone(s.Values)
+		if local := p.LocalRule(input.UsualScale); len(ratios) == len(local) {
+			floats.Div(ratios, local)
+		} else {
+			floats.Div(ratios, p.VariableStepsizes(local))
+		}
 		slices.Sort(ratios)
 		a.MedianRatio = new(number((ratios[(len(ratios)-1)/2] + ratios[len(ratios)/2]) / 2))
 	}
@@ -68,9 +73,9 @@ func (a *Certify) Describe(t *console.Text) {
 	case a.Recommended:
 		t.Line("unknown: no stepsizes were proved safe.")
 	case a.Verdict == Safe:
-		t.Line("safe at scale %s: %s.", console.Span(a.Stepsizes.Scales), proved)
+		t.Line("safe at %s: %s.", a.Stepsizes.Name(), proved)
 	default:
-		t.Line("unknown at scale %s: no certificate was found.", console.Span(a.Stepsizes.Scales))
+		t.Line("unknown at %s: no certificate was found.", a.Stepsizes.Name())
 	}
 	a.introduce(t)
 	if a.Recommended && a.Verdict == Safe {

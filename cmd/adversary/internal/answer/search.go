@@ -48,7 +48,7 @@ func NewSearch(ctx context.Context, p *input.Problem, s input.Stepsizes, result 
 
 // Describe implements [console.Answer].
 func (a *Search) Describe(t *console.Text) {
-	t.Line("%s at scale %s: %s.", a.Verdict, console.Span(a.Stepsizes.Scales), a.found())
+	t.Line("%s at %s: %s.", a.Verdict, a.Stepsizes.Name(), a.found())
 	a.introduce(t)
 	a.describe(t)
 	t.Field("Schedule", a.Pattern)
@@ -118,7 +118,7 @@ func (a *Stress) Compare(ctx context.Context, seed uint64) {
 		run.Schedule = schedule
 		switch x, err := run.Observe(ctx, a.Steps, nil); {
 		case err == nil:
-			a.Ends[comparedSchedules[k]] = runEnd{number(run.Problem.Objective().Value(x)), number(run.Problem.Residual(x))}
+			a.Ends[comparedSchedules[k]] = runEnd{number(run.Problem.Cost(x)), number(run.Problem.Residual(x))}
 		case errors.Is(err, reference.ErrOverflow):
 			a.Ends[comparedSchedules[k]] = runEnd{number(math.Inf(1)), number(math.Inf(1))}
 		}
@@ -127,7 +127,7 @@ func (a *Stress) Compare(ctx context.Context, seed uint64) {
 
 // Describe implements [console.Answer].
 func (a *Stress) Describe(t *console.Text) {
-	t.Line("The %s run found at scale %s (float64, not a proof).", a.Goal, console.Span(a.Stepsizes.Scales))
+	t.Line("The %s run found at %s (float64, not a proof).", a.Goal, a.Stepsizes.Name())
 	a.introduce(t)
 	label := fmt.Sprintf("Step %d", a.Steps)
 	for _, name := range comparedSchedules {

@@ -30,7 +30,7 @@ func NewSolve(ctx context.Context, s *input.Simulation, x []float64, steps int, 
 	residual := s.Problem.Residual(x)
 	a := &Solve{
 		Converged: residual <= tolerance, Overflowed: errors.Is(ended, reference.ErrOverflow), Steps: steps,
-		F: number(s.Problem.Objective().Value(x)), Residual: number(residual), X: numbers(x),
+		F: number(s.Problem.Cost(x)), Residual: number(residual), X: numbers(x),
 		trial: newTrial(s.Problem, s.Stepsizes), Simulation: s, tolerance: tolerance,
 	}
 	if a.noteStop(ctx, ctx.Err() != nil && errors.Is(ended, ctx.Err()), "run"); ended != nil && !a.Overflowed && !a.Stopped {
@@ -54,7 +54,7 @@ func (a *Solve) Describe(t *console.Text) {
 	a.introduce(t)
 	t.Field("Schedule", a.Simulation.Schedule)
 	start := a.Simulation.Run.Start
-	t.Field("f", sinceStart(a.F, a.Problem.Objective().Value(start)))
+	t.Field("f", sinceStart(a.F, a.Problem.Cost(start)))
 	t.Field("Residual", sinceStart(a.Residual, a.Problem.Residual(start)))
 	t.Field("x", abridged(a.X))
 	t.Notes(a.Notes)

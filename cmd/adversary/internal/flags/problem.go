@@ -5,7 +5,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"math"
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
@@ -21,11 +20,12 @@ data set with --objective too. Without FILE, it runs the example ` + input.Defau
 
 // Problem is the flags that choose a problem and adjust it.
 type Problem struct {
-	*pflag.FlagSet // of the whole command
-	example, start string
-	delay, gap     int
-	ridge          float64
-	options        problemfile.Options
+	*pflag.FlagSet              // of the whole command
+	example, start, l1          string
+	delay, gap, threads, agents int
+	ridge                       float64
+	mean                        bool
+	options                     problemfile.Options
 }
 
 // Register adds the flags to a command.
@@ -34,6 +34,10 @@ func (f *Problem) Register(cmd *cobra.Command) {
 	f.StringVar(&f.example, "example", "", "use the built-in problem `NAME` in place of FILE")
 	f.IntVar(&f.delay, "delay", 0, "let every read be up to `D` steps old, whatever FILE says")
 	f.IntVar(&f.gap, "gap", 0, "let every agent rest up to `G` steps in a row, whatever FILE says")
+	f.IntSliceVar(&f.options.OwnDelay, "own-delay", nil, "let an agent's own block be up to `D` steps old in its gradient: a number or a list")
+	f.IntVar(&f.threads, "threads", 0, "let at most `P` agents update in one step")
+	f.IntSliceVar(&f.options.Blocks, "blocks", nil, "each agent's number of variables, `SIZES`: a number or a list")
+	f.IntVar(&f.agents, "agents", 0, "share the variables among `N` agents, as evenly as can be")
 	f.StringVar(&f.start, "start", "", "the start `X`, whatever FILE says: a number, a list or a file")
 	objectives := []string{"quadratic"}
 	for _, loss := range reference.Losses() {
@@ -41,26 +45,51 @@ func (f *Problem) Register(cmd *cobra.Command) {
 	}
 	Choice(cmd, &f.options.Objective, "objective", "the `KIND` of f, for a bare matrix or data set", objectives...)
 	f.Float64Var(&f.ridge, "ridge", 0, "add `R`/2 times |x|^2 to an objective made from data")
+	f.StringVar(&f.l1, "l1", "", "add `LAMBDA` times |x_k| for each variable: a number, a list or a file")
+	f.BoolVar(&f.mean, "mean", false, "divide the loss by the number of samples")
 	f.StringVar(&f.options.Label, "label", "", "the `COLUMN` of a table that holds the targets: a name, first, last or a number from 0")
 }
 
 // ifGiven returns nil for a flag that is not on the command line.
-func ifGiven[T any](flags *pflag.FlagSet, name string, value T) *T {
-	if !flags.Changed(name) {
+func ifGiven[T any](f *Problem, name string, value T) *T {
+	if !f.Changed(name) {
 		return nil
 	}
 	return &value
 }
 
-// Load reads the problem that args[0] names, or else a built-in one.
-func (f *Problem) Load(ctx context.Context, args []string) (p *input.Problem, err error) {
+// overrides returns what the flags change in a file, and the files that they name.
+func (f *Problem) overrides(ctx context.Context) (o problemfile.Options, files []string, err error) {
 	for _, name := range []string{"delay", "gap"} {
 		if steps, _ := f.GetInt(name); steps < 0 || steps > reference.MaxDelay {
-			return nil, fmt.Errorf("--%s is %d, but it must be a whole number of steps from 0 to %d", name, steps, reference.MaxDelay)
+			return o, nil, fmt.Errorf("--%s is %d, but it must be a whole number of steps from 0 to %d", name, steps, reference.MaxDelay)
 		}
 	}
-	options := f.options
-	options.Delay, options.Gap, options.Ridge = ifGiven(f.FlagSet, "delay", f.delay), ifGiven(f.FlagSet, "gap", f.gap), ifGiven(f.FlagSet, "ridge", f.ridge)
+	if f.Changed("blocks") && f.Changed("agents") {
+		return o, nil, errors.New("give --blocks or --agents, not both")
+	}
+	o = f.options
+	o.Delay, o.Gap = ifGiven(f, "delay", f.delay), ifGiven(f, "gap", f.gap)
+	o.Threads, o.Agents = ifGiven(f, "threads", f.threads), ifGiven(f, "agents", f.agents)
+	o.Ridge, o.Mean = ifGiven(f, "ridge", f.ridge), ifGiven(f, "mean", f.mean)
+	var source input.Problem
+	if f.Changed("l1") {
+		if o.L1, err = source.Vector(ctx, f.l1, 1); err == nil && len(o.L1) == 1 && source.Files != nil {
+			err = errors.New("the file has one entry: for one weight on all variables, give the number itself")
+		}
+		if err != nil {
+			return o, nil, fmt.Errorf("--l1: %w", err)
+		}
+	}
+	return o, source.Files, nil
+}
+
+// Load reads the problem that args[0] names, or else a built-in one.
+func (f *Problem) Load(ctx context.Context, args []string) (p *input.Problem, err error) {
+	options, files, err := f.overrides(ctx)
+	if err != nil {
+		return nil, err
+	}
 	switch named := f.Changed("example"); {
 	case len(args) > 0 && named:
 		err = errors.New("give FILE or --example, not both")
@@ -71,8 +100,11 @@ func (f *Problem) Load(ctx context.Context, args []string) (p *input.Problem, er
 	default:
 		p, err = input.ReadExample(input.DefaultExample, options)
 	}
-	if err != nil || !f.Changed("start") {
-		return p, err
+	if err != nil {
+		return nil, err
+	}
+	if p.Files = append(p.Files, files...); !f.Changed("start") {
+		return p, nil
 	}
 	spec := p.Spec()
 	if spec.Start, err = p.Vector(ctx, f.start, p.Dim()); err == nil {
@@ -82,56 +114,4 @@ func (f *Problem) Load(ctx context.Context, args []string) (p *input.Problem, er
 		return nil, fmt.Errorf("--start: %w", err)
 	}
 	return p, nil
-}
-
-// Stepsizes is --scale and --stepsizes.
-type Stepsizes struct {
-	flags *pflag.FlagSet
-	scale float64
-	list  string
-}
-
-// Register adds the flags to a command.
-func (f *Stepsizes) Register(cmd *cobra.Command) {
-	f.flags = cmd.Flags()
-	f.flags.Float64Var(&f.scale, "scale", 0, "stepsizes as `A` times each agent's bound in Theorem 1")
-	f.flags.StringVar(&f.list, "stepsizes", "", "the stepsizes `S` themselves: a number, a list such as 0.1,0.2, or a file")
-}
-
-// Given reports whether the command line has any of the flags.
-func (f *Stepsizes) Given() bool { return f.flags.Changed("scale") || f.flags.Changed("stepsizes") }
-
-// Load returns the stepsizes that the flags give, or else those at the given scale.
-func (f *Stepsizes) Load(ctx context.Context, p *input.Problem, scale float64) (s input.Stepsizes, err error) {
-	if f.flags.Changed("stepsizes") {
-		if f.flags.Changed("scale") {
-			return s, errors.New("give --scale or --stepsizes, not both")
-		}
-		if s.Values, err = p.Vector(ctx, f.list, p.Agents()); err == nil {
-			s, err = input.Measure(p.Problem, s.Values)
-		}
-		if err != nil {
-			return s, fmt.Errorf("--stepsizes: %w", err)
-		}
-		return s, nil
-	}
-	if f.Given() {
-		scale = f.scale
-	}
-	if err := Positive("scale", scale); err != nil {
-		return s, err
-	}
-	s = input.Stepsizes{Values: p.LocalRule(scale), Scales: []float64{scale}}
-	if err := p.CheckStepsizes(s.Values); err != nil {
-		return s, fmt.Errorf("at scale %v the stepsizes do not fit in float64: %w", scale, err)
-	}
-	return s, nil
-}
-
-// Positive refuses a flag's value unless it is finite and positive.
-func Positive(name string, value float64) error {
-	if !(value > 0) || math.IsInf(value, 0) {
-		return fmt.Errorf("--%s is %v, but it must be finite and positive", name, value)
-	}
-	return nil
 }

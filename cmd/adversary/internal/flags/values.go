@@ -3,6 +3,7 @@ package flags
 import (
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 	"strconv"
 	"strings"
@@ -134,3 +135,11 @@ func (l *timeLimit) String() string {
 }
 
 func (*timeLimit) Type() string { return "time" }
+
+// Positive refuses a flag's value unless it is finite and positive.
+func Positive(name string, value float64) error {
+	if !(value > 0) || math.IsInf(value, 0) {
+		return fmt.Errorf("--%s is %v, but it must be finite and positive", name, value)
+	}
+	return nil
+}

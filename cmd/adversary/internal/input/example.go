@@ -2,10 +2,8 @@ package input
 
 import (
 	"embed"
-	"encoding/json"
 	"errors"
 	"fmt"
-	"strconv"
 	"strings"
 
 	"example.com/stalemate/reference/problemfile"
@@ -40,6 +38,10 @@ func Examples() []Example {
 		{"ball", "2 agents, each kept in a disc", 6},
 		{"simplex", "2 agents, each sharing one unit among 3 variables", 8},
 		{"least-squares", "3 agents fit a linear model to 6 samples", 3},
+		{"threads", "48 coupled coordinates, of which 8 threads update any 8 at once", 3.5},
+		{"parameter-server", "one model of 3 weights, whose gradients arrive up to 3 steps late", 2},
+		{"lasso", "5 agents fit a sparse model to 8 samples, with an l1 term", 4},
+		{"jacobi", "a badly scaled Poisson grid in 4 blocks, for --stepsizes jacobi", 4},
 	}
 }
 
@@ -61,8 +63,7 @@ func (e Example) File() []byte {
 	return data
 }
 
-// ReadExample edits the file's keys, so that a new delay or gap meets the same
-// limits as in a user's file.
+// ReadExample reads a built-in problem.
 func ReadExample(name string, options problemfile.Options) (*Problem, error) {
 	if options.Objective != "" || options.Ridge != nil || options.Label != "" {
 		return nil, errors.New("--objective, --ridge and --label need a FILE")
@@ -71,19 +72,7 @@ func ReadExample(name string, options problemfile.Options) (*Problem, error) {
 	if err != nil {
 		return nil, err
 	}
-	var keys map[string]json.RawMessage
-	if err := json.Unmarshal(e.File(), &keys); err != nil {
-		return nil, err
-	}
-	for key, steps := range map[string]*int{"delays": options.Delay, "gaps": options.Gap} {
-		if steps != nil {
-			keys[key] = json.RawMessage(strconv.Itoa(*steps))
-		}
-	}
-	data, err := json.Marshal(keys)
-	if err != nil {
-		return nil, err
-	}
-	p, err := problemfile.Parse(name, data)
-	return &Problem{Problem: p, Name: name, Example: e}, err
+	p := &Problem{Name: name, Example: e}
+	p.Problem, err = p.listen(options).Parse(name, e.File())
+	return p, err
 }

@@ -30,14 +30,19 @@ type Problem struct {
 // Read reads a user's problem.
 func Read(ctx context.Context, path string, options problemfile.Options) (*Problem, error) {
 	p := &Problem{Name: path}
-	options.Opened = func(path string) { p.Files = append(p.Files, path) }
-	options.Note = func(sentence string) { p.Notes = append(p.Notes, sentence) }
 	var err error
-	p.Problem, err = console.Await(ctx, path, func() (*reference.Problem, error) { return problemfile.Read(path, options) })
+	p.Problem, err = console.Await(ctx, path, func() (*reference.Problem, error) { return problemfile.Read(path, p.listen(options)) })
 	if _, unknown := FindExample(path); unknown == nil && errors.Is(err, fs.ErrNotExist) {
 		err = fmt.Errorf("%w; for the built-in problem, write --example %s", err, path)
 	}
 	return p, err
+}
+
+// listen has the reader tell p what it does.
+func (p *Problem) listen(options problemfile.Options) problemfile.Options {
+	options.Opened = func(path string) { p.Files = append(p.Files, path) }
+	options.Note = func(sentence string) { p.Notes = append(p.Notes, sentence) }
+	return options
 }
 
 // Parse reads a whole file and hands it to parse.
@@ -70,17 +75,33 @@ func (p *Problem) Summary() string {
 	if p.Dim() != p.Agents() {
 		parts = append(parts, console.Count(p.Dim(), "variable"))
 	}
-	if delay := p.LongestDelay(); delay > 0 {
-		parts = append(parts, fmt.Sprintf("delays up to %d", delay))
-	} else {
-		parts = append(parts, "no delays")
+	delay, own := 0, 0
+	for _, link := range p.Links() {
+		if link.Reader == link.Source {
+			own = max(own, link.Delay)
+		} else {
+			delay = max(delay, link.Delay)
+		}
 	}
-	if gap := slices.Max(p.Spec().Gaps); gap > 0 {
-		parts = append(parts, fmt.Sprintf("gaps up to %d", gap))
+	add := func(present bool, part string) {
+		if present {
+			parts = append(parts, part)
+		}
 	}
-	if p.Constrained() {
-		parts = append(parts, "constrained")
+	add(p.Threads() < p.Agents(), console.Count(p.Threads(), "thread"))
+	add(delay+own == 0, "no delays")
+	add(delay > 0, fmt.Sprintf("delays up to %d", delay))
+	add(own > 0, fmt.Sprintf("own delays up to %d", own))
+	if gaps := p.Spec().Gaps; gaps != nil {
+		add(slices.Max(gaps) > 0, fmt.Sprintf("gaps up to %d", slices.Max(gaps)))
 	}
+	if fit, ok := p.Objective().(*reference.Regression); ok {
+		add(fit.Weight() != 1, "mean loss")
+	}
+	if l1 := p.L1(); l1 != nil {
+		parts = append(parts, "l1 "+console.Span(l1))
+	}
+	add(p.Constrained(), "constrained")
 	return name + ": " + strings.Join(parts, ", ")
 }
 

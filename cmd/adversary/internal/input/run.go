@@ -4,7 +4,6 @@ import (
 	"context"
 	"fmt"
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -23,27 +22,6 @@ const (
 	// A divergence is replayed until x is this many times as large as in its first period.
 	replayGrowth = 1e6
 )
-
-// Stepsizes are each agent's γ_i, and how they compare with Theorem 1's bound.
-type Stepsizes struct {
-	Values []float64
-	// Scales holds each γ_i as a multiple of its bound, or just the one --scale.
-	Scales []float64
-}
-
-// Measure compares stepsizes with the bound.
-func Measure(p *reference.Problem, values []float64) (Stepsizes, error) {
-	scales, err := p.Scales(values)
-	return Stepsizes{values, scales}, err
-}
-
-// Scale is the greatest of the agents' scales.
-func (s Stepsizes) Scale() float64 { return slices.Max(s.Scales) }
-
-// Summary gives the range of the stepsizes and of their scales.
-func (s Stepsizes) Summary() string {
-	return fmt.Sprintf("%s (%s times the paper's bound)", console.Span(s.Values), console.Span(s.Scales))
-}
 
 // A Simulation is a run to carry out, and when to end it.
 type Simulation struct {

@@ -146,7 +146,7 @@ func (d *drawing) addRuns(heading string, run reference.Run, trace *report.Trace
 // place puts stepsizes on the scale axis with what was proved of them, and lists them.
 func (d *drawing) place(p *reference.Problem, steps input.Stepsizes, proved proofs.Conclusion) {
 	// A proof for other stepsizes than the local rule's says nothing of any scale.
-	onAxis := floats.EqualFunc(steps.Values, p.LocalRule(steps.Scale()), nearlyEqual)
+	onAxis := floats.EqualFunc(p.VariableStepsizes(steps.Values), p.VariableStepsizes(p.LocalRule(steps.Scale())), nearlyEqual)
 	marked := func(concluded bool) (property report.Property) {
 		if onAxis && concluded && proved.Safe {
 			property.Safe = steps.Scale()

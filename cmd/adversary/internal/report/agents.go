@@ -12,7 +12,7 @@ import (
 // maxTableRows bounds the table of agents.
 const maxTableRows = 2500
 
-// A Choice is a stepsize for each agent. Its name may be empty if it is the only one.
+// A Choice is a stepsize for each agent or variable. Its name may be empty if it is the only one.
 type Choice struct {
 	Name      string
 	Tone      Tone
@@ -25,6 +25,8 @@ type Agents struct {
 	Columns []string
 	Rows    [][]cell
 	Note    string
+	// These change what C_i and γ_i mean.
+	Threaded, PerVariable bool
 }
 
 type cell struct {
@@ -34,14 +36,14 @@ type cell struct {
 
 // NewAgents compares one or more choices with the bound of Theorem 1.
 func NewAgents(p *reference.Problem, choices ...Choice) (*Agents, error) {
-	a := &Agents{Columns: []string{"Agent", "Bound"}}
+	a := &Agents{Columns: []string{"Agent", "Bound"}, Threaded: p.Threads() < p.Agents(), PerVariable: len(choices[0].Stepsizes) != p.Agents()}
 	scales, err := p.Scales(choices[0].Stepsizes)
 	if err != nil {
 		return nil, err
 	}
-	bounds := make([]float64, p.Agents())
+	bounds := p.AgentStepsizes(choices[0].Stepsizes)
 	for i, scale := range scales {
-		bounds[i] = choices[0].Stepsizes[i] / scale // infinite for an agent that has none
+		bounds[i] /= scale // infinite for an agent that has none
 	}
 	stepsizeLines := []line{newLine("the paper's bound", seriesOf(bounds), dots, "muted")}
 	var constantLines []line
@@ -52,6 +54,7 @@ func NewAgents(p *reference.Problem, choices ...Choice) (*Agents, error) {
 		if err != nil {
 			return nil, err
 		}
+		choice.Stepsizes = p.AgentStepsizes(choice.Stepsizes)
 		colour, suffix := cmp.Or(string(choice.Tone), "first"), ""
 		if choice.Name != "" {
 			suffix = ", " + choice.Name

@@ -29,7 +29,7 @@ func NewTrace(name string, run reference.Run) (*Trace, error) {
 	}
 	p := run.Problem
 	constants, err := p.DescentConstants(run.Stepsizes)
-	t := &Trace{name: name, problem: p, constants: constants, first: p.Objective().Value(run.Start), motion: make([]float64, p.Agents())}
+	t := &Trace{name: name, problem: p, constants: constants, first: p.Cost(run.Start), motion: make([]float64, p.Agents())}
 	t.cost.add(0)
 	t.bound.add(0)
 	return t, err
@@ -49,7 +49,7 @@ func (t *Trace) Add(step reference.Step) {
 		}
 		t.allowed -= constant * squared
 	}
-	t.last = t.problem.Objective().Value(step.After) - t.first
+	t.last = t.problem.Cost(step.After) - t.first
 	t.overflowed = t.overflowed || !finite(t.last) || !finite(total)
 	t.cost.add(t.last)
 	t.bound.add(t.allowed)
@@ -101,6 +101,9 @@ func NewRuns(heading, source string, main, other *Trace) Runs {
 		return r
 	}
 	r.Notes = append(r.Notes, fmt.Sprintf("At the start, f is %s.", figure(main.first)))
+	if main.problem != nil && main.problem.L1() != nil {
+		r.Notes = append(r.Notes, "Here f includes the l1 term.")
+	}
 	var costs, sizes []line
 	var telling []float64 // the cost's axis must keep these apart from zero
 	for k, t := range []*Trace{main, other} {

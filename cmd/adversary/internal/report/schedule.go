@@ -21,6 +21,7 @@ type Schedule struct {
 	Oldest  int          // the age at the dark end of the Key
 	Key     template.URL // the colours from age 0 to Oldest
 	Rests   bool
+	Own     bool // whether a row is an agent's read of its own block
 }
 
 func newSchedule(caption string, oldest int, tables ...ageTable) *Schedule {
@@ -31,6 +32,7 @@ func newSchedule(caption string, oldest int, tables ...ageTable) *Schedule {
 	for _, table := range tables {
 		s.Maps = append(s.Maps, table.draw(s.Oldest))
 		s.Rests = s.Rests || slices.Contains(slices.Concat(table.cells...), resting)
+		s.Own = s.Own || slices.ContainsFunc(slices.Concat(table.rows...), func(l reference.Link) bool { return l.Reader == l.Source })
 	}
 	key := make([]float64, min(s.Oldest, 63)+1)
 	for k := range key {

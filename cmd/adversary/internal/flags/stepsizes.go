@@ -1,0 +1,84 @@
+package flags
+
+import (
+	"context"
+	"fmt"
+	"slices"
+
+	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
+	"gonum.org/v1/gonum/floats"
+
+	"example.com/stalemate/cmd/adversary/internal/input"
+)
+
+// Stepsizes is the flags that give stepsizes, and a multiple of them.
+type Stepsizes struct {
+	flags *pflag.FlagSet
+	scale float64
+	list  string
+}
+
+// Register adds the flags to a command.
+func (f *Stepsizes) Register(cmd *cobra.Command) {
+	f.flags = cmd.Flags()
+	f.flags.Float64Var(&f.scale, "scale", 0, "`A` times the stepsizes given, or else times each agent's bound in Theorem 1")
+	f.flags.StringVar(&f.list, "stepsizes", "", "the stepsizes `S`: a number, a list or a file with one for each agent or variable, or jacobi")
+}
+
+// Given reports whether the command line has any of the flags.
+func (f *Stepsizes) Given() bool {
+	return slices.ContainsFunc([]string{"scale", "stepsizes"}, f.flags.Changed)
+}
+
+// Load returns the stepsizes that the flags give, or else the local rule's at the given scale.
+func (f *Stepsizes) Load(ctx context.Context, p *input.Problem, scale float64) (s input.Stepsizes, err error) {
+	if f.flags.Changed("scale") {
+		scale = f.scale
+	} else if f.Given() {
+		scale = 1
+	}
+	if err := Positive("scale", scale); err != nil {
+		return s, err
+	}
+	values, unit, err := f.direction(ctx, p)
+	if err != nil {
+		return s, err
+	}
+	if floats.Scale(scale, values); unit == input.PaperBound {
+		values = p.LocalRule(scale)
+	}
+	if s, err = input.Measure(p.Problem, values); err != nil {
+		return s, fmt.Errorf("at scale %v the stepsizes do not fit in float64: %w", scale, err)
+	}
+	if s.Unit = unit; unit == input.PaperBound {
+		s.Scales = []float64{scale}
+	}
+	if outright := unit == input.LearningRate || unit == input.Listed; !outright || f.flags.Changed("scale") {
+		s.Multiple = scale
+	}
+	return s, nil
+}
+
+// direction returns what --scale multiplies, or nil for the local rule.
+func (f *Stepsizes) direction(ctx context.Context, p *input.Problem) (values []float64, unit input.Unit, err error) {
+	switch {
+	case !f.flags.Changed("stepsizes"):
+		return nil, input.PaperBound, nil
+	case f.list == "jacobi":
+		unit = input.Damping
+		values, err = p.JacobiRule(1)
+	default:
+		unit = input.Listed
+		if values, err = p.Vector(ctx, f.list, p.Agents()); err == nil {
+			err = p.CheckStepsizes(values)
+		}
+	}
+	if err != nil {
+		return nil, unit, fmt.Errorf("--stepsizes: %w", err)
+	}
+	if unit == input.Listed && slices.Min(values) == 1 && slices.Max(values) == 1 {
+		unit = input.LearningRate
+	}
+	return values, unit, nil
+}

@@ -1,0 +1,57 @@
+package input
+
+import (
+	"fmt"
+	"slices"
+
+	"example.com/stalemate/cmd/adversary/internal/console"
+	"example.com/stalemate/reference"
+)
+
+// A Unit is what a user's stepsizes are multiples of. It holds one %s, for the multiple.
+type Unit string
+
+// The units.
+const (
+	PaperBound   Unit = "scale %s"
+	LearningRate Unit = "stepsize %s"
+	Damping      Unit = "ω = %s"
+	Listed       Unit = "%s times the given stepsizes"
+)
+
+// Say puts a multiple into words, such as "scale 1.5".
+func (u Unit) Say(multiples ...float64) string {
+	return fmt.Sprintf(string(u), console.Span(multiples))
+}
+
+// Stepsizes hold one γ for each agent or for each variable.
+type Stepsizes struct {
+	Values []float64
+	// Scales holds each agent's as a multiple of its bound in Theorem 1, or just the one --scale.
+	Scales []float64
+	// Multiple is how many of Unit the user asked for. It is zero for stepsizes given outright.
+	Multiple float64
+	Unit     Unit
+}
+
+// Measure compares stepsizes with the bound.
+func Measure(p *reference.Problem, values []float64) (Stepsizes, error) {
+	scales, err := p.Scales(values)
+	return Stepsizes{Values: values, Scales: scales}, err
+}
+
+// Scale is the greatest of the agents' scales.
+func (s Stepsizes) Scale() float64 { return slices.Max(s.Scales) }
+
+// Name is for a headline: in the user's unit if there is one, and otherwise as scales.
+func (s Stepsizes) Name() string {
+	if s.Multiple == 0 {
+		return PaperBound.Say(s.Scales...)
+	}
+	return s.Unit.Say(s.Multiple)
+}
+
+// Summary gives the range of the stepsizes and of their scales.
+func (s Stepsizes) Summary() string {
+	return fmt.Sprintf("%s (%s times the paper's bound)", console.Span(s.Values), console.Span(s.Scales))
+}
