@@ -9,6 +9,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"example.com/stalemate/adversary/certify"
 	"example.com/stalemate/cmd/adversary/internal/answer"
 	"example.com/stalemate/cmd/adversary/internal/console"
 	"example.com/stalemate/cmd/adversary/internal/flags"
@@ -25,24 +26,30 @@ type auditCommand struct {
 	stepsizes flags.Stepsizes
 	precision flags.Precision
 	expect    flags.Expect
+	tolerance float64
+	effort    float64
 }
+
+// An audit looks for up to five certificates, and shares one search's effort among them.
+const effortPerProof = 0.2
 
 func newAuditCommand(a *app) *cobra.Command {
 	c := &auditCommand{app: a}
 	cmd := &cobra.Command{
 		Use:   "audit FILE HISTORY",
 		Short: "Check a recorded run of your own solver, and measure its delays",
-		Long: `Check that each update in HISTORY is Algorithm 1's for the values that it read.
-Report the delays and gaps that occurred, and how the stepsizes compare with the
-local rule for those delays.
+		Long: `Say whether the run in HISTORY converged, and check that each update is
+Algorithm 1's for the values that it read. Report the threads, delays and gaps
+that occurred, whether the stepsizes are proved safe for them, and which
+stepsizes are proved safe if the stalest updates are discarded.
 
 HISTORY is JSON Lines, or - for standard input, with one update a line in any order:
 
   {"agent": 0, "version": 3, "read": {"1": 2}, "value": [0.25]}
 
 Version 0 is FILE's start. A wrong update gives exit status 1, and a malformed or
-impossible history 2. Stepsizes beyond the rule are reported, and fail the check
-only under --expect safe. docs/your-solver.md has the details.`,
+impossible history 2. Stepsizes that are not proved safe fail the check only
+under --expect safe. docs/audit.md has the details.`,
 		Example: `  adversary audit problem.yaml history.jsonl --stepsizes 0.1,0.2
   cat agent-*.jsonl | adversary audit problem.yaml - --scale 0.95 --expect safe`,
 		Args: argumentCount(2, 2, "a problem FILE and a HISTORY"),
@@ -53,14 +60,22 @@ only under --expect safe. docs/your-solver.md has the details.`,
 	c.stepsizes.Register(cmd)
 	c.precision.Register(cmd)
 	a.registerHTML(cmd)
-	flags.Choice(cmd, &c.expect.Wanted, "expect", "exit 1 unless this is the `VERDICT` of the local rule for the delays that occurred", answer.Safe, answer.Unknown)
-	cmd.Flags().StringVarP(&c.out, "out", "o", "", "save the problem with the delays and gaps that occurred as `FILE`")
+	flags.Choice(cmd, &c.expect.Wanted, "expect", "exit 1 unless this is the `VERDICT` for the delays and threads that occurred", answer.Safe, answer.Unknown)
+	cmd.Flags().Float64Var(&c.tolerance, "tolerance", 0, "let each value v be off by `T`·max(1, |v|), for a solver that caches or prints few digits")
+	cmd.Flags().Float64Var(&c.effort, "effort", 1, "do `E` times the usual work to prove stepsizes safe")
+	cmd.Flags().StringVarP(&c.out, "out", "o", "", "save the problem with the delays, gaps and threads that occurred as `FILE`")
 	return cmd
 }
 
 func (c *auditCommand) run(ctx context.Context, args []string) error {
 	if !c.stepsizes.Given() {
 		return errors.New("audit needs the stepsizes that the run used: give --stepsizes, or --scale for the local rule with FILE's delays")
+	}
+	if !(c.tolerance >= 0 && c.tolerance < 1) {
+		return fmt.Errorf("--tolerance is %v, but it must be at least 0 and below 1", c.tolerance)
+	}
+	if err := flags.Positive("effort", c.effort); err != nil {
+		return err
 	}
 	in, declared, err := c.loadProblem(ctx, args[0])
 	if err != nil {
@@ -83,8 +98,11 @@ func (c *auditCommand) run(ctx context.Context, args []string) error {
 	if err != nil {
 		return err
 	}
-	a := answer.NewAudit(in, report, declared)
-	found := c.decide(ctx, a)
+	advice, err := c.advise(ctx, report)
+	if err != nil {
+		return in.Blame(err)
+	}
+	a := answer.NewAudit(in, report, advice, declared)
 	var unsaved error
 	if c.out != "" {
 		unsaved = a.Save(out)
@@ -98,13 +116,13 @@ func (c *auditCommand) run(ctx context.Context, args []string) error {
 	if !a.Valid {
 		return console.FailedCheck("")
 	}
-	return c.expect.Check(found)
+	return c.expect.Check(a.Verdict)
 }
 
 // loadProblem also takes a problem with no delays, unless --scale needs them.
 func (c *auditCommand) loadProblem(ctx context.Context, path string) (in *input.Problem, declared bool, err error) {
 	in, err = c.problem.Load(ctx, []string{path})
-	if !errors.Is(err, problemfile.ErrNoDelays) || c.problem.Changed("scale") {
+	if !errors.Is(err, problemfile.ErrNoDelays) || c.problem.Changed("scale") && !c.problem.Changed("stepsizes") || c.problem.Changed("rule") {
 		return in, true, err
 	}
 	if err := c.problem.Set("delay", "0"); err != nil {
@@ -129,7 +147,7 @@ func (c *auditCommand) check(ctx context.Context, in *input.Problem, stepsizes [
 	if info, err := file.Stat(); err == nil {
 		history.size = info.Size()
 	}
-	report, err := audit.Check(ctx, in.Problem, stepsizes, history, audit.Options{Single: c.precision.Single()})
+	report, err := audit.Check(ctx, in.Problem, stepsizes, history, audit.Options{Single: c.precision.Single(), Tolerance: c.tolerance})
 	switch {
 	case err == nil:
 		return report, nil
@@ -155,18 +173,8 @@ func (m *meteredReader) Read(buffer []byte) (int, error) {
 	return n, err
 }
 
-// decide proves the local rule for the delays that occurred, if --expect asks for a verdict.
-func (c *auditCommand) decide(ctx context.Context, a *answer.Audit) answer.Verdict {
-	if c.expect.Wanted == "" {
-		return answer.Unknown
-	}
-	guarantee, err := a.Report.Prove(ctx)
-	if err != nil {
-		a.Notes = append(a.Notes, fmt.Sprintf("The stepsizes were not proved safe: %v.", err))
-	}
-	if guarantee == nil {
-		return answer.Unknown
-	}
-	a.Proved = guarantee.Statement
-	return answer.Safe
+func (c *auditCommand) advise(ctx context.Context, report *audit.Report) (audit.Advice, error) {
+	bar := c.StartProgress("Proving")
+	defer bar.Finish()
+	return report.Advise(ctx, certify.Options{Seed: c.seed, Effort: c.effort * effortPerProof, Progress: bar.Set})
 }

@@ -2,48 +2,151 @@ package audit
 
 import (
 	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"sort"
 
+	"example.com/stalemate/adversary/certify"
 	"example.com/stalemate/proofs"
+	"example.com/stalemate/reference"
 )
 
-// advisedScale keeps advice clear of the local rule's bound, which is strict.
-const advisedScale = 0.95
+// Advice is what is proved about the stepsizes of a run, and about ways to change
+// it. Package proofs has accepted each of its certificates.
+type Advice struct {
+	// AsRun proves the run's stepsizes safe on [Report.Observed], with its Guarantee.
+	// Both are nil if the verdict is unknown.
+	AsRun     *proofs.Certificate
+	Guarantee *proofs.Guarantee
 
-// A Rule compares a run's stepsizes with Theorem 1's bound, for the delays that occurred.
-type Rule struct {
-	// Scales holds each agent's stepsize as a multiple of its bound.
-	Scales []float64
+	// FewerThreads proves the run's stepsizes safe with the same delays and the most
+	// threads that the local rule allows. It is nil if that is none, or AsRun is set.
+	FewerThreads *proofs.Certificate
 
-	// Beyond lists the agents whose scale is not below 1.
-	Beyond []int
+	// Caps are by rising delay. The last discards nothing.
+	Caps []Cap
 
-	// Recommended is the run's stepsizes, with those agents' lowered to scale 0.95.
-	Recommended []float64
+	// Notes say why something was not proved.
+	Notes []string
 }
 
-func (r *Report) compareWithRule() (err error) {
-	if r.Rule.Scales, err = r.Observed.Scales(r.Stepsizes); err != nil {
-		return err
+// A Cap is a limit on staleness that a solver could enforce, by discarding or
+// redoing each update that is older.
+type Cap struct {
+	Delay int
+
+	// Discarded is the share of this run's updates that were older than Delay.
+	Discarded float64
+
+	// Certificate has the stepsizes. Its problem has the run's threads, Delay on every
+	// link, the same own delay if any own read was stale, and rests of any bounded length.
+	Certificate *proofs.Certificate
+
+	// CoversRun says that the run's own stepsizes were proved safe under the cap too.
+	CoversRun bool
+}
+
+// capQuantiles are the shares of the updates that the caps keep.
+var capQuantiles = [...]float64{0.5, 0.9, 0.99, 1}
+
+// Advise gives the verdict on a run's stepsizes, and proves others under caps on
+// staleness. A run that is not valid gets no advice, since the proofs are about
+// Algorithm 1. If ctx ends, it returns what it has proved so far.
+func (r *Report) Advise(ctx context.Context, options certify.Options) (Advice, error) {
+	var a Advice
+	if !r.Valid() {
+		return a, nil
 	}
-	// A scale is rounded in a sum of one term for each agent, and in a few products.
-	inside := 1 - float64(r.Observed.Agents()+4)*0x1p-52
-	r.Rule.Beyond, r.Rule.Recommended = []int{}, r.Observed.LocalRule(advisedScale)
-	for i, scale := range r.Rule.Scales {
-		if scale < inside {
-			r.Rule.Recommended[i] = r.Stepsizes[i]
-		} else {
-			r.Rule.Beyond = append(r.Rule.Beyond, i)
+	var delays []int
+	for _, share := range capQuantiles {
+		delays = append(delays, r.Ages.quantile(share))
+	}
+	delays = slices.Compact(delays)
+	part := func(k int) certify.Options {
+		o := options
+		if options.Progress != nil {
+			o.Progress = func(done float64) { options.Progress((float64(k) + done) / float64(len(delays)+1)) }
+		}
+		return o
+	}
+	asRun, err := certify.Prove(ctx, r.Observed, r.Stepsizes, part(0))
+	if errors.Is(err, proofs.ErrUnbounded) {
+		a.Notes = append(a.Notes, fmt.Sprintf("The stepsizes were not proved safe: %v.", err))
+		return a, nil
+	} else if err != nil {
+		return a, err
+	}
+	if a.AsRun, a.Guarantee = asRun.Certificate, asRun.Guarantee; a.AsRun == nil {
+		a.FewerThreads = r.fewerThreads(ctx)
+	}
+	for k, delay := range delays {
+		c, err := r.capAt(ctx, delay, part(k+1))
+		if err != nil {
+			return a, err
+		}
+		if c.Certificate != nil {
+			a.Caps = append(a.Caps, c)
 		}
 	}
-	return nil
+	if ctx.Err() != nil {
+		a.Notes = append(a.Notes, "The search for proofs was stopped early, so more may be provable.")
+	} else if a.AsRun == nil && a.Caps == nil {
+		a.Notes = append(a.Notes, asRun.Notes...)
+	}
+	return a, nil
 }
 
-// Prove gives the verdict on a run: what package proofs guarantees of its stepsizes
-// under the delays that occurred. That is nil if the verdict is unknown, and an
-// error then says why a valid run within the local rule was not proved safe.
-func (r *Report) Prove(ctx context.Context) (*proofs.Guarantee, error) {
-	if !r.Valid() || len(r.Rule.Beyond) > 0 {
-		return nil, nil
+// accepted returns a certificate with other stepsizes, or nil if package proofs rejects that.
+func accepted(ctx context.Context, c proofs.Certificate, stepsizes []float64) *proofs.Certificate {
+	c.Stepsizes = stepsizes
+	if _, err := c.Verify(ctx); err != nil {
+		return nil
 	}
-	return (&proofs.Certificate{Kind: proofs.LocalRule, Problem: r.Observed, Stepsizes: r.Stepsizes}).Verify(ctx)
+	return &c
+}
+
+func (r *Report) fewerThreads(ctx context.Context) *proofs.Certificate {
+	var allowed *reference.Problem // bisection meets the limits that pass in rising order
+	sort.Search(r.Threads-1, func(k int) bool {
+		spec := r.Observed.Spec()
+		spec.Threads, spec.Gaps = k+1, nil
+		p, err := reference.NewProblem(spec)
+		if err != nil || !insideRule(p, slices.Max(loads(p, r.Stepsizes))) {
+			return true
+		}
+		allowed = p
+		return false
+	})
+	if allowed == nil {
+		return nil
+	}
+	return accepted(ctx, proofs.Certificate{Kind: proofs.LocalRule, Problem: allowed}, r.Stepsizes)
+}
+
+func (r *Report) capAt(ctx context.Context, delay int, options certify.Options) (Cap, error) {
+	c := Cap{Delay: delay, Discarded: float64(r.Ages.older(delay)) / float64(r.Ages.older(-1))}
+	// An update that is discarded is a rest, so no gap that occurred still holds.
+	spec := r.Observed.Spec()
+	spec.Delays, spec.Delay, spec.Threads, spec.Gaps = nil, delay, r.Threads, nil
+	if spec.OwnDelays != nil {
+		spec.OwnDelays = []int{delay}
+	}
+	p, err := reference.NewProblem(spec)
+	if err != nil {
+		return c, err
+	}
+	edge, _, err := certify.LargestSafe(ctx, p, options)
+	if err != nil || edge.Certificate == nil {
+		return c, err
+	}
+	stepsizes := slices.Clone(edge.Certificate.Stepsizes)
+	for k := range stepsizes {
+		stepsizes[k] *= advisedShare
+	}
+	if c.Certificate = accepted(ctx, *edge.Certificate, stepsizes); c.Certificate == nil {
+		c.Certificate = edge.Certificate
+	}
+	c.CoversRun = accepted(ctx, *edge.Certificate, r.Stepsizes) != nil
+	return c, nil
 }

@@ -15,6 +15,10 @@ import (
 type Options struct {
 	// Single allows for a solver that computes in single precision.
 	Single bool
+
+	// Tolerance lets each value v be off by Tolerance·max(1, |v|) more than rounding
+	// explains, for a solver that caches its gradient or prints few digits.
+	Tolerance float64
 }
 
 // A Report is what a history shows.
@@ -22,23 +26,36 @@ type Report struct {
 	Updates int // the whole lines
 	Steps   int // the length of the run in logical time
 
+	// LeftOut counts the updates that came after a version that a killed run lost.
+	// They are checked where that is possible, and are in none of the other figures.
+	LeftOut int
+
+	Outcome Outcome
+
 	// Faulty counts the updates that are wrong, and Faults lists the first 100 by step.
 	Faulty int
 	Faults []Fault
+
+	// Slip is what seems to explain the faults, if one thing does, or nil.
+	Slip *Slip
 
 	// Consequences counts the updates that disagree only with a faulty value that
 	// they read, and are right for the value that it should have been.
 	Consequences int
 
 	// Unchecked counts the updates that overflowed, or read a value that is not
-	// finite or was on a line cut short.
+	// finite or was lost.
 	Unchecked int
 
-	// Observed is the problem with the delays and gaps that occurred. A pair of
+	// Observed is the problem with the delays, own delays, gaps and threads that occurred. A pair of
 	// agents with no link has delay 0.
 	Observed *reference.Problem
 
-	// WithinDeclared says that no delay or gap was above the problem's own.
+	// Threads is the most updates in one step.
+	Threads int
+	Ages    Ages
+
+	// WithinDeclared says that no delay, gap or count of threads was above the problem's own.
 	WithinDeclared bool
 
 	// Stepsizes are those that the run used.
@@ -51,7 +68,7 @@ type Report struct {
 	X        []float64
 	Residual float64
 
-	// CutLine is the number of a last line that was cut short and left out, or 0.
+	// CutLine is the number of the last line that was cut short and left out, or 0.
 	CutLine int
 
 	// Notes say what is unusual about the run, in plain words.
@@ -75,41 +92,32 @@ func Check(ctx context.Context, p *reference.Problem, stepsizes []float64, histo
 	if err := p.CheckStepsizes(stepsizes); err != nil {
 		return nil, err
 	}
+	if !(options.Tolerance >= 0 && options.Tolerance < 1) {
+		return nil, fmt.Errorf("the tolerance is %v, but it must be at least 0 and below 1", options.Tolerance)
+	}
 	l, err := readLog(ctx, p, history)
 	if err != nil {
 		return nil, err
 	}
-	r := &Report{Updates: l.count, CutLine: l.cutLine, Stepsizes: slices.Clone(stepsizes)}
+	r, cutLines := &Report{Updates: l.count, Stepsizes: slices.Clone(stepsizes)}, l.cutLines
+	if len(cutLines) > 0 {
+		r.CutLine = cutLines[len(cutLines)-1]
+	}
 	g, err := buildGraph(ctx, l)
 	if err != nil {
 		return nil, err
 	}
-	chosen := chooseLabelling(ctx, g)
-	r.Steps, r.WithinDeclared = int(g.length(chosen.steps)), chosen.within(g.declared())
-	if r.Observed, err = withBounds(p, chosen.bounds); err != nil {
-		return nil, fmt.Errorf("the run's delays or gaps are too long for a problem: %w", err)
-	}
-	if err := r.follow(ctx, g, chosen.steps, stepsizes, options); err != nil {
+	chosen, err := chooseAccount(ctx, g, stepsizes)
+	if err != nil {
 		return nil, err
 	}
-	r.Residual, r.Notes = p.Residual(r.X), r.notes(g, chosen)
+	r.Steps, r.LeftOut = int(g.length(chosen.steps)), r.Updates-int(g.size()-g.first())
+	r.Observed, r.Threads, r.Ages, r.WithinDeclared = chosen.observed, chosen.threads, chosen.ages, chosen.withinAll
+	if err := r.follow(ctx, g, chosen.candidate, options); err != nil {
+		return nil, err
+	}
+	r.Notes = r.notes(g, chosen.candidate, cutLines)
 	return r, r.compareWithRule()
-}
-
-func withBounds(p *reference.Problem, b bounds) (observed *reference.Problem, err error) {
-	spec := p.Spec()
-	entries := make([]reference.Entry, len(b.delays))
-	for k, link := range p.Links() {
-		entries[k] = reference.Entry{Row: link.Reader, Column: link.Source, Value: float64(b.delays[k])}
-	}
-	if spec.Delays, err = reference.NewMatrix(p.Agents(), p.Agents(), entries); err != nil {
-		return nil, err
-	}
-	spec.Gaps = make([]int, len(b.gaps))
-	for i, gap := range b.gaps {
-		spec.Gaps[i] = int(gap)
-	}
-	return reference.NewProblem(spec)
 }
 
 // f costs about as much as one update by every agent. It is computed at most
@@ -117,18 +125,16 @@ func withBounds(p *reference.Problem, b bounds) (observed *reference.Problem, er
 const costsPerRound, spareCosts = 8, 50_000_000
 
 // follow goes through the run in logical time, and checks updates and descent.
-func (r *Report) follow(ctx context.Context, g *graph, steps labelling, stepsizes []float64, options Options) error {
-	p := g.problem
-	constants, err := r.Observed.DescentConstants(stepsizes)
+func (r *Report) follow(ctx context.Context, g *graph, chosen candidate, options Options) error {
+	p, steps := g.problem, chosen.steps
+	constants, err := r.Observed.DescentConstants(r.Stepsizes)
 	if err != nil {
 		return err
 	}
 	updater := enclose.NewUpdater(p, enclose.Of(options.Single))
-	j := &judge{g, stepsizes, options.Single, updater, p.Start(), map[int32]correction{}, r}
-	d := &descentCheck{updater: updater, stepsizes: stepsizes, constants: constants, x: p.Start(), offSet: make([]float64, p.Agents())}
-	d.Start, d.startError = updater.Value(d.x)
-	d.Cost, d.Bound = d.Start, d.Start
-	trace := newTracer(r.Observed, r.Steps)
+	j := &judge{graph: g, options: options, updater: updater, view: p.Start(), corrections: map[int32]correction{}, report: r}
+	d := r.newDescentCheck(updater, constants)
+	trace := newTracer(g.network, chosen.delays, r.Steps)
 	spacing, sinceCost := 1, 0
 	if int64(r.Steps)*int64(p.Agents()+len(p.Links())) > spareCosts {
 		spacing = p.Agents() / costsPerRound
@@ -149,7 +155,6 @@ func (r *Report) follow(ctx context.Context, g *graph, steps labelling, stepsize
 		gradient, tolerance := j.check(u, t)
 		from, to := p.Block(agent)
 		trace.squaredSteps += d.add(agent, d.x[from:to], g.valueOf(u), gradient, tolerance)
-		d.ended = d.ended || u == g.lost
 		if sinceCost++; k+1 == len(order) || steps[order[k+1]] > t && sinceCost >= spacing {
 			d.check(int(t) + 1)
 			sinceCost = 0
@@ -158,6 +163,10 @@ func (r *Report) follow(ctx context.Context, g *graph, steps labelling, stepsize
 	for trace.due() <= r.Steps {
 		trace.sample(p, d)
 	}
-	r.Descent, r.X, r.Timeline = d.Descent, d.x, trace.Timeline
+	if g.remainder != nil {
+		j.checkRemainder(g.remainder)
+	}
+	r.Descent, r.X, r.Residual, r.Timeline, r.Slip = d.Descent, d.x, p.Residual(d.x), trace.Timeline, j.findSlip()
+	r.Outcome = r.outcome(d.noise())
 	return nil
 }

@@ -40,6 +40,26 @@ func TestRightRunsAreValidAndDescend(t *testing.T) {
 	}
 }
 
+func TestRunsWithL1AMeanOwnDelaysAndAStepsizePerVariable(t *testing.T) {
+	spec := mixed(reference.Logistic).Spec()
+	spec.Objective, spec.Sets = spec.Objective.(*reference.Regression).Mean(), nil
+	spec.L1, spec.OwnDelays, spec.Threads, spec.Gaps = []float64{0.05}, []int{2}, 2, nil
+	p := must(reference.NewProblem(spec))
+	run := reference.Run{Problem: p, Stepsizes: must(p.JacobiRule(0.3)), Start: p.Start(), Schedule: reference.Random(1)}
+	history := shuffledHistory(t, run, 200, nil)
+	r := mustAudit(t, p, run.Stepsizes, history)
+	if !r.Valid() || r.Descent.Violation > 0 || r.Descent.Cost != p.Cost(r.X) || r.Observed.Spec().OwnDelays == nil {
+		t.Errorf("%+v %+v", r.Faults, r.Descent)
+	}
+	if greatest := slices.Max(loads(r.Observed, r.Rule.Recommended)); len(r.Rule.Recommended) != p.Dim() || len(r.Rule.Beyond) == 0 || greatest >= 1 {
+		t.Errorf("%+v leaves a load of %v", r.Rule, greatest)
+	}
+	spec.L1 = nil
+	if mustAudit(t, must(reference.NewProblem(spec)), run.Stepsizes, history).Valid() {
+		t.Error("the run is valid without its l1")
+	}
+}
+
 func TestOneAlteredValueIsNamedAlone(t *testing.T) {
 	for _, p := range []*reference.Problem{ring(5, 2, 4, 2), mixed(reference.Logistic)} {
 		for _, change := range []float64{1e-11, 1e-3, 50, 1e308, math.Inf(1), math.NaN()} {

@@ -2,6 +2,7 @@ package audit
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -12,7 +13,7 @@ import (
 //
 //	f(x(m)) ≤ f(x(0)) − Σ_i C_i Σ_{t<m} ‖s_i(t)‖²,
 //
-// with the C_i of the delays that occurred. Right updates satisfy it at any
+// with the C_i of the delays and threads that occurred. Right updates satisfy it at any
 // stepsize, but it promises descent only if every C_i is positive.
 type Descent struct {
 	// Checked is the number of m at which it was checked. That is every m at which x
@@ -29,10 +30,11 @@ type Descent struct {
 // A descentCheck follows a run through logical time.
 type descentCheck struct {
 	Descent
-	updater   *enclose.Updater
-	stepsizes []float64
-	constants []float64 // C_i
-	x         []float64
+	updater *enclose.Updater
+	// By agent: its least stepsize, and how long a subgradient of its l1 term can be.
+	stepsizes, kinks []float64
+	constants        []float64 // C_i
+	x                []float64
 
 	promised float64 // Σ_i C_i Σ_t ‖s_i(t)‖²
 	// allowance bounds what rounding in the solver, and in promised, has added.
@@ -40,21 +42,42 @@ type descentCheck struct {
 	startError float64
 	// offSet bounds how far rounding has left each block outside its set.
 	offSet []float64
-	// ended is set at an update whose value is lost or has overflowed.
+	// ended is set at an update whose value has overflowed.
 	ended bool
+}
+
+func (r *Report) newDescentCheck(updater *enclose.Updater, constants []float64) *descentCheck {
+	p := r.Observed
+	d := &descentCheck{updater: updater, constants: constants, x: p.Start(), offSet: make([]float64, p.Agents()), kinks: make([]float64, p.Agents())}
+	for i := range p.Agents() {
+		d.stepsizes = append(d.stepsizes, slices.Min(r.stepsizesOf(i)))
+		if from, to := p.Block(i); p.L1() != nil {
+			d.kinks[i] = floats.Norm(p.L1()[from:to], 2)
+		}
+	}
+	d.Start, d.startError = updater.Value(d.x)
+	d.Cost, d.Bound = d.Start, d.Start
+	return d
+}
+
+// noise is the residual that the errors allowed in the latest updates could hide.
+func (d *descentCheck) noise() float64 {
+	return floats.Norm(floats.DivTo(make([]float64, len(d.offSet)), d.offSet, d.stepsizes), 2)
 }
 
 // add takes in one update. If its step s is within e of the exact one, from a
 // point within e' of the set, Lemma 3 becomes
 //
 //	⟨∇f, s⟩ ≤ −‖s‖²/γ + (e + e')(‖∇f‖ + 2(‖s‖ + e + e')/γ).
+//
+// An l1 term adds the length of its subgradient to ‖∇f‖.
 func (d *descentCheck) add(agent int, block, value []float64, gradient, tolerance float64) (squared float64) {
 	step, stepsize := floats.Distance(block, value, 2), d.stepsizes[agent]
 	copy(block, value)
 	off := tolerance + d.offSet[agent]
 	d.offSet[agent] = tolerance
 	d.promised += d.constants[agent] * step * step
-	d.allowance += off*(gradient+2*(step+off)/stepsize) +
+	d.allowance += off*(gradient+d.kinks[agent]+2*(step+off)/stepsize) +
 		0x1p-52*(math.Abs(d.promised)+float64(len(d.x)+termsOfConstant)*(2/stepsize-d.constants[agent])*step*step)
 	return step * step
 }

@@ -9,6 +9,6 @@
 // a logical step from the versions alone, and reports the delays and gaps of
 // Assumptions 4 and 5 under that labelling.
 //
-// A [Report] is floating-point evidence about one run. [Report.Prove] adds what is
-// proved of every run with those delays.
+// A [Report] is floating-point evidence about one run. [Report.Advise] adds what is
+// proved of every run with those delays and threads, and under caps on staleness.
 package audit

@@ -6,6 +6,7 @@ import (
 	"log"
 	"strings"
 
+	"example.com/stalemate/adversary/certify"
 	"example.com/stalemate/properties/audit"
 	"example.com/stalemate/reference/problemfile"
 )
@@ -28,7 +29,7 @@ func ExampleCheck() {
 	// Output: true [[0 1] [0 0]] [0 0]
 }
 
-func ExampleReport_Prove() {
+func ExampleReport_Advise() {
 	p, err := problemfile.Parse("pair", []byte(`{"Q": [[2, 1], [1, 2]], "start": [8, 16], "delays": 0}`))
 	if err != nil {
 		log.Fatal(err)
@@ -40,10 +41,10 @@ func ExampleReport_Prove() {
 	if err != nil {
 		log.Fatal(err)
 	}
-	guarantee, err := report.Prove(context.Background())
+	advice, err := report.Advise(context.Background(), certify.Options{})
 	if err != nil {
 		log.Fatal(err)
 	}
-	fmt.Println(report.Rule.Scales, guarantee.Convergence)
-	// Output: [0.375 0.375] true
+	fmt.Println(report.Outcome.Trend, report.Threads, advice.Guarantee.Convergence)
+	// Output: descending 2 true
 }

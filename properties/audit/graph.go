@@ -3,8 +3,6 @@ package audit
 import (
 	"context"
 	"slices"
-
-	"example.com/stalemate/reference"
 )
 
 // none is the place of a node that does not exist.
@@ -21,15 +19,19 @@ type node struct {
 // A graph is a possible history. Its first nodes are the agents' starts, and the
 // updates follow by their earliest step, each after all that it depends on.
 type graph struct {
-	problem *reference.Problem
-	nodes   []node  // with one more at the end, to close the last one's ranges
-	reads   []int32 // for each node, those of its links in order and then any others
-	values  []float64
-	last    []int32 // each agent's last version
+	network
+	nodes  []node  // with one more at the end, to close the last one's ranges
+	reads  []int32 // for each node, those of its links in order and then any others
+	values []float64
+	last   []int32 // each agent's last version
 	// earliest is the labelling that puts every update as early as it can be.
 	earliest labelling
-	// lost is the update that was on a line cut short, if others depend on it.
-	lost int32
+	// remainder is what a killed run logged after a version that was lost, or nil.
+	remainder *remainder
+
+	// The nodes that read v are readers[firstReader[v]:firstReader[v+1]], once findReaders has run.
+	readers     []int32
+	firstReader []int
 }
 
 func (g *graph) size() int32  { return int32(len(g.nodes) - 1) }
@@ -39,27 +41,43 @@ func (g *graph) readsOf(u int32) []int32 { return g.reads[g.nodes[u].reads:g.nod
 
 func (g *graph) valueOf(u int32) []float64 { return g.values[g.nodes[u].value:g.nodes[u+1].value] }
 
-// linkReads returns what u read on its links, and the place of the first in the problem's links.
+// linkReads returns what u read on its links, and the place of the first in the network's links.
 func (g *graph) linkReads(u int32) (reads []int32, firstLink int) {
-	from, to := g.problem.LinksOf(int(g.nodes[u].agent))
-	if u == g.lost {
-		return nil, from
+	agent := g.nodes[u].agent
+	return g.readsOf(u)[:len(g.linksOf(agent))], g.firstLink[agent]
+}
+
+func (g *graph) readersOf(v int32) []int32 { return g.readers[g.firstReader[v]:g.firstReader[v+1]] }
+
+func (g *graph) findReaders() {
+	if g.readers != nil {
+		return
 	}
-	return g.readsOf(u)[:to-from], from
+	g.readers, g.firstReader = make([]int32, len(g.reads)), make([]int, g.size()+2)
+	for _, v := range g.reads {
+		g.firstReader[v+2]++
+	}
+	accumulate(g.firstReader)
+	for u := range g.size() {
+		for _, v := range g.readsOf(u) {
+			g.readers[g.firstReader[v+1]] = u
+			g.firstReader[v+1]++
+		}
+	}
 }
 
 func buildGraph(ctx context.Context, l *log) (*graph, error) {
-	x, err := buildIndex(ctx, l)
+	x, missing, err := buildIndex(ctx, l)
 	if err != nil {
 		return nil, err
 	}
-	steps, err := earliestSteps(ctx, l, x)
+	steps, err := earliestSteps(ctx, l, x, missing)
 	if err != nil {
 		return nil, err
 	}
 	p := l.problem
-	g := &graph{problem: p, last: make([]int32, p.Agents()), lost: none}
-	places := g.arrange(steps, l.count)
+	g := &graph{network: l.network, last: make([]int32, p.Agents()), remainder: newRemainder(l, x, steps)}
+	places := g.arrange(steps)
 	place := func(n name) int32 {
 		if n.version == 0 {
 			return n.agent
@@ -69,8 +87,7 @@ func buildGraph(ctx context.Context, l *log) (*graph, error) {
 	reads, values := 0, p.Dim()
 	for k := range int32(l.count) {
 		r := l.record(k)
-		from, to := p.LinksOf(int(r.agent))
-		reads, values = reads+(len(r.reads)+to-from)/2, values+p.Spec().Blocks[r.agent]
+		reads, values = reads+(len(r.reads)+len(l.linksOf(r.agent)))/2, values+len(r.value)
 	}
 	g.reads, g.values = make([]int32, 0, reads), append(make([]float64, 0, values), p.Start()...)
 	for i := range g.first() {
@@ -90,17 +107,14 @@ func buildGraph(ctx context.Context, l *log) (*graph, error) {
 		for _, read := range names {
 			g.reads = append(g.reads, place(read))
 		}
-		if g.values = append(g.values, r.value...); r.value == nil {
-			// The value before it stands in, and is never used to judge an update.
-			g.lost, g.values = u, append(g.values, g.valueOf(n.previous)...)
-		}
+		g.values = append(g.values, r.value...)
 	}
 	g.nodes[g.size()] = node{reads: len(g.reads), value: len(g.values)}
 	return g, nil
 }
 
 // arrange names the nodes in the order of their steps, and returns each version's place.
-func (g *graph) arrange(steps [][]int32, updates int) (places [][]int32) {
+func (g *graph) arrange(steps [][]int32) (places [][]int32) {
 	var ends []int32
 	for _, own := range steps {
 		if len(own) > 0 {
@@ -112,7 +126,7 @@ func (g *graph) arrange(steps [][]int32, updates int) (places [][]int32) {
 	}
 	ends[0] = g.first()
 	accumulate(ends)
-	g.nodes = make([]node, len(steps)+updates+1)
+	g.nodes = make([]node, ends[len(ends)-1]+1)
 	g.earliest = slices.Repeat(labelling{-1}, int(g.size()))
 	for i, own := range steps {
 		for k, step := range own {

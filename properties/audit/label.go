@@ -23,10 +23,13 @@ type labeller struct {
 	spare  labelling
 }
 
-// chooseLabelling keeps within the problem's own bounds if it can, and else within
+// inParallel labels a history as agents on their own processors would, each
+// updating as early as it can.
+//
+// It keeps within the problem's own bounds if it can, and else within
 // its delays. There it makes the longest delay short, and then lowers what delays
 // and gaps it can without raising any other.
-func chooseLabelling(ctx context.Context, g *graph) candidate {
+func inParallel(ctx context.Context, g *graph) candidate {
 	l := &labeller{graph: g, budget: searchPasses*g.cost() + spareSearch}
 	earliest := candidate{g.earliest, g.measure(g.earliest)}
 	declared, free := g.declared(), g.uniform(unbounded, unbounded)
@@ -52,7 +55,7 @@ func chooseLabelling(ctx context.Context, g *graph) candidate {
 // load is Σ L_ij D_ij, which is what the delays take from the stepsizes.
 func (g *graph) load(delays []int32) float64 {
 	sum := 0.0
-	for k, link := range g.problem.Links() {
+	for k, link := range g.links {
 		sum += float64(g.problem.Lipschitz().At(link.Reader, link.Source) * float64(delays[k]))
 	}
 	return sum

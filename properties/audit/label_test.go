@@ -13,29 +13,36 @@ import (
 // labelled returns the bounds of a history's labelling, once it has written that
 // out as a schedule which package reference admits, and in which each read finds
 // the version that the history names.
-func labelled(t *testing.T, p *reference.Problem, history []byte) (reference.Run, bounds) {
+func labelled(t *testing.T, p *reference.Problem, stepsizes []float64, history []byte) (reference.Run, bounds) {
 	t.Helper()
 	g := must(buildGraph(t.Context(), must(readLog(t.Context(), p, bytes.NewReader(history)))))
-	chosen := chooseLabelling(t.Context(), g)
-	s := must(reference.Record(p, reference.Fresh(), int(g.length(chosen.steps))))
+	chosen := must(chooseAccount(t.Context(), g, stepsizes))
+	observed, s := chosen.observed, &reference.Recorded{Ages: make([][]int, g.length(chosen.steps))}
+	for _, link := range observed.Links() {
+		s.Links = append(s.Links, [2]int{link.Reader, link.Source})
+	}
 	current := make([]int32, p.Agents())
 	for i := range current {
 		current[i] = int32(i)
 	}
 	states, order := [][]int32{slices.Clone(current)}, g.inOrder(chosen.steps)
 	for step := range s.Ages {
+		s.Ages[step] = make([]int, len(s.Links))
 		for ; len(order) > 0 && int(chosen.steps[order[0]]) == step; order = order[1:] {
 			u := order[0]
 			if agent := g.nodes[u].agent; g.nodes[u].previous != states[step][agent] {
 				t.Fatalf("step %d: %v does not follow its agent's last version", step, g.nodes[u].name)
 			}
-			reads, link := g.linkReads(u)
-			for k, read := range reads {
+			reads, _ := g.linkReads(u)
+			for _, read := range reads {
 				age := 0
 				for age <= step && states[step-age][g.nodes[read].agent] != read {
 					age++
 				}
-				if s.Ages[step][link+k] = age; age > step {
+				if k, linked := observed.LinkIndex(int(g.nodes[u].agent), int(g.nodes[read].agent)); linked {
+					s.Ages[step][k] = age
+				}
+				if age > step {
 					t.Fatalf("step %d: %v reads %v before it exists", step, g.nodes[u].name, g.nodes[read].name)
 				}
 			}
@@ -49,11 +56,10 @@ func labelled(t *testing.T, p *reference.Problem, history []byte) (reference.Run
 		}
 		s.Idle, states = append(s.Idle, idle), append(states, slices.Clone(current))
 	}
-	observed := must(withBounds(p, chosen.bounds))
 	if err := observed.CheckSchedule(s, len(s.Ages)); err != nil {
 		t.Fatal(err)
 	}
-	return reference.Run{Problem: observed, Start: p.Start(), Schedule: s}, chosen.bounds
+	return reference.Run{Problem: observed, Stepsizes: stepsizes, Start: p.Start(), Schedule: s}, chosen.bounds
 }
 
 func TestLabellingsAreTrueAndNoWorseThanTheRun(t *testing.T) {
@@ -65,11 +71,10 @@ func TestLabellingsAreTrueAndNoWorseThanTheRun(t *testing.T) {
 		run := runOf(p, 0.9, uneven(p, steps, 1))
 		history, end := shuffledHistory(t, run, steps, nil), must(run.Observe(t.Context(), steps, nil))
 		for _, told := range []*reference.Problem{p, declaring(p, 0, 0), declaring(p, 1000, 1000)} {
-			replay, b := labelled(t, told, history)
+			replay, b := labelled(t, told, run.Stepsizes, history)
 			if delay, gap := int(slices.Max(b.delays)), int(slices.Max(b.gaps)); delay > c.delay || gap > c.gap && (told == p || gap > c.gap+c.delay) {
 				t.Errorf("%+v, told of delay %d: got delay %d and gap %d", c, told.LongestDelay(), delay, gap)
 			}
-			replay.Stepsizes = run.Stepsizes
 			if x := must(replay.Observe(t.Context(), len(replay.Schedule.(*reference.Recorded).Ages), nil)); !slices.Equal(x, end) {
 				t.Errorf("%+v: the labelled run ends at %v, want %v", c, x, end)
 			}
@@ -114,7 +119,7 @@ func TestAgentsThatAreAbsentForAWhile(t *testing.T) {
 		run := runOf(p, 0.9, s)
 		history := shuffledHistory(t, run, 100, nil)
 		for _, told := range []*reference.Problem{declaring(p, 2, 0), declaring(p, 0, 0)} {
-			labelled(t, told, history)
+			labelled(t, told, run.Stepsizes, history)
 			r := mustAudit(t, told, run.Stepsizes, history)
 			if !r.Valid() || r.Observed.LongestDelay() > 2 || r.Observed.Gap(2) > rests+2 || !strings.Contains(strings.Join(r.Notes, " "), want) {
 				t.Errorf("%s: delay %d, gaps %v, notes %q", want, r.Observed.LongestDelay(), r.Observed.Spec().Gaps, r.Notes)

@@ -38,17 +38,17 @@ func (b bounds) within(limits bounds) bool {
 }
 
 func (g *graph) uniform(delay, gap int32) bounds {
-	return bounds{slices.Repeat([]int32{delay}, len(g.problem.Links())), slices.Repeat([]int32{gap}, len(g.last))}
+	return bounds{slices.Repeat([]int32{delay}, len(g.links)), slices.Repeat([]int32{gap}, len(g.last))}
 }
 
 // declared returns the problem's own bounds.
 func (g *graph) declared() bounds {
 	b := g.uniform(0, 0)
-	for k, link := range g.problem.Links() {
+	for k, link := range g.links {
 		b.delays[k] = int32(link.Delay)
 	}
 	for i := range b.gaps {
-		b.gaps[i] = int32(g.problem.Gap(i))
+		b.gaps[i] = int32(min(g.problem.Gap(i), unbounded))
 	}
 	return b
 }
@@ -70,6 +70,15 @@ func (g *graph) measure(steps labelling) bounds {
 		b.gaps[i] = max(b.gaps[i], length-steps[u]-1)
 	}
 	return b
+}
+
+// threads is the most updates that share a step.
+func (g *graph) threads(steps labelling) int {
+	counts := make([]int32, g.length(steps))
+	for _, t := range steps[g.first():] {
+		counts[t]++
+	}
+	return int(slices.Max(counts))
 }
 
 // inOrder lists the updates by step.

@@ -18,10 +18,6 @@ import (
 // time, and visit only the updates that have moved.
 type postponer struct {
 	*graph
-	// The nodes that read v are readers[firstReader[v]:firstReader[v+1]].
-	readers     []int32
-	firstReader []int
-
 	limits bounds
 	steps  labelling
 	// pushedBy holds the node whose constraint last moved each node.
@@ -47,22 +43,9 @@ func (s nodeSet) remove(u int32) { s[u>>6] &^= 1 << (u & 63) }
 func (g *graph) cost() int64 { return int64(g.size()) + int64(len(g.reads)) }
 
 func newPostponer(g *graph) *postponer {
+	g.findReaders()
 	words := g.size()/64 + 1
-	p := &postponer{
-		graph: g, readers: make([]int32, len(g.reads)), firstReader: make([]int, g.size()+2),
-		pushedBy: make([]int32, g.size()), ahead: make(nodeSet, words), behind: make(nodeSet, words),
-	}
-	for _, v := range g.reads {
-		p.firstReader[v+2]++
-	}
-	accumulate(p.firstReader)
-	for u := range g.size() {
-		for _, v := range g.readsOf(u) {
-			p.readers[p.firstReader[v+1]] = u
-			p.firstReader[v+1]++
-		}
-	}
-	return p
+	return &postponer{graph: g, pushedBy: make([]int32, g.size()), ahead: make(nodeSet, words), behind: make(nodeSet, words)}
 }
 
 // meet postpones the updates of a true labelling, in place, and reports whether
@@ -107,7 +90,7 @@ func (p *postponer) forwards(to int32) {
 		for p.work++; p.ahead[word] != 0; {
 			u := word<<6 + int32(bits.TrailingZeros64(p.ahead[word]))
 			p.ahead.remove(u)
-			readers, least := p.readers[p.firstReader[u]:p.firstReader[u+1]], p.steps[u]+1
+			readers, least := p.readersOf(u), p.steps[u]+1
 			for _, reader := range readers {
 				p.push(u, reader, least)
 			}

@@ -3,22 +3,17 @@ package audit
 import (
 	"bufio"
 	"bytes"
-	"compress/gzip"
 	"context"
 	"errors"
 	"fmt"
 	"io"
 
-	"golang.org/x/text/encoding/unicode"
-	"golang.org/x/text/transform"
-
 	"example.com/stalemate/reference"
 )
 
 const (
-	// These keep every index and logical step inside an int32.
+	// This keeps every index and logical step inside an int32.
 	mostUpdates = 500_000_000
-	longestLine = 256 << 20
 	// A loop looks at its context once in this many turns.
 	contextStride = 1 << 10
 )
@@ -53,14 +48,14 @@ type record struct {
 
 // A log is a history in the order of its lines.
 type log struct {
-	problem *reference.Problem
+	network
 	// records is in chunks, as are the slices in it, so that growing copies nothing.
 	records [][]record
 	count   int
 	ints    arena[int32]
 	floats  arena[float64]
-	// cutLine is the last line if a crash cut it short, and otherwise 0.
-	cutLine int
+	// cutLines are those that a crash cut short, each at the end of one worker's log.
+	cutLines []int
 	// readOn holds the last line that read each agent.
 	readOn []int
 }
@@ -94,41 +89,36 @@ func readLog(ctx context.Context, p *reference.Problem, history io.Reader) (*log
 	if err != nil {
 		return nil, err
 	}
-	l := &log{problem: p, readOn: make([]int, p.Agents())}
-	lines := bufio.NewScanner(text)
-	lines.Buffer(make([]byte, 1<<16), longestLine)
-	var e entry
-	number := 0
-	for lines.Scan() {
-		if number++; number%contextStride == 0 && ctx.Err() != nil {
+	l := &log{network: newNetwork(p), readOn: make([]int, p.Agents())}
+	lines := lineReader{text: bufio.NewReaderSize(text, 1<<16)}
+	e := entry{most: p.Dim() + 1}
+	open := 0 // a line that was cut short, with no other after it yet
+	for number := 1; err == nil; number++ {
+		if number%contextStride == 0 && ctx.Err() != nil {
 			return nil, ctx.Err()
 		}
-		line := trimLine(lines.Bytes())
-		if len(line) == 0 {
-			continue
+		var line []byte
+		switch line, err = lines.next(); {
+		case errors.Is(err, errTooLong):
+			return nil, badLine(number, "%v", err)
+		case err != nil && !errors.Is(err, io.EOF) && !errors.Is(err, io.ErrUnexpectedEOF):
+			return nil, err
 		}
-		if l.cutLine != 0 {
-			return nil, badLine(l.cutLine, "%v, and it is not the last: each update must be whole, on one line", errCutShort)
+		if len(line) > 0 {
+			whole, fault := l.take(&e, line, number)
+			if fault != nil {
+				return nil, &HistoryError{number, fault.Error()}
+			}
+			if open != 0 && !(whole && l.atSeam()) {
+				return nil, badLine(open, "%v, and it is not the last of a log: each update must be whole, on one line", errCutShort)
+			}
+			if open = 0; !whole {
+				open = number
+			}
 		}
-		err := e.parse(line)
-		if err == nil {
-			err = l.add(&e, number)
+		if errors.Is(err, io.ErrUnexpectedEOF) && open == 0 { // compressed data that a crash cut short
+			l.cutLines = append(l.cutLines, number+min(len(line), 1))
 		}
-		if errors.Is(err, errCutShort) {
-			l.cutLine = number
-		} else if err != nil {
-			return nil, &HistoryError{number, err.Error()}
-		}
-	}
-	switch err := lines.Err(); {
-	case errors.Is(err, bufio.ErrTooLong):
-		return nil, badLine(number+1, "it is longer than the limit of %d bytes", longestLine)
-	case errors.Is(err, io.ErrUnexpectedEOF): // compressed data that a crash cut short
-		if l.cutLine == 0 {
-			l.cutLine = number + 1
-		}
-	case err != nil:
-		return nil, err
 	}
 	if l.count == 0 {
 		return nil, badLine(0, "the history has no whole update")
@@ -136,34 +126,33 @@ func readLog(ctx context.Context, p *reference.Problem, history io.Reader) (*log
 	return l, nil
 }
 
-// trimLine also drops the byte-order marks of files that were joined, the zeros
-// that a crash can leave at the end of a file, and the end-of-file mark of DOS.
-func trimLine(line []byte) []byte {
-	return bytes.TrimRight(bytes.TrimSpace(bytes.TrimPrefix(line, []byte("\ufeff"))), "\x00\x1a")
+// take adds a line's update, and reports whether it has a whole one. Where logs
+// were joined, the cut end of one runs into the first line of the next.
+func (l *log) take(e *entry, line []byte, number int) (whole bool, err error) {
+	if err = e.parse(line); err == nil {
+		return true, l.add(e, number)
+	}
+	for end, tries := len(line), 0; tries < bracesTried; tries++ {
+		if end = bytes.LastIndexByte(line[:end], '{'); end <= 0 {
+			break
+		}
+		if errors.Is(e.parse(line[:end]), errCutShort) && e.parse(line[end:]) == nil {
+			l.cutLines = append(l.cutLines, number)
+			return true, l.add(e, number)
+		}
+	}
+	if errors.Is(err, errCutShort) {
+		l.cutLines, err = append(l.cutLines, number), nil
+	}
+	return false, err
 }
 
-// decoded undoes gzip and UTF-16 as it goes, since a history may not fit in memory as text.
-func decoded(r io.Reader) (io.Reader, error) {
-	buffered := bufio.NewReader(r)
-	head, err := buffered.Peek(2)
-	if err == nil && string(head) == "\x1f\x8b" {
-		var inflated io.Reader
-		if inflated, err = gzip.NewReader(buffered); err != nil {
-			return nil, badLine(0, "its compressed data is damaged: %v", err)
-		}
-		buffered = bufio.NewReader(inflated)
-		head, err = buffered.Peek(2)
-	}
-	if err != nil && !errors.Is(err, io.EOF) {
-		return nil, err
-	}
-	switch string(head) {
-	case "\xff\xfe", "{\x00":
-		return transform.NewReader(buffered, unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewDecoder()), nil
-	case "\xfe\xff", "\x00{":
-		return transform.NewReader(buffered, unicode.UTF16(unicode.BigEndian, unicode.UseBOM).NewDecoder()), nil
-	}
-	return buffered, nil
+// An update opens one brace, and one for read. This leaves room for the user's own keys.
+const bracesTried = 4
+
+// atSeam reports whether the latest update seems to begin another worker's log.
+func (l *log) atSeam() bool {
+	return l.count > 1 && l.record(int32(l.count-1)).version == 1
 }
 
 // add checks what one line can get wrong by itself.
@@ -175,8 +164,8 @@ func (l *log) add(e *entry, line int) error {
 	if e.version == 0 {
 		return errors.New("version is 0, which is the start: an agent's first update is version 1")
 	}
-	if from, to := p.Block(agent); len(e.value) != to-from {
-		return fmt.Errorf("value has %d entries, but agent %d's block has %d", len(e.value), agent, to-from)
+	if from, to := p.Block(agent); e.entries != to-from {
+		return fmt.Errorf("value has %d entries, but agent %d's block has %d", e.entries, agent, to-from)
 	}
 	if l.count == mostUpdates {
 		return fmt.Errorf("a history can have at most %d updates", mostUpdates)
@@ -190,8 +179,10 @@ func (l *log) add(e *entry, line int) error {
 		}
 		l.readOn[read.agent] = line
 	}
-	first, end := p.LinksOf(agent)
-	links := p.Links()[first:end]
+	if l.readOn[agent] != line { // an agent's own block is fresh unless the line says otherwise
+		e.reads, l.readOn[agent] = append(e.reads, name{e.agent, e.version - 1}), line
+	}
+	links := l.linksOf(e.agent)
 	for _, link := range links {
 		if l.readOn[link.Source] != line {
 			return fmt.Errorf("read has no version of agent %d, on whose block agent %d's gradient depends; version 0 is the start", link.Source, agent)
@@ -203,8 +194,8 @@ func (l *log) add(e *entry, line int) error {
 	for k, read := range e.reads {
 		if k < len(links) && links[k].Source == int(read.agent) {
 			r.reads[k] = read.version
-		} else if index, linked := p.LinkIndex(agent, int(read.agent)); linked {
-			r.reads[index-first] = read.version
+		} else if place, linked := l.placeOf(e.agent, read.agent); linked {
+			r.reads[place] = read.version
 		} else {
 			others[0], others[1], others = read.agent, read.version, others[2:]
 		}
@@ -215,14 +206,11 @@ func (l *log) add(e *entry, line int) error {
 
 // appendReads lists the versions that a record read, those of its links first.
 func (l *log) appendReads(reads []name, r *record) []name {
-	if r.value == nil {
-		return reads
-	}
-	first, end := l.problem.LinksOf(int(r.agent))
-	for k, link := range l.problem.Links()[first:end] {
+	links := l.linksOf(r.agent)
+	for k, link := range links {
 		reads = append(reads, name{int32(link.Source), r.reads[k]})
 	}
-	for k := end - first; k < len(r.reads); k += 2 {
+	for k := len(links); k < len(r.reads); k += 2 {
 		reads = append(reads, name{r.reads[k], r.reads[k+1]})
 	}
 	return reads

@@ -9,6 +9,8 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"testing/iotest"
+	"time"
 
 	"golang.org/x/text/encoding/unicode"
 
@@ -40,7 +42,7 @@ var badHistories = map[string]string{
 	"expected an update":                           lines("0 1 0 0") + "done",
 	"expected the end of the line":                 strings.TrimSpace(lines("0 1 0 0")) + lines("1 1 0 -4"),
 	"line 1: the line ends in the middle":          "{\"agent\": 1\n" + lines("0 1 0 0"),
-	"agent 1's version 1 is missing, although":     lines("0 2 0 0", "1 2 0 0") + `{"agent": 0`,
+	"agent 0's version 1 is missing, although":     lines("0 2 0 0", "1 2 0 0") + `{"agent": 0`,
 	"agent 1's version 2, which was never written": lines("0 1 2 0") + `{"agent": 1`,
 }
 
@@ -104,6 +106,26 @@ func TestALastLineCutAnywhere(t *testing.T) {
 	}
 }
 
+// A source that gives little at a time must not make a long line cost its square.
+func BenchmarkOneLongLine(b *testing.B) {
+	seconds := func(length int) float64 {
+		history := compressed([]byte(strings.Repeat(" ", length) + lines("0 1 0 0")))
+		began := time.Now()
+		mustAudit(b, pair(), pairStepsizes, history)
+		return time.Since(began).Seconds()
+	}
+	for b.Loop() {
+		b.ReportMetric(seconds(200<<20)/seconds(20<<20)/10, "time-ratio")
+	}
+}
+
+func TestALongLineIsReadWhole(t *testing.T) {
+	history := `{"note": "` + strings.Repeat("x", 300_000) + `", ` + lines("0 1 0 0")[1:] + lines("1 1 0 -4")
+	if r := must(Check(t.Context(), pair(), pairStepsizes, iotest.OneByteReader(strings.NewReader(history)), Options{})); !r.Valid() || r.Updates != 2 {
+		t.Errorf("got %+v", r)
+	}
+}
+
 // FuzzHistory requires a report with a true labelling or a HistoryError, and
 // that a line means what it does to encoding/json.
 func FuzzHistory(f *testing.F) {
@@ -126,12 +148,12 @@ func FuzzHistory(f *testing.F) {
 		if r.Valid() && r.Descent.Violation > 0 {
 			t.Errorf("right updates break the descent inequality: %+v", r.Descent)
 		}
-		labelled(t, p, history)
+		labelled(t, p, pairStepsizes, history)
 	})
 }
 
 func checkAgainstJSON(t *testing.T, line []byte) {
-	var e entry
+	e := entry{most: 3}
 	var keys map[string]json.RawMessage
 	err := e.parse(line)
 	if json.Unmarshal(line, &keys) != nil || keys == nil {

@@ -20,7 +20,7 @@ type Timeline struct {
 }
 
 // A Sample is the state of a run at one time. Its figures are NaN from an
-// update whose value is lost or not finite.
+// update whose value is not finite.
 type Sample struct {
 	Time     int
 	Cost     float64 // f(x(Time))
@@ -50,12 +50,14 @@ type tracer struct {
 	squaredSteps      float64
 }
 
-func newTracer(observed *reference.Problem, length int) *tracer {
+func newTracer(n network, delays []int32, length int) *tracer {
 	t := &tracer{length: length, intervals: min(length, mostSamples)}
-	links := observed.Links()
-	order := make([]int, len(links))
-	for k := range order {
-		order[k] = k
+	links := slices.Clone(n.links)
+	var order []int
+	for k, link := range links {
+		if links[k].Delay = int(delays[k]); link.Reader != link.Source || delays[k] > 0 {
+			order = append(order, k)
+		}
 	}
 	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(links[b].Delay, links[a].Delay) })
 	t.traced = slices.Repeat([]int{-1}, len(links))
@@ -84,7 +86,7 @@ func (t *tracer) read(link, age int) {
 func (t *tracer) sample(p *reference.Problem, d *descentCheck) {
 	s := Sample{t.due(), math.NaN(), math.NaN(), math.NaN(), math.NaN()}
 	if !d.ended {
-		s.Cost, s.Bound, s.Residual, s.Step = p.Objective().Value(d.x), d.Start-d.promised, p.Residual(d.x), 0
+		s.Cost, s.Bound, s.Residual, s.Step = p.Cost(d.x), d.Start-d.promised, p.Residual(d.x), 0
 		if len(t.Samples) > 0 {
 			s.Step = math.Sqrt(t.squaredSteps / float64(s.Time-t.Samples[len(t.Samples)-1].Time))
 		}

@@ -1,7 +1,7 @@
 package audit
 
 import (
-	"fmt"
+	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -38,65 +38,80 @@ type correction struct {
 // A judge checks updates, each after those that it depends on.
 type judge struct {
 	*graph
-	stepsizes   []float64
-	single      bool
+	options     Options
 	updater     *enclose.Updater
 	view        []float64
 	corrections map[int32]correction
 	report      *Report
+
+	// Over all updates so far: the greatest change and the greatest error of a
+	// variable, and the least Options.Tolerance that would allow every error.
+	longestStep, worstError, neededTolerance float64
 }
 
-// inputs lists what u's update uses: its links' reads, then its own last version.
-func (j *judge) inputs(u int32, yield func(int32)) {
-	reads, _ := j.linkReads(u)
-	for _, read := range reads {
-		yield(read)
-	}
-	yield(j.nodes[u].previous)
-}
-
-func (j *judge) show(v int32, value []float64) {
-	from, _ := j.problem.Block(int(j.nodes[v].agent))
+// show puts a value of an agent's block in the view that the next gradient reads.
+func (j *judge) show(agent int32, value []float64) {
+	from, _ := j.problem.Block(int(agent))
 	copy(j.view[from:], value)
 }
 
-func (j *judge) step(u int32) *enclose.Update {
-	agent := int(j.nodes[u].agent)
-	return j.updater.Step(agent, j.stepsizes[agent], j.view)
+// step adds an agent's step from the view to its own block.
+func (j *judge) step(agent int32, own []float64) *enclose.Update {
+	update := j.updater.StepFrom(int(agent), j.report.Stepsizes, j.view, own)
+	if j.options.Tolerance > 0 {
+		for k, value := range update.Value {
+			update.Tolerance[k] += j.options.Tolerance * max(1, math.Abs(value))
+		}
+	}
+	return update
 }
 
-// recorded returns u's update from the values that the history gives it, and
-// whether it has them all.
-func (j *judge) recorded(u int32) (update *enclose.Update, known bool) {
-	known = u != j.lost
-	j.inputs(u, func(v int32) {
-		j.show(v, j.valueOf(v))
-		known = known && v != j.lost
-	})
-	return j.step(u), known
+// showReads puts in the view what the history says that u read.
+func (j *judge) showReads(u int32) {
+	reads, _ := j.linkReads(u)
+	for _, read := range reads {
+		j.show(j.nodes[read].agent, j.valueOf(read))
+	}
+}
+
+// recorded returns u's update from the values that the history gives it.
+func (j *judge) recorded(u int32) *enclose.Update {
+	j.showReads(u)
+	return j.step(j.nodes[u].agent, j.valueOf(j.nodes[u].previous))
+}
+
+// compare counts an update that cannot be checked, and describes one that is wrong.
+func (j *judge) compare(update *enclose.Update, u name, seen []float64) (fault Fault, wrong bool) {
+	if update.Overflows {
+		j.report.Unchecked++
+		return Fault{}, false
+	}
+	k := update.Differs(seen)
+	if k < 0 {
+		return Fault{}, false
+	}
+	for k, value := range update.Value {
+		off := math.Abs(seen[k] - value)
+		j.worstError, j.neededTolerance = max(j.worstError, off), max(j.neededTolerance, off/max(1, math.Abs(value)))
+	}
+	from, _ := j.problem.Block(int(u.agent))
+	return Fault{Agent: int(u.agent), Version: int(u.version),
+		Variable: from + k, Expected: update.Value[k], Seen: seen[k], Tolerance: update.Tolerance[k]}, true
 }
 
 // check judges the update u, at step t. It returns the lengths of the gradient
 // and of the rounding error that the update may have.
 func (j *judge) check(u, t int32) (gradient, tolerance float64) {
-	update, known := j.recorded(u)
+	n, seen, update := &j.nodes[u], j.valueOf(u), j.recorded(u)
 	gradient, tolerance = floats.Norm(update.Gradient, 2), floats.Norm(update.Tolerance, 2)
-	seen := j.valueOf(u)
-	if !known || update.Overflows {
-		if u != j.lost {
-			j.report.Unchecked++
-		}
+	if !update.Overflows {
+		j.longestStep = max(j.longestStep, floats.Distance(update.Value, j.valueOf(n.previous), math.Inf(1)))
+	}
+	fault, wrong := j.compare(update, n.name, seen)
+	if !wrong {
 		return gradient, tolerance
 	}
-	k := update.Differs(seen)
-	if k < 0 {
-		return gradient, tolerance
-	}
-	n := &j.nodes[u]
-	from, _ := j.problem.Block(int(n.agent))
-	fault := Fault{Line: n.line, Agent: int(n.agent), Version: int(n.version), Step: int(t),
-		Variable: from + k, Expected: update.Value[k], Seen: seen[k], Tolerance: update.Tolerance[k]}
-	if update = j.corrected(u, update); update.Differs(seen) < 0 {
+	if update = j.corrected(u); update.Differs(seen) < 0 {
 		j.report.Consequences++
 		return gradient, tolerance
 	}
@@ -104,7 +119,7 @@ func (j *judge) check(u, t int32) (gradient, tolerance float64) {
 		j.corrections[u] = correction{slices.Clone(update.Value), tolerance}
 	}
 	if j.report.Faulty++; len(j.report.Faults) < mostFaults {
-		fault.Cause = j.cause(u)
+		fault.Line, fault.Step, fault.Cause = n.line, int(t), j.cause(u)
 		j.report.Faults = append(j.report.Faults, fault)
 	}
 	return gradient, tolerance
@@ -112,83 +127,22 @@ func (j *judge) check(u, t int32) (gradient, tolerance float64) {
 
 // corrected redoes an update with the right values of the faults that it read.
 // If only the record of those was wrong, the solver used the right ones.
-func (j *judge) corrected(u int32, update *enclose.Update) *enclose.Update {
-	agent, slack, changed := int(j.nodes[u].agent), 0.0, false
-	j.inputs(u, func(v int32) {
-		if c, faulty := j.corrections[v]; faulty {
-			j.show(v, c.value)
-			source := int(j.nodes[v].agent)
-			changed, slack = true, slack+j.stepsizes[agent]*j.problem.Lipschitz().At(agent, source)*c.slack
-			if source == agent {
-				slack += c.slack
-			}
-		}
-	})
-	if changed {
-		update = j.step(u)
-		floats.AddConst(slack, update.Tolerance)
+func (j *judge) corrected(u int32) *enclose.Update {
+	n := &j.nodes[u]
+	own, faulty := j.corrections[n.previous]
+	if !faulty {
+		own.value = j.valueOf(n.previous)
 	}
+	stepsize, slack := slices.Max(j.report.stepsizesOf(int(n.agent))), own.slack
+	reads, _ := j.linkReads(u)
+	for _, read := range reads {
+		if c, faulty := j.corrections[read]; faulty {
+			source := j.nodes[read].agent
+			j.show(source, c.value)
+			slack += stepsize * j.problem.Lipschitz().At(int(n.agent), int(source)) * c.slack
+		}
+	}
+	update := j.step(n.agent, own.value)
+	floats.AddConst(slack, update.Tolerance)
 	return update
-}
-
-// cause tries the mistakes that one update can show.
-func (j *judge) cause(u int32) string {
-	seen, agent := j.valueOf(u), int(j.nodes[u].agent)
-	if !allFinite(seen) {
-		return "The value is not finite."
-	}
-	own := j.valueOf(j.nodes[u].previous)
-	if slices.Equal(seen, own) && !j.nearlyRight(u) {
-		return "The block did not move. A rest is not an update, and has no line."
-	}
-	cause := ""
-	j.inputs(u, func(v int32) {
-		for _, other := range []int32{j.nodes[v].next, j.nodes[v].previous} {
-			if other == none || other == u || cause != "" {
-				continue
-			}
-			j.inputs(u, func(v int32) { j.show(v, j.valueOf(v)) })
-			if j.show(v, j.valueOf(other)); j.step(u).Differs(seen) < 0 {
-				cause = fmt.Sprintf("The value follows from agent %d's version %d, in place of its version %d.",
-					j.nodes[v].agent, j.nodes[other].version, j.nodes[v].version)
-			}
-		}
-	})
-	if cause != "" {
-		return cause
-	}
-	if j.nearlyRight(u) {
-		if j.single {
-			return "The value is nearly right. Single precision needs 9 digits, also in the stepsizes."
-		}
-		return "The value is nearly right. The solver may compute in single precision, or the history or the stepsizes may have fewer than 17 digits."
-	}
-	update, _ := j.recorded(u)
-	moved := floats.SubTo(make([]float64, len(own)), own, seen)
-	stepsize := floats.Dot(moved, update.Gradient) / floats.Dot(update.Gradient, update.Gradient)
-	if floats.AddScaled(moved, -j.stepsizes[agent], update.Gradient); floats.Norm(moved, 2) <= floats.Norm(update.Tolerance, 2) {
-		return "The value is the gradient step without its projection."
-	}
-	// One number fits some stepsize in any case, so the agent's next update must fit it too.
-	if next := j.nodes[u].next; next != none && stepsize > 0 && j.fits(u, stepsize) && j.fits(next, stepsize) {
-		return fmt.Sprintf("This update and the agent's next follow from a stepsize of %.9g, in place of %.9g.", stepsize, j.stepsizes[agent])
-	}
-	if j.nodes[u].version == 1 {
-		return "This is the agent's first update, so check that the problem's start is the one that the run used."
-	}
-	return ""
-}
-
-// nearlyRight reports whether u is wrong by less than printing six digits can make it.
-func (j *judge) nearlyRight(u int32) bool {
-	update, _ := j.recorded(u)
-	size := floats.Norm(update.Tolerance, 2) / enclose.Of(j.single).Relative(32)
-	return floats.Distance(update.Value, j.valueOf(u), 2) < 1e-5*max(size, floats.Norm(update.Value, 2))
-}
-
-// fits reports whether another stepsize explains nearly all of u's step.
-func (j *judge) fits(u int32, stepsize float64) bool {
-	j.recorded(u)
-	update := j.updater.Step(int(j.nodes[u].agent), stepsize, j.view)
-	return floats.Distance(update.Value, j.valueOf(u), 2) < 1e-4*floats.Distance(j.valueOf(j.nodes[u].previous), j.valueOf(u), 2)
 }

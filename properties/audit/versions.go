@@ -1,79 +1,83 @@
 package audit
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"slices"
 	"strings"
 )
 
-// An index finds each version's record: index[agent][version−1].
+// An index finds each version's record: index[agent][version−1], or none.
 type index [][]int32
 
-func (x index) has(n name) bool { return int(n.version) <= len(x[n.agent]) }
-
-// buildIndex requires each agent's versions to be 1, 2, 3, … and every read to
-// be of one of them. One version may be absent if the last line was cut short.
-// That gets a record with no reads and no value.
-func buildIndex(ctx context.Context, l *log) (index, error) {
-	counts := make([]int, l.problem.Agents())
-	for k := range int32(l.count) {
-		counts[l.record(k).agent]++
+// buildIndex has a place for every version that is written or read, and says
+// which of them no line holds. A version that is repeated is an error.
+func buildIndex(ctx context.Context, l *log) (index, loss, error) {
+	// For each agent: its lines, the line of its greatest version, and the line that reads the greatest.
+	type extent struct {
+		lines          int
+		written, read  int32
+		writer, reader *record
 	}
-	// One spare place shows a missing version, however large the others claim to be.
-	x := make(index, len(counts))
-	for i, count := range counts {
-		x[i] = slices.Repeat([]int32{-1}, count+1)
-	}
-	newest := make([]*record, len(counts))
-	for k := range int32(l.count) {
-		r := l.record(k)
-		if newest[r.agent] == nil || r.version > newest[r.agent].version {
-			newest[r.agent] = r
-		}
-		if !x.has(r.name) {
-			continue
-		}
-		if other := x[r.agent][r.version-1]; other >= 0 {
-			return nil, badLine(r.line, "agent %d's version %d is repeated: it is also on line %d", r.agent, r.version, l.record(other).line)
-		}
-		x[r.agent][r.version-1] = k
-	}
-	mayLose := l.cutLine != 0
-	lose := func(n name) int32 {
-		mayLose = false
-		l.append(record{name: n, line: l.cutLine})
-		return int32(l.count - 1)
-	}
-	for i, count := range counts {
-		hole := slices.Index(x[i], -1)
-		switch {
-		case hole == count && (count == 0 || int(newest[i].version) == count):
-			x[i] = x[i][:count]
-		case mayLose && int(newest[i].version) == count+1:
-			x[i][hole] = lose(name{int32(i), int32(hole + 1)})
-		default:
-			return nil, badLine(0, "agent %d's version %d is missing, although line %d has its version %d", i, hole+1, newest[i].line, newest[i].version)
-		}
-	}
+	extents := make([]extent, l.problem.Agents())
 	var reads []name
 	for k := range int32(l.count) {
 		if k%contextStride == 0 && ctx.Err() != nil {
-			return nil, ctx.Err()
+			return nil, loss{}, ctx.Err()
 		}
 		r := l.record(k)
+		e := &extents[r.agent]
+		if e.lines++; r.version > e.written {
+			e.written, e.writer = r.version, r
+		}
 		reads = l.appendReads(reads[:0], r)
 		for _, read := range reads {
-			last := len(x[read.agent])
-			if mayLose && int(read.version) == last+1 {
-				x[read.agent] = append(x[read.agent], lose(read))
-			} else if !x.has(read) {
-				return nil, badLine(r.line, "agent %d's version %d reads agent %d's version %d, which was never written: its last is %d",
-					r.agent, r.version, read.agent, read.version, last)
+			if e := &extents[read.agent]; read.version > e.read {
+				e.read, e.reader = read.version, r
 			}
 		}
 	}
-	return x, nil
+	var missing loss
+	for _, e := range extents {
+		missing.versions = min(missing.versions+max(int(max(e.written, e.read))-e.lines, 0), l.count+1)
+	}
+	// No kill loses more than it leaves. One spare place then shows a missing
+	// version, however large the others claim to be.
+	hopeless := missing.versions > l.count
+	x := make(index, len(extents))
+	for i, e := range extents {
+		length := int(max(e.written, e.read))
+		if hopeless {
+			length = min(length, e.lines+1)
+		}
+		x[i] = slices.Repeat([]int32{none}, length)
+	}
+	for k := range int32(l.count) {
+		r := l.record(k)
+		if int(r.version) > len(x[r.agent]) {
+			continue
+		}
+		if other := x[r.agent][r.version-1]; other != none {
+			return nil, loss{}, badLine(r.line, "agent %d's version %d is repeated: it is also on line %d", r.agent, r.version, l.record(other).line)
+		}
+		x[r.agent][r.version-1] = k
+	}
+	var hole, unwritten error
+	for i, e := range extents {
+		if int(e.written) > e.lines {
+			if missing.holed++; hole == nil {
+				hole = badLine(0, "agent %d's version %d is missing, although line %d has its version %d", i, slices.Index(x[i], none)+1, e.writer.line, e.written)
+			}
+		} else if e.read > e.written && unwritten == nil {
+			unwritten = badLine(e.reader.line, "agent %d's version %d reads agent %d's version %d, which was never written: its last is %d",
+				e.reader.agent, e.reader.version, i, e.read, e.written)
+		}
+	}
+	if missing.err = cmp.Or(hole, unwritten); hopeless {
+		return nil, loss{}, missing.err
+	}
+	return x, missing, nil
 }
 
 // A sorter finds the earliest step at which each update can have happened.
@@ -91,7 +95,8 @@ type sorter struct {
 }
 
 // earliestSteps puts each update one step after the latest that it depends on.
-func earliestSteps(ctx context.Context, l *log, x index) ([][]int32, error) {
+// It leaves out those that come after a version that a kill lost.
+func earliestSteps(ctx context.Context, l *log, x index, missing loss) ([][]int32, error) {
 	s := &sorter{l, x, make([][]int32, len(x)), make([][]name, len(x)), make([]int, len(x)), map[name]int32{}, make([]int32, len(x))}
 	var ready []int32
 	for i := range x {
@@ -118,18 +123,47 @@ func earliestSteps(ctx context.Context, l *log, x index) ([][]int32, error) {
 			ready = append(ready, agent)
 		}
 	}
-	for i := range x {
-		if len(s.steps[i]) < len(x[i]) {
-			return nil, s.circle(int32(i))
-		}
+	kept := 0
+	for _, steps := range s.steps {
+		kept += len(steps)
+	}
+	if agent := s.findCircle(); agent != none {
+		return nil, cmp.Or(missing.err, s.circle(agent))
+	}
+	if missing.err != nil && !missing.fromKill(l, kept) {
+		return nil, missing.err
 	}
 	return s.steps, nil
+}
+
+// hasNext reports whether the history holds an agent's next update.
+func (s *sorter) hasNext(agent int32) bool {
+	done := len(s.steps[agent])
+	return done < len(s.index[agent]) && s.index[agent][done] != none
+}
+
+func (s *sorter) awaited(agent int32) name { return s.reads[agent][s.passed[agent]] }
+
+// findCircle follows the waits from each agent that is stuck. It returns an
+// agent at which they come round, or none if all end at a missing version.
+func (s *sorter) findCircle() int32 {
+	reachedFrom := slices.Repeat([]int32{none}, len(s.index))
+	for first := range int32(len(s.index)) {
+		i := first
+		for ; s.hasNext(i) && reachedFrom[i] == none; i = s.awaited(i).agent {
+			reachedFrom[i] = first
+		}
+		if reachedFrom[i] == first {
+			return i
+		}
+	}
+	return none
 }
 
 // advance places an agent's next update, or else reports false and makes it wait.
 func (s *sorter) advance(agent int32) bool {
 	done := len(s.steps[agent])
-	if done == len(s.index[agent]) {
+	if !s.hasNext(agent) {
 		return false
 	}
 	if len(s.reads[agent]) == 0 {
@@ -158,16 +192,12 @@ func (s *sorter) advance(agent int32) bool {
 
 func (s *sorter) next(agent int32) *record { return s.log.record(s.index[agent][len(s.steps[agent])]) }
 
-// circle follows the waits from an agent that is stuck until they come round.
+// circle describes the waits that lead from an agent back to it.
 func (s *sorter) circle(agent int32) error {
-	awaited := func(i int32) name { return s.reads[i][s.passed[i]] }
-	for range s.index {
-		agent = awaited(agent).agent
-	}
 	const shown = 4
 	var parts []string
 	for i := agent; ; {
-		r, read := s.next(i), awaited(i)
+		r, read := s.next(i), s.awaited(i)
 		part := fmt.Sprintf("agent %d's version %d (line %d) reads agent %d's version %d", i, r.version, r.line, read.agent, read.version)
 		if earlier := s.next(read.agent).version; earlier != read.version {
 			part += fmt.Sprintf(", which comes after its version %d", earlier)

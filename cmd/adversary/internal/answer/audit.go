@@ -4,11 +4,11 @@ import (
 	"encoding/json"
 	"fmt"
 	"slices"
-	"strings"
 
 	"example.com/stalemate/cmd/adversary/internal/console"
 	"example.com/stalemate/cmd/adversary/internal/input"
 	"example.com/stalemate/cmd/adversary/internal/outfile"
+	"example.com/stalemate/proofs"
 	"example.com/stalemate/properties/audit"
 	"example.com/stalemate/reference"
 	"example.com/stalemate/reference/problemfile"
@@ -16,6 +16,10 @@ import (
 
 // Audit is what a recorded run shows.
 type Audit struct {
+	Outcome  audit.Trend `json:"outcome"`
+	Since    int         `json:"since"`
+	Diverged bool        `json:"diverged"`
+
 	Valid        bool          `json:"valid"`
 	Updates      int           `json:"updates"`
 	Steps        int           `json:"steps"`
@@ -23,17 +27,25 @@ type Audit struct {
 	Faults       []faultAnswer `json:"faults"`
 	Consequences int           `json:"consequences"`
 	Unchecked    int           `json:"unchecked"`
+	LeftOut      int           `json:"left_out"`
+	Slip         *slipAnswer   `json:"slip"`
 	CutLine      int           `json:"cut_line,omitempty"`
 
-	Delays delayMatrix `json:"delays"`
-	Gaps   []int       `json:"gaps"`
+	Delays   delayMatrix `json:"delays"`
+	Gaps     []int       `json:"gaps"`
+	Threads  int         `json:"threads"`
+	OwnDelay int         `json:"own_delay"`
+	Ages     agesAnswer  `json:"ages"`
 
-	Stepsizes   []number `json:"stepsizes"`
-	Scales      []number `json:"scales"`
-	WithinRule  bool     `json:"within_rule"`
-	Beyond      []int    `json:"beyond_rule"`
-	Recommended []number `json:"recommended"`
-	Proved      string   `json:"proved,omitempty"`
+	Stepsizes   []number    `json:"stepsizes"`
+	Scales      []number    `json:"scales"`
+	WithinRule  bool        `json:"within_rule"`
+	Beyond      []int       `json:"beyond_rule"`
+	Recommended []number    `json:"recommended"`
+	Proved      string      `json:"proved,omitempty"`
+	Verdict     Verdict     `json:"verdict"`
+	SafeThreads *int        `json:"safe_threads"`
+	Caps        []capAnswer `json:"caps"`
 
 	Descent  descentAnswer `json:"descent"`
 	F        number        `json:"f"`
@@ -52,6 +64,36 @@ type faultAnswer struct {
 	Version int `json:"version"`
 	difference
 	Cause optional `json:"cause"`
+}
+
+type slipAnswer struct {
+	Kind        audit.SlipKind `json:"kind"`
+	Explanation string         `json:"explanation"`
+	Tolerance   *number        `json:"tolerance"`
+}
+
+type agesAnswer struct {
+	Median   int        `json:"median"`
+	P99      int        `json:"p99"`
+	Greatest int        `json:"greatest"`
+	Worst    *staleRead `json:"worst"`
+}
+
+type staleRead struct {
+	Line    int `json:"line"`
+	Agent   int `json:"agent"`
+	Version int `json:"version"`
+	Step    int `json:"step"`
+	Source  int `json:"source"`
+}
+
+type capAnswer struct {
+	Delay     int         `json:"delay"`
+	Discarded number      `json:"discarded"`
+	Stepsizes []number    `json:"stepsizes"`
+	Kind      proofs.Kind `json:"kind"`
+	CoversRun bool        `json:"covers_run"`
+	span      string
 }
 
 type descentAnswer struct {
@@ -83,17 +125,19 @@ func (m delayMatrix) MarshalJSON() ([]byte, error) {
 	return json.Marshal(sparse)
 }
 
-// NewAudit takes a report. If declared, the problem gave its own delays.
-func NewAudit(in *input.Problem, r *audit.Report, declared bool) *Audit {
+// NewAudit takes a report and its advice. If declared, the problem gave its own delays.
+func NewAudit(in *input.Problem, r *audit.Report, advice audit.Advice, declared bool) *Audit {
 	d := r.Descent
 	a := &Audit{
+		Outcome: r.Outcome.Trend, Since: r.Outcome.Since, Diverged: r.Outcome.Trend == audit.Diverged,
 		Valid: r.Valid(), Updates: r.Updates, Steps: r.Steps, Faulty: r.Faulty, Faults: []faultAnswer{},
-		Consequences: r.Consequences, Unchecked: r.Unchecked, CutLine: r.CutLine,
+		Consequences: r.Consequences, Unchecked: r.Unchecked, LeftOut: r.LeftOut, CutLine: r.CutLine,
 		Delays: delayMatrix{r.Observed.Spec().Delays}, Gaps: r.Observed.Spec().Gaps,
+		Threads: r.Threads, Ages: agesAnswer{r.Ages.Median, r.Ages.P99, r.Ages.Greatest, nil},
 		Stepsizes: numbers(r.Stepsizes), Scales: numbers(r.Rule.Scales),
 		WithinRule: len(r.Rule.Beyond) == 0, Beyond: r.Rule.Beyond, Recommended: numbers(r.Rule.Recommended),
 		Descent: descentAnswer{d.Violation == 0, d.Checked, d.Violation, number(d.Start), number(d.Cost), number(d.Bound)},
-		F:       number(in.Objective().Value(r.X)), Residual: number(r.Residual), X: numbers(r.X),
+		F:       number(in.Cost(r.X)), Residual: number(r.Residual), X: numbers(r.X),
 		Notes:    append(append([]string{}, in.Notes...), r.Notes...),
 		declared: in, Report: r, Used: input.Stepsizes{Values: r.Stepsizes, Scales: r.Rule.Scales},
 	}
@@ -101,13 +145,37 @@ func NewAudit(in *input.Problem, r *audit.Report, declared bool) *Audit {
 		wrong := difference{f.Step, f.Agent, f.Variable, number(f.Expected), number(f.Seen), number(f.Tolerance)}
 		a.Faults = append(a.Faults, faultAnswer{f.Line, f.Version, wrong, optional(f.Cause)})
 	}
+	if own := r.Observed.Spec().OwnDelays; own != nil {
+		a.OwnDelay = slices.Max(own)
+	}
+	if r.Ages.Greatest > 0 {
+		a.Ages.Worst = new(staleRead(r.Ages.Worst))
+	}
+	if r.Slip != nil {
+		a.Slip = &slipAnswer{r.Slip.Kind, r.Slip.Explanation, ifPositive(number(r.Slip.Tolerance))}
+	}
 	if declared && slices.ContainsFunc(r.Observed.Links(), func(l reference.Link) bool { return l.Delay > in.Delay(l.Reader, l.Source) }) {
 		a.Notes = append(a.Notes, "Some delays are longer than the problem declares.")
 	}
+	a.take(advice)
 	return a
 }
 
-// Save writes the problem with the delays and gaps that occurred.
+func (a *Audit) take(advice audit.Advice) {
+	a.Verdict, a.Caps, a.Notes = Unknown, []capAnswer{}, append(a.Notes, advice.Notes...)
+	if advice.AsRun != nil {
+		a.Verdict, a.Proved = Safe, advice.Guarantee.Statement
+	}
+	if advice.FewerThreads != nil {
+		a.SafeThreads = new(advice.FewerThreads.Problem.Threads())
+	}
+	for _, c := range advice.Caps {
+		stepsizes := c.Certificate.Stepsizes
+		a.Caps = append(a.Caps, capAnswer{c.Delay, number(c.Discarded), numbers(stepsizes), c.Certificate.Kind, c.CoversRun, console.Span(stepsizes)})
+	}
+}
+
+// Save writes the problem with the delays, gaps and threads that occurred.
 func (a *Audit) Save(out outfile.File) error {
 	data, err := problemfile.Marshal(a.Report.Observed)
 	if err != nil {
@@ -116,87 +184,4 @@ func (a *Audit) Save(out outfile.File) error {
 	path, err := out.Save(append(data, '\n'))
 	a.Problem = optional(path)
 	return err
-}
-
-// The text form lists this many faults and agents.
-const shownFaults, shownAgents = 3, 12
-
-// Describe implements [console.Answer].
-func (a *Audit) Describe(t *console.Text) {
-	switch {
-	case a.Valid && a.Unchecked > 0:
-		t.Line("valid: the %s that could be checked are Algorithm 1's.", console.Count(a.Updates-a.Unchecked, "update"))
-	case a.Valid:
-		t.Line("valid: each of %s is Algorithm 1's for the values that it read.", console.Count(a.Updates, "update"))
-	default:
-		f := a.Faults[0]
-		t.Line("not valid: agent %d's version %d, on line %d, is not Algorithm 1's update.", f.Agent, f.Version, f.Line)
-	}
-	if !a.WithinRule {
-		t.Line("The stepsizes are beyond the local rule for the delays that occurred.")
-	}
-	t.Blank()
-	a.describeFaults(t)
-	t.Field("Declared", a.declared.Summary())
-	t.Field("Run", fmt.Sprintf("%s in %s of logical time", console.Count(a.Updates, "update"), console.Count(a.Steps, "step")))
-	a.describeNetwork(t)
-	a.describeStepsizes(t)
-	if d := a.Descent; d.Holds {
-		t.Field("Descent", fmt.Sprintf("the inequality holds in float64 at the %s checked; at the last, f is %s and its bound %s",
-			console.Count(d.Checked, "step"), console.Figure(d.Cost), console.Figure(d.Bound)))
-	} else {
-		t.Field("Descent", fmt.Sprintf("the inequality first fails at step %d", d.Violation))
-	}
-	t.Field("f", sinceStart(a.F, a.Report.Descent.Start))
-	t.Field("Residual", sinceStart(a.Residual, a.Report.Timeline.Samples[0].Residual))
-	t.Field("Proved", a.Proved)
-	if a.Problem != "" {
-		t.Verbatim("Saved", string(a.Problem))
-	}
-	t.Notes(a.Notes)
-}
-
-func (a *Audit) describeFaults(t *console.Text) {
-	for _, f := range a.Faults[:min(len(a.Faults), shownFaults)] {
-		t.Field("Fault", fmt.Sprintf("line %d: agent %d's version %d has x[%d] = %v, but it should be %v to within %.2g. %s",
-			f.Line, f.Agent, f.Version, f.Variable, float64(f.Seen), float64(f.Expected), float64(f.Tolerance), f.Cause))
-	}
-	if a.Valid {
-		return
-	}
-	text := fmt.Sprintf("%d of %s", a.Faulty, console.Count(a.Updates, "update"))
-	if a.Consequences > 0 {
-		text += fmt.Sprintf(". Another %d used the right value of a faulty one, so its record is wrong and not the solver's own copy.", a.Consequences)
-	}
-	t.Field("Wrong", text)
-}
-
-func (a *Audit) describeNetwork(t *console.Text) {
-	t.Field("Occurred", fmt.Sprintf("delays up to %d and gaps up to %d", a.Report.Observed.LongestDelay(), slices.Max(a.Gaps)))
-	if len(a.Gaps) > shownAgents {
-		t.Field("", "--json and --out have them for each link and agent")
-		return
-	}
-	list := func(values []float64) string {
-		return strings.ReplaceAll(fmt.Sprintf("%.0f", values), " ", ", ")
-	}
-	t.Verbatim("", "delays:")
-	for _, row := range a.Delays.Dense() {
-		t.Verbatim("", "  - "+list(row))
-	}
-	t.Verbatim("", "gaps: "+strings.ReplaceAll(fmt.Sprint(a.Gaps), " ", ", "))
-}
-
-func (a *Audit) describeStepsizes(t *console.Text) {
-	if a.WithinRule {
-		t.Field("Stepsizes", a.Used.Summary()+": within the local rule for these delays")
-		return
-	}
-	t.Field("Stepsizes", fmt.Sprintf("%s: beyond the local rule for %s", a.Used.Summary(), console.Count(len(a.Beyond), "agent")))
-	for _, i := range a.Beyond[:min(len(a.Beyond), shownAgents)] {
-		t.Field("", fmt.Sprintf("agent %d should use %s in place of %s", i, console.Figure(a.Recommended[i]), console.Figure(a.Stepsizes[i])))
-	}
-	if more := len(a.Beyond) - shownAgents; more > 0 {
-		t.Field("", fmt.Sprintf("and %d more (--json has all)", more))
-	}
 }

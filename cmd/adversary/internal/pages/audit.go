@@ -10,9 +10,9 @@ import (
 )
 
 func (d *drawing) audit(a *answer.Audit) {
-	if !a.Valid {
+	if !a.Valid || a.Diverged {
 		d.Tone = report.Bad
-	} else if a.WithinRule {
+	} else if a.Verdict == answer.Safe {
 		d.Tone = report.Good
 	}
 	timeline, observed := a.Report.Timeline, a.Report.Observed

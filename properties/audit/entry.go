@@ -20,6 +20,9 @@ type entry struct {
 	name
 	reads []name
 	value []float64
+	// A line with this many reads or values is wrong, so no more are kept.
+	most    int
+	entries int // in value, kept or not
 }
 
 // A cursor parses one line. encoding/json is many times slower, lets a repeated
@@ -33,7 +36,7 @@ var requiredKeys = [...]string{"agent", "version", "value", "read"}
 
 func (e *entry) parse(line []byte) error {
 	c := cursor{line: line}
-	e.reads, e.value = e.reads[:0], e.value[:0]
+	e.reads, e.value, e.entries = e.reads[:0], e.value[:0], 0
 	var seen [len(requiredKeys)]bool
 	err := c.object("an update, which is a JSON object", func(key []byte) (err error) {
 		place := 0
@@ -81,7 +84,9 @@ func (e *entry) parseReads(c *cursor) error {
 			return fmt.Errorf("read has the key %.40q, but its keys must be the numbers of agents", key)
 		}
 		version, err := c.whole("a version that is read")
-		e.reads = append(e.reads, name{agent, version})
+		if len(e.reads) < e.most {
+			e.reads = append(e.reads, name{agent, version})
+		}
 		return err
 	})
 }
@@ -94,7 +99,9 @@ func (e *entry) parseValue(c *cursor) error {
 	}
 	for {
 		value, err := c.number()
-		e.value = append(e.value, value)
+		if e.entries++; e.entries <= e.most {
+			e.value = append(e.value, value)
+		}
 		if err != nil || !list || c.take(']') {
 			return err
 		}

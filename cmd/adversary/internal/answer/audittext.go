@@ -1,0 +1,180 @@
+package answer
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"example.com/stalemate/cmd/adversary/internal/console"
+	"example.com/stalemate/properties/audit"
+)
+
+// The text form lists this many faults and agents.
+const shownFaults, shownAgents = 3, 12
+
+// Describe implements [console.Answer].
+func (a *Audit) Describe(t *console.Text) {
+	a.describeOutcome(t)
+	a.describeVerdicts(t)
+	t.Blank()
+	a.describeFaults(t)
+	t.Field("Declared", a.declared.Summary())
+	t.Field("Run", fmt.Sprintf("%s in %s of logical time", console.Count(a.Updates-a.LeftOut, "update"), console.Count(a.Steps, "step")))
+	a.describeNetwork(t)
+	a.describeAges(t)
+	a.describeStepsizes(t)
+	t.Field("Proved", a.Proved)
+	a.describeCaps(t)
+	if d := a.Descent; d.Holds {
+		t.Field("Descent", fmt.Sprintf("the inequality holds in float64 at the %s checked; at the last, f is %s and its bound %s",
+			console.Count(d.Checked, "step"), console.Figure(d.Cost), console.Figure(d.Bound)))
+	} else {
+		t.Field("Descent", fmt.Sprintf("the inequality first fails at step %d", d.Violation))
+	}
+	t.Field("f", sinceStart(a.F, a.Report.Descent.Start))
+	t.Field("Residual", sinceStart(a.Residual, a.Report.Timeline.Samples[0].Residual))
+	if a.Problem != "" {
+		t.Verbatim("Saved", string(a.Problem))
+	}
+	t.Notes(a.Notes)
+}
+
+func (a *Audit) describeOutcome(t *console.Text) {
+	switch f := console.Figure(a.F); a.Outcome {
+	case audit.Converged:
+		t.Line("The run converged, from step %d of %d on.", a.Since, a.Steps)
+	case audit.Diverged:
+		t.Line("The run diverged, from step %d of %d on: f ends %s.", a.Since, a.Steps, strings.Replace("at "+f, "at beyond", "beyond", 1))
+	case audit.Descending:
+		t.Line("The run was still descending when it ended, at step %d.", a.Steps)
+	default:
+		t.Line("The run ended unconverged: f fell no lower after step %d of %d.", a.Since, a.Steps)
+	}
+}
+
+func (a *Audit) describeVerdicts(t *console.Text) {
+	switch {
+	case a.Valid && a.Unchecked > 0:
+		t.Line("valid: the %s that could be checked are Algorithm 1's.", console.Count(a.Updates-a.Unchecked, "update"))
+	case a.Valid:
+		t.Line("valid: each of %s is Algorithm 1's for the values that it read.", console.Count(a.Updates, "update"))
+	case a.Slip != nil && a.Slip.Kind == audit.Inexact:
+		t.Line("not valid: the values are nearly right, but off by more than rounding.")
+	case a.Slip != nil:
+		t.Line("not valid as logged: the slip seems to be in the logging, not the solver.")
+	default:
+		f := a.Faults[0]
+		t.Line("not valid: agent %d's version %d, on line %d, is not Algorithm 1's update.", f.Agent, f.Version, f.Line)
+	}
+	if a.Verdict == Safe {
+		t.Line("safe: the stepsizes are proved for the delays and threads that occurred.")
+	} else if a.Valid {
+		t.Line("unknown: the stepsizes are not proved for the delays and threads that occurred.")
+	}
+}
+
+func (a *Audit) describeFaults(t *console.Text) {
+	if a.Valid {
+		return
+	}
+	faults := a.Faults[:min(len(a.Faults), shownFaults)]
+	if a.Slip != nil {
+		text := a.Slip.Explanation
+		if a.Slip.Tolerance != nil {
+			text += fmt.Sprintf(" The audit passes with --tolerance %g.", *a.Slip.Tolerance)
+		}
+		t.Field("Likely", text)
+		faults = []faultAnswer{faults[0]}
+		faults[0].Cause = "" // a guess from one update would only distract
+	}
+	for _, f := range faults {
+		t.Field("Fault", fmt.Sprintf("line %d: agent %d's version %d has x[%d] = %v, but it should be %v to within %.2g. %s",
+			f.Line, f.Agent, f.Version, f.Variable, float64(f.Seen), float64(f.Expected), float64(f.Tolerance), f.Cause))
+	}
+	text := fmt.Sprintf("%d of %s", a.Faulty, console.Count(a.Updates, "update"))
+	if a.Consequences > 0 && a.Slip == nil {
+		text += fmt.Sprintf(". Another %d used the right value of a faulty one, so its record is wrong and not the solver's own copy.", a.Consequences)
+	}
+	t.Field("Wrong", text)
+}
+
+func (a *Audit) describeNetwork(t *console.Text) {
+	text := fmt.Sprintf("%s at once, delays up to %d", console.Count(a.Threads, "thread"), a.Report.Observed.LongestDelay())
+	if a.OwnDelay > 0 {
+		text += fmt.Sprintf(", an own delay of %d", a.OwnDelay)
+	}
+	t.Field("Occurred", fmt.Sprintf("%s and gaps up to %d", text, slices.Max(a.Gaps)))
+	// Where threads take turns at the agents, a link's own delay is only chance.
+	if len(a.Gaps) > shownAgents || 2*a.Threads <= len(a.Gaps) {
+		t.Field("", "--json and --out have them for each link and agent")
+		return
+	}
+	list := func(values []float64) string {
+		return strings.ReplaceAll(fmt.Sprintf("%.0f", values), " ", ", ")
+	}
+	t.Verbatim("", "delays:")
+	for _, row := range a.Delays.Dense() {
+		t.Verbatim("", "  - "+list(row))
+	}
+	t.Verbatim("", "gaps: "+strings.ReplaceAll(fmt.Sprint(a.Gaps), " ", ", "))
+}
+
+func (a *Audit) describeAges(t *console.Text) {
+	w := a.Ages.Worst
+	if w == nil {
+		return
+	}
+	source := fmt.Sprintf("agent %d", w.Source)
+	if w.Source == w.Agent {
+		source = "its own block"
+	}
+	t.Field("Ages", fmt.Sprintf("median %d, 99th percentile %d, greatest %d", a.Ages.Median, a.Ages.P99, a.Ages.Greatest))
+	t.Field("", fmt.Sprintf("The stalest was agent %d's read of %s at step %d, for its version %d (line %d).", w.Agent, source, w.Step, w.Version, w.Line))
+}
+
+func (a *Audit) describeStepsizes(t *console.Text) {
+	rule := "the local rule"
+	if a.Threads < len(a.Gaps) {
+		rule = fmt.Sprintf("the local rule on %s", console.Count(a.Threads, "thread"))
+	}
+	if a.WithinRule {
+		t.Field("Stepsizes", fmt.Sprintf("%s: within %s for these delays", a.Used.Summary(), rule))
+		return
+	}
+	t.Field("Stepsizes", fmt.Sprintf("%s: beyond %s for %s", a.Used.Summary(), rule, console.Count(len(a.Beyond), "agent")))
+	if a.Verdict == Safe {
+		return
+	}
+	p := a.Report.Observed
+	used, advised := p.AgentStepsizes(a.Used.Values), p.AgentStepsizes(a.Report.Rule.Recommended)
+	if len(a.Beyond) > shownFaults {
+		t.Field("", fmt.Sprintf("that rule allows %s (--json has each agent's)", console.Span(advised)))
+	} else {
+		for _, i := range a.Beyond {
+			t.Field("", fmt.Sprintf("agent %d should use %s in place of %s", i, console.Figure(advised[i]), console.Figure(used[i])))
+		}
+	}
+	if a.SafeThreads != nil {
+		t.Field("Threads", fmt.Sprintf("With at most %s and the same delays, these stepsizes are proved safe.", console.Count(*a.SafeThreads, "thread")))
+	}
+}
+
+func (a *Audit) describeCaps(t *console.Text) {
+	if len(a.Caps) == 0 {
+		return
+	}
+	system := "at most " + console.Count(a.Threads, "thread")
+	if a.OwnDelay == 0 && a.Ages.Greatest > 0 {
+		system += ", with own blocks read fresh,"
+	}
+	t.Field("Caps", fmt.Sprintf("Discard updates staler than a cap, and on %s these stepsizes are proved safe:", system))
+	const row = "%6s%11s   %s"
+	t.Verbatim("", fmt.Sprintf(row, "cap", "discarded", "stepsizes"))
+	for _, c := range a.Caps {
+		stepsizes := c.span
+		if c.CoversRun {
+			stepsizes += ", or yours"
+		}
+		t.Verbatim("", fmt.Sprintf(row, fmt.Sprint(c.Delay), fmt.Sprintf("%.3g%%", 100*c.Discarded), stepsizes))
+	}
+}

@@ -1,0 +1,105 @@
+package audit
+
+import (
+	"fmt"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"example.com/stalemate/properties/internal/enclose"
+)
+
+// cause tries the mistakes that one update can show.
+func (j *judge) cause(u int32) string {
+	n, seen := &j.nodes[u], j.valueOf(u)
+	switch {
+	case !allFinite(seen):
+		return "The value is not finite."
+	case slices.Equal(seen, j.valueOf(n.previous)) && !j.nearlyRight(u):
+		return "The block did not move. A rest is not an update, and has no line."
+	}
+	if cause := j.otherVersion(u); cause != "" {
+		return cause
+	}
+	if j.nearlyRight(u) {
+		if j.options.Single {
+			return "The value is nearly right. Single precision needs 9 digits, also in the stepsizes."
+		}
+		return "The value is nearly right. The solver may compute in single precision, or the history or the stepsizes may have fewer than 17 digits."
+	}
+	if cause := j.otherStep(u); cause != "" || n.version > 1 {
+		return cause
+	}
+	return "This is the agent's first update, so check that the problem's start is the one that the run used."
+}
+
+// otherVersion tries the versions on either side of each that u read.
+func (j *judge) otherVersion(u int32) string {
+	n := &j.nodes[u]
+	reads, _ := j.linkReads(u)
+	j.showReads(u)
+	for _, v := range reads {
+		read := &j.nodes[v]
+		for _, other := range []int32{read.next, read.previous} {
+			if other == none || other == u {
+				continue
+			}
+			own := j.valueOf(n.previous)
+			j.show(read.agent, j.valueOf(other))
+			if j.step(n.agent, own).Differs(j.valueOf(u)) < 0 {
+				return fmt.Sprintf("The value follows from agent %d's version %d, in place of its version %d.", read.agent, j.nodes[other].version, read.version)
+			}
+			if read.agent == n.agent && j.step(n.agent, j.valueOf(other)).Differs(j.valueOf(u)) < 0 {
+				return j.lostUpdate(other)
+			}
+		}
+		j.show(read.agent, j.valueOf(v))
+		if own := reads[len(reads)-1]; v == own && own != n.previous && j.step(n.agent, j.valueOf(own)).Differs(j.valueOf(u)) < 0 {
+			return j.lostUpdate(own)
+		}
+	}
+	return ""
+}
+
+func (j *judge) lostUpdate(base int32) string {
+	return fmt.Sprintf("The step was added to the agent's version %d, not to its current block, so an update was overwritten.", j.nodes[base].version)
+}
+
+// otherStep tries the step with no projection, and with another stepsize.
+func (j *judge) otherStep(u int32) string {
+	n, update := &j.nodes[u], j.recorded(u)
+	stepsizes, plain := j.report.stepsizesOf(int(n.agent)), slices.Clone(update.Gradient)
+	for k := range plain {
+		plain[k] *= stepsizes[k%len(stepsizes)]
+	}
+	moved := floats.SubTo(make([]float64, len(plain)), j.valueOf(n.previous), j.valueOf(u))
+	if floats.Distance(moved, plain, 2) <= floats.Norm(update.Tolerance, 2) {
+		if j.problem.Spec().L1 != nil {
+			return "The value is the gradient step without its soft threshold or projection."
+		}
+		return "The value is the gradient step without its projection."
+	}
+	// One number fits some stepsize in any case, so the agent's next update must fit it too.
+	factor := floats.Dot(moved, plain) / floats.Dot(plain, plain)
+	if n.next != none && factor > 0 && j.fits(u, factor) && j.fits(n.next, factor) {
+		return fmt.Sprintf("This update and the agent's next follow from a stepsize of %.9g, in place of %.9g.", factor*stepsizes[0], stepsizes[0])
+	}
+	return ""
+}
+
+// nearlyRight reports whether u is wrong by less than printing six digits can make it.
+func (j *judge) nearlyRight(u int32) bool {
+	n := &j.nodes[u]
+	j.showReads(u)
+	update := j.updater.StepFrom(int(n.agent), j.report.Stepsizes, j.view, j.valueOf(n.previous))
+	size := floats.Norm(update.Tolerance, 2) / enclose.Of(j.options.Single).Relative(32)
+	return floats.Distance(update.Value, j.valueOf(u), 2) < 1e-5*max(size, floats.Norm(update.Value, 2))
+}
+
+// fits reports whether a multiple of the stepsizes explains nearly all of u's step.
+func (j *judge) fits(u int32, factor float64) bool {
+	n, stepsizes := &j.nodes[u], j.report.Stepsizes
+	j.showReads(u)
+	update := j.updater.StepFrom(int(n.agent), floats.ScaleTo(make([]float64, len(stepsizes)), factor, stepsizes), j.view, j.valueOf(n.previous))
+	return floats.Distance(update.Value, j.valueOf(u), 2) < 1e-4*floats.Distance(j.valueOf(n.previous), j.valueOf(u), 2)
+}

@@ -1,0 +1,98 @@
+package audit
+
+import (
+	"context"
+	"fmt"
+	"slices"
+
+	"example.com/stalemate/reference"
+)
+
+// An account is one true labelling of a history, and the network that it shows.
+type account struct {
+	candidate
+	threads  int
+	ages     Ages
+	observed *reference.Problem
+
+	withinDelays bool // the problem's own delays and thread limit
+	withinAll    bool // and its gaps
+	load         float64
+}
+
+// chooseAccount labels a history in two ways: as agents that run in parallel, and
+// as threads that take turns. It prefers what the problem declares, and then the
+// one that asks less of the stepsizes.
+func chooseAccount(ctx context.Context, g *graph, stepsizes []float64) (*account, error) {
+	parallel, err := g.account(inParallel(ctx, g), stepsizes)
+	if err == nil && slices.Max(parallel.gaps) == 0 && g.problem.Threads() == g.problem.Agents() {
+		return parallel, nil // the agents ran in lockstep
+	}
+	steps := overlapping(ctx, g, g.problem.Threads())
+	if steps == nil {
+		return nil, ctx.Err()
+	}
+	turns, turnsErr := g.account(candidate{steps, g.measure(steps)}, stepsizes)
+	if turnsErr == nil && (err != nil || turns.beats(parallel)) {
+		return turns, nil
+	}
+	return parallel, err
+}
+
+// One slow update can be labelled as stale itself, or as making every update in
+// the meantime stale. The first is the one that a cap can mend, and has the lower
+// ages in all. It wins if they are far lower, or if its load is much the same.
+const farLower, muchTheSame = 2, 1.25
+
+func (a *account) beats(other *account) bool {
+	ages, otherAges := a.ages.total(), other.ages.total()
+	switch {
+	case a.withinAll != other.withinAll:
+		return a.withinAll
+	case a.withinDelays != other.withinDelays:
+		return a.withinDelays
+	case farLower*ages < otherAges, ages < otherAges && a.load < muchTheSame*other.load:
+		return a.load < 1 || other.load >= 1
+	}
+	return a.load < other.load || a.load == other.load && a.threads < other.threads
+}
+
+func (g *graph) account(c candidate, stepsizes []float64) (*account, error) {
+	a := &account{candidate: c, threads: g.threads(c.steps), ages: g.ages(c.steps)}
+	declared := g.declared()
+	a.withinDelays = a.threads <= g.problem.Threads() && c.within(bounds{declared.delays, c.gaps})
+	a.withinAll = a.withinDelays && c.within(declared)
+	var err error
+	if a.observed, err = g.withBounds(c.bounds, a.threads); err != nil {
+		return nil, fmt.Errorf("the run's delays or gaps are too long for a problem: %w", err)
+	}
+	a.load = slices.Max(loads(a.observed, stepsizes))
+	return a, nil
+}
+
+// withBounds returns the problem on the network that a labelling shows.
+func (g *graph) withBounds(b bounds, threads int) (observed *reference.Problem, err error) {
+	spec, agents := g.problem.Spec(), g.problem.Agents()
+	entries := make([]reference.Entry, len(b.delays))
+	for k, link := range g.links {
+		entries[k] = reference.Entry{Row: link.Reader, Column: link.Source, Value: float64(b.delays[k])}
+	}
+	if spec.Delays, err = reference.NewMatrix(agents, agents, entries); err != nil {
+		return nil, err
+	}
+	spec.OwnDelays, spec.Threads, spec.Gaps = nil, 0, make([]int, agents)
+	if threads < agents {
+		spec.Threads = threads
+	}
+	for i, gap := range b.gaps {
+		spec.Gaps[i] = int(gap)
+	}
+	if observed, err = reference.NewProblem(spec); err == nil {
+		return observed, nil
+	}
+	// A short run can keep gaps that its threads could not keep for ever. A round always fits.
+	for i, gap := range spec.Gaps {
+		spec.Gaps[i] = max(gap, (agents-1)/threads)
+	}
+	return reference.NewProblem(spec)
+}

@@ -1,0 +1,72 @@
+package audit
+
+import "example.com/stalemate/reference"
+
+// advisedShare keeps advice clear of the edge of what is safe, where runs are slow.
+const advisedShare = 0.95
+
+// A Rule compares a run's stepsizes with the local rule, for the network that occurred.
+type Rule struct {
+	// Scales holds each agent's stepsize as a multiple of its bound in Theorem 1,
+	// which takes no account of threads.
+	Scales []float64
+
+	// Beyond lists the agents that break the rule, in its sharper form for the threads that occurred.
+	Beyond []int
+
+	// Recommended is the run's stepsizes, with those agents' lowered to 0.95 of what that allows.
+	Recommended []float64
+}
+
+// loads returns each agent's greatest stepsize as a multiple of its bound under
+// the thread limit. It is 0 for an agent that has no bound.
+func loads(p *reference.Problem, stepsizes []float64) []float64 {
+	shares := p.AgentStepsizes(stepsizes)
+	for i, bound := range p.ThreadRule(1) {
+		if shares[i] /= bound; p.Lipschitz().At(i, i) == 0 && !hasLinks(p, i) {
+			shares[i] = 0
+		}
+	}
+	return shares
+}
+
+func hasLinks(p *reference.Problem, agent int) bool {
+	from, to := p.LinksOf(agent)
+	return to > from
+}
+
+// insideRule allows for a load's rounding, in a sum of one term for each agent and a few products.
+func insideRule(p *reference.Problem, load float64) bool {
+	return load < 1-float64(p.Agents()+4)*0x1p-52
+}
+
+func (r *Report) compareWithRule() (err error) {
+	p := r.Observed
+	if r.Rule.Scales, err = p.Scales(r.Stepsizes); err != nil {
+		return err
+	}
+	r.Rule.Beyond = []int{}
+	advised, greatest := p.ThreadRule(advisedShare), p.AgentStepsizes(r.Stepsizes)
+	for i, load := range loads(p, r.Stepsizes) {
+		inside := insideRule(p, load)
+		if !inside {
+			r.Rule.Beyond = append(r.Rule.Beyond, i)
+		}
+		for _, stepsize := range r.stepsizesOf(i) {
+			if !inside {
+				stepsize = advised[i] * (stepsize / greatest[i])
+			}
+			r.Rule.Recommended = append(r.Rule.Recommended, stepsize)
+		}
+	}
+	return nil
+}
+
+// stepsizesOf returns an agent's one stepsize, or that of each of its variables.
+func (r *Report) stepsizesOf(agent int) []float64 {
+	if len(r.Stepsizes) == r.Observed.Agents() {
+		return r.Stepsizes[agent : agent+1]
+	}
+	from, to := r.Observed.Block(agent)
+	return r.Stepsizes[from:to]
+}

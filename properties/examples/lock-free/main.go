@@ -1,0 +1,47 @@
+// Lock-free solves a problem on a few threads that share one x and take no locks,
+// and prints the history of the run. Each run is different.
+//
+//	go run . problem.yaml > history.jsonl
+//	adversary audit problem.yaml history.jsonl --stepsizes 0.1
+package main
+
+import (
+	"bufio"
+	"errors"
+	"flag"
+	"fmt"
+	"log"
+	"os"
+	"slices"
+
+	"example.com/stalemate/reference/problemfile"
+)
+
+func main() {
+	log.SetFlags(0)
+	stepsize := flag.Float64("stepsize", 0.1, "the learning rate")
+	threads := flag.Int("threads", 4, "the number of threads")
+	updates := flag.Int("updates", 5000, "the updates that each thread makes")
+	flag.Parse()
+	if err := run(flag.Args(), *stepsize, *threads, *updates); err != nil {
+		log.Fatal(err)
+	}
+}
+
+func run(args []string, stepsize float64, threads, updates int) error {
+	if len(args) != 1 || threads < 1 || updates < 1 {
+		return errors.New("usage: lock-free [-stepsize S] [-threads N] [-updates N] PROBLEM > HISTORY, with each N at least 1")
+	}
+	p, err := problemfile.Read(args[0], problemfile.Options{Delay: new(0)}) // the solver bounds no delay
+	if err != nil {
+		return err
+	}
+	if err := p.CheckStepsizes(slices.Repeat([]float64{stepsize}, p.Agents())); err != nil {
+		return err
+	}
+	out := bufio.NewWriter(os.Stdout)
+	if err := errors.Join(solve(p, stepsize, threads, updates, out), out.Flush()); err != nil {
+		return fmt.Errorf("cannot write the history: %w", err)
+	}
+	return nil
+}
