@@ -4,6 +4,7 @@ import (
 	"math"
 	"math/rand/v2"
 
+	"example.com/stalemate/adversary/internal/roster"
 	"example.com/stalemate/reference"
 )
 
@@ -21,6 +22,9 @@ type lookahead struct {
 	// highest and lowest hold the ages of each variable's extremes, by delay.
 	highest, lowest []int
 	payoffs         []float64
+	// roster replaces the programme for rests where [roster.Needed] says so.
+	roster    *roster.Roster
+	advantage []float64
 }
 
 // LongestRest is the most steps in a row that a sweep lets an agent rest, whatever its gap.
@@ -33,6 +37,7 @@ var forbidden = math.Inf(-1)
 func (r *Run) choose(share float64, random *rand.Rand) {
 	r.planRests(random)
 	r.planOrder(random)
+	admissible := true
 	for t, move := range r.Moves {
 		byExtremes := r.order == reference.AnyOrder && r.Problem.Agents() == r.n
 		if byExtremes {
@@ -47,10 +52,37 @@ func (r *Run) choose(share float64, random *rand.Rand) {
 				r.chooseExtremes(t, i)
 			}
 			r.update(t, i)
-			if move.Idle[i] = r.Problem.Gap(i) > 0 && r.chooseRest(t, i, free); move.Idle[i] {
+			if r.roster != nil {
+				r.advantage[i] = r.threadAdvantage(t, i, free)
+			} else {
+				move.Idle[i] = r.Problem.Gap(i) > 0 && r.chooseRest(t, i, free)
+			}
+		}
+		if r.roster != nil {
+			admissible = r.roster.Pick(r.advantage, move.Idle) && admissible
+		}
+		for i, idle := range move.Idle {
+			if idle {
 				r.rest(t, i)
 			}
 		}
+	}
+	if !admissible {
+		roster.Fit(r.Problem, r.Moves)
+		r.Play()
+	}
+}
+
+// threadAdvantage is agent i's bid for a thread at step t. An agent that is not
+// free keeps the thread that it had, or does without.
+func (r *Run) threadAdvantage(t, i int, free bool) float64 {
+	switch from, to := r.Problem.Block(i); {
+	case free:
+		return r.updatePayoff(t, i, r.X(t + 1)[from:to])
+	case r.Moves[t].Idle[i]:
+		return forbidden
+	default:
+		return -forbidden
 	}
 }
 
@@ -59,7 +91,7 @@ func (r *Run) choose(share float64, random *rand.Rand) {
 func (r *Run) readSlope(t, i int) []float64 {
 	from, to := r.Problem.Block(i)
 	if to-from > 1 {
-		if through, passes := r.throughProjection(t, i); passes {
+		if through, passes := r.throughProx(t, i); passes {
 			return r.readSensitivity(t, i, through)
 		}
 	}
@@ -216,6 +248,12 @@ func (r *Run) updatePayoff(t, i int, next []float64) float64 {
 // planOrder does: it begins as if after some rest, and ends with no longer a one.
 func (r *Run) planRests(random *rand.Rand) {
 	steps, agents := len(r.Moves), r.Problem.Agents()
+	if r.roster != nil {
+		if r.roster.Reset(); r.periodic {
+			r.roster.BeginPeriod(steps)
+		}
+		return
+	}
 	if r.rested == nil {
 		for i := range agents {
 			r.longestRest = max(r.longestRest, r.restLimit(i))
@@ -251,8 +289,7 @@ func (r *Run) planRests(random *rand.Rand) {
 		from, to := r.Problem.Block(i)
 		for t := steps - 1; t > 0; t-- {
 			next := r.through[from:to]
-			copy(next, r.target[t*r.n:][from:to])
-			r.Problem.Set(i).Project(next)
+			r.prox(next, r.target[t*r.n:][from:to], i)
 			values, later := r.restValues(t, i), r.restValues(t+1, i)
 			updating := r.updatePayoff(t, i, next) + later[0]
 			for rested := range limit + 1 {
@@ -302,6 +339,16 @@ func (r *Run) Randomise(random *rand.Rand) {
 	}
 	if r.order == reference.FIFO {
 		PutInOrder(r.Moves)
+	}
+	if r.roster != nil {
+		for _, move := range r.Moves {
+			for rank, i := range random.Perm(len(move.Idle)) {
+				move.Idle[i] = rank >= r.Problem.Threads()
+			}
+		}
+		roster.FitRepeated(r.Problem, r.Moves)
+		roster.Fit(r.Problem, r.Moves)
+		return
 	}
 	for i := range r.Problem.Agents() {
 		first, rested := random.IntN(steps), 0 // the agent updates at step first

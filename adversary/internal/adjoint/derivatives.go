@@ -16,7 +16,7 @@ type hessian struct {
 	coupling         []coupling
 	diagonal, linear []float64
 
-	view, product, through []float64
+	view, product, through, scaled []float64
 }
 
 type coupling struct {
@@ -26,13 +26,16 @@ type coupling struct {
 
 func newHessian(p *reference.Problem) hessian {
 	n := p.Dim()
-	h := hessian{view: p.Start(), product: make([]float64, n), through: make([]float64, n)}
+	h := hessian{view: p.Start(), product: make([]float64, n), through: make([]float64, n), scaled: make([]float64, n)}
 	if f, ok := p.Objective().(quadratic); ok && p.Agents() == n {
 		h.linear = f.R()
 		for i := range n {
 			h.diagonal = append(h.diagonal, f.Q().At(i, i))
 		}
 		for _, link := range p.Links() {
+			if link.Source == link.Reader {
+				h.diagonal[link.Source] = 0 // the link carries it
+			}
 			h.coupling = append(h.coupling, coupling{link.Source, f.Q().At(link.Reader, link.Source)})
 		}
 	}
@@ -66,13 +69,13 @@ func gradientCost(p *reference.Problem) float64 {
 
 // setView sets the view to agent i's copy at step t.
 func (r *Run) setView(t, i int) {
+	from, to := r.Problem.Block(i)
+	copy(r.view[from:to], r.X(t)[from:to]) // unless an own link overwrites it
 	first, last := r.Problem.LinksOf(i)
 	for k, link := range r.Problem.Links()[first:last] {
 		from, to := r.Problem.Block(link.Source)
 		copy(r.view[from:to], r.X(t - r.Moves[t].Ages[first+k])[from:to])
 	}
-	from, to := r.Problem.Block(i)
-	copy(r.view[from:to], r.X(t)[from:to])
 }
 
 // gradient sets dst to the gradient that agent i sees at step t.
@@ -92,34 +95,31 @@ func (r *Run) gradient(dst []float64, t, i int) {
 	dst[0] = sum
 }
 
-// readSensitivity returns −γ_i·∇²f·u for a u in agent i's block: the sensitivity to each
+// readSensitivity returns −∇²f·Γu for a u in agent i's block: the sensitivity to each
 // value that it reads at step t. Only the blocks that it reads are meaningful.
 func (r *Run) readSensitivity(t, i int, u []float64) []float64 {
 	first, last := r.Problem.LinksOf(i)
-	links, stepsize := r.Problem.Links()[first:last], r.Stepsizes[i]
 	if r.diagonal != nil {
-		weight := -stepsize * u[0]
+		weight := -r.Stepsizes[i] * u[0]
 		r.product[i] = weight * r.diagonal[i]
 		for _, link := range r.coupling[first:last] {
 			r.product[link.source] = weight * link.q
 		}
 		return r.product
 	}
-	eachBlock := func(do func(block []float64)) {
-		from, to := r.Problem.Block(i)
-		do(r.product[from:to])
-		for _, link := range links {
-			from, to := r.Problem.Block(link.Source)
-			do(r.product[from:to])
-		}
-	}
-	if _, constant := r.Problem.Objective().(quadratic); !constant {
+	if !r.Problem.ConstantHessian() {
 		r.setView(t, i)
 	}
-	from, _ := r.Problem.Block(i)
-	eachBlock(func(block []float64) { clear(block) })
-	AddHessianProduct(r.Problem.Objective(), r.product, r.view, u, from)
-	eachBlock(func(block []float64) { floats.Scale(-stepsize, block) })
+	for _, link := range r.Problem.Links()[first:last] {
+		from, to := r.Problem.Block(link.Source)
+		clear(r.product[from:to])
+	}
+	from, to := r.Problem.Block(i)
+	clear(r.product[from:to])
+	for k, v := range u {
+		r.scaled[k] = -r.stepsize(i, from+k) * v
+	}
+	AddHessianProduct(r.Problem.Objective(), r.product, r.view, r.scaled[:len(u)], from)
 	return r.product
 }
 
@@ -149,21 +149,24 @@ func nudge(x, direction []float64) (h float64) {
 	return h
 }
 
-// throughProjection applies the derivative of agent i's projection at step t,
+// throughProx applies the derivative of agent i's proximal map at step t,
 // which is symmetric, to p_i(t+1), and reports whether anything is left.
-func (r *Run) throughProjection(t, i int) (u []float64, passes bool) {
+func (r *Run) throughProx(t, i int) (u []float64, passes bool) {
 	from, to := r.Problem.Block(i)
 	u, target := r.through[from:to], r.target[t*r.n:][from:to]
 	copy(u, r.sensitivity(t + 1)[from:to])
-	switch set := r.Problem.Set(i).(type) {
-	case reference.Space:
-	case reference.Box:
+	if r.boxed {
 		for k, y := range target {
-			if y < set.Lower[k] || y > set.Upper[k] {
+			width := 0.0
+			if l1 := r.Problem.L1(); l1 != nil {
+				width = r.stepsize(i, from+k) * l1[from+k]
+			}
+			if next := softThreshold(y, width); math.Abs(y) < width || next < r.box.Lower[from+k] || next > r.box.Upper[from+k] {
 				u[k] = 0
 			}
 		}
-	default:
+	} else {
+		set := r.Problem.Set(i)
 		here, there := slices.Clone(target), slices.Clone(target)
 		if h := nudge(there, u); h > 0 {
 			set.Project(here)

@@ -18,35 +18,37 @@ type Goal interface {
 
 // Rise is the goal
 //
-//	(f(x(T)) − f(x(0)) + Σ_i Allowance_i Σ_t ‖s_i(t)‖²) / Σ_i Share_i Σ_t ‖s_i(t)‖²/γ_i.
+//	(F(x(T)) − F(x(0)) + Σ_i Allowance_i Σ_t ‖s_i(t)‖²) / Σ_i Share_i Σ_t ‖s_i(t)‖²/γ_i,
 //
+// where F is the cost, with any l1 term.
 // With no allowance it is positive for an ascent, and with the constants C_i it
 // is minus the slack in the descent inequality. Without the divisor, standing
 // still would be best. A nil Allowance is 0, and a nil Share is 1.
 type Rise struct{ Allowance, Share []float64 }
 
-func (g Rise) divisor(r *Run) func(agent int) float64 {
-	return func(i int) float64 {
-		if g.Share == nil {
-			return 1 / r.Stepsizes[i]
-		}
-		return g.Share[i] / r.Stepsizes[i]
+// A weight is that of the squared steps of variable k, which belongs to agent i.
+type weight func(i, k int) float64
+
+func (r *Run) perStepsize(i, k int) float64 { return 1 / r.stepsize(i, k) }
+
+func (g Rise) divisor(r *Run) weight {
+	if g.Share == nil {
+		return r.perStepsize
 	}
+	return func(i, k int) float64 { return g.Share[i] / r.stepsize(i, k) }
 }
 
 // Value implements [Goal].
 func (g Rise) Value(r *Run) float64 {
-	f := r.Problem.Objective()
-	first, last := f.Value(r.X(0)), f.Value(r.X(len(r.Moves)))
+	first, last := r.Problem.Cost(r.X(0)), r.Problem.Cost(r.X(len(r.Moves)))
 	motion := r.motion(g.divisor(r))
 	size := math.Abs(first) + math.Abs(last)
-	for i, stepsize := range r.Stepsizes {
-		from, to := r.Problem.Block(i)
-		size += floats.Dot(r.X(0)[from:to], r.X(0)[from:to]) / stepsize
+	for k, stepsize := range r.Problem.VariableStepsizes(r.Stepsizes) {
+		size += r.X(0)[k] * r.X(0)[k] / stepsize
 	}
 	value := last - first
 	if g.Allowance != nil {
-		value += r.motion(func(i int) float64 { return g.Allowance[i] })
+		value += r.motion(func(i, _ int) float64 { return g.Allowance[i] })
 	}
 	// f is known to about 2⁻⁵² of size, so this leaves the ratio five good digits.
 	if value /= motion; motion > 1e-10*size && math.Abs(value) < math.MaxFloat64 {
@@ -59,11 +61,11 @@ func (g Rise) seed(r *Run, value float64) float64 {
 	r.seedCost(0, -1)
 	r.seedCost(len(r.Moves), 1)
 	divisor := g.divisor(r)
-	r.seedMotion(func(i int) float64 {
+	r.seedMotion(func(i, k int) float64 {
 		if g.Allowance == nil {
-			return -value * divisor(i)
+			return -value * divisor(i, k)
 		}
-		return g.Allowance[i] - value*divisor(i)
+		return g.Allowance[i] - value*divisor(i, k)
 	})
 	return r.motion(divisor)
 }
@@ -74,7 +76,7 @@ func (g Rise) seed(r *Run, value float64) float64 {
 type MeanLogGap struct{ Floor, Resolution float64 }
 
 func (g MeanLogGap) distance(r *Run, t int) float64 {
-	return max(r.Problem.Objective().Value(r.X(t))-g.Floor, 0) + g.Resolution
+	return max(r.Problem.Cost(r.X(t))-g.Floor, 0) + g.Resolution
 }
 
 // Value implements [Goal].
@@ -98,32 +100,30 @@ func (g MeanLogGap) seed(r *Run, _ float64) float64 {
 	return float64(len(r.Moves))
 }
 
-// motion returns Σ_i weight(i) Σ_t ‖s_i(t)‖².
-func (r *Run) motion(weight func(agent int) float64) float64 {
+// motion returns the weighted sum of the squared steps.
+func (r *Run) motion(w weight) float64 {
 	total := 0.0
-	for i := range r.Stepsizes {
-		from, to := r.Problem.Block(i)
-		sum := 0.0
-		for row := r.depth * r.n; row+r.n < len(r.x); row += r.n {
-			for k := row + from; k < row+to; k++ {
-				step := r.x[k+r.n] - r.x[k]
+	for i := range r.Problem.Agents() {
+		for k, to := r.Problem.Block(i); k < to; k++ {
+			sum := 0.0
+			for at := r.depth*r.n + k; at+r.n < len(r.x); at += r.n {
+				step := r.x[at+r.n] - r.x[at]
 				sum += step * step
 			}
+			total += w(i, k) * sum
 		}
-		total += weight(i) * sum
 	}
 	return total
 }
 
-func (r *Run) seedMotion(weight func(agent int) float64) {
-	for i := range r.Stepsizes {
-		from, to := r.Problem.Block(i)
-		twice := 2 * weight(i)
-		for row := r.depth * r.n; row+r.n < len(r.x); row += r.n {
-			for k := row + from; k < row+to; k++ {
-				slope := twice * (r.x[k+r.n] - r.x[k])
-				r.adjoint[k+r.n] += slope
-				r.adjoint[k] -= slope
+func (r *Run) seedMotion(w weight) {
+	for i := range r.Problem.Agents() {
+		for k, to := r.Problem.Block(i); k < to; k++ {
+			twice := 2 * w(i, k)
+			for at := r.depth*r.n + k; at+r.n < len(r.x); at += r.n {
+				slope := twice * (r.x[at+r.n] - r.x[at])
+				r.adjoint[at+r.n] += slope
+				r.adjoint[at] -= slope
 			}
 		}
 	}
@@ -131,5 +131,10 @@ func (r *Run) seedMotion(weight func(agent int) float64) {
 
 func (r *Run) seedCost(t int, weight float64) {
 	r.Problem.Objective().Gradient(r.product, r.X(t), 0)
+	for k, lambda := range r.Problem.L1() {
+		if x := r.X(t)[k]; x != 0 {
+			r.product[k] += math.Copysign(lambda, x)
+		}
+	}
 	floats.AddScaled(r.sensitivity(t), weight, r.product)
 }

@@ -5,6 +5,8 @@ import (
 	"math/rand/v2"
 
 	"gonum.org/v1/gonum/floats"
+
+	"example.com/stalemate/adversary/internal/roster"
 )
 
 // MaximiseMotion makes up to the given number of sweeps that keep a repeated run moving as much
@@ -15,7 +17,7 @@ func (r *Run) MaximiseMotion(ctx context.Context, sweeps int, random *rand.Rand)
 	r.Play()
 	for ; made < sweeps && ctx.Err() == nil; made++ {
 		clear(r.adjoint)
-		r.seedMotion(func(i int) float64 { return 1 / r.Stepsizes[i] })
+		r.seedMotion(r.perStepsize)
 		// Later periods count for at most this much more than the present one.
 		const horizon = 8
 		limit := horizon * floats.Norm(r.adjoint, 2)
@@ -31,6 +33,7 @@ func (r *Run) MaximiseMotion(ctx context.Context, sweeps int, random *rand.Rand)
 			floats.Add(carried, r.sensitivity(t))
 		}
 		r.choose(1, random)
+		roster.FitRepeated(r.Problem, r.Moves)
 		r.SetStart(r.X(steps))
 		r.Play()
 	}

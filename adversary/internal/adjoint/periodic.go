@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"example.com/stalemate/adversary/internal/linear"
+	"example.com/stalemate/adversary/internal/roster"
 	"example.com/stalemate/reference"
 )
 
@@ -71,7 +72,9 @@ func (s Sweeper) Mutate(restart, parent int, size float64) {
 // Result returns the moves of a restart's last forward pass, and the state that they led to.
 func (s Sweeper) Result(restart int) (moves []reference.Move, state []float64) {
 	r := s[restart].run
-	return CloneMoves(r.Moves), slices.Clone(s[restart].window(r.x, len(r.Moves)))
+	moves = CloneMoves(r.Moves)
+	roster.FitRepeated(r.Problem, moves)
+	return moves, slices.Clone(s[restart].window(r.x, len(r.Moves)))
 }
 
 // Adopt continues every restart from a schedule of the same period, and the state that it led to.

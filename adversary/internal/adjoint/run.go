@@ -1,20 +1,26 @@
 // Package adjoint is the general adjoint sweep, in float64. It handles every
 // problem that the reference solver does and every admissible move: blocks,
-// projections, any smooth objective, resting, and in-order delivery.
+// projections, l1, any smooth objective, own delays, resting, threads and
+// in-order delivery.
 //
 // A backward pass finds p(t), the sensitivity of a goal to x(t). A forward pass
 // then makes, at each step, the move that does most for the goal to first order.
 package adjoint
 
 import (
+	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
+	"example.com/stalemate/adversary/internal/roster"
 	"example.com/stalemate/reference"
 )
 
 // A Run is a run of fixed length, with its moves, iterates and adjoint.
 type Run struct {
-	Problem   *reference.Problem
+	Problem *reference.Problem
+	// Stepsizes are for each agent or each variable.
 	Stepsizes []float64
 	Moves     []reference.Move
 
@@ -23,15 +29,18 @@ type Run struct {
 	// limits on rests and order hold across the seam.
 	periodic bool
 	n, depth int
+	// box is X, if boxed says that X is one.
+	box   reference.Box
+	boxed bool
 	// x and adjoint have a row for each time from −depth on.
 	x, adjoint []float64
-	// target has a row for each step: x − γ∇f before projection, resting or not.
+	// target has a row for each step: x − γ∇f before the proximal map, resting or not.
 	target []float64
 	hessian
 	lookahead
 }
 
-// NewRun returns a run of the given length with fresh reads and no resting.
+// NewRun returns a run of the given length with fresh reads and as little resting as the threads allow.
 func NewRun(p *reference.Problem, stepsizes []float64, steps int, order reference.Order) *Run {
 	n, depth := p.Dim(), p.LongestDelay()
 	r := &Run{
@@ -39,8 +48,13 @@ func NewRun(p *reference.Problem, stepsizes []float64, steps int, order referenc
 		x: make([]float64, (depth+1+steps)*n), adjoint: make([]float64, (depth+1+steps)*n),
 		target: make([]float64, steps*n), hessian: newHessian(p),
 	}
+	r.box, r.boxed = p.Bounds()
 	for range steps {
 		r.Moves = append(r.Moves, reference.Move{Ages: make([]int, len(p.Links())), Idle: make([]bool, p.Agents())})
+	}
+	if roster.Needed(p) {
+		r.roster, r.advantage = roster.New(p), make([]float64, p.Agents())
+		roster.Fit(p, r.Moves)
 	}
 	return r
 }
@@ -71,6 +85,14 @@ func (r *Run) X(t int) []float64 { return r.x[(r.depth+t)*r.n:][:r.n] }
 
 func (r *Run) sensitivity(t int) []float64 { return r.adjoint[(r.depth+t)*r.n:][:r.n] }
 
+// stepsize returns that of variable k, which belongs to agent i.
+func (r *Run) stepsize(i, k int) float64 {
+	if len(r.Stepsizes) == r.n {
+		return r.Stepsizes[k]
+	}
+	return r.Stepsizes[i]
+}
+
 // SetStart gives every agent the copy x.
 func (r *Run) SetStart(x []float64) {
 	for t := -r.depth; t <= 0; t++ {
@@ -80,20 +102,15 @@ func (r *Run) SetStart(x []float64) {
 
 // SetMoves repeats the given moves to fill the run. Unless the run is periodic,
 // reads from before step 0 become reads of step 0, which give the same value. A
-// rest that would grow too long across a seam is cut short.
+// rest that would grow too long is cut short, and an update with no thread is dropped.
 func (r *Run) SetMoves(moves []reference.Move) {
-	rested := make([]int, r.Problem.Agents())
 	for t, move := range r.Moves {
-		for i, idle := range moves[t%len(moves)].Idle {
-			move.Idle[i] = idle && rested[i] < r.restLimit(i)
-			if rested[i]++; !move.Idle[i] {
-				rested[i] = 0
-			}
-		}
+		copy(move.Idle, moves[t%len(moves)].Idle)
 		for k, age := range moves[t%len(moves)].Ages {
 			move.Ages[k] = min(age, r.oldest(t, k))
 		}
 	}
+	roster.Fit(r.Problem, r.Moves)
 }
 
 // oldest returns the greatest age worth giving link k at step t.
@@ -131,11 +148,24 @@ func (r *Run) update(t, i int) {
 	now, next, target := r.X(t)[from:to], r.X(t + 1)[from:to], r.target[t*r.n:][from:to]
 	r.gradient(target, t, i)
 	for k, slope := range target {
-		target[k] = now[k] - r.Stepsizes[i]*slope
-		next[k] = target[k]
+		target[k] = now[k] - r.stepsize(i, from+k)*slope
+	}
+	r.prox(next, target, i)
+}
+
+// prox sets next to agent i's proximal map of target.
+func (r *Run) prox(next, target []float64, i int) {
+	copy(next, target)
+	if l1 := r.Problem.L1(); l1 != nil {
+		from, _ := r.Problem.Block(i)
+		for k, y := range target {
+			next[k] = softThreshold(y, r.stepsize(i, from+k)*l1[from+k])
+		}
 	}
 	r.Problem.Set(i).Project(next)
 }
+
+func softThreshold(y, width float64) float64 { return math.Copysign(max(math.Abs(y)-width, 0), y) }
 
 func (r *Run) rest(t, i int) {
 	from, to := r.Problem.Block(i)
@@ -156,7 +186,7 @@ func (r *Run) backward() {
 				}
 				continue
 			}
-			through, passes := r.throughProjection(t, i)
+			through, passes := r.throughProx(t, i)
 			if !passes {
 				continue
 			}
@@ -170,8 +200,9 @@ func (r *Run) backward() {
 				continue
 			}
 			toReads := r.readSensitivity(t, i, through)
-			for k, p := range through {
-				now[from+k] += p + toReads[from+k]
+			floats.Add(now[from:to], through)
+			if _, stale := r.Problem.LinkIndex(i, i); !stale {
+				floats.Add(now[from:to], toReads[from:to])
 			}
 			for k := first; k < last; k++ {
 				read := r.adjoint[(r.depth+t-move.Ages[k])*r.n:]

@@ -28,6 +28,11 @@ func problems() map[string]*reference.Problem {
 		"scalar": fixture.Quadratic(q, r, reference.Spec{Delays: fixture.Delays(6, 4, random), Gaps: []int{0, 1, 3, 0, 0, 2}}),
 		"sets":   fixture.Quadratic(q, r, blocks),
 	}
+	additions := reference.Spec{Delay: 2, OwnDelays: []int{2}, L1: []float64{1.5}, Threads: 2}
+	all["scalar additions"] = fixture.Quadratic(q, r, additions)
+	additions.Blocks, additions.Gaps, additions.OwnDelays = []int{2, 2, 2}, []int{1, 3, 3}, []int{0, 1, 3}
+	additions.Sets = []reference.Set{box, reference.Space{}, box}
+	all["block additions"] = fixture.Quadratic(q, r, additions)
 	blocks.Objective = fixture.Must(reference.NewRegression(reference.Cauchy, fixture.Must(reference.DenseMatrix(q)), r, 0.5))
 	all["cauchy"] = fixture.Must(reference.NewProblem(blocks))
 	blocks.Objective = hidden{blocks.Objective}
@@ -36,7 +41,14 @@ func problems() map[string]*reference.Problem {
 }
 
 func randomised(p *reference.Problem, order reference.Order, random *rand.Rand) *Run {
-	run := NewRun(p, p.LocalRule(2), 9, order)
+	stepsizes := p.LocalRule(2)
+	if p.L1() != nil { // give each variable its own
+		stepsizes = p.VariableStepsizes(stepsizes)
+		for k := range stepsizes {
+			stepsizes[k] *= 1 + random.Float64()
+		}
+	}
+	run := NewRun(p, stepsizes, 9, order)
 	start := make([]float64, p.Dim())
 	for k := range start {
 		start[k] = random.NormFloat64()
@@ -114,7 +126,7 @@ func TestTheAdjointIsTheGradient(t *testing.T) {
 func TestPeriodicSweepsStayAdmissibleAcrossTheSeam(t *testing.T) {
 	for name, p := range problems() {
 		f, ok := p.Objective().(*reference.Quadratic)
-		if !ok {
+		if !ok || p.Threads() < p.Agents() {
 			continue
 		}
 		system := fixture.Must(linear.New(p, f.Q(), p.LocalRule(1)))

@@ -81,12 +81,12 @@ func (s *startSearch) gradient() []float64 {
 // that the gradient does not press against a bound.
 func (s *startSearch) direction(x, gradient []float64) []float64 {
 	metric := make([]float64, s.n)
-	for i, stepsize := range s.Stepsizes {
+	for i := range s.Problem.Agents() {
 		box, bounded := s.Problem.Set(i).(reference.Box)
 		from, to := s.Problem.Block(i)
 		for k := from; k < to; k++ {
 			if !bounded || !Pressed(box, k-from, x[k], gradient[k]) {
-				metric[k] = stepsize
+				metric[k] = s.stepsize(i, k)
 			}
 		}
 	}
@@ -103,7 +103,7 @@ func (s *startSearch) direction(x, gradient []float64) []float64 {
 		weights[k] = floats.Dot(pair.step, d) / pair.curvature
 		floats.AddScaled(d, -weights[k], pair.fall)
 	}
-	size := s.motion(func(i int) float64 { return 1 / s.Stepsizes[i] })
+	size := s.motion(s.perStepsize)
 	if len(s.history) > 0 {
 		last := s.history[len(s.history)-1]
 		if bend := floats.Dot(last.fall, floats.MulTo(s.product, metric, last.fall)); bend > 0 {

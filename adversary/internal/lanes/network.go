@@ -81,7 +81,9 @@ func NewNetwork(system *linear.System) *Network {
 	}
 	first := make([]int, n+1)
 	for j, reach := range w.reach {
-		w.diagonal[j] = float32(system.Q.At(j, j))
+		if _, stale := p.LinkIndex(j, j); !stale {
+			w.diagonal[j] = float32(system.Q.At(j, j))
+		}
 		first[j+1] = first[j] + int(reach) + 1
 	}
 	w.slots, w.readerCounts = make([]int32, first[n]), make([]int32, first[n])

@@ -19,19 +19,21 @@ type System struct {
 	// Unit holds √γ for each variable: what 1 stands for in the original.
 	Unit []float64
 
-	// linkOf holds the link that each entry of Q is read over, or −1 within a block.
+	// linkOf holds the link that each entry of Q is read over, or −1 if it is always fresh.
 	linkOf []int32
 }
 
-// New scales the Hessian q of p, or of its linearisation at some point.
+// New scales the Hessian q of p, or of its linearisation at some point. The
+// stepsizes are for each agent or each variable.
 func New(p *reference.Problem, q *reference.Matrix, stepsizes []float64) (*System, error) {
 	n := p.Dim()
 	s := &System{Unit: make([]float64, n)}
 	owner := make([]int, n)
-	for i, stepsize := range stepsizes {
+	stepsizes = p.VariableStepsizes(stepsizes)
+	for i := range p.Agents() {
 		from, to := p.Block(i)
 		for k := from; k < to; k++ {
-			owner[k], s.Unit[k] = i, math.Sqrt(stepsize)
+			owner[k], s.Unit[k] = i, math.Sqrt(stepsizes[k])
 		}
 	}
 	entries := make([]reference.Entry, 0, q.Nonzeros())
@@ -48,7 +50,7 @@ func New(p *reference.Problem, q *reference.Matrix, stepsizes []float64) (*Syste
 		return nil, err
 	}
 	spec := p.Spec()
-	spec.Objective, spec.Sets, spec.Start = sameLinks{objective, p.Lipschitz()}, nil, nil
+	spec.Objective, spec.Sets, spec.Start, spec.L1 = sameLinks{objective, p.Lipschitz()}, nil, nil, nil
 	if s.Problem, err = reference.NewProblem(spec); err != nil {
 		return nil, err
 	}
