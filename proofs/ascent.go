@@ -6,7 +6,6 @@ import (
 
 	"example.com/stalemate/proofs/internal/exact"
 	"example.com/stalemate/proofs/internal/replay"
-	"example.com/stalemate/proofs/internal/work"
 	"example.com/stalemate/reference"
 )
 
@@ -33,7 +32,7 @@ func (v *verifier) ascent() (*Finding, error) {
 	}
 	return &Finding{Steps: steps, Rise: rise, Statement: fmt.Sprintf(
 		"After %s of the listed admissible schedule from %s, f is above its starting value, by about %.3g. Proved in %s.%s",
-		countSteps(steps), v.startName(), rise, method, note)}, nil
+		replay.CountSteps(steps), v.startName(), rise, method, note)}, nil
 }
 
 func (v *verifier) exactRise(steps int) (float64, error) {
@@ -83,7 +82,7 @@ func (v *verifier) encloseChange(steps, guard int) (low, high exact.Number, err 
 		return low, high, err
 	}
 	accuracy := guard - exact.Norm(v.start).Log2()
-	if err := v.afford(v.meter, steps, errorBits+guard, 1); err != nil {
+	if err := v.plan.Afford(v.meter, steps, errorBits+guard, 1); err != nil {
 		return low, high, err
 	}
 	first, last, err := v.plan.Ends(v.meter, v.start, errorBits+accuracy, steps, false)
@@ -99,17 +98,8 @@ func (v *verifier) encloseChange(steps, guard int) (low, high exact.Number, err 
 	return lows[1].Sub(highs[0]), highs[1].Sub(lows[0]), nil
 }
 
-// afford refuses at once runs that the meter would stop part way.
-func (v *verifier) afford(meter *work.Meter, steps, bits, runs int) error {
-	cost, err := v.plan.Cost(meter, steps, bits)
-	if err == nil && !meter.Affords(cost*float64(runs)) {
-		return fmt.Errorf("%w: it must follow %s at %d bits of precision", ErrTooCostly, countSteps(steps), bits)
-	}
-	return err
-}
-
 func noRise(steps int, change float64) error {
-	return fmt.Errorf("f does not rise: after %s it has changed by %.3g", countSteps(steps), change)
+	return fmt.Errorf("f does not rise: after %s it has changed by %.3g", replay.CountSteps(steps), change)
 }
 
 // startName allows for sets whose boundary float64 cannot hold.
@@ -121,11 +111,4 @@ func (v *verifier) startName() string {
 		}
 	}
 	return "the listed start"
-}
-
-func countSteps(steps int) string {
-	if steps == 1 {
-		return "1 step"
-	}
-	return fmt.Sprintf("%d steps", steps)
 }

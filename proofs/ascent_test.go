@@ -51,7 +51,7 @@ func TestBothMethodsAgreeWithRationals(t *testing.T) {
 		xs := ratRun(t, run, len(schedule.Ages))
 		want, _ := new(big.Rat).Sub(ratValue(run.Problem, xs[len(xs)-1]), ratValue(run.Problem, xs[0])).Float64()
 		w := &Witness{Ascent, run.Problem, run.Stepsizes, run.Start, schedule, Proof{}}
-		v, _ := prepare(t, w)
+		v := prepare(t, w)
 		for _, method := range []func(int) (float64, error){v.exactRise, v.enclosedRise} {
 			got, err := method(len(schedule.Ages))
 			if (err == nil) != (want > 0) || err == nil && (got > want || got < want*(1-0x1p-51)) {

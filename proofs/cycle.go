@@ -6,6 +6,7 @@ import (
 	"math"
 
 	"example.com/stalemate/proofs/internal/exact"
+	"example.com/stalemate/proofs/internal/replay"
 	"example.com/stalemate/reference"
 )
 
@@ -61,7 +62,7 @@ func (v *verifier) cycle() (*Finding, error) {
 	}
 	return &Finding{Steps: o.steps, Statement: fmt.Sprintf(
 		"Under the listed admissible schedule, the run from %s moves (by about %.3g) and returns to exactly that point "+
-			"every %s, so it never converges. Proved in %s.%s", from, o.width, countSteps(o.steps), method, note)}, nil
+			"every %s, so it never converges. Proved in %s.%s", from, o.width, replay.CountSteps(o.steps), method, note)}, nil
 }
 
 // readsBeforeStart returns an error if a pass of the rows depends on more than the x at which it begins.

@@ -3,6 +3,7 @@ package proofs
 import (
 	"cmp"
 	"errors"
+	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/mat"
@@ -76,7 +77,7 @@ func (v *verifier) newPeriodMap(o orbit) (periodMap, error) {
 	if err := v.meter.Spend(n * n * (n + 20) * 100); err != nil { // the dense algebra
 		return f, err
 	}
-	return f, v.afford(v.meter, o.steps, f.places()+exact.Norm(v.start).Log2(), 2*len(v.start)+8)
+	return f, v.plan.Afford(v.meter, o.steps, f.places()+exact.Norm(v.start).Log2(), 2*len(v.start)+8)
 }
 
 func (f periodMap) places() int { return f.errorBits + slackBits - f.radius }
@@ -197,3 +198,5 @@ func (f periodMap) mapsIntoItself(center, end []exact.Number, inverse [][]exact.
 	}
 	return true, nil
 }
+
+func finite(x float64) bool { return math.Abs(x) <= math.MaxFloat64 }

@@ -51,7 +51,7 @@ func (v *verifier) enteredCycle(early error, note string) (*Finding, error) {
 				return &Finding{Steps: run.Time, Statement: fmt.Sprintf(
 					"Under the listed admissible schedule, the run from %s is periodic from step %d on: it moves, and returns "+
 						"exactly every %s, so it never converges. Proved in exact arithmetic.%s",
-					v.startName(), since, countSteps(run.Time-since), note)}, nil
+					v.startName(), since, replay.CountSteps(run.Time-since), note)}, nil
 			}
 		}
 	}

@@ -87,7 +87,7 @@ func TestCyclesAndTheirAlterations(t *testing.T) {
 
 func TestExactAndEnclosedCyclesAgree(t *testing.T) {
 	for _, w := range []*Witness{boxCycle(t, 6, 8), blockCycle(t, reference.Simplex{Total: 1})} {
-		v, _ := prepare(t, w)
+		v := prepare(t, w)
 		o := prooftest.Must(v.floatOrbit())(t)
 		exactly, enclosed := prooftest.Must(v.exactCycle(v.meter, o))(t), prooftest.Must(v.enclosedCycle(o))(t)
 		if enclosed < exactly || enclosed > exactly+o.width*0x1p-57 {
@@ -97,7 +97,7 @@ func TestExactAndEnclosedCyclesAgree(t *testing.T) {
 }
 
 func TestAnEnclosureRoundAnotherPointFails(t *testing.T) {
-	v, _ := prepare(t, ballCycle(t))
+	v := prepare(t, ballCycle(t))
 	o := prooftest.Must(v.floatOrbit())(t)
 	f := prooftest.Must(v.newPeriodMap(o))(t)
 	_, inverse, err := f.newton(o)
@@ -164,4 +164,29 @@ func TestCyclesUnderStaleReadsFromTheFirstRow(t *testing.T) {
 	w := stale(pair, 1, 8, 1, 1)
 	alter(t, w, func(s *reference.Spec) { s.Sets = boxes(2, 0, 1) })
 	rejected(t, w, "does not move")
+}
+
+func TestAnEnclosureRefusesACycleOnAKink(t *testing.T) {
+	beside := func(lower float64) *Witness { // agent 1 stays at 0
+		spec := reference.Spec{Objective: prooftest.Quadratic(t, prooftest.Clique(2, 0), nil), Sets: []reference.Set{reference.Ball{Radius: 1}, prooftest.Interval(lower, 1)}}
+		w := witness(t, Cycle, spec, 3, []float64{1, 0}, reference.Fresh(), 2)
+		w.Stepsizes[1] = 0.5
+		return w
+	}
+	accepted(t, beside(-1e-15), "Brouwer")
+	rejected(t, beside(-1e-22), "very edge")
+	rejected(t, beside(0), "very edge")
+}
+
+func TestAnUnconstrainedQuadraticCanCycle(t *testing.T) {
+	duplicates := reference.Spec{Objective: prooftest.LeastSquares(t, [][]float64{{1, 1}}, []float64{1}, 0)}
+	if !accepted(t, witness(t, Cycle, duplicates, 1, []float64{0, 0}, reference.Fresh(), 1), "every 2 steps").BreaksConvergence() {
+		t.Error("a cycle does not break convergence")
+	}
+	for _, stepsize := range []float64{math.Nextafter(1, 0), math.Nextafter(1, 2)} {
+		rejected(t, witness(t, Cycle, duplicates, stepsize, []float64{0, 0}, reference.Fresh(), 1), "not confirmed")
+	}
+	// The eigenvalues are −1, −1/3 and 1/3, and the start is only near the cycle.
+	spec := reference.Spec{Objective: prooftest.Quadratic(t, [][]float64{{3, 1, 0}, {1, 3, 0}, {0, 0, 1.3}}, []float64{0.1, 0.7, 0.3})}
+	accepted(t, settled(t, witness(t, Cycle, spec, 0.5, []float64{1, 0, 0}, reference.Fresh(), 1)), "exact arithmetic")
 }

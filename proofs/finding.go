@@ -14,7 +14,7 @@ type Finding struct {
 	// Steps is the length of the run that the proof followed.
 	Steps int
 	// Rate is the factor by which a divergence's steps grow at each step. It is
-	// a float64 estimate.
+	// a float64 estimate, and is 0 if the run was seen to fade.
 	Rate float64
 	// Rise is a lower bound on an ascent's f(end) − f(start).
 	Rise float64

@@ -6,7 +6,9 @@ import (
 	"strings"
 	"testing"
 
+	"example.com/stalemate/proofs/internal/bounded"
 	"example.com/stalemate/proofs/internal/exact"
+	"example.com/stalemate/proofs/internal/guess"
 	"example.com/stalemate/proofs/internal/prooftest"
 	"example.com/stalemate/proofs/internal/work"
 	"example.com/stalemate/reference"
@@ -22,15 +24,21 @@ func witness(t testing.TB, claim Claim, spec reference.Spec, stepsize float64, s
 	}
 }
 
-// prepare returns a verifier, for testing one method alone, and the gradient at the start.
-func prepare(t testing.TB, w *Witness) (*verifier, []exact.Number) {
+// prepare returns a verifier, for testing one method alone.
+func prepare(t testing.TB, w *Witness) *verifier {
 	t.Helper()
-	v := prooftest.Must(newVerifier(work.NewMeter(t.Context(), workLimit), w))(t)
-	_, gradient, err := v.plan.Form.At(v.meter, v.start, exact.Power(0))
+	return prooftest.Must(newVerifier(work.NewMeter(t.Context(), workLimit), w))(t)
+}
+
+// diverging returns a divergence with the given trend, for testing one proof alone.
+func diverging(t testing.TB, w *Witness, trend guess.Trend) *divergence {
+	t.Helper()
+	v := prepare(t, w)
+	value, gradient, err := v.plan.Form.At(v.meter, v.start, exact.Power(0))
 	if err != nil {
 		t.Fatal(err)
 	}
-	return v, gradient
+	return &divergence{verifier: v, trend: trend, assumption: prooftest.Must(bounded.Prove(v.meter, w.Problem))(t), value: value, gradient: gradient}
 }
 
 // alter changes a witness's problem.

@@ -45,6 +45,9 @@ func beginExact(ctx context.Context, run reference.Run, steps int) (*replay.Run,
 	if err := run.Check(); err != nil {
 		return nil, nil, err
 	}
+	if err := refuseAdditions(run); err != nil {
+		return nil, nil, err
+	}
 	p, meter := run.Problem, work.NewMeter(ctx, workLimit)
 	if steps < 0 {
 		return nil, nil, fmt.Errorf("the number of steps is %d, but it cannot be negative", steps)

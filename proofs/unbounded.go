@@ -1,187 +1,185 @@
 package proofs
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
-	"math/big"
-	"math/cmplx"
-	"slices"
+	"math"
 
-	"gonum.org/v1/gonum/mat"
-
-	"example.com/stalemate/proofs/internal/exact"
+	"example.com/stalemate/proofs/internal/guess"
 	"example.com/stalemate/proofs/internal/replay"
+	"example.com/stalemate/proofs/internal/unbounded"
 	"example.com/stalemate/proofs/internal/work"
 )
 
-var errNotExcited = errors.New("the growth in float64 is not confirmed: the exact run from the listed start " +
-	"was not proved to excite an unstable mode; the growth may be transient, or come from rounding")
+const (
+	// maxRestarted is the most variables for which a schedule is restarted, which takes a long run from each axis.
+	maxRestarted = 32
+	// A mode on up to fewCells cells takes under a second, so it goes before the weaker proofs.
+	fewCells, maxCells = 800, 2600
+)
 
-// unbounded proves that the iterates are unbounded, by the cheaper of two methods first.
-func (v *verifier) unbounded(trend trend, gradient []exact.Number) (*Finding, error) {
-	period := v.plan.Period
-	limit := max(2*trend.steps, 4*period)
-	if hint := v.Proof.Unroll; hint > 0 && hint <= limit && hint%period == 0 {
-		switch proved, err := v.stretchExpands(v.meter.Within(workLimit/4), hint, gradient); {
-		case proved:
-			return v.unboundedFinding(trend, hint), nil
-		case err != nil && !errors.Is(err, ErrTooCostly):
-			return nil, err
+// An attempt returns nil unless it proves the iterates unbounded.
+type attempt func(*work.Meter) (*Finding, error)
+
+// unbounded tries the proof for which there is a hint, and then each in turn: the
+// cheap ones first, and among those the ones about the listed run.
+func (d *divergence) unbounded() (*Finding, error) {
+	cells := d.plan.LiveCells()
+	few, many := len(cells) <= fewCells, len(cells) <= maxCells
+	var tooCostly error
+	for _, method := range []struct {
+		applies bool
+		share   float64 // of the work limit
+		attempt attempt
+	}{
+		{d.Proof.Mode != nil && many, 0.5, d.byMode(cells, d.Proof.Mode)},
+		{d.Proof.Unroll > 0 && len(d.Start) <= maxRestarted, 0.25, d.byGivenRestart},
+		{d.Proof.Fresh != nil, 0.25, d.byFresh(d.Proof.Fresh)},
+		{d.Proof.Table != nil, 0.25, d.byTable(d.Proof.Table)},
+		{few, 0.25, d.byMode(cells, nil)},
+		{len(d.Start) <= maxRestarted, 1, d.byRestart},
+		{true, 0.1, d.byFresh(nil)},
+		{true, 0.3, d.byTable(nil)},
+		{many && !few, 0.8, d.byMode(cells, nil)},
+	} {
+		if !method.applies {
+			continue
+		}
+		finding, err := method.attempt(d.meter.Within(method.share * workLimit))
+		if errors.Is(err, ErrTooCostly) {
+			tooCostly = err
+		} else if finding != nil || err != nil {
+			return finding, err
 		}
 	}
-	modeCost, err := v.modeCost()
-	if err != nil {
-		return nil, err
-	}
-	stretches := stretchSearch{verifier: v, gradient: gradient, columns: make([]*replay.Float, len(v.Start)), next: period, allowance: v.meter}
-	if v.meter.Affords(2 * modeCost) {
-		const trifle = 1e7
-		periodCost, err := v.plan.Cost(v.meter, period, 0)
+	return nil, tooCostly
+}
+
+// byMode proves the listed run itself unbounded. However slow the growth, that takes
+// one pass, but the eigenvalue must be simple. It guesses the mode if that is nil.
+func (d *divergence) byMode(cells []int, hint *Mode) attempt {
+	return func(meter *work.Meter) (*Finding, error) {
+		period, err := unbounded.NewPeriod(meter, d.plan, cells)
 		if err != nil {
 			return nil, err
 		}
-		if steps, err := stretches.upTo(min(limit, period*int((modeCost-trifle)/2/periodCost/float64(len(v.Start))))); steps > 0 || err != nil {
-			return v.unboundedFinding(trend, steps), err
+		mode := (*unbounded.Mode)(hint)
+		if hint == nil {
+			mode, err = guess.Mode(meter, period.Phi, period.Measure(d.trend.Change), float64(d.plan.Period)*math.Log(d.trend.Rate))
 		}
-		if mode, err := v.growingMode(trend, gradient); mode != nil || err != nil {
-			return v.unboundedFinding(trend, 0), err
+		if mode == nil || !mode.Fits(len(cells)) {
+			return nil, err
 		}
+		inverse, err := guess.Newton(meter, period, mode, hint == nil)
+		if inverse == nil {
+			return nil, err
+		}
+		change, err := period.Change(d.start, d.gradient)
+		if err != nil {
+			return nil, err
+		}
+		grows, excited, err := period.Check(mode, inverse, change)
+		if d.missed = d.missed || grows; !excited {
+			return nil, err
+		}
+		return d.listed(0, Proof{Mode: (*Mode)(mode)}), nil
 	}
-	steps, err := stretches.upTo(limit)
-	if steps == 0 {
-		return nil, cmp.Or(err, errNotExcited)
-	}
-	return v.unboundedFinding(trend, steps), nil
 }
 
-// unboundedFinding is for the listed schedule restarted every so many steps, or never if that is 0.
-func (v *verifier) unboundedFinding(trend trend, restart int) *Finding {
-	schedule := "the listed admissible schedule"
-	listed := restart == 0 || v.readsBeforeStart() == nil
-	if !listed {
-		schedule = fmt.Sprintf("an admissible schedule: the listed one, restarted every %s with no read from before the restart", countSteps(restart))
+// restartLimit is the longest stretch worth trying.
+func (d *divergence) restartLimit() int { return max(2*d.trend.Steps, 4*d.plan.Period) }
+
+func (d *divergence) byGivenRestart(meter *work.Meter) (*Finding, error) {
+	if d.Proof.Unroll > d.restartLimit() || d.Proof.Unroll%d.plan.Period != 0 {
+		return nil, nil
+	}
+	return d.restarted(meter, d.Proof.Unroll)
+}
+
+// byRestart tries longer and longer stretches.
+func (d *divergence) byRestart(meter *work.Meter) (*Finding, error) {
+	stretches, allowance := guess.NewStretches(d.plan), meter
+	for steps := d.plan.Period; ; steps *= 2 {
+		var err error
+		if steps, err = stretches.Next(meter, steps, d.restartLimit()); steps == 0 {
+			return nil, err
+		}
+		finding, err := d.restarted(allowance, steps)
+		if errors.Is(err, ErrTooCostly) && allowance != meter {
+			return nil, nil
+		}
+		if finding != nil || err != nil {
+			return finding, err
+		}
+		allowance = allowance.Within(workLimit / 10) // a failed proof is tried again, but not for long
+	}
+}
+
+func (d *divergence) restarted(meter *work.Meter, steps int) (*Finding, error) {
+	if proved, err := unbounded.Restarted(meter, d.plan, d.start, d.gradient, steps); !proved {
+		return nil, err
+	}
+	return d.listed(steps, Proof{Unroll: steps}), nil
+}
+
+// listed is for the listed start, with the schedule restarted every so many steps, or never if that is 0.
+func (d *divergence) listed(restart int, proof Proof) *Finding {
+	schedule, itself := "the listed admissible schedule", restart == 0 || d.readsBeforeStart() == nil
+	if !itself {
+		schedule = fmt.Sprintf("an admissible schedule: the listed one, restarted every %s with no read from before the restart", replay.CountSteps(restart))
 	}
 	return &Finding{
-		Unbounded: true, ListedRun: listed, Steps: max(restart, v.plan.Period), Rate: trend.rate, Proof: Proof{Unroll: restart},
+		Unbounded: true, ListedRun: itself, Steps: max(restart, d.plan.Period), Proof: proof,
 		Statement: "f is bounded below, yet the iterates from the listed start are unbounded under " + schedule + ".",
 	}
 }
 
-// A stretchSearch restarts the listed schedule every so many steps. Each stretch
-// is then the same affine map x ↦ Mx + c, and the k-th moves x by M^k times what
-// the first does.
-type stretchSearch struct {
-	*verifier
-	gradient  []exact.Number
-	columns   []*replay.Float
-	next      int
-	allowance *work.Meter
-}
-
-// upTo tries longer and longer stretches, and returns the first that is proved to expand, or 0.
-func (s *stretchSearch) upTo(limit int) (int, error) {
-	for steps := s.next; steps <= limit; steps = s.next {
-		s.next += s.plan.Period * (1 + steps/s.plan.Period/8)
-		promising, err := s.looksUnstable(s.columns, steps)
-		if err != nil {
-			return 0, err
-		}
-		if !promising {
-			continue
-		}
-		switch proved, err := s.stretchExpands(s.allowance, steps, s.gradient); {
-		case proved:
-			return steps, nil
-		case errors.Is(err, ErrTooCostly) && s.allowance != s.meter:
-			return 0, nil
-		case err != nil:
-			return 0, err
-		}
-		// A failed proof is tried again on longer stretches, but not for long.
-		s.next, s.allowance = 2*steps, s.allowance.Within(workLimit/10)
-	}
-	return 0, nil
-}
-
-// looksUnstable reports whether M seems, in float64, to have an eigenvalue well outside the unit circle.
-// It carries on the linear runs whose iterates are the columns of M.
-func (v *verifier) looksUnstable(columns []*replay.Float, steps int) (bool, error) {
-	const wellOutside = 1.05
-	n := len(columns)
-	m := mat.NewDense(n, n, nil)
-	for j := range columns {
-		if columns[j] == nil {
-			axis := make([]float64, n)
-			axis[j] = 1
-			columns[j] = v.plan.Float(axis, true)
-		}
-		for columns[j].Time < steps {
-			if err := v.meter.Spend(v.plan.StepCost()); err != nil {
-				return false, err
+// byFresh proves that the synchronous method diverges. It guesses the direction if that is nil.
+func (d *divergence) byFresh(hint *Fresh) attempt {
+	return func(meter *work.Meter) (*Finding, error) {
+		if hint == nil {
+			direction, err := guess.Fresh(meter, d.plan, d.trend.Change)
+			if direction == nil {
+				return nil, err
 			}
-			columns[j].Step()
+			hint = &Fresh{direction}
 		}
-		if !finite(columns[j].Size()) {
-			return true, nil
+		if proved, err := unbounded.Fresh(meter, d.plan, hint.Direction); !proved {
+			return nil, err
 		}
-		m.SetCol(j, columns[j].X)
+		return d.unlisted("even with fresh reads and no rests", 1, Proof{Fresh: hint})
 	}
-	var eigen mat.Eigen
-	return !eigen.Factorize(m, mat.EigenNone) ||
-		slices.ContainsFunc(eigen.Values(nil), func(z complex128) bool { return cmplx.Abs(z) > wellOutside }), nil
 }
 
-// stretchExpands encloses M and d = x(steps) − x(0), and reports whether M^k·d is proved unbounded.
-func (v *verifier) stretchExpands(meter *work.Meter, steps int, gradient []exact.Number) (bool, error) {
-	n := len(v.Start)
-	errorBits, err := v.plan.ErrorBits(meter, steps)
-	if err != nil {
-		return false, err
-	}
-	// Precision is lost in each product with M, and to variables of unlike sizes.
-	spread := exact.Float(slices.Max(v.Stepsizes)).Log2() - exact.Float(slices.Min(v.Stepsizes)).Log2()
-	accuracy := 96 + 4*n + 2*spread
-	if err := v.afford(meter, steps, errorBits+accuracy, n+1); err != nil {
-		return false, err
-	}
-	// end returns the last iterate less origin, times 2^accuracy, to within 2.
-	end := func(start, origin []exact.Number, accuracy int, linear bool) ([]ball, error) {
-		_, last, err := v.plan.Ends(meter, start, errorBits+accuracy, steps, linear)
-		balls := make([]ball, n)
-		for k, x := range last {
-			balls[k] = ball{x.Sub(origin[k]).Scaled(accuracy), big.NewInt(2)}
+// byTable proves that some schedule diverges. It guesses the table if that is nil.
+func (d *divergence) byTable(hint *Table) attempt {
+	return func(meter *work.Meter) (*Finding, error) {
+		if !unbounded.Steerable(d.plan, d.Schedule.Order) {
+			return nil, nil
 		}
-		return balls, err
-	}
-	m := ballMatrix{places: accuracy}
-	var firstStep exact.Number
-	for j := range n {
-		axis, zero := make([]exact.Number, n), make([]exact.Number, n)
-		axis[j] = exact.Power(0)
-		column, err := end(axis, zero, accuracy, true)
-		if err != nil {
-			return false, err
+		check := func(table *unbounded.Table) (bool, error) { return table.Check(meter, d.plan) }
+		table := (*unbounded.Table)(hint)
+		if hint == nil {
+			var err error
+			if table, err = guess.Table(meter, d.plan, d.trend, check); table == nil || err != nil {
+				return nil, err
+			}
 		}
-		m.columns = append(m.columns, column)
-		firstStep = firstStep.Max(gradient[j].Mul(exact.Float(v.plan.Stepsizes[j])).Abs())
-	}
-	d, err := end(v.start, v.start, accuracy-firstStep.Log2(), false)
-	if err != nil {
-		return false, err
-	}
-	const squarings = 14
-	for range squarings {
-		if err := meter.Spend(2 * m.productCost()); err != nil {
-			return false, err
+		if proved, err := check(table); !proved {
+			return nil, err
 		}
-		if m.outgrows(d) {
-			return true, nil
-		}
-		if m.bits() > 4*accuracy {
-			break
-		}
-		m = m.squared()
+		return d.unlisted("under some admissible schedule", len(table.Rows), Proof{Table: (*Table)(table)})
 	}
-	return false, nil
+}
+
+// unlisted is for a proof about another run than the listed one, which then only
+// shows the failure. Where its growth may come from rounding, it must be proved to grow.
+func (d *divergence) unlisted(schedule string, steps int, proof Proof) (*Finding, error) {
+	if d.missed {
+		if _, err := d.growth(); err != nil {
+			return nil, err
+		}
+	}
+	return &Finding{Unbounded: true, Steps: steps, Proof: proof, Statement: "f is bounded below, yet from some start the iterates are unbounded " +
+		schedule + ". The listed run grows in float64, but was not itself proved unbounded."}, nil
 }

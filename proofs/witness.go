@@ -7,6 +7,7 @@ import (
 
 	"example.com/stalemate/proofs/internal/bounded"
 	"example.com/stalemate/proofs/internal/exact"
+	"example.com/stalemate/proofs/internal/guess"
 	"example.com/stalemate/proofs/internal/quadratic"
 	"example.com/stalemate/proofs/internal/replay"
 	"example.com/stalemate/proofs/internal/work"
@@ -56,14 +57,6 @@ type Witness struct {
 	Start     []float64
 	Schedule  *reference.Recorded
 	Proof     Proof
-}
-
-// Proof holds hints that save [Witness.Verify] some work. The zero value always
-// works, and no hint can make a false claim pass.
-type Proof struct {
-	// Unroll is the number of steps after which a proof of unbounded iterates
-	// first tries restarting the schedule.
-	Unroll int `json:"unroll,omitempty"`
 }
 
 // Run returns the witness's run.
@@ -130,6 +123,9 @@ func newVerifier(meter *work.Meter, w *Witness) (*verifier, error) {
 	if err := w.Run().Check(); err != nil {
 		return nil, err
 	}
+	if err := refuseAdditions(w.Run()); err != nil {
+		return nil, err
+	}
 	if err := meter.Spend(admissionCost(w.Problem, w.Schedule)); err != nil {
 		return nil, err
 	}
@@ -172,10 +168,10 @@ func (v *verifier) greatestAge() int {
 	switch n := len(v.Start); {
 	case v.Claim == Ascent: // its ages are clipped to its rows
 		return reference.MaxDelay
-	case v.Claim == Divergence && n <= maxUnbounded: // a search for restarts keeps n histories
-		return min(trialSteps, maxColumnCells/(n*n)-2)
+	case v.Claim == Divergence && n <= maxRestarted: // a search for restarts keeps n histories
+		return min(guess.TrialSteps, maxColumnCells/(n*n)-2)
 	default:
-		return trialSteps
+		return guess.TrialSteps
 	}
 }
 
@@ -217,4 +213,13 @@ func (v *verifier) assumptionNote() (string, error) {
 		return " Whether f is bounded below (Assumption 2) was not decided.", nil
 	}
 	return "", err
+}
+
+func refuseAdditions(run reference.Run) error {
+	p := run.Problem
+	f, regression := p.Objective().(*reference.Regression)
+	if p.L1() != nil || p.Spec().OwnDelays != nil || p.Threads() < p.Agents() || len(run.Stepsizes) != p.Agents() || regression && f.Weight() != 1 {
+		return fmt.Errorf("%w: it has l1, own_delay, threads, mean or a stepsize per variable", ErrUnsupported)
+	}
+	return nil
 }

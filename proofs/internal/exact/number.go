@@ -34,6 +34,15 @@ func Floats(xs []float64) []Number {
 	return numbers
 }
 
+// Nearest returns the float64 nearest each of xs.
+func Nearest(xs []Number) []float64 {
+	floats := make([]float64, len(xs))
+	for k, x := range xs {
+		floats[k] = x.Float()
+	}
+	return floats
+}
+
 // Int returns m, which must not be changed afterwards.
 func Int(m *big.Int) Number { return Number{m, 0} }
 

@@ -39,21 +39,15 @@ func (p *Plan) Escapes(meter *work.Meter, direction, gradient, margins []float64
 		if !(signal <= math.MaxFloat64 && noise <= 0x1p100*a.goal) {
 			break
 		}
-		if signal > distance*(a.goal+noise)*inflation {
+		if signal > distance*(a.goal+noise)*Inflation {
 			return a.steps, nil
 		}
 	}
 	return 0, nil
 }
 
-const (
-	// Stepsizes and reaches are kept within a factor of safeRange of 1, and each
-	// |p_i| counts as at least 1/safeRange. Relative errors then cover underflow.
-	safeRange = 0x1p200
-	// twoRoundoffs·k bounds the relative error of k operations, and of computing that bound.
-	twoRoundoffs = 0x1p-52
-)
-
+// An adjoint counts each |p_i| as at least 1/safeRange, and has no extreme
+// stepsize or reach. Relative errors then cover underflow.
 type adjoint struct {
 	plan       *Plan
 	ring       []float64 // p(t), and the part of earlier ones that is known
@@ -71,10 +65,8 @@ func (p *Plan) newAdjoint(direction, margins []float64) *adjoint {
 	largest, degree := 0.0, 0
 	for k, margin := range margins {
 		reach[k] = 1 / math.Sqrt(margin)
-		for _, x := range []float64{reach[k], p.Stepsizes[k]} {
-			if !(x >= 1/safeRange && x <= safeRange) {
-				return nil
-			}
+		if Extreme(reach[k]) || Extreme(p.Stepsizes[k]) {
+			return nil
 		}
 		largest, degree = max(largest, math.Abs(direction[k])*reach[k]), max(degree, p.starts[k+1]-p.starts[k])
 	}
@@ -93,7 +85,7 @@ func (p *Plan) newAdjoint(direction, margins []float64) *adjoint {
 		for e := p.starts[i]; e < p.starts[i+1]; e++ {
 			a.leak[i] += float64(p.Stepsizes[i] * reach[p.column[e]] * math.Abs(p.value[e]))
 		}
-		a.leak[i] *= roundings * twoRoundoffs
+		a.leak[i] *= roundings * TwoRoundoffs
 	}
 	a.goal = math.Sqrt(max(a.goal, 1))
 	return a
@@ -102,14 +94,14 @@ func (p *Plan) newAdjoint(direction, margins []float64) *adjoint {
 // step passes p(t+1) back to the values that row t of the schedule reads.
 func (a *adjoint) step(t int) {
 	p, ring, mask := a.plan, a.ring, len(a.ring)-1
-	p.markResting(a.resting, t)
+	p.MarkResting(a.resting, t)
 	back, earlier := p.back[t], (a.now-p.n)&mask
 	for i := range p.n {
 		weight := ring[(a.now+i)&mask]
 		ring[(a.now+i)&mask] = 0
 		ring[(earlier+i)&mask] += weight
 		a.mass[i] += math.Abs(weight) + 1/safeRange
-		if a.resting[i] || math.Abs(weight) < 0x1p-300 { // as good as an underflow, and much faster
+		if a.resting[i] || math.Abs(weight) < Negligible { // as good as an underflow, and much faster
 			continue
 		}
 		weight = float64(weight * p.Stepsizes[i])
@@ -133,5 +125,5 @@ func (a *adjoint) weigh(gradient []float64) (signal, noise float64) {
 		gross += float64(a.mass[i] * a.plan.Stepsizes[i] * math.Abs(g))
 		noise += float64(a.mass[i] * a.leak[i])
 	}
-	return math.Abs(signal) - float64(float64(a.steps+a.plan.n+8)*twoRoundoffs*gross), noise
+	return math.Abs(signal) - float64(float64(a.steps+a.plan.n+8)*TwoRoundoffs*gross), noise
 }

@@ -55,7 +55,7 @@ func (r *Run) endInPlace(steps int) ([]exact.Number, error) {
 	var sum, term big.Int
 	now := 0
 	for t := range steps {
-		p.markResting(r.resting, t)
+		p.MarkResting(r.resting, t)
 		back, words := p.back[t%p.Period], 0
 		for i, row := range rows {
 			x, next := ring[(now+i)&mask], ring[(now+p.n+i)&mask]

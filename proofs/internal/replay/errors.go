@@ -10,15 +10,9 @@ import (
 	"example.com/stalemate/reference"
 )
 
-const (
-	// inflation covers the rounding of a sum of up to 2^30 nonnegative products.
-	inflation = 1 + 0x1p-20
-	// leastRadius keeps radii, and their squares, clear of underflow.
-	leastRadius = 0x1p-300
-	// stepError is the error that a step adds, in last places: under one for a
-	// ball, under one for rounding, and the rest for underflow in the radii.
-	stepError = 3
-)
+// stepError is the error that a step adds, in last places: under one for a
+// ball, under one for rounding, and the rest for underflow in the radii.
+const stepError = 3
 
 // ErrorBits returns a b such that, for that many steps and from any start, a
 // rounded run stays within 2^(b − Places) of the exact one in every coordinate.
@@ -38,19 +32,19 @@ func (p *Plan) ErrorBits(meter *work.Meter, steps int) (int, error) {
 		if err := meter.Spend(2 * p.StepCost()); err != nil {
 			return 0, err
 		}
-		p.markResting(resting, t)
-		added := max(math.Ldexp(stepError, -scale), leastRadius)
+		p.MarkResting(resting, t)
+		added := max(math.Ldexp(stepError, -scale), Negligible)
 		for i := range p.Problem.Agents() {
 			from, to := p.Problem.Block(i)
 			if resting[from] {
 				continue
 			}
 			for k := from; k < to; k++ {
-				radii[k] = max(leastRadius, float64(keeps[k]*radii[k])+p.read(weights, ring, p.back[t%p.Period], now, k))
+				radii[k] = max(Negligible, float64(keeps[k]*radii[k])+p.read(weights, ring, p.back[t%p.Period], now, k))
 			}
 			mixRadii(p.Problem.Set(i), radii[from:to])
 			for k := from; k < to; k++ {
-				radii[k] = float64(radii[k]*inflation) + added
+				radii[k] = float64(radii[k]*Inflation) + added
 			}
 		}
 		now = (now + p.n) & mask
@@ -111,6 +105,6 @@ func mixRadii(set reference.Set, radii []float64) {
 
 func shrink(radii []float64, bits int) {
 	for k, radius := range radii {
-		radii[k] = max(math.Ldexp(radius, -bits), leastRadius)
+		radii[k] = max(math.Ldexp(radius, -bits), Negligible)
 	}
 }

@@ -1,6 +1,11 @@
 package replay
 
-import "math"
+import (
+	"math"
+	"slices"
+
+	"example.com/stalemate/proofs/internal/exact"
+)
 
 // A Float is an unconstrained run in plain float64. It proves nothing.
 type Float struct {
@@ -14,26 +19,42 @@ type Float struct {
 	now           int
 }
 
-// Float begins a run. A linear one leaves out r.
-func (p *Plan) Float(start []float64, linear bool) *Float {
+// Float begins a run from a start.
+func (p *Plan) Float(start []float64) *Float {
+	f := p.Linear(slices.Repeat(start, p.Depth+1))
+	f.r = exact.Nearest(p.Form.R)
+	return f
+}
+
+// Linear begins a run that leaves out r, from a state (x(0), x(−1), …, x(−Depth)).
+func (p *Plan) Linear(state []float64) *Float {
 	f := &Float{
-		X: append([]float64(nil), start...), plan: p, ring: newRing(p, start),
+		X: slices.Clone(state[:p.n]), plan: p, ring: newRing[float64](p, nil),
 		r: make([]float64, p.n), unit: make([]float64, p.n), resting: make([]bool, p.n),
+	}
+	for cell, x := range state {
+		f.ring[p.place(0, cell, len(f.ring))] = x
 	}
 	for k, stepsize := range p.Stepsizes {
 		f.unit[k] = math.Sqrt(stepsize)
-		if !linear {
-			f.r[k] = p.Form.R[k].Float()
-		}
 	}
 	return f
+}
+
+// State returns z(Time).
+func (f *Float) State() []float64 {
+	z := make([]float64, f.plan.States())
+	for cell := range z {
+		z[cell] = f.ring[f.plan.place(f.now, cell, len(f.ring))]
+	}
+	return z
 }
 
 // Step advances the run and returns the size of the step, max |s_k|/√γ_k, which
 // does not depend on the variables' units. It is +Inf or NaN after an overflow.
 func (f *Float) Step() float64 {
 	p, mask := f.plan, len(f.ring)-1
-	p.markResting(f.resting, f.Time)
+	p.MarkResting(f.resting, f.Time)
 	back, size := p.back[f.Time%p.Period], 0.0
 	for i, x := range f.X {
 		if !f.resting[i] {

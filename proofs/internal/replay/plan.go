@@ -52,7 +52,7 @@ func NewPlan(meter *work.Meter, p *reference.Problem, form *quadratic.Form, step
 	plan.layEntries(owner, schedule.Links)
 	resting := make([]bool, plan.n)
 	for t, ages := range schedule.Ages {
-		plan.markResting(resting, t)
+		plan.MarkResting(resting, t)
 		back := make([]int32, len(ages)+1)
 		for k, age := range ages {
 			if reader, _ := p.Block(schedule.Links[k][0]); resting[reader] {
@@ -94,8 +94,8 @@ func (p *Plan) layEntries(owner []int, links [][2]int) {
 	}
 }
 
-// markResting sets, for each variable, whether its agent rests at step t.
-func (p *Plan) markResting(resting []bool, t int) {
+// MarkResting sets, for each variable, whether its agent rests at step t.
+func (p *Plan) MarkResting(resting []bool, t int) {
 	if len(p.idle) == 0 {
 		return
 	}
@@ -106,6 +106,9 @@ func (p *Plan) markResting(resting []bool, t int) {
 		}
 	}
 }
+
+// Age returns the age with which step t reads the e-th entry of row i of Q.
+func (p *Plan) Age(t, i, e int) int { return int(p.back[t%p.Period][p.slot[p.starts[i]+e]]) / p.n }
 
 // StepCost is the work of one step in float64.
 func (p *Plan) StepCost() float64 { return float64(p.Form.Q.Nonzeros() + 6*p.n + 20) }
@@ -119,6 +122,11 @@ func newRing[T float64 | exact.Number](p *Plan, start []T) []T {
 		}
 	}
 	return ring
+}
+
+// place returns where a ring of that length, at the time now/n, holds a cell of the state.
+func (p *Plan) place(now, cell, length int) int {
+	return (now - cell/p.n*p.n + cell%p.n) & (length - 1)
 }
 
 // read returns Σ_j weight_ij · x_j(t − age) for row i, where now is t·n.

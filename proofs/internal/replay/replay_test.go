@@ -34,7 +34,7 @@ func TestRunsFollowTheReference(t *testing.T) {
 		meter, run, plan := draw(t, seed, kind, 1.5)
 		want := prooftest.Must(run.Observe(t.Context(), steps, nil))(t)
 		rounded := prooftest.Must(plan.Begin(meter, exact.Floats(run.Start), Options{Rounded: true, Places: 80}))(t)
-		float := plan.Float(run.Start, false)
+		float := plan.Float(run.Start)
 		for float.Time < steps {
 			float.Step()
 		}
@@ -163,6 +163,20 @@ func TestKinks(t *testing.T) {
 	} {
 		if got := clears(c.set, exact.Floats(c.y), exact.Floats(c.x), exact.Float(0.1)); got != c.want {
 			t.Errorf("%s: got %v", name, got)
+		}
+	}
+}
+
+// Rounding in the backward pass is weighed by how far each variable can reach at a given energy.
+func TestEscapesAllowsForItsOwnRounding(t *testing.T) {
+	objective := prooftest.Quadratic(t, prooftest.Clique(2, 0.5), nil)
+	p := prooftest.Must(reference.NewProblem(reference.Spec{Objective: objective}))(t)
+	meter := work.NewMeter(t.Context(), 1e9)
+	form := prooftest.Must(quadratic.New(meter, objective))(t)
+	plan := prooftest.Must(NewPlan(meter, p, form, []float64{2, 2}, &reference.Recorded{Ages: [][]int{{}}}, 1))(t)
+	for margin, want := range map[float64]bool{1e-24: true, 1e-28: false} {
+		if steps := prooftest.Must(plan.Escapes(meter, []float64{1, 0}, []float64{1, 1}, []float64{0.5, margin}, 32, 80))(t); (steps > 0) != want {
+			t.Errorf("with a margin of %v: got step %d", margin, steps)
 		}
 	}
 }

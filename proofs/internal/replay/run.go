@@ -60,6 +60,23 @@ func (p *Plan) Cost(meter *work.Meter, steps, bits int) (float64, error) {
 	return cost * float64(steps), err
 }
 
+// Afford refuses at once runs that the meter would stop part way.
+func (p *Plan) Afford(meter *work.Meter, steps, bits, runs int) error {
+	cost, err := p.Cost(meter, steps, bits)
+	if err == nil && !meter.Affords(cost*float64(runs)) {
+		return fmt.Errorf("%w: it must follow %s at %d bits of precision", work.ErrTooCostly, CountSteps(steps), bits)
+	}
+	return err
+}
+
+// CountSteps returns "1 step" or "n steps".
+func CountSteps(steps int) string {
+	if steps == 1 {
+		return "1 step"
+	}
+	return fmt.Sprintf("%d steps", steps)
+}
+
 func (r row) cost(words int) float64 {
 	return float64(len(r.weights)+10) * exact.ProductCost(words, r.words)
 }
@@ -149,7 +166,7 @@ func (r *Run) Advance(until int) error {
 
 func (r *Run) step() error {
 	p, mask := r.plan, len(r.ring)-1
-	p.markResting(r.resting, r.Time)
+	p.MarkResting(r.resting, r.Time)
 	back, y, unit := p.back[r.Time%p.Period], slices.Clone(r.X), r.unit()
 	words := 0
 	for i, row := range p.rows {

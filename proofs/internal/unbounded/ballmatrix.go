@@ -1,4 +1,4 @@
-package proofs
+package unbounded
 
 import (
 	"math/big"

@@ -1,0 +1,172 @@
+package guess
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"example.com/stalemate/proofs/internal/exact"
+	"example.com/stalemate/proofs/internal/replay"
+	"example.com/stalemate/proofs/internal/work"
+)
+
+const (
+	// A divergence's steps must grow this much in float64.
+	floatGrowth = 1e6
+	// Growth is followed further while that is cheap, to tell it from a transient.
+	ampleGrowth = 1e100
+	// A run is given up at the first of these two lengths unless it is growing,
+	// and at the second in any case.
+	trialWork, TrialSteps   = 2e9, 1 << 19
+	replayWork, replaySteps = 2e10, 1 << 24
+)
+
+// A Trend is the growth of a float64 replay.
+type Trend struct {
+	Steps int
+	// Rate is the factor by which the steps grow at each step.
+	Rate float64
+	// Direction is Γ⁻¹ times the last step, or nil after an overflow.
+	Direction []float64
+	// Change is a late change in the state over whole passes. If the first of them overflows, it is arbitrary.
+	Change []float64
+}
+
+// Growth replays the schedule from start, and returns an error unless its steps
+// grow. It spends at least patience on a growth that may be a transient.
+func Growth(meter *work.Meter, plan *replay.Plan, start []float64, patience float64) (Trend, error) {
+	run, window := plan.Float(start), windowOf(plan)
+	state, change := run.State(), slices.Repeat([]float64{1}, plan.States())
+	var peaks []float64 // the greatest step of each window
+	var direction []float64
+	record, nextTrial := 0.0, min(TrialSteps, int(trialWork/plan.StepCost()))
+	for {
+		peak := 0.0
+		for t := range window {
+			if err := meter.Spend(plan.StepCost()); err != nil {
+				return Trend{}, err
+			}
+			if t == window-1 {
+				direction = append(direction[:0], run.X...)
+			}
+			size := run.Step()
+			if !finite(size) {
+				return Trend{Steps: run.Time, Rate: overflowRate(run.Time, peaks, window), Change: change}, nil
+			}
+			peak = max(peak, size)
+		}
+		next := run.State()
+		change, state = floats.SubTo(state, next, state), next
+		peaks, record = append(peaks, peak), max(record, peak)
+		growth, spent := peak/peaks[0], float64(run.Time)*plan.StepCost()
+		switch {
+		case peak <= 0x1p-48*max(record, run.Size()):
+			return Trend{}, fmt.Errorf("the run does not diverge: in float64 its steps fall to the level of rounding within %s", replay.CountSteps(run.Time))
+		case peak == record && (growth >= ampleGrowth || growth >= floatGrowth && spent >= patience && len(peaks) >= 4):
+			for k, x := range run.X {
+				direction[k] = (x - direction[k]) / peak / plan.Stepsizes[k]
+			}
+			return Trend{run.Time, recentRate(peaks, window), direction, change}, nil
+		case run.Time >= nextTrial && len(peaks) >= 8:
+			if err := checkPace(plan, peaks, window); err != nil {
+				return Trend{}, err
+			}
+			nextTrial = run.Time + run.Time/4
+		}
+	}
+}
+
+// checkPace returns an error unless the run is growing fast enough to be worth following.
+func checkPace(plan *replay.Plan, peaks []float64, window int) error {
+	steps, rate := len(peaks)*window, recentRate(peaks, window)
+	if rate <= 1+1e-9 {
+		return fmt.Errorf("the run does not diverge: in float64 its steps are not growing after %s", replay.CountSteps(steps))
+	}
+	needed := float64(steps) + max(0, math.Log(floatGrowth*peaks[0]/peaks[len(peaks)-1])/math.Log(rate))
+	if needed > min(replaySteps, replayWork/plan.StepCost()) {
+		return fmt.Errorf("%w: in float64 the steps grow by only %.2g of their size at each step", work.ErrTooCostly, rate-1)
+	}
+	return nil
+}
+
+// recentRate compares the last quarter of a run with the second.
+func recentRate(peaks []float64, window int) float64 {
+	n := len(peaks)
+	span, lag := max(n/4, 1), n/2
+	late, early := slices.Max(peaks[n-span:]), slices.Max(peaks[n-span-lag:n-lag])
+	return math.Exp((math.Log(late) - math.Log(early)) / float64(lag*window))
+}
+
+func overflowRate(steps int, peaks []float64, window int) float64 {
+	if len(peaks) >= 2 {
+		return recentRate(peaks, window)
+	}
+	return math.Exp(709 / float64(steps)) // from about 1 to the end of float64
+}
+
+// Fades follows a trend further, rescaling as it goes. If the steps then fall a
+// million-fold, it returns about the time of their peak, and otherwise 0.
+func Fades(meter *work.Meter, plan *replay.Plan, trend Trend, patience float64) (int, error) {
+	state, window := slices.Clone(trend.Change), windowOf(plan)
+	level, record, peak := 0.0, 0.0, 0
+	for t := 0; float64(t)*plan.StepCost() < patience; t += window {
+		if err := meter.Spend(float64(window) * plan.StepCost()); err != nil {
+			return 0, err
+		}
+		size := floats.Norm(state, math.Inf(1))
+		if !(size > 0 && finite(size)) {
+			break
+		}
+		if level += math.Log(size); t == 0 || level > record {
+			record, peak = level, t
+		}
+		if level < record-math.Log(floatGrowth) {
+			return trend.Steps + peak, nil
+		}
+		floats.Scale(1/size, state)
+		run := plan.Linear(state)
+		for range window {
+			run.Step()
+		}
+		state = run.State()
+	}
+	return 0, nil
+}
+
+// windowOf returns whole passes that are so long that a run which does not move in them has stopped for good.
+func windowOf(plan *replay.Plan) int {
+	return plan.Period * ((max(plan.Depth, 16)+plan.Period-1)/plan.Period + 1)
+}
+
+func finite(x float64) bool { return math.Abs(x) <= math.MaxFloat64 }
+
+// TimeOfRise returns about the first time, up to limit, at which a float64 replay has f − f(start) > rise.
+func TimeOfRise(meter *work.Meter, plan *replay.Plan, start []float64, rise exact.Number, gradient []exact.Number, limit int) (int, error) {
+	run, moved, slope := plan.Float(start), make([]float64, len(start)), make([]float64, len(start))
+	scale := rise.Log2() / 2 // keeps f within the range of float64
+	goal := 1.1 * rise.Shift(-2*scale).Float()
+	for k, g := range gradient {
+		slope[k] = g.Shift(-scale).Float()
+	}
+	for run.Time < limit {
+		for range 1 + run.Time/64 {
+			if err := meter.Spend(2 * plan.StepCost()); err != nil {
+				return 0, err
+			}
+			run.Step()
+		}
+		for k, x := range run.X {
+			moved[k] = math.Ldexp(x-start[k], -scale)
+		}
+		change := 0.0
+		for k, y := range moved {
+			change += float64(y * (plan.Form.Q.RowDot(k, moved)/2 + slope[k]))
+		}
+		if !(change <= goal) {
+			break
+		}
+	}
+	return run.Time, nil
+}

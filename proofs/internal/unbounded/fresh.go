@@ -1,0 +1,26 @@
+package unbounded
+
+import (
+	"slices"
+
+	"example.com/stalemate/proofs/internal/exact"
+	"example.com/stalemate/proofs/internal/replay"
+	"example.com/stalemate/proofs/internal/work"
+)
+
+// Fresh reports whether u'ΓQΓu > 2·u'Γu, exactly. Then ΓQ has an eigenvalue above
+// 2, and the run with fresh reads and no rests diverges from its eigenvector.
+func Fresh(meter *work.Meter, plan *replay.Plan, u []float64) (bool, error) {
+	if len(u) != len(plan.Stepsizes) || slices.ContainsFunc(u, notFinite) {
+		return false, nil
+	}
+	direction, step := exact.Floats(u), exact.Floats(plan.Stepsizes)
+	for k := range step {
+		step[k] = step[k].Mul(direction[k])
+	}
+	image, err := plan.Form.Product(meter, step)
+	if err != nil {
+		return false, err
+	}
+	return exact.Dot(step, image).Cmp(exact.Dot(step, direction).Shift(1)) > 0, nil
+}

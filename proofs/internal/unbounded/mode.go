@@ -1,0 +1,178 @@
+package unbounded
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"example.com/stalemate/proofs/internal/exact"
+	"example.com/stalemate/proofs/internal/replay"
+	"example.com/stalemate/proofs/internal/work"
+)
+
+// A Mode is near a solution of G = p(Φ)·Vector = 0, for a monic p of degree 1 or
+// 2. The entries at Pivots are held, and the coefficients of p take their places
+// among the unknowns.
+type Mode struct {
+	Polynomial []float64
+	Pivots     []int
+	Vector     []float64
+}
+
+// Fits reports whether the mode is well formed for that many cells.
+func (m *Mode) Fits(cells int) bool {
+	degree := len(m.Pivots)
+	return (degree == 1 || degree == 2 && m.Pivots[0] != m.Pivots[1]) && len(m.Polynomial) == degree &&
+		slices.Min(m.Pivots) >= 0 && slices.Max(m.Pivots) < cells && len(m.Vector) == cells &&
+		!slices.ContainsFunc(slices.Concat(m.Polynomial, m.Vector), notFinite)
+}
+
+// grows reports whether every polynomial within δ of p has all its roots outside the unit circle.
+func (m *Mode) grows(delta float64) bool {
+	c, one, spread := exact.Floats(m.Polynomial), exact.Power(0), exact.Float(delta)
+	return c[0].Abs().Sub(spread).Cmp(one) > 0 &&
+		(len(c) == 1 || c[1].Abs().Add(spread.Shift(1)).Cmp(one.Add(c[0]).Abs()) < 0)
+}
+
+// A Period is the map of one pass, with its matrix.
+type Period struct {
+	*replay.PeriodMap
+	Phi    *mat.Dense
+	within float64 // bounds the row sums of the error in Phi
+	square *mat.Dense
+	meter  *work.Meter
+}
+
+// NewPeriod encloses the matrix of one pass on the live cells.
+func NewPeriod(meter *work.Meter, plan *replay.Plan, cells []int) (*Period, error) {
+	pass, err := plan.PeriodMap(meter, cells)
+	if err != nil {
+		return nil, err
+	}
+	phi, within, err := pass.Matrix()
+	return &Period{PeriodMap: pass, Phi: phi, within: within, meter: meter}, err
+}
+
+// Jacobian returns B, the derivative of G.
+func (p *Period) Jacobian(m *Mode) (*mat.Dense, error) {
+	b, v := mat.DenseCopyOf(p.Phi), mat.NewVecDense(len(m.Vector), m.Vector)
+	if len(m.Pivots) == 2 {
+		if p.square == nil {
+			var err error
+			if p.square, err = product(p.meter, p.Phi, p.Phi); err != nil {
+				return nil, err
+			}
+		}
+		b.Scale(m.Polynomial[1], b)
+		b.Add(b, p.square)
+	}
+	for k := range m.Vector {
+		b.Set(k, k, b.At(k, k)+m.Polynomial[0])
+	}
+	b.SetCol(m.Pivots[0], m.Vector)
+	if len(m.Pivots) == 2 {
+		var image mat.VecDense
+		image.MulVec(p.Phi, v)
+		b.SetCol(m.Pivots[1], image.RawVector().Data)
+	}
+	return b, nil
+}
+
+// Residual returns G, each entry to within (1 + ‖Φ‖ + |c₁|)·2^−Accuracy.
+func (p *Period) Residual(m *Mode) ([]float64, error) {
+	power, sum := exact.Floats(m.Vector), make([]exact.Number, len(m.Vector))
+	for _, c := range exact.Floats(m.Polynomial) {
+		for k := range sum {
+			sum[k] = sum[k].Add(c.Mul(power[k]))
+		}
+		var err error
+		if power, err = p.Times(power); err != nil {
+			return nil, err
+		}
+	}
+	for k := range sum {
+		sum[k] = sum[k].Add(power[k])
+	}
+	return exact.Nearest(sum), nil
+}
+
+// Check reports whether a true mode that grows is near m, and whether the run
+// whose first pass changes the state by d excites it. Any r is sound, and one
+// near B⁻¹ works.
+//
+// With α ≥ ‖I − r·B‖ over the box of radius δ = 2‖r‖·‖G‖, α ≤ ½ makes Newton's
+// map take that box into itself. The pivots' rows of the true B⁻¹ annihilate
+// p(Φ), so the mode is excited if B⁻¹d is not 0 at a pivot.
+func (p *Period) Check(m *Mode, r *mat.Dense, d []exact.Number) (grows, excited bool, err error) {
+	b, err := p.Jacobian(m)
+	if err != nil {
+		return false, false, err
+	}
+	residual, err := p.Residual(m)
+	if err != nil {
+		return false, false, err
+	}
+	rb, err := product(p.meter, r, b)
+	if err != nil {
+		return false, false, err
+	}
+	roundings, reach := replay.Roundings(len(d)), rowSums(r)
+	phi, c, v := max(1, slices.Max(rowSums(p.Phi))+p.within), floats.Norm(m.Polynomial, 1), largest(m.Vector)
+	lift := math.Pow(phi, float64(len(m.Pivots)-1))
+	delta := 2 * slices.Max(reach) * (largest(residual) + math.Ldexp(1+phi+c, -replay.Accuracy)) * replay.Inflation
+	// B is off by the error in Φ, by its own rounding and that of r·B, and by its change across the box.
+	slack := p.within*(2*lift+c+v) + 2*roundings*lift*(phi+c+2*v) + 4*lift*delta
+	for k := range d {
+		rb.Set(k, k, rb.At(k, k)-1)
+	}
+	alpha := rowSums(rb)
+	for k := range alpha {
+		alpha[k] = (alpha[k] + reach[k]*slack) * replay.Inflation
+	}
+	if !(slices.Max(alpha) <= 0.5) || !m.grows(delta) {
+		return false, false, nil
+	}
+	change, solution, miss := exact.Nearest(d), make([]float64, len(d)), make([]float64, len(d))
+	for k := range solution {
+		solution[k] = floats.Dot(r.RawRowView(k), change)
+		miss[k] = reach[k] * (roundings*largest(change) + math.Ldexp(1, -replay.Accuracy))
+	}
+	size := 2 * (largest(solution) + slices.Max(miss)) // of B⁻¹d
+	return true, slices.ContainsFunc(m.Pivots, func(k int) bool {
+		return math.Abs(solution[k]) > (miss[k]+alpha[k]*size)*replay.Inflation
+	}), nil
+}
+
+// DenseCost is the work of a multiply-add in a product of dense matrices, which vectorises.
+const DenseCost = 0.4
+
+// product multiplies square matrices in bands of rows, so that it can be stopped.
+func product(meter *work.Meter, a, b *mat.Dense) (*mat.Dense, error) {
+	const band = 64
+	n, _ := a.Dims()
+	ab := mat.NewDense(n, n, nil)
+	for from := 0; from < n; from += band {
+		to := min(n, from+band)
+		if err := meter.Spend(DenseCost * float64(to-from) * float64(n*n)); err != nil {
+			return nil, err
+		}
+		rows, _ := ab.Slice(from, to, 0, n).(*mat.Dense)
+		rows.Mul(a.Slice(from, to, 0, n), b)
+	}
+	return ab, nil
+}
+
+func rowSums(a *mat.Dense) []float64 {
+	sums := make([]float64, a.RawMatrix().Rows)
+	for k := range sums {
+		sums[k] = floats.Norm(a.RawRowView(k), 1)
+	}
+	return sums
+}
+
+// largest returns the greatest size of an entry, or NaN if there is one.
+func largest(xs []float64) float64 { return max(slices.Max(xs), -slices.Min(xs)) }
+
+func notFinite(x float64) bool { return !(math.Abs(x) <= math.MaxFloat64) }
