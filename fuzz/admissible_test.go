@@ -8,7 +8,7 @@ import (
 	"example.com/stalemate/reference"
 )
 
-// firstBreach is Assumptions 4 and 5, and FIFO order, read off the paper with no
+// firstBreach is Assumptions 4 and 5, the thread limit and FIFO order, read off the paper with no
 // state: it returns the first step that breaks one, or −1. Where repeated is
 // set, reads from before time 0 are told apart, as in a later pass of the rows.
 func firstBreach(p *reference.Problem, r *reference.Recorded, steps int, repeated bool) int {
@@ -31,23 +31,32 @@ func firstBreach(p *reference.Problem, r *reference.Recorded, steps int, repeate
 				}
 			}
 		}
+		working := 0
 		for i := range p.Agents() {
-			updated := t < p.Gap(i)
-			for u := max(0, t-p.Gap(i)); u <= t; u++ {
+			gap := p.Gap(i)
+			if repeated {
+				gap = min(gap, len(r.Ages)) // a longer rest never ends
+			}
+			updated := t < gap
+			for u := max(0, t-gap); u <= t; u++ {
 				updated = updated || updates(u, i)
 			}
 			if !updated {
 				return t
 			}
+			if updates(t, i) {
+				working++
+			}
+		}
+		if limit := p.Spec().Threads; limit > 0 && working > limit {
+			return t
 		}
 	}
 	return -1
 }
 
 // forever returns a number of steps within which a repeated schedule shows any breach.
-func forever(p *reference.Problem, r *reference.Recorded) int {
-	return 3*len(r.Ages) + slices.Max(p.Spec().Gaps) + 1
-}
+func forever(r *reference.Recorded) int { return 3 * len(r.Ages) }
 
 // spoil makes one change to a schedule, which may or may not leave it admissible.
 func (b *tape) spoil(r *reference.Recorded, agents int) {
@@ -57,6 +66,8 @@ func (b *tape) spoil(r *reference.Recorded, agents int) {
 		r.Ages[t][k%len(r.Links)] += pick(b, 1, -1, 2, 5)
 	case kind == 1 && !slices.Contains(r.Idle[t], k%agents):
 		r.Idle[t] = append(r.Idle[t], k%agents)
+	case kind == 1:
+		r.Idle[t] = slices.DeleteFunc(slices.Clone(r.Idle[t]), func(i int) bool { return i == k%agents })
 	case kind == 2:
 		r.Ages, r.Idle = r.Ages[:t+1], r.Idle[:t+1]
 	case kind == 3:
@@ -99,7 +110,7 @@ func checkAdmissible(t *testing.T, b tape) (accepted, refused int) {
 					steps, want, got, err, r, p.Links(), p.Spec().Gaps)
 			}
 		}
-		admissible := firstBreach(p, r, forever(p, r), true) < 0
+		admissible := firstBreach(p, r, forever(r), true) < 0
 		if err := p.CheckRepeated(r); (stepOf(t, err) < 0) != admissible || (change == 0 && !admissible) {
 			t.Fatalf("admissible for ever is %t after %d changes, but CheckRepeated says %v: %+v, links %v, gaps %v",
 				admissible, change, err, r, p.Links(), p.Spec().Gaps)

@@ -1,8 +1,10 @@
 package fuzz
 
 import (
+	"maps"
 	"math"
 	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"example.com/stalemate/reference"
@@ -47,23 +49,46 @@ func must[T any](value T, err error) T {
 	return value
 }
 
-// problem decodes up to 4 agents, with any objective and sets, such that f is bounded below.
-func (b *tape) problem() *reference.Problem {
-	spec := reference.Spec{Blocks: make([]int, 1+b.below(4))}
-	kind, n := b.below(5), 0
+// additions are those that a case has, one bit each.
+type additions int
+
+const (
+	withL1 additions = 1 << iota
+	withOwnDelays
+	withThreads
+	withMean
+	withVariableStepsizes
+)
+
+// problem decodes 1 to 4 agents, with any objective and sets, such that f is bounded below.
+func (b *tape) problem(agents int, with additions) *reference.Problem {
+	spec := reference.Spec{Blocks: make([]int, agents)}
+	kind, n := b.below(2+len(reference.Losses())), 0
+	if with&withMean != 0 {
+		kind = 2 + kind%len(reference.Losses())
+	}
 	indefinite := kind == 1
 	var delays []reference.Entry
 	for i := range spec.Blocks {
 		spec.Blocks[i] = pick(b, 1, 1, 2, 3)
 		n += spec.Blocks[i]
-		spec.Sets, spec.Gaps = append(spec.Sets, b.set(spec.Blocks[i], indefinite)), append(spec.Gaps, b.below(4))
+		spec.Sets, spec.Gaps = append(spec.Sets, b.set(spec.Blocks[i], indefinite, with&(withL1|withVariableStepsizes) != 0)), append(spec.Gaps, b.below(4))
 		for j := range spec.Blocks {
-			if i != j {
+			if i != j || with&withOwnDelays != 0 {
 				delays = append(delays, reference.Entry{Row: i, Column: j, Value: float64(b.below(7))})
 			}
 		}
 	}
 	spec.Delays = must(reference.NewMatrix(len(spec.Blocks), len(spec.Blocks), delays))
+	for k := 0; k < n && with&withL1 != 0; k++ {
+		spec.L1 = append(spec.L1, math.Abs(0.3+b.signed()))
+	}
+	if with&withThreads != 0 {
+		spec.Threads = 1 + b.below(agents)
+		if spec.Gaps = nil; b.below(2) == 1 {
+			spec.Gaps = slices.Repeat([]int{(agents-1)/spec.Threads + b.below(3)}, agents)
+		}
+	}
 	rows, targets := make([][]float64, n), make([]float64, n)
 	for k := range rows {
 		for range n {
@@ -75,13 +100,16 @@ func (b *tape) problem() *reference.Problem {
 		spec.Objective = quadratic(rows, targets, indefinite)
 		return must(reference.NewProblem(spec))
 	}
-	loss := []reference.Loss{reference.LeastSquares, reference.Logistic, reference.Cauchy}[kind-2]
+	loss := reference.Losses()[kind-2]
 	for k := range targets {
-		if loss == reference.Logistic {
+		if loss.Facts().Labels {
 			targets[k] = math.Copysign(1, targets[k])
 		}
 	}
-	spec.Objective = must(reference.NewRegression(loss, must(reference.DenseMatrix(rows)), targets, pick(b, 0, 0.5)))
+	f := must(reference.NewRegression(loss, must(reference.DenseMatrix(rows)), targets, pick(b, 0, 0.5)))
+	if spec.Objective = f; with&withMean != 0 {
+		spec.Objective = f.Mean()
+	}
 	return must(reference.NewProblem(spec))
 }
 
@@ -104,14 +132,14 @@ func quadratic(a [][]float64, v []float64, indefinite bool) reference.Objective 
 	return must(reference.NewQuadratic(must(reference.DenseMatrix(q)), r))
 }
 
-func (b *tape) set(dim int, bounded bool) reference.Set {
+func (b *tape) set(dim int, bounded, separable bool) reference.Set {
 	kind, size := b.below(4), float64(1+b.below(32))/4
 	switch {
 	case kind == 0 && !bounded:
 		return reference.Space{}
-	case kind == 2:
+	case kind == 2 && !separable:
 		return reference.Ball{Radius: size}
-	case kind == 3:
+	case kind == 3 && !separable:
 		return reference.Simplex{Total: size}
 	}
 	box := reference.Box{Lower: make([]float64, dim), Upper: make([]float64, dim)}
@@ -128,18 +156,30 @@ func (b *tape) schedule(p *reference.Problem) *reference.Recorded {
 	for _, link := range p.Links() {
 		r.Links = append(r.Links, [2]int{link.Reader, link.Source})
 	}
-	rested := make([]int, p.Agents())
-	for t := 0; t == 0 || (t < 48 && len(*b) > 0); t++ {
+	rested, rounds := make([]int, p.Agents()), (p.Agents()-1)/p.Threads()+1
+	for t := 0; t == 0 || t%rounds != 0 || (t < 48 && len(*b) > 0); t++ {
 		ages, idle := make([]int, len(r.Links)), []int{}
 		for k, link := range p.Links() {
 			ages[k] = b.below(link.Delay + 1)
 		}
-		wishes := b.next()
+		// Every agent has a turn in the first round. With a thread limit and gaps, it has one in each.
+		wishes, free := b.next(), p.Threads()
+		hasTurn := func(i int) bool {
+			return t%rounds == i/p.Threads() && (t < rounds || (rounds > 1 && p.Gap(i) != reference.AnyGap))
+		}
 		for i := range rested {
-			if rested[i]++; t > 0 && wishes>>i&1 == 1 && rested[i] <= p.Gap(i) {
-				idle = append(idle, i)
-			} else {
+			if hasTurn(i) {
+				free--
+			}
+		}
+		for i := range rested {
+			switch rested[i]++; {
+			case hasTurn(i):
 				rested[i] = 0
+			case free > 0 && (wishes>>i&1 == 0 || rested[i] > p.Gap(i)):
+				rested[i], free = 0, free-1
+			default:
+				idle = append(idle, i)
 			}
 		}
 		r.Ages, r.Idle = append(r.Ages, ages), append(r.Idle, idle)
@@ -149,8 +189,16 @@ func (b *tape) schedule(p *reference.Problem) *reference.Recorded {
 
 // run decodes a run whose stepsizes are under the bound.
 func (b *tape) run() reference.Run {
-	p := b.problem()
-	run := reference.Run{Problem: p, Stepsizes: p.LocalRule(1), Start: make([]float64, p.Dim())}
+	first := b.next()
+	with := additions(first >> 3)
+	if first&4 == 0 { // half of all cases are the paper's own
+		with = 0
+	}
+	p := b.problem(1+first%4, with)
+	run := reference.Run{Problem: p, Stepsizes: p.ThreadRule(1), Start: make([]float64, p.Dim())}
+	if with&withVariableStepsizes != 0 {
+		run.Stepsizes = slices.Clone(p.VariableStepsizes(run.Stepsizes))
+	}
 	for i := range run.Stepsizes {
 		run.Stepsizes[i] *= pick(b, 0.999, 0.9, 0.5, 0.1, 1e-3, 1e-6, 1-0x1p-30)
 	}
@@ -164,11 +212,11 @@ func (b *tape) run() reference.Run {
 
 func TestEveryTapeDecodesToAnAdmissibleRun(t *testing.T) {
 	const count = 300
-	moving, stale, resting := 0, 0, 0
+	moving, stale, resting, added := 0, 0, 0, map[string]int{}
 	for _, b := range append(randomTapes(count, 300), nil) {
 		run := b.run()
 		schedule := run.Schedule.(*reference.Recorded)
-		if step := firstBreach(run.Problem, schedule, forever(run.Problem, schedule), true); step >= 0 {
+		if step := firstBreach(run.Problem, schedule, forever(schedule), true); step >= 0 {
 			t.Fatalf("step %d of %+v is not admissible", step, schedule)
 		}
 		end := must(run.Observe(t.Context(), len(schedule.Ages), nil))
@@ -178,6 +226,16 @@ func TestEveryTapeDecodesToAnAdmissibleRun(t *testing.T) {
 				break
 			}
 		}
+		p := run.Problem
+		f, isRegression := p.Objective().(*reference.Regression)
+		for name, has := range map[string]bool{
+			"l1": p.L1() != nil, "own delays": p.Spec().OwnDelays != nil, "threads": p.Threads() < p.Agents(),
+			"mean": isRegression && f.Weight() != 1, "a stepsize per variable": len(run.Stepsizes) > p.Agents(),
+		} {
+			if has {
+				added[name]++
+			}
+		}
 		last := len(schedule.Ages) - 1
 		if len(schedule.Links) > 0 && schedule.Ages[last/2][0] > 0 {
 			stale++
@@ -185,6 +243,9 @@ func TestEveryTapeDecodesToAnAdmissibleRun(t *testing.T) {
 		if len(schedule.Idle[last/2]) > 0 {
 			resting++
 		}
+	}
+	if len(added) < 5 || slices.Min(slices.Collect(maps.Values(added))) < count/20 {
+		t.Errorf("the additions in %d runs are %v", count, added)
 	}
 	if moving < count*3/4 || stale < count/4 || resting < count/4 {
 		t.Errorf("of %d runs, %d move, %d read a stale value halfway and %d rest there", count, moving, stale, resting)

@@ -43,8 +43,8 @@ func checkDescent(t *testing.T, s properties.Subject, b tape) error {
 
 func TestDescentTargetCanFail(t *testing.T) {
 	withoutDelays := properties.Subject{Constants: func(p *reference.Problem, stepsizes []float64) ([]float64, error) {
-		constants := make([]float64, len(stepsizes))
-		for i, stepsize := range stepsizes {
+		constants := make([]float64, p.Agents())
+		for i, stepsize := range p.AgentStepsizes(stepsizes) {
 			_, row := p.Lipschitz().Row(i)
 			constants[i] = 1/stepsize - floats.Sum(row)/2
 		}
@@ -59,4 +59,15 @@ func TestDescentTargetCanFail(t *testing.T) {
 		}
 	}
 	t.Error("constants that ignore the delays were not caught")
+}
+
+func TestDescentTargetSeesTheAdditions(t *testing.T) {
+	for _, b := range randomTapes(60, 300) {
+		if len(b) > 0 {
+			b[min(1, len(b)-1)] |= 4
+		}
+		if err := checkDescent(t, properties.Subject{}, b); err != nil {
+			t.Fatal(err)
+		}
+	}
 }

@@ -17,7 +17,7 @@ import (
 func refute(w *proofs.Witness, finding *proofs.Finding) error {
 	p, steps := w.Problem, len(w.Schedule.Ages)
 	if w.Claim != proofs.Ascent {
-		steps = forever(p, w.Schedule)
+		steps = forever(w.Schedule)
 	}
 	if step := firstBreach(p, w.Schedule, steps, w.Claim != proofs.Ascent); step >= 0 {
 		return fmt.Errorf("step %d is not admissible", step)

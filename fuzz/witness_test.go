@@ -72,7 +72,7 @@ func (b *tape) alter(w *proofs.Witness) {
 	case 5:
 		b.nudge(&linear[k])
 	case 6:
-		spec.Sets[i] = b.set(spec.Blocks[i], false)
+		spec.Sets[i] = b.set(spec.Blocks[i], false, false)
 	case 7:
 		if i != j {
 			delays[i][j] = float64(b.below(4))

@@ -77,7 +77,7 @@ type estimate struct {
 func (p *path) estimates() [][]estimate {
 	all := make([][]estimate, len(p.x))
 	for t, x := range p.x {
-		for i, stepsize := range p.Stepsizes {
+		for i, stepsize := range p.greatest {
 			e := estimate{X: block(p.Problem, x, i)}
 			if t == 0 {
 				e.Doubt = p.objective.Outside(i, balls(e.X))

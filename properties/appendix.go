@@ -29,7 +29,8 @@ var (
 // first that fails. Steps under the integral are checked at τ = 0, ½ and 1.
 //
 // The paper reaches step 13 through an equation that is false. The inequality
-// holds all the same, because each k lies in at most D^i_j windows.
+// holds all the same, because each k lies in at most D^i_j windows. Under a thread
+// limit, step 12 counts only the updates that meet, and step 14 has the sharper C_i.
 func Appendix(ctx context.Context, s Subject, c Case) error {
 	return traced(ctx, s, c, func(tr *trace[ball]) { tr.appendix(ctx) })
 }
@@ -81,10 +82,10 @@ func (ch *chain[T]) boundH(t int) {
 	middle := arith.Along(ch.iterates[t], arith.Of[T](0.5), ch.s[t])
 	var linear, ceiling, sumH, sumBounds T
 	h := make([]T, len(ch.gamma))
-	for i, gamma := range ch.gamma {
+	for i := range ch.gamma {
 		s := block(p, ch.s[t], i)
-		linear = linear.Add(arith.Dot(s, ch.used[t][i]))
-		ceiling = ceiling.Add(ch.excess[t][i]).Sub(ch.squares[t][i].Div(gamma))
+		change, allowed := ch.downhill(t, i)
+		linear, ceiling = linear.Add(change), ceiling.Add(allowed)
 		h[i] = arith.Dot(s, arith.Minus(ch.slope(middle, i), ch.used[t][i]))
 		sumH = sumH.Add(h[i])
 	}
@@ -141,6 +142,21 @@ func (ch *chain[T]) splitProducts(t int) {
 	}
 }
 
+// meetings returns 1 + D_ij. Under a thread limit it counts only the steps, of those, at which agent j updates.
+func (ch *chain[T]) meetings(t, i, j int) int {
+	delay := ch.Problem.Delay(i, j)
+	if ch.Problem.Threads() == ch.Problem.Agents() {
+		return 1 + delay
+	}
+	count := 0
+	for k := max(0, t-delay); k <= t; k++ {
+		if !ch.rests(k, j) {
+			count++
+		}
+	}
+	return count
+}
+
 // collect checks steps 11 to 14.
 func (ch *chain[T]) collect(t int) {
 	squares := ch.squares[t]
@@ -155,7 +171,7 @@ func (ch *chain[T]) collect(t int) {
 			sent := ch.inWindow(ch.squares, t, j, i)
 			byReader = byReader.Add(l.Mul(arith.Half(squares[j]).Add(ch.inWindow(ch.squares, t, i, j))))
 			bySource = bySource.Add(l.Mul(arith.Half(squares[i]).Add(sent)))
-			bound = bound.Add(arith.Half(l.Mul(arith.Times(1+ch.Problem.Delay(i, j), squares[i]).Add(sent))))
+			bound = bound.Add(arith.Half(l.Mul(arith.Times(ch.meetings(t, i, j), squares[i]).Add(sent))))
 		}
 	}
 	ch.equal(stepLemma4, t, none, byReader, bySource)

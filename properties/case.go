@@ -22,7 +22,8 @@ type Case struct {
 type Subject struct {
 	Solver Solver
 
-	// Rule returns the bound that each agent's stepsize must stay under.
+	// Rule returns the bound that each agent's stepsize must stay under. The default
+	// is Theorem 1's, made sharper by any thread limit.
 	Rule func(*reference.Problem) []float64
 
 	// Constants returns the C_i of the descent inequality.
@@ -37,7 +38,7 @@ func (s Subject) withDefaults() Subject {
 		s.Solver = Reference
 	}
 	if s.Rule == nil {
-		s.Rule = func(p *reference.Problem) []float64 { return p.LocalRule(1) }
+		s.Rule = func(p *reference.Problem) []float64 { return p.ThreadRule(1) }
 	}
 	if s.Constants == nil {
 		s.Constants = (*reference.Problem).DescentConstants

@@ -50,7 +50,7 @@ func (pc *pace) settles(p *path) (bool, error) {
 	}
 	disagreement := 0.0
 	for t := end - pc.window; t < end; t++ {
-		for i := range pc.Stepsizes {
+		for i := range pc.greatest {
 			disagreement = max(disagreement, pc.distance(p.x[t], copyOf(p, p.x, t, i)))
 		}
 	}
@@ -154,15 +154,13 @@ func Remark2(ctx context.Context, s Subject, c Case) error {
 		return undecided("f is not strongly convex, or the stepsizes leave no room for a rate")
 	}
 	minimiser := balls(pc.Points[0].X)
-	for i, stepsize := range c.Stepsizes {
-		for k := range block(c.Problem, minimiser, i) {
-			block(c.Problem, minimiser, i)[k].Radius = pc.Points[0].Doubt * math.Sqrt(stepsize)
-		}
+	for k, stepsize := range pc.stepsizes {
+		minimiser[k].Radius = pc.Points[0].Doubt * math.Sqrt(stepsize)
 	}
-	minimum := pc.objective.Value(minimiser)
+	minimum := pc.cost(minimiser)
 	rate := ball{Mid: pc.k}.Div(ball{Mid: pc.k}.Add(ball{Mid: 1}))
 	inequality := claim{"Remark 2", fmt.Sprintf("V(t) − min f ≤ ρ (V(t − %d) − min f) with ρ = 1 − %.3g", pc.window, 1/(pc.k+1))}
-	first := pc.objective.Value(balls(c.Start)).Sub(minimum)
+	first := pc.cost(balls(c.Start)).Sub(minimum)
 	if descended*first.Mid <= first.Radius {
 		return undecided("f starts too near its minimum for float64 to show a rate")
 	}
@@ -196,7 +194,7 @@ func (pc *pace) rateExcess(tr *trace[ball], t int) ball {
 	noise := pc.scaled(c.rounding, 1)
 	above := (2*pc.gain*pc.motion(tr.path, t) + noise) * noise / (2 * pc.Modulus)
 	for i, offset := range c.offsets {
-		above += offset * (arith.Norm(tr.slope(tr.iterates[t], i)).Upper() + c.rounding[i])
+		above += offset * (arith.Norm(tr.slope(tr.iterates[t], i)).Upper() + pc.slopeOfL1(i) + c.rounding[i])
 	}
 	return excess.Widen(above / (pc.k + 1))
 }

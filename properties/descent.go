@@ -8,7 +8,8 @@ import (
 )
 
 // Lemma3 checks that every step goes downhill for the gradient that its agent
-// saw: ⟨s^[i](t), ∇^[i] f(x_i(t))⟩ ≤ −‖s^[i](t)‖²/γ_i.
+// saw: ⟨s^[i](t), ∇^[i] f(x_i(t))⟩ ≤ −‖s^[i](t)‖²/γ_i. The change in an l1 term joins
+// the left side, and with a stepsize for each variable the right is −Σ s_k²/γ_k.
 func Lemma3(ctx context.Context, s Subject, c Case) error {
 	return traced(ctx, s, c, (*trace[ball]).lemma3)
 }
@@ -16,9 +17,9 @@ func Lemma3(ctx context.Context, s Subject, c Case) error {
 func (tr *trace[T]) lemma3() {
 	lemma := claim{"Lemma 3", "⟨s^[i](t), ∇^[i] f(x_i(t))⟩ ≤ −‖s^[i](t)‖²/γ_i"}
 	for t := range tr.steps() {
-		for i, gamma := range tr.gamma {
-			tr.atMost(lemma, t, i,
-				arith.Dot(block(tr.Problem, tr.s[t], i), tr.used[t][i]), tr.excess[t][i].Sub(tr.squares[t][i].Div(gamma)))
+		for i := range tr.gamma {
+			change, ceiling := tr.downhill(t, i)
+			tr.atMost(lemma, t, i, change, ceiling)
 		}
 	}
 }
@@ -28,6 +29,7 @@ func (tr *trace[T]) lemma3() {
 //	f(x(m)) − f(x(0)) ≤ −Σ_i C_i Σ_{t<m} ‖s^[i](t)‖².
 //
 // It holds for all positive stepsizes, also past the bound, where C_i < 0.
+// Here and in the checks that follow from it, f includes any l1 term.
 func Descent(ctx context.Context, s Subject, c Case) error {
 	return traced(ctx, s, c, (*trace[ball]).descent)
 }
@@ -45,7 +47,8 @@ func (tr *trace[T]) descent() {
 //
 //	V(t) = f(x(t)) + ½ Σ_i Σ_j L_ij Σ_{k=1..D_ji} (D_ji − k + 1) ‖s^[i](t−k)‖²
 //
-// falls at every step by at least Σ_i C_i ‖s^[i](t)‖².
+// falls at every step by at least Σ_i C_i ‖s^[i](t)‖². With P threads, the sum
+// keeps the P greatest L_ij at each distance in time.
 func Lyapunov(ctx context.Context, s Subject, c Case) error {
 	return traced(ctx, s, c, (*trace[ball]).lyapunovFalls)
 }

@@ -90,11 +90,7 @@ func exactTrace(ctx context.Context, s Subject, c Case) (tr *trace[exact], form 
 		return nil, form, err
 	}
 	for i, gamma := range tr.gamma {
-		var load exact
-		for j, l := range tr.l[i] {
-			load = load.Add(arith.Times(1+c.Problem.Delay(i, j)+c.Problem.Delay(j, i), l))
-		}
-		tr.c = append(tr.c, arith.Of[exact](1).Div(gamma).Sub(arith.Half(load)))
+		tr.c = append(tr.c, arith.Of[exact](1).Div(gamma).Sub(arith.Half(tr.load(i))))
 		for t := range steps {
 			tr.used[t][i] = tr.slope(copyOf(path, tr.iterates, t, i), i)
 		}
@@ -119,14 +115,15 @@ func newExactForm(f catalog.Formula) exactForm {
 	if f.Quadratic() {
 		return exactForm{q: columns, r: vector}
 	}
-	form := exactForm{constant: arith.Half(arith.Dot(vector, vector))}
+	weight := arith.Of[exact](f.Weight())
+	form := exactForm{constant: weight.Mul(arith.Half(arith.Dot(vector, vector)))}
 	for k, column := range columns {
 		row := make([]exact, len(columns))
 		for j := range row {
-			row[j] = arith.Dot(column, columns[j])
+			row[j] = weight.Mul(arith.Dot(column, columns[j]))
 		}
 		row[k] = row[k].Add(arith.Of[exact](f.Ridge))
-		form.q, form.r = append(form.q, row), append(form.r, exact{}.Sub(arith.Dot(column, vector)))
+		form.q, form.r = append(form.q, row), append(form.r, exact{}.Sub(weight.Mul(arith.Dot(column, vector))))
 	}
 	return form
 }

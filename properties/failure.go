@@ -96,7 +96,7 @@ func (f *Failure) Save(folder string) error {
 }
 
 // repeatable returns a schedule that begins as the case's does, and is
-// admissible for however long it is replayed.
+// admissible for however long it is replayed, unless a thread limit and the gaps allow none.
 func (c Case) repeatable() (*reference.Recorded, error) {
 	if err := c.Check(); err != nil {
 		return nil, err
@@ -108,5 +108,6 @@ func (c Case) repeatable() (*reference.Recorded, error) {
 	if err != nil {
 		return nil, err
 	}
-	return draft.Repeatable(c.Problem, recorded)
+	recorded, _ = draft.Repeatable(c.Problem, recorded)
+	return recorded, nil
 }

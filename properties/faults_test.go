@@ -18,25 +18,27 @@ const otherSeeds = 20
 func TestPlantedFaults(t *testing.T) {
 	t.Parallel()
 	for _, fault := range slices.Concat(solverFaults(), formulaFaults(), limitFaults(), sizeFaults()) {
-		t.Run(fault.name, func(t *testing.T) {
-			list := suite.Named(fault.caughtBy...)
-			if len(list) != len(fault.caughtBy) {
-				t.Fatalf("one of %v is not a property", fault.caughtBy)
-			}
-			most := 0
-			for k := range uint64(1 + otherSeeds) {
-				seed := *seed + k
-				options := suite.Options{Seed: seed, Cases: suite.DefaultCases, Unshrunk: true}
-				for _, result := range must(suite.Run(t.Context(), fault.subject, list, options)) {
-					if _, caught := errors.AsType[*properties.Violation](result.Err); !caught {
-						t.Errorf("%s misses it at seed %d: %v (%v)", result.Name, seed, result, result.Err)
-					}
-					most = max(most, result.Passed+1)
-				}
-			}
-			t.Logf("caught by %v within %d decided cases", fault.caughtBy, most)
-		})
+		t.Run(fault.name, func(t *testing.T) { requireCaught(t, fault, properties.Additions{}, otherSeeds) })
 	}
+}
+
+func requireCaught(t *testing.T, fault planted, additions properties.Additions, moreSeeds uint64) {
+	list := suite.Named(fault.caughtBy...)
+	if len(list) != len(fault.caughtBy) {
+		t.Fatalf("one of %v is not a property", fault.caughtBy)
+	}
+	most := 0
+	for k := range 1 + moreSeeds {
+		seed := *seed + k
+		options := suite.Options{Seed: seed, Cases: suite.DefaultCases, Additions: additions, Unshrunk: true}
+		for _, result := range must(suite.Run(t.Context(), fault.subject, list, options)) {
+			if _, caught := errors.AsType[*properties.Violation](result.Err); !caught {
+				t.Errorf("%s misses it at seed %d: %v (%v)", result.Name, seed, result, result.Err)
+			}
+			most = max(most, result.Passed+1)
+		}
+	}
+	t.Logf("caught by %v within %d decided cases", fault.caughtBy, most)
 }
 
 // The helpers that plant faults must be right when they plant none, or they would be caught for the wrong reason.
@@ -49,5 +51,9 @@ func TestNoFaultIsNoAlarm(t *testing.T) {
 		if result.Err != nil {
 			t.Errorf("%s: %v", result.Name, result.Err)
 		}
+	}
+	options := suite.Options{Seed: *seed, Cases: 100, Additions: properties.AllAdditions()}
+	if result := must(suite.Run(t.Context(), properties.Subject{Solver: s.Solver}, suite.Named("Twin"), options))[0]; result.Err != nil {
+		t.Error(result.Err)
 	}
 }

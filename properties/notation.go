@@ -21,10 +21,23 @@ func (c Case) String() string {
 	if formula, known := catalog.FormulaOf(p.Objective()); known {
 		lines[1] = formula.String()
 	}
+	if p.L1() != nil {
+		lines = append(lines, fmt.Sprintf("the cost is f(x) + Σ_k l1_k |x_k|, l1 = %v", p.L1()))
+	}
+	if p.Spec().Threads > 0 {
+		lines[0] += fmt.Sprintf(", threads = %d", p.Threads())
+	}
 	scales, _ := p.Scales(c.Stepsizes) // the stepsizes have been checked
 	for i, shape := range catalog.Shapes(p) {
-		line := fmt.Sprintf("agent %d: x^[%d](0) = %v, X_%d = %s, γ_%d = %v (%.4g of the bound), G_%d = %d",
-			i, i, block(p, c.Start, i), i, shape.Name(), i, c.Stepsizes[i], scales[i], i, p.Gap(i))
+		stepsize := fmt.Sprint(c.Stepsizes[i])
+		if len(c.Stepsizes) > p.Agents() {
+			stepsize = fmt.Sprint(block(p, c.Stepsizes, i))
+		}
+		line := fmt.Sprintf("agent %d: x^[%d](0) = %v, X_%d = %s, γ_%d = %s (%.4g of the bound)",
+			i, i, block(p, c.Start, i), i, shape.Name(), i, stepsize, scales[i])
+		if p.Gap(i) != reference.AnyGap {
+			line += fmt.Sprintf(", G_%d = %d", i, p.Gap(i))
+		}
 		from, to := p.LinksOf(i)
 		for _, link := range p.Links()[from:to] {
 			if link.Delay > 0 {

@@ -5,6 +5,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"example.com/stalemate/properties/internal/arith"
 	"example.com/stalemate/properties/internal/stationary"
 	"example.com/stalemate/reference"
@@ -15,7 +17,7 @@ import (
 // Take a window of W steps, long enough to hold every agent's last update and all
 // that it read, and let w² = Σ_t Σ_i ‖s^[i](t)‖²/γ_i over it. If α is the greatest
 // stepsize as a share of its bound, then V falls by at least (1 − α)w² in the window.
-// At its end some ξ = ∇f + a normal to X has ‖ξ‖ ≤ gain·w, and V − f ≤ αw². So V is
+// At its end some ξ = ∇f + a normal to X + a slope of the l1 term has ‖ξ‖ ≤ gain·w, and V − f ≤ αw². So V is
 // within (gain²/2μ + α)w² of f at a point of the survey, which is K times its fall.
 type pace struct {
 	*trial
@@ -36,40 +38,50 @@ func newPace(ctx context.Context, s Subject, c Case) (*pace, error) {
 		return nil, err
 	}
 	p := c.Problem
+	longestRest := reference.AnyGap
 	if recorded, is := c.Schedule.(*reference.Recorded); is {
+		longestRest = len(recorded.Ages) - 1
 		if err := p.CheckRepeated(recorded); err != nil {
 			return nil, undecided("the schedule cannot be repeated: %w", err)
 		}
+	} else if p.Gap(0) == reference.AnyGap {
+		return nil, undecided("the rests have no bound: declare gaps, or record the schedule")
 	}
 	floor, err := tr.floor()
 	if err != nil {
 		return nil, err
 	}
-	pc := &pace{trial: tr, k: math.Inf(1), depth: tr.objective.Value(balls(c.Start)).Upper() - floor}
+	pc := &pace{trial: tr, k: math.Inf(1), depth: tr.cost(balls(c.Start)).Upper() - floor}
 	if pc.Survey, err = stationary.NewSurvey(ctx, p, tr.objective, c.Stepsizes); err != nil {
 		return nil, err
 	}
 	squares := 0.0
 	for i, row := range tr.lipschitz {
 		for j, l := range row {
-			span := p.Gap(i) + 1
+			span := min(p.Gap(i), longestRest) + 1
 			if _, linked := p.LinkIndex(i, j); linked {
 				span += p.Delay(i, j)
 			}
 			pc.window = max(pc.window, span)
-			squares += (c.Stepsizes[i] * l) * (c.Stepsizes[j] * l) * float64(span)
+			squares += (tr.greatest[i] * l) * (tr.greatest[j] * l) * float64(span)
 		}
 	}
-	scales, err := p.Scales(c.Stepsizes)
+	constants, err := p.DescentConstants(c.Stepsizes)
 	if err != nil {
 		return nil, err
 	}
 	slack := arith.Roundoff(p.Agents()*p.Agents() + 16)
-	pc.room, pc.gain = 1-slices.Max(scales)-slack, (1+math.Sqrt(squares))*(1+slack)
+	floats.Mul(constants, tr.greatest)
+	pc.room, pc.gain = slices.Min(constants)-slack, (1+math.Sqrt(squares))*(1+slack)
 	if pc.room > 0 && pc.Modulus > 0 {
 		pc.k = (pc.gain*pc.gain/(2*pc.Modulus) + 1) / pc.room
 	}
 	return pc, nil
+}
+
+// cost returns f(x), with any l1 term.
+func (tr *trial) cost(x []ball) ball {
+	return tr.objective.Value(x).Add(penalty(tr.Problem, x, 0, len(x)))
 }
 
 // horizon returns a number of steps within which some window has w ≤ target. If f is strongly convex, all later ones do.
@@ -116,13 +128,11 @@ func (pc *pace) extend(ctx context.Context, visit func(*path) (done bool, err er
 	}
 }
 
-// distance returns √(Σ_i ‖a^[i] − b^[i]‖²/γ_i).
+// distance returns √(Σ_k (a_k − b_k)²/γ_k).
 func (pc *pace) distance(a, b []float64) float64 {
 	sum := 0.0
-	for i, stepsize := range pc.Stepsizes {
-		for from, to := pc.Problem.Block(i); from < to; from++ {
-			sum += (a[from] - b[from]) * (a[from] - b[from]) / stepsize
-		}
+	for k, stepsize := range pc.stepsizes {
+		sum += (a[k] - b[k]) * (a[k] - b[k]) / stepsize
 	}
 	return math.Sqrt(sum)
 }
@@ -159,7 +169,8 @@ func (p *path) certify(t int) certificate {
 	gap := func(then, j int) float64 {
 		return arith.Norm(arith.Minus(balls(block(p.Problem, p.x[t], j)), balls(block(p.Problem, p.x[then], j)))).Upper()
 	}
-	for i, stepsize := range p.Stepsizes {
+	for i := range agents {
+		stepsize := p.least(i)
 		slope, rounding := gap(last[i], i)/stepsize, c.offsets[i]/stepsize
 		for j, l := range p.lipschitz[i] {
 			if l != 0 {
@@ -172,11 +183,11 @@ func (p *path) certify(t int) certificate {
 	return c
 }
 
-// scaled returns √(Σ_i γ_i^power · values[i]²): a distance for the power −1, and a slope for 1.
+// scaled bounds √(Σ_i γ_i^power · values[i]²): a distance for the power −1, and a slope for 1.
 func (pc *pace) scaled(values []float64, power float64) float64 {
 	length := 0.0
 	for i, value := range values {
-		length = math.Hypot(length, value*math.Pow(pc.Stepsizes[i], power/2))
+		length = math.Hypot(length, value*max(math.Pow(pc.least(i), power/2), math.Pow(pc.greatest[i], power/2)))
 	}
 	return length * (1 + arith.Roundoff(len(values)+4))
 }

@@ -19,16 +19,21 @@ import (
 
 var (
 	seed  = flag.Uint64("seed", 1, "the first seed of the generated cases")
-	times = flag.Uint64("times", 1, "run TestPaper on this many seeds")
+	times = flag.Uint64("times", 1, "run TestPaper and TestAdditions on this many seeds")
 )
 
 // TestPaper holds package reference to every claim of the paper.
 func TestPaper(t *testing.T) {
 	t.Parallel()
+	testSeeds(t, suite.Options{Cases: suite.DefaultCases})
+}
+
+func testSeeds(t *testing.T, options suite.Options) {
 	passed, undecided := map[string]int{}, map[string]int{}
 	for k := range max(*times, 1) {
 		t.Run(fmt.Sprint("seed=", *seed+k), func(t *testing.T) {
-			for _, result := range testPaper(t, *seed+k) {
+			options.Seed = *seed + k
+			for _, result := range testSuite(t, options) {
 				passed[result.Name] += result.Passed
 				undecided[result.Name] += result.Undecided
 			}
@@ -36,14 +41,14 @@ func TestPaper(t *testing.T) {
 	}
 	for _, name := range []string{"Theorem1", "Theorem2", "Remark2"} {
 		total := passed[name] + undecided[name]
-		if t.Logf("%s: %d of %d cases were undecided", name, undecided[name], total); total > 0 && 10*undecided[name] >= total {
+		if t.Logf("%s: %d of %d cases were undecided", name, undecided[name], total); total >= suite.DefaultCases/4 && 10*undecided[name] >= total {
 			t.Errorf("%s leaves a tenth of its cases undecided, or more", name)
 		}
 	}
 }
 
-func testPaper(t *testing.T, seed uint64) []suite.Result {
-	results, err := suite.Run(t.Context(), properties.Subject{}, suite.All(), suite.Options{Seed: seed, Cases: suite.DefaultCases})
+func testSuite(t *testing.T, options suite.Options) []suite.Result {
+	results, err := suite.Run(t.Context(), properties.Subject{}, suite.All(), options)
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -92,10 +92,10 @@ func breaches(shape catalog.Shape, x []ball) []ball {
 	return all
 }
 
-// residual returns ‖x^[i] − Π[x^[i] − γ ∇^[i] f(x)]‖.
+// residual returns ‖x^[i] − Π[x^[i] − γ ∇^[i] f(x)]‖, with the proximal map for Π under l1.
 func (tr *trial) residual(x []ball, i int, gamma float64) ball {
 	own := block(tr.Problem, x, i)
-	return arith.Norm(arith.Minus(own, tr.objective.Project(i, arith.Along(own, ball{Mid: -gamma}, tr.objective.Gradient(x, i)))))
+	return arith.Norm(arith.Minus(own, tr.objective.Descend(x, i, slices.Repeat([]float64{gamma}, len(own)))))
 }
 
 // Lemma2 checks, with the case's stepsizes and with others on both sides of 1, that
@@ -104,7 +104,7 @@ func (tr *trial) residual(x []ball, i int, gamma float64) ball {
 func Lemma2(ctx context.Context, s Subject, c Case) error {
 	return probed(ctx, s, c, func(pr *probe, point []float64) {
 		x := balls(point)
-		for i, stepsize := range c.Stepsizes {
+		for i, stepsize := range pr.greatest {
 			// The lemma is for a point of X_i, and x may be a rounding away. Both residuals are nonexpansive in x^[i].
 			outside := pr.objective.Outside(i, block(c.Problem, x, i))
 			unit := pr.residual(x, i, 1).Widen(2 * outside)

@@ -37,7 +37,15 @@ func Locality(ctx context.Context, s Subject, c Case) error {
 	if err != nil {
 		return err
 	}
-	before, err := tr.subject.bounds(c.Problem)
+	original := c.Problem
+	if d.Mean { // it must be over as many samples as after the change
+		padded := d.Clone()
+		padded.Matrix, padded.Vector = append(padded.Matrix, make([]float64, original.Dim())), append(padded.Vector, 1)
+		if original, err = padded.Problem(); err != nil {
+			return undecided("%w", err)
+		}
+	}
+	before, err := tr.subject.bounds(original)
 	if err != nil {
 		return err
 	}
@@ -63,7 +71,7 @@ func Locality(ctx context.Context, s Subject, c Case) error {
 // disturb changes all that agent i need not know. The result has no schedule.
 func disturb(p *reference.Problem, original *draft.Draft, i int) *draft.Draft {
 	bare := *original
-	bare.Rows = nil
+	bare.Rows, bare.AnyGap = nil, bare.Threads > 0
 	d := bare.Clone()
 	from, to := p.Block(i)
 	own := func(k int) bool { return from <= k && k < to }
@@ -90,7 +98,7 @@ func disturb(p *reference.Problem, original *draft.Draft, i int) *draft.Draft {
 	d.Delays = draft.Table[int](len(d.Agents), len(d.Agents))
 	for a := range d.Agents {
 		for b := range d.Agents {
-			if a != b {
+			if a != b || (a != i && p.Spec().OwnDelays != nil) {
 				d.Delays[a][b] = min(2*p.LongestDelay()+3, reference.MaxDelay)
 			}
 		}
@@ -125,11 +133,7 @@ func Rescaling(ctx context.Context, s Subject, c Case) error {
 	if err != nil {
 		return err
 	}
-	for i := range d.Agents {
-		d.Agents[i].Stepsize /= 4
-	}
-	d.Ridge *= 4
-	factor, shrinkage := 4.0, 4.0
+	growth, factor, shrinkage := 4.0, 4.0, 4.0
 	switch {
 	case tr.objective.Quadratic():
 	case tr.objective.Affine():
@@ -137,6 +141,14 @@ func Rescaling(ctx context.Context, s Subject, c Case) error {
 	default:
 		// These losses scale only by repeating the samples, which also changes what L_ij sets aside for rounding.
 		d.Matrix, d.Vector, factor, shrinkage = slices.Repeat(d.Matrix, 4), slices.Repeat(d.Vector, 4), 1, 0
+		if d.Mean {
+			growth = 1 // and a mean stays as it was
+		}
+	}
+	d.Ridge *= growth
+	for _, agent := range d.Agents {
+		floats.Scale(1/growth, agent.Stepsizes)
+		floats.Scale(growth, agent.L1)
 	}
 	floats.Scale(factor, d.Vector)
 	for _, row := range d.Matrix {

@@ -6,6 +6,7 @@ import (
 	"math"
 
 	"example.com/stalemate/properties/internal/arith"
+	"example.com/stalemate/reference"
 )
 
 // A trace holds the quantities of the appendix for one run, in one kind of arithmetic.
@@ -17,11 +18,12 @@ type trace[T arith.Number[T]] struct {
 
 	gamma, c []T
 	l        [][]T
+	outgoing [][]span[T] // how each agent's steps are read
 	value    func(x []T) T
 	slope    func(x []T, i int) []T // ∇^[i] f(x)
 
 	iterates [][]T
-	f        []T     // f(x(t))
+	f        []T     // the cost at x(t): f, with any l1 term
 	s        [][]T   // s(t)
 	squares  [][]T   // ‖s^[i](t)‖², by t and i
 	used     [][][]T // ∇^[i] f(x_i(t)), by t and i
@@ -34,25 +36,53 @@ type trace[T arith.Number[T]] struct {
 
 // fill derives the steps and the values of f from the iterates.
 func (tr *trace[T]) fill(ctx context.Context) error {
-	tr.gamma = arith.Vector[T](tr.Stepsizes)
+	tr.gamma = arith.Vector[T](tr.greatest)
 	for _, row := range tr.lipschitz {
 		tr.l = append(tr.l, arith.Vector[T](row))
 	}
 	steps, agents := tr.steps(), len(tr.gamma)
+	for i := range agents {
+		tr.outgoing = append(tr.outgoing, tr.spans(i, func(j int) int { return tr.Problem.Delay(j, i) }))
+	}
 	tr.f, tr.s, tr.squares = make([]T, steps+1), make([][]T, steps), make([][]T, steps)
 	tr.used, tr.excess = make([][][]T, steps), make([][]T, steps)
-	tr.f[tr.from] = tr.value(tr.iterates[tr.from])
+	tr.f[tr.from] = tr.cost(tr.from)
 	for t := tr.from; t < steps; t++ {
 		if err := ctx.Err(); err != nil {
 			return err
 		}
-		tr.f[t+1], tr.s[t] = tr.value(tr.iterates[t+1]), arith.Minus(tr.iterates[t+1], tr.iterates[t])
+		tr.f[t+1], tr.s[t] = tr.cost(t+1), arith.Minus(tr.iterates[t+1], tr.iterates[t])
 		tr.squares[t], tr.used[t], tr.excess[t] = make([]T, agents), make([][]T, agents), make([]T, agents)
 		for i := range agents {
 			tr.squares[t][i] = arith.Dot(block(tr.Problem, tr.s[t], i), block(tr.Problem, tr.s[t], i))
 		}
 	}
 	return nil
+}
+
+func (tr *trace[T]) cost(t int) T {
+	return tr.value(tr.iterates[t]).Add(penalty(tr.Problem, tr.iterates[t], 0, tr.Problem.Dim()))
+}
+
+// penalty returns the l1 term of the variables x[from:to].
+func penalty[T arith.Number[T]](p *reference.Problem, x []T, from, to int) (sum T) {
+	for k := from; k < to && p.L1() != nil; k++ {
+		sum = sum.Add(arith.Of[T](p.L1()[k]).Mul(arith.Norm(x[k : k+1])))
+	}
+	return sum
+}
+
+// downhill returns the sides of Lemma 3 for agent i: ⟨s, g⟩ with the change in any
+// l1 term, and −Σ s_k²/γ_k, in doubt by the step's excess.
+func (tr *trace[T]) downhill(t, i int) (change, ceiling T) {
+	p := tr.Problem
+	from, to := p.Block(i)
+	ceiling = tr.excess[t][i]
+	for k := from; k < to; k++ {
+		ceiling = ceiling.Sub(tr.s[t][k].Mul(tr.s[t][k]).Div(arith.Of[T](tr.stepsizes[k])))
+	}
+	change = arith.Dot(tr.s[t][from:to], tr.used[t][i])
+	return change.Add(penalty(p, tr.iterates[t+1], from, to)).Sub(penalty(p, tr.iterates[t], from, to)), ceiling
 }
 
 // traced runs the subject's solver on a case, and returns the first failure of the given claims.
@@ -82,16 +112,16 @@ func (p *path) trace(ctx context.Context, from int) (*trace[ball], error) {
 	if err != nil {
 		return nil, err
 	}
-	if len(constants) != len(p.Stepsizes) {
-		return nil, fmt.Errorf("the subject gave %d constants C_i for %d agents", len(constants), len(p.Stepsizes))
+	if len(constants) != len(p.greatest) {
+		return nil, fmt.Errorf("the subject gave %d constants C_i for %d agents", len(constants), len(p.greatest))
 	}
-	for i, stepsize := range p.Stepsizes {
+	for i, stepsize := range p.greatest {
 		terms := 1/stepsize + math.Abs(1/stepsize-constants[i])
 		tr.c = append(tr.c, ball{Mid: constants[i], Radius: arith.Roundoff(len(constants)+4) * terms})
 
 		// Let y be the exact update, within ε of x(t+1), and let x(t) be within δ of a
 		// point z of the set. Then ⟨x(t) − γg − y, z − y⟩ ≤ 0 gives
-		// ⟨s, g⟩ + ‖s‖²/γ ≤ (ε + δ)(‖g‖ + (2‖s‖ + ε)/γ).
+		// ⟨s, g⟩ + ‖s‖²/γ ≤ (ε + δ)(‖g‖ + (2‖s‖ + ε)/γ). An l1 term adds its slope to ‖g‖.
 		outside := p.objective.Outside(i, block(p.Problem, tr.iterates[from], i))
 		for t := from; t < p.steps(); t++ {
 			if err := ctx.Err(); err != nil {
@@ -102,7 +132,7 @@ func (p *path) trace(ctx context.Context, from int) (*trace[ball], error) {
 				continue
 			}
 			s := arith.Norm(block(p.Problem, tr.s[t], i)).Upper()
-			tr.excess[t][i].Radius = (u.toExact + outside) * (arith.Norm(u.gradient).Upper() + (2*s+u.toExact)/stepsize)
+			tr.excess[t][i].Radius = (u.toExact + outside) * (arith.Norm(u.gradient).Upper() + p.slopeOfL1(i) + (2*s+u.toExact)/p.least(i))
 			outside = u.toSet
 		}
 	}
@@ -125,17 +155,4 @@ func (tr *trace[T]) totalExcess(t int) T {
 		sum = sum.Add(excess)
 	}
 	return sum
-}
-
-// lyapunov returns V(t) = f(x(t)) + ½ Σ_i Σ_j L_ij Σ_{k=1..D_ji} (D_ji − k + 1) ‖s^[i](t−k)‖².
-func (tr *trace[T]) lyapunov(t int) T {
-	var stored T
-	for _, link := range tr.Problem.Links() {
-		var sum T
-		for k := 1; k <= min(link.Delay, t); k++ {
-			sum = sum.Add(arith.Times(link.Delay-k+1, tr.squares[t-k][link.Source]))
-		}
-		stored = stored.Add(tr.l[link.Source][link.Reader].Mul(sum))
-	}
-	return tr.f[t].Add(arith.Half(stored))
 }

@@ -21,6 +21,9 @@ type trial struct {
 	subject   Subject
 	objective *enclose.Objective
 	lipschitz [][]float64
+
+	stepsizes []float64 // by variable
+	greatest  []float64 // γ_i: the greatest stepsize of each agent
 }
 
 func newTrial(ctx context.Context, s Subject, c Case) (*trial, error) {
@@ -45,13 +48,24 @@ func newTrial(ctx context.Context, s Subject, c Case) (*trial, error) {
 	if rows, columns := lipschitz.Dims(); rows != c.Problem.Agents() || columns != rows {
 		return nil, fmt.Errorf("the subject's L is %d×%d, but there are %d agents", rows, columns, c.Problem.Agents())
 	}
-	return &trial{c, s, objective, lipschitz.Dense()}, nil
+	return &trial{c, s, objective, lipschitz.Dense(), c.Problem.VariableStepsizes(c.Stepsizes), c.Problem.AgentStepsizes(c.Stepsizes)}, nil
 }
 
 // block returns agent i's part of x.
 func block[T any](p *reference.Problem, x []T, i int) []T {
 	from, to := p.Block(i)
 	return x[from:to]
+}
+
+// least returns the least stepsize of agent i.
+func (tr *trial) least(i int) float64 { return slices.Min(block(tr.Problem, tr.stepsizes, i)) }
+
+// slopeOfL1 bounds the slope of the l1 term in agent i's block.
+func (tr *trial) slopeOfL1(i int) float64 {
+	if tr.Problem.L1() == nil {
+		return 0
+	}
+	return arith.Norm(balls(block(tr.Problem, tr.Problem.L1(), i))).Upper()
 }
 
 // bounds applies the subject's rule.
@@ -77,8 +91,8 @@ func (tr *trial) requireRule() error {
 		return err
 	}
 	for i, bound := range bounds {
-		if !unlimited(tr.Problem, i) && !(tr.Stepsizes[i] < bound*(1-arith.Roundoff(len(bounds)+4))) {
-			return undecided("agent %d's stepsize %g is not under its bound %g", i, tr.Stepsizes[i], bound)
+		if !unlimited(tr.Problem, i) && !(tr.greatest[i] < bound*(1-arith.Roundoff(len(bounds)+4))) {
+			return undecided("agent %d's stepsize %g is not under its bound %g", i, tr.greatest[i], bound)
 		}
 	}
 	return nil
@@ -190,7 +204,7 @@ type update struct {
 }
 
 func (p *path) update(t, i int) update {
-	step := p.objective.Step(i, p.Stepsizes[i], copyOf(p, p.x, t, i))
+	step := p.objective.StepFrom(i, p.Stepsizes, copyOf(p, p.x, t, i), block(p.Problem, p.x[t], i))
 	u := update{gradient: balls(step.Gradient), toExact: floats.Norm(step.Tolerance, 2), toSet: step.Outside}
 	for k, doubt := range step.Doubt {
 		u.gradient[k] = u.gradient[k].Widen(doubt)

@@ -1,7 +1,6 @@
 package conform
 
 import (
-	"bytes"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -11,6 +10,7 @@ import (
 	"example.com/stalemate/properties"
 	"example.com/stalemate/properties/internal/draft"
 	"example.com/stalemate/reference"
+	"example.com/stalemate/reference/jsonfile"
 )
 
 // A Case is a run to give a solver, and its number of steps.
@@ -92,8 +92,23 @@ func (c Case) Marshal() ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
-	data = bytes.TrimSpace(bytes.TrimSuffix(bytes.TrimSpace(data), []byte("}")))
-	return fmt.Appendf(data, ",\n  \"steps\": %d\n}\n", c.Steps), nil
+	file := caseFile{Steps: c.Steps}
+	if err := json.Unmarshal(data, &file); err != nil {
+		return nil, err
+	}
+	return jsonfile.Encode(file, "schedule", "schedule.ages", "schedule.idle")
+}
+
+// A caseFile is the keys of a witness, and one more.
+type caseFile struct {
+	Format    int                `json:"format"`
+	Claim     proofs.Claim       `json:"claim"`
+	Problem   json.RawMessage    `json:"problem"`
+	Stepsizes []float64          `json:"stepsizes"`
+	Start     []float64          `json:"start"`
+	Schedule  reference.Recorded `json:"schedule"`
+	Proof     proofs.Proof       `json:"proof"`
+	Steps     int                `json:"steps"`
 }
 
 // ParseCase reads what [Case.Marshal] wrote, or any other witness. Without the

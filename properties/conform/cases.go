@@ -37,15 +37,17 @@ func generate(ctx context.Context, index int, options Options) (c Case, adversar
 		limits, steps = draw.Limits{Agents: 8, Delay: 10}, 40
 	}
 	limits.Basic, limits.EvenScale, limits.Outsize = !options.Extended, true, index >= smallCases
+	limits.Additions = options.Additions
 	source := draw.Uniform(random)
 	p := draw.Problem(source, limits)
-	c = Case{reference.Run{Problem: p, Stepsizes: p.LocalRule(1), Start: p.Start()}, source(steps/2, steps)}
+	c = Case{reference.Run{Problem: p, Stepsizes: p.ThreadRule(1), Start: p.Start()}, source(steps/2, steps)}
 
 	// Stepsizes differ between agents and from the local rule, which a solver must not apply by itself.
 	percent := draw.OneOf(source, 100, 300)
 	for i := range c.Stepsizes {
 		c.Stepsizes[i] *= float64(source(10, percent)) / 100
 	}
+	c.Stepsizes = draw.Spread(source, p, limits, c.Stepsizes)
 
 	// The schedule uses all that the format allows: fewer rows than steps, and links in any order or left out.
 	full := draw.Schedule(source, p, draw.OneOf(source, c.Steps, source(1, c.Steps-1)))
@@ -53,7 +55,7 @@ func generate(ctx context.Context, index int, options Options) (c Case, adversar
 	if len(links) > 1 && source.OneIn(3) {
 		links = links[:source(1, len(links)-1)]
 	}
-	if c.Schedule = pickLinks(full, links); adversarial {
+	if c.Schedule = pickLinks(full, links); adversarial && p.Spec().Threads == 0 {
 		c, adversarial = harden(ctx, c, random.Uint64())
 	}
 	return bounded(ctx, c), adversarial, ctx.Err()

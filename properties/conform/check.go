@@ -27,6 +27,9 @@ type Options struct {
 
 	// Progress, if not nil, is told how much is done, from 0 to 1.
 	Progress func(done float64)
+
+	// Additions are sent too, alone and together. Mean and VariableStepsizes need Extended.
+	Additions properties.Additions
 }
 
 // A Summary counts what a solver got right.
@@ -43,6 +46,9 @@ func Check(ctx context.Context, solver properties.Solver, options Options) (Summ
 	var passed Summary
 	if options.Cases < 0 {
 		return passed, fmt.Errorf("the number of cases is %d, but it cannot be negative", options.Cases)
+	}
+	if !options.Extended && (options.Additions.Mean || options.Additions.VariableStepsizes) {
+		return passed, errors.New("mean and variable_stepsizes need extended cases, which have samples and blocks")
 	}
 	if options.Cases == 0 {
 		options.Cases = defaultCases

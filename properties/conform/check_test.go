@@ -2,8 +2,10 @@ package conform
 
 import (
 	"errors"
+	"os/exec"
 	"strings"
 	"testing"
+	"time"
 
 	"example.com/stalemate/properties"
 	"example.com/stalemate/properties/internal/faults"
@@ -20,7 +22,7 @@ func mustFail(t *testing.T, solver properties.Solver, options Options) *Failure 
 }
 
 func TestReferencePasses(t *testing.T) {
-	for _, options := range []Options{{}, {Seed: 1, Extended: true, Cases: 160}} {
+	for _, options := range []Options{{}, {Seed: 1, Extended: true, Cases: 160}, {Extended: true, Additions: properties.AllAdditions()}} {
 		passed, err := Check(t.Context(), properties.Reference, options)
 		if err != nil || passed.Cases < 160 || passed.Adversarial < 3 {
 			t.Errorf("%+v: passed %+v, with error %v", options, passed, err)
@@ -29,9 +31,41 @@ func TestReferencePasses(t *testing.T) {
 }
 
 func TestEachPlantedFaultIsCaughtSmallAndNamed(t *testing.T) {
-	for _, fault := range faults.Solvers() {
+	testFaults(t, faults.Solvers(), Options{}, Options{Seed: 1, Single: true}, Options{Seed: 2, Extended: true})
+}
+
+func TestFaultsInAdditionsShowOnlyOnRequest(t *testing.T) {
+	all := properties.AllAdditions()
+	testFaults(t, faults.Additions(), Options{Extended: true, Additions: all}, Options{Seed: 1, Single: true, Extended: true, Additions: all})
+	for _, fault := range faults.Additions() {
+		if _, err := Check(t.Context(), fault.Solve, Options{Extended: true, Cases: smallCases}); err != nil {
+			t.Errorf("%s: %v", fault.Name, err)
+		}
+	}
+	if _, err := Check(t.Context(), properties.Reference, Options{Additions: all}); err == nil || !strings.Contains(err.Error(), "need extended") {
+		t.Errorf("a mean without samples gives %v", err)
+	}
+}
+
+func TestThePythonExampleTakesAdditions(t *testing.T) {
+	if _, err := exec.LookPath("python3"); err != nil {
+		t.Skip("there is no python3")
+	}
+	process, err := Start([]string{"python3", "../examples/python/solver.py"}, time.Minute)
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer process.Close()
+	options := Options{Cases: 140, Additions: properties.Additions{L1: true, OwnDelays: true, Threads: true}}
+	if _, err := Check(t.Context(), process.Solve, options); err != nil {
+		t.Error(err)
+	}
+}
+
+func testFaults(t *testing.T, list []faults.Fault, runs ...Options) {
+	for _, fault := range list {
 		t.Run(fault.Name, func(t *testing.T) {
-			for _, options := range []Options{{}, {Seed: 1, Single: true}, {Seed: 2, Extended: true}} {
+			for _, options := range runs {
 				f := mustFail(t, fault.Solve, options)
 				if agents := f.Case.Problem.Agents(); agents > 3 || f.Case.Steps > 10 || f.Difference.Step != f.Case.Steps {
 					t.Errorf("%+v: %d agents and %d steps: %v", options, agents, f.Case.Steps, f)

@@ -39,6 +39,7 @@ type Difference struct {
 	Expected, Seen, Tolerance float64
 
 	// Idle says that the agent was to rest. Otherwise it was to make these Reads.
+	// The first is of the block that it steps from.
 	Idle  bool
 	Reads []Read
 }
@@ -134,14 +135,14 @@ func firstDifference(ctx context.Context, c Case, x [][]float64, format enclose.
 		}
 		for i, idle := range move.Idle {
 			var update *enclose.Update
+			from, to := p.Block(i)
 			if !idle {
 				reads = appendReads(reads[:0], p, i, t, move)
 				fillView(view, p, x, reads)
-				if update = updater.Step(i, c.Stepsizes[i], view); update.Overflows {
+				if update = updater.StepFrom(i, c.Stepsizes, view, x[t][from:to]); update.Overflows {
 					return nil, true, nil
 				}
 			}
-			from, to := p.Block(i)
 			if t+1 == len(x) {
 				continue
 			} else if idle {
@@ -171,7 +172,8 @@ func changed(p *reference.Problem, agent int, before, after []float64, format en
 	return nil
 }
 
-// appendReads lists what an agent reads at step t, its own block first.
+// appendReads lists what an agent reads at step t, its own block first. With an own
+// delay it reads that again, for the gradient.
 func appendReads(reads []Read, p *reference.Problem, agent, t int, move reference.Move) []Read {
 	reads = append(reads, Read{agent, t})
 	from, to := p.LinksOf(agent)

@@ -96,7 +96,7 @@ func isImprecise(f *Failure, options Options) bool {
 func likeliestFault(ctx context.Context, failures []*Failure, passes []Case, options Options) (best faults.Fault, found bool) {
 	near := func(a, b float64) bool { return math.Abs(a-b) <= 1e-4*(math.Abs(a)+math.Abs(b))+1e-6 }
 	bestScore := 0
-	for _, fault := range faults.Solvers() {
+	for _, fault := range slices.Concat(faults.Additions(), faults.Solvers()) {
 		firsts, runs := 0, 0
 		for k, f := range failures {
 			d := f.Difference
@@ -147,7 +147,7 @@ func misread(f *Failure, options Options) string {
 			reads := slices.Clone(d.Reads)
 			reads[k].Time = time
 			fillView(view, p, f.iterates, reads)
-			if updater.Step(d.Agent, f.Case.Stepsizes[d.Agent], view).Differs(f.iterates[d.Step][from:to]) < 0 {
+			if updater.StepFrom(d.Agent, f.Case.Stepsizes, view, f.iterates[reads[0].Time][from:to]).Differs(f.iterates[d.Step][from:to]) < 0 {
 				return fmt.Sprintf("The value seen follows from reading agent %d's block of x(%d) in place of x(%d).", read.Source, time, read.Time)
 			}
 		}

@@ -76,7 +76,9 @@ func asSent(p *reference.Problem) (sent *reference.Problem, err error) {
 		delays := draft.Table[float64](agents, agents)
 		for i, row := range delays {
 			for j := range row {
-				row[j] = float64(p.Delay(i, j))
+				if i != j {
+					row[j] = float64(p.Delay(i, j))
+				}
 			}
 		}
 		if spec.Delays, err = reference.DenseMatrix(delays); err != nil {

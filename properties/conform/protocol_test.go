@@ -26,17 +26,19 @@ func TestEveryDefaultRequestIsPlain(t *testing.T) {
 			line, _ := request(Case{run, steps})
 			var sent struct {
 				Problem struct {
-					Q               [][]float64
-					Delays          [][]int
-					R, Lower, Upper []float64
-					Blocks, Sets    json.RawMessage
+					Q                         [][]float64
+					Delays                    [][]int
+					R, Lower, Upper           []float64
+					Blocks, Sets, L1, Threads json.RawMessage
+					OwnDelay                  json.RawMessage `json:"own_delay"`
 				}
 				Schedule reference.Recorded
 			}
 			err := json.Unmarshal(line, &sent)
 			p, s, n := sent.Problem, sent.Schedule, len(run.Start)
 			if err != nil || len(p.Q) != n || len(p.Delays) != n || len(p.R) != n || len(p.Lower) != len(p.Upper) ||
-				p.Blocks != nil || p.Sets != nil || s.Links == nil || len(s.Idle) != len(s.Ages) || s.Ages[0] == nil || s.Idle[0] == nil {
+				p.Blocks != nil || p.Sets != nil || p.L1 != nil || p.Threads != nil || p.OwnDelay != nil ||
+				s.Links == nil || len(s.Idle) != len(s.Ages) || s.Ages[0] == nil || s.Idle[0] == nil {
 				t.Fatalf("%v: %s", err, line)
 			}
 			return fault.Solve(ctx, run, steps)

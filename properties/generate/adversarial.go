@@ -25,6 +25,9 @@ func Adversarial(ctx context.Context, c properties.Case, seed uint64) ([]propert
 	if err := c.Check(); err != nil {
 		return nil, err
 	}
+	if c.Problem.Spec().Threads > 0 {
+		return nil, nil
+	}
 	options := adversary.Options{Seed: seed, Effort: effort}
 	tightest, err := adversary.Tightest(ctx, c.Problem, c.Stepsizes, options)
 	if err != nil {
@@ -46,8 +49,12 @@ func Adversarial(ctx context.Context, c properties.Case, seed uint64) ([]propert
 		if w == nil {
 			continue
 		}
-		if w.Schedule, err = draft.Repeatable(c.Problem, w.Schedule); err != nil {
+		if err := c.Problem.CheckSchedule(w.Schedule, len(w.Schedule.Ages)); err != nil {
 			return nil, fmt.Errorf("the adversary's schedule is not admissible: %w", err)
+		}
+		var repeats bool
+		if w.Schedule, repeats = draft.Repeatable(c.Problem, w.Schedule); !repeats {
+			continue
 		}
 		cases = append(cases, properties.Case{Run: w.Run(), Steps: min(max(c.Steps, len(w.Schedule.Ages)), longestCase)})
 	}

@@ -21,7 +21,8 @@ type Options struct {
 	// PastBound gives a third of the cases stepsizes of up to 10 times the bound.
 	PastBound bool
 
-	// Rule gives the bound on each agent's stepsize. The default is that of Theorem 1.
+	// Rule gives the bound on each agent's stepsize. The default is that of Theorem 1,
+	// made sharper by any thread limit.
 	Rule func(*reference.Problem) []float64
 
 	// Settling is for the checks of a limit. It keeps to runs that move, with stepsizes
@@ -30,10 +31,16 @@ type Options struct {
 
 	// StronglyConvex keeps to the problems on which Remark 2 is checked.
 	StronglyConvex bool
+
+	// Additions may be drawn, alone and together. Basic leaves out those that it cannot hold.
+	Additions properties.Additions
 }
 
 func (o Options) limits() draw.Limits {
-	limits := draw.Limits{Agents: o.MaxAgents, Delay: 6, Outsize: true, Basic: o.Basic, Settling: o.Settling, StronglyConvex: o.StronglyConvex}
+	limits := draw.Limits{
+		Agents: o.MaxAgents, Delay: 6, Outsize: true, Basic: o.Basic,
+		Settling: o.Settling, StronglyConvex: o.StronglyConvex, Additions: o.Additions,
+	}
 	if o.MaxAgents < 1 {
 		limits.Agents = 12
 	}
@@ -43,7 +50,7 @@ func (o Options) limits() draw.Limits {
 // bounds returns a new slice.
 func (o Options) bounds(p *reference.Problem) []float64 {
 	if o.Rule == nil {
-		return p.LocalRule(1)
+		return p.ThreadRule(1)
 	}
 	return slices.Clone(o.Rule(p))
 }
@@ -95,7 +102,7 @@ func Stepsizes(p *reference.Problem, options Options) *rapid.Generator[[]float64
 			}
 			stepsizes[i] *= shared
 		}
-		return stepsizes
+		return draw.Spread(source(t), p, options.limits(), stepsizes)
 	})
 }
 
@@ -118,7 +125,8 @@ func Problems(options Options) *rapid.Generator[*reference.Problem] {
 
 // Schedules draws 1 to 16 rows. Links are read at the greatest age, at any age,
 // at the two extremes, in a sawtooth or fresh: all alike, or each in its own way.
-// Agents rest at random, for as long as they may, or never.
+// Agents rest at random, for as long as they may, or never. Under a thread limit
+// there are as many more rows as it takes for every agent to update.
 func Schedules(p *reference.Problem) *rapid.Generator[*reference.Recorded] {
 	return rapid.Custom(func(t *rapid.T) *reference.Recorded {
 		return draw.Schedule(source(t), p, draw.OneOf(source(t), 4, 1, 2, 3, 7, 9, 12, 16))

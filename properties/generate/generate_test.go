@@ -41,11 +41,12 @@ func ExampleCases() {
 
 func TestCasesMeetTheAssumptions(t *testing.T) {
 	rapid.Check(t, func(rt *rapid.T) {
-		c := generate.Cases(generate.Options{}).Draw(rt, "case")
+		additions := rapid.SampledFrom([]properties.Additions{{}, properties.AllAdditions()}).Draw(rt, "additions")
+		c := generate.Cases(generate.Options{Additions: additions}).Draw(rt, "case")
 		if err := c.Problem.CheckRepeated(c.Schedule.(*reference.Recorded)); err != nil {
 			rt.Fatal(err, "\n", c)
 		}
-		if scale := slices.Max(must(c.Problem.Scales(c.Stepsizes))); scale >= 1 {
+		if slices.Min(must(c.Problem.DescentConstants(c.Stepsizes))) <= 0 {
 			rt.Fatal("a stepsize is past the bound\n", c)
 		}
 		if err := proofs.BoundedBelow(t.Context(), c.Problem); err != nil {
@@ -152,6 +153,40 @@ func TestCasesCoverEveryKind(t *testing.T) {
 	for kind, least := range want {
 		if counts[kind] < least {
 			t.Errorf("%s: %d of %d cases, want at least %d", kind, counts[kind], total, least)
+		}
+	}
+}
+
+func additionsOf(c properties.Case) properties.Additions {
+	spec := c.Problem.Spec()
+	f, isRegression := spec.Objective.(*reference.Regression)
+	return properties.Additions{
+		L1: spec.L1 != nil, OwnDelays: spec.OwnDelays != nil, Threads: spec.Threads != 0,
+		Mean: isRegression && f.Weight() != 1, VariableStepsizes: len(c.Stepsizes) != c.Problem.Agents(),
+	}
+}
+
+var singleAdditions = []properties.Additions{{L1: true}, {OwnDelays: true}, {Threads: true}, {Mean: true}, {VariableStepsizes: true}}
+
+func TestAdditionsComeAloneAndTogether(t *testing.T) {
+	const total = 600
+	counts := map[properties.Additions]int{}
+	for k := range total {
+		counts[additionsOf(generate.Cases(generate.Options{Additions: properties.AllAdditions()}).Example(k))]++
+	}
+	for _, want := range append(singleAdditions, properties.AllAdditions()) {
+		if counts[want] < total/50 {
+			t.Errorf("%d of %d cases have just %+v", counts[want], total, want)
+		}
+	}
+}
+
+func TestNoAdditionComesUnasked(t *testing.T) {
+	for _, asked := range append(singleAdditions, properties.Additions{}) {
+		for k := range 150 {
+			if got := additionsOf(generate.Cases(generate.Options{Additions: asked}).Example(k)); got != asked && got != (properties.Additions{}) {
+				t.Fatalf("case %d has %+v, when %+v was asked for", k, got, asked)
+			}
 		}
 	}
 }

@@ -29,6 +29,9 @@ type Options struct {
 	// Folder is where failing cases are saved, for `adversary solve --replay`. If it
 	// is empty, [Check] saves nothing and [Run] uses testdata/failures.
 	Folder string
+
+	// Additions are those that the solver supports. It is given no others.
+	Additions properties.Additions
 }
 
 // Check compares each step of a solver with Algorithm 1, and runs every check of
@@ -71,16 +74,18 @@ func run(ctx context.Context, solver properties.Solver, options Options) ([]suit
 		return nil, errors.New("the solver is missing")
 	case options.Cases < 0:
 		return nil, fmt.Errorf("the number of cases is %d, but it cannot be negative", options.Cases)
+	case options.Basic && (options.Additions.Mean || options.Additions.VariableStepsizes):
+		return nil, errors.New("a Basic solver has no samples to take the mean of, and no blocks for a stepsize per variable")
 	}
 	// Twin asks for the same bits, which another order of summation need not give.
 	list := slices.DeleteFunc(suite.All(), func(p suite.Property) bool { return !p.Solves || p.Name == "Twin" })
 	list = slices.Insert(list, 0, suite.Property{Name: "Algorithm1", Check: algorithm1, Pool: suite.Wide})
 	results, err := suite.Run(ctx, properties.Subject{Solver: solver}, list, suite.Options{
-		Seed: options.Seed, Cases: cmp.Or(options.Cases, suite.DefaultCases), Basic: options.Basic,
+		Seed: options.Seed, Cases: cmp.Or(options.Cases, suite.DefaultCases), Basic: options.Basic, Additions: options.Additions,
 	})
 	for k, result := range results {
 		if failure, is := errors.AsType[*conform.Failure](result.Err); is {
-			results[k].Err = explain(conform.Shrink(ctx, solver, failure, conform.Options{Extended: !options.Basic}))
+			results[k].Err = explain(conform.Shrink(ctx, solver, failure, conform.Options{Extended: !options.Basic, Additions: options.Additions}))
 		}
 		if failure, is := errors.AsType[*properties.Failure](results[k].Err); is && options.Folder != "" {
 			if err := failure.Save(options.Folder); err != nil {

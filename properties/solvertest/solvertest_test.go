@@ -108,3 +108,14 @@ func TestSolverThatCannotRun(t *testing.T) {
 		t.Errorf("after cancelling: %v", err)
 	}
 }
+
+func TestAdditionsComeOnlyOnRequest(t *testing.T) {
+	ignoresL1, options := faults.Additions()[0].Solve, solvertest.Options{Cases: 12}
+	if err := solvertest.Check(t.Context(), ignoresL1, options); err != nil {
+		t.Error(err)
+	}
+	options.Additions.L1 = true
+	if err := solvertest.Check(t.Context(), ignoresL1, options); err == nil || !strings.Contains(err.Error(), "leaves out the soft threshold") {
+		t.Errorf("got %v", err)
+	}
+}

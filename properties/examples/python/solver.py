@@ -1,4 +1,7 @@
-"""Algorithm 1 under a given schedule, for: adversary conform -- python3 solver.py"""
+"""Algorithm 1 under a given schedule, for: adversary conform -- python3 solver.py
+
+It also passes with the additions l1, own_delay and threads.
+"""
 
 from __future__ import annotations
 
@@ -13,6 +16,7 @@ class Problem(TypedDict, total=False):
     r: list[float]
     lower: list[float]
     upper: list[float]
+    l1: list[float]
 
 
 class Schedule(TypedDict, total=False):
@@ -35,6 +39,7 @@ def solve(case: Case) -> list[list[float]]:
     n = len(case["start"])
     lower = problem.get("lower", [-math.inf] * n)
     upper = problem.get("upper", [math.inf] * n)
+    l1 = problem.get("l1", [0.0] * n)
     x = [case["start"]]
     for t in range(case["steps"]):
         row = t % len(schedule["ages"])
@@ -44,11 +49,13 @@ def solve(case: Case) -> list[list[float]]:
         for i in range(n):
             if i in idle:
                 continue
-            # An agent's own value, and any link that is not listed, is read fresh.
+            # A link that is not listed is read fresh. Only an own delay lists [i, i].
             view = [x[max(0, t - ages.get((i, j), 0))][j] for j in range(n)]
             gradient = problem["r"][i] + sum(q * v for q, v in zip(problem["Q"][i], view))
-            stepped = x[t][i] - case["stepsizes"][i] * gradient
-            following[i] = min(max(stepped, lower[i]), upper[i])
+            stepsize = case["stepsizes"][i]
+            stepped = x[t][i] - stepsize * gradient
+            shrunk = math.copysign(max(abs(stepped) - stepsize * l1[i], 0.0), stepped)
+            following[i] = min(max(shrunk, lower[i]), upper[i])
         x.append(following)
     return x
 

@@ -36,6 +36,7 @@ type Shape struct {
 type Face struct {
 	Origin     []float64
 	Directions [][]float64
+	Tilt       []float64 // the gradient of any l1 term on it
 }
 
 // Shapes describes each agent's set.

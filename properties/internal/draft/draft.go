@@ -19,19 +19,23 @@ type Draft struct {
 	Matrix [][]float64
 	Vector []float64
 	Ridge  float64
+	Mean   bool
 
-	Agents []Agent
-	Delays [][]int // by reader and source
-	Rows   []Row
-	Steps  int
+	Agents  []Agent
+	Delays  [][]int // by reader and source
+	Threads int
+	AnyGap  bool // whether the agents' gaps are left out, as a thread limit allows
+	Rows    []Row
+	Steps   int
 }
 
 // An Agent has as many variables as its Start.
 type Agent struct {
-	Set      reference.Set
-	Gap      int
-	Stepsize float64
-	Start    []float64
+	Set       reference.Set
+	Gap       int
+	Stepsizes []float64 // one, or one for each variable
+	L1        []float64 // nil, or one for each variable
+	Start     []float64
 }
 
 // A Row is one step of a schedule.
@@ -64,12 +68,23 @@ func From(run reference.Run, steps int) (*Draft, error) {
 		return nil, fmt.Errorf("a %T cannot be edited", p.Objective())
 	}
 	d := &Draft{
-		Loss: f.Loss, Matrix: f.Matrix.Dense(), Vector: slices.Clone(f.Vector), Ridge: f.Ridge,
+		Loss: f.Loss, Matrix: f.Matrix.Dense(), Vector: slices.Clone(f.Vector), Ridge: f.Ridge, Mean: f.Mean,
+		Threads: p.Spec().Threads, AnyGap: p.Gap(0) == reference.AnyGap,
 		Delays: Table[int](p.Agents(), p.Agents()), Steps: steps,
 	}
 	for i := range p.Agents() {
 		from, to := p.Block(i)
-		d.Agents = append(d.Agents, Agent{p.Set(i), p.Gap(i), run.Stepsizes[i], slices.Clone(run.Start[from:to])})
+		agent := Agent{Set: p.Set(i), Stepsizes: []float64{run.Stepsizes[i]}, Start: slices.Clone(run.Start[from:to])}
+		if !d.AnyGap {
+			agent.Gap = p.Gap(i)
+		}
+		if len(run.Stepsizes) > p.Agents() {
+			agent.Stepsizes = slices.Clone(run.Stepsizes[from:to])
+		}
+		if p.L1() != nil {
+			agent.L1 = slices.Clone(p.L1()[from:to])
+		}
+		d.Agents = append(d.Agents, agent)
 	}
 	for _, link := range p.Links() {
 		d.Delays[link.Reader][link.Source] = link.Delay
@@ -91,8 +106,8 @@ func (d *Draft) Problem() (*reference.Problem, error) {
 	if err != nil {
 		return nil, err
 	}
-	var spec reference.Spec
-	spec.Objective, err = catalog.Formula{Loss: d.Loss, Matrix: matrix, Vector: d.Vector, Ridge: d.Ridge}.Objective()
+	spec := reference.Spec{Threads: d.Threads}
+	spec.Objective, err = catalog.Formula{Loss: d.Loss, Matrix: matrix, Vector: d.Vector, Ridge: d.Ridge, Mean: d.Mean}.Objective()
 	if err != nil {
 		return nil, err
 	}
@@ -100,9 +115,13 @@ func (d *Draft) Problem() (*reference.Problem, error) {
 	for i, agent := range d.Agents {
 		spec.Blocks, spec.Sets = append(spec.Blocks, len(agent.Start)), append(spec.Sets, agent.Set)
 		spec.Gaps, spec.Start = append(spec.Gaps, agent.Gap), append(spec.Start, agent.Start...)
+		spec.L1 = append(append(spec.L1, agent.L1...), make([]float64, len(agent.Start)-len(agent.L1))...)
 		for j, delay := range d.Delays[i] {
 			delays = append(delays, reference.Entry{Row: i, Column: j, Value: float64(delay)})
 		}
+	}
+	if d.AnyGap {
+		spec.Gaps = nil
 	}
 	if spec.Delays, err = reference.NewMatrix(len(d.Agents), len(d.Agents), delays); err != nil {
 		return nil, err
@@ -120,8 +139,12 @@ func (d *Draft) Run() (reference.Run, error) {
 		return reference.Run{}, errors.New("the schedule has no rows")
 	}
 	run := reference.Run{Problem: p, Start: p.Start(), Schedule: Schedule(p, d.Rows)}
+	byVariable := slices.ContainsFunc(d.Agents, func(a Agent) bool { return len(a.Stepsizes) > 1 })
 	for _, agent := range d.Agents {
-		run.Stepsizes = append(run.Stepsizes, agent.Stepsize)
+		if byVariable && len(agent.Stepsizes) == 1 {
+			agent.Stepsizes = slices.Repeat(agent.Stepsizes, len(agent.Start))
+		}
+		run.Stepsizes = append(run.Stepsizes, agent.Stepsizes...)
 	}
 	if err := run.Check(); err != nil {
 		return reference.Run{}, err

@@ -55,7 +55,8 @@ func (d *Draft) Select(agents []int) *Draft {
 	e := *d
 	e.Agents, e.Delays, e.Rows = Pick(d.Agents, agents), pickTable(d.Delays, agents, agents), nil
 	for i := range e.Agents {
-		e.Agents[i].Start = slices.Clone(e.Agents[i].Start)
+		a := &e.Agents[i]
+		a.Start, a.Stepsizes, a.L1 = slices.Clone(a.Start), slices.Clone(a.Stepsizes), slices.Clone(a.L1)
 	}
 	for _, row := range d.Rows {
 		e.Rows = append(e.Rows, Row{pickTable(row.Ages, agents, agents), Pick(row.Idle, agents)})
@@ -78,7 +79,11 @@ func (d *Draft) DropVariable(i, k int) {
 	d.keepVariables(slices.Delete(Count(len(d.Matrix[0])), index, index+1))
 	agent := &d.Agents[i]
 	agent.Set = catalog.ShapeOf(agent.Set, len(agent.Start)).Without(k)
-	agent.Start = slices.Delete(agent.Start, k, k+1)
+	for _, values := range []*[]float64{&agent.Start, &agent.Stepsizes, &agent.L1} {
+		if len(*values) > 1 {
+			*values = slices.Delete(*values, k, k+1)
+		}
+	}
 	agent.Set.Project(agent.Start)
 }
 

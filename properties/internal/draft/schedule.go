@@ -1,6 +1,7 @@
 package draft
 
 import (
+	"cmp"
 	"slices"
 
 	"example.com/stalemate/reference"
@@ -30,17 +31,36 @@ func Moves(run reference.Run, steps int) ([]reference.Move, error) {
 	return period, nil
 }
 
-// Repeatable returns a schedule that begins with the given rows, and stays admissible when it repeats.
-func Repeatable(p *reference.Problem, r *reference.Recorded) (*reference.Recorded, error) {
-	if p.CheckRepeated(r) == nil {
-		return r, nil
+// Repeatable adds steps to a schedule until it stays admissible when it repeats. Each serves the agents
+// whose rests at the two ends come nearest to their gaps. A thread limit can defeat that.
+func Repeatable(p *reference.Problem, r *reference.Recorded) (repeatable *reference.Recorded, found bool) {
+	longer := *r
+	for added := 0; p.CheckRepeated(&longer) != nil; added++ {
+		if added > p.Agents() {
+			return r, false
+		}
+		if len(longer.Idle) > 0 {
+			agents := Count(p.Agents())
+			slices.SortStableFunc(agents, func(i, j int) int {
+				return cmp.Compare(p.Gap(i)-restAtSeam(longer.Idle, i), p.Gap(j)-restAtSeam(longer.Idle, j))
+			})
+			longer.Idle = append(slices.Clip(longer.Idle), slices.Clone(agents[p.Threads():]))
+		}
+		longer.Order, longer.Ages = reference.AnyOrder, append(slices.Clip(longer.Ages), make([]int, len(r.Links)))
 	}
-	// A step at which nobody rests keeps the rests at the two ends apart.
-	longer := &reference.Recorded{Links: r.Links, Ages: append(slices.Clip(r.Ages), make([]int, len(r.Links)))}
-	if len(r.Idle) > 0 {
-		longer.Idle = append(slices.Clip(r.Idle), []int{})
+	return &longer, true
+}
+
+// restAtSeam counts agent i's idle steps at the two ends, which is all of them twice if it never updates.
+func restAtSeam(idle [][]int, i int) int {
+	first, last := 0, len(idle)
+	for first < len(idle) && slices.Contains(idle[first], i) {
+		first++
 	}
-	return longer, p.CheckRepeated(longer)
+	for last > 0 && slices.Contains(idle[last-1], i) {
+		last--
+	}
+	return first + len(idle) - last
 }
 
 // Schedule records rows on the links of p.

@@ -5,6 +5,8 @@ import (
 	"slices"
 	"strconv"
 
+	"gonum.org/v1/gonum/floats"
+
 	"example.com/stalemate/reference"
 )
 
@@ -13,7 +15,7 @@ import (
 func Simplify(d *Draft, tries int, keep func(*Draft) bool) *Draft {
 	s := &simplifier{Draft: d, tries: tries, keep: keep}
 	// Each later pass is dearer, and so waits until the earlier ones are stuck.
-	passes := []func(){s.shorten, s.dropAgents, s.dropVariables, s.dropRows, s.calmNetwork, s.roundNumbers, s.freshenReads}
+	passes := []func(){s.shorten, s.dropAgents, s.dropVariables, s.dropAdditions, s.dropRows, s.calmNetwork, s.roundNumbers, s.freshenReads}
 	for k := 0; k < len(passes) && s.tries > 0; k++ {
 		before := s.Draft
 		if passes[k](); s.Draft != before && k > 0 {
@@ -50,7 +52,7 @@ func (s *simplifier) tryWithShares(kept []int, edit func(*Draft)) bool {
 		edit(d)
 		if after := d.bounds(); before != nil && after != nil {
 			for k, i := range kept {
-				d.Agents[k].Stepsize *= after[k] / before[i]
+				floats.Scale(after[k]/before[i], d.Agents[k].Stepsizes)
 			}
 		}
 	})
@@ -62,7 +64,7 @@ func (d *Draft) bounds() []float64 {
 	if err != nil {
 		return nil
 	}
-	return p.LocalRule(1)
+	return p.ThreadRule(1)
 }
 
 func (s *simplifier) shorten() {
@@ -94,6 +96,28 @@ func (s *simplifier) dropVariables() {
 	}
 	for k := len(s.Vector) - 1; s.Loss != "" && k >= 0 && len(s.Vector) > 1; k-- {
 		s.try(func(d *Draft) { d.Matrix, d.Vector = slices.Delete(d.Matrix, k, k+1), slices.Delete(d.Vector, k, k+1) })
+	}
+}
+
+func (s *simplifier) dropAdditions() {
+	if s.Mean {
+		s.tryWithShares(Count(len(s.Agents)), func(d *Draft) { d.Mean = false })
+	}
+	if s.Threads > 0 {
+		s.try(func(d *Draft) {
+			for i := 0; i < len(d.Agents) && d.AnyGap; i++ {
+				d.Agents[i].Gap = len(d.Rows)
+			}
+			d.Threads, d.AnyGap = 0, false
+		})
+	}
+	for i, agent := range s.Agents {
+		if agent.L1 != nil {
+			s.try(func(d *Draft) { d.Agents[i].L1 = nil })
+		}
+		if len(agent.Stepsizes) > 1 {
+			s.try(func(d *Draft) { d.Agents[i].Stepsizes = d.Agents[i].Stepsizes[:1] })
+		}
 	}
 }
 
@@ -162,7 +186,12 @@ func (s *simplifier) roundNumbers() {
 		}
 	}
 	for i := range s.Agents {
-		s.round(s.Agents[i].Stepsize, func(d *Draft, v float64) { d.Agents[i].Stepsize = v })
+		for k := range s.Agents[i].Stepsizes {
+			s.round(s.Agents[i].Stepsizes[k], func(d *Draft, v float64) { d.Agents[i].Stepsizes[k] = v })
+		}
+		for k := range s.Agents[i].L1 {
+			s.round(s.Agents[i].L1[k], func(d *Draft, v float64) { d.Agents[i].L1[k] = v })
+		}
 		for k := range s.Agents[i].Start {
 			s.round(s.Agents[i].Start[k], func(d *Draft, v float64) { d.Agents[i].Start[k] = v })
 		}

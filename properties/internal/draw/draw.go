@@ -3,7 +3,11 @@
 // a command must not import package testing.
 package draw
 
-import "math/rand/v2"
+import (
+	"math/rand/v2"
+
+	"example.com/stalemate/properties"
+)
 
 // A Source chooses an integer from low to high. Lower choices make plainer cases.
 // Other numbers are scaled integers, because rapid's floats crowd round zero.
@@ -40,6 +44,8 @@ type Limits struct {
 	Settling bool
 
 	StronglyConvex bool
+
+	Additions properties.Additions
 }
 
 // must is for calls that cannot fail unless this package is wrong.

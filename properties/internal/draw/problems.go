@@ -5,6 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"example.com/stalemate/properties"
 	"example.com/stalemate/properties/internal/draft"
 	"example.com/stalemate/reference"
 )
@@ -33,24 +34,29 @@ type builder struct {
 	Source
 	limits Limits
 	draft.Draft
+	chosen properties.Additions
 	family family
+	weight float64   // the factor on f
 	rough  bool      // whether numbers have many binary digits
 	units  []float64 // the natural length of each agent's variables
 }
 
 // Problem draws a problem with a start, which meets Assumptions 1 to 3.
 func Problem(s Source, limits Limits) *reference.Problem {
-	b := &builder{Source: s, limits: limits}
+	b := &builder{Source: s, limits: limits, chosen: choose(s, limits), weight: 1}
 	if b.family, b.rough = OneOf(s, definite, aligned, indefinite, singular), s.OneIn(2); limits.StronglyConvex && b.family != aligned {
 		b.family = definite
 	}
-	if !limits.Basic && s.OneIn(3) {
+	if b.chosen.Mean || (!limits.Basic && s.OneIn(3)) {
 		b.family, b.Loss = regression, OneOf(s, reference.Losses()...)
 	}
 	least, most, longest := 1, limits.Agents, s(1, limits.Delay)
 	largeBlock, longDelays := limits.Outsize && !limits.Basic && s.OneIn(10), limits.Outsize && s.OneIn(10)
 	if largeBlock || longDelays {
-		least, most = min(most, 2), min(most, mostOutsizeAgents)
+		most = min(most, mostOutsizeAgents)
+	}
+	if longDelays || largeBlock || b.chosen.Threads {
+		least = min(most, 2)
 	}
 	if b.drawAgents(least, most); largeBlock {
 		b.Agents[s(0, len(b.Agents)-1)].Start = make([]float64, s(leastLargeBlock, mostLargeBlock))
@@ -58,11 +64,13 @@ func Problem(s Source, limits Limits) *reference.Problem {
 	b.drawObjective()
 	b.drawSets()
 	if longDelays {
-		b.drawDelays("uniform", s(leastLongDelay, mostLongDelay))
+		longest = s(leastLongDelay, mostLongDelay)
+		b.drawDelays("uniform", longest)
 	} else {
 		b.drawDelays(OneOf(s, "uniform", "mixed", "one way", "straggler", "none"), longest)
 	}
 	b.drawGaps()
+	b.drawAdditions(longest)
 	return must(b.Problem())
 }
 
@@ -84,7 +92,7 @@ func (b *builder) number(v float64) float64 {
 func (b *builder) drawAgents(least, most int) {
 	// The greater of two draws makes up for rapid's liking for the least.
 	b.Agents = make([]draft.Agent, max(b.Source(least, most), b.Source(1, min(most, 3))))
-	uneven, badlyScaled := !b.limits.Basic && b.OneIn(2), !b.limits.EvenScale && b.OneIn(5)
+	uneven, badlyScaled := b.chosen.VariableStepsizes || (!b.limits.Basic && b.OneIn(2)), !b.limits.EvenScale && b.OneIn(5)
 	for i := range b.Agents {
 		size, unit := 1, 1.0
 		if uneven {
@@ -160,9 +168,9 @@ func (b *builder) drawObjective() {
 		}
 		return
 	}
-	n, weight := len(terms[0]), 1.0
+	n := len(terms[0])
 	if !b.limits.EvenScale && b.OneIn(5) {
-		weight = math.Ldexp(1, 5*b.Source(-6, 6))
+		b.weight = math.Ldexp(1, 5*b.Source(-6, 6))
 	}
 	b.Matrix, b.Vector = draft.Table[float64](n, n), make([]float64, n)
 	for row, term := range terms {
@@ -170,15 +178,15 @@ func (b *builder) drawObjective() {
 		if b.family == indefinite && (row == 0 || b.OneIn(3)) {
 			sign = -1
 		}
-		floats.AddScaled(b.Vector, weight*targets[row], term)
+		floats.AddScaled(b.Vector, b.weight*targets[row], term)
 		for k := range term {
-			floats.AddScaled(b.Matrix[k], weight*sign*term[k], term)
+			floats.AddScaled(b.Matrix[k], b.weight*sign*term[k], term)
 		}
 	}
 	for i, unit := range b.units {
 		for _, k := range b.Variables(i) {
 			if b.family == definite || b.family == indefinite || b.limits.StronglyConvex {
-				b.Matrix[k][k] += weight * b.number(OneOf(b.Source, 1.5, 4.5, 0.25)) / (unit * unit)
+				b.Matrix[k][k] += b.weight * b.number(OneOf(b.Source, 1.5, 4.5, 0.25)) / (unit * unit)
 			}
 		}
 	}
@@ -206,7 +214,9 @@ func (b *builder) drawSets() {
 func (b *builder) drawSet(dim int, unit float64, bounded bool) reference.Set {
 	length := func(low, high int) float64 { return b.number(float64(b.Source(low, high))/2) * unit }
 	kind := "box"
-	if dim >= leastLargeBlock {
+	if boxed := b.chosen.L1 || b.chosen.VariableStepsizes; boxed && !b.limits.Basic {
+		kind = OneOf(b.Source, "box", "open box", "space")
+	} else if dim >= leastLargeBlock {
 		kind = OneOf(b.Source, "simplex", "ball", "box", "space", "simplex")
 	} else if !b.limits.Basic {
 		kind = OneOf(b.Source, "box", "ball", "simplex", "open box", "space")

@@ -5,8 +5,13 @@ import (
 	"example.com/stalemate/reference"
 )
 
-// Schedule draws rows that stay admissible when they repeat.
+// Schedule draws rows that stay admissible when they repeat. A thread limit can take more than period rows.
 func Schedule(s Source, p *reference.Problem, period int) *reference.Recorded {
+	var rests [][]int
+	if p.Threads() < p.Agents() {
+		rests = threadRests(s, p, period)
+		period = len(rests)
+	}
 	rows := make([]draft.Row, period)
 	for k := range rows {
 		rows[k] = draft.FreshRow(p.Agents())
@@ -20,6 +25,11 @@ func Schedule(s Source, p *reference.Problem, period int) *reference.Recorded {
 		for k, row := range rows {
 			row.Ages[link.Reader][link.Source] = age(s, pattern, k, link.Delay)
 		}
+	}
+	if rests != nil {
+		schedule := draft.Schedule(p, rows)
+		schedule.Idle = rests
+		return schedule
 	}
 	habit := OneOf(s, "random", "lazy", "busy")
 	for i := range p.Agents() {

@@ -5,6 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"example.com/stalemate/properties"
 	"example.com/stalemate/properties/internal/catalog"
 	"example.com/stalemate/properties/internal/draft"
 	"example.com/stalemate/reference"
@@ -35,6 +36,12 @@ func Tight(s Source, limits Limits, rule func(*reference.Problem) []float64) ref
 	} else {
 		b.drawDelays("uniform", s(1, limits.Delay))
 	}
+	if chosen := choose(s, limits); chosen.OwnDelays || chosen.Threads {
+		// Their terms in the rule matter most where the other delays are short.
+		b.chosen = properties.Additions{OwnDelays: chosen.OwnDelays, Threads: chosen.Threads}
+		b.drawDelays("uniform", s(0, 1))
+		b.drawAdditions(s(1, limits.Delay))
+	}
 	p := must(b.Problem())
 	stepsizes := rule(p)
 	for i := range stepsizes {
@@ -44,7 +51,12 @@ func Tight(s Source, limits Limits, rule func(*reference.Problem) []float64) ref
 			stepsizes[i] *= OneOf(s, 0.02, 0.03, 0.04, 0.06)
 		}
 	}
-	return reference.Run{Problem: p, Stepsizes: stepsizes, Start: p.Start(), Schedule: must(reference.Record(p, reference.Stalest(), 1))}
+	stalest := must(reference.Record(p, reference.Stalest(), 1))
+	if p.Threads() < n {
+		stalest.Idle = threadRests(s, p, n)
+		stalest.Ages = slices.Repeat(stalest.Ages, len(stalest.Idle))
+	}
+	return reference.Run{Problem: p, Stepsizes: stepsizes, Start: p.Start(), Schedule: stalest}
 }
 
 // steepest draws a regression of two samples that starts where L_01 is attained: the

@@ -87,6 +87,20 @@ func (o *Objective) Project(agent int, y []arith.Ball) []arith.Ball {
 	return projection
 }
 
+// Descend returns agent's block after an update from fresh reads, with a stepsize for each of its variables.
+func (o *Objective) Descend(x []arith.Ball, agent int, stepsizes []float64) []arith.Ball {
+	from, _ := o.problem.Block(agent)
+	y := o.Gradient(x, agent)
+	for k, stepsize := range stepsizes {
+		y[k] = x[from+k].Sub(y[k].Mul(arith.Ball{Mid: stepsize}))
+		if l1 := o.problem.L1(); l1 != nil {
+			threshold := float64(stepsize * l1[from+k])
+			y[k] = arith.Ball{Mid: shrink(y[k].Mid, threshold)}.Widen(y[k].Radius + Double.Stored(threshold))
+		}
+	}
+	return o.Project(agent, y)
+}
+
 // Outside bounds the distance from x to agent's set.
 func (o *Objective) Outside(agent int, x []arith.Ball) float64 {
 	return arith.Norm(arith.Minus(x, o.Project(agent, x))).Upper()

@@ -111,26 +111,12 @@ func NewUpdater(p *reference.Problem, format Format) *Updater {
 	return u
 }
 
-// Step is [Updater.StepFrom] for one stepsize, and a fresh own block.
-func (u *Updater) Step(agent int, stepsize float64, view []float64) *Update {
-	from, to := u.problem.Block(agent)
-	return u.step(agent, func(int) float64 { return stepsize }, view, view[from:to])
-}
-
 // StepFrom returns agent's update of its block own, with the gradient at view, its copy
 // of x. The stepsizes are the run's: one for each agent, or for each variable.
-func (u *Updater) StepFrom(agent int, stepsizes, view, own []float64) *Update {
-	return u.step(agent, func(k int) float64 {
-		if len(stepsizes) == u.problem.Agents() {
-			return stepsizes[agent]
-		}
-		return stepsizes[k]
-	}, view, own)
-}
-
+//
 // A sum of n terms in any order, fused or not, is within ((1+u)ⁿ − 1) Σ|term| of its
 // exact value, and neither a soft threshold nor a projection enlarges distances.
-func (u *Updater) step(agent int, stepsizeOf func(variable int) float64, view, own []float64) *Update {
+func (u *Updater) StepFrom(agent int, stepsizes, view, own []float64) *Update {
 	from, to := u.problem.Block(agent)
 	out := &u.update
 	out.Value, out.Tolerance = out.Value[:to-from], out.Tolerance[:to-from]
@@ -139,7 +125,10 @@ func (u *Updater) step(agent int, stepsizeOf func(variable int) float64, view, o
 	u.terms.gradient(out.Doubt, view, agent)
 	out.Overflows = false
 	for k, value := range own {
-		stepsize, threshold := stepsizeOf(from+k), 0.0
+		stepsize, threshold := stepsizes[agent], 0.0
+		if len(stepsizes) > u.problem.Agents() {
+			stepsize = stepsizes[from+k]
+		}
 		if l1 := u.problem.L1(); l1 != nil {
 			threshold = float64(stepsize * l1[from+k])
 		}

@@ -11,15 +11,17 @@ import (
 // A machine is Algorithm 1 in parts that can be replaced one at a time.
 type machine struct {
 	reference.Run
-	moves []reference.Move // one period of the schedule
-	x     [][]float64
+	moves     []reference.Move // one period of the schedule
+	x         [][]float64
+	stepsizes []float64 // by variable
 
 	row      func(t int) int
 	rests    func(t, i int) bool
 	read     func(t, i, j int) []float64 // agent i's copy of block j
 	origin   func(t, i int) []float64    // where agent i steps from
 	gradient func(dst, x []float64, first int)
-	stepsize func(i int) float64
+	stepsize func(i, k int) float64 // of variable k of block i
+	shrink   func(y, stepsize, weight float64) float64
 	project  func(i int, x []float64)
 }
 
@@ -28,13 +30,14 @@ func newMachine(run reference.Run, steps int) (*machine, error) {
 	if err != nil {
 		return nil, err
 	}
-	m := &machine{Run: run, moves: moves, x: [][]float64{slices.Clone(run.Start)}}
+	m := &machine{Run: run, moves: moves, stepsizes: run.Problem.VariableStepsizes(run.Stepsizes), x: [][]float64{slices.Clone(run.Start)}}
 	m.row = func(t int) int { return t % len(m.moves) }
 	m.rests = func(t, i int) bool { return m.moves[m.row(t)].Idle[i] }
 	m.readAt(func(t, i, j int) int { return t - m.age(t, i, j) })
 	m.origin = m.block
 	m.gradient = run.Problem.Objective().Gradient
-	m.stepsize = func(i int) float64 { return run.Stepsizes[i] }
+	m.stepsize = func(i, k int) float64 { return m.stepsizesOf(i)[k] }
+	m.shrink = func(y, stepsize, weight float64) float64 { return soft(y, float64(stepsize*weight)) }
 	m.project = func(i int, x []float64) { run.Problem.Set(i).Project(x) }
 	return m, nil
 }
@@ -43,7 +46,7 @@ func newMachine(run reference.Run, steps int) (*machine, error) {
 func (m *machine) readAt(when func(t, i, j int) int) {
 	m.read = func(t, i, j int) []float64 {
 		if i == j {
-			return m.block(t, i)
+			return m.block(t-m.age(t, i, i), i)
 		}
 		return m.block(when(t, i, j), j)
 	}
@@ -55,6 +58,13 @@ func (m *machine) age(t, reader, source int) int {
 	}
 	return 0
 }
+
+func (m *machine) stepsizesOf(i int) []float64 {
+	from, to := m.Problem.Block(i)
+	return m.stepsizes[from:to]
+}
+
+func soft(y, width float64) float64 { return y - min(max(y, -width), width) }
 
 func (m *machine) block(t, i int) []float64 {
 	from, to := m.Problem.Block(i)
@@ -81,7 +91,10 @@ func (m *machine) solve(ctx context.Context, steps int) ([][]float64, error) {
 			m.gradient(gradient[from:to], view, from)
 			next := m.block(t+1, i)
 			for k, value := range m.origin(t, i) {
-				next[k] = value - float64(m.stepsize(i)*gradient[from+k])
+				next[k] = value - float64(m.stepsize(i, k)*gradient[from+k])
+				if l1 := p.L1(); l1 != nil {
+					next[k] = m.shrink(next[k], m.stepsize(i, k), l1[from+k])
+				}
 			}
 			m.project(i, next)
 		}

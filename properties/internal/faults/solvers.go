@@ -102,19 +102,19 @@ func Solvers() []Fault {
 			m.row = func(t int) int { return min(t, len(m.moves)-1) }
 		}},
 		{"a neighbour's stepsize", "gives each agent the stepsize of the next agent", func(m *machine) {
-			m.stepsize = func(i int) float64 { return m.Stepsizes[(i+1)%len(m.Stepsizes)] }
+			m.stepsize = func(i, _ int) float64 { return m.stepsizesOf((i + 1) % m.Problem.Agents())[0] }
 		}},
 		{"one stepsize for all", "gives every agent the stepsize of agent 0", func(m *machine) {
-			m.stepsize = func(int) float64 { return m.Stepsizes[0] }
+			m.stepsize = func(int, int) float64 { return m.Stepsizes[0] }
 		}},
 		{"half the step", "takes half of the gradient step", func(m *machine) {
-			m.stepsize = func(i int) float64 { return m.Stepsizes[i] / 2 }
+			m.stepsize = func(i, k int) float64 { return m.stepsizesOf(i)[k] / 2 }
 		}},
 		{"twice the step", "takes twice the gradient step, as for x'Qx without the ½", func(m *machine) {
-			m.stepsize = func(i int) float64 { return 2 * m.Stepsizes[i] }
+			m.stepsize = func(i, k int) float64 { return 2 * m.stepsizesOf(i)[k] }
 		}},
 		{"uphill", "adds the gradient step, and should subtract it", func(m *machine) {
-			m.stepsize = func(i int) float64 { return -m.Stepsizes[i] }
+			m.stepsize = func(i, k int) float64 { return -m.stepsizesOf(i)[k] }
 		}},
 		{"resting ignored", "updates agents that the schedule lists as idle", func(m *machine) {
 			m.rests = func(int, int) bool { return false }

@@ -18,7 +18,7 @@ const mostFaces = 729
 // faces returns nil if X is not a polyhedron, or has too many faces. Each direction lies within one block.
 func (s *surveyor) faces() []catalog.Face {
 	n := s.p.Dim()
-	all := []catalog.Face{{Origin: make([]float64, n)}}
+	all := []catalog.Face{{Origin: make([]float64, n), Tilt: make([]float64, n)}}
 	// multiply takes in the faces of the variables that begin at first.
 	multiply := func(first int, factor []catalog.Face) {
 		if len(all)*len(factor) > mostFaces {
@@ -27,8 +27,9 @@ func (s *surveyor) faces() []catalog.Face {
 		var product []catalog.Face
 		for _, a := range all {
 			for _, b := range factor {
-				f := catalog.Face{Origin: slices.Clone(a.Origin), Directions: slices.Clone(a.Directions)}
+				f := catalog.Face{Origin: slices.Clone(a.Origin), Directions: slices.Clone(a.Directions), Tilt: slices.Clone(a.Tilt)}
 				copy(f.Origin[first:], b.Origin)
+				copy(f.Tilt[first:], b.Tilt)
 				for _, direction := range b.Directions {
 					f.Directions = append(f.Directions, slices.Concat(make([]float64, first), direction, make([]float64, n-first-len(direction))))
 				}
@@ -41,7 +42,11 @@ func (s *surveyor) faces() []catalog.Face {
 		switch from, _ := s.p.Block(i); {
 		case shape.Separable:
 			for k, lower := range shape.Hull.Lower {
-				multiply(from+k, intervalFaces(lower, shape.Hull.Upper[k]))
+				weight := 0.0
+				if l1 := s.p.L1(); l1 != nil {
+					weight = l1[from+k]
+				}
+				multiply(from+k, intervalFaces(lower, shape.Hull.Upper[k], weight))
 			}
 		case shape.Faces != nil:
 			multiply(from, shape.Faces())
@@ -52,11 +57,20 @@ func (s *surveyor) faces() []catalog.Face {
 	return all
 }
 
-func intervalFaces(lower, upper float64) []catalog.Face {
+// intervalFaces cuts the interval at the kink of weight·|x|.
+func intervalFaces(lower, upper, weight float64) []catalog.Face {
 	if lower == upper {
 		return []catalog.Face{{Origin: []float64{lower}}}
 	}
-	faces := []catalog.Face{{Directions: [][]float64{{1}}}}
+	along := func(tilt float64) catalog.Face {
+		return catalog.Face{Directions: [][]float64{{1}}, Tilt: []float64{tilt}}
+	}
+	faces := []catalog.Face{along(weight)}
+	if upper <= 0 {
+		faces[0] = along(-weight)
+	} else if lower < 0 && weight > 0 {
+		faces = append(faces, along(-weight), catalog.Face{})
+	}
 	for _, bound := range []float64{lower, upper} {
 		if !math.IsInf(bound, 0) {
 			faces = append(faces, catalog.Face{Origin: []float64{bound}})
@@ -112,7 +126,7 @@ func (s *surveyor) solveOn(f catalog.Face) (Point, float64) {
 		return Point{}, 0
 	}
 	x := slices.Clone(f.Origin)
-	gradient, _ := s.gradient(x)
+	gradient, _ := s.gradient(x, f.Tilt)
 	for m, curvature := range curvatures {
 		length := -floats.Dot(axes.RawRowView(m), gradient) / curvature
 		for k, root := range s.roots {
@@ -121,7 +135,7 @@ func (s *surveyor) solveOn(f catalog.Face) (Point, float64) {
 	}
 
 	// The gradient that remains along the face bounds the error, whatever the solve did.
-	gradient, remaining := s.gradient(x)
+	gradient, remaining := s.gradient(x, f.Tilt)
 	remaining += arith.Roundoff(n*n+4) * floats.Norm(gradient, 2)
 	for _, direction := range f.Directions {
 		remaining += math.Abs(floats.Dot(direction, gradient))
@@ -130,11 +144,11 @@ func (s *surveyor) solveOn(f catalog.Face) (Point, float64) {
 	return Point{x, (remaining+s.greatest*astray)/modulus + astray}, modulus
 }
 
-// gradient returns Γ^½ ∇f(x), and a bound on its error.
-func (s *surveyor) gradient(x []float64) (scaled []float64, doubt float64) {
+// gradient returns Γ^½ (∇f(x) + tilt), and a bound on its error.
+func (s *surveyor) gradient(x, tilt []float64) (scaled []float64, doubt float64) {
 	for i := range s.p.Agents() {
 		for _, entry := range s.f.Gradient(arith.Vector[arith.Ball](x), i) {
-			root := s.roots[len(scaled)]
+			entry, root := entry.Add(arith.Ball{Mid: tilt[len(scaled)]}), s.roots[len(scaled)]
 			scaled, doubt = append(scaled, entry.Mid*root), doubt+entry.Radius*root
 		}
 	}

@@ -4,6 +4,7 @@ import (
 	"context"
 	"math"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"example.com/stalemate/properties/internal/arith"
@@ -15,7 +16,7 @@ import (
 // A Survey is the shape of a problem as given stepsizes see it. Distances are
 // √(Σ_i ‖x^[i]‖²/γ_i), and gradients have the length √(Σ_i γ_i ‖g^[i]‖²).
 //
-// Let ξ be ∇f(y) plus any normal to X at y. Then y is within ‖ξ‖/Modulus of one of
+// Let ξ be ∇f(y) plus any normal to X, and any slope of an l1 term, at y. Then y is within ‖ξ‖/Modulus of one of
 // the Points or Decoys, and f(y) is within ‖ξ‖²/(2·Modulus) of f there.
 type Survey struct {
 	// Modulus is 0, and there are no points, unless X* was found to be finite (Assumption 7).
@@ -39,7 +40,7 @@ const largestSurveyed = 256
 type surveyor struct {
 	p         *reference.Problem
 	f         *enclose.Objective
-	stepsizes []float64
+	stepsizes []float64     // by variable
 	roots     []float64     // √γ, by variable
 	least     *mat.SymDense // Γ^½ ∇²f Γ^½ is at least this everywhere, and equal to it if f is quadratic
 	greatest  float64       // bounds its norm everywhere
@@ -53,11 +54,9 @@ func NewSurvey(ctx context.Context, p *reference.Problem, f *enclose.Objective, 
 	if p.Dim() > largestSurveyed {
 		return Survey{}, nil
 	}
-	s := &surveyor{p: p, f: f, stepsizes: stepsizes}
-	for i, stepsize := range stepsizes {
-		for from, to := p.Block(i); from < to; from++ {
-			s.roots = append(s.roots, math.Sqrt(stepsize))
-		}
+	s := &surveyor{p: p, f: f, stepsizes: p.VariableStepsizes(stepsizes)}
+	for _, stepsize := range s.stepsizes {
+		s.roots = append(s.roots, math.Sqrt(stepsize))
 	}
 	s.measureCurvature()
 	var eigen mat.EigenSym
@@ -89,9 +88,9 @@ func (s *surveyor) measureCurvature() {
 		for _, row := range f.Matrix.Dense() {
 			for k := range row {
 				row[k] *= s.roots[k]
-				s.greatest += max(-loss.LeastCurvature, loss.GreatestCurvature) * row[k] * row[k]
+				s.greatest += f.Weight() * max(-loss.LeastCurvature, loss.GreatestCurvature) * row[k] * row[k]
 			}
-			s.least.SymRankOne(s.least, loss.LeastCurvature, mat.NewVecDense(n, row))
+			s.least.SymRankOne(s.least, f.Weight()*loss.LeastCurvature, mat.NewVecDense(n, row))
 			terms++
 		}
 		for k, root := range s.roots {
@@ -108,10 +107,9 @@ func (s *surveyor) measureCurvature() {
 // new point, the distance moved, and a bound on the error of both.
 func (s *surveyor) step(x []float64, share float64) (next []float64, moved, doubt float64) {
 	at := arith.Vector[arith.Ball](x)
-	for i, stepsize := range s.stepsizes {
+	for i := range s.p.Agents() {
 		from, to := s.p.Block(i)
-		target := arith.Along(at[from:to], arith.Ball{Mid: -share * stepsize}, s.f.Gradient(at, i))
-		for k, entry := range s.f.Project(i, target) {
+		for k, entry := range s.f.Descend(at, i, floats.ScaleTo(make([]float64, to-from), share, s.stepsizes[from:to])) {
 			next = append(next, entry.Mid)
 			moved = math.Hypot(moved, (entry.Mid-x[from+k])/s.roots[from+k])
 			doubt = math.Hypot(doubt, entry.Radius/s.roots[from+k])

@@ -73,8 +73,9 @@ type Options struct {
 	Seed uint64
 	// Cases is how many cases each property of the Wide pool must pass. The others need a quarter as many.
 	Cases int
-	// Basic is that of [generate.Options].
-	Basic bool
+	// Basic and Additions are those of [generate.Options].
+	Basic     bool
+	Additions properties.Additions
 	// Unshrunk leaves a violation as it was found.
 	Unshrunk bool
 }
@@ -145,7 +146,7 @@ func (r *runner) run(ctx context.Context) error {
 			most = []int{2, 3, 4, 6, 12}[drawn%5]
 		}
 		c := generate.Cases(generate.Options{
-			MaxAgents: most, Basic: r.options.Basic, Rule: r.subject.Rule,
+			MaxAgents: most, Basic: r.options.Basic, Additions: r.options.Additions, Rule: r.subject.Rule,
 			PastBound: r.pool < Long, Settling: r.pool >= Long, StronglyConvex: r.pool == Convex,
 		}).Example(int(random.Int32()))
 		r.offer(ctx, c, false)

@@ -5,6 +5,7 @@ package twin
 
 import (
 	"context"
+	"math"
 	"slices"
 
 	"example.com/stalemate/reference"
@@ -18,20 +19,21 @@ type message struct {
 
 type agent struct {
 	from, to int
-	stepsize float64
 	set      reference.Set
-	x        []float64 // x_i
+	own      []float64 // x^[i]
+	x        []float64 // x_i, whose block i is stale too if the agent sends messages to itself
 }
 
-func (a *agent) own() []float64 { return a.x[a.from:a.to] }
-
-func (a *agent) update(f reference.Objective) {
-	gradient := make([]float64, a.to-a.from)
-	f.Gradient(gradient, a.x, a.from)
-	for k := range gradient {
-		a.own()[k] -= float64(a.stepsize * gradient[k])
+func (a *agent) update(p *reference.Problem, stepsizes []float64) {
+	gradient := make([]float64, len(a.own))
+	p.Objective().Gradient(gradient, a.x, a.from)
+	for k, stepsize := range stepsizes[a.from:a.to] {
+		if a.own[k] -= float64(stepsize * gradient[k]); p.L1() != nil {
+			a.own[k] = math.Copysign(max(math.Abs(a.own[k])-float64(stepsize*p.L1()[a.from+k]), 0), a.own[k])
+		}
 	}
-	a.set.Project(a.own())
+	a.set.Project(a.own)
+	copy(a.x[a.from:], a.own)
 }
 
 // Solve returns x(0), …, x(steps) for a run that is well formed and admissible.
@@ -44,8 +46,9 @@ func Solve(ctx context.Context, run reference.Run, steps int) ([][]float64, erro
 	agents := make([]*agent, p.Agents())
 	for i := range agents {
 		from, to := p.Block(i)
-		agents[i] = &agent{from, to, run.Stepsizes[i], p.Set(i), slices.Clone(run.Start)}
+		agents[i] = &agent{from, to, p.Set(i), slices.Clone(run.Start[from:to]), slices.Clone(run.Start)}
 	}
+	stepsizes := p.VariableStepsizes(run.Stepsizes)
 	inFlight := make([][]message, len(p.Links()))
 	iterates := [][]float64{slices.Clone(run.Start)}
 	for move := range moves {
@@ -55,7 +58,7 @@ func Solve(ctx context.Context, run reference.Run, steps int) ([][]float64, erro
 		}
 		for k, link := range p.Links() {
 			sender := agents[link.Source]
-			inFlight[k] = append(inFlight[k], message{t, slices.Clone(sender.own())})
+			inFlight[k] = append(inFlight[k], message{t, slices.Clone(sender.own)})
 			inFlight[k] = slices.DeleteFunc(inFlight[k], func(m message) bool { return m.time < t-link.Delay })
 			for _, m := range inFlight[k] {
 				if m.time == max(0, t-move.Ages[k]) {
@@ -66,9 +69,9 @@ func Solve(ctx context.Context, run reference.Run, steps int) ([][]float64, erro
 		var x []float64
 		for i, a := range agents {
 			if !move.Idle[i] {
-				a.update(p.Objective())
+				a.update(p, stepsizes)
 			}
-			x = append(x, a.own()...)
+			x = append(x, a.own...)
 		}
 		iterates = append(iterates, x)
 	}

@@ -1,0 +1,41 @@
+package properties
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+)
+
+// Additions names the features beyond the paper's model that a solver supports.
+// Every check handles them all, but no generated case has one unless it is asked for.
+type Additions struct {
+	L1        bool // an l1 term, and so a soft threshold
+	OwnDelays bool // links [i, i], on which an agent's gradient reads its own block late
+	Threads   bool // a limit on the updates in one step, and rests with no bound
+
+	// These two need more than quadratics with one variable per agent.
+	Mean              bool // a loss that is multiplied by 1/samples
+	VariableStepsizes bool // a stepsize for each variable
+}
+
+// AllAdditions returns every addition.
+func AllAdditions() Additions { return Additions{true, true, true, true, true} }
+
+// ParseAdditions reads names such as "l1" and "own_delay". The name "all" stands for every one.
+func ParseAdditions(names ...string) (Additions, error) {
+	var a Additions
+	fields := map[string]*bool{
+		"l1": &a.L1, "own_delay": &a.OwnDelays, "threads": &a.Threads, "mean": &a.Mean, "variable_stepsizes": &a.VariableStepsizes,
+	}
+	for _, name := range names {
+		if field, known := fields[strings.ReplaceAll(name, "-", "_")]; known {
+			*field = true
+		} else if name == "all" {
+			a = AllAdditions()
+		} else {
+			return Additions{}, fmt.Errorf("%q is not an addition: the names are %s and all", name, strings.Join(slices.Sorted(maps.Keys(fields)), ", "))
+		}
+	}
+	return a, nil
+}
