@@ -16,6 +16,9 @@ const (
 	// An attempt aims at a rise: a wide one early in a round, which keeps the run
 	// lively, and then a narrow one, near its threshold.
 	wideRise, narrowRise = 0.1, 0.002
+	// The search ends when a round gains less than stalledRatio, or leaves it further
+	// above a known failure than later rounds gain: firstHope, halved each round.
+	stalledRatio, firstHope = 1.0002, 0.08
 )
 
 // findAscent climbs from many runs, and after each round keeps and varies the best.
@@ -25,6 +28,7 @@ func (s *searcher) findAscent(bar progress) {
 	for _, c := range s.newClimbers(multiplier, adjoint.Rise{}, ascentWork) {
 		attempts = append(attempts, newAttempt(c, multiplier))
 	}
+	var estimated, reached float64 // by the best attempt of the round before
 	for round := 0; round < ascentRounds && len(attempts) > 0 && !s.done(&s.descent); round++ {
 		runs := make([]*adjoint.Climber, len(attempts))
 		for k, a := range attempts {
@@ -33,12 +37,17 @@ func (s *searcher) findAscent(bar progress) {
 		climbs := s.climbs(runs, ascentWork/ascentRounds, roundClimbs)
 		bar.share(round, ascentRounds).each(len(attempts), func(k int) { s.climb(attempts[k], climbs) })
 		sortBy(attempts, (*attempt).threshold)
-		if round == 0 || round == ascentRounds-1 || !s.least {
+		threshold := attempts[0].threshold()
+		stalled := round > 1 && attempts[0].best.multiplier > reached/stalledRatio && threshold > estimated/stalledRatio
+		hopeless := threshold > s.descent.broken*(1+firstHope/math.Exp2(float64(round))) || !s.least && threshold > 1+1/float64(round+1)
+		last := round == ascentRounds-1 || hopeless || s.least && stalled && attempts[0].best.moves != nil
+		if round == 0 || last || !s.least {
 			s.offerBest(attempts)
 		}
-		if !s.least && attempts[0].threshold() > 1+1/float64(round+1) {
+		if last {
 			break
 		}
+		estimated, reached = threshold, attempts[0].best.multiplier
 		attempts = s.nextAttempts(attempts, round)
 	}
 }

@@ -31,8 +31,7 @@ func (s *searcher) findDivergence(bar progress) {
 			if !s.options.KeepStart {
 				c.start = s.exciting(system, m)
 			}
-			if s.offerRising(c) {
-				s.unstable = &c
+			if s.unstable = &c; s.offerRising(c) {
 				break
 			}
 		}

@@ -24,9 +24,14 @@ type incumbent struct {
 	finding           *proofs.Finding
 	// broken is the multiplier of the witness, and suspect of the evidence.
 	broken, suspect float64
+	// safe is a multiplier up to which the property is known to hold.
+	safe float64
 	// unproved says how the evidence fails, and why that was not proved.
 	unproved string
 }
+
+// closed is a ratio of broken to safe that the four digits of each leave little room to better.
+const closed = 1.003
 
 var unbroken = incumbent{broken: math.Inf(1), suspect: math.Inf(1)}
 

@@ -70,9 +70,16 @@ func slowestRate(system *linear.System) float64 {
 func (s *modeSearch) run(work float64, bar progress, accept func([]mode) bool) {
 	plain := plainSchedules(s.p)
 	var modes []mode
-	if s.least { // a first, rough answer, in case the search is stopped soon
-		if m, grows := s.grow(s.system.NewReplay(plain[0]), mode{moves: plain[0]}, s.ceiling()); grows {
-			accept([]mode{m})
+	if s.least { // fresh reads close some brackets at once, and else give a rough answer in case of a stop
+		replay := s.system.NewReplay(plain[0])
+		m, grows := s.grow(replay, mode{moves: plain[0]}, closed*s.convergence.safe)
+		if grows {
+			m = s.lower(m)
+		} else {
+			m, grows = s.grow(replay, mode{moves: plain[0]}, s.ceiling())
+		}
+		if grows && accept([]mode{m}) {
+			return
 		}
 	} else if modes = s.measure(plain, bar.part(0, 0.05)); len(modes) > 0 && s.isClear(modes[0]) && accept(modes) {
 		return

@@ -19,6 +19,8 @@ const (
 	usefulSpans = 400
 	// settlingSweeps is how soon a short period settles on a schedule.
 	settlingSweeps = 40
+	// A period has stalled after patience generations that do not lower its threshold by progressRatio.
+	patience, progressRatio = 3, 1.001
 )
 
 // needsGeneralSweep reports whether the vectorised sweep would leave some moves untried.
@@ -161,8 +163,12 @@ func (s *modeSearch) advance(all []*continuation, st stage, work float64, bar pr
 		if pieces := length / settlingSweeps; !c.vectorised && c.Restarts() > 1 && st.generations > 1 && pieces > 1 {
 			count, length = count*pieces, length/pieces
 		}
-		for range count {
+		best := math.Inf(1)
+		for generation, stalled := 0, 0; generation < count && stalled < patience*count/generations; generation++ {
 			c.advance(s.ctx, st, length, floor, ceiling)
+			if stalled++; c.threshold() < best/progressRatio {
+				best, stalled = c.threshold(), 0
+			}
 		}
 	})
 	sortBy(all, (*continuation).score)

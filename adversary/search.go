@@ -37,6 +37,10 @@ type Options struct {
 	// Proved, if not nil, is told the least scales that [LeastBroken] has proved
 	// broken so far, whenever one falls. Zero is none.
 	Proved func(convergence, descent float64)
+
+	// Opposite, if not nil, returns scales that are proved safe, or zero.
+	// [LeastBroken] asks once, and stops looking where it has all but met them.
+	Opposite func() (convergence, descent float64)
 }
 
 // A Result is what a search found.
@@ -114,10 +118,15 @@ func LeastBroken(ctx context.Context, p *reference.Problem, options Options) (co
 		return Breach{}, Breach{}, err
 	}
 	whole := newProgress(options.Progress)
+	s.convergence.safe, s.descent.safe = s.bound, s.bound
+	if options.Opposite != nil {
+		converges, descends := options.Opposite()
+		s.convergence.safe, s.descent.safe = max(s.bound, converges/s.unit), max(s.bound, descends/s.unit)
+	}
 	if len(claims) > 0 && claims[0] != proofs.Ascent {
 		searches[claims[0]](s, whole.part(0, 0.55))
 	}
-	if len(claims) > 0 && (options.Claim == "" || options.Claim == proofs.Ascent) {
+	if len(claims) > 0 && !s.done(&s.descent) && (options.Claim == "" || options.Claim == proofs.Ascent) {
 		s.findAscent(whole.part(0.55, 1))
 	}
 	whole.show(1)

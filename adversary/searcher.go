@@ -116,7 +116,7 @@ func (s *searcher) floor() float64 {
 
 // done reports whether there is nothing more to look for against a property.
 func (s *searcher) done(property *incumbent) bool {
-	return s.ctx.Err() != nil || !s.least && (property.witness != nil || s.unprovable)
+	return s.ctx.Err() != nil || property.broken <= closed*property.safe || !s.least && (property.witness != nil || s.unprovable)
 }
 
 func (s *searcher) stepsizes(multiplier float64) []float64 {

@@ -25,7 +25,7 @@ type Simulation struct {
 
 const (
 	// simulationWork is the budget for one run of a simulation.
-	simulationWork   = 1e8
+	simulationWork   = 4e7
 	longestSimulated = 10_000
 	// A run lasts this many spans if the work allows, and is watched for a rise,
 	// which comes early if at all, over a tenth of them.
@@ -59,16 +59,17 @@ func SimulateAlong(ctx context.Context, p *reference.Problem, direction []float6
 	start := s.randomStart(p.Start(), true, s.random())
 	steps := int(min(max(4*simulationWork/s.stepCost(), 40), float64(simulatedSpans*span(p))))
 	var failure error
-	watch := func(scale float64, steps int) (rises, persists bool) {
-		run := reference.Run{Problem: p, Stepsizes: s.stepsizes(scale), Start: start, Schedule: schedule}
-		rises, persists, err := watchRun(ctx, run, steps)
-		failure = errors.Join(failure, err)
-		return rises, persists
+	watch := func(test func(context.Context, reference.Run, int) (bool, error), steps int) func(float64) bool {
+		return func(scale float64) bool {
+			seen, err := test(ctx, reference.Run{Problem: p, Stepsizes: s.stepsizes(scale), Start: start, Schedule: schedule}, steps)
+			if errors.Is(err, reference.ErrOverflow) {
+				return true
+			}
+			failure = errors.Join(failure, err)
+			return seen
+		}
 	}
-	diverges := func(scale float64) bool {
-		_, persists := watch(scale, steps)
-		return persists
-	}
+	diverges, climbs := watch(keepsMoving, steps), watch(rises, min(steps, riseSpans*span(p)))
 	if isLinear(p) {
 		if diverges, err = s.linearTest(schedule); err != nil {
 			return Simulation{}, err
@@ -79,37 +80,43 @@ func SimulateAlong(ctx context.Context, p *reference.Problem, direction []float6
 	if seen.Convergence = firstFailure(ctx, s.bound, limit, diverges); seen.Convergence > 0 {
 		limit = seen.Convergence
 	}
-	seen.Descent = firstFailure(ctx, s.bound, limit, func(scale float64) bool {
-		rises, _ := watch(scale, min(steps, riseSpans*span(p)))
-		return rises || scale == seen.Convergence
-	})
+	seen.Descent = firstFailure(ctx, s.bound, limit, func(scale float64) bool { return scale == seen.Convergence || climbs(scale) })
 	if ctx.Err() != nil {
 		return Simulation{}, ctx.Err()
 	}
 	return Simulation{s.scale(seen.Convergence), s.scale(seen.Descent)}, failure
 }
 
-// watchRun reports whether f ever passes its first value, and whether the steps
-// of the last quarter of the run are as large as those of the second.
-func watchRun(ctx context.Context, run reference.Run, steps int) (rises, persists bool, err error) {
-	f := run.Problem.Objective()
-	first := f.Value(run.Start)
-	var motion [4]float64
-	x, err := run.Observe(ctx, steps, func(step reference.Step) bool {
-		rises = rises || f.Value(step.After) > first+1e-9*math.Abs(first)
-		motion[4*step.Time/steps] += floats.Distance(step.Before, step.After, 2)
-		return true
+// rises reports whether the cost ever passes its first value.
+func rises(ctx context.Context, run reference.Run, steps int) (rose bool, err error) {
+	first := run.Problem.Cost(run.Start)
+	_, err = run.Observe(ctx, steps, func(step reference.Step) bool {
+		rose = run.Problem.Cost(step.After) > first+1e-9*math.Abs(first)
+		return !rose
 	})
-	if errors.Is(err, reference.ErrOverflow) {
-		return true, true, nil
-	}
+	return rose, err
+}
+
+// keepsMoving reports whether the steps of the last quarter of the run are as
+// large as those of the second.
+func keepsMoving(ctx context.Context, run reference.Run, steps int) (bool, error) {
+	var motion [4]float64
+	still, longestPause := 0, 2*span(run.Problem)
+	x, err := run.Observe(ctx, steps, func(step reference.Step) bool {
+		moved := floats.Distance(step.Before, step.After, 2)
+		motion[4*step.Time/steps] += moved
+		if still++; moved > 0 {
+			still = 0
+		}
+		return still <= longestPause || run.Problem.Residual(step.After) > 0
+	})
 	if err != nil {
-		return false, false, err
+		return false, err
 	}
 	// A slow drift towards the minimiser also keeps its pace, but it gets somewhere.
 	travelled := floats.Distance(run.Start, x, 2)
 	lively := motion[3] > 1e-9*float64(steps)*floats.Norm(x, 2) && motion[3] > travelled
-	return rises, lively && motion[3] >= 0.9*motion[1], nil
+	return lively && motion[3] >= 0.9*motion[1], nil
 }
 
 // linearTest returns a quick test of whether a long stretch of a schedule grows.
