@@ -23,7 +23,7 @@ const (
 
 // findAscent climbs from many runs, and after each round keeps and varies the best.
 func (s *searcher) findAscent(bar progress) {
-	multiplier := min(max(3*s.bound, s.floor()), s.highest(), s.descent.broken)
+	multiplier := min(s.allowed(3*s.bound), s.descent.broken)
 	var attempts []*attempt
 	for _, c := range s.newClimbers(multiplier, adjoint.Rise{}, ascentWork) {
 		attempts = append(attempts, newAttempt(c, multiplier))
@@ -83,20 +83,21 @@ func (s *searcher) climb(a *attempt, climbs int) {
 		aim := narrowRise + wideRise*math.Pow(max(0, 1-1.3*float64(k)/float64(climbs)), 2)
 		// A move of at most 10% down or 5% up keeps the start and the schedule fitted.
 		change := 0.2 * min(max(aim-a.Value, -0.5), 0.25)
-		if next := min(max(roundUp(a.multiplier*math.Exp(change-0.0005)), s.floor()), s.highest()); next != a.multiplier {
+		if next := s.allowed(a.multiplier * math.Exp(change-0.0005)); next != a.multiplier {
 			a.multiplier, a.Stepsizes = next, s.stepsizes(next)
 			a.Refresh()
 		}
 	}
 }
 
-// highest is the largest multiplier that a climb may try. At given stepsizes it
-// may pass them a little, to find a rise that it can follow down.
-func (s *searcher) highest() float64 {
+// allowed rounds a multiplier, and keeps it to what a climb may try. At given
+// stepsizes it may pass them a little, to find a rise that it can follow down.
+func (s *searcher) allowed(multiplier float64) float64 {
+	highest := min(2, 4*s.bound)
 	if s.least {
-		return 1e4 * s.bound
+		highest = 1e4 * s.bound
 	}
-	return max(1, min(2, 4*s.bound))
+	return max(roundUp(min(multiplier, highest)), s.floor())
 }
 
 // offerBest offers the ascents from the lowest and shortest, until one is proved.
@@ -124,7 +125,7 @@ func (s *searcher) nextAttempts(ranked []*attempt, round int) []*attempt {
 	for k := range min(len(kept), len(ranked)-len(kept)) {
 		parent, random := kept[k%min(len(kept), shortlist)], s.random(-3, round, k)
 		steps := len(parent.Moves) + int(math.Round(random.NormFloat64()*(0.7+float64(len(parent.Moves))/10)))
-		multiplier := min(1.05*parent.multiplier, s.highest())
+		multiplier := s.allowed(1.05 * parent.multiplier)
 		run := s.newRun(multiplier, max(steps, 1))
 		run.SetMoves(parent.Moves)
 		start := slices.Clone(parent.X(0))

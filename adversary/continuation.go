@@ -122,10 +122,7 @@ func (c *continuation) selectAndMutate() {
 		// The probes are held 2% and 8% below the best threshold.
 		probeDepth = 0.02
 	)
-	ranked := make([]int, c.Restarts())
-	for k := range ranked {
-		ranked[k] = k
-	}
+	ranked := upTo(c.Restarts())
 	sortBy(ranked, func(k int) float64 { return c.thresholds[k] })
 	for place, k := range ranked[3*len(ranked)/8:] {
 		parent := ranked[place%2]

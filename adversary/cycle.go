@@ -58,6 +58,9 @@ func (s *searcher) findCycle(bar progress) {
 // findNeutralCycle looks for a cycle of an affine step, which needs an eigenvalue
 // that is exactly a root of unity. In practice that is −1, with fresh reads.
 func (s *searcher) findNeutralCycle(centre []float64) {
+	if limitsThreads(s.p) {
+		return
+	}
 	passes := int(min(mostPasses, s.budget(cycleWork/100, 0)/s.stepCost()))
 	for _, start := range [][]float64{s.p.Start(), s.randomStart(centre, true, s.random())} {
 		run := s.newRun(1, 1)
@@ -75,14 +78,15 @@ func (s *searcher) unstableAt(centre []float64, bar progress) (found []candidate
 	if err != nil || system.Q.Nonzeros() == 0 {
 		return nil
 	}
-	s.newModeSearch(system).run(cycleWork/2, bar, func(modes []mode) bool {
-		found = nil
+	s.findModes(system, cycleWork/2, bar, func(modes []mode) bool {
 		for _, m := range firstOf(modes, shortlist) {
 			start := m.direction(system)
 			floats.AddScaledTo(start, centre, 1e-2*max(1, floats.Norm(centre, math.Inf(1))), start)
 			s.p.Project(start)
 			found = append(found, candidate{proofs.Cycle, m.multiplier, start, m.moves})
 		}
+		sortBy(found, func(c candidate) float64 { return c.multiplier })
+		found = slices.Clone(firstOf(found, shortlist))
 		s.unstable = &found[0]
 		return !s.least
 	})
@@ -105,7 +109,11 @@ func (s *searcher) cycleAt(multiplier float64, centre []float64, warm []candidat
 	}
 	plain := plainSchedules(s.p)
 	for _, steps := range spread(max(5*width, 8), 16) {
-		plans = append(plans, orbitPlan{steps, coldSweeps, nil}, orbitPlan{steps, warmSweeps / 2 * (steps % 2), &candidate{moves: plain[len(plain)-1]}})
+		steps += turn(s.p) - 1
+		plans = append(plans, orbitPlan{steps, coldSweeps, nil})
+		if len(plain) > 0 {
+			plans = append(plans, orbitPlan{steps, warmSweeps / 2 * (steps % 2), &candidate{moves: plain[len(plain)-1]}})
+		}
 	}
 	allowed := s.budget(work, 2000*s.stepCost()) / s.stepCost() / float64(len(plans)) // steps for each plan
 	plans = slices.DeleteFunc(plans, func(p orbitPlan) bool { return s.runBytes(p.steps) > memoryLimit/16 || float64(4*p.steps) > allowed })

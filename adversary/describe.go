@@ -36,7 +36,9 @@ func Describe(w *proofs.Witness) string {
 		sentences = append(sentences, describeLinks(p, stale))
 		sentences = append(sentences, describeAges(p, moves, stale)...)
 	}
-	if resters := restingAgents(moves); resters != nil {
+	if limitsThreads(p) {
+		sentences = append(sentences, describeThreads(p, moves))
+	} else if resters := restingAgents(moves); resters != nil {
 		sentences = append(sentences, describeRests(moves, resters))
 	}
 	return strings.Join(sentences, " ")
@@ -96,7 +98,11 @@ func describeAges(p *reference.Problem, moves []reference.Move, stale []int) []s
 	sortBy(stale, func(k int) float64 { return -weight[k] })
 	var examples []string
 	for _, k := range firstOf(stale, 2) {
-		examples = append(examples, fmt.Sprintf("agent %d reads agent %d %s", p.Links()[k].Reader, p.Links()[k].Source, pattern(ages(k))))
+		link, source := p.Links()[k], "its own block"
+		if link.Source != link.Reader {
+			source = named([]int{link.Source})
+		}
+		examples = append(examples, fmt.Sprintf("agent %d reads %s %s", link.Reader, source, pattern(ages(k))))
 	}
 	opening := "In full: "
 	if len(stale) > 2 {
@@ -126,6 +132,24 @@ func describeRests(moves []reference.Move, resters []int) string {
 		}
 	}
 	return fmt.Sprintf("Resting plays a part: %s by %s.", counted(rests, "skipped update"), named(resters))
+}
+
+// describeThreads names the agents that hold the threads for longest, if any keep them.
+func describeThreads(p *reference.Problem, moves []reference.Move) string {
+	longest, held, idle := 0, 0, moves[0].Idle
+	for t, move := range moves {
+		if held++; t > 0 && !slices.Equal(move.Idle, moves[t-1].Idle) {
+			held = 1
+		}
+		if held > longest {
+			longest, idle = held, move.Idle
+		}
+	}
+	working := slices.DeleteFunc(upTo(p.Agents()), func(i int) bool { return idle[i] })
+	if longest == 1 || len(working) == 0 {
+		return fmt.Sprintf("The agents share %s.", counted(p.Threads(), "thread"))
+	}
+	return fmt.Sprintf("For %d steps in a row, the updates are all by %s.", longest, named(working))
 }
 
 func named(agents []int) string {

@@ -25,7 +25,7 @@ func (s *searcher) findDivergence(bar progress) {
 		s.note(fmt.Sprintf("The stepsizes are too large to search with in float64: %v.", err))
 		return
 	}
-	s.newModeSearch(system).run(divergenceWork, bar, func(modes []mode) bool {
+	s.findModes(system, divergenceWork, bar, func(modes []mode) bool {
 		for _, m := range firstOf(modes, shortlist) {
 			c := candidate{proofs.Divergence, m.multiplier, s.p.Start(), m.moves}
 			if !s.options.KeepStart {
@@ -55,13 +55,16 @@ func (s *searcher) offerRising(c candidate) (settled bool) {
 // direction returns the largest iterate of a mode's state, in the problem's own
 // coordinates, with its largest entry 1.
 func (m mode) direction(system *linear.System) []float64 {
-	iterates := slices.Collect(slices.Chunk(m.state, len(system.Unit)))
-	x := slices.Clone(slices.MaxFunc(iterates, func(a, b []float64) int {
-		return int(math.Copysign(1, floats.Norm(a, 2)-floats.Norm(b, 2)))
-	}))
+	x := slices.Clone(largestIterate(m.state, len(system.Unit)))
 	floats.Mul(x, system.Unit)
 	floats.Scale(1/x[largestIndex(x)], x)
 	return x
+}
+
+func largestIterate(state []float64, n int) []float64 {
+	return slices.MaxFunc(slices.Collect(slices.Chunk(state, n)), func(a, b []float64) int {
+		return int(math.Copysign(1, floats.Norm(a, 2)-floats.Norm(b, 2)))
+	})
 }
 
 func largestIndex(x []float64) int {

@@ -13,15 +13,24 @@ import (
 )
 
 // isLinear reports whether a step of Algorithm 1 is an affine map.
-func isLinear(p *reference.Problem) bool { return p.ConstantHessian() && !p.Constrained() }
+func isLinear(p *reference.Problem) bool {
+	return p.ConstantHessian() && !p.Constrained() && p.L1() == nil
+}
 
 // linearise returns the system that governs small departures from x. Variables
-// that the gradient presses against a bound do not take part.
+// that a bound or the kink of the l1 term holds do not take part.
 func linearise(ctx context.Context, p *reference.Problem, stepsizes, x []float64) (*linear.System, error) {
 	gradient, product := make([]float64, p.Dim()), make([]float64, p.Dim())
 	p.Objective().Gradient(gradient, x, 0)
 	bounds, boxed := p.Bounds()
-	held := func(k int) bool { return boxed && adjoint.Pressed(bounds, k, x[k], -gradient[k]) }
+	for k, weight := range p.L1() {
+		if x[k] != 0 {
+			gradient[k] += math.Copysign(weight, x[k])
+		}
+	}
+	held := func(k int) bool {
+		return boxed && adjoint.Pressed(bounds, k, x[k], -gradient[k]) || p.L1() != nil && x[k] == 0 && math.Abs(gradient[k]) < p.L1()[k]
+	}
 	var entries []reference.Entry
 	for i := range p.Agents() {
 		neighbours, _ := p.Lipschitz().Row(i)
@@ -51,7 +60,7 @@ func linearise(ctx context.Context, p *reference.Problem, stepsizes, x []float64
 // minimise returns a nearly stationary point, found from x with fresh reads.
 func minimise(ctx context.Context, p *reference.Problem, x []float64, work float64) []float64 {
 	spec := p.Spec()
-	spec.Delay, spec.Delays = 0, nil
+	spec.Delay, spec.Delays, spec.OwnDelays, spec.Threads, spec.Gaps = 0, nil, nil, 0, nil
 	prompt, err := reference.NewProblem(spec)
 	if err != nil {
 		return x

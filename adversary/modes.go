@@ -53,7 +53,7 @@ func (s *searcher) newModeSearch(system *linear.System) *modeSearch {
 	if !s.least { // the stepsizes cannot be raised, so a long proof is worth it
 		m.slowest /= 10
 	}
-	if s.p.Agents() == s.p.Dim() && s.options.Order == reference.AnyOrder {
+	if s.p.Agents() == s.p.Dim() && !limitsThreads(s.p) && s.options.Order == reference.AnyOrder {
 		m.network = lanes.NewNetwork(system)
 	}
 	return m
@@ -70,7 +70,7 @@ func slowestRate(system *linear.System) float64 {
 func (s *modeSearch) run(work float64, bar progress, accept func([]mode) bool) {
 	plain := plainSchedules(s.p)
 	var modes []mode
-	if s.least { // fresh reads close some brackets at once, and else give a rough answer in case of a stop
+	if s.least && len(plain) > 0 { // fresh reads close some brackets at once, and else give a rough answer in case of a stop
 		replay := s.system.NewReplay(plain[0])
 		m, grows := s.grow(replay, mode{moves: plain[0]}, closed*s.convergence.safe)
 		if grows {

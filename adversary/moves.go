@@ -25,14 +25,23 @@ func firstMoves(p *reference.Problem, schedule reference.Schedule, steps int) (m
 }
 
 // plainSchedules returns the fresh, the stalest and the sawtooth schedule, which
-// win on some problems. The sawtooth shares one period among all links.
-func plainSchedules(p *reference.Problem) [][]reference.Move {
-	schedules, depth := [][]reference.Move{firstMoves(p, reference.Fresh(), 1)}, p.LongestDelay()
-	if depth > 0 {
-		schedules = append(schedules, firstMoves(p, reference.Stalest(), 1))
+// win on some problems. The sawtooth shares one period among all links. Under a
+// thread limit the agents take turns.
+func plainSchedules(p *reference.Problem) (schedules [][]reference.Move) {
+	depth, rows := p.LongestDelay(), turn(p)
+	fits := func(rows int) bool { return rows == 1 || rows*(len(p.Links())+p.Dim()) < memoryLimit/64 }
+	for limitsThreads(p) && fits(rows) && rows <= longestRest(p) &&
+		p.CheckRepeated(reference.RecordMoves(p, firstMoves(p, reference.Fresh(), rows), reference.AnyOrder)) != nil {
+		rows++ // gaps may need a longer rota
 	}
-	if depth > 0 && depth*(len(p.Links())+p.Dim()) < memoryLimit/64 {
-		sawtooth := firstMoves(p, reference.Stalest(), depth+1)
+	if !fits(rows) {
+		return nil
+	}
+	if schedules = append(schedules, firstMoves(p, reference.Fresh(), rows)); depth > 0 {
+		schedules = append(schedules, firstMoves(p, reference.Stalest(), rows))
+	}
+	if rows *= depth/rows + 1; depth > 0 && fits(rows) {
+		sawtooth := firstMoves(p, reference.Stalest(), rows)
 		for t, move := range sawtooth {
 			for k, age := range move.Ages {
 				move.Ages[k] = min(age, t)

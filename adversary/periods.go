@@ -25,7 +25,7 @@ const (
 
 // needsGeneralSweep reports whether the vectorised sweep would leave some moves untried.
 func (s *modeSearch) needsGeneralSweep() bool {
-	return s.network == nil || slices.Max(s.p.Spec().Gaps) > 0
+	return s.network == nil || longestRest(s.p) > 0
 }
 
 // affordable is how many periods a problem of this size can be searched at.
@@ -55,6 +55,7 @@ func (s *modeSearch) firstPeriods() []*continuation {
 		}
 		longest := max(longestPeriodSpans*span(s.p), longestPeriodSteps)
 		for _, period := range spread(longest, min(max(s.affordable(vectorised), fewestPeriods), mostPeriods)) {
+			period += turn(s.p) - 1
 			size, cost := s.generalRestarts()*s.runBytes(period), s.generalCost()
 			if vectorised {
 				size, cost = s.network.Bytes(period), s.network.StepCost()

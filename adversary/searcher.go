@@ -28,7 +28,8 @@ type searcher struct {
 	// unit is the multiple of options.Direction that direction is: a power of ten
 	// that keeps multipliers near 1, and their digits as they are.
 	unit float64
-	// bound is the multiplier at which the first agent leaves the local rule.
+	// bound is the multiplier at which the first agent leaves the local rule, or
+	// under a thread limit the sharper one.
 	bound float64
 
 	convergence, descent incumbent
@@ -62,7 +63,7 @@ func newSearcher(ctx context.Context, p *reference.Problem, stepsizes []float64,
 	if err := options.check(); err != nil {
 		return nil, err
 	}
-	scales, err := p.Scales(stepsizes)
+	scales, err := ruleShares(p, stepsizes)
 	if err != nil {
 		return nil, err
 	}
@@ -78,6 +79,16 @@ func newSearcher(ctx context.Context, p *reference.Problem, stepsizes []float64,
 		s.bound = 1 / largest
 	}
 	return s, nil
+}
+
+// ruleShares is [reference.Problem.Scales] with the bounds of the thread rule.
+func ruleShares(p *reference.Problem, stepsizes []float64) ([]float64, error) {
+	scales, err := p.Scales(stepsizes)
+	if err == nil && limitsThreads(p) {
+		floats.Mul(scales, p.LocalRule(1))
+		floats.Div(scales, p.ThreadRule(1))
+	}
+	return scales, err
 }
 
 // newRaySearcher returns a searcher for the least multiple of options.Direction that fails.
@@ -157,13 +168,30 @@ func (s *searcher) random(task ...int) *rand.Rand {
 // span is the number of steps over which the network can hide information.
 // Lengths of runs and periods are counted in spans.
 func span(p *reference.Problem) int {
-	return p.LongestDelay() + min(slices.Max(p.Spec().Gaps), adjoint.LongestRest) + 1
+	return p.LongestDelay() + min(longestRest(p), adjoint.LongestRest) + 1
+}
+
+// longestRest is the greatest gap or, where threads leave that open, the wait for a turn.
+func longestRest(p *reference.Problem) int {
+	if p.Spec().Gaps == nil {
+		return turn(p) - 1
+	}
+	return slices.Max(p.Spec().Gaps)
 }
 
 func (s *searcher) note(text string) {
 	if !slices.Contains(s.notes, text) {
 		s.notes = append(s.notes, text)
 	}
+}
+
+// upTo returns the numbers from 0 to count−1.
+func upTo(count int) []int {
+	numbers := make([]int, count)
+	for k := range numbers {
+		numbers[k] = k
+	}
+	return numbers
 }
 
 // firstOf returns up to count items from the front of a list.

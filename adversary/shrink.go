@@ -222,6 +222,12 @@ func (s *shrinker) remove(items []int, without func(moves []reference.Move, item
 }
 
 func (s *shrinker) dropRests() {
+	if limitsThreads(s.w.Problem) { // the rests are forced, but a crew's shift may be cut short
+		for cut := len(s.moves) / 2; cut > 0; cut /= 2 {
+			s.try(s.moves[min(cut, len(s.moves)-1):])
+		}
+		return
+	}
 	reserve := s.work * 2 / 3
 	s.work -= reserve
 	s.remove(restingAgents(s.moves), func(moves []reference.Move, i int) {

@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -50,7 +49,7 @@ func SimulateAlong(ctx context.Context, p *reference.Problem, direction []float6
 	if err != nil {
 		return Simulation{}, err
 	}
-	if max(p.LongestDelay(), slices.Max(p.Spec().Gaps)) > longestSimulated {
+	if max(p.LongestDelay(), longestRest(p)) > longestSimulated {
 		return Simulation{}, fmt.Errorf("delays or gaps above %d take too long to simulate", longestSimulated)
 	}
 	if err := p.CheckSchedule(schedule, 1); err != nil {

@@ -55,8 +55,7 @@ func Slowest(ctx context.Context, p *reference.Problem, stepsizes []float64, ste
 	if p.Residual(start) == 0 {
 		start = s.randomStart(start, true, s.random())
 	}
-	f := p.Objective()
-	floor := f.Value(minimise(ctx, p, start, stressWork/20))
+	floor := p.Cost(minimise(ctx, p, start, stressWork/20))
 	var runs []*adjoint.Run
 	for _, moves := range append(plainSchedules(p), nil) {
 		if len(runs) > 0 && (len(runs)+1)*s.runBytes(steps) > memoryLimit {
@@ -69,12 +68,12 @@ func Slowest(ctx context.Context, p *reference.Problem, stepsizes []float64, ste
 			run.SetMoves(moves)
 		}
 		run.Play()
-		if end := f.Value(run.X(steps)); end < floor {
+		if end := p.Cost(run.X(steps)); end < floor {
 			floor = end
 		}
 		runs = append(runs, run)
 	}
-	goal := adjoint.MeanLogGap{Floor: floor, Resolution: 1e-12 * (math.Abs(f.Value(start)) + math.Abs(floor))}
+	goal := adjoint.MeanLogGap{Floor: floor, Resolution: 1e-12 * (math.Abs(p.Cost(start)) + math.Abs(floor))}
 	climbers := make([]*adjoint.Climber, len(runs))
 	for k, run := range runs {
 		climbers[k] = adjoint.NewClimber(run, goal, true, s.random(k))
@@ -96,7 +95,7 @@ func Tightest(ctx context.Context, p *reference.Problem, stepsizes []float64, op
 // slackGoal is minus the slack of [Stress].
 func slackGoal(p *reference.Problem, stepsizes []float64) adjoint.Rise {
 	constants, _ := p.DescentConstants(stepsizes) // the stepsizes have been checked
-	scales, _ := p.Scales(stepsizes)
+	scales, _ := ruleShares(p, stepsizes)
 	return adjoint.Rise{Allowance: constants, Share: scales}
 }
 
