@@ -56,3 +56,12 @@ func (p *Problem) AgentStepsizes(stepsizes []float64) []float64 {
 	}
 	return greatest
 }
+
+// Owners returns the agent of each entry in a list of the given length, which
+// has one entry for each agent, or else one for each variable.
+func (p *Problem) Owners(length int) []int {
+	if length == p.Agents() {
+		return upTo(length)
+	}
+	return blockOwners(p.offsets)
+}
