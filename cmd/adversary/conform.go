@@ -15,6 +15,7 @@ import (
 	"example.com/stalemate/cmd/adversary/internal/flags"
 	"example.com/stalemate/cmd/adversary/internal/input"
 	"example.com/stalemate/cmd/adversary/internal/outfile"
+	"example.com/stalemate/properties"
 	"example.com/stalemate/properties/conform"
 )
 
@@ -23,6 +24,7 @@ type conformCommand struct {
 	flags     *pflag.FlagSet
 	cases     int
 	extended  bool
+	with      []string
 	precision flags.Precision
 	patience  time.Duration
 	replay    string
@@ -42,6 +44,7 @@ step is compared with Algorithm 1 up to rounding. A failure is shrunk, explained
 and saved, and the exit status is 1. docs/your-solver.md has the details.`,
 		Example: `  adversary conform -- python3 solver.py
   adversary conform --precision single --extended -- ./solver
+  adversary conform --with l1,own_delay,threads -- python3 solver.py
   adversary conform --replay conform.case.json -- python3 solver.py`,
 		Args: func(cmd *cobra.Command, args []string) error {
 			if len(args) == 0 || cmd.ArgsLenAtDash() > 0 {
@@ -55,6 +58,7 @@ and saved, and the exit status is 1. docs/your-solver.md has the details.`,
 	c.flags = cmd.Flags()
 	c.flags.IntVar(&c.cases, "cases", 300, "run `N` cases")
 	c.flags.BoolVar(&c.extended, "extended", false, "add blocks, one-sided bounds, balls, simplices and the objectives made from data")
+	c.flags.StringSliceVar(&c.with, "with", nil, "also send these `ADDITIONS`: l1, own_delay, threads, and with --extended mean, variable_stepsizes or all")
 	c.flags.Var(flags.TimeLimit(&c.patience), "answer-timeout", "the `TIME` allowed for each answer, start-up included; 0 for no limit")
 	c.flags.StringVar(&c.replay, "replay", "", "run only the case in this `FILE`: a saved failure, or any witness")
 	c.flags.StringVarP(&c.out, "out", "o", "", "save a failing case as `FILE` (default conform.case.json)")
@@ -62,6 +66,10 @@ and saved, and the exit status is 1. docs/your-solver.md has the details.`,
 }
 
 func (c *conformCommand) run(ctx context.Context, command []string) error {
+	additions, err := properties.ParseAdditions(c.with...)
+	if err != nil {
+		return fmt.Errorf("--with: %w", err)
+	}
 	saved, out, err := c.prepare(ctx, command)
 	if err != nil {
 		return err
@@ -72,7 +80,7 @@ func (c *conformCommand) run(ctx context.Context, command []string) error {
 	}
 	defer process.Close()
 	bar := c.StartProgress("Testing")
-	options := conform.Options{Seed: c.seed, Cases: c.cases, Single: c.precision.Single(), Extended: c.extended, Progress: bar.Set}
+	options := conform.Options{Seed: c.seed, Cases: c.cases, Single: c.precision.Single(), Extended: c.extended, Additions: additions, Progress: bar.Set}
 	var passed conform.Summary
 	if saved == nil {
 		passed, err = conform.Check(ctx, process.Solve, options)
@@ -82,7 +90,7 @@ func (c *conformCommand) run(ctx context.Context, command []string) error {
 	bar.Finish()
 	process.Close()
 
-	check := answer.ConformCheck{Options: options, Precision: string(c.precision), Replay: c.replay, Rerun: func(path string) string { return c.rerun(path, command) }}
+	check := answer.ConformCheck{Extended: c.extended, With: c.with, Precision: string(c.precision), Replay: c.replay, Rerun: func(path string) string { return c.rerun(path, command) }}
 	a, unsaved := answer.NewConform(ctx, check, passed, err, out)
 	if a == nil {
 		return unsaved
@@ -105,7 +113,7 @@ func (c *conformCommand) prepare(ctx context.Context, command []string) (*confor
 		out, err := outfile.Prepare(c.out, "conform.case.json", command)
 		return nil, out, err
 	}
-	for _, name := range []string{"cases", "extended", "out"} {
+	for _, name := range []string{"cases", "extended", "with", "out"} {
 		if c.flags.Changed(name) {
 			return nil, outfile.File{}, fmt.Errorf("--%s cannot go with --replay, which runs one saved case", name)
 		}

@@ -27,7 +27,8 @@ type Conform struct {
 
 // A ConformCheck is what was asked of a solver.
 type ConformCheck struct {
-	Options   conform.Options
+	Extended  bool
+	With      []string // the additions to the paper's model
 	Precision string
 	Replay    string // the path of the one case to run, if any
 	// Rerun is the command line that puts a saved case to the solver again.
@@ -118,8 +119,11 @@ func (a *Conform) coverage() string {
 	switch {
 	case a.check.Replay != "":
 		return "only the case in " + a.check.Replay
-	case a.check.Options.Extended:
+	case a.check.Extended:
 		text = "quadratics and regressions with blocks, boxes, balls and simplices"
+	}
+	if len(a.check.With) > 0 {
+		text += ", and the additions " + strings.Join(a.check.With, ", ")
 	}
 	return fmt.Sprintf("%s, with %s chosen by the adversary", text, console.Count(a.Adversarial, "schedule"))
 }
