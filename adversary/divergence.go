@@ -16,7 +16,7 @@ import (
 const divergenceWork = 1.4e10
 
 // raises are tried in turn on a multiplier, since faster growth is easier to prove.
-var raises = []float64{1.0005, 1.004, 1.016, 1.06}
+var raises = []float64{1.0001, 1.001, 1.004, 1.016, 1.06}
 
 // findDivergence looks for growing modes, and offers each with a start that excites it.
 func (s *searcher) findDivergence(bar progress) {

@@ -59,10 +59,10 @@ func (s *searcher) newModeSearch(system *linear.System) *modeSearch {
 	return m
 }
 
-// slowestRate is the rate at about 0.1% above a threshold, or more where a step is so
+// slowestRate is the rate at about 0.05% above a threshold, or more where a step is so
 // costly that the checker could not follow such a run.
 func slowestRate(system *linear.System) float64 {
-	return min(max(2e-3/float64(span(system.Problem)+2), system.StepCost()/1e8), clearRate)
+	return min(max(8e-4/float64(span(system.Problem)+2), system.StepCost()/1e8), clearRate)
 }
 
 // run hands growing modes to accept, which reports whether the search is over.
@@ -198,14 +198,14 @@ func (s *modeSearch) lowest(modes []mode, schedules [][]reference.Move) []mode {
 	return modes
 }
 
-// lower brings a mode down to within a thousandth of where it stops growing.
+// lower brings a mode down to within 0.05% of where it stops growing.
 func (s *modeSearch) lower(m mode) mode {
 	replay := s.system.NewReplay(m.moves)
 	grows := m.state != nil
 	if !grows {
 		m, grows = s.grow(replay, m, m.multiplier)
 	}
-	for drop, bracketed := 0.004, false; grows && drop > 0.0009 && s.ctx.Err() == nil; {
+	for drop, bracketed := 0.004, false; grows && drop > 0.0004 && s.ctx.Err() == nil; {
 		lowered, still := s.grow(replay, m, m.multiplier*math.Exp(-drop))
 		if still {
 			m = lowered

@@ -19,8 +19,9 @@ const (
 	usefulSpans = 400
 	// settlingSweeps is how soon a short period settles on a schedule.
 	settlingSweeps = 40
-	// A period has stalled after patience generations that do not lower its threshold by progressRatio.
-	patience, progressRatio = 3, 1.001
+	// A period has stalled after some generations that do not lower its threshold by
+	// progressRatio. More agents have more ways to oscillate, and get more patience.
+	progressRatio, leastPatience, agentsPerPatience = 1.002, 3, 8
 )
 
 // needsGeneralSweep reports whether the vectorised sweep would leave some moves untried.
@@ -152,6 +153,7 @@ func (s *modeSearch) advance(all []*continuation, st stage, work float64, bar pr
 	share := s.budget(work, usefulSpans*float64(span(s.p))*step) / total
 	// A few agents have few ways to oscillate, and need few generations.
 	generations := max(min(int(share), st.generations, max(s.p.Agents()/2, 3)), 1)
+	patience := max(leastPatience, s.p.Agents()/agentsPerPatience)
 	// Long periods go first, so that the cores finish together.
 	order := slices.Clone(all)
 	sortBy(order, func(c *continuation) float64 { return -sweeps(c) * c.cost })
