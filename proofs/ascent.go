@@ -6,7 +6,6 @@ import (
 
 	"example.com/stalemate/proofs/internal/exact"
 	"example.com/stalemate/proofs/internal/replay"
-	"example.com/stalemate/reference"
 )
 
 // exactWork is the most that an exact proof may cost where enclosures would also do.
@@ -23,7 +22,7 @@ func (v *verifier) ascent() (*Finding, error) {
 		return nil, err
 	}
 	method, prove := "exact arithmetic", v.exactRise
-	if !v.polyhedral || cost > exactWork {
+	if v.plan.Curved || cost > exactWork {
 		method, prove = "rigorous enclosures", v.enclosedRise
 	}
 	rise, err := prove(steps)
@@ -104,11 +103,8 @@ func noRise(steps int, change float64) error {
 
 // startName allows for sets whose boundary float64 cannot hold.
 func (v *verifier) startName() string {
-	for i := range v.Problem.Agents() {
-		switch v.Problem.Set(i).(type) {
-		case reference.Ball, reference.Simplex:
-			return "the listed start (projected exactly onto the set)"
-		}
+	if v.plan.Joint {
+		return "the listed start (projected exactly onto the set)"
 	}
 	return "the listed start"
 }

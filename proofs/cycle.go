@@ -3,11 +3,10 @@ package proofs
 import (
 	"errors"
 	"fmt"
-	"math"
 
 	"example.com/stalemate/proofs/internal/exact"
+	"example.com/stalemate/proofs/internal/guess"
 	"example.com/stalemate/proofs/internal/replay"
-	"example.com/stalemate/reference"
 )
 
 const (
@@ -46,7 +45,7 @@ func (v *verifier) cycle() (*Finding, error) {
 		return nil, err
 	}
 	method, distance, err := "exact arithmetic", 0.0, ErrTooCostly
-	if v.polyhedral {
+	if !v.plan.Curved {
 		distance, err = v.exactCycle(v.meter.Within(exactWork), o)
 	}
 	if errors.Is(err, ErrTooCostly) {
@@ -85,40 +84,10 @@ func (v *verifier) readsBeforeStart() error {
 	return nil
 }
 
-// floatOrbit finds the first pass of the rows after which the run is back at its start.
+// floatOrbit finds the first pass of the rows after which a float64 replay is back at its start.
 func (v *verifier) floatOrbit() (orbit, error) {
-	var o orbit
-	var stopped error
-	size, miss := exact.Norm(v.start).Float(), math.Inf(1)
-	cost := 10 * (v.plan.StepCost() + float64(len(v.Schedule.Links)))
-	if f, ok := v.Problem.Objective().(*reference.Regression); ok {
-		cost += 2 * float64(f.A().Nonzeros()) * float64(v.Problem.Agents())
-	}
-	_, err := v.Run().Observe(v.meter.Context(), maxPasses*v.plan.Period, func(step reference.Step) bool {
-		away := 0.0
-		for k, x := range step.After {
-			away = max(away, math.Abs(x-v.Start[k]))
-		}
-		o.width = min(max(o.width, away), math.MaxFloat64)
-		if (step.Time+1)%v.plan.Period == 0 {
-			// A pass may stretch a small offset from the cycle, so this test is the looser one.
-			if miss = min(miss, away); away <= 100*closeness*o.width+0x1p-44*size {
-				o.steps = step.Time + 1
-			}
-		}
-		stopped = v.meter.Spend(cost)
-		return stopped == nil && o.steps == 0
-	})
-	switch {
-	case stopped != nil:
-		return o, stopped
-	case errors.Is(err, reference.ErrOverflow):
-		return o, fmt.Errorf("the run is not a cycle: %w", err)
-	case err != nil:
-		return o, err
-	case o.steps == 0:
-		return o, fmt.Errorf("the run is not a cycle: in %d passes of the rows it comes back no closer than %.3g to the listed start", maxPasses, miss)
-	}
-	o.tolerance = exact.Float(float64(closeness*o.width) + float64(0x1p-44*size))
-	return o, nil
+	// A pass may stretch a small offset from the cycle, so the replay's test is the looser one.
+	floor := float64(0x1p-44 * exact.Norm(v.start).Float())
+	steps, width, err := guess.Orbit(v.meter, v.Run(), len(v.Schedule.Ages), maxPasses, 100*closeness, floor)
+	return orbit{steps, width, exact.Float(float64(closeness*width) + floor)}, err
 }

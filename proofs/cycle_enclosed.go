@@ -6,11 +6,9 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/mat"
-
 	"example.com/stalemate/proofs/internal/exact"
+	"example.com/stalemate/proofs/internal/guess"
 	"example.com/stalemate/proofs/internal/replay"
-	"example.com/stalemate/reference"
 )
 
 // slackBits is how far the errors of a [periodMap] are below its radius.
@@ -36,8 +34,7 @@ func (v *verifier) enclosedCycle(o orbit) (float64, error) {
 	if err != nil {
 		return 0, err
 	}
-	one, delta := exact.Power(0), exact.Power(f.radius)
-	distance := exact.Norm(difference(center, one, v.start, one)).Add(delta)
+	distance := exact.Norm(exact.Minus(center, v.start)).Add(exact.Power(f.radius))
 	if distance.Cmp(o.tolerance) > 0 {
 		return 0, tooFar(distance.Float())
 	}
@@ -45,7 +42,7 @@ func (v *verifier) enclosedCycle(o orbit) (float64, error) {
 	room, smooth, moves := exact.Power(f.errorBits+f.radius+3), true, false
 	end, err := f.apply(center, func(run *replay.Run) {
 		smooth = smooth && run.Clears(room)
-		moves = moves || exact.Norm(difference(run.X, one, center, one)).Cmp(room) > 0
+		moves = moves || exact.Norm(exact.Minus(run.X, center)).Cmp(room) > 0
 	})
 	switch {
 	case err != nil:
@@ -67,11 +64,9 @@ func (v *verifier) newPeriodMap(o orbit) (periodMap, error) {
 		return periodMap{}, err
 	}
 	f := periodMap{v, o.steps, errorBits, exact.Float(o.width).Log2() - errorBits - slackBits}
-	for i := range v.Problem.Agents() {
-		// A ball of radius R bends F by at most A·(Aδ)²/R, which must not exceed ε.
-		if ball, ok := v.Problem.Set(i).(reference.Ball); ok && ball.Radius > 0 {
-			f.radius = min(f.radius, exact.Float(ball.Radius).Log2()-1-3*errorBits-slackBits)
-		}
+	// A ball of radius R bends F by at most A·(Aδ)²/R, which must not exceed ε.
+	if radius := v.plan.LeastRadius; !math.IsInf(radius, 1) {
+		f.radius = min(f.radius, exact.Float(radius).Log2()-1-3*errorBits-slackBits)
 	}
 	n := float64(len(v.start))
 	if err := v.meter.Spend(n * n * (n + 20) * 100); err != nil { // the dense algebra
@@ -120,51 +115,20 @@ func (f periodMap) slopes(x, end []exact.Number) ([][]exact.Number, error) {
 
 // newton guesses a fixed point near the listed start, and the rows of C ≈ (I − J)⁻¹.
 func (f periodMap) newton(o orbit) (x []exact.Number, inverse [][]exact.Number, err error) {
-	x, one := slices.Clone(f.start), exact.Power(0)
-	end, err := f.apply(x, nil)
+	apply := func(x []exact.Number) ([]exact.Number, error) { return f.apply(x, nil) }
+	end, err := apply(f.start)
 	if err != nil {
 		return nil, nil, err
 	}
-	columns, err := f.slopes(x, end)
+	columns, err := f.slopes(f.start, end)
 	if err != nil {
 		return nil, nil, err
 	}
-	if inverse = floatInverse(columns); inverse == nil {
-		return nil, nil, errNoFixedPoint
+	if inverse, err = guess.InverseRows(f.meter, columns); inverse == nil {
+		return nil, nil, cmp.Or(err, errNoFixedPoint)
 	}
-	for previous := o.tolerance.Shift(30); ; {
-		residual := difference(end, one, x, one)
-		size := exact.Norm(residual)
-		if size.Cmp(exact.Power(f.radius-slackBits)) <= 0 || size.Shift(1).Cmp(previous) > 0 {
-			return x, inverse, nil
-		}
-		for i, row := range inverse {
-			x[i] = x[i].Add(exact.Dot(row, residual)).Floor(f.places())
-		}
-		if end, err = f.apply(x, nil); err != nil {
-			return nil, nil, err
-		}
-		previous = size
-	}
-}
-
-// floatInverse returns the rows of an approximate inverse, or nil.
-func floatInverse(columns [][]exact.Number) [][]exact.Number {
-	n := len(columns)
-	m := mat.NewDense(n, n, nil)
-	for j, column := range columns {
-		for i, entry := range column {
-			m.Set(i, j, entry.Float())
-		}
-	}
-	if !finite(mat.Sum(m)) || m.Inverse(m) != nil || !finite(mat.Sum(m)) {
-		return nil
-	}
-	rows := make([][]exact.Number, n)
-	for i := range rows {
-		rows[i] = exact.Floats(m.RawRowView(i))
-	}
-	return rows
+	x, err = guess.Chord(apply, f.start, end, inverse, o.tolerance, f.places(), f.radius-slackBits)
+	return x, inverse, err
 }
 
 // mapsIntoItself reports whether N(x) = x + C·(F(x) − x) maps the box round
@@ -179,7 +143,7 @@ func (f periodMap) mapsIntoItself(center, end []exact.Number, inverse [][]exact.
 		return false, err
 	}
 	one := exact.Power(0)
-	noise := exact.Norm(difference(end, one, center, one)).Shift(-f.radius).Add(exact.Float(float64(3*len(center) + 2)).Shift(-slackBits))
+	noise := exact.Norm(exact.Minus(end, center)).Shift(-f.radius).Add(exact.Float(float64(3*len(center) + 2)).Shift(-slackBits))
 	for i, row := range inverse {
 		if err := f.meter.Spend(float64(len(row)*len(row)) * exact.ProductCost(f.places()/64, 1)); err != nil {
 			return false, err
@@ -198,5 +162,3 @@ func (f periodMap) mapsIntoItself(center, end []exact.Number, inverse [][]exact.
 	}
 	return true, nil
 }
-
-func finite(x float64) bool { return math.Abs(x) <= math.MaxFloat64 }

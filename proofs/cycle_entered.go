@@ -15,7 +15,7 @@ const maxCycleStates = 1 << 19
 // so the listed run itself must come back exactly to a state that it has had.
 func (v *verifier) enteredCycle(early error, note string) (*Finding, error) {
 	unconfirmed := fmt.Errorf("the cycle is not confirmed: %w, so its run must repeat exactly, and that was not seen", early)
-	if !v.polyhedral {
+	if v.plan.Curved {
 		return nil, unconfirmed
 	}
 	if v.plan.States() > maxCycleStates {
@@ -31,7 +31,7 @@ func (v *verifier) enteredCycle(early error, note string) (*Finding, error) {
 	for stretch := period; stretch <= maxPasses*(period+v.plan.Depth); stretch *= 2 {
 		mark, denominator, since, moves := run.State(), run.Denominator, run.Time, false
 		differs := func(x []exact.Number) bool {
-			return exact.Norm(difference(x, run.Denominator, mark, denominator)).Sign() != 0
+			return exact.Norm(exact.Difference(x, run.Denominator, mark, denominator)).Sign() != 0
 		}
 		for run.Time < since+stretch {
 			if err := run.Advance(run.Time + 1); err != nil {

@@ -52,9 +52,6 @@ func beginExact(ctx context.Context, run reference.Run, steps int) (*replay.Run,
 	if steps < 0 {
 		return nil, nil, fmt.Errorf("the number of steps is %d, but it cannot be negative", steps)
 	}
-	if _, err := replay.Polyhedral(p); err != nil {
-		return nil, nil, err
-	}
 	form, err := quadratic.New(meter, p.Objective())
 	if err != nil {
 		return nil, nil, err

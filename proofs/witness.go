@@ -14,26 +14,6 @@ import (
 	"example.com/stalemate/reference"
 )
 
-// A Claim is the way in which a witness says that Algorithm 1 fails.
-type Claim string
-
-// The claims.
-const (
-	Divergence Claim = "divergence" // the iterates grow, although f is bounded below
-	Ascent     Claim = "ascent"     // one pass of the rows ends with f above its start
-	Cycle      Claim = "cycle"      // a periodic orbit moves
-	Unproved   Claim = "none"       // a run to replay, which claims nothing
-)
-
-func (c Claim) check() error {
-	switch c {
-	case Divergence, Ascent, Cycle, Unproved:
-		return nil
-	default:
-		return fmt.Errorf("the claim is %.40q, but it must be %q, %q, %q or %q", c, Divergence, Ascent, Cycle, Unproved)
-	}
-}
-
 // Errors that say why nothing was proved. Test for them with [errors.Is].
 var (
 	// ErrUnbounded reports an exactly checked feasible ray along which f falls for ever.
@@ -80,15 +60,7 @@ func (w *Witness) verify(meter *work.Meter) (*Finding, error) {
 	if err != nil {
 		return nil, err
 	}
-	var finding *Finding
-	switch w.Claim {
-	case Divergence:
-		finding, err = v.divergence()
-	case Ascent:
-		finding, err = v.ascent()
-	default:
-		finding, err = v.cycle()
-	}
+	finding, err := claims[w.Claim].prove(v)
 	if err != nil {
 		return nil, err
 	}
@@ -110,10 +82,9 @@ func BoundedBelow(ctx context.Context, p *reference.Problem) error {
 // A verifier holds a witness whose run is well formed and admissible.
 type verifier struct {
 	*Witness
-	meter      *work.Meter
-	plan       *replay.Plan
-	start      []exact.Number
-	polyhedral bool
+	meter *work.Meter
+	plan  *replay.Plan
+	start []exact.Number
 }
 
 func newVerifier(meter *work.Meter, w *Witness) (*verifier, error) {
@@ -131,7 +102,7 @@ func newVerifier(meter *work.Meter, w *Witness) (*verifier, error) {
 	}
 	var err error
 	horizon := reference.MaxDelay
-	if w.Claim == Ascent || w.Claim == Unproved {
+	if !claims[w.Claim].repeats {
 		horizon = len(w.Schedule.Ages)
 		err = w.Problem.CheckSchedule(w.Schedule, horizon)
 	} else {
@@ -144,9 +115,6 @@ func newVerifier(meter *work.Meter, w *Witness) (*verifier, error) {
 		return nil, errors.New("the witness claims nothing: it is a run to replay, and no proof")
 	}
 	v := &verifier{Witness: w, meter: meter, start: exact.Floats(w.Start)}
-	if v.polyhedral, err = replay.Polyhedral(w.Problem); err != nil {
-		return nil, err
-	}
 	form, err := quadratic.New(meter, w.Problem.Objective())
 	if err != nil {
 		return nil, err
@@ -166,7 +134,7 @@ func newVerifier(meter *work.Meter, w *Witness) (*verifier, error) {
 func (v *verifier) greatestAge() int {
 	const maxColumnCells = 1 << 23
 	switch n := len(v.Start); {
-	case v.Claim == Ascent: // its ages are clipped to its rows
+	case !claims[v.Claim].repeats: // its ages are clipped to its rows
 		return reference.MaxDelay
 	case v.Claim == Divergence && n <= maxRestarted: // a search for restarts keeps n histories
 		return min(guess.TrialSteps, maxColumnCells/(n*n)-2)

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"example.com/stalemate/proofs/internal/cholesky"
+	"example.com/stalemate/proofs/internal/guess"
 	"example.com/stalemate/proofs/internal/work"
 	"example.com/stalemate/reference"
 )
@@ -28,7 +29,7 @@ type Proof struct {
 // Prove returns an error unless f is bounded below on X. It is the context's,
 // or wraps [ErrUnbounded] or [ErrUndecided].
 func Prove(meter *work.Meter, p *reference.Problem) (Proof, error) {
-	if _, nonnegative := p.Objective().(*reference.Regression); nonnegative {
+	if f, ok := p.Objective().(*reference.Regression); ok && f.Loss().Facts().Nonnegative {
 		return Proof{}, nil
 	}
 	x := newRegion(p)
@@ -123,11 +124,11 @@ func (d *decider) findRay(open []int, shape shape) error {
 	if err := d.followAll(rays); err != nil {
 		return err
 	}
-	guess, err := d.x.leastCurved(d.meter, d.f.Q())
+	least, err := guess.LeastCurved(d.meter, d.f.Q(), d.x.side, d.x.allows)
 	if err != nil {
 		return err
 	}
-	return d.followAll([]direction{directionOf(guess)})
+	return d.followAll([]direction{directionOf(least)})
 }
 
 func (d *decider) followAll(rays []direction) error {

@@ -7,6 +7,7 @@ import (
 
 	"example.com/stalemate/proofs/internal/cholesky"
 	"example.com/stalemate/proofs/internal/exact"
+	"example.com/stalemate/proofs/internal/guess"
 	"example.com/stalemate/proofs/internal/quadratic"
 	"example.com/stalemate/proofs/internal/work"
 )
@@ -80,7 +81,7 @@ func (p Proof) bestMargins(meter *work.Meter, f *quadratic.Form) ([]float64, err
 //
 //	f(x) − min f ≤ f(x) − f(x − z) + ½ Σ h_k²/margin_k = ½ z·(g + h) + ½ Σ h_k²/margin_k.
 func excessByMargins(meter *work.Meter, f *quadratic.Form, gradient []exact.Number, margins []float64) (exact.Number, error) {
-	z, err := newtonStep(meter, f, gradient, margins)
+	z, err := guess.NewtonStep(meter, f, gradient, margins)
 	if err != nil {
 		return exact.Number{}, err
 	}
@@ -99,50 +100,4 @@ func excessByMargins(meter *work.Meter, f *quadratic.Form, gradient []exact.Numb
 		}
 	}
 	return sum.Take().Shift(-1), nil
-}
-
-// newtonStep guesses Q⁻¹g by conjugate gradients. A poor guess only weakens the bound.
-func newtonStep(meter *work.Meter, f *quadratic.Form, gradient []exact.Number, margins []float64) ([]exact.Number, error) {
-	n, scale := f.Dim(), exact.Norm(gradient).Log2()
-	vector := func() []float64 { return make([]float64, n) }
-	z, best, residual, search, image, diagonal := vector(), vector(), vector(), vector(), vector(), vector()
-	for k, g := range gradient {
-		residual[k], diagonal[k] = g.Shift(-scale).Float(), max(f.Q.At(k, k), margins[k])
-	}
-	cost := float64(2*f.Q.Nonzeros() + 20*n)
-	gained, previous, bestBound := 0.0, math.Inf(1), math.Inf(1)
-	for range min(20*n, int(5e8/cost)) + 1 {
-		if err := meter.Spend(cost); err != nil {
-			return nil, err
-		}
-		size, remainder, curvature := 0.0, 0.0, 0.0
-		for k, h := range residual {
-			size, remainder = size+h*h/diagonal[k], remainder+h*h/margins[k]
-		}
-		if gained+remainder < bestBound {
-			bestBound = gained + remainder
-			copy(best, z)
-		}
-		if !(remainder > gained) {
-			break
-		}
-		for k, h := range residual {
-			search[k] = h/diagonal[k] + float64(size/previous*search[k])
-		}
-		for k := range image {
-			image[k] = f.Q.RowDot(k, search)
-			curvature += float64(image[k] * search[k])
-		}
-		length := size / curvature
-		for k := range z {
-			z[k] += float64(length * search[k])
-			residual[k] -= float64(length * image[k])
-		}
-		gained, previous = gained+float64(length*size), size
-	}
-	step, guess := make([]exact.Number, n), directionOf(best)
-	for e, k := range guess.index {
-		step[k] = guess.value[e].Shift(scale)
-	}
-	return step, nil
 }

@@ -145,32 +145,3 @@ func (x *region) trim(v direction) direction {
 	}
 	return kept
 }
-
-// leastCurved guesses the allowed direction of least curvature, by projected power iteration.
-func (x *region) leastCurved(meter *work.Meter, q *reference.Matrix) ([]float64, error) {
-	n, _ := q.Dims()
-	v, next, rowSums := make([]float64, n), make([]float64, n), make([]float64, n)
-	for e := range q.Entries() {
-		rowSums[e.Row] += math.Abs(e.Value)
-	}
-	for k := range v {
-		v[k] = float64(uint32(k+1)*2654435761)/(1<<32) - 0.4 + x.side(k)
-	}
-	for range 400 {
-		if err := meter.Spend(float64(q.Nonzeros() + 10*n)); err != nil {
-			return nil, err
-		}
-		largest := 0x1p-1000
-		for k := range next {
-			next[k] = v[k] - q.RowDot(k, v)/max(rowSums[k], 0x1p-1000)
-			if !(next[k] > 0 && x.allows(k, 1) || next[k] < 0 && x.allows(k, -1)) {
-				next[k] = 0
-			}
-			largest = max(largest, math.Abs(next[k]))
-		}
-		for k := range v {
-			v[k] = next[k] / largest
-		}
-	}
-	return v, nil
-}

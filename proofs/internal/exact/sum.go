@@ -52,3 +52,15 @@ func ProductCost(a, b int) float64 {
 	}
 	return overhead + long*(1+short)*0.6
 }
+
+// Difference returns (x/a − y/b)·a·b.
+func Difference(x []Number, a Number, y []Number, b Number) []Number {
+	d := make([]Number, len(x))
+	for k := range d {
+		d[k] = x[k].Mul(b).Sub(y[k].Mul(a))
+	}
+	return d
+}
+
+// Minus returns x − y.
+func Minus(x, y []Number) []Number { return Difference(x, Power(0), y, Power(0)) }

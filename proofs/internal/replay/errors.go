@@ -7,7 +7,6 @@ import (
 
 	"example.com/stalemate/proofs/internal/exact"
 	"example.com/stalemate/proofs/internal/work"
-	"example.com/stalemate/reference"
 )
 
 // stepError is the error that a step adds, in last places: under one for a
@@ -42,7 +41,7 @@ func (p *Plan) ErrorBits(meter *work.Meter, steps int) (int, error) {
 			for k := from; k < to; k++ {
 				radii[k] = max(Negligible, float64(keeps[k]*radii[k])+p.read(weights, ring, p.back[t%p.Period], now, k))
 			}
-			mixRadii(p.Problem.Set(i), radii[from:to])
+			mixRadii(p.sets[i], radii[from:to])
 			for k := from; k < to; k++ {
 				radii[k] = float64(radii[k]*Inflation) + added
 			}
@@ -86,21 +85,6 @@ func (p *Plan) absoluteWeights(meter *work.Meter) (weights, diagonal []float64, 
 		}
 	}
 	return weights, diagonal, nil
-}
-
-// mixRadii allows for a projection that can move a block's whole error into any one variable.
-func mixRadii(set reference.Set, radii []float64) {
-	switch set.(type) {
-	case reference.Space, reference.Box:
-		return
-	}
-	squares := 0.0
-	for _, radius := range radii {
-		squares += float64(radius * radius)
-	}
-	for k := range radii {
-		radii[k] = math.Sqrt(squares)
-	}
 }
 
 func shrink(radii []float64, bits int) {

@@ -4,6 +4,7 @@ package replay
 
 import (
 	"fmt"
+	"math"
 	"math/bits"
 
 	"example.com/stalemate/proofs/internal/exact"
@@ -25,7 +26,9 @@ type Plan struct {
 	Stepsizes []float64
 	// Period is the number of rows, and Depth the greatest age that is read.
 	Period, Depth int
+	Shape
 
+	sets         []set // by agent
 	n            int
 	starts       []int // where each row of Q begins
 	column, slot []int32
@@ -39,12 +42,17 @@ type Plan struct {
 func NewPlan(meter *work.Meter, p *reference.Problem, form *quadratic.Form, stepsizes []float64,
 	schedule *reference.Recorded, horizon int,
 ) (*Plan, error) {
-	plan := &Plan{Problem: p, Form: form, Period: len(schedule.Ages), n: p.Dim(), idle: schedule.Idle}
+	plan := &Plan{Problem: p, Form: form, Period: len(schedule.Ages), n: p.Dim(), idle: schedule.Idle, Shape: Shape{LeastRadius: math.Inf(1)}}
 	if err := meter.Spend(float64(plan.Period)*float64(4*len(schedule.Links)+plan.n) + 20*plan.StepCost()); err != nil {
 		return nil, err
 	}
 	owner := make([]int, 0, plan.n)
 	for i, stepsize := range stepsizes {
+		set, err := plan.setOf(p, i)
+		if err != nil {
+			return nil, err
+		}
+		plan.sets = append(plan.sets, set)
 		for from, to := p.Block(i); from < to; from++ {
 			owner, plan.Stepsizes = append(owner, i), append(plan.Stepsizes, stepsize)
 		}

@@ -161,7 +161,10 @@ func TestKinks(t *testing.T) {
 		"just inside a ball":  {reference.Ball{Radius: 1}, []float64{0.95, 0}, []float64{0.95, 0}, false},
 		"in a tiny ball":      {reference.Ball{Radius: 0.01}, []float64{0, 0}, []float64{0, 0}, false},
 	} {
-		if got := clears(c.set, exact.Floats(c.y), exact.Floats(c.x), exact.Float(0.1)); got != c.want {
+		p := prooftest.Must(reference.NewProblem(reference.Spec{
+			Objective: prooftest.Quadratic(t, prooftest.Clique(len(c.y), 0), nil), Blocks: []int{len(c.y)}, Sets: []reference.Set{c.set},
+		}))(t)
+		if got := prooftest.Must(new(Shape).setOf(p, 0))(t).clears(exact.Floats(c.y), exact.Floats(c.x), exact.Float(0.1)); got != c.want {
 			t.Errorf("%s: got %v", name, got)
 		}
 	}

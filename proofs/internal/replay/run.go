@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"example.com/stalemate/proofs/internal/exact"
+	"example.com/stalemate/proofs/internal/quadratic"
 	"example.com/stalemate/proofs/internal/work"
 )
 
@@ -135,6 +136,9 @@ type Run struct {
 
 // Begin starts a run at the projection of start. Balls need a rounded run.
 func (p *Plan) Begin(meter *work.Meter, start []exact.Number, options Options) (*Run, error) {
+	if p.Curved && !options.Rounded {
+		return nil, fmt.Errorf("%w: the projection onto a ball is not rational", quadratic.ErrUnsupported)
+	}
 	if err := p.buildRows(meter); err != nil {
 		return nil, err
 	}
