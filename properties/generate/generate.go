@@ -25,8 +25,8 @@ type Options struct {
 	// made sharper by any thread limit.
 	Rule func(*reference.Problem) []float64
 
-	// Settling is for the checks of a limit. It keeps to runs that move, with stepsizes
-	// of at least 5% of the bound and with agents whose units differ by at most 16 times.
+	// Settling is for the checks of a limit. It leaves out most runs that are too slow to
+	// show one, such as those with stepsizes under 5% of the bound, and all that do not move.
 	Settling bool
 
 	// StronglyConvex keeps to the problems on which Remark 2 is checked.
@@ -88,6 +88,8 @@ func Stepsizes(p *reference.Problem, options Options) *rapid.Generator[[]float64
 			switch {
 			case past:
 				return draw.OneOf(source(t), 1, 1.1, 1.5, 2, 3, 10)
+			case options.Settling && p.LongestDelay() > longestDrawn:
+				return draw.OneOf(source(t), 0.5, 0.95, 0.999) // the bound itself is small
 			case options.Settling:
 				return draw.OneOf(source(t), 0.5, 0.95, 0.99, 0.999, 1-0x1p-30, 0.7, 0.3, 0.1, 0.05)
 			case source(t).OneIn(3):

@@ -160,6 +160,13 @@ func (b *builder) drawObjective() {
 	}
 	if b.family == regression {
 		b.Matrix, b.Vector, b.Ridge = terms, targets, b.number(OneOf(b.Source, 0, 0.25, 1, 3))
+		if b.limits.Settling && b.Loss.Facts().Labels && b.Ridge == 0 {
+			// Samples that contradict the others keep the minimiser from running off to infinity.
+			for k, term := range terms {
+				b.Matrix = append(b.Matrix, floats.ScaleTo(make([]float64, len(term)), 0.5, term))
+				b.Vector = append(b.Vector, -targets[k])
+			}
+		}
 		if b.limits.StronglyConvex {
 			b.Ridge++
 			for _, term := range terms {
@@ -185,7 +192,7 @@ func (b *builder) drawObjective() {
 	}
 	for i, unit := range b.units {
 		for _, k := range b.Variables(i) {
-			if b.family == definite || b.family == indefinite || b.limits.StronglyConvex {
+			if b.family == definite || b.family == indefinite || (b.family == aligned && (b.limits.StronglyConvex || b.limits.Settling)) {
 				b.Matrix[k][k] += b.weight * b.number(OneOf(b.Source, 1.5, 4.5, 0.25)) / (unit * unit)
 			}
 		}
