@@ -9,6 +9,8 @@
 //   - Symmetries: [Locality], [Relabelling] and [Rescaling].
 //   - Agreement with other implementations: [Twin] and [ExactReplay].
 //
+// Each check also takes the problems that have [Additions].
+//
 // [Shrink] turns a [Violation] into a small [Failure], which prints in the paper's
 // notation and can be saved for replay. Package generate draws cases, and package
 // solvertest runs the checks on your own [Solver]. This package does not import testing.

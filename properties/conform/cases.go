@@ -55,7 +55,7 @@ func generate(ctx context.Context, index int, options Options) (c Case, adversar
 	if len(links) > 1 && source.OneIn(3) {
 		links = links[:source(1, len(links)-1)]
 	}
-	if c.Schedule = pickLinks(full, links); adversarial && p.Spec().Threads == 0 {
+	if c.Schedule = pickLinks(full, links); adversarial {
 		c, adversarial = harden(ctx, c, random.Uint64())
 	}
 	return bounded(ctx, c), adversarial, ctx.Err()

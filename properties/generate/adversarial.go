@@ -25,9 +25,6 @@ func Adversarial(ctx context.Context, c properties.Case, seed uint64) ([]propert
 	if err := c.Check(); err != nil {
 		return nil, err
 	}
-	if c.Problem.Spec().Threads > 0 {
-		return nil, nil
-	}
 	options := adversary.Options{Seed: seed, Effort: effort}
 	tightest, err := adversary.Tightest(ctx, c.Problem, c.Stepsizes, options)
 	if err != nil {
