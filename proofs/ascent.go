@@ -3,6 +3,7 @@ package proofs
 import (
 	"errors"
 	"fmt"
+	"slices"
 
 	"example.com/stalemate/proofs/internal/exact"
 	"example.com/stalemate/proofs/internal/replay"
@@ -30,8 +31,8 @@ func (v *verifier) ascent() (*Finding, error) {
 		return nil, err
 	}
 	return &Finding{Steps: steps, Rise: rise, Statement: fmt.Sprintf(
-		"After %s of the listed admissible schedule from %s, f is above its starting value, by about %.3g. Proved in %s.%s",
-		replay.CountSteps(steps), v.startName(), rise, method, note)}, nil
+		"After %s of the listed admissible schedule from %s, %s is above its starting value, by about %.3g. Proved in %s.%s",
+		replay.CountSteps(steps), v.startName(), v.costName(), rise, method, note)}, nil
 }
 
 func (v *verifier) exactRise(steps int) (float64, error) {
@@ -47,6 +48,7 @@ func (v *verifier) exactRise(steps int) (float64, error) {
 		if values[k], _, err = v.plan.Form.At(v.meter, run.X, run.Denominator); err != nil {
 			return 0, err
 		}
+		values[k] = values[k].Add(v.plan.Penalty(run.X).Mul(run.Denominator))
 		squares[k] = run.Denominator.Mul(run.Denominator)
 	}
 	change := values[1].Mul(squares[0]).Sub(values[0].Mul(squares[1]))
@@ -93,12 +95,21 @@ func (v *verifier) encloseChange(steps, guard int) (low, high exact.Number, err 
 		if lows[k], highs[k], err = v.plan.Form.Range(v.meter, x, exact.Power(-accuracy)); err != nil {
 			return low, high, err
 		}
+		penalty, spread := v.plan.Penalty(x), v.plan.Penalty(slices.Repeat([]exact.Number{exact.Power(-accuracy)}, len(x)))
+		lows[k], highs[k] = lows[k].Add(penalty).Sub(spread), highs[k].Add(penalty).Add(spread)
 	}
 	return lows[1].Sub(highs[0]), highs[1].Sub(lows[0]), nil
 }
 
 func noRise(steps int, change float64) error {
 	return fmt.Errorf("f does not rise: after %s it has changed by %.3g", replay.CountSteps(steps), change)
+}
+
+func (v *verifier) costName() string {
+	if v.Problem.L1() != nil {
+		return "f with its l1 term"
+	}
+	return "f"
 }
 
 // startName allows for sets whose boundary float64 cannot hold.

@@ -84,6 +84,32 @@ func TestAssumption2(t *testing.T) {
 	checkBounded(t, reference.Spec{Objective: logistic(t)}, nil, "")
 }
 
+func TestAssumption2CountsTheL1Term(t *testing.T) {
+	type rows = [][]float64
+	below := math.Nextafter(1, 0)
+	for name, c := range map[string]struct {
+		q     rows
+		r, l1 []float64
+		sets  []reference.Set
+		want  error
+	}{
+		"a slope that l1 just holds":       {q: rows{{0}}, r: []float64{1}, l1: []float64{1}},
+		"a slope that it just misses":      {q: rows{{0}}, r: []float64{1}, l1: []float64{below}, want: ErrUnbounded},
+		"a half-line that it just holds":   {q: rows{{0, 1}, {1, 0}}, r: []float64{-1, 0}, l1: []float64{1}, sets: boxes(2, 0, inf)},
+		"a half-line that it just misses":  {q: rows{{0, 1}, {1, 0}}, r: []float64{-1, 0}, l1: []float64{below}, sets: boxes(2, 0, inf), want: ErrUnbounded},
+		"a null vector that it just holds": {q: prooftest.Clique(2, -1), r: []float64{2, 0}, l1: []float64{1}},
+		"one that it just misses":          {q: prooftest.Clique(2, -1), r: []float64{2, 0}, l1: []float64{1, below}, want: ErrUnbounded},
+		"negative curvature":               {q: rows{{-1e-9}}, l1: []float64{1e9}, want: ErrUnbounded},
+		"a null plane":                     {q: prooftest.Clique(3, 1), r: []float64{1, -1, 0.5}, l1: []float64{1}},
+		// Each of e₁ − e₀ and e₂ − e₀ rises, but their difference falls.
+		"null vectors that cancel": {q: prooftest.Clique(3, 1), r: []float64{0, 2, -2}, l1: []float64{9, 1, 1}, want: ErrUndecided},
+	} {
+		t.Run(name, func(t *testing.T) {
+			checkBounded(t, reference.Spec{Objective: prooftest.Quadratic(t, c.q, c.r), L1: c.l1, Sets: c.sets}, c.want, "")
+		})
+	}
+}
+
 func logistic(t testing.TB) reference.Objective {
 	return prooftest.Must(reference.NewRegression(reference.Logistic, prooftest.Banded(t, 3, 1, 0.5), []float64{1, -1, 1}, 0))(t)
 }

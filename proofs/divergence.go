@@ -30,6 +30,9 @@ func (v *verifier) divergence() (*Finding, error) {
 	if err != nil {
 		return nil, err
 	}
+	if v.Problem.L1() != nil {
+		return d.despiteThreshold()
+	}
 	finding, err := d.unbounded()
 	if finding != nil {
 		finding.Rate = d.trend.Rate
@@ -44,6 +47,22 @@ func (v *verifier) divergence() (*Finding, error) {
 	default:
 		return finding, nil
 	}
+}
+
+// despiteThreshold uses that r and the soft threshold add only a bounded amount to
+// each step of the linear run. From far enough out, an unstable mode outgrows that.
+func (d *divergence) despiteThreshold() (*Finding, error) {
+	d.plan = d.plan.Homogeneous()
+	var err error
+	if d.value, d.gradient, err = d.plan.Form.At(d.meter, d.start, exact.Power(0)); err != nil {
+		return nil, err
+	}
+	finding, err := d.unbounded()
+	if finding == nil {
+		return nil, cmp.Or(err, errNotExcited)
+	}
+	finding.Rate, finding.ListedRun = d.trend.Rate, false
+	return finding, nil
 }
 
 // unlessTransient returns a finding about another run, if the listed one keeps growing
@@ -87,7 +106,7 @@ func (v *verifier) newDivergence() (*divergence, error) {
 	if d.value, d.gradient, err = v.plan.Form.At(v.meter, v.start, exact.Power(0)); err != nil {
 		return nil, err
 	}
-	if exact.Norm(d.gradient).Sign() == 0 {
+	if exact.Norm(d.gradient).Sign() == 0 && v.Problem.L1() == nil {
 		return nil, errors.New("the run does not diverge: the start is a minimiser, and the exact run never leaves it")
 	}
 	d.trend, err = guess.Growth(v.meter, v.plan, v.Start, d.patience())

@@ -16,7 +16,7 @@ type Finding struct {
 	// Rate is the factor by which a divergence's steps grow at each step. It is
 	// a float64 estimate, and is 0 if the run was seen to fade.
 	Rate float64
-	// Rise is a lower bound on an ascent's f(end) − f(start).
+	// Rise is a lower bound on an ascent's f(end) − f(start), with any l1 term.
 	Rise float64
 	// Proof holds hints to store in the witness.
 	Proof Proof

@@ -13,8 +13,8 @@ import (
 )
 
 // Replay returns x(0), …, x(steps) of Algorithm 1 without rounding, for a
-// quadratic or least-squares objective on boxes, simplices or all of space. A
-// start within rounding of a simplex stands for its exact projection.
+// quadratic or least-squares objective on boxes, simplices or all of space, with
+// any l1 term. A start within rounding of a simplex stands for its exact projection.
 //
 // The numbers lengthen by about 100 bits at each step, so it suits runs of up to
 // a few hundred steps. Errors may wrap [ErrUnsupported] or [ErrTooCostly].
@@ -43,9 +43,6 @@ func Replay(ctx context.Context, run reference.Run, steps int) ([][]*big.Rat, er
 
 func beginExact(ctx context.Context, run reference.Run, steps int) (*replay.Run, *work.Meter, error) {
 	if err := run.Check(); err != nil {
-		return nil, nil, err
-	}
-	if err := refuseAdditions(run); err != nil {
 		return nil, nil, err
 	}
 	p, meter := run.Problem, work.NewMeter(ctx, workLimit)

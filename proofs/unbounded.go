@@ -128,9 +128,13 @@ func (d *divergence) listed(restart int, proof Proof) *Finding {
 	if !itself {
 		schedule = fmt.Sprintf("an admissible schedule: the listed one, restarted every %s with no read from before the restart", replay.CountSteps(restart))
 	}
+	start := "the listed start"
+	if d.Problem.L1() != nil {
+		start = "a large enough multiple of the listed start"
+	}
 	return &Finding{
 		Unbounded: true, ListedRun: itself, Steps: max(restart, d.plan.Period), Proof: proof,
-		Statement: "f is bounded below, yet the iterates from the listed start are unbounded under " + schedule + ".",
+		Statement: fmt.Sprintf("%s is bounded below, yet the iterates from %s are unbounded under %s.", d.costName(), start, schedule),
 	}
 }
 
@@ -175,11 +179,11 @@ func (d *divergence) byTable(hint *Table) attempt {
 // unlisted is for a proof about another run than the listed one, which then only
 // shows the failure. Where its growth may come from rounding, it must be proved to grow.
 func (d *divergence) unlisted(schedule string, steps int, proof Proof) (*Finding, error) {
-	if d.missed {
+	if d.missed && d.Problem.L1() == nil {
 		if _, err := d.growth(); err != nil {
 			return nil, err
 		}
 	}
-	return &Finding{Unbounded: true, Steps: steps, Proof: proof, Statement: "f is bounded below, yet from some start the iterates are unbounded " +
+	return &Finding{Unbounded: true, Steps: steps, Proof: proof, Statement: d.costName() + " is bounded below, yet from some start the iterates are unbounded " +
 		schedule + ". The listed run grows in float64, but was not itself proved unbounded."}, nil
 }

@@ -68,8 +68,10 @@ func (w *Witness) verify(meter *work.Meter) (*Finding, error) {
 	return finding, nil
 }
 
-// BoundedBelow decides Assumption 2. It returns nil if f is proved bounded below
-// on X. Any other error than the context's wraps [ErrUnbounded] or
+// BoundedBelow decides Assumption 2. It returns nil if f, with any l1 term, is
+// proved bounded below on X.
+//
+// Any other error than the context's wraps [ErrUnbounded] or
 // [ErrUndecided], and gives the cause.
 func BoundedBelow(ctx context.Context, p *reference.Problem) error {
 	if p == nil {
@@ -92,9 +94,6 @@ func newVerifier(meter *work.Meter, w *Witness) (*verifier, error) {
 		return nil, err
 	}
 	if err := w.Run().Check(); err != nil {
-		return nil, err
-	}
-	if err := refuseAdditions(w.Run()); err != nil {
 		return nil, err
 	}
 	if err := meter.Spend(admissionCost(w.Problem, w.Schedule)); err != nil {
@@ -181,13 +180,4 @@ func (v *verifier) assumptionNote() (string, error) {
 		return " Whether f is bounded below (Assumption 2) was not decided.", nil
 	}
 	return "", err
-}
-
-func refuseAdditions(run reference.Run) error {
-	p := run.Problem
-	f, regression := p.Objective().(*reference.Regression)
-	if p.L1() != nil || p.Spec().OwnDelays != nil || p.Threads() < p.Agents() || len(run.Stepsizes) != p.Agents() || regression && f.Weight() != 1 {
-		return fmt.Errorf("%w: it has l1, own_delay, threads, mean or a stepsize per variable", ErrUnsupported)
-	}
-	return nil
 }

@@ -4,6 +4,7 @@ package bounded
 import (
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 
 	"example.com/stalemate/proofs/internal/cholesky"
@@ -26,8 +27,8 @@ type Proof struct {
 	pinned  []int     // f reaches its minimum with these variables held anywhere
 }
 
-// Prove returns an error unless f is bounded below on X. It is the context's,
-// or wraps [ErrUnbounded] or [ErrUndecided].
+// Prove returns an error unless f, with any l1 term, is bounded below on X. It is
+// the context's, or wraps [ErrUnbounded] or [ErrUndecided].
 func Prove(meter *work.Meter, p *reference.Problem) (Proof, error) {
 	if f, ok := p.Objective().(*reference.Regression); ok && f.Loss().Facts().Nonnegative {
 		return Proof{}, nil
@@ -40,7 +41,8 @@ func Prove(meter *work.Meter, p *reference.Problem) (Proof, error) {
 	if !ok {
 		return Proof{}, fmt.Errorf("%w: the objective is the user's own, and the set is not known to be compact", ErrUndecided)
 	}
-	proof, err := (&decider{meter, f, x}).decide()
+	outweighed := slices.EqualFunc(f.R(), x.l1, func(r, weight float64) bool { return math.Abs(r) <= weight })
+	proof, err := (&decider{meter, f, x, outweighed}).decide()
 	if errors.Is(err, work.ErrTooCostly) {
 		err = fmt.Errorf("%w: %s", ErrUndecided, err.Error())
 	}
@@ -51,6 +53,8 @@ type decider struct {
 	meter *work.Meter
 	f     *reference.Quadratic
 	x     *region
+	// outweighed is set if the l1 term is at least |r·x| everywhere.
+	outweighed bool
 }
 
 func (d *decider) decide() (Proof, error) {

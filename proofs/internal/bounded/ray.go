@@ -92,17 +92,21 @@ func (v direction) bend(meter *work.Meter, q *reference.Matrix) (image map[int]e
 }
 
 // follow returns [ErrUnbounded] if the ray is feasible and f falls along it for
-// ever. It reports whether f never falls along it, from any point at all.
+// ever. It reports whether f does not fall far along it, from any point at all.
 func (d *decider) follow(ray direction) (rises bool, err error) {
 	image, curvature, err := ray.bend(d.meter, d.f.Q())
 	if err != nil {
 		return false, err
 	}
-	var slope exact.Number
+	var slope, penalty exact.Number
 	for e, k := range ray.index {
 		slope = slope.Add(exact.Float(d.f.R()[k]).Mul(ray.value[e]))
+		penalty = penalty.Add(exact.Float(d.x.l1[k]).Mul(ray.value[e].Abs()))
 	}
-	rises = len(image) == 0 && slope.Sign() >= 0
+	level := slope.Sign() >= 0
+	slope = slope.Add(penalty)
+	// Null vectors that overlap can cancel in the l1 term, so it counts only for one that is alone.
+	rises = len(image) == 0 && (level || d.outweighed || ray.alone && slope.Sign() >= 0)
 	if rises || curvature.Sign() > 0 || len(d.x.trim(ray).index) < len(ray.index) {
 		return rises, nil
 	}

@@ -18,14 +18,17 @@ type region struct {
 	boxed []bool
 	// anchor is a point of X, with NaN for a set of the user's own.
 	anchor []float64
+	// l1 holds the slope that the l1 term adds as each variable runs off.
+	l1 []float64
 }
 
 func newRegion(p *reference.Problem) *region {
 	n := p.Dim()
 	x := &region{
 		lower: slices.Repeat([]float64{math.Inf(-1)}, n), upper: slices.Repeat([]float64{math.Inf(1)}, n),
-		capped: make([]bool, n), boxed: make([]bool, n), anchor: make([]float64, n),
+		capped: make([]bool, n), boxed: make([]bool, n), anchor: make([]float64, n), l1: make([]float64, n),
 	}
+	copy(x.l1, p.L1())
 	for i := range p.Agents() {
 		from, to := p.Block(i)
 		for k := from; k < to; k++ {
@@ -106,7 +109,7 @@ func (x *region) capUphill(meter *work.Meter, f *reference.Quadratic) error {
 }
 
 func (x *region) uphill(f *reference.Quadratic, k int) bool {
-	curvature, slope := f.Q().At(k, k), exact.Float(x.side(k)*f.R()[k])
+	curvature, slope := f.Q().At(k, k), exact.Float(x.side(k)*f.R()[k]).Add(exact.Float(x.l1[k]))
 	columns, values := f.Q().Row(k)
 	for e, j := range columns {
 		weight := exact.Float(x.side(k) * values[e])

@@ -140,3 +140,36 @@ func Run(t testing.TB, random *rand.Rand, agents int, kind Kind, scale float64) 
 	}
 	return reference.Run{Problem: p, Stepsizes: p.LocalRule(scale), Start: start, Schedule: schedule}, schedule
 }
+
+// Extended is [Run] on boxes or no sets, with l1, own delays, a limit on threads, a
+// mean loss and a stepsize for each variable. Each is there half of the time.
+func Extended(t testing.TB, random *rand.Rand, agents int, kind Kind, scale float64) (reference.Run, *reference.Recorded) {
+	run, _ := Run(t, random, agents, kind, scale)
+	spec, coin := run.Problem.Spec(), func() bool { return random.IntN(2) == 0 }
+	if coin() {
+		spec.L1 = []float64{0.3 + random.Float64()}
+	}
+	if coin() {
+		spec.OwnDelays = []int{1 + random.IntN(3)}
+	}
+	if coin() {
+		spec.Threads, spec.Gaps = max(1, agents-1), nil
+	}
+	if f, ok := spec.Objective.(*reference.Regression); ok && coin() {
+		spec.Objective = f.Mean()
+	}
+	p := Must(reference.NewProblem(spec))(t)
+	run.Problem, run.Stepsizes = p, p.LocalRule(scale)
+	if coin() {
+		run.Stepsizes = p.VariableStepsizes(run.Stepsizes)
+		for k := range run.Stepsizes {
+			run.Stepsizes[k] *= 1 - random.Float64()/2
+		}
+	}
+	for {
+		schedule := Must(reference.Record(p, reference.Random(random.Uint64()), 2+random.IntN(5)))(t)
+		if run.Schedule = schedule; p.CheckRepeated(schedule) == nil {
+			return run, schedule
+		}
+	}
+}

@@ -46,16 +46,16 @@ func New(meter *work.Meter, objective reference.Objective) (*Form, error) {
 	}
 }
 
-// normalEquations expands ½‖Ax − b‖² + ½λ‖x‖² into Q = A'A + λI and r = −A'b.
+// normalEquations expands ½w‖Ax − b‖² + ½λ‖x‖² into Q = w·A'A + λI and r = −w·A'b.
 func normalEquations(meter *work.Meter, f *reference.Regression) (*Form, error) {
 	n, b, byColumn := f.Dim(), exact.Floats(f.B()), f.A().Transpose()
-	data := make([][]exact.Number, len(b))
+	mean, data := exact.Float(f.Weight()), make([][]exact.Number, len(b))
 	for sample := range data {
 		_, values := f.A().Row(sample)
 		data[sample] = exact.Floats(values)
 	}
 	form := &Form{
-		Rounding: 0x1p-52, Squares: true, Ridge: f.Ridge(), Constant: exact.Dot(b, b).Shift(-1),
+		Rounding: 0x1p-52, Squares: true, Ridge: f.Ridge(), Constant: exact.Dot(b, b).Mul(mean).Shift(-1),
 		R: make([]exact.Number, n), rows: make([][]exact.Number, n),
 	}
 	var entries []reference.Entry
@@ -66,7 +66,7 @@ func normalEquations(meter *work.Meter, f *reference.Regression) (*Form, error) 
 		sums[i].AddProduct(exact.Float(f.Ridge()), exact.Power(0))
 		samples, weights := byColumn.Row(i)
 		for s, sample := range samples {
-			weight := exact.Float(weights[s])
+			weight := exact.Float(weights[s]).Mul(mean)
 			form.R[i] = form.R[i].Sub(weight.Mul(b[sample]))
 			columns, _ := f.A().Row(sample)
 			if err := meter.Spend(float64(len(columns)+4) * exact.ProductCost(4, 1)); err != nil {

@@ -14,7 +14,7 @@ func (p *Plan) Ends(meter *work.Meter, start []exact.Number, places, steps int, 
 	if err != nil {
 		return nil, nil, err
 	}
-	if first = run.X; p.Problem.Constrained() {
+	if first = run.X; !p.Smooth() {
 		err = run.Advance(steps)
 		return first, run.X, err
 	}

@@ -66,7 +66,8 @@ func (p *Plan) ErrorBits(meter *work.Meter, steps int) (int, error) {
 	return scale + e, nil
 }
 
-// absoluteWeights returns |I − ΓQ|, to nearest: off the diagonal by entry of Q, and on it.
+// absoluteWeights returns |I − ΓQ|, to nearest: by entry of Q, and on the diagonal.
+// An own value that may be read stale counts apart from the 1 that the step keeps.
 func (p *Plan) absoluteWeights(meter *work.Meter) (weights, diagonal []float64, err error) {
 	if err := p.buildRows(meter); err != nil {
 		return nil, nil, err
@@ -77,7 +78,7 @@ func (p *Plan) absoluteWeights(meter *work.Meter) (weights, diagonal []float64, 
 			return nil, nil, err
 		}
 		for k, weight := range row.weights {
-			if e := p.starts[i] + k; int(p.column[e]) == i {
+			if e := p.starts[i] + k; int(p.column[e]) == i && p.slot[e] == 0 {
 				diagonal[i] = math.Abs(weight.Add(exact.Power(0)).Float())
 			} else {
 				weights[e] = math.Abs(weight.Float())

@@ -15,6 +15,7 @@ type Float struct {
 
 	plan          *Plan
 	ring, r, unit []float64
+	l1            []float64 // nil if there is no threshold
 	resting       []bool
 	now           int
 }
@@ -22,11 +23,11 @@ type Float struct {
 // Float begins a run from a start.
 func (p *Plan) Float(start []float64) *Float {
 	f := p.Linear(slices.Repeat(start, p.Depth+1))
-	f.r = exact.Nearest(p.Form.R)
+	f.r, f.l1 = exact.Nearest(p.Form.R), p.Problem.L1()
 	return f
 }
 
-// Linear begins a run that leaves out r, from a state (x(0), x(−1), …, x(−Depth)).
+// Linear begins a run that leaves out r and l1, from a state (x(0), x(−1), …, x(−Depth)).
 func (p *Plan) Linear(state []float64) *Float {
 	f := &Float{
 		X: slices.Clone(state[:p.n]), plan: p, ring: newRing[float64](p, nil),
@@ -59,6 +60,10 @@ func (f *Float) Step() float64 {
 	for i, x := range f.X {
 		if !f.resting[i] {
 			f.X[i] = x - float64(p.Stepsizes[i]*(p.read(p.value, f.ring, back, f.now, i)+f.r[i]))
+			if f.l1 != nil {
+				width := float64(p.Stepsizes[i] * f.l1[i])
+				f.X[i] -= min(max(f.X[i], -width), width)
+			}
 			size = max(size, math.Abs(f.X[i]-x)/f.unit[i])
 		}
 		f.ring[(f.now+p.n+i)&mask] = f.X[i]

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 	"math/bits"
+	"slices"
 
 	"example.com/stalemate/proofs/internal/exact"
 	"example.com/stalemate/proofs/internal/quadratic"
@@ -47,14 +48,15 @@ func NewPlan(meter *work.Meter, p *reference.Problem, form *quadratic.Form, step
 		return nil, err
 	}
 	owner := make([]int, 0, plan.n)
-	for i, stepsize := range stepsizes {
-		set, err := plan.setOf(p, i)
+	plan.Stepsizes = p.VariableStepsizes(stepsizes)
+	for i := range p.Agents() {
+		set, err := plan.setOf(i)
 		if err != nil {
 			return nil, err
 		}
 		plan.sets = append(plan.sets, set)
 		for from, to := p.Block(i); from < to; from++ {
-			owner, plan.Stepsizes = append(owner, i), append(plan.Stepsizes, stepsize)
+			owner = append(owner, i)
 		}
 	}
 	plan.layEntries(owner, schedule.Links)
@@ -113,6 +115,28 @@ func (p *Plan) MarkResting(resting []bool, t int) {
 			resting[from] = true
 		}
 	}
+}
+
+// Smooth reports whether a step has no projection and no threshold.
+func (p *Plan) Smooth() bool {
+	return !slices.ContainsFunc(p.sets, func(s set) bool { return s != nil })
+}
+
+// Homogeneous returns the plan for ½x'Qx alone, without r, sets or l1.
+func (p *Plan) Homogeneous() *Plan {
+	plan, form := *p, *p.Form
+	form.R, form.Constant = make([]exact.Number, p.n), exact.Number{}
+	plan.Form, plan.sets, plan.rows = &form, make([]set, len(p.sets)), nil
+	return &plan
+}
+
+// Penalty returns the l1 term at x.
+func (p *Plan) Penalty(x []exact.Number) exact.Number {
+	var sum exact.Sum
+	for k, weight := range p.Problem.L1() {
+		sum.AddProduct(exact.Float(weight), x[k].Abs())
+	}
+	return sum.Take()
 }
 
 // Age returns the age with which step t reads the e-th entry of row i of Q.

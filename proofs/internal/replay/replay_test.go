@@ -13,9 +13,16 @@ import (
 	"example.com/stalemate/reference"
 )
 
+// Seeds from firstExtended on draw l1, own delays, threads, means and a stepsize for each variable.
+const firstExtended = 60
+
 func draw(t *testing.T, seed int, kind prooftest.Kind, scale float64) (*work.Meter, reference.Run, *Plan) {
 	meter := work.NewMeter(t.Context(), 1e10)
-	run, schedule := prooftest.Run(t, prooftest.Rand(seed), 3, kind, scale)
+	generate := prooftest.Run
+	if seed >= firstExtended {
+		generate, kind = prooftest.Extended, min(kind, prooftest.Boxes)
+	}
+	run, schedule := generate(t, prooftest.Rand(seed), 3, kind, scale)
 	form := prooftest.Must(quadratic.New(meter, run.Problem.Objective()))(t)
 	return meter, run, prooftest.Must(NewPlan(meter, run.Problem, form, run.Stepsizes, schedule, 1000))(t)
 }
@@ -29,7 +36,7 @@ func advance(t *testing.T, run *Run, until int) []exact.Number {
 
 func TestRunsFollowTheReference(t *testing.T) {
 	const steps = 20
-	for seed := range 80 {
+	for seed := range 140 {
 		kind := prooftest.Kind(seed % 4)
 		meter, run, plan := draw(t, seed, kind, 1.5)
 		want := prooftest.Must(run.Observe(t.Context(), steps, nil))(t)
@@ -48,7 +55,7 @@ func TestRunsFollowTheReference(t *testing.T) {
 
 func TestEndsAreThoseOfARoundedRun(t *testing.T) {
 	const steps = 25
-	for seed := range 60 {
+	for seed := range 80 {
 		meter, run, plan := draw(t, seed, prooftest.Free, []float64{0.5, 8, 1e30}[seed%3])
 		start, options := exact.Floats(run.Start), Options{Rounded: true, Places: []int{-1, 3, 40, 200}[seed%4], Linear: seed%5 == 0}
 		first, last, err := plan.Ends(meter, start, options.Places, steps, options.Linear)
@@ -164,7 +171,7 @@ func TestKinks(t *testing.T) {
 		p := prooftest.Must(reference.NewProblem(reference.Spec{
 			Objective: prooftest.Quadratic(t, prooftest.Clique(len(c.y), 0), nil), Blocks: []int{len(c.y)}, Sets: []reference.Set{c.set},
 		}))(t)
-		if got := prooftest.Must(new(Shape).setOf(p, 0))(t).clears(exact.Floats(c.y), exact.Floats(c.x), exact.Float(0.1)); got != c.want {
+		if got := prooftest.Must((&Plan{Problem: p}).setOf(0))(t).clears(exact.Floats(c.y), exact.Floats(c.x), exact.Float(0.1)); got != c.want {
 			t.Errorf("%s: got %v", name, got)
 		}
 	}

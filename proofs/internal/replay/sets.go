@@ -21,6 +21,8 @@ const (
 	atLower
 	atUpper
 	atZero
+	lowered // by the soft threshold
+	raised
 	inSupport // shifted, with the rest of the support, to a simplex's total
 )
 
@@ -34,9 +36,11 @@ type projection struct {
 	unit exact.Number
 	// places is the accuracy of a projection that is not rational.
 	places int
+	// stepped is set after a step, and not at the start, which no threshold moves.
+	stepped bool
 }
 
-// A set is an agent's X_i in big numbers.
+// A set is an agent's X_i in big numbers, with any l1 term.
 type set interface {
 	// project replaces y by a whole multiple of its projection, and returns that multiple.
 	project(projection) int64
@@ -54,19 +58,23 @@ type Shape struct {
 	Joint bool
 }
 
-// setOf is the one place that knows the sets. It returns nil for all of space.
-func (s *Shape) setOf(p *reference.Problem, i int) (set, error) {
-	switch x := p.Set(i).(type) {
+// setOf is the one place that knows the sets. It returns nil for all of space without l1.
+func (p *Plan) setOf(i int) (set, error) {
+	switch x := p.Problem.Set(i).(type) {
 	case reference.Space:
-		return nil, nil
+		if p.Problem.L1() == nil {
+			return nil, nil
+		}
+		from, to := p.Problem.Block(i)
+		return p.newBox(i, slices.Repeat([]float64{math.Inf(-1)}, to-from), slices.Repeat([]float64{math.Inf(1)}, to-from)), nil
 	case reference.Box:
-		return box(x), nil
+		return p.newBox(i, x.Lower, x.Upper), nil
 	case reference.Simplex:
-		s.Joint = true
+		p.Joint = true
 		return simplex(x), nil
 	case reference.Ball:
-		if s.Curved, s.Joint = true, true; x.Radius > 0 {
-			s.LeastRadius = min(s.LeastRadius, x.Radius)
+		if p.Curved, p.Joint = true, true; x.Radius > 0 {
+			p.LeastRadius = min(p.LeastRadius, x.Radius)
 		}
 		return ball(x), nil
 	default:
@@ -91,7 +99,7 @@ func (r *Run) project(y []exact.Number, faces []Face) (*big.Int, error) {
 		if err := r.meter.Spend(projectionCost(set, y[from:to])); err != nil {
 			return nil, err
 		}
-		if own[i] = set.project(projection{y[from:to], faces[from:to], find, r.unit(), r.options.Places}); own[i] > 1 {
+		if own[i] = set.project(projection{y[from:to], faces[from:to], find, r.unit(), r.options.Places, r.ring != nil}); own[i] > 1 {
 			size := big.NewInt(own[i])
 			multiple.Mul(multiple, size.Quo(size, new(big.Int).GCD(nil, nil, multiple, size)))
 		}

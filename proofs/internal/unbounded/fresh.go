@@ -10,8 +10,9 @@ import (
 
 // Fresh reports whether u'ΓQΓu > 2·u'Γu, exactly. Then ΓQ has an eigenvalue above
 // 2, and the run with fresh reads and no rests diverges from its eigenvector.
+// A limit on threads forbids that run.
 func Fresh(meter *work.Meter, plan *replay.Plan, u []float64) (bool, error) {
-	if len(u) != len(plan.Stepsizes) || slices.ContainsFunc(u, notFinite) {
+	if p := plan.Problem; p.Threads() < p.Agents() || len(u) != len(plan.Stepsizes) || slices.ContainsFunc(u, notFinite) {
 		return false, nil
 	}
 	direction, step := exact.Floats(u), exact.Floats(plan.Stepsizes)

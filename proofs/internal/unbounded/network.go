@@ -7,10 +7,11 @@ import (
 	"example.com/stalemate/reference"
 )
 
-// Steerable reports whether a table can prove anything: each read must be free to take any age by itself.
+// Steerable reports whether a table can prove anything: each read must be free to take any
+// age by itself, and every agent to update at every step.
 func Steerable(plan *replay.Plan, order reference.Order) bool {
 	p := plan.Problem
-	return order == reference.AnyOrder && p.Agents() == p.Dim() && p.LongestDelay() > 0 &&
+	return order == reference.AnyOrder && p.Agents() == p.Dim() && p.Threads() == p.Agents() && p.LongestDelay() > 0 &&
 		!slices.ContainsFunc(plan.Stepsizes, replay.Extreme)
 }
 

@@ -1,0 +1,107 @@
+package proofs
+
+import (
+	"math"
+	"slices"
+	"testing"
+
+	"example.com/stalemate/proofs/internal/guess"
+	"example.com/stalemate/proofs/internal/prooftest"
+	"example.com/stalemate/reference"
+)
+
+func TestAscentsWithTheAdditionsAgreeWithTheReference(t *testing.T) {
+	rises := 0
+	for seed := range 100 {
+		run, schedule := prooftest.Extended(t, prooftest.Rand(seed), 3, prooftest.Kind(seed%2), 6)
+		steps, p := len(schedule.Ages), run.Problem
+		want := p.Cost(prooftest.Must(run.Observe(t.Context(), steps, nil))(t)) - p.Cost(run.Start)
+		v := prepare(t, &Witness{Ascent, p, run.Stepsizes, run.Start, schedule, Proof{}})
+		for _, method := range []func(int) (float64, error){v.exactRise, v.enclosedRise} {
+			if got, err := method(steps); math.Abs(want) > 1e-9 && (err == nil) != (want > 0) || err == nil && math.Abs(got-want) > 1e-9*(1+want) {
+				t.Errorf("seed %d: got %v, %v; want %v", seed, got, err, want)
+			}
+		}
+		if want > 0 {
+			rises++
+		}
+	}
+	if rises < 20 || rises > 80 {
+		t.Errorf("%d of 100 runs rise, so one verdict is hardly tested", rises)
+	}
+}
+
+func TestDivergenceWithTheAdditions(t *testing.T) {
+	for seed := range 24 {
+		run, schedule := prooftest.Extended(t, prooftest.Rand(seed), 3, prooftest.Free, 300)
+		w := &Witness{Divergence, run.Problem, run.Stepsizes, run.Start, schedule, Proof{}}
+		scaleBy(w.Start, 1e6)
+		if finding := accepted(t, w, "are unbounded"); finding.ListedRun && w.Problem.L1() != nil {
+			t.Errorf("seed %d: with l1, only a start far enough out is proved to diverge", seed)
+		}
+		scaleBy(w.Stepsizes, 0.99/300)
+		rejected(t, w, "does not diverge")
+	}
+}
+
+func TestAConstantOwnAgeBreaksAtTheThresholdOfLevinAndMay(t *testing.T) {
+	for _, age := range []int{1, 3, 8} {
+		spec := reference.Spec{Objective: prooftest.Quadratic(t, [][]float64{{1}}, nil), OwnDelays: []int{age}}
+		threshold := 2 * math.Sin(math.Pi/float64(4*age+2))
+		accepted(t, witness(t, Divergence, spec, 1.002*threshold, []float64{1}, reference.Stalest(), 1), provedUnbounded)
+		rejected(t, witness(t, Divergence, spec, 0.998*threshold, []float64{1}, reference.Stalest(), 1), "does not diverge")
+	}
+}
+
+// crew has the first agents work for many steps, and then the others for one.
+func crew(t testing.TB, threads int) *Witness {
+	const n, shift = 48, 200
+	spec := reference.Spec{Objective: prooftest.Quadratic(t, prooftest.Clique(n, 0.072), nil), Threads: threads}
+	w := witness(t, Divergence, spec, 1, prooftest.Normals(prooftest.Rand(1), n), reference.Fresh(), 1)
+	w.Schedule = &reference.Recorded{}
+	for row := range shift + (n-1)/threads {
+		var idle []int
+		for i := range n {
+			if i/threads != max(0, row+1-shift) {
+				idle = append(idle, i)
+			}
+		}
+		w.Schedule.Ages, w.Schedule.Idle = append(w.Schedule.Ages, nil), append(w.Schedule.Idle, idle)
+	}
+	return w
+}
+
+func TestThreadsBreakOnlyPastTheirKnownLimit(t *testing.T) {
+	accepted(t, crew(t, 16), provedUnbounded)
+	safe := crew(t, 14)
+	rejected(t, safe, "does not diverge")
+	// All 48 at once would diverge, but no proof may count that run.
+	d := diverging(t, safe, guess.Trend{})
+	if prooftest.Must(d.byFresh(&Fresh{slices.Repeat([]float64{1}, 48)})(d.meter))(t) != nil {
+		t.Error("more agents than threads were updated at once")
+	}
+	tooMany := crew(t, 16)
+	tooMany.Schedule.Idle[0] = tooMany.Schedule.Idle[0][1:]
+	rejected(t, tooMany, "not admissible")
+}
+
+func TestAThresholdHoldsACycleOrANearStart(t *testing.T) {
+	single := func(claim Claim, stepsize, start float64) *Witness {
+		spec := reference.Spec{Objective: prooftest.Quadratic(t, [][]float64{{1}}, nil), L1: []float64{1}}
+		return witness(t, claim, spec, stepsize, []float64{start}, reference.Fresh(), 1)
+	}
+	// A step takes x to −(3|x| − 4)·sign x, so 2 is on a cycle, and parts the starts that settle from those that run off.
+	accepted(t, single(Cycle, 4, 2), "every 2 steps")
+	accepted(t, single(Divergence, 4, 2.001), "a large enough multiple of the listed start")
+	rejected(t, single(Divergence, 4, 1.999), "does not diverge")
+	accepted(t, single(Ascent, 4, math.Nextafter(2, 3)), "f with its l1 term is above")
+	rejected(t, single(Ascent, 4, 2), "does not rise")
+
+	w := boxCycle(t, 6, 4)
+	alter(t, w, func(s *reference.Spec) { s.L1 = []float64{0.8} })
+	v := prepare(t, settled(t, w))
+	o := prooftest.Must(v.floatOrbit())(t)
+	if exactly, enclosed := prooftest.Must(v.exactCycle(v.meter, o))(t), prooftest.Must(v.enclosedCycle(o))(t); math.Abs(enclosed-exactly) > o.width*0x1p-57 {
+		t.Errorf("the periodic point is %v from the start, but enclosures say at most %v", exactly, enclosed)
+	}
+}
