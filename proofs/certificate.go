@@ -9,13 +9,12 @@ import (
 	"slices"
 
 	"example.com/stalemate/proofs/internal/bounded"
-	"example.com/stalemate/proofs/internal/circle"
 	"example.com/stalemate/proofs/internal/work"
 	"example.com/stalemate/reference"
 )
 
 // A Kind is the argument by which a certificate shows stepsizes to be safe.
-// docs/theory/certificates.md derives each.
+// docs/theory derives each.
 type Kind string
 
 // The kinds. All but Contraction need f bounded below (Assumption 2).
@@ -25,6 +24,7 @@ const (
 	Signs       Kind = "signs"       // descent and convergence, for quadratics
 	Contraction Kind = "contraction" // convergence, for quadratics in a box or unconstrained
 	Gain        Kind = "gain"        // convergence, for quadratics with no constraints and no gaps
+	Shaped      Kind = "shaped"      // Signs and Gain in one, and stronger: also with constraints, l1 and logistic loss
 )
 
 // An argument is all that the checker knows of one kind.
@@ -36,12 +36,12 @@ type argument struct {
 	inequality func(meter *work.Meter, c *Certificate) error
 	// boundsBelow is set where the inequality itself proves Assumption 2.
 	boundsBelow bool
-	guarantee   Guarantee
+	guarantee   func(c *Certificate) Guarantee
 }
 
 var arguments = map[Kind]argument{
 	LocalRule: localRuleArgument, Weighted: weightedArgument, Contraction: contractionArgument,
-	Signs: signsArgument, Gain: gainArgument,
+	Signs: signsArgument, Gain: gainArgument, Shaped: shapedArgument,
 }
 
 // ErrOutOfScope reports a certificate whose kind does not apply to its problem.
@@ -63,7 +63,7 @@ type Multipliers struct {
 	// one per agent or, for a quadratic, one per variable.
 	Weights []float64 `json:"weights,omitempty"`
 
-	// ReaderWeights are Gain's positive u, as many as Weights.
+	// ReaderWeights are the positive u of Gain and Shaped, as many as Weights.
 	ReaderWeights []float64 `json:"reader_weights,omitempty"`
 
 	// Gain cuts the frequencies ω into bands, at values of tan(ω/4) that rise to
@@ -73,13 +73,23 @@ type Multipliers struct {
 	Ends  []float64 `json:"ends,omitempty"`
 	Sizes []float64 `json:"sizes,omitempty"`
 	Turns []float64 `json:"turns,omitempty"`
+
+	// Terms make up Shaped's multipliers.
+	Terms []Term `json:"terms,omitempty"`
+
+	// Shapes bound Shaped's remainders, in rising order of delay. A link takes the
+	// first whose delay is at least its own, and the ball if there is none.
+	Shapes []Shape `json:"shapes,omitempty"`
+
+	// CommonDelay names the filter that all agents share, where f is not a quadratic.
+	CommonDelay int `json:"common_delay,omitempty"`
 }
 
 // A Guarantee is what [Certificate.Verify] proved, about Algorithm 1 in exact arithmetic.
 type Guarantee struct {
 	// Convergence says that the steps and the residual tend to 0.
 	Convergence bool
-	// Descent says that f never exceeds f(x(0)), and the steps are square summable.
+	// Descent says that f, with any l1 term, never exceeds its first value, and the steps are square summable.
 	Descent bool
 	// Statement says exactly what was proved, in plain words.
 	Statement string
@@ -90,6 +100,19 @@ const (
 	everyRun = "From every feasible start and under every admissible schedule, "
 	settles  = "the steps and the residual tend to 0"
 )
+
+func descends(c *Certificate) Guarantee {
+	cost := "f"
+	if c.Problem.L1() != nil {
+		cost = "f with its l1 term"
+	}
+	return Guarantee{Convergence: true, Descent: true, Statement: everyRun + cost +
+		" never exceeds its value at the start, the steps are square summable, and " + settles + "."}
+}
+
+func converges(*Certificate) Guarantee {
+	return Guarantee{Convergence: true, Statement: everyRun + settles + ". Descent is not claimed."}
+}
 
 // Verify checks that the certificate's kind applies to its problem, and proves
 // its inequality. An error is the context's, or the reason for rejecting it.
@@ -109,7 +132,7 @@ func (c *Certificate) Verify(ctx context.Context) (*Guarantee, error) {
 	if err := a.inequality(meter, c); err != nil {
 		return nil, err
 	}
-	return &a.guarantee, nil
+	return new(a.guarantee(c)), nil
 }
 
 // Covers returns nil if this kind applies to p's objective, sets and gaps, and
@@ -152,31 +175,41 @@ func (c *Certificate) checkShapes() error {
 	return arguments[c.Kind].shapes(c)
 }
 
-// checkLists requires so many weights, reader weights and bands.
+// multiplierRange bounds the multipliers of the frequency certificates, and their reciprocals.
+const multiplierRange = 1e12
+
+// A list is one key of a proof, with the length and the range that it must have.
+type list struct {
+	key       string
+	values    []float64
+	length    int
+	low, high float64
+}
+
+// checkLists requires so many weights, reader weights and bands, and no part of a shaped certificate in another.
 func (c *Certificate) checkLists(weights, readers, bands int) error {
-	for _, list := range []struct {
-		key       string
-		values    []float64
-		length    int
-		low, high float64
-	}{
-		{"weights", c.Proof.Weights, weights, math.SmallestNonzeroFloat64, math.MaxFloat64},
-		{"reader_weights", c.Proof.ReaderWeights, readers, math.SmallestNonzeroFloat64, math.MaxFloat64},
-		{"ends", c.Proof.Ends, bands, 1 / circle.Range, 1},
-		{"sizes", c.Proof.Sizes, bands, 1 / circle.Range, circle.Range},
-		{"turns", c.Proof.Turns, bands, -circle.Range, circle.Range},
-	} {
-		if len(list.values) != list.length {
-			return fmt.Errorf("proof.%s has %d entries, but this %s certificate needs %d", list.key, len(list.values), c.Kind, list.length)
+	if c.Kind != Shaped && (len(c.Proof.Terms)+len(c.Proof.Shapes) > 0 || c.Proof.CommonDelay != 0) {
+		return fmt.Errorf("proof.terms, proof.shapes and proof.common_delay are not used by a %s certificate", c.Kind)
+	}
+	return c.checkEach(
+		list{"weights", c.Proof.Weights, weights, math.SmallestNonzeroFloat64, math.MaxFloat64},
+		list{"reader_weights", c.Proof.ReaderWeights, readers, math.SmallestNonzeroFloat64, math.MaxFloat64},
+		list{"ends", c.Proof.Ends, bands, 1 / multiplierRange, 1},
+		list{"sizes", c.Proof.Sizes, bands, 1 / multiplierRange, multiplierRange},
+		list{"turns", c.Proof.Turns, bands, -multiplierRange, multiplierRange},
+	)
+}
+
+func (c *Certificate) checkEach(lists ...list) error {
+	for _, l := range lists {
+		if len(l.values) != l.length {
+			return fmt.Errorf("proof.%s has %d entries, but this %s certificate needs %d", l.key, len(l.values), c.Kind, l.length)
 		}
-		for k, value := range list.values {
-			if !(value >= list.low && value <= list.high) {
-				return fmt.Errorf("proof.%s[%d] is %v, but it must be from %.3g to %.3g", list.key, k, value, list.low, list.high)
+		for k, value := range l.values {
+			if !(value >= l.low && value <= l.high) {
+				return fmt.Errorf("proof.%s[%d] is %v, but it must be from %.3g to %.3g", l.key, k, value, l.low, l.high)
 			}
 		}
-	}
-	if ends := c.Proof.Ends; bands > 0 && (!slices.IsSorted(ends) || ends[bands-1] != 1) {
-		return errors.New("proof.ends must rise to 1, so that the bands cover every frequency")
 	}
 	return nil
 }

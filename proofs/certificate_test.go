@@ -26,7 +26,7 @@ func plainCertificate(t testing.TB, kind Kind, spec reference.Spec, stepsize flo
 		c.Proof.Weights = slices.Repeat([]float64{1}, p.Dim())
 	}
 	if kind == Gain {
-		c.Proof = Multipliers{c.Proof.Weights, c.Proof.Weights, []float64{1}, []float64{1}, []float64{0}}
+		c.Proof = Multipliers{Weights: c.Proof.Weights, ReaderWeights: c.Proof.Weights, Ends: []float64{1}, Sizes: []float64{1}, Turns: []float64{0}}
 	}
 	return c
 }
@@ -68,7 +68,7 @@ func TestCertificatesAreRefusedOutsideTheirScope(t *testing.T) {
 		"gap":           {reference.Spec{Objective: pair, Gaps: []int{0, 1}}, []Kind{Gain}, ErrOutOfScope},
 		"threads":       {reference.Spec{Objective: pair, Threads: 1}, []Kind{Gain}, ErrOutOfScope},
 		"l1":            {reference.Spec{Objective: pair, L1: []float64{1}}, []Kind{Gain}, ErrOutOfScope},
-		"own delay":     {reference.Spec{Objective: pair, OwnDelays: []int{0, 1}}, needQuadratic, ErrOutOfScope},
+		"own delay":     {reference.Spec{Objective: pair, OwnDelays: []int{0, 1}}, []Kind{Contraction}, ErrOutOfScope},
 		"half-line":     {reference.Spec{Objective: pair, Sets: second(prooftest.Interval(0, math.Inf(1)))}, []Kind{Gain}, ErrOutOfScope},
 		"ball":          {reference.Spec{Objective: pair, Sets: second(reference.Ball{Radius: 1})}, []Kind{Contraction, Gain}, ErrOutOfScope},
 		"simplex":       {reference.Spec{Objective: pair, Sets: second(reference.Simplex{Total: 1})}, []Kind{Contraction, Gain}, ErrOutOfScope},
@@ -183,7 +183,7 @@ func TestNoMultipliersProveUnsafeStepsizes(t *testing.T) {
 			return values
 		}
 		if c.Proof.Weights = draw(6, 1000); kind == Gain {
-			c.Proof = Multipliers{c.Proof.Weights, draw(6, 1000), []float64{0.1, 0.3, 1}, draw(3, 39), draw(3, 39)}
+			c.Proof = Multipliers{Weights: c.Proof.Weights, ReaderWeights: draw(6, 1000), Ends: []float64{0.1, 0.3, 1}, Sizes: draw(3, 39), Turns: draw(3, 39)}
 		}
 		if _, err := c.Verify(t.Context()); err == nil {
 			t.Fatalf("accepted %s with %+v", kind, c.Proof)

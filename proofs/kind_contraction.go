@@ -18,19 +18,21 @@ var contractionArgument = argument{
 		if slices.ContainsFunc(p.Links(), func(l reference.Link) bool { return l.Reader == l.Source }) {
 			return "allows no own delay"
 		}
+		if f, ok := p.Objective().(*reference.Regression); ok && f.Weight() != 1 {
+			return "allows no mean loss"
+		}
 		return needsQuadratic(p)
 	},
 	shapes:      func(c *Certificate) error { return c.checkLists(c.Problem.Dim(), 0, 0) },
 	inequality:  checkContraction,
 	boundsBelow: true, // it makes Q definite
-	guarantee: Guarantee{Convergence: true, Statement: everyRun + "the iterates converge to the one minimiser, so " +
-		settles + ". That holds for any bounded delays and gaps. Descent is not claimed."},
+	guarantee: func(*Certificate) Guarantee {
+		return Guarantee{Convergence: true, Statement: everyRun + "the iterates converge to the one minimiser, so " +
+			settles + ". That holds for any bounded delays and gaps. Descent is not claimed."}
+	},
 }
 
 func needsQuadratic(p *reference.Problem) string {
-	if f, ok := p.Objective().(*reference.Regression); ok && f.Weight() != 1 {
-		return "allows no mean loss"
-	}
 	if p.ConstantHessian() {
 		return ""
 	}

@@ -14,9 +14,6 @@ import (
 // exactTermCost is the work of one exact term in a sparse row.
 const exactTermCost = 300
 
-var descends = Guarantee{Convergence: true, Descent: true, Statement: everyRun +
-	"f never exceeds its value at the start, the steps are square summable, and " + settles + "."}
-
 var weightedArgument = argument{
 	scope:      func(*reference.Problem) string { return "" },
 	shapes:     func(c *Certificate) error { return c.checkLists(c.groups(), 0, 0) },

@@ -23,6 +23,18 @@ type Options struct {
 
 	// Progress, if not nil, is told how much is done, from 0 to 1. Calls do not overlap.
 	Progress func(done float64)
+
+	// The rest steer only [LargestSafe].
+
+	// Direction, if not nil, takes the place of the local rule: stepsizes are multiples of it.
+	Direction []float64
+
+	// Proved, if not nil, is told the scales proved so far whenever one rises. Zero means none.
+	Proved func(convergence, descent float64)
+
+	// Opposite, if not nil, returns the scales that are known to be broken, or zeros.
+	// It is called once, after the cheap kinds. A side that has met its scale is not tuned.
+	Opposite func() (convergence, descent float64)
 }
 
 // A Result is what a search proved.
@@ -48,6 +60,7 @@ type search struct {
 	options Options
 	bounded bool              // Assumption 2 was proved
 	q       *reference.Matrix // see hessian
+	formed  bool
 	notes   []string
 	// shortfalls say why a kind did not apply or did not reach.
 	shortfalls []string

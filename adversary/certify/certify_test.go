@@ -69,14 +69,15 @@ func TestLargestSafe(t *testing.T) {
 		note      string
 	}{
 		"pair":          {pair(reference.Spec{Delay: 4}), proofs.Contraction, 3.666, 11.0 / 3, ""},
-		"triple":        {triple(reference.Spec{Delay: 1}), proofs.Gain, 1.485, 1.495, ""},
-		"longest delay": {triple(reference.Spec{Delay: reference.MaxDelay}), proofs.Gain, 1.5, 3, ""},
+		"triple":        {triple(reference.Spec{Delay: 1}), proofs.Shaped, 1.485, 1.495, ""},
+		"longest delay": {triple(reference.Spec{Delay: reference.MaxDelay}), proofs.Shaped, 1.5, 3, ""},
 		"no delay":      {triple(reference.Spec{}), proofs.LocalRule, 0.9999, 1, "Contraction needs"},
-		"gaps":          {triple(reference.Spec{Delay: 1, Gaps: []int{0, 1, 0}}), proofs.LocalRule, 0.9999, 1, "gain allows no gaps"},
-		"singular":      {fixture.Quadratic([][]float64{{1, 1, 1}, {1, 1, 1}, {1, 1, 1}}, nil, reference.Spec{Delay: 1}), proofs.Gain, 1.4, 1.5, ""},
-		"least squares": {regression(reference.LeastSquares), proofs.Gain, 1.5, 4, ""},
-		"logistic":      {regression(reference.Logistic), proofs.LocalRule, 0.9999, 1, "needs a quadratic"},
-		"concave":       {fixture.Quadratic([][]float64{{-1}}, nil, reference.Spec{Sets: []reference.Set{box}}), proofs.Signs, 1e5, 1e6, ""},
+		"gaps":          {triple(reference.Spec{Delay: 1, Gaps: []int{0, 1, 0}}), proofs.LocalRule, 0.9999, 1, "Contraction needs"},
+		"singular":      {fixture.Quadratic([][]float64{{1, 1, 1}, {1, 1, 1}, {1, 1, 1}}, nil, reference.Spec{Delay: 1}), proofs.Shaped, 1.4, 1.5, ""},
+		"least squares": {regression(reference.LeastSquares), proofs.Shaped, 1.5, 4, ""},
+		"logistic":      {regression(reference.Logistic), proofs.Shaped, 1.2, 3, ""},
+		"cauchy":        {regression(reference.Cauchy), proofs.LocalRule, 0.9999, 1, "a convex loss"},
+		"concave":       {fixture.Quadratic([][]float64{{-1}}, nil, reference.Spec{Sets: []reference.Set{box}}), proofs.Shaped, 1e5, 1e6, ""},
 	} {
 		got, _ := largestSafe(t, c.p, certify.Options{})
 		if got.Certificate.Kind != c.kind || got.Scale < c.low || got.Scale >= c.high || c.note != "" && !mentions(got.Notes, c.note) {
@@ -86,7 +87,7 @@ func TestLargestSafe(t *testing.T) {
 }
 
 func TestShortfallsAreNotNotedOnceTheLocalRuleIsBeaten(t *testing.T) {
-	p := triple(reference.Spec{Delay: 1}) // no contraction exists, and signs stops at the local rule
+	p := triple(reference.Spec{Delay: 1}) // no contraction exists, and descent stops at the local rule
 	convergence, descent := largestSafe(t, p, certify.Options{})
 	for name, got := range map[string]certify.Result{
 		"convergence": convergence.Result,
@@ -103,9 +104,9 @@ func TestShortfallsAreNotNotedOnceTheLocalRuleIsBeaten(t *testing.T) {
 func TestProveFindsWhatLargestSafeDoes(t *testing.T) {
 	p := gram(8)
 	convergence, descent := largestSafe(t, p, certify.Options{})
-	for scale, want := range map[float64]proofs.Kind{0.5: proofs.LocalRule, descent.Scale: proofs.Signs, convergence.Scale: proofs.Gain} {
-		if got := fixture.Must(certify.Prove(t.Context(), p, p.LocalRule(scale), certify.Options{})); got.Certificate == nil || got.Certificate.Kind != want {
-			t.Errorf("scale %v: got %+v, want %s", scale, got, want)
+	for scale, descends := range map[float64]bool{0.5: true, descent.Scale: true, convergence.Scale: false} {
+		if got := fixture.Must(certify.Prove(t.Context(), p, p.LocalRule(scale), certify.Options{})); got.Certificate == nil || got.Guarantee.Descent != descends {
+			t.Errorf("scale %v: got %+v", scale, got)
 		}
 	}
 	got := fixture.Must(certify.Prove(t.Context(), p, p.LocalRule(2*convergence.Scale), certify.Options{}))
@@ -136,7 +137,7 @@ func TestAnswersDoNotDependOnTheCores(t *testing.T) {
 }
 
 func TestStoppingKeepsWhatWasProved(t *testing.T) {
-	for _, until := range []float64{0.5, 2} {
+	for _, until := range []float64{0.1, 2} {
 		ctx, cancel := context.WithCancel(t.Context())
 		var shown []float64
 		options := certify.Options{Progress: func(done float64) {
@@ -146,7 +147,7 @@ func TestStoppingKeepsWhatWasProved(t *testing.T) {
 		}}
 		got, _, err := certify.LargestSafe(ctx, gram(6), options)
 		cancel()
-		want := map[bool]proofs.Kind{true: proofs.Signs, false: proofs.Gain}[until < 1]
+		want := map[bool]proofs.Kind{true: proofs.LocalRule, false: proofs.Shaped}[until < 1]
 		if err != nil || got.Stopped != (until < 1) || got.Certificate.Kind != want || !slices.IsSorted(shown) || shown[len(shown)-1] != 1 {
 			t.Errorf("until %v: got %+v, %v, with progress %v", until, got, err, shown)
 		}
@@ -177,7 +178,7 @@ func TestThePapersRuleIsProvedHoweverEarlyTheStop(t *testing.T) {
 
 func TestCostlyCertificatesAreSkippedWithANote(t *testing.T) {
 	got, _ := largestSafe(t, gram(6), certify.Options{Effort: 1e-9})
-	if got.Scale != 0.9999 || !mentions(got.Notes, "Skipped gain, because it is too costly") {
+	if got.Scale != 0.9999 || !mentions(got.Notes, "Skipped shaped, because it is too costly") {
 		t.Errorf("got %v, with %q", got.Scale, got.Notes)
 	}
 }

@@ -16,17 +16,19 @@ type target struct {
 
 var (
 	smallTargets = []target{
-		{"pair", 0.995 * 11 / 3}, {"triple-1", 0.995 * 1.491}, {"triple-3", 0.95 * 1.651}, {"clique-20", 0.95 * 1.421},
-		{"gram-20", 0.95 * 1.854}, {"indefinite-20", 0.95 * 1.228}, {"spar020", 0.95 * 1.567},
-		{"LFAT5", 0.9 * 1.561}, {"nos4", 0.9 * 1.587}, {"bcsstk03", 0.9 * 1.331},
+		{"pair", 3.666}, {"triple-1", 1.49}, {"triple-3", 0.95 * 1.719}, {"clique-20", 1.42}, {"gram-20", 0.95 * 1.991},
+		{"LFAT5", 0.95 * 2.28}, {"nos4", 0.95 * 2.033}, {"bcsstk03", 0.95 * 2.058}, {"gram-20-box", 0.95 * 1.991},
+		{"nos4-obstacle", 0.95 * 2.033}, {"lasso-16", 0.95 * 1.468}, {"heart-logistic", 0.95 * 1.624},
+		{"indefinite-20", 0.95 * 1.67}, {"spar020", 0.95 * 1.794},
 	}
 	largeTargets = []target{
-		{"gram-100", 0.95 * 1.958}, {"lund_a", 0.9 * 1.626}, {"nos5", 0.9 * 1.509}, {"1138_bus", 0.9 * 1.158}, {"bcsstk13", 0.9},
+		{"gram-100", 1.942}, {"lund_a", 0.95 * 2.34}, {"nos5", 0.95 * 2.154}, {"1138_bus", 1.158}, {"bcsstk13", 1.374},
 	}
 )
 
 func (c target) check(t testing.TB) float64 {
-	got, _ := largestSafe(t, fixture.Case(t, c.name), certify.Options{})
+	got, descent := largestSafe(t, fixture.Case(t, c.name), certify.Options{})
+	t.Logf("convergence at %v by %s, descent at %v by %s", got.Scale, got.Certificate.Kind, descent.Scale, descent.Certificate.Kind)
 	if got.Scale < c.scale {
 		t.Errorf("proved %v, want at least %v", got.Scale, c.scale)
 	}

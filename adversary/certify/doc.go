@@ -9,5 +9,5 @@
 //   - [Limits] names the agents and links that hold stepsizes back.
 //
 // Effort is counted in work, so the same input and seed give the same answer on
-// any number of cores. docs/theory/certificates.md derives each kind.
+// any number of cores. docs/theory derives each kind.
 package certify

@@ -3,8 +3,10 @@ package certify
 import (
 	"context"
 	"errors"
+	"fmt"
 	"slices"
 
+	"example.com/stalemate/adversary/certify/internal/tune"
 	"example.com/stalemate/proofs"
 	"example.com/stalemate/reference"
 )
@@ -12,62 +14,116 @@ import (
 // A Bound is the largest scale at which a property was proved.
 type Bound struct {
 	// Scale has four digits, and the certificate's stepsizes are exactly the local
-	// rule's at that scale. It is zero if nothing was proved.
+	// rule's at that scale, or that multiple of [Options.Direction]. It is zero if
+	// nothing was proved.
 	Scale float64
 	Result
 }
 
-// LargestSafe looks for the largest multiples of the local rule at which it can
-// prove convergence and descent. Each certificate's inequality holds at every
-// smaller scale too. Theorem 1 is strict, so it alone gives 0.9999. An error
-// means bad input, as for [Prove].
+const (
+	// closed is a gap to the broken scale, as a share of it, that is not worth tuning for.
+	closed = 0.002
+	// descentShare of the work is enough, since a constant multiplier leaves less to tune.
+	descentShare = 0.5
+)
+
+// LargestSafe looks for the largest multiples of the local rule, or of
+// [Options.Direction], at which it can prove convergence and descent. Each
+// certificate's inequality holds at every smaller scale too. Theorem 1 is strict,
+// so it alone gives 0.9999. An error means bad input, as for [Prove].
 func LargestSafe(ctx context.Context, p *reference.Problem, options Options) (convergence, descent Bound, err error) {
 	s, err := newSearch(ctx, p, options)
 	if err != nil {
 		return Bound{}, Bound{}, err
 	}
-	rule, err := localRule(p, 1)
+	r := &ray{search: s, direction: options.Direction}
+	if r.direction == nil {
+		r.direction, err = localRule(p, 1)
+	} else if err = p.CheckStepsizes(r.direction); err != nil {
+		err = fmt.Errorf("the direction: %w", err)
+	}
 	if err != nil {
 		return Bound{}, Bound{}, err
 	}
-	if s.applies(proofs.LocalRule) {
-		descent = s.raise(descent, edge{kind: proofs.LocalRule, scale: 1})
+	r.raise(s.ruleEdge(r.direction), &r.descent)
+	r.raise(s.weightedEdge(r.direction, 0), &r.descent)
+	r.raise(s.contractionEdge(r.direction, 0), &r.convergence)
+
+	var diverges, ascends float64
+	if options.Opposite != nil {
+		diverges, ascends = options.Opposite()
 	}
-	if e, found := s.contractionEdge(rule); found {
-		convergence = s.raise(descent, e)
+	s.advance(0.6)
+	if s.family() == tune.Constant && p.ConstantHessian() {
+		r.tune(tune.Constant, 1, &r.descent, ascends)
+	} else {
+		r.tune(s.family(), 1, &r.convergence, diverges)
 	}
-	s.advance(0.35)
-	if e, found := s.tunedEdge(proofs.Signs, rule, nil, 0); found {
-		descent = s.raise(descent, e)
+	if s.advance(1); s.descentNeedsItsOwn() {
+		r.tune(tune.Constant, descentShare, &r.descent, ascends)
 	}
-	if descent.Scale >= convergence.Scale {
-		convergence = descent
-	}
-	s.advance(1)
-	if e, found := s.tunedEdge(proofs.Gain, rule, nil, 0); found {
-		convergence = s.raise(convergence, e)
-	}
-	convergence.Result = s.finish(convergence.Result)
-	descent.Notes, descent.Stopped = slices.Clone(convergence.Notes), convergence.Stopped
-	return convergence, descent, nil
+	r.convergence.Result = s.finish(r.convergence.Result)
+	r.descent.Notes, r.descent.Stopped = slices.Clone(r.convergence.Notes), r.convergence.Stopped
+	return r.convergence, r.descent, nil
 }
 
-// raise returns the largest scale near an edge that is accepted, if it beats the known one.
-func (s *search) raise(known Bound, e edge) Bound {
+// A ray holds what has been proved along one direction.
+type ray struct {
+	*search
+	direction            []float64
+	convergence, descent Bound
+}
+
+func (r *ray) at(scale float64) []float64 {
+	if r.options.Direction == nil {
+		return r.p.LocalRule(scale)
+	}
+	return scaled(scale, r.direction)
+}
+
+// tune tries to raise a bound by a shaped certificate, unless it has met the broken scale.
+func (r *ray) tune(family tune.Family, share float64, known *Bound, broken float64) {
+	if broken > 0 && known.Scale > broken*(1-closed) {
+		return
+	}
+	unit := 1.0 // brings the direction near the local rule
+	if scales, _ := r.p.Scales(r.direction); slices.Max(scales) > 0 {
+		unit /= slices.Max(scales)
+	}
+	task := tune.Task{Stepsizes: scaled(unit, r.direction), Family: family, Share: share}
+	if known.Scale > 0 {
+		task.Rival = unit / known.Scale
+	}
+	e := r.shapedEdge(task)
+	e.scale *= unit
+	r.raise(e, known)
+}
+
+// raise moves a bound to the largest scale near an edge that is accepted, if that is an advance.
+func (r *ray) raise(e edge, known *Bound) {
 	// The shares of the scale to give up grow fast, since each refusal costs a check.
 	const firstRetreat, growth, lastRetreat = 1e-3, 3, 0.7
 	for retreat := e.margin; retreat < lastRetreat; retreat = growth*retreat + firstRetreat {
 		scale := shorten(e.scale * (1 - retreat))
-		if scale <= known.Scale {
-			break
+		if !(scale > known.Scale) {
+			return
 		}
-		result, err := s.verify(e.kind, s.p.LocalRule(scale), e.proof)
-		if err == nil {
-			return Bound{scale, result}
+		result, err := r.verify(e.kind, r.at(scale), e.proof)
+		if errors.Is(err, proofs.ErrTooCostly) || err != nil && r.ctx.Err() != nil {
+			return
 		}
-		if errors.Is(err, proofs.ErrTooCostly) || s.ctx.Err() != nil {
-			break
+		if err != nil {
+			continue
 		}
+		if result.Guarantee.Descent && scale > r.descent.Scale {
+			r.descent = Bound{scale, result}
+		}
+		if scale >= r.convergence.Scale {
+			r.convergence = Bound{scale, result}
+		}
+		if r.options.Proved != nil {
+			r.options.Proved(r.convergence.Scale, r.descent.Scale)
+		}
+		return
 	}
-	return known
 }

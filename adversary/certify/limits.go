@@ -23,7 +23,8 @@ type Limit struct {
 // load: the top eigenvalue of Γ^½ (L∘(1 + D + D')) Γ^½. A share is the relative
 // change in the load for a relative change in an agent's stepsize, or in a link's
 // round trip 1 + D_ij + D_ji. It is a floating-point guide to where a smaller
-// stepsize or a faster link helps most, and proves nothing.
+// stepsize or a faster link helps most, and proves nothing. It takes each agent's
+// greatest stepsize, and ignores a thread limit.
 func Limits(p *reference.Problem, stepsizes []float64) (agents, links []Limit, err error) {
 	if p == nil {
 		return nil, nil, errors.New("the problem is missing")
@@ -31,11 +32,11 @@ func Limits(p *reference.Problem, stepsizes []float64) (agents, links []Limit, e
 	if err := p.CheckStepsizes(stepsizes); err != nil {
 		return nil, nil, err
 	}
-	w := loads(p)
+	w := loads(p, p.Lipschitz())
 	if w == nil {
 		return nil, nil, nil
 	}
-	mode, load := criticalMode(w, stepsizes)
+	mode, load := criticalMode(w, p.AgentStepsizes(stepsizes))
 	if !(load > 0) || math.IsInf(load, 0) {
 		return nil, nil, nil
 	}

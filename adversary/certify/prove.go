@@ -4,14 +4,18 @@ import (
 	"context"
 	"slices"
 
+	"example.com/stalemate/adversary/certify/internal/tune"
 	"example.com/stalemate/proofs"
 	"example.com/stalemate/reference"
 )
 
-// Prove looks for a certificate that the given stepsizes are safe: of descent
-// and convergence if it can, and otherwise of convergence alone. Finding none
-// proves nothing. An error means bad input, which includes an f that is
-// unbounded below ([proofs.ErrUnbounded]).
+// bonusShare is the share of the usual work that goes on descent, once convergence is proved.
+const bonusShare = 0.05
+
+// Prove looks for a certificate that the given stepsizes are safe, cheapest kind
+// first. Once it has proved convergence, it spends only a little more on descent.
+// Finding none proves nothing. An error means bad input, which includes an f that
+// is unbounded below ([proofs.ErrUnbounded]).
 func Prove(ctx context.Context, p *reference.Problem, stepsizes []float64, options Options) (Result, error) {
 	s, err := newSearch(ctx, p, options)
 	if err != nil {
@@ -21,50 +25,55 @@ func Prove(ctx context.Context, p *reference.Problem, stepsizes []float64, optio
 		return Result{}, err
 	}
 	stepsizes = slices.Clone(stepsizes)
-	var best Result
-	for _, kind := range []proofs.Kind{proofs.LocalRule, proofs.Weighted, proofs.Contraction, proofs.Signs, proofs.Gain} {
-		if best.Guarantee != nil && (best.Guarantee.Descent || kind == proofs.Gain) {
-			break
-		}
-		if kind == proofs.Signs || kind == proofs.Gain {
-			s.advance(s.next + 0.5)
-		}
-		if found := s.prove(kind, stepsizes); found.Certificate != nil {
-			best = found
+	best := s.proveByRule(stepsizes)
+	if best.Certificate == nil {
+		best = s.accept(s.weightedEdge(stepsizes, 1), stepsizes)
+	}
+	if best.Certificate == nil {
+		best = s.accept(s.contractionEdge(stepsizes, 1), stepsizes)
+	}
+	if s.advance(0.8); best.Certificate == nil {
+		e := s.shapedEdge(tune.Task{Stepsizes: stepsizes, Family: s.family(), Goal: 1, Rival: 1, Share: 1})
+		if best = s.accept(e, stepsizes); e.scale > 0 && e.scale <= 1 {
+			s.fellShort("The shaped certificate reached only about %v times these stepsizes.", shorten(e.scale))
 		}
 	}
-	if best.Guarantee != nil && best.Guarantee.Descent {
-		s.notes, s.shortfalls = nil, nil // nothing that was skipped could have proved more
+	if s.advance(1); best.Certificate != nil {
+		best = s.withDescent(best)
+		s.notes, s.shortfalls = nil, nil // the question is answered
 	}
 	return s.finish(best), nil
 }
 
-// prove tries one kind of certificate.
-func (s *search) prove(kind proofs.Kind, stepsizes []float64) Result {
-	if !s.applies(kind) {
-		return Result{}
-	}
-	var proof proofs.Multipliers
-	switch kind {
-	case proofs.Weighted:
-		proof.Weights = s.agentWeights(stepsizes)
-	case proofs.Contraction:
-		proof.Weights = s.contractionWeights(stepsizes, 1)
-	case proofs.Signs, proofs.Gain:
-		e, found := s.tunedEdge(kind, stepsizes, nil, 1)
-		if e.scale > 1 {
-			proof = e.proof
-		} else if found {
-			property := map[proofs.Kind]string{proofs.Signs: "descent", proofs.Gain: "convergence"}[kind]
-			s.fellShort("The %s certificate, of %s, reached only about %v times these stepsizes.", kind, property, shorten(e.scale))
-		}
-	}
-	if proof.Weights == nil && kind != proofs.LocalRule {
-		return Result{}
-	}
-	result, err := s.verify(kind, stepsizes, proof)
-	if err != nil && kind != proofs.LocalRule {
-		s.fellShort("A %s certificate held in floating point, but was refused: %v.", kind, err)
+func (s *search) proveByRule(stepsizes []float64) (result Result) {
+	if s.applies(proofs.LocalRule) {
+		result, _ = s.verify(proofs.LocalRule, stepsizes, proofs.Multipliers{}) // a refusal needs no note
 	}
 	return result
+}
+
+// accept verifies stepsizes that are their own edge's direction, if the edge is beyond them.
+func (s *search) accept(e edge, stepsizes []float64) Result {
+	if !(e.scale > 1) {
+		return Result{}
+	}
+	result, err := s.verify(e.kind, stepsizes, e.proof)
+	if err != nil {
+		s.fellShort("A %s certificate held in floating point, but was refused: %v.", e.kind, err)
+	}
+	return result
+}
+
+// withDescent returns a certificate of descent for the same stepsizes if one comes cheaply, and otherwise known.
+func (s *search) withDescent(known Result) Result {
+	if known.Guarantee.Descent || !s.p.ConstantHessian() {
+		return known
+	}
+	defer func(notes, shortfalls []string) { s.notes, s.shortfalls = notes, shortfalls }(s.notes, s.shortfalls)
+	stepsizes := known.Certificate.Stepsizes
+	task := tune.Task{Stepsizes: stepsizes, Family: tune.Constant, Goal: 1, Rival: 1, Share: bonusShare}
+	if stronger := s.accept(s.shapedEdge(task), stepsizes); stronger.Certificate != nil {
+		return stronger
+	}
+	return known
 }

@@ -2,11 +2,13 @@ package certify
 
 import (
 	"context"
+	"iter"
 	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
+	"example.com/stalemate/adversary/certify/internal/tune"
 	"example.com/stalemate/proofs"
 	"example.com/stalemate/reference"
 )
@@ -48,11 +50,15 @@ func Recommend(ctx context.Context, p *reference.Problem, options Options) (Reco
 	if err != nil {
 		return Recommendation{}, err
 	}
-	c := &selection{best: s.prove(proofs.LocalRule, baseline), meanSteps: math.Inf(1)}
+	c := &selection{best: s.proveByRule(baseline), meanSteps: math.Inf(1)}
+	s.noteUnevenBlocks()
 	if c.best.Certificate == nil && !s.applies(proofs.Contraction) {
 		return Recommendation{Result: s.finish(Result{})}, nil
 	}
 	s.advance(0.1)
+	if !s.canTime() {
+		return Recommendation{Result: s.finish(s.chooseUntimed(c.best))}, nil
+	}
 	shown, deciding, tolerance := s.newTrials(baseline)
 	if shown == nil {
 		s.note("No run could be timed, because the residual does not fall from the start: give another start, or more effort.")
@@ -63,18 +69,16 @@ func Recommend(ctx context.Context, p *reference.Problem, options Options) (Reco
 	if c.best.Certificate != nil {
 		c.adopt(c.best, localSteps)
 	}
-	c.considerAll()
+	for e := range s.edges(true) {
+		c.consider(e)
+	}
 	if c.best.Certificate == nil {
 		return Recommendation{Result: s.finish(Result{})}, nil
 	}
 
 	s.advance(0.95)
+	c.best = s.withDescent(c.best)
 	stepsizes := c.best.Certificate.Stepsizes
-	if !c.best.Guarantee.Descent {
-		if stronger := s.prove(proofs.Signs, stepsizes); stronger.Certificate != nil {
-			c.best = stronger
-		}
-	}
 	r := Recommendation{Tolerance: tolerance, Horizon: shown.horizon}
 	if shown != deciding {
 		r.TailGain, localSteps = meanGain(c.steps, localSteps), shown.time(baseline, shown.fullLimits())
@@ -92,6 +96,19 @@ func Recommend(ctx context.Context, p *reference.Problem, options Options) (Reco
 	}
 	r.Result = s.finish(c.best)
 	return r, nil
+}
+
+// noteUnevenBlocks points to a stepsize per variable where one per agent must be far too small for some.
+func (s *search) noteUnevenBlocks() {
+	const uneven = 10
+	jacobi, err := s.p.JacobiRule(1)
+	for i := 0; i < s.p.Agents() && err == nil; i++ {
+		if from, to := s.p.Block(i); slices.Max(jacobi[from:to]) > uneven*slices.Min(jacobi[from:to]) {
+			s.note("The curvatures within a block differ over %d-fold, and these stepsizes are one per agent. "+
+				"A multiple of the jacobi stepsizes, one per variable, may be much faster.", uneven)
+			return
+		}
+	}
 }
 
 // A selection keeps the fastest stepsizes proved so far.
@@ -114,27 +131,49 @@ func (c *selection) adopt(winner Result, steps []int) {
 	}
 }
 
-func (c *selection) considerAll() {
-	rule, prices := c.p.LocalRule(1), c.prices()
-	if c.applies(proofs.LocalRule) {
-		c.consider(edge{kind: proofs.LocalRule, direction: rule, scale: 1}, true)
-		c.consider(c.weightedEdge(prices))
+// edges yields the edges that are worth choosing among, cheapest first.
+func (s *search) edges(timed bool) iter.Seq[edge] {
+	return func(yield func(edge) bool) {
+		rule, prices := s.p.LocalRule(1), s.prices()
+		if !yield(s.ruleEdge(s.p.ThreadRule(1))) || !yield(s.pricedEdge(prices)) {
+			return
+		}
+		if s.advance(0.25); !yield(s.jacobiEdge()) {
+			return
+		}
+		// Pricing by the rule itself stays nearer to it, and spares the stiffest agents.
+		pricings := [][]float64{nil, rule, prices}
+		if !timed {
+			pricings = pricings[2:]
+		}
+		for _, prices := range pricings {
+			s.advance(s.next + 0.2)
+			if !yield(s.shapedEdge(tune.Task{Stepsizes: rule, Family: s.family(), Prices: prices, Share: 1})) {
+				return
+			}
+		}
 	}
-	c.advance(0.25)
-	if c.applies(proofs.Contraction) && c.hessian() != nil {
-		jacobi := slices.Repeat([]float64{1}, len(rule))
-		floats.Div(jacobi, c.ownCurvatures())
-		c.consider(c.contractionEdge(jacobi))
+}
+
+// untimedShare keeps further inside an edge than a timed choice may, since the stiffest modes slow down near it.
+const untimedShare = 0.8
+
+// chooseUntimed returns the stepsizes that should move the slow modes fastest. See [search.prices].
+func (s *search) chooseUntimed(best Result) Result {
+	prices := s.prices()
+	slowness := func(stepsizes []float64) float64 {
+		return floats.Sum(floats.DivTo(make([]float64, len(prices)), prices, stepsizes))
 	}
-	kind := proofs.Gain // wherever it applies, it proves all the stepsizes that signs does
-	if !c.applies(kind) {
-		kind = proofs.Signs
+	for e := range s.edges(false) {
+		stepsizes := e.within(untimedShare)
+		if e.scale > 0 && (best.Certificate == nil || slowness(stepsizes) < clearGain*slowness(best.Certificate.Stepsizes)) {
+			if result, err := s.verify(e.kind, stepsizes, e.proof); err == nil {
+				best = result
+			}
+		}
 	}
-	// Pricing by the rule itself stays nearer to it, and spares the stiffest agents.
-	for _, prices := range [][]float64{nil, rule, prices} {
-		c.advance(c.next + 0.2)
-		c.consider(c.tunedEdge(kind, rule, prices, 0))
-	}
+	s.note("Runs of this size are too costly to time, so the stepsizes were chosen for their size. More effort would time them.")
+	return best
 }
 
 // prices returns 1/L_ii. A slow mode u decays at about u'Qu / Σ u_i²/γ_i, and where
@@ -150,27 +189,10 @@ func (s *search) prices() []float64 {
 	return prices
 }
 
-// weightedEdge returns the weighted certificate's stepsizes with the least Σ prices_i/γ_i.
-func (s *search) weightedEdge(prices []float64) (edge, bool) {
-	e, w := edge{kind: proofs.Weighted, direction: s.p.LocalRule(1), scale: 1}, loads(s.p)
-	if w == nil {
-		return edge{}, false
-	}
-	for _, price := range prices {
-		e.proof.Weights = append(e.proof.Weights, math.Sqrt(price))
-	}
-	for i, weight := range e.proof.Weights {
-		if load := w.RowDot(i, e.proof.Weights); load > 0 {
-			e.direction[i] = weight / load
-		}
-	}
-	return e, true
-}
-
 // consider times stepsizes ever further inside an edge, until they stop getting faster.
-func (c *selection) consider(e edge, found bool) {
+func (c *selection) consider(e edge) {
 	previous := math.Inf(1)
-	for k := 0; found && k < len(shares) && c.ctx.Err() == nil; k++ {
+	for k := 0; e.scale > 0 && k < len(shares) && c.ctx.Err() == nil; k++ {
 		stepsizes := e.within(shares[k])
 		steps := c.time(stepsizes, c.limits)
 		mean, finished := meanSteps(steps, c.limits)

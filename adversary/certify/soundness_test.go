@@ -100,7 +100,7 @@ func TestCertificatesAreSound(t *testing.T) {
 		}
 		checkSettles(ctx, t, convergence.Result)
 	})
-	if t.Logf("%d attacks on %v", attacks, kinds); drawn >= 100 && (attacks == 0 || kinds[proofs.Gain] == 0 || kinds[proofs.Signs] == 0) {
+	if t.Logf("%d attacks on %v", attacks, kinds); drawn >= 100 && (attacks == 0 || kinds[proofs.Shaped] < drawn/2) {
 		t.Error("too little was tested")
 	}
 }

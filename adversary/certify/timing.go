@@ -22,10 +22,12 @@ type Speed struct {
 }
 
 const (
-	baselineScale           = 0.95
-	tightest                = 1e-6         // the tolerance, where the horizon allows it
-	runWork                 = 4e7          // in multiply-adds, at effort 1
-	shortestRun, longestRun = 100, 100_000 // in steps
+	baselineScale = 0.95
+	tightest      = 1e-6        // the tolerance, where the horizon allows it
+	runWork       = 4e7         // in multiply-adds, at effort 1
+	longestRun    = 100_000     // in steps
+	fewestUpdates = 100         // by each agent, in a run that is worth timing
+	dearestRun    = 3 * runWork // past which nothing is timed
 )
 
 // A trial is a start, and a value that some measure of the iterates must fall to.
@@ -59,7 +61,7 @@ func (s *search) newTrials(baseline []float64) (shown, deciding *trial, toleranc
 		s.p.Project(start)
 	}
 	initial, schedule := s.p.Residual(start), s.schedules()[0]
-	horizon := int(min(max(runWork/stepCost(s.p), shortestRun), longestRun) * min(max(s.options.Effort, 0.1), 1000))
+	horizon := int(min(max(runWork/stepCost(s.p), s.shortestRun()), longestRun) * min(max(s.options.Effort, 0.1), 1000))
 	shown = &trial{s, start, s.p.Residual, tightest * initial, horizon}
 	if !(initial > 0) || math.IsInf(initial, 0) {
 		return nil, nil, 0
@@ -76,12 +78,21 @@ func (s *search) newTrials(baseline []float64) (shown, deciding *trial, toleranc
 	if !(tolerance < 1) {
 		return nil, nil, 0
 	}
-	tail := &trial{s, end, s.p.Objective().Value, math.Inf(-1), horizon}
+	tail := &trial{s, end, s.p.Cost, math.Inf(-1), horizon}
 	_, tail.goal, _ = tail.run(baseline, schedule, horizon/4)
 	if before := tail.measure(end); !(before-tail.goal > 1e-13*math.Abs(before)) { // lost in rounding
 		return shown, shown, tolerance
 	}
 	return shown, tail, tolerance
+}
+
+func (s *search) shortestRun() float64 {
+	return fewestUpdates * float64(s.p.Agents()) / float64(s.p.Threads())
+}
+
+// canTime reports whether a run that is long enough to show anything can be afforded.
+func (s *search) canTime() bool {
+	return s.shortestRun()*stepCost(s.p) <= dearestRun*max(s.options.Effort, 1)
 }
 
 // stepCost estimates the work of one step.

@@ -1,44 +1,69 @@
-// Package circle proves the inequality of the signs and gain certificates at
-// every point z = e^{iω} of the unit circle. With θ = τ·sin ω, it is
+// Package circle proves the one inequality of the signs, gain and shaped
+// certificates at every point z = e^{iω} of the unit circle:
 //
-//	M(ω) = Γ⁻¹ + Herm(Q∘ψ) − ½(ρ(1 + θ²)P + B/ρ) ≻ 0,
-//	ψ_kl = −½ + τ(1 + cos ω)/2 − ½(1 + iθ) Σ_{m=1..D_kl} z^−m,
+//	Re K > 0,   M(ω) = Re K·Γ⁻¹ + Herm(Q∘ψ) − ½(|K|²P + B) ≻ 0.
 //
-// where P = diag(Rv/u), B = diag(R'u/v) and R = L∘D/2. M is proved definite at
-// some points, by margins that exceed its distance from the chords between them.
-// A point is named by t = tan(ω/4), which makes z rational.
+// docs/theory/shaped.md defines its terms. M is proved definite at some points, by
+// margins that exceed its distance from the chords between them. A point is named
+// by t = tan(ω/4), which makes z rational, so no library sine is trusted.
 package circle
 
 import (
 	"errors"
 	"fmt"
 	"math"
+	"math/bits"
 
 	"example.com/stalemate/proofs/internal/cholesky"
 	"example.com/stalemate/proofs/internal/work"
 	"example.com/stalemate/reference"
 )
 
-// Range bounds |τ|, ρ, 1/ρ and the reciprocal of a band's end. The error bounds rely on it.
-const Range = 1e12
-
 // narrowest is the width in t below which an interval is not halved.
 const narrowest = 0x1p-70
 
-// A Band is the frequencies from the previous band's end, or 0, up to t = End,
-// and their multiplier's Size ρ and Turn τ.
-type Band struct{ End, Size, Turn float64 }
+// An Inequality is a problem, its stepsizes and the free numbers of a certificate.
+// Which multipliers the problem allows is for the caller to check.
+type Inequality struct {
+	Problem   *reference.Problem
+	Stepsizes []float64
 
-// Prove returns nil if M(ω) ≻ 0 throughout the bands. Each entry of q is within
-// 2⁻⁵² of the true Q's, relatively. The positive weights u and v have one entry
-// per agent, or else per variable.
-func Prove(meter *work.Meter, p *reference.Problem, q *reference.Matrix, stepsizes, u, v []float64, bands []Band) error {
-	s, err := newSystem(meter, p, q, stepsizes, u, v)
+	// Q is the Hessian, or if that is Varying a U with 0 ⪯ ∇²f ⪯ U. Each entry is
+	// within 2⁻⁵⁰ of the true one, relatively.
+	Q           *reference.Matrix
+	Varying     bool
+	CommonDelay int
+
+	U, V   []float64 // positive weights, by agent or else, for a constant Hessian, by variable
+	Shapes []Shape   // by rising delay
+	Bands  []Band
+}
+
+// A Band is the frequencies from the previous band's end, or 0, up to t = End, and their multiplier.
+type Band struct {
+	End   float64
+	Terms []Term
+}
+
+// A Term adds Mass·K_Lag to the multiplier K. Its fields are those of proofs.Term.
+type Term struct {
+	Lag          int
+	Mass, Smooth float64
+}
+
+// Prove returns nil if every shape holds its ages, and the inequality holds throughout the bands.
+func (in *Inequality) Prove(meter *work.Meter) error {
+	for _, shape := range in.Shapes {
+		if err := shape.prove(meter); err != nil {
+			return err
+		}
+	}
+	s, err := newSystem(meter, in)
 	if err != nil {
 		return err
 	}
 	from := 0.0
-	for _, band := range bands {
+	for _, band := range in.Bands {
 		left, err := s.check(band, from)
 		if err != nil {
 			return err
@@ -55,17 +80,51 @@ func Prove(meter *work.Meter, p *reference.Problem, q *reference.Matrix, stepsiz
 	return nil
 }
 
+// enclose returns the functions of ω over an arc. Those that are too large for
+// the error bounds, or not numbers, come back as the whole plane.
+func (s *system) enclose(band Band, a *arc) ([]jet, error) {
+	const perPart, perPair, perSum = 20, 100, 1000
+	cost, sums, longest := perPart*float64(len(s.parts)), 2*len(band.Terms), s.CommonDelay
+	for _, term := range band.Terms {
+		longest = max(longest, term.Lag, -term.Lag)
+	}
+	for _, c := range s.classes {
+		if sums, longest = sums+1, max(longest, c.delay); c.shape != nil {
+			sums, cost = sums+len(c.shape.Centre), cost+perPair*float64(len(c.shape.Centre)*len(c.shape.Centre))
+		}
+	}
+	if err := s.meter.Spend(cost + perSum*(float64(sums)+min(float64(sums)*float64(bits.Len(uint(longest))), float64(longest)))); err != nil {
+		return nil, err
+	}
+	c := s.coefficients(a, band.Terms)
+	for k, f := range c {
+		if !(f.value.size() < largest) {
+			plane := disc{radius: math.Inf(1)}
+			c[k] = jet{plane, plane, plane}
+		}
+	}
+	return c, nil
+}
+
 // A point is a t at which M ⪰ diag(margins) ≻ 0 has been proved.
 type point struct {
 	t       float64
+	step    disc // Re K
 	margins []float64
 }
 
 func (s *system) check(band Band, t float64) (point, error) {
-	if err := s.meter.Spend(5e4 + 700*float64(len(s.entries)+len(s.variables)+len(s.delays))); err != nil {
+	if err := s.meter.Spend(2e4 + 600*float64(s.Q.Nonzeros()+s.Problem.Dim())); err != nil {
 		return point{}, err
 	}
-	m, err := s.matrix(band, t)
+	c, err := s.enclose(band, newArc(t, t))
+	if err != nil {
+		return point{}, err
+	}
+	if !c[stepPlace].value.positive(0) {
+		return point{}, fmt.Errorf("the real part of its multiplier was not proved positive at the frequency ω = %.6g", 4*math.Atan(t))
+	}
+	m, err := s.matrix(c)
 	if err != nil {
 		return point{}, unproved(t) // an entry overflowed
 	}
@@ -73,24 +132,28 @@ func (s *system) check(band Band, t float64) (point, error) {
 	if errors.Is(err, cholesky.ErrNotProved) {
 		return point{}, unproved(t)
 	}
-	n := len(s.variables)
+	n := s.Problem.Dim()
 	for k := n; k < len(margins); k++ {
 		margins[k-n] = min(margins[k-n], margins[k])
 	}
-	return point{t, margins}, err
+	return point{t, c[stepPlace].value, margins}, err
 }
 
 func unproved(t float64) error {
 	return fmt.Errorf("its matrix was not proved positive definite at the frequency ω = %.6g", 4*math.Atan(t))
 }
 
-// cover proves M ≻ 0 between two points. A fraction λ of the way from margin a to margin b,
+// cover proves the inequality between two points. A fraction λ of the way from margin a to margin b,
 //
 //	M ⪰ (1 − λ)a + λb − sag ⪰ min(a, b) − sag.
 func (s *system) cover(band Band, left, right point) error {
-	sag, covered := s.sag(band, left.t, right.t), true
-	for k, v := range s.variables {
-		covered = covered && sag[v.group] < min(left.margins[k], right.margins[k])
+	strays, err := s.strays(band, left.t, right.t)
+	if err != nil {
+		return err
+	}
+	covered := left.step.positive(strays[stepPlace]) && right.step.positive(strays[stepPlace])
+	for k, sag := range s.bound(strays, true) {
+		covered = covered && sag < min(left.margins[k], right.margins[k])
 	}
 	if covered {
 		return nil
@@ -109,35 +172,13 @@ func (s *system) cover(band Band, left, right point) error {
 	return s.cover(band, middle, right)
 }
 
-// sag bounds, for each group, how far M falls below its chord from t = from to t = to.
-// A function strays from its chord by at most h²/8 times its second derivative,
-// and by at most twice its size.
-func (s *system) sag(band Band, from, to float64) []float64 {
-	h := 4 * (to - from) / (1 + from*from)
-	bend, turn := h*h/8, math.Abs(band.Turn)
-	theta := turn * min(1, 4*to)
-	strays := make([]float64, len(s.delays))
-	for k, delay := range s.delays {
-		size, slope, curvature := sumBounds(float64(delay), from)
-		sum := min(bend*((1+theta)*curvature+2*turn*slope+theta*size), 2*(1+theta)*size)
-		strays[k] = (sum + bend*turn) / 2
+// strays bounds how far each function is from its chord, from t = from to t = to.
+func (s *system) strays(band Band, from, to float64) ([]float64, error) {
+	a := newArc(from, to)
+	c, err := s.enclose(band, a)
+	strays := make([]float64, len(c))
+	for k, f := range c {
+		strays[k] = f.stray(a.width)
 	}
-	sag := make([]float64, len(s.groups))
-	for _, c := range s.couplings {
-		sag[c.group] += c.weight * (strays[c.out] + strays[c.back]) / 2
-	}
-	for i, g := range s.groups {
-		sag[i] = above(sag[i] + bend*band.Size*turn*turn*g.p)
-	}
-	return sag
-}
-
-// sumBounds bounds S = Σ_{m=1..d} z^−m and its first two derivatives in ω, from t up to ω = π.
-func sumBounds(d, t float64) (size, slope, curvature float64) {
-	size, slope, curvature = d, d*(d+1)/2, d*(d+1)*(2*d+1)/6
-	if t > 0 { // S = (1 − z^−d)/(z − 1), and r ≥ 1/|z − 1|
-		r := (1 + t*t) / (4 * t)
-		size, slope, curvature = min(size, 2*r), min(slope, r*(d+2*r)), min(curvature, r*(d*d+2*d*r+4*r*r))
-	}
-	return size, slope, curvature
+	return strays, err
 }

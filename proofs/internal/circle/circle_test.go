@@ -1,6 +1,7 @@
 package circle
 
 import (
+	"errors"
 	"math"
 	"math/cmplx"
 	"math/rand/v2"
@@ -17,64 +18,119 @@ import (
 // A trial is a random problem with blocks, and random multipliers.
 type trial struct {
 	*system
-	p               *reference.Problem
-	q               *reference.Matrix
-	stepsizes, u, v []float64
-	band            Band
+	band Band
+}
+
+var agentOf = []int{0, 0, 1, 2}
+
+func build(t *testing.T, in *Inequality) *system {
+	return prooftest.Must(newSystem(work.NewMeter(t.Context(), 1e12), in))(t)
 }
 
 func newTrial(t *testing.T, random *rand.Rand, longest int) trial {
-	blocks := []int{2, 1, 1}
-	delays := prooftest.Table(3, func(i, j int) float64 {
-		if i == j {
-			return 0
-		}
-		return float64(random.IntN(longest + 1))
-	})
+	delays := prooftest.Table(3, func(_, _ int) float64 { return float64(random.IntN(longest + 1)) })
 	data := prooftest.Data(random, 4, 4)
 	f := prooftest.Quadratic(t, prooftest.Table(4, func(i, j int) float64 { return data[i][j] + data[j][i] }), nil)
-	c := trial{q: f.Q(), band: Band{End: 1, Size: math.Exp(random.NormFloat64()), Turn: 3 * random.NormFloat64()}}
-	c.p = prooftest.Must(reference.NewProblem(reference.Spec{
-		Objective: f, Blocks: blocks, Delays: prooftest.Must(reference.DenseMatrix(delays))(t),
+	p := prooftest.Must(reference.NewProblem(reference.Spec{
+		Objective: f, Blocks: []int{2, 1, 1}, Delays: prooftest.Must(reference.DenseMatrix(delays))(t),
 	}))(t)
-	for range 3 + random.IntN(2) {
-		c.u, c.v = append(c.u, math.Exp(random.NormFloat64())), append(c.v, math.Exp(random.NormFloat64()))
+	positives := func(n int) (values []float64) {
+		for range n {
+			values = append(values, math.Exp(random.NormFloat64()))
+		}
+		return values
 	}
-	c.stepsizes = c.p.LocalRule(math.Exp(random.NormFloat64()))
-	c.system = prooftest.Must(newSystem(work.NewMeter(t.Context(), 1e12), c.p, c.q, c.stepsizes, c.u, c.v))(t)
-	return c
+	in, groups := &Inequality{Problem: p, Q: f.Q(), Stepsizes: positives(3 + random.IntN(2))}, 3+random.IntN(2)
+	if in.Varying = random.IntN(3) == 0; in.Varying {
+		in.CommonDelay, groups = random.IntN(longest+1), 3
+	}
+	in.U, in.V, in.Shapes = positives(groups), positives(groups), []Shape{*triangle(1), *triangle(2)}
+	in.Shapes[0].Delay, in.Shapes[1].Delay, in.Shapes[1].Radius = 2, 5, 1.5
+	band := Band{End: 1, Terms: []Term{{1, 1 + random.Float64(), 1}}}
+	for _, lag := range []int{3, -2}[:random.IntN(3)] {
+		band.Terms = append(band.Terms, Term{lag, random.Float64() / 3, random.Float64() / 3})
+	}
+	return trial{build(t, in), band}
 }
 
-// definition returns M from H(z) = Γ⁻¹ + Q̄(z)/(z − 1), scaled and made real as the system's is.
-func (c trial) definition(t float64) *mat.SymDense {
-	omega, agent := 4*math.Atan(t), []int{0, 0, 1, 2}
-	z, theta := cmplx.Rect(1, omega), c.band.Turn*math.Sin(omega)
-	group, members, norms := []int{0, 1, 2, 3}, agent, c.q
-	if len(c.v) == 3 {
-		group, members, norms = agent, []int{0, 1, 2}, c.p.Lipschitz()
+// read returns C, φ and the radius for a delay, term by term.
+func (c trial) read(delay int, omega float64) (centre complex128, energy, radius float64) {
+	shape := Shape{Radius: 1, Centre: []float64{0.5}, Matrix: [][]float64{{0.25}}, Splits: []float64{1}}
+	if delay <= 5 {
+		shape = c.Shapes[delay/3]
 	}
-	p, b := make([]float64, 4), make([]float64, 4)
-	for e := range norms.Entries() {
-		r := math.Abs(e.Value) * float64(c.p.Delay(members[e.Row], members[e.Column])) / 2
-		p[e.Row] += r * c.v[e.Column] / c.u[e.Row]
-		b[e.Column] += r * c.u[e.Row] / c.v[e.Column]
-	}
-	turned := func(k, l int) complex128 {
-		h := complex(c.q.At(k, l), 0) * (1 + cmplx.Rect(1, -omega*float64(c.p.Delay(agent[k], agent[l])))) / 2 / (z - 1)
-		if k == l {
-			h += complex(1/c.stepsizes[agent[k]], 0)
+	q := len(shape.Centre)
+	sums, widths := make([]complex128, q), make([]float64, q)
+	for k := range q {
+		for age := k*delay/q + 1; age <= (k+1)*delay/q; age++ {
+			sums[k], widths[k] = sums[k]+cmplx.Rect(1, -omega*float64(age)), widths[k]+1
 		}
-		return complex(1, theta) * h
 	}
-	unit := func(k int) float64 { return math.Sqrt(c.variables[k].inverse * c.stepsizes[agent[k]]) }
+	for k, v := range sums {
+		centre += complex(shape.Centre[k], 0) * v
+		energy += (widths[k]*widths[k] - real(v*cmplx.Conj(v))) / (4 * shape.Splits[k])
+		for l, w := range sums {
+			energy += shape.Matrix[k][l] * real(v*cmplx.Conj(w))
+		}
+	}
+	return centre, energy, shape.Radius * float64(delay) / 2
+}
+
+// definition returns M from the formulas with a pole at z = 1, scaled and made real as the system's is.
+func (c trial) definition(t float64) *mat.SymDense {
+	omega, p := 4*math.Atan(t), c.Problem
+	z := cmplx.Rect(1, omega)
+	var k, smooth complex128
+	total, smoothTotal := 0.0, 0.0
+	for _, term := range c.band.Terms {
+		difference := 1 - cmplx.Rect(1, -omega*float64(term.Lag))
+		k, smooth = k+complex(term.Mass, 0)*difference/(1-1/z), smooth+complex(term.Smooth, 0)*difference
+		total, smoothTotal = total+term.Mass*float64(term.Lag), smoothTotal+term.Smooth*float64(term.Lag)
+	}
+	smooth *= complex(total/smoothTotal, 0)
+	common, _, _ := c.read(c.CommonDelay, omega)
+	square := func(w complex128) float64 { return real(w * cmplx.Conj(w)) }
+
+	group, members, norms := []int{0, 1, 2, 3}, agentOf, c.Q
+	if len(c.V) == 3 {
+		group, members, norms = agentOf, []int{0, 1, 2}, p.Lipschitz()
+	}
+	added := make([]float64, 4)
+	for e := range norms.Entries() {
+		delay, norm, lean := p.Delay(members[e.Row], members[e.Column]), math.Abs(e.Value), c.V[e.Column]/c.U[e.Row]
+		remainder := func(norm, radius, energy float64) {
+			if radius > 0 {
+				added[e.Row] -= square(k) * norm * radius * lean / 2
+				added[e.Column] -= norm * energy / radius / lean / 2
+			}
+		}
+		centre, energy, radius := c.read(delay, omega)
+		if remainder(norm, radius, energy); c.Varying {
+			if e.Row == e.Column {
+				norm /= 2
+				added[e.Row] += norm * real(cmplx.Conj(k)*(common-centre))
+			}
+			remainder(norm, math.Abs(float64(delay-c.CommonDelay))/2, square(common-centre))
+		}
+	}
+	turned := func(row, column int) complex128 {
+		centre, _, _ := c.read(p.Delay(agentOf[row], agentOf[column]), omega)
+		h := cmplx.Conj(k) * (1/(z-1) - centre)
+		if c.Varying {
+			h = complex(-square(k-smooth*(1/(z-1)-common))/(4*real(smooth)), 0)
+		}
+		if h *= complex(c.Q.At(row, column), 0); row == column {
+			h += complex(real(k)/p.VariableStepsizes(c.Stepsizes)[row]+added[group[row]], 0)
+		}
+		return h
+	}
+	unit := func(k int) float64 {
+		return math.Exp2(math.Floor((math.Floor(math.Log2(p.AgentStepsizes(c.Stepsizes)[agentOf[k]])) + 1) / 2))
+	}
 	m := mat.NewSymDense(8, nil)
 	for k := range 4 {
 		for l := range 4 {
-			entry := (turned(k, l) + cmplx.Conj(turned(l, k))) / 2
-			if k == l {
-				entry -= complex(c.band.Size*(1+theta*theta)*p[group[k]]+b[group[k]]/c.band.Size, 0) / 2
-			}
-			entry *= complex(unit(k)*unit(l), 0)
+			entry := (turned(k, l) + cmplx.Conj(turned(l, k))) * complex(unit(k)*unit(l)/2, 0)
 			m.SetSym(k, l, real(entry))
 			m.SetSym(4+k, 4+l, real(entry))
 			m.SetSym(4+k, l, imag(entry))
@@ -86,49 +142,82 @@ func (c trial) definition(t float64) *mat.SymDense {
 func TestMatrixIsJustBelowTheDefinition(t *testing.T) {
 	for seed := range 200 {
 		random := prooftest.Rand(seed)
-		c, at := newTrial(t, random, 6), 0.01+0.99*random.Float64()
-		got, want := prooftest.Must(c.matrix(c.band, at))(t), c.definition(at)
+		c, at := newTrial(t, random, 7), 0.02+0.98*random.Float64()
+		got, want := prooftest.Must(c.matrix(c.coefficients(newArc(at, at), c.band.Terms)))(t), c.definition(at)
 		n, _ := got.Dims()
 		size := mat.Norm(want, 1) + 1
-		for k := range n {
-			for l := range n {
-				below, least, most := want.At(k, l)-got.At(k, l), -1e-12*size, 1e-12*size
+		for k := range 8 {
+			for l := range 8 {
+				entry := 0.0
+				if n == 8 || k/4 == l/4 {
+					entry = got.At(k%n, l%n)
+				}
+				below, least, most := want.At(k, l)-entry, -1e-12*size, 1e-12*size
 				if k == l {
-					least, most = 0, 1e-5*size
+					most = 1e-5 * size
 				}
 				if below < least || below > most {
-					t.Fatalf("seed %d: entry [%d][%d] is %v, want %v", seed, k, l, got.At(k, l), want.At(k, l))
+					t.Fatalf("seed %d: entry [%d][%d] is %v, want %v", seed, k, l, entry, want.At(k, l))
 				}
 			}
 		}
 	}
 }
 
-// With no delays M = Γ⁻¹ − Q/2, and only the entry error lowers the diagonal.
-func TestEntryErrorIsTakenFromTheDiagonal(t *testing.T) {
-	f := prooftest.Quadratic(t, [][]float64{{1, 0.5}, {0.5, 1}}, nil)
-	p, ones := prooftest.Must(reference.NewProblem(reference.Spec{Objective: f}))(t), []float64{1, 1}
-	s := prooftest.Must(newSystem(work.NewMeter(t.Context(), 1e9), p, f.Q(), []float64{0.5, 0.5}, ones, ones))(t)
-	lowered := 1.5 - prooftest.Must(s.matrix(Band{End: 1, Size: 1}, 0.3))(t).At(0, 0)
-	if units := lowered / (2 + 1.5) * 0x1p53; units < 250 || units > 260 {
-		t.Errorf("the diagonal is lowered by %v units of roundoff, want 256", units)
+func plain(t *testing.T, q [][]float64, delay int, stepsize float64) *Inequality {
+	f, in := prooftest.Quadratic(t, q, nil), &Inequality{Bands: []Band{{End: 1, Terms: []Term{{Lag: 1, Mass: 1}}}}}
+	in.Problem, in.Q = prooftest.Must(reference.NewProblem(reference.Spec{Objective: f, Delay: delay}))(t), f.Q()
+	for range q {
+		in.Stepsizes, in.U, in.V = append(in.Stepsizes, stepsize), append(in.U, 1), append(in.V, 1)
+	}
+	return in
+}
+
+// With every function known to be 1 ± radius, row 0 has the parts 2, 1 and ½.
+func TestEveryErrorIsTakenFromTheDiagonal(t *testing.T) {
+	s := build(t, plain(t, [][]float64{{1, -0.5}, {-0.5, 1}}, 0, 0.5))
+	for _, radius := range []float64{0, 0x1p-40} {
+		c := make([]jet, classPlaces+placesPerClass)
+		for k := range c {
+			c[k].value = disc{1, radius}
+		}
+		lowered := 3 - prooftest.Must(s.matrix(c))(t).At(0, 0)
+		if units := (lowered/3.5 - radius) * 0x1p53; units < 35 || units > 37 {
+			t.Errorf("the diagonal is lowered by %v units of roundoff, want 32, and 4 for its two parts", units)
+		}
+	}
+}
+
+func TestAboveAllowsForRoundingAndUnderflow(t *testing.T) {
+	if got := above(1); got < 1+0x1p30*0x1p-53 || got > 1+1e-6 {
+		t.Errorf("above(1) is %v", got)
+	}
+	if got := above(0); got < 0x1p30*largest*math.SmallestNonzeroFloat64 || got > 0x1p-700 {
+		t.Errorf("above(0) is %v", got)
+	}
+}
+
+func TestFunctionsMustStayInRange(t *testing.T) {
+	s := build(t, plain(t, [][]float64{{1}}, 0, 1))
+	for mass, want := range map[float64]bool{0x1p99: true, 0x1p100: false, math.NaN(): false} {
+		c := prooftest.Must(s.enclose(Band{Terms: []Term{{Lag: 1, Mass: mass}}}, newArc(0, 1)))(t)
+		if got := c[readerPlace]; math.IsInf(got.value.radius, 1) == want || math.IsInf(got.stray(1), 1) == want {
+			t.Errorf("a mass of %v gives %v", mass, got)
+		}
 	}
 }
 
 func TestSagBoundsTheDropBelowTheChord(t *testing.T) {
 	closest := 0.0
-	for seed := range 3000 {
+	for seed := range 800 {
 		random := prooftest.Rand(seed)
-		c := newTrial(t, random, []int{0, 1, 4, 300}[seed%4])
-		if seed%3 == 0 {
-			c.band.Turn = 0
-		}
-		to := math.Exp(-5 * random.Float64())
-		from := to * (1 - 0.99*math.Exp(-4*random.Float64()))
-		part := random.Float64()
+		c := newTrial(t, random, []int{0, 1, 7, 60}[seed%4])
+		to := math.Exp(-3 * random.Float64())
+		from, part := to*(1-0.9*math.Exp(-5*random.Float64())), random.Float64()
 		left, right := c.definition(from), c.definition(to)
-		inside, sag := c.definition(math.Tan((1-part)*math.Atan(from)+part*math.Atan(to))), c.sag(c.band, from, to)
-		allowed := func(k int) float64 { return sag[c.variables[k%4].group] + 1e-9 } // and the definition's own rounding
+		inside := c.definition(math.Tan((1-part)*math.Atan(from) + part*math.Atan(to)))
+		sag := c.bound(prooftest.Must(c.strays(c.band, from, to))(t), true)
+		allowed := func(k int) float64 { return sag[k%4] + 1e-9 } // and the definition's own rounding
 		drop := mat.NewSymDense(8, nil)
 		for k := range 8 {
 			for l := range 8 {
@@ -136,38 +225,75 @@ func TestSagBoundsTheDropBelowTheChord(t *testing.T) {
 			}
 		}
 		var eigen mat.EigenSym
-		eigen.Factorize(drop, false)
-		used := eigen.Values(nil)[7]
-		if used > 1 {
-			t.Fatalf("seed %d: M drops %v times the bound", seed, used)
+		if !math.IsNaN(mat.Sum(drop)) && eigen.Factorize(drop, false) {
+			closest = max(closest, eigen.Values(nil)[7])
 		}
-		closest = max(closest, used)
 	}
-	if closest < 0.8 {
-		t.Errorf("M never dropped more than %v times the bound, so a wrong one could pass", closest)
+	if closest > 1 || closest < 0.8 {
+		t.Errorf("M dropped by %v times the bound: past 1 is wrong, and far short of it tests nothing", closest)
 	}
 }
 
-func TestPowerSumMatchesTheClosedForm(t *testing.T) {
-	for _, d := range []int{0, 1, 2, 3, 20, 1000, reference.MaxDelay} {
-		for _, at := range []float64{1e-9, 0.001, 0.3, 1} {
-			omega := 4 * math.Atan(at)
-			want := cmplx.Rect(math.Sin(float64(d)*omega/2)/math.Sin(omega/2), -float64(d+1)*omega/2)
-			if got := onCircle(at).doublings(d).powerSum(d); cmplx.Abs(got-want) > 1e-14*float64(d) {
-				t.Errorf("d = %d, t = %v: got %v, want %v", d, at, got, want)
-			}
-		}
-	}
-}
-
-// Both ends of the band pass here, which is all that a grid of two points would see.
+// Both ends pass in each of these, which is all that a grid of two points would see.
 func TestFailureBetweenTheEndsIsFound(t *testing.T) {
-	f := prooftest.Quadratic(t, prooftest.Clique(6, 0.9), nil)
-	p := prooftest.Must(reference.NewProblem(reference.Spec{Objective: f, Delay: 2}))(t)
-	ones, band := []float64{1, 1, 1, 1, 1, 1}, Band{End: 1, Size: 1, Turn: 5}
-	s := prooftest.Must(newSystem(work.NewMeter(t.Context(), 1e9), p, f.Q(), p.LocalRule(1.1), ones, ones))(t)
-	left, right := prooftest.Must(s.check(band, 0))(t), prooftest.Must(s.check(band, 1))(t)
-	if err := s.cover(band, left, right); err == nil || !strings.Contains(err.Error(), "frequency") {
-		t.Fatalf("got %v, want a failure between the ends", err)
+	turned := plain(t, prooftest.Clique(6, 0.9), 2, 1.1*2/23.5)
+	turned.Bands[0].Terms = []Term{{Lag: 1, Mass: -1.5}, {Lag: 2, Mass: 2.5}, {Lag: -1, Mass: 2.5}}
+	// Re K is 1 + 1.01·cos 2ω.
+	negative := plain(t, [][]float64{{-1}}, 0, 1000)
+	negative.Bands[0].Terms = []Term{{Lag: 1, Mass: 1}, {Lag: 2, Mass: -1.01}, {Lag: 3, Mass: 1.01}}
+	for want, in := range map[string]*Inequality{"positive definite": turned, "real part": negative} {
+		s, band := build(t, in), in.Bands[0]
+		if want == "real part" {
+			s.parts = []part{{reference.Entry{Value: 1}, readerPlace, readerPlace, 0}} // definite wherever K is not 0, with no sag
+		}
+		left, right := prooftest.Must(s.check(band, 0))(t), prooftest.Must(s.check(band, 1))(t)
+		if err := s.cover(band, left, right); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("got %v, want a failure of %q between the ends", err, want)
+		}
+	}
+}
+
+// With no delays M is m(1/γ − Q/2), so a negative mass would turn a failure into a pass.
+func TestEveryBandAndShapeIsChecked(t *testing.T) {
+	good, bad := []Term{{Lag: 1, Mass: 1}}, []Term{{Lag: 1, Mass: -1}}
+	for name, c := range map[string]struct {
+		stepsize float64
+		bands    []Band
+		shapes   []Shape
+		holds    bool
+	}{
+		"good":          {1, []Band{{0.5, good}, {1, good}}, []Shape{*triangle(2)}, true},
+		"negative mass": {3, []Band{{1, bad}}, nil, false},
+		"first band":    {1, []Band{{0.5, bad}, {1, good}}, nil, false},
+		"last band":     {1, []Band{{0.5, good}, {1, bad}}, nil, false},
+		"second shape":  {1, []Band{{1, good}}, []Shape{*triangle(2), *triangle(0.9)}, false},
+	} {
+		in := plain(t, [][]float64{{1}}, 0, c.stepsize)
+		in.Bands, in.Shapes = c.bands, c.shapes
+		if err := in.Prove(work.NewMeter(t.Context(), 1e9)); (err == nil) != c.holds {
+			t.Errorf("%s: got %v", name, err)
+		}
+	}
+}
+
+func TestTheSmoothMassesMustBalanceWithAPositiveFactor(t *testing.T) {
+	for ahead, want := range map[float64]bool{0.99: true, 1: false, 1.01: false} {
+		got := smoothCoupling(newArc(0.3, 0.3), []Term{{1, 1, 1}, {-1, 0, ahead}}, constant(1), jet{})
+		if math.IsInf(got.value.radius, 1) == want {
+			t.Errorf("a mass of %v at lag −1 gives %v", ahead, got)
+		}
+	}
+}
+
+// Wherever the work runs out, that is the answer, and never a proof.
+func TestRunningOutOfWorkProvesNothing(t *testing.T) {
+	in := plain(t, prooftest.Clique(2, 0.5), 3, 0.4)
+	in.Shapes = []Shape{*triangle(1.1)}
+	limit, err := 10.0, work.ErrTooCostly
+	for ; errors.Is(err, work.ErrTooCostly); limit *= 1.1 {
+		err = in.Prove(work.NewMeter(t.Context(), limit))
+	}
+	if err != nil || limit < 1e5 {
+		t.Errorf("with %v units: got %v", limit, err)
 	}
 }

@@ -1,6 +1,7 @@
 package circle
 
 import (
+	"maps"
 	"math"
 	"slices"
 
@@ -8,46 +9,29 @@ import (
 	"example.com/stalemate/reference"
 )
 
-// A system holds the parts of M that do not depend on ω. Rows and columns are
-// scaled by powers of two that bring Γ⁻¹ near I, so that whatever underflows is
-// negligible. Whatever overflows makes a matrix or a sag infinite or NaN, and fails.
+// A system is a matrix no greater than M, as a sum of parts. Rows and columns are
+// scaled by powers of two that bring each agent's least 1/γ near 1, so that
+// whatever underflows is negligible. Whatever overflows makes a matrix or a sag
+// infinite or NaN, and fails.
 type system struct {
-	meter     *work.Meter
-	delays    []int // the distinct ones, which others name by their place; the first is 0
-	variables []variable
-	entries   []entry
-	groups    []group
-	couplings []coupling
+	*Inequality
+	meter   *work.Meter
+	classes []class
+	places  map[class]int
+	parts   []part
+	longest int // the most parts that are added into one entry
 }
 
-type variable struct {
-	agent, group int
-	inverse      float64 // 1/γ
-	rowSum       float64 // Σ_l |Q_kl| (1 + D_kl + D_lk)
-}
-
-// An entry is Q_kl, with the places of D_kl and D_lk.
-type entry struct {
+// A part adds Value·(c_out + c̄_back)/2 to one entry, where c lists the functions of ω.
+type part struct {
 	reference.Entry
 	out, back int
-}
-
-// A group is the variables that share a weight: an agent's, or a single one.
-type group struct {
-	agent int
-	p, b  float64 // upper bounds on P_ii and B_ii
-}
-
-// A coupling is L_ij·v_j/v_i for group i, with the places of D_ij and D_ji.
-type coupling struct {
-	group     int
-	weight    float64
-	out, back int
+	weighted  float64 // |Value| under the similarity that the weights v give
 }
 
 // above bounds the true value of sums, products and quotients of nonnegative
 // numbers that came to x. It allows for 2³⁰ roundings in a row, fused or not, and
-// for underflows that were then multiplied by up to 2²⁰⁰.
+// for underflows that were then multiplied by up to 2²⁴⁰.
 func above(x float64) float64 { return x*(1+0x1p-20) + 0x1p-800 }
 
 // ratio returns a·b/c·2^shift, with no overflow or underflow on the way.
@@ -58,96 +42,144 @@ func ratio(a, b, c float64, shift int) float64 {
 	return math.Ldexp(a*b/c, ea+eb-ec+shift)
 }
 
-func newSystem(meter *work.Meter, p *reference.Problem, q *reference.Matrix, stepsizes, u, v []float64) (*system, error) {
-	if err := meter.Spend(300 * float64(q.Nonzeros()+p.Lipschitz().Nonzeros()+p.Dim())); err != nil {
+func (s *system) shapeOf(delay int) *Shape {
+	k, _ := slices.BinarySearchFunc(s.Shapes, delay, func(shape Shape, delay int) int { return shape.Delay - delay })
+	if delay == 0 || k == len(s.Shapes) {
+		return nil
+	}
+	return &s.Shapes[k]
+}
+
+func (s *system) classOf(reader, source int) class {
+	c := class{delay: s.Problem.Delay(reader, source), share: 1}
+	if c.shape = s.shapeOf(c.delay); s.Varying {
+		if c.drift = math.Abs(float64(c.delay-s.CommonDelay)) / 2; reader == source {
+			c.share = 0.5
+		}
+	}
+	first, known := s.places[c]
+	if !known {
+		first = classPlaces + placesPerClass*len(s.classes)
+		s.places[c] = first
+	}
+	if c.first = first; !known {
+		s.classes = append(s.classes, c)
+	}
+	return c
+}
+
+func newSystem(meter *work.Meter, in *Inequality) (*system, error) {
+	p, s := in.Problem, &system{Inequality: in, meter: meter, places: map[class]int{}}
+	if err := meter.Spend(300 * float64(in.Q.Nonzeros()+p.Lipschitz().Nonzeros()+p.Dim())); err != nil {
 		return nil, err
 	}
-	s := &system{meter: meter, delays: []int{0}}
-	places := map[int]int{0: 0}
-	place := func(reader, source int) int {
-		delay := p.Delay(reader, source)
-		if _, known := places[delay]; !known {
-			places[delay], s.delays = len(s.delays), append(s.delays, delay)
-		}
-		return places[delay]
-	}
-	byAgent, shifts := len(v) == p.Agents(), make([]int, p.Agents())
-	for i, stepsize := range stepsizes {
+	agents, shifts := p.Owners(p.Dim()), make([]int, p.Agents())
+	for i, stepsize := range p.AgentStepsizes(in.Stepsizes) {
 		_, exponent := math.Frexp(stepsize)
 		shifts[i] = exponent >> 1
-		from, to := p.Block(i)
-		for k := from; k < to; k++ {
-			if k == from || !byAgent {
-				s.groups = append(s.groups, group{agent: i})
-			}
-			s.variables = append(s.variables, variable{agent: i, group: len(s.groups) - 1, inverse: ratio(1, 1, stepsize, 2*shifts[i])})
-		}
 	}
-	for e := range q.Entries() {
-		i, j := s.variables[e.Row].agent, s.variables[e.Column].agent
+	group := func(k int) int {
+		if len(in.V) == p.Agents() {
+			return agents[k]
+		}
+		return k
+	}
+	for e := range in.Q.Entries() {
+		i, j := agents[e.Row], agents[e.Column]
+		weighted := ratio(math.Abs(e.Value), in.V[group(e.Column)], in.V[group(e.Row)], 2*shifts[i])
 		e.Value = math.Ldexp(e.Value, shifts[i]+shifts[j])
-		s.entries = append(s.entries, entry{e, place(i, j), place(j, i)})
-		s.variables[e.Row].rowSum += math.Abs(e.Value) * float64(1+p.Delay(i, j)+p.Delay(j, i))
+		s.parts = append(s.parts, part{e, s.classOf(i, j).first + couplingPlace, s.classOf(j, i).first + couplingPlace, weighted})
 	}
-	norms := q
-	if byAgent {
-		norms = p.Lipschitz()
-	}
-	for e := range norms.Entries() {
-		g, norm := &s.groups[e.Row], math.Abs(e.Value)
-		i, j := g.agent, s.groups[e.Column].agent
-		s.couplings = append(s.couplings, coupling{e.Row, ratio(norm, v[e.Column], v[e.Row], 2*shifts[i]), place(i, j), place(j, i)})
-		if delay := p.Delay(i, j); delay > 0 {
-			g.p += ratio(norm, v[e.Column], u[e.Row], 2*shifts[i]) * float64(delay) / 2
+	remainders := s.remainders(shifts)
+	for k, stepsize := range p.VariableStepsizes(in.Stepsizes) {
+		i, before := agents[k], len(s.parts)
+		add := func(place int, value float64) {
+			s.parts = append(s.parts, part{reference.Entry{Row: k, Column: k, Value: value}, place, place, math.Abs(value)})
 		}
-		if delay := p.Delay(j, i); delay > 0 {
-			g.b += ratio(norm, u[e.Column], v[e.Row], 2*shifts[i]) * float64(delay) / 2
+		add(stepPlace, ratio(1, 1, stepsize, 2*shifts[i]))
+		if in.Varying {
+			add(s.classOf(i, i).first+ownPlace, math.Ldexp(p.Lipschitz().At(i, i), 2*shifts[i]-1))
 		}
-	}
-	for i, g := range s.groups {
-		s.groups[i].p, s.groups[i].b = above(g.p), above(g.b)
+		for _, place := range slices.Sorted(maps.Keys(remainders[group(k)])) {
+			add(place, -above(remainders[group(k)][place]/2))
+		}
+		s.longest = max(s.longest, len(s.parts)-before+1)
+		if err := meter.Spend(300 * float64(len(s.parts)-before)); err != nil {
+			return nil, err
+		}
 	}
 	return s, nil
 }
 
-// entryError bounds the error in an entry of Q∘ψ, as a multiple of
-// |Q_kl|(1 + |τ|)(1 + D_kl + D_lk). It is 256 units of roundoff. An entry
-// suffers under 64 from its power sums, and under 20 from Q and all later steps.
-const entryError = 0x1p-45
+// remainders returns P and B for each agent, or each variable, by the place of their functions.
+func (s *system) remainders(shifts []int) []map[int]float64 {
+	norms, agents, sums := s.Q, s.Problem.Owners(len(s.V)), make([]map[int]float64, len(s.V))
+	if len(s.V) == s.Problem.Agents() {
+		norms = s.Problem.Lipschitz()
+	}
+	for g := range sums {
+		sums[g] = map[int]float64{}
+	}
+	for e := range norms.Entries() {
+		i, j, norm := agents[e.Row], agents[e.Column], math.Abs(e.Value)
+		if c := s.classOf(i, j); c.radius() > 0 {
+			sums[e.Row][readerPlace] += ratio(norm, s.V[e.Column], s.U[e.Row], 2*shifts[i]) * c.radius()
+			sums[e.Column][c.first+sourcePlace] += ratio(norm, s.U[e.Row], s.V[e.Column], 2*shifts[j])
+		}
+	}
+	return sums
+}
 
-// matrix returns a real symmetric matrix that is no greater than M at t. If M is
-// not real, it stands for [Re M, −Im M; Im M, Re M].
-func (s *system) matrix(band Band, t float64) (*reference.Matrix, error) {
-	z := onCircle(t)
-	cos, sin := z.re.Float(), -z.im.Float()
-	theta, sums := band.Turn*sin, z.doublings(slices.Max(s.delays))
-	psi := make([]complex128, len(s.delays))
-	for k, delay := range s.delays {
-		psi[k] = complex(band.Turn*(1+cos)/2-0.5, 0) - complex(0.5, theta/2)*sums.powerSum(delay)
+// entryError bounds the relative error in a part, and is 32 units of roundoff. Q
+// brings under 10 of them, and a part's own arithmetic 2. Each part of a sum adds 2 more.
+const entryError = 0x1p-48
+
+// largest bounds every function of ω, so that [above] covers what underflowed in the parts.
+const largest = 0x1p200
+
+// bound returns a diagonal matrix that exceeds the sum of the parts, for any
+// functions within the given sizes. It is the row sums under a diagonal similarity.
+func (s *system) bound(sizes []float64, weighted bool) []float64 {
+	sums := make([]float64, s.Problem.Dim())
+	for _, p := range s.parts {
+		size := math.Abs(p.Value)
+		if weighted {
+			size = p.weighted
+		}
+		sums[p.Row] += size * (sizes[p.out] + sizes[p.back]) / 2
 	}
-	n := len(s.variables)
+	for k, sum := range sums {
+		sums[k] = above(sum)
+	}
+	return sums
+}
+
+// matrix returns a real symmetric matrix that is no greater than M, for any values
+// of the functions in c. If M is not real, it stands for [Re M, −Im M; Im M, Re M].
+func (s *system) matrix(c []jet) (*reference.Matrix, error) {
+	errs := make([]float64, len(c))
+	for k, f := range c {
+		errs[k] = f.value.radius + (entryError+float64(s.longest)*0x1p-52)*f.value.size()
+	}
+	lowering := s.bound(errs, false)
+	n := len(lowering)
 	diagonal := make([]float64, n)
-	for k, v := range s.variables {
-		g := s.groups[v.group]
-		remainder := (band.Size*(1+theta*theta)*g.p + g.b/band.Size) / 2
-		diagonal[k] = v.inverse*(1-entryError) - above(remainder+entryError*(1+math.Abs(band.Turn))*v.rowSum)
-	}
 	var re, im []reference.Entry
-	for _, e := range s.entries {
-		if e.Row == e.Column {
-			diagonal[e.Row] += e.Value * real(psi[0])
+	for _, p := range s.parts {
+		// Swapping out and back keeps the sum and negates the difference, exactly.
+		out, back := c[p.out].value.centre, c[p.back].value.centre
+		if p.Row == p.Column {
+			diagonal[p.Row] += p.Value * real(out)
 			continue
 		}
-		// Swapping out and back keeps the sum and negates the difference, exactly.
-		out, back := psi[e.out], psi[e.back]
-		re = append(re, reference.Entry{Row: e.Row, Column: e.Column, Value: e.Value * (real(out) + real(back)) / 2})
-		if part := e.Value * (imag(out) - imag(back)) / 2; part != 0 {
-			im = append(im, reference.Entry{Row: n + e.Row, Column: e.Column, Value: part},
-				reference.Entry{Row: e.Column, Column: n + e.Row, Value: part})
+		re = append(re, reference.Entry{Row: p.Row, Column: p.Column, Value: p.Value * (real(out) + real(back)) / 2})
+		if part := p.Value * (imag(out) - imag(back)) / 2; part != 0 {
+			im = append(im, reference.Entry{Row: n + p.Row, Column: p.Column, Value: part},
+				reference.Entry{Row: p.Column, Column: n + p.Row, Value: part})
 		}
 	}
 	for k, value := range diagonal {
-		re = append(re, reference.Entry{Row: k, Column: k, Value: value})
+		re = append(re, reference.Entry{Row: k, Column: k, Value: value - lowering[k]})
 	}
 	if len(im) == 0 {
 		return reference.NewMatrix(n, n, re)

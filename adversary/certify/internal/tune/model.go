@@ -1,104 +1,125 @@
-// Package tune chooses the multipliers of the signs and gain certificates.
+// Package tune chooses the multipliers of a shaped certificate.
 //
-// Their matrix is M(ω) = Γ⁻¹ − N(ω), where N depends on the multipliers. The
+// Its matrix is Re K(ω) times Γ⁻¹ − N(ω), where N depends on the multipliers. The
 // level, the greatest eigenvalue of Γ^½ N(ω) Γ^½ over all ω, is therefore 1 over
 // the largest multiple of the stepsizes that they can prove. Tuning lowers it.
+// docs/theory/shaped.md has the notation.
 package tune
 
 import (
 	"math"
-	"math/cmplx"
 	"slices"
 
 	"example.com/stalemate/proofs/ordering"
 	"example.com/stalemate/reference"
 )
 
+// A Family is the multipliers K that may be used.
+type Family int
+
+// The families, each within the next.
+const (
+	Constant  Family = iota // holds with rests, and proves descent for a quadratic
+	ZamesFalb               // holds through any projection or soft threshold
+	Free                    // holds with neither
+)
+
 // A Task says what to tune.
 type Task struct {
 	Problem   *reference.Problem
-	Q         *reference.Matrix
-	Stepsizes []float64
+	Q         *reference.Matrix // the Hessian or, if that varies, its upper bound U
+	Stepsizes []float64         // by agent or by variable
 
-	Gain       bool // tune a gain certificate, and not signs
+	Family     Family
 	ByVariable bool // give each variable its own weight, and not each agent
 
 	// Prices, if not nil, frees the stepsizes to trade against each other, with
 	// Σ Prices_i/γ_i held fixed.
 	Prices []float64
 
-	// Goal, if not zero, is the only level that matters: tuning stops once it is
-	// passed or is plainly out of reach.
-	Goal float64
+	// Tuning stops once the level is below Goal, or plainly cannot get below
+	// Rival. Either may be zero.
+	Goal, Rival float64
 
 	Effort   float64
+	Share    float64 // of the work that this effort allows
 	Seed     uint64
 	Progress func(done float64)
 }
 
-// A model is N(ω) in the units that make Γ = I. Where N is not real, each variable
-// has two rows: one for its real part and one for its imaginary part.
+// A model is the part of N(ω) that does not depend on ω, in the units that make
+// Γ = I. Where N is not real, each variable has a row for its real part and one
+// for its imaginary part.
 type model struct {
 	Task
 	envelope
-	groupOf, agentOf []int // by row
-	groupAgents      []int
-	cells            []cell
-	links            []link
-	delays           []int
+	*filters
+	rows   []row
+	groups int
+	cells  []cell
+	links  []link
+	feeds  []feed
+}
+
+type row struct {
+	group    int
+	step     int     // its place in Stepsizes
+	ownClass int     // that of its agent's reads of itself
+	own      float64 // γ·L_ii/2 where the Hessian varies, and otherwise 0
 }
 
 // A cell is one entry of the lower triangle of −Herm(Q∘ψ):
 //
 //	q · (table[out] + sign·table[back]),
 //
-// where a table lists the real and the imaginary part of ψ for each delay.
+// where a table lists the real and the imaginary part of ψ for each class.
 type cell struct {
 	row, column, out, back int
 	q, sign                float64
 }
 
-// A link has R_ij·γ_i and R_ij·γ_j, for the groups i and j.
+// A link is a nonzero L_ij between groups, whose reads leave a remainder.
 type link struct {
-	reader, source     int
-	atReader, atSource float64
+	reader, feed int
+	norm         float64
 }
 
+// A feed is the links of one class from one source, which share a term of B.
+type feed struct{ source, class int }
+
 func newModel(task Task) *model {
-	p, m := task.Problem, &model{Task: task, delays: []int{0}}
-	var owner, group []int
-	for i := range p.Agents() {
-		from, to := p.Block(i)
-		for k := from; k < to; k++ {
-			if k == from || task.ByVariable {
-				m.groupAgents = append(m.groupAgents, i)
-			}
-			owner, group = append(owner, i), append(group, len(m.groupAgents)-1)
-		}
+	p := task.Problem
+	m := &model{Task: task, filters: newFilters(p, task.Family), groups: p.Agents()}
+	if task.ByVariable {
+		m.groups = p.Dim()
 	}
 	width := 1
-	for _, l := range p.Links() {
-		m.delays = append(m.delays, l.Delay)
-		if l.Delay != p.Delay(l.Source, l.Reader) {
-			width = 2
+	if !m.varying && slices.ContainsFunc(p.Links(), func(l reference.Link) bool { return l.Delay != p.Delay(l.Source, l.Reader) }) {
+		width = 2
+	}
+	agents, places := p.Owners(p.Dim()), make([]int, p.Dim())
+	var first []int
+	for _, k := range ordering.Narrow(task.Q) {
+		i := agents[k]
+		r := row{group: i, step: i, ownClass: m.classOf(p, i, i)}
+		if task.ByVariable {
+			r.group = k
 		}
-	}
-	slices.Sort(m.delays)
-	m.delays = slices.Compact(m.delays)
-
-	places := make([]int, p.Dim())
-	for place, k := range ordering.Narrow(task.Q) {
-		places[k] = place
-	}
-	first := make([]int, width*len(places))
-	m.groupOf, m.agentOf = slices.Clone(first), slices.Clone(first)
-	for k, place := range places {
-		for row := width * place; row < width*(place+1); row++ {
-			first[row], m.groupOf[row], m.agentOf[row] = row, group[k], owner[k]
+		if len(task.Stepsizes) == p.Dim() {
+			r.step = k
+		}
+		if m.varying {
+			r.own = task.Stepsizes[r.step] * p.Lipschitz().At(i, i) / 2
+		}
+		places[k] = len(first)
+		for range width {
+			m.rows, first = append(m.rows, r), append(first, len(first))
 		}
 	}
 	for e := range task.Q.Entries() {
-		m.addCells(width*places[e.Row], width*places[e.Column], width, e.Value)
+		if i, j := agents[e.Row], agents[e.Column]; places[e.Column] <= places[e.Row] {
+			m.addCells(places[e.Row], places[e.Column], width, m.classOf(p, i, j), m.classOf(p, j, i), e.Value)
+		}
 	}
 	for _, c := range m.cells {
 		first[c.row] = min(first[c.row], c.column)
@@ -108,128 +129,136 @@ func newModel(task Task) *model {
 	return m
 }
 
-func (m *model) addCells(row, column, width int, value float64) {
-	if column > row {
-		return
-	}
-	i, j := m.agentOf[row], m.agentOf[column]
-	out, _ := slices.BinarySearch(m.delays, m.Problem.Delay(i, j))
-	back, _ := slices.BinarySearch(m.delays, m.Problem.Delay(j, i))
-	q := -value * math.Sqrt(m.Stepsizes[i]) * math.Sqrt(m.Stepsizes[j]) / 2
+func (m *model) addCells(row, column, width, out, back int, value float64) {
+	q := -value * math.Sqrt(m.Stepsizes[m.rows[row].step]) * math.Sqrt(m.Stepsizes[m.rows[column].step]) / 2
 	for part := range width {
 		m.cells = append(m.cells, cell{row + part, column + part, 2 * out, 2 * back, q, 1})
 	}
-	if out != back {
+	if width == 2 && out != back {
 		m.cells = append(m.cells,
 			cell{row + 1, column, 2*out + 1, 2*back + 1, q, -1}, cell{row, column + 1, 2*out + 1, 2*back + 1, -q, -1})
 	}
 }
 
 func (m *model) addLinks() {
-	norms := m.Problem.Lipschitz()
+	norms, agents, places := m.Problem.Lipschitz(), m.Problem.Owners(m.groups), map[feed]int{}
 	if m.ByVariable {
 		norms = m.Q
 	}
 	for e := range norms.Entries() {
-		i, j := m.groupAgents[e.Row], m.groupAgents[e.Column]
-		if half := float64(m.Problem.Delay(i, j)) / 2; half > 0 {
-			norm := math.Abs(e.Value)
-			m.links = append(m.links, link{e.Row, e.Column, norm * m.Stepsizes[i] * half, norm * m.Stepsizes[j] * half})
+		f := feed{e.Column, m.classOf(m.Problem, agents[e.Row], agents[e.Column])}
+		if c := m.classes[f.class]; c.delay == 0 && c.drift == 0 {
+			continue
 		}
+		if _, known := places[f]; !known {
+			places[f], m.feeds = len(m.feeds), append(m.feeds, f)
+		}
+		m.links = append(m.links, link{e.Row, places[f], math.Abs(e.Value)})
 	}
 }
 
-// tables returns ψ(ω) for each delay, and its derivative in the turn τ.
-func (m *model) tables(omega, turn float64) (psi, slope []float64) {
-	sin, cos := math.Sincos(omega)
-	for _, delay := range m.delays {
-		d := float64(delay)
-		sum := complex(d, 0)
-		if omega > 0 {
-			sum = cmplx.Rect(math.Sin(d*omega/2)/math.Sin(omega/2), -(d+1)*omega/2)
-		}
-		rate := complex((1+cos)/2, 0) - complex(0, sin/2)*sum
-		value := complex(turn, 0)*rate - (1+sum)/2
-		psi, slope = append(psi, real(value), imag(value)), append(slope, real(rate), imag(rate))
-	}
-	return psi, slope
-}
-
-// A setting is a choice of everything that can be tuned.
+// A setting is a choice of everything that can be tuned, or a number for each such thing.
 type setting struct {
-	logU, logV []float64 // by group
-	logSteps   []float64 // by agent: the change from the task's stepsizes
-	bands      []band
+	all []float64 // the rest are parts of this
+
+	logU, logV      []float64   // by group
+	logSteps        []float64   // by stepsize, if they are free: the change from the task's
+	masses, smooths []float64   // by lag: see [filters.multipliers]
+	logRadii        []float64   // by shape
+	paths           [][]float64 // by shape: see [newShape]
 }
 
-// A band is the frequencies from the previous band's end, or 0, to its own.
-type band struct{ end, logSize, turn float64 }
-
-func (s setting) clone() setting {
-	return setting{slices.Clone(s.logU), slices.Clone(s.logV), slices.Clone(s.logSteps), slices.Clone(s.bands)}
-}
-
-func (s setting) beginning(band int) float64 {
-	if band == 0 {
-		return 0
+// newSetting returns a setting that starts as a copy of values, and is otherwise zero.
+func (m *model) newSetting(values []float64) setting {
+	sizes := []int{m.groups, m.groups, len(m.Prices), m.used, 0, len(m.spans)}
+	if m.varying {
+		sizes[4] = len(m.lags)
 	}
-	return s.bands[band-1].end
+	for _, s := range m.spans {
+		sizes = append(sizes, (s.windows+1)*s.windows)
+	}
+	total := 0
+	for _, size := range sizes {
+		total += size
+	}
+	all := make([]float64, total)
+	copy(all, values)
+	var parts [][]float64
+	rest := all
+	for _, size := range sizes {
+		parts, rest = append(parts, rest[:size]), rest[size:]
+	}
+	return setting{all, parts[0], parts[1], parts[2], parts[3], parts[4], parts[5], parts[6:]}
 }
 
 // An instance is a setting, with what all frequencies share worked out.
 type instance struct {
 	setting
-	p, b   []float64 // P and B, by group
-	steps  []float64 // by agent: the multiple of the task's stepsize
-	spend  []float64 // by agent: its share of Σ Prices_i/γ_i
-	roots  []float64 // by row: √steps
+	multipliers
+	p      []float64 // P, by group
+	b      []float64 // by feed: Σ L_ij·u_i/v_j
 	ratios []float64 // by link: v_j/u_i
+	steps  []float64 // by stepsize: the multiple of the task's
+	spend  []float64 // by stepsize: its share of Σ Prices_i/γ_i
+	roots  []float64 // by row: √steps
 }
 
 func (m *model) instantiate(s setting) *instance {
-	groups := len(m.groupAgents)
-	in := &instance{setting: s, p: make([]float64, groups), b: make([]float64, groups), ratios: make([]float64, len(m.links))}
+	in := &instance{
+		setting: s, multipliers: m.multipliers(s), steps: slices.Repeat([]float64{1}, len(m.Stepsizes)),
+		p: make([]float64, m.groups), b: make([]float64, len(m.feeds)), ratios: make([]float64, len(m.links)),
+	}
 	for k, l := range m.links {
-		in.ratios[k] = math.Exp(s.logV[l.source] - s.logU[l.reader])
-		in.p[l.reader] += l.atReader * in.ratios[k]
-		in.b[l.source] += l.atSource / in.ratios[k]
+		f := m.feeds[l.feed]
+		in.ratios[k] = math.Exp(s.logV[f.source] - s.logU[l.reader])
+		in.p[l.reader] += l.norm * in.ratios[k] * (in.radii[f.class] + m.classes[f.class].driftRadius())
+		in.b[l.feed] += l.norm / in.ratios[k]
 	}
-	in.steps = slices.Repeat([]float64{1}, len(m.Stepsizes))
-	if m.Prices != nil {
-		before, after := 0.0, 0.0
-		for i, price := range m.Prices {
-			in.steps[i] = math.Exp(s.logSteps[i])
-			in.spend = append(in.spend, price/m.Stepsizes[i]/in.steps[i])
-			before, after = before+price/m.Stepsizes[i], after+in.spend[i]
-		}
-		for i := range in.steps {
-			in.steps[i] *= after / before
-			in.spend[i] /= after
-		}
+	before, after := 0.0, 0.0
+	for i, price := range m.Prices {
+		in.steps[i] = math.Exp(s.logSteps[i])
+		in.spend = append(in.spend, price/m.Stepsizes[i]/in.steps[i])
+		before, after = before+price/m.Stepsizes[i], after+in.spend[i]
 	}
-	for _, i := range m.agentOf {
-		in.roots = append(in.roots, math.Sqrt(in.steps[i]))
+	for i := range m.Prices {
+		in.steps[i] *= after / before
+		in.spend[i] /= after
+	}
+	for _, r := range m.rows {
+		in.roots = append(in.roots, math.Sqrt(in.steps[r.step]))
 	}
 	return in
 }
 
-// A sample is one frequency, under the multiplier of one band.
-type sample struct {
-	band  int
-	omega float64
+// A slice is N at one frequency.
+type slice struct {
+	*response
+	diagonal []float64 // by row: what the remainders and the agent's own block add
 }
 
-// factorAt sets a to the factor of shift·I − N at a sample, and reports whether it exists.
-func (m *model) factorAt(a []float64, in *instance, at sample, shift float64) bool {
-	band := in.bands[at.band]
-	psi, _ := m.tables(at.omega, band.turn)
-	size, theta := math.Exp(band.logSize), band.turn*math.Sin(at.omega)
+func (m *model) sliceAt(in *instance, at *sample) slice {
+	n := slice{m.respond(&in.multipliers, at), make([]float64, len(m.rows))}
+	b := make([]float64, m.groups)
+	for k, f := range m.feeds {
+		b[f.source] += in.b[k] * n.energy[f.class]
+	}
+	for k, r := range m.rows {
+		n.diagonal[k] = in.steps[r.step] * (m.Stepsizes[r.step]*(n.reader*in.p[r.group]+b[r.group]) - r.own*n.own[r.ownClass])
+	}
+	return n
+}
+
+// factorAt sets a to the factor of shift·I − N, and reports whether it exists.
+func (m *model) factorAt(a []float64, in *instance, n slice, shift float64) bool {
+	if !(real(n.k) > 0) {
+		return false
+	}
 	clear(a)
 	for _, c := range m.cells {
-		a[m.index(c.row, c.column)] = -c.q * (psi[c.out] + c.sign*psi[c.back]) * in.roots[c.row] * in.roots[c.column]
+		a[m.index(c.row, c.column)] = -c.q * (n.psi[c.out] + c.sign*n.psi[c.back]) * in.roots[c.row] * in.roots[c.column]
 	}
-	for row, g := range m.groupOf {
-		a[m.index(row, row)] += shift - in.steps[m.agentOf[row]]*(size*(1+theta*theta)*in.p[g]+in.b[g]/size)/2
+	for row, added := range n.diagonal {
+		a[m.index(row, row)] += shift - added
 	}
 	return m.factorise(a)
 }

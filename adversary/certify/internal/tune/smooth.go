@@ -36,20 +36,23 @@ func (m *model) newWorkspace() *workspace {
 // A smoother evaluates the stand-in, on all cores.
 type smoother struct {
 	*model
-	spaces []*workspace
-	probes []quad
+	spaces  []*workspace
+	probes  []quad
+	samples []*sample
+	trace   float64 // the least of this stage, or 0
 }
 
 func newSmoother(m *model) *smoother {
-	s := &smoother{model: m, probes: make([]quad, len(m.first))}
+	s := &smoother{model: m, probes: make([]quad, len(m.first)), samples: m.firstSamples()}
 	for range min(runtime.GOMAXPROCS(0), 8) {
 		s.spaces = append(s.spaces, m.newWorkspace())
 	}
 	return s
 }
 
-// drawProbes keeps every entry well away from 0, so that no row goes unseen.
+// drawProbes begins a stage. It keeps every entry well away from 0, so that no row goes unseen.
 func (s *smoother) drawProbes(random *rand.Rand) {
+	s.trace = 0
 	for row := range s.probes {
 		for k := range s.probes[row] {
 			x := random.Float64() - 0.5
@@ -60,24 +63,28 @@ func (s *smoother) drawProbes(random *rand.Rand) {
 
 // sampleCost estimates the multiply-adds of weighing one sample.
 func (m *model) sampleCost() float64 {
-	return m.factorCost() + 4*power*float64(2*m.size()+len(m.cells)+10*len(m.first)) + 100*float64(len(m.delays))
+	return m.factorCost() + 4*power*float64(2*m.size()+len(m.cells)+10*len(m.first)) + 10*float64(mostWindows*mostWindows*len(m.classes))
 }
 
 // A reading is one sample's trace, and its derivatives in the parts of N.
 type reading struct {
-	trace    float64
-	diagonal []float64 // by row, in N's diagonal entry
-	stretch  []float64 // by row, in the log of its stepsize, through Q∘ψ alone
-	turn     float64   // in τ, through Q∘ψ alone
+	slice
+	trace      float64
+	byDiagonal []float64 // by row
+	byStretch  []float64 // by row, in the log of its stepsize
+	by         coefficients
 }
 
+// faint is the share of the trace below which a sample's derivatives are not worth finding.
+const faint = 1e-5
+
 // read scales the inverse by gap, which keeps its powers in range.
-func (s *smoother) read(w *workspace, in *instance, at sample, shift, gap float64) reading {
-	if !s.factorAt(w.factor, in, at, shift) {
+func (s *smoother) read(w *workspace, in *instance, at *sample, shift, gap, least float64) reading {
+	r := reading{slice: s.sliceAt(in, at)}
+	if !s.factorAt(w.factor, in, r.slice, shift) {
 		return reading{trace: math.Inf(1)}
 	}
 	copy(w.solved[0], s.probes)
-	var r reading
 	for k := range power {
 		s.solve(w.factor, w.solved[k+1], w.solved[k])
 		for row := range w.history {
@@ -88,27 +95,25 @@ func (s *smoother) read(w *workspace, in *instance, at sample, shift, gap float6
 				r.trace += y[0]*y[0] + y[1]*y[1] + y[2]*y[2] + y[3]*y[3]
 			}
 		}
-		if k+1 == power/2 && r.trace < 1e-6 { // the greatest is near 1
+		if k+1 == power/2 && r.trace < least {
 			return r
 		}
 	}
-	r.diagonal, r.stretch = make([]float64, len(w.history)), make([]float64, len(w.history))
-	for row := range r.diagonal {
-		r.diagonal[row] = w.pair(row, row)
+	r.byDiagonal, r.byStretch, r.by = make([]float64, len(s.rows)), make([]float64, len(s.rows)), s.zeroCoefficients()
+	for row, added := range r.diagonal {
+		r.byDiagonal[row] = w.pair(row, row)
+		r.byStretch[row] = r.byDiagonal[row] * added
 	}
-	if !s.Gain && s.Prices == nil {
-		return r
-	}
-	psi, slope := s.tables(at.omega, in.bands[at.band].turn)
 	for _, c := range s.cells {
 		share := w.pair(c.row, c.column) * c.q * in.roots[c.row] * in.roots[c.column]
 		if c.row == c.column {
 			share /= 2
 		}
-		r.turn += 2 * share * (slope[c.out] + c.sign*slope[c.back])
-		share *= psi[c.out] + c.sign*psi[c.back]
-		r.stretch[c.row] += share
-		r.stretch[c.column] += share
+		r.by.psi[c.out] += 2 * share
+		r.by.psi[c.back] += 2 * share * c.sign
+		share *= r.psi[c.out] + c.sign*r.psi[c.back]
+		r.byStretch[c.row] += share
+		r.byStretch[c.column] += share
 	}
 	return r
 }
@@ -123,62 +128,78 @@ func (w *workspace) pair(row, column int) float64 {
 	return s0 + s1
 }
 
-// evaluate returns the stand-in, or +Inf past the shift, with its gradient and
-// the share of the trace that each unknown acts on.
-func (s *smoother) evaluate(ctx context.Context, now setting, shift, gap float64) (value float64, gradient, mass setting) {
-	in, samples := s.instantiate(now), s.samples(now)
-	readings := make([]reading, len(samples))
+// readAll shares the samples among the cores.
+func (s *smoother) readAll(ctx context.Context, in *instance, shift, gap float64) (readings []reading, total float64) {
+	readings = make([]reading, len(s.samples))
 	var cores sync.WaitGroup
 	for core, w := range s.spaces {
 		cores.Go(func() {
-			for k := core; k < len(samples) && ctx.Err() == nil; k += len(s.spaces) {
-				readings[k] = s.read(w, in, samples[k], shift, gap)
+			for k := core; k < len(readings) && ctx.Err() == nil; k += len(s.spaces) {
+				readings[k] = s.read(w, in, s.samples[k], shift, gap, faint*s.trace)
 			}
 		})
 	}
 	cores.Wait()
-	total := 0.0
 	for _, r := range readings {
 		total += r.trace
 	}
-	gradient, mass = s.zero(len(now.bands)), s.zero(len(now.bands))
+	if total < s.trace*math.Sqrt(faint) { // so much fell that a sample left out may matter
+		s.trace = total
+		return s.readAll(ctx, in, shift, gap)
+	}
+	if s.trace == 0 || total < s.trace {
+		s.trace = total
+	}
+	return readings, total
+}
+
+// evaluate returns the stand-in, or +Inf past the shift, with its gradient, and
+// the share of the trace that each weight, stepsize and radius acts on.
+func (s *smoother) evaluate(ctx context.Context, now setting, shift, gap float64) (value float64, gradient, mass setting) {
+	in := s.instantiate(now)
+	readings, total := s.readAll(ctx, in, shift, gap)
+	gradient, mass = s.newSetting(nil), s.newSetting(nil)
 	if !(total > 0) || math.IsInf(total, 0) || ctx.Err() != nil {
 		return math.Inf(1), gradient, mass
 	}
-	root := math.Pow(total, -1.0/power)
-	byP, byB := make([]float64, len(in.p)), make([]float64, len(in.p))
-	for k, r := range readings {
-		at, weight := samples[k], root/total/power
-		size, sin := math.Exp(now.bands[at.band].logSize), math.Sin(at.omega)
-		theta := now.bands[at.band].turn * sin
-		forP, forB := size*(1+theta*theta)/2, 1/size/2
-		slopes := &gradient.bands[at.band]
-		slopes.turn += weight * r.turn
-		mass.bands[at.band].logSize += r.trace / total
-		for row, d := range r.diagonal {
-			g, i := s.groupOf[row], s.agentOf[row]
-			mass.logV[g] += math.Abs(d) / total / power
-			mass.logSteps[i] += math.Abs(d) / total / power
-			d *= weight * in.steps[i]
-			byP[g] += d * forP
-			byB[g] += d * forB
-			slopes.logSize += d * (forP*in.p[g] - forB*in.b[g])
-			slopes.turn += d * size * theta * sin * in.p[g]
-			gradient.logSteps[i] += weight*r.stretch[row] + d*(forP*in.p[g]+forB*in.b[g])
+	slopes, byP, byB := s.zeroMultipliers(), make([]float64, s.groups), make([]float64, len(s.feeds))
+	for at, r := range readings {
+		if r.byDiagonal == nil {
+			continue
 		}
+		byGroup := make([]float64, s.groups)
+		for k, row := range s.rows {
+			d := r.byDiagonal[k] * in.steps[row.step]
+			byGroup[row.group] += d * s.Stepsizes[row.step]
+			r.by.own[row.ownClass] -= d * row.own
+			mass.logV[row.group] += math.Abs(r.byDiagonal[k]) / total / power
+			if s.Prices != nil {
+				mass.logSteps[row.step] += math.Abs(r.byDiagonal[k]) / total / power
+				gradient.logSteps[row.step] += r.byStretch[k]
+			}
+		}
+		floats.AddScaled(byP, r.reader, byGroup)
+		r.by.reader = floats.Dot(byGroup, in.p)
+		for k, f := range s.feeds {
+			byB[k] += byGroup[f.source] * r.energy[f.class]
+			r.by.energy[f.class] += byGroup[f.source] * in.b[k]
+		}
+		s.addSlopes(slopes, &in.multipliers, s.samples[at], r.response, r.by)
 	}
 	for k, l := range s.links {
-		pull := byP[l.reader]*l.atReader*in.ratios[k] - byB[l.source]*l.atSource/in.ratios[k]
-		gradient.logV[l.source] += pull
+		f := s.feeds[l.feed]
+		c, byRadius := s.classes[f.class], byP[l.reader]*l.norm*in.ratios[k]
+		pull := byRadius*(in.radii[f.class]+c.driftRadius()) - byB[l.feed]*l.norm/in.ratios[k]
+		gradient.logV[f.source] += pull
 		gradient.logU[l.reader] -= pull
+		if slopes.radii[f.class] += byRadius; c.delay > 0 {
+			mass.logRadii[c.span] += math.Abs(byRadius) * in.radii[f.class]
+		}
 	}
-	if s.Prices != nil {
-		floats.AddScaled(gradient.logSteps, -floats.Sum(gradient.logSteps), in.spend)
-	}
+	floats.AddScaled(gradient.logSteps, -floats.Sum(gradient.logSteps), in.spend)
+	s.settingSlopes(gradient, now, slopes, &in.multipliers)
+	root := math.Pow(total, -1.0/power)
+	floats.Scale(root/total/power, gradient.all)
+	floats.Scale(1/max(floats.Sum(mass.logRadii), math.SmallestNonzeroFloat64*0x1p60), mass.logRadii)
 	return shift - gap*root, gradient, mass
-}
-
-func (m *model) zero(bands int) setting {
-	groups := len(m.groupAgents)
-	return setting{make([]float64, groups), make([]float64, groups), make([]float64, len(m.Stepsizes)), make([]band, bands)}
 }

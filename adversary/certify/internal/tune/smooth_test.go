@@ -10,29 +10,35 @@ import (
 )
 
 func TestGradientMatchesDifferences(t *testing.T) {
-	for _, byVariable := range []bool{false, true} {
-		random := rand.New(rand.NewPCG(1, 1))
-		p := fixture.Quadratic(fixture.Gram(5, 4, random), nil, reference.Spec{Blocks: []int{2, 1, 1, 1}, Delays: fixture.Delays(4, 5, random)})
-		s := newSmoother(newModel(Task{
-			Problem: p, Q: p.Objective().(*reference.Quadratic).Q(), Stepsizes: p.LocalRule(1),
-			Gain: true, ByVariable: byVariable, Prices: []float64{1, 2, 3, 4},
-		}))
+	random := rand.New(rand.NewPCG(1, 1))
+	spec := reference.Spec{Blocks: []int{2, 1, 1, 1}, Delays: fixture.Delays(4, 9, random), OwnDelays: []int{0, 2, 0, 1}}
+	quadratic := fixture.Quadratic(fixture.Gram(5, 4, random), nil, spec)
+	q := fixture.Must(reference.DenseMatrix(fixture.Gram(5, 4, random)))
+	spec.Objective = fixture.Must(reference.NewRegression(reference.Logistic, q, []float64{1, 1, -1, 1, -1}, 0))
+	for name, task := range map[string]Task{
+		"free":        {Problem: quadratic, Family: Free},
+		"by variable": {Problem: quadratic, Family: ZamesFalb, ByVariable: true},
+		"logistic":    {Problem: fixture.Must(reference.NewProblem(spec)), Family: ZamesFalb},
+	} {
+		task.Q, task.Stepsizes, task.Prices = q, task.Problem.LocalRule(1), []float64{1, 2, 3, 4}
+		s := newSmoother(newModel(task))
 		s.drawProbes(random)
 		now, _ := s.begin(t.Context())
-		for _, unknown := range s.unknowns(&now) {
-			*unknown += 0.1 * random.NormFloat64()
+		for k := range now.all {
+			now.all[k] += 0.03 * random.NormFloat64()
 		}
-		level, _ := s.level(t.Context(), now, s.samples(now), leastLevel)
-		_, gradient, _ := s.evaluate(t.Context(), now, 2*level, level)
-		for k, unknown := range s.unknowns(&now) {
+		s.samples = s.samples[:6]
+		level, _ := s.level(t.Context(), s.instantiate(now), s.samples, leastLevel)
+		_, gradient, _ := s.evaluate(t.Context(), now, 11*level, 10*level)
+		for k, got := range gradient.all {
 			const h = 1e-5
-			*unknown += h
-			above, _, _ := s.evaluate(t.Context(), now, 2*level, level)
-			*unknown -= 2 * h
-			below, _, _ := s.evaluate(t.Context(), now, 2*level, level)
-			*unknown += h
-			if got, want := *s.unknowns(&gradient)[k], (above-below)/(2*h); !(math.Abs(got-want) < 1e-6) {
-				t.Errorf("by variable %v, unknown %d: got %v, want %v", byVariable, k, got, want)
+			now.all[k] += h
+			above, _, _ := s.evaluate(t.Context(), now, 11*level, 10*level)
+			now.all[k] -= 2 * h
+			below, _, _ := s.evaluate(t.Context(), now, 11*level, 10*level)
+			now.all[k] += h
+			if want := (above - below) / (2 * h); !(math.Abs(got-want) < 1e-6*level) {
+				t.Errorf("%s, unknown %d: got %v, want %v", name, k, got, want)
 			}
 		}
 	}

@@ -24,44 +24,62 @@ type Solution struct {
 
 // Limits at effort 1. Work is in multiply-adds.
 const (
-	workLimit       = 8e9
-	factorLimit     = 1.5e8
-	evaluationLimit = 40 // in each stage
-	cellLimit       = 1 << 24
+	workLimit   = 8e9
+	factorLimit = 1.5e8
+	cellLimit   = 1 << 24
 )
 
-// gaps are the distances from the level to the shift in each stage, as shares of the level.
-var gaps = [...]float64{0.6, 0.25, 0.1, 0.04, 0.015}
+// Each stage descends on the stand-in whose shift is a gap above the level, as a
+// share of it. A wide gap lets the level fall far, and a narrow one finds its least.
+const (
+	stages, firstGap, narrowing        = 6, 0.4, 0.4
+	fewestEvaluations, mostEvaluations = 15, 45 // in a stage, at effort 1
+
+	// The stages that are left have been seen to gain under reach times the next gap.
+	reach = 3
+
+	// Tuning begins with this mass at each lag but the first, since a root of 0 would never move.
+	firstMass = 0.02
+
+	// memory is the number of steps from which L-BFGS learns the curvature.
+	memory = 30
+)
+
+// A stage has stalled once stallLength iterations gain less than stallGain times its gap.
+const stallLength, stallGain = 8, 1e-4
 
 // Run tunes the multipliers. An error is the context's, or says why it did not try.
 func Run(ctx context.Context, task Task) (Solution, error) {
 	m := newModel(task)
-	if cost := m.factorCost(); cost > factorLimit*task.Effort || m.size() > cellLimit {
+	if cost := m.factorCost(); cost > factorLimit*task.Effort*min(2*task.Share, 1) || m.size() > cellLimit {
 		return Solution{}, fmt.Errorf("it is too costly at this size: each frequency needs a Cholesky factor of %.2g operations", cost)
 	}
 	s := newSmoother(m)
 	now, level := s.begin(ctx)
 	best, bestLevel := now, level
 	random := rand.New(rand.NewPCG(task.Seed, 0))
-	left := workLimit * task.Effort * math.Sqrt(max(1, float64(task.Problem.Dim())/150))
-	for stage, gap := range gaps {
+	left := workLimit * task.Effort * task.Share * math.Sqrt(max(1, float64(task.Problem.Dim())/150))
+	for stage := range stages {
+		gap := firstGap * math.Pow(narrowing, float64(stage))
 		passed := bestLevel*(1+2*m.margin()) < task.Goal || bestLevel <= leastLevel
-		hopeless := task.Goal > 0 && stage >= 2 && bestLevel > task.Goal*(1+2*gap)
-		cost := m.sampleCost() * float64(len(m.samples(now)))
+		hopeless := task.Rival > 0 && stage > 0 && bestLevel > task.Rival*(1+reach*gap)
+		cost := m.sampleCost() * float64(len(s.samples))
 		if passed || hopeless || left < 5*cost || math.IsInf(level, 0) || ctx.Err() != nil {
 			break
 		}
 		// A tight budget goes to the early stages, which gain most.
-		evaluations := min(max(left/cost/float64(len(gaps)-stage), 15), left/cost, max(evaluationLimit*task.Effort, 10), 1e6)
+		share := left / cost / float64(stages-stage)
+		evaluations := min(max(share, fewestEvaluations), left/cost, max(mostEvaluations*task.Effort, fewestEvaluations), 1e6)
 		left -= evaluations * cost
 		s.drawProbes(random)
-		var mass setting
-		now, mass = s.descend(ctx, now, level, gap*level, int(evaluations))
-		now, level = s.refine(ctx, now, mass, level)
-		if level < bestLevel {
+		now = s.descend(ctx, now, level, gap*level, int(evaluations))
+		level = s.measure(ctx, now, max(level/4, leastLevel))
+		if math.IsInf(level, 0) { // K turned too far between two samples, where there is now another
+			now, level = best, bestLevel
+		} else if level < bestLevel {
 			best, bestLevel = now, level
 		}
-		task.Progress(float64(stage+1) / float64(len(gaps)))
+		task.Progress(float64(stage+1) / stages)
 	}
 	if err := ctx.Err(); err != nil {
 		return Solution{}, err
@@ -72,105 +90,76 @@ func Run(ctx context.Context, task Task) (Solution, error) {
 	return m.solution(best, bestLevel), nil
 }
 
-// begin returns the better of equal weights and those that scale Γ to I.
+// begin starts from the ball and from nearly constant multipliers, with the better
+// of equal weights and those that scale Γ to I.
 func (s *smoother) begin(ctx context.Context) (best setting, level float64) {
 	for _, exponent := range []float64{0, 0.5} {
-		start := s.zero(0)
-		start.bands = s.firstBands()
-		for g, i := range s.groupAgents {
-			start.logV[g] = exponent * math.Log(s.Stepsizes[i])
+		start := s.newSetting(nil)
+		for _, r := range s.rows {
+			start.logV[r.group] = exponent * math.Log(s.Stepsizes[r.step])
 		}
 		copy(start.logU, start.logV)
-		if found, _ := s.level(ctx, start, s.samples(start), leastLevel); exponent == 0 || found < level {
+		for k := range start.masses {
+			if s.family != Free {
+				start.masses[k] = math.Sqrt(firstMass)
+			}
+		}
+		for k := range start.smooths {
+			start.smooths[k] = math.Sqrt(firstMass)
+		}
+		if start.masses[0] = 1; s.varying {
+			start.smooths[0] = 1
+		}
+		for k, span := range s.spans {
+			copy(start.paths[k], ballPath(span))
+		}
+		if found, _ := s.level(ctx, s.instantiate(start), s.samples, leastLevel); exponent == 0 || found < level {
 			best, level = start, found
 		}
 	}
-	level, _ = s.level(ctx, best, s.insides(best), level)
-	return best, level
+	return best, s.measure(ctx, best, level)
 }
 
-// refine measures the level of a setting. It splits the bands that are higher
-// inside than at their ends, and those that carry much of the trace.
-func (s *smoother) refine(ctx context.Context, now, mass setting, before float64) (setting, float64) {
-	const heavy = 0.2
-	level, _ := s.level(ctx, now, s.samples(now), max(before/4, leastLevel))
-	level, cuts := s.level(ctx, now, s.insides(now), level)
-	for k, b := range now.bands {
-		if s.Gain && mass.bands[k].logSize > heavy && !slices.ContainsFunc(cuts, func(at sample) bool { return at.band == k }) {
-			cuts = append(cuts, sample{k, (now.beginning(k) + b.end) / 2})
+// units returns, for each unknown, a change that should matter about as much as
+// any other's. The level curves in each in proportion to the mass that it acts on.
+func (m *model) units(mass setting, gap float64) []float64 {
+	const weight, stepsize, filter = 1.0 / 4, 1.0 / 12, 1.0 / 2 // in gaps, at full mass
+	units := m.newSetting(nil)
+	set := func(units, masses []float64, size float64) {
+		for k, mass := range masses {
+			units[k] = size * gap / math.Sqrt(mass+0.5/float64(len(masses)))
 		}
 	}
-	now = now.clone()
-	for _, cut := range cuts {
-		now.split(cut.omega)
+	set(units.logV, mass.logV, weight)
+	set(units.logU, mass.logV, weight)
+	set(units.logSteps, mass.logSteps, stepsize)
+	set(units.logRadii, mass.logRadii, weight)
+	floats.AddConst(filter*gap, units.masses)
+	floats.AddConst(filter*gap, units.smooths)
+	for k, path := range units.paths {
+		floats.AddConst(filter/weight*units.logRadii[k], path)
 	}
-	return now, level
-}
-
-// unknowns points to what the task may change in a setting.
-func (m *model) unknowns(s *setting) []*float64 {
-	var unknowns []*float64
-	add := func(values []float64) {
-		for k := range values {
-			unknowns = append(unknowns, &values[k])
-		}
-	}
-	add(s.logV)
-	if m.Prices != nil {
-		add(s.logSteps)
-	}
-	if m.Gain {
-		add(s.logU)
-		for k := range s.bands {
-			unknowns = append(unknowns, &s.bands[k].logSize, &s.bands[k].turn)
-		}
-	}
-	return unknowns
-}
-
-// units returns, for each unknown, a change that should matter about as much as any other's.
-func (m *model) units(now, mass setting, gap float64) []*float64 {
-	units := mass.clone()
-	unit := func(mass float64, among int) float64 { return gap / 4 / math.Sqrt(mass+0.5/float64(among)) }
-	for g, share := range mass.logV {
-		units.logV[g] = unit(share, len(mass.logV))
-	}
-	copy(units.logU, units.logV)
-	for i, share := range mass.logSteps {
-		units.logSteps[i] = unit(share, len(mass.logSteps)) / 3
-	}
-	longest := float64(m.delays[len(m.delays)-1])
-	for k, b := range mass.bands {
-		units.bands[k].logSize = unit(b.logSize, len(mass.bands))
-		units.bands[k].turn = units.bands[k].logSize / math.Sqrt(min(now.bands[k].end, 1)*min(now.bands[k].end+1/(1+longest), 1))
-	}
-	return m.unknowns(&units)
+	return units.all
 }
 
 // descend lowers the stand-in for the level by L-BFGS, and returns the best setting that it saw.
-func (s *smoother) descend(ctx context.Context, start setting, level, gap float64, evaluations int) (best, bestMass setting) {
-	best = start
-	value, gradient, bestMass := s.evaluate(ctx, start, level+gap, gap)
-	lowest, units := value, s.units(start, bestMass, gap/level)
+func (s *smoother) descend(ctx context.Context, start setting, level, gap float64, evaluations int) setting {
+	value, gradient, mass := s.evaluate(ctx, start, level+gap, gap)
 	if math.IsInf(value, 0) {
-		return best, bestMass
+		return start
 	}
+	best, lowest, units := start, value, s.units(mass, gap/level)
 	last := make([]float64, len(units))
 	moveTo := func(x []float64) {
 		if slices.Equal(x, last) {
 			return
 		}
 		copy(last, x)
-		now := start.clone()
-		for k, unknown := range s.unknowns(&now) {
-			*unknown += x[k] * *units[k]
-		}
-		if !s.Gain {
-			now.logU = now.logV
-		}
-		var mass setting
-		if value, gradient, mass = s.evaluate(ctx, now, level+gap, gap); value < lowest {
-			best, bestMass, lowest = now, mass, value
+		now := s.newSetting(x)
+		floats.Mul(now.all, units)
+		floats.Add(now.all, start.all)
+		if value, gradient, _ = s.evaluate(ctx, now, level+gap, gap); value < lowest {
+			best, lowest = now, value
 		}
 	}
 	problem := optimize.Problem{
@@ -180,38 +169,32 @@ func (s *smoother) descend(ctx context.Context, start setting, level, gap float6
 		},
 		Grad: func(dst, x []float64) {
 			moveTo(x)
-			total := gradient.clone()
-			if !s.Gain {
-				floats.Add(total.logV, total.logU)
-			}
-			for k, slope := range s.unknowns(&total) {
-				dst[k] = *slope * *units[k] / gap
-			}
+			floats.Scale(1/gap, floats.MulTo(dst, gradient.all, units))
 		},
 		Status: func() (optimize.Status, error) { return optimize.NotTerminated, ctx.Err() },
 	}
-	method := &optimize.LBFGS{Linesearcher: &optimize.Backtracking{ContractionFactor: 0.25}, GradStopThreshold: 1e-6}
+	method := &optimize.LBFGS{Linesearcher: &optimize.Backtracking{ContractionFactor: 0.25}, GradStopThreshold: 1e-6, Store: memory}
 	// However the descent ends, the best setting has been kept.
-	_, _ = optimize.Minimize(problem, make([]float64, len(units)), &optimize.Settings{FuncEvaluations: evaluations}, method)
-	return best, bestMass
+	_, _ = optimize.Minimize(problem, make([]float64, len(units)), &optimize.Settings{
+		FuncEvaluations: evaluations, Converger: &optimize.FunctionConverge{Absolute: stallGain, Iterations: stallLength},
+	}, method)
+	return best
 }
 
 func (m *model) solution(s setting, level float64) Solution {
-	solution := Solution{Level: level, Margin: m.margin(), Stepsizes: m.instantiate(s).steps}
-	floats.Mul(solution.Stepsizes, m.Stepsizes)
+	in := m.instantiate(s)
+	solution := Solution{Level: level, Margin: m.margin(), Stepsizes: floats.MulTo(in.steps, in.steps, m.Stepsizes)}
 	proof := &solution.Proof
 	for g := range s.logV {
-		proof.Weights = append(proof.Weights, math.Exp(s.logV[g]))
-		if m.Gain {
-			proof.ReaderWeights = append(proof.ReaderWeights, math.Exp(s.logU[g]))
+		proof.Weights, proof.ReaderWeights = append(proof.Weights, math.Exp(s.logV[g])), append(proof.ReaderWeights, math.Exp(s.logU[g]))
+	}
+	for k, lag := range m.lags {
+		if proof.Terms = append(proof.Terms, proofs.Term{Lag: lag, Mass: in.m[k]}); m.varying {
+			proof.Terms[k].Smooth, proof.CommonDelay = in.smooth[k], m.classes[m.common].delay
 		}
 	}
-	if m.Gain {
-		for _, b := range s.bands {
-			proof.Ends = append(proof.Ends, math.Tan(b.end/4))
-			proof.Sizes, proof.Turns = append(proof.Sizes, math.Exp(b.logSize)), append(proof.Turns, b.turn)
-		}
-		proof.Ends[len(proof.Ends)-1] = 1
+	for k, shape := range in.shapes {
+		proof.Shapes = append(proof.Shapes, shape.proof(m.spans[k].longest, s.logRadii[k]))
 	}
 	return solution
 }

@@ -1,0 +1,58 @@
+package certify
+
+import (
+	"math"
+
+	"example.com/stalemate/adversary/certify/internal/positive"
+	"example.com/stalemate/proofs"
+)
+
+// contractionEdge returns the edge of the contraction certificate along a
+// direction. It tries no scale but goal, unless that is 0.
+func (s *search) contractionEdge(direction []float64, goal float64) edge {
+	if !s.applies(proofs.Contraction) || s.hessian() == nil {
+		return edge{}
+	}
+	q, stepsizes := s.hessian(), s.p.VariableStepsizes(direction)
+	weights := func(scale float64) []float64 {
+		diagonal := make([]float64, len(stepsizes))
+		for k, stepsize := range stepsizes { // (1 − |1 − γQ_kk|)/γ
+			diagonal[k] = min(q.At(k, k), 2/(scale*stepsize)-q.At(k, k))
+		}
+		return positive.Vector(s.ctx, q, diagonal, vectorWork*s.options.Effort)
+	}
+	e := edge{kind: proofs.Contraction, direction: direction, proof: proofs.Multipliers{Weights: weights(goal)}}
+	switch {
+	case e.proof.Weights == nil && goal == 0:
+		s.fellShort("Contraction needs Q diagonally dominant after scaling, and no such scaling was found.")
+		return edge{}
+	case e.proof.Weights == nil:
+		return edge{}
+	case goal > 0:
+		e.scale = math.Nextafter(goal, math.Inf(1))
+		return e
+	}
+	// Nothing changes until some γQ_kk passes 1, and nothing holds once it passes 2.
+	e.scale = math.Inf(1)
+	for k, stepsize := range stepsizes {
+		e.scale = min(e.scale, 1/(stepsize*q.At(k, k)))
+	}
+	return e.bisect(2*e.scale, weights)
+}
+
+// jacobiEdge returns the edge of the contraction certificate where each agent's
+// stepsize is in proportion to 1 over its greatest Q_kk.
+func (s *search) jacobiEdge() edge {
+	if !s.applies(proofs.Contraction) || s.hessian() == nil {
+		return edge{}
+	}
+	direction := make([]float64, s.p.Agents())
+	for i := range direction {
+		curvature := 0.0
+		for k, to := s.p.Block(i); k < to; k++ {
+			curvature = max(curvature, s.hessian().At(k, k))
+		}
+		direction[i] = 1 / curvature
+	}
+	return s.contractionEdge(direction, 0)
+}

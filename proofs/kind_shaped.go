@@ -1,0 +1,204 @@
+package proofs
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"example.com/stalemate/proofs/internal/circle"
+	"example.com/stalemate/proofs/internal/quadratic"
+	"example.com/stalemate/proofs/internal/work"
+	"example.com/stalemate/reference"
+)
+
+// A Term is the part of a [Shaped] certificate's multipliers that compares x(t+1)
+// with x(t+1−Lag). docs/theory/shaped.md has the notation.
+type Term struct {
+	// Lag is k. It is not 0, and may be negative.
+	Lag int `json:"lag"`
+	// Mass is m_k. With constraints or l1 it is not negative, and with rests it is 0 but at lag 1.
+	Mass float64 `json:"mass"`
+	// Smooth is m'_k, up to a common factor, where f is not a quadratic. It is not negative.
+	Smooth float64 `json:"smooth,omitempty"`
+}
+
+// A Shape splits a stale read into a fixed filter and a remainder. It cuts the
+// last D steps into as many windows as Centre has entries, and is an ellipsoid
+// in their sums that holds every age.
+type Shape struct {
+	// Delay is the longest that the shape is used for.
+	Delay int `json:"delay"`
+	// Radius weighs these links against others, as a multiple of D/2.
+	Radius float64 `json:"radius"`
+	// Centre is c, Matrix is the symmetric W, and Splits are the τ_k.
+	Centre []float64   `json:"centre"`
+	Matrix [][]float64 `json:"matrix"`
+	Splits []float64   `json:"splits"`
+}
+
+// Limits on the size of a shaped certificate, which keep its sums of whole numbers exact.
+const (
+	longestLag  = 4*reference.MaxDelay + 4
+	mostWindows = 64
+)
+
+var shapedArgument = argument{
+	scope: func(p *reference.Problem) string {
+		if f, ok := p.Objective().(*reference.Regression); ok && !(f.Loss().Facts().LeastCurvature >= 0) {
+			return fmt.Sprintf("needs a quadratic or a convex loss, and the %s loss is neither", f.Loss())
+		}
+		return ""
+	},
+	shapes: checkShapedLists,
+	inequality: func(meter *work.Meter, c *Certificate) error {
+		band := circle.Band{End: 1}
+		for k, term := range c.Proof.Terms {
+			switch obstacle := nonlinearity(c.Problem); {
+			case obstacle != "" && term.Mass < 0:
+				return fmt.Errorf("%w: proof.terms[%d] has a negative mass, which allows no %s", ErrOutOfScope, k, obstacle)
+			case rests(c.Problem) != "" && term.looksBeyondOneStep():
+				return fmt.Errorf("%w: proof.terms[%d] has a mass at lag %d, which allows no %s", ErrOutOfScope, k, term.Lag, rests(c.Problem))
+			}
+			band.Terms = append(band.Terms, circle.Term(term))
+		}
+		return checkCircle(meter, c, c.Proof.ReaderWeights, []circle.Band{band})
+	},
+	guarantee: func(c *Certificate) Guarantee {
+		if c.Problem.ConstantHessian() && !slices.ContainsFunc(c.Proof.Terms, Term.looksBeyondOneStep) {
+			return descends(c)
+		}
+		return converges(c)
+	},
+}
+
+func (t Term) looksBeyondOneStep() bool { return t.Lag != 1 && t.Mass != 0 }
+
+// rests names what lets an agent rest, or returns "".
+func rests(p *reference.Problem) string {
+	if p.Threads() < p.Agents() {
+		return "thread limit"
+	}
+	for i := range p.Agents() {
+		if p.Gap(i) > 0 {
+			return "gaps"
+		}
+	}
+	return ""
+}
+
+// nonlinearity names what can make a step other than −γ times the gradient, or returns "".
+func nonlinearity(p *reference.Problem) string {
+	switch {
+	case p.Constrained():
+		return "constraints"
+	case p.L1() != nil:
+		return "l1"
+	}
+	return rests(p)
+}
+
+func checkShapedLists(c *Certificate) error {
+	const mostTerms = 1000
+	if err := c.checkLists(c.groups(), c.groups(), 0); err != nil {
+		return err
+	}
+	if n := len(c.Proof.Terms); n < 1 || n > mostTerms {
+		return fmt.Errorf("proof.terms has %d entries, but it must have from 1 to %d", n, mostTerms)
+	}
+	smooth, common := multiplierRange, reference.MaxDelay
+	if c.Problem.ConstantHessian() {
+		smooth, common = 0, 0
+	}
+	if d := c.Proof.CommonDelay; d < 0 || d > common {
+		return fmt.Errorf("proof.common_delay is %d, but it must be from 0 to %d", d, common)
+	}
+	for k, term := range c.Proof.Terms {
+		switch {
+		case term.Lag == 0 || term.Lag < -longestLag || term.Lag > longestLag:
+			return fmt.Errorf("proof.terms[%d].lag is %d, but its size must be from 1 to %d", k, term.Lag, longestLag)
+		case !(math.Abs(term.Mass) <= multiplierRange):
+			return fmt.Errorf("proof.terms[%d].mass is %v, but its size must be at most %g", k, term.Mass, multiplierRange)
+		case !(term.Smooth >= 0 && term.Smooth <= smooth):
+			return fmt.Errorf("proof.terms[%d].smooth is %v, but it must be from 0 to %g", k, term.Smooth, smooth)
+		}
+	}
+	previous := 0
+	for k, shape := range c.Proof.Shapes {
+		if shape.Delay <= previous || shape.Delay > reference.MaxDelay {
+			return fmt.Errorf("proof.shapes[%d].delay is %d, but it must be from %d to %d", k, shape.Delay, previous+1, reference.MaxDelay)
+		}
+		if err := c.checkShape(fmt.Sprintf("shapes[%d].", k), shape); err != nil {
+			return err
+		}
+		previous = shape.Delay
+	}
+	return nil
+}
+
+func (c *Certificate) checkShape(key string, s Shape) error {
+	q := min(max(len(s.Centre), 1), mostWindows)
+	if !(s.Radius >= 1/multiplierRange && s.Radius <= multiplierRange) {
+		return fmt.Errorf("proof.%sradius is %v, but it must be from %g to %g", key, s.Radius, 1/multiplierRange, multiplierRange)
+	}
+	lists := []list{{key + "centre", s.Centre, q, -multiplierRange, multiplierRange}, {key + "splits", s.Splits, q, 1 / multiplierRange, 1}}
+	for k, row := range s.Matrix {
+		lists = append(lists, list{fmt.Sprintf("%smatrix[%d]", key, k), row, q, -multiplierRange, multiplierRange})
+	}
+	if err := c.checkEach(lists...); err != nil {
+		return err
+	}
+	if len(s.Matrix) != q {
+		return fmt.Errorf("proof.%smatrix has %d rows, but its centre has %d entries", key, len(s.Matrix), q)
+	}
+	for k, row := range s.Matrix {
+		for l, entry := range row {
+			if entry != s.Matrix[l][k] {
+				return fmt.Errorf("proof.%smatrix is not symmetric at [%d][%d]", key, k, l)
+			}
+		}
+	}
+	return nil
+}
+
+// checkCircle is the one checker of the signs, gain and shaped certificates.
+func checkCircle(meter *work.Meter, c *Certificate, readerWeights []float64, bands []circle.Band) error {
+	q, err := greatestHessian(meter, c.Problem.Objective())
+	if err != nil {
+		return err
+	}
+	in := circle.Inequality{
+		Problem: c.Problem, Stepsizes: c.Stepsizes, Q: q, Varying: !c.Problem.ConstantHessian(), CommonDelay: c.Proof.CommonDelay,
+		U: readerWeights, V: c.Proof.Weights, Bands: bands,
+	}
+	for _, shape := range c.Proof.Shapes {
+		in.Shapes = append(in.Shapes, circle.Shape(shape))
+	}
+	return in.Prove(meter)
+}
+
+// greatestHessian returns a quadratic's Q, or a regression's Hessian where every
+// sample has its greatest curvature. No entry suffers more than four roundings.
+func greatestHessian(meter *work.Meter, objective reference.Objective) (*reference.Matrix, error) {
+	f, regression := objective.(*reference.Regression)
+	if regression {
+		objective, _ = reference.NewRegression(reference.LeastSquares, f.A(), f.B(), 0) // f has passed the same checks
+	}
+	form, err := quadratic.New(meter, objective)
+	if err != nil {
+		return nil, err
+	}
+	if !regression {
+		return form.Q, nil
+	}
+	var entries []reference.Entry
+	for e := range form.Q.Entries() {
+		if e.Value *= f.Weight() * f.Loss().Facts().GreatestCurvature; math.Abs(e.Value) < 0x1p-1021 {
+			return nil, fmt.Errorf("%w: entry [%d][%d] of its Hessian underflows", ErrUnsupported, e.Row, e.Column)
+		}
+		entries = append(entries, e)
+	}
+	for k := range f.Dim() {
+		entries = append(entries, reference.Entry{Row: k, Column: k, Value: f.Ridge()})
+	}
+	return reference.NewMatrix(f.Dim(), f.Dim(), entries)
+}
