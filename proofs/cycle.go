@@ -14,6 +14,8 @@ const (
 	closeness = 1e-6
 	// maxPasses is the most passes of the rows that a cycle may take to return.
 	maxPasses = 64
+	// briefWork is the most that an exact proof may cost before enclosures are tried.
+	briefWork = 2e8
 )
 
 var (
@@ -44,14 +46,7 @@ func (v *verifier) cycle() (*Finding, error) {
 	if err != nil {
 		return nil, err
 	}
-	method, distance, err := "exact arithmetic", 0.0, ErrTooCostly
-	if !v.plan.Curved {
-		distance, err = v.exactCycle(v.meter.Within(exactWork), o)
-	}
-	if errors.Is(err, ErrTooCostly) {
-		method = "rigorous enclosures, by Brouwer's fixed-point theorem"
-		distance, err = v.enclosedCycle(o)
-	}
+	method, distance, err := v.periodicPoint(o)
 	if err != nil {
 		return nil, err
 	}
@@ -62,6 +57,24 @@ func (v *verifier) cycle() (*Finding, error) {
 	return &Finding{Steps: o.steps, Statement: fmt.Sprintf(
 		"Under the listed admissible schedule, the run from %s moves (by about %.3g) and returns to exactly that point "+
 			"every %s, so it never converges. Proved in %s.%s", from, o.width, replay.CountSteps(o.steps), method, note)}, nil
+}
+
+// periodicPoint bounds the distance from the listed start to a periodic point. Exact arithmetic
+// can follow a cycle along a kink, but its numbers lengthen, so for a long lap it comes last.
+func (v *verifier) periodicPoint(o orbit) (method string, distance float64, err error) {
+	const exactly, enclosed = "exact arithmetic", "rigorous enclosures, by Brouwer's fixed-point theorem"
+	if !v.plan.Curved {
+		if distance, err = v.exactCycle(v.meter.Within(briefWork), o); !errors.Is(err, ErrTooCostly) {
+			return exactly, distance, err
+		}
+	}
+	if distance, err = v.enclosedCycle(o); err == nil || v.plan.Curved {
+		return enclosed, distance, err
+	}
+	if distance, exactErr := v.exactCycle(v.meter.Within(exactWork), o); !errors.Is(exactErr, ErrTooCostly) {
+		return exactly, distance, exactErr
+	}
+	return "", 0, err
 }
 
 // readsBeforeStart returns an error if a pass of the rows depends on more than the x at which it begins.
