@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"example.com/stalemate/adversary/internal/adjoint"
+	"example.com/stalemate/adversary/internal/lanes"
 	"example.com/stalemate/proofs"
 )
 
@@ -28,14 +29,10 @@ func (s *searcher) findAscent(bar progress) {
 	for _, c := range s.newClimbers(multiplier, adjoint.Rise{}, ascentWork) {
 		attempts = append(attempts, newAttempt(c, multiplier))
 	}
+	network := s.wholeNetwork()
 	var estimated, reached float64 // by the best attempt of the round before
 	for round := 0; round < ascentRounds && len(attempts) > 0 && !s.done(&s.descent); round++ {
-		runs := make([]*adjoint.Climber, len(attempts))
-		for k, a := range attempts {
-			runs[k] = a.Climber
-		}
-		climbs := s.climbs(runs, ascentWork/ascentRounds, roundClimbs)
-		bar.share(round, ascentRounds).each(len(attempts), func(k int) { s.climb(attempts[k], climbs) })
+		s.climbRound(attempts, network, bar.share(round, ascentRounds))
 		sortBy(attempts, (*attempt).threshold)
 		threshold := attempts[0].threshold()
 		stalled := round > 1 && attempts[0].best.multiplier > reached/stalledRatio && threshold > estimated/stalledRatio
@@ -71,21 +68,49 @@ func (a *attempt) threshold() float64 {
 	return min(a.multiplier/math.Sqrt(max(1+a.Value, 0.01)), a.best.multiplier)
 }
 
-func (s *searcher) climb(a *attempt, climbs int) {
+// climbRound climbs with all the attempts, as many at once as a sweep can carry.
+func (s *searcher) climbRound(attempts []*attempt, network *lanes.Network, bar progress) {
+	climbers, runs := make([]*adjoint.Climber, len(attempts)), make([]*adjoint.Run, len(attempts))
+	for k, a := range attempts {
+		climbers[k], runs[k] = a.Climber, a.Run
+	}
+	climbs, packs := s.climbs(climbers, ascentWork/ascentRounds, roundClimbs), adjoint.Pack(runs, network)
+	bar.each(len(packs), func(k int) {
+		group := adjoint.NewGroup(picked(climbers, packs[k]), network)
+		s.climb(group, picked(attempts, packs[k]), climbs)
+		group.Close()
+	})
+}
+
+func picked[T any](items []T, places []int) (chosen []T) {
+	for _, k := range places {
+		chosen = append(chosen, items[k])
+	}
+	return chosen
+}
+
+func (s *searcher) climb(group *adjoint.Group, attempts []*attempt, climbs int) {
 	for k := 0; k < climbs && s.ctx.Err() == nil; k++ {
-		a.Climb()
-		if a.Value > clearRise && (s.least || a.multiplier == 1) && a.multiplier < a.best.multiplier {
-			a.best = candidate{proofs.Ascent, a.multiplier, slices.Clone(a.X(0)), adjoint.CloneMoves(a.Moves)}
+		group.Climb()
+		aim, changed := narrowRise+wideRise*math.Pow(max(0, 1-1.3*float64(k)/float64(climbs)), 2), false
+		for place, a := range attempts {
+			if a.Value > clearRise && (s.least || a.multiplier == 1) && a.multiplier < a.best.multiplier {
+				a.best = candidate{proofs.Ascent, a.multiplier, slices.Clone(a.X(0)), group.Moves(place)}
+			}
+			if math.IsInf(a.Value, -1) {
+				continue
+			}
+			// A move of at most 10% down or 5% up keeps the start and the schedule fitted.
+			change := 0.2 * min(max(aim-a.Value, -0.5), 0.25)
+			if next := s.allowed(a.multiplier * math.Exp(change-0.0005)); next != a.multiplier {
+				a.multiplier, a.Stepsizes, changed = next, s.stepsizes(next), true
+			}
 		}
-		if a.best.multiplier <= s.floor() || math.IsInf(a.Value, -1) {
+		if !slices.ContainsFunc(attempts, func(a *attempt) bool { return a.best.multiplier > s.floor() && !math.IsInf(a.Value, -1) }) {
 			return
 		}
-		aim := narrowRise + wideRise*math.Pow(max(0, 1-1.3*float64(k)/float64(climbs)), 2)
-		// A move of at most 10% down or 5% up keeps the start and the schedule fitted.
-		change := 0.2 * min(max(aim-a.Value, -0.5), 0.25)
-		if next := s.allowed(a.multiplier * math.Exp(change-0.0005)); next != a.multiplier {
-			a.multiplier, a.Stepsizes = next, s.stepsizes(next)
-			a.Refresh()
+		if changed {
+			group.Refresh()
 		}
 	}
 }

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"example.com/stalemate/adversary/internal/adjoint"
+	"example.com/stalemate/adversary/internal/lanes"
 	"example.com/stalemate/reference"
 )
 
@@ -58,6 +59,25 @@ func (s *searcher) newClimbers(multiplier float64, goal adjoint.Goal, work float
 		climbers[k] = adjoint.NewClimber(run, goal, s.options.KeepStart, random)
 	})
 	return climbers
+}
+
+// wholeNetwork lays out the whole Hessian for finite runs in lanes. It returns nil
+// for a problem that lanes cannot carry.
+func (s *searcher) wholeNetwork() *lanes.Network {
+	if !lanes.Applies(s.p) {
+		return nil
+	}
+	spec := s.p.Spec()
+	spec.Sets, spec.L1 = nil, nil // so that nothing holds a variable
+	free, err := reference.NewProblem(spec)
+	if err != nil {
+		return nil
+	}
+	system, err := linearise(s.ctx, free, s.direction, s.p.Start())
+	if err != nil {
+		return nil
+	}
+	return lanes.NewNetwork(system, s.options.Order)
 }
 
 // climbs returns how many climbs each climber can make with the given work.

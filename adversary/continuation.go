@@ -5,25 +5,16 @@ import (
 	"math"
 	"slices"
 
+	"example.com/stalemate/adversary/internal/lanes"
 	"example.com/stalemate/adversary/internal/linear"
-	"example.com/stalemate/reference"
 )
-
-// A sweeper improves the growth of several restarts, each a schedule of the same period.
-type sweeper interface {
-	Restarts() int
-	Sweep(multipliers []float64, damping float64, estimates []linear.Estimate)
-	Mutate(restart, parent int, size float64)
-	Result(restart int) (moves []reference.Move, state []float64)
-}
 
 // A continuation lowers each restart's multiplier as its schedule improves, and
 // stays a margin above the restart's threshold: at the threshold itself, slow
 // stable modes would hide the unstable one.
 type continuation struct {
-	sweeper
-	period     int
-	vectorised bool
+	*lanes.Sweeper
+	period int
 	// cost is the work of one sweep.
 	cost        float64
 	multipliers []float64
@@ -37,11 +28,11 @@ type continuation struct {
 	measured bool
 }
 
-func newContinuation(s sweeper, period int, stepCost float64, multiplier func() float64) *continuation {
-	c := &continuation{sweeper: s, period: period, cost: float64(period+2) * stepCost}
-	for k := range s.Restarts() {
+func newContinuation(s *lanes.Sweeper, period int, stepCost float64, multiplier func() float64) *continuation {
+	c := &continuation{Sweeper: s, period: period, cost: float64(period+2) * stepCost}
+	for k := range lanes.Count {
 		first, limit := multiplier(), math.Inf(1)
-		if k >= s.Restarts()-c.probes() {
+		if k >= lanes.Count-probes {
 			limit = first
 		}
 		c.multipliers, c.thresholds, c.limits = append(c.multipliers, first), append(c.thresholds, math.Log(first)+1), append(c.limits, limit)
@@ -49,7 +40,7 @@ func newContinuation(s sweeper, period int, stepCost float64, multiplier func() 
 	return c
 }
 
-func (c *continuation) probes() int { return c.Restarts() / 4 }
+const probes = lanes.Count / 4
 
 // A stage is one stretch of a continuation, over which the margin narrows.
 type stage struct {
@@ -82,7 +73,7 @@ func (c *continuation) advance(ctx context.Context, st stage, sweeps int, floor,
 	c.measured = true
 	// A sweep of a short period says little, so it moves the multiplier and the threshold little.
 	relaxation, smoothing := min(0.3, 20/float64(sweeps)), min(0.5, 12/float64(sweeps))
-	estimates := make([]linear.Estimate, c.Restarts())
+	estimates := make([]linear.Estimate, lanes.Count)
 	for sweep := 0; sweep < sweeps && ctx.Err() == nil; sweep++ {
 		margin := st.marginFrom * math.Pow(st.marginTo/st.marginFrom, min(1, float64(sweep)/(narrowing*float64(sweeps))))
 		damping := 0.0
@@ -111,8 +102,7 @@ func excess(e linear.Estimate) float64 {
 }
 
 // selectAndMutate replaces the worse restarts by copies of the best two, more
-// and more disturbed. The slight disturbance of a lone restart revives any mode
-// that died out at a larger multiplier.
+// and more disturbed.
 func (c *continuation) selectAndMutate() {
 	const (
 		// Mutations range from a nudge to as good as a new start.
@@ -122,7 +112,7 @@ func (c *continuation) selectAndMutate() {
 		// The probes are held 2% and 8% below the best threshold.
 		probeDepth = 0.02
 	)
-	ranked := upTo(c.Restarts())
+	ranked := upTo(lanes.Count)
 	sortBy(ranked, func(k int) float64 { return c.thresholds[k] })
 	for place, k := range ranked[3*len(ranked)/8:] {
 		parent := ranked[place%2]
@@ -131,7 +121,7 @@ func (c *continuation) selectAndMutate() {
 	}
 	for place, k := range slices.Backward(ranked) {
 		c.limits[k] = math.Inf(1)
-		if probe := len(ranked) - place; probe <= c.probes() {
+		if probe := len(ranked) - place; probe <= probes {
 			c.limits[k] = c.threshold() * (1 - probeDepth*float64(probe*probe))
 			c.multipliers[k] = c.limits[k]
 		}

@@ -24,8 +24,7 @@ func (m mode) score() float64 { return favourShort(m.multiplier, len(m.moves)) }
 // A modeSearch looks for growing modes of one system.
 type modeSearch struct {
 	*searcher
-	system *linear.System
-	// network is nil where the vectorised sweep does not apply.
+	system  *linear.System
 	network *lanes.Network
 	// slowest is the least rate worth reporting: slower growth takes too long to prove.
 	slowest float64
@@ -53,9 +52,7 @@ func (s *searcher) newModeSearch(system *linear.System) *modeSearch {
 	if !s.least { // the stepsizes cannot be raised, so a long proof is worth it
 		m.slowest /= 10
 	}
-	if s.p.Agents() == s.p.Dim() && !limitsThreads(s.p) && s.options.Order == reference.AnyOrder {
-		m.network = lanes.NewNetwork(system)
-	}
+	m.network = lanes.NewNetwork(system, s.options.Order)
 	return m
 }
 
@@ -84,11 +81,7 @@ func (s *modeSearch) run(work float64, bar progress, accept func([]mode) bool) {
 	} else if modes = s.measure(plain, bar.part(0, 0.05)); len(modes) > 0 && s.isClear(modes[0]) && accept(modes) {
 		return
 	}
-	all := s.firstPeriods()
-	var spare [][]reference.Move // relaxed schedules as they came, which the sweeps may leave
-	for _, m := range s.relaxed(work / 8) {
-		all, spare = append(all, s.warmStart(m)), append(spare, m.moves)
-	}
+	all, spare := s.firstPeriods(work)
 	for round, st := range stages {
 		part := bar.part(0.05, 1).share(round, len(stages))
 		s.advance(all, st, work/float64(len(stages)), part.part(0, 0.8))

@@ -4,7 +4,6 @@ import (
 	"math"
 	"slices"
 
-	"example.com/stalemate/adversary/internal/adjoint"
 	"example.com/stalemate/adversary/internal/lanes"
 	"example.com/stalemate/reference"
 )
@@ -14,63 +13,55 @@ const (
 	// periods run up to three spans, or 8 steps.
 	longestPeriodSpans, longestPeriodSteps = 3, 8
 	// periodsWork is the work of one span of all periods together, which sets their number.
-	periodsWork, fewestPeriods, mostPeriods = 4e6, 6, 28
+	periodsWork, fewestPeriods, mostPeriods = 1.2e7, 6, 28
 	// usefulSpans is the shortest stage in which a mode emerges.
 	usefulSpans = 400
-	// settlingSweeps is how soon a short period settles on a schedule.
-	settlingSweeps = 40
 	// A period has stalled after some generations that do not lower its threshold by
 	// progressRatio. More agents have more ways to oscillate, and get more patience.
 	progressRatio, leastPatience, agentsPerPatience = 1.002, 3, 8
 )
 
-// needsGeneralSweep reports whether the vectorised sweep would leave some moves untried.
-func (s *modeSearch) needsGeneralSweep() bool {
-	return s.network == nil || longestRest(s.p) > 0
-}
-
-// affordable is how many periods a problem of this size can be searched at.
-func (s *modeSearch) affordable(vectorised bool) int {
-	cost := s.system.StepCost()
-	if !vectorised {
-		cost = s.generalCost() / 4
-	}
-	return int(s.options.Effort * periodsWork / (cost * float64(span(s.p))))
-}
-
-func (s *modeSearch) generalCost() float64 {
-	return adjoint.StepCost(s.system.Problem, s.options.Order)
-}
-
-// generalRestarts is how many restarts the general sweep can afford at each period.
-func (s *modeSearch) generalRestarts() int { return min(max(s.affordable(false)/100, 1), lanes.Count) }
-
-// firstPeriods starts a continuation at each period that work and memory allow.
-func (s *modeSearch) firstPeriods() []*continuation {
+// firstPeriods starts a continuation at each period that work and memory allow. Where
+// rests or order make sweeps costly, the best periods without them go on from there too.
+// Their schedules, cut down to fit, are returned as spares, since the sweeps may leave them.
+func (s *modeSearch) firstPeriods(work float64) (all []*continuation, spare [][]reference.Move) {
 	s.shapes = s.system.NewShapes(s.random(), int(min(256, 1e8/s.system.StepCost())))
-	var all []*continuation
 	room := memoryLimit / 2
-	for _, vectorised := range []bool{true, false} {
-		if vectorised && s.network == nil || !vectorised && !s.needsGeneralSweep() {
-			continue
-		}
-		longest := max(longestPeriodSpans*span(s.p), longestPeriodSteps)
-		for _, period := range spread(longest, min(max(s.affordable(vectorised), fewestPeriods), mostPeriods)) {
-			period += turn(s.p) - 1
-			size, cost := s.generalRestarts()*s.runBytes(period), s.generalCost()
-			if vectorised {
-				size, cost = s.network.Bytes(period), s.network.StepCost()
+	if !s.network.Simple() && !limitsThreads(s.p) {
+		simple := s.startPeriods(s.network.Simplified(), room)
+		s.advance(simple, stages[0], work/8, newProgress(nil))
+		for _, from := range firstOf(simple, shortlist) {
+			moves := from.best().moves
+			if s.options.Order == reference.FIFO {
+				lanes.PutInOrder(moves)
 			}
-			if size <= room && float64(period)*cost <= longestPass && s.ctx.Err() == nil {
-				room -= size
-				all = append(all, s.start(period, vectorised))
+			if spare = append(spare, moves); s.fits(s.network, from.period, room/2) {
+				c := s.start(s.network, from.period)
+				c.Continue(from.Sweeper)
+				copy(c.multipliers, from.multipliers)
+				all, room = append(all, c), room-s.network.Bytes(c.period)
 			}
 		}
 	}
-	if len(all) == 0 && s.ctx.Err() == nil {
+	if all = append(all, s.startPeriods(s.network, room)...); len(all)+len(spare) == 0 && s.ctx.Err() == nil {
 		s.note("The problem and its delays are too large for adjoint sweeps, so only the plain schedules were tried.")
 	}
+	return all, spare
+}
+
+func (s *modeSearch) startPeriods(network *lanes.Network, room int) (all []*continuation) {
+	longest := max(longestPeriodSpans*span(s.p), longestPeriodSteps)
+	affordable := int(s.options.Effort * periodsWork / (network.StepCost() * float64(span(s.p))))
+	for _, period := range spread(longest, min(max(affordable, fewestPeriods), mostPeriods)) {
+		if period += turn(s.p) - 1; s.fits(network, period, room) {
+			all, room = append(all, s.start(network, period)), room-network.Bytes(period)
+		}
+	}
 	return all
+}
+
+func (s *modeSearch) fits(network *lanes.Network, period, room int) bool {
+	return network.Bytes(period) <= room && float64(period)*network.StepCost() <= longestPass && s.ctx.Err() == nil
 }
 
 // spread returns at most count whole numbers from 1 to longest: the first few,
@@ -86,57 +77,16 @@ func spread(longest, count int) []int {
 }
 
 // start begins from random schedules, at several times the bound, where breaking is easy.
-func (s *modeSearch) start(period int, vectorised bool) *continuation {
+func (s *modeSearch) start(network *lanes.Network, period int) *continuation {
 	s.started++
 	random, from, to := s.random(s.started), 1.5*s.bound, 4*s.bound
 	multiplier := func() float64 { return min(max(from*math.Pow(to/from, random.Float64()), s.floor()), s.ceiling()) }
-	if vectorised {
-		c := newContinuation(s.network.NewSweeper(period, s.shapes, random), period, s.network.StepCost(), multiplier)
-		c.vectorised = true
-		return c
-	}
-	sweeper := adjoint.NewSweeper(s.system, s.generalRestarts(), period, s.options.Order, s.shapes, random)
-	return newContinuation(sweeper, period, float64(sweeper.Restarts())*s.generalCost(), multiplier)
+	return newContinuation(network.NewSweeper(period, s.shapes, random), period, network.StepCost(), multiplier)
 }
 
-// survivors keeps the best third of the periods, and lets the best schedule without rests have some.
+// survivors keeps the best third of the periods.
 func (s *modeSearch) survivors(ranked []*continuation, round int) []*continuation {
-	kept := slices.Clone(firstOf(ranked, max(len(ranked)/3, len(stages)-round)))
-	if k := slices.IndexFunc(ranked, func(c *continuation) bool { return c.vectorised }); k >= 0 && s.needsGeneralSweep() {
-		kept = append(kept, s.warmStart(ranked[k].best()))
-	}
-	return kept
-}
-
-// warmStart continues from a mode with the general sweep.
-func (s *modeSearch) warmStart(m mode) *continuation {
-	c := s.start(len(m.moves), false)
-	c.multipliers = slices.Repeat([]float64{m.multiplier}, c.Restarts())
-	if sweeper, ok := c.sweeper.(adjoint.Sweeper); ok {
-		sweeper.Adopt(m.moves, m.state, m.multiplier)
-	}
-	return c
-}
-
-// relaxed returns, for a search in fifo order, good schedules in any order with
-// their ages cut down to fit. The vectorised sweep finds them cheaply, and they
-// often need no cutting.
-func (s *modeSearch) relaxed(work float64) (modes []mode) {
-	if s.options.Order != reference.FIFO || s.p.Agents() < s.p.Dim() {
-		return nil
-	}
-	unordered := *s.searcher
-	unordered.options.Order = reference.AnyOrder
-	free := unordered.newModeSearch(s.system)
-	all := slices.DeleteFunc(free.firstPeriods(), func(c *continuation) bool { return !c.vectorised })
-	free.advance(all, stages[0], work, newProgress(nil))
-	for _, c := range firstOf(all, shortlist) {
-		if m := c.best(); s.runBytes(c.period) < memoryLimit/8/s.generalRestarts() {
-			adjoint.PutInOrder(m.moves)
-			modes = append(modes, m)
-		}
-	}
-	return modes
+	return slices.Clone(firstOf(ranked, max(len(ranked)/3, len(stages)-round)))
 }
 
 // advance takes every continuation through a stage, shortened if the work would
@@ -160,14 +110,9 @@ func (s *modeSearch) advance(all []*continuation, st stage, work float64, bar pr
 	floor, ceiling := s.floor(), s.ceiling()
 	bar.each(len(order), func(k int) {
 		c := order[k]
-		count, length := generations, max(int(min(share, 1)*sweeps(c)), 8)
-		// Rests and fifo order tie a schedule to its seam, which only mutation
-		// changes. A short period settles soon, so it gets more and shorter generations.
-		if pieces := length / settlingSweeps; !c.vectorised && c.Restarts() > 1 && st.generations > 1 && pieces > 1 {
-			count, length = count*pieces, length/pieces
-		}
+		length := max(int(min(share, 1)*sweeps(c)), 8)
 		best := math.Inf(1)
-		for generation, stalled := 0, 0; generation < count && stalled < patience*count/generations; generation++ {
+		for generation, stalled := 0, 0; generation < generations && stalled < patience; generation++ {
 			c.advance(s.ctx, st, length, floor, ceiling)
 			if stalled++; c.threshold() < best/progressRatio {
 				best, stalled = c.threshold(), 0

@@ -4,6 +4,7 @@ import (
 	"math"
 	"math/rand/v2"
 
+	"example.com/stalemate/adversary/internal/lanes"
 	"example.com/stalemate/adversary/internal/roster"
 	"example.com/stalemate/reference"
 )
@@ -28,15 +29,15 @@ type lookahead struct {
 }
 
 // LongestRest is the most steps in a row that a sweep lets an agent rest, whatever its gap.
-const LongestRest = 64
+const LongestRest = lanes.LongestRest
 
 var forbidden = math.Inf(-1)
 
 // choose is the forward pass. Each agent reconsiders its move at each step with
 // probability share, which damps the pass where first order is a poor guide.
 func (r *Run) choose(share float64, random *rand.Rand) {
-	r.planRests(random)
-	r.planOrder(random)
+	r.planRests()
+	r.planOrder()
 	admissible := true
 	for t, move := range r.Moves {
 		byExtremes := r.order == reference.AnyOrder && r.Problem.Agents() == r.n
@@ -177,9 +178,7 @@ func (r *Run) ageValues(t, k int) []float64 {
 }
 
 // planOrder solves FIFO's programme, in which an age grows by at most 1 a step.
-// A periodic run pins each link at the seam to an age that its present moves
-// allow: it begins as if from that age, and ends at that age or older.
-func (r *Run) planOrder(random *rand.Rand) {
+func (r *Run) planOrder() {
 	if r.order != reference.FIFO {
 		return
 	}
@@ -187,17 +186,7 @@ func (r *Run) planOrder(random *rand.Rand) {
 	if r.lastAge == nil {
 		r.lastAge, r.byAge = make([]int, len(links)), make([]float64, (steps+1)*len(links)*(r.depth+1))
 	}
-	for k := range links {
-		r.lastAge[k] = 0
-		if r.periodic {
-			r.lastAge[k] = between(random, max(r.Moves[0].Ages[k]-1, 0), r.Moves[steps-1].Ages[k])
-		}
-		end := r.ageValues(steps, k)
-		clear(end)
-		for age := range r.lastAge[k] {
-			end[age] = forbidden
-		}
-	}
+	clear(r.lastAge)
 	for t := steps - 1; t > 0; t-- {
 		for i := range r.Problem.Agents() {
 			slope := r.readSlope(t, i)
@@ -223,10 +212,6 @@ func (r *Run) noPush(i int) []float64 {
 	return r.through[from:to]
 }
 
-func between(random *rand.Rand, least, greatest int) int {
-	return least + random.IntN(max(greatest-least, 0)+1)
-}
-
 func (r *Run) restValues(t, i int) []float64 {
 	return r.byRest[(t*len(r.rested)+i)*(r.longestRest+2):][:r.longestRest+2]
 }
@@ -244,14 +229,11 @@ func (r *Run) updatePayoff(t, i int, next []float64) float64 {
 	return payoff
 }
 
-// planRests solves Assumption 5's programme. A periodic run pins the seam as
-// planOrder does: it begins as if after some rest, and ends with no longer a one.
-func (r *Run) planRests(random *rand.Rand) {
+// planRests solves Assumption 5's programme.
+func (r *Run) planRests() {
 	steps, agents := len(r.Moves), r.Problem.Agents()
 	if r.roster != nil {
-		if r.roster.Reset(); r.periodic {
-			r.roster.BeginPeriod(steps)
-		}
+		r.roster.Reset()
 		return
 	}
 	if r.rested == nil {
@@ -269,23 +251,7 @@ func (r *Run) planRests(random *rand.Rand) {
 			continue
 		}
 		r.rested[i] = 0
-		atEnd := limit
-		if r.periodic {
-			leading, trailing := 0, 0
-			for leading < steps && r.Moves[leading].Idle[i] {
-				leading++
-			}
-			for trailing < steps && r.Moves[steps-1-trailing].Idle[i] {
-				trailing++
-			}
-			atEnd = between(random, min(trailing, limit), limit-leading)
-			r.rested[i] = atEnd
-		}
-		for rested := range limit + 2 {
-			if r.restValues(steps, i)[rested] = 0; rested > atEnd {
-				r.restValues(steps, i)[rested] = forbidden
-			}
-		}
+		r.restValues(steps, i)[limit+1] = forbidden
 		from, to := r.Problem.Block(i)
 		for t := steps - 1; t > 0; t-- {
 			next := r.through[from:to]
@@ -315,16 +281,6 @@ func (r *Run) chooseRest(t, i int, free bool) bool {
 	return rests
 }
 
-// PutInOrder lowers ages as little as FIFO order needs, when the moves repeat.
-func PutInOrder(moves []reference.Move) {
-	for t := 1; t < 2*len(moves); t++ {
-		ages := moves[t%len(moves)].Ages
-		for k, before := range moves[(t-1)%len(moves)].Ages {
-			ages[k] = min(ages[k], before+1)
-		}
-	}
-}
-
 // Randomise replaces the moves by random admissible ones.
 func (r *Run) Randomise(random *rand.Rand) {
 	steps := len(r.Moves)
@@ -338,7 +294,7 @@ func (r *Run) Randomise(random *rand.Rand) {
 		}
 	}
 	if r.order == reference.FIFO {
-		PutInOrder(r.Moves)
+		lanes.PutInOrder(r.Moves)
 	}
 	if r.roster != nil {
 		for _, move := range r.Moves {

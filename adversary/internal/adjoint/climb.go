@@ -17,15 +17,17 @@ type Climber struct {
 	Value float64
 
 	random *rand.Rand
-	saved  []reference.Move
-	share  float64
+	// share is the probability with which an agent reconsiders a move.
+	share float64
+	// saved holds the moves from before the last change, outside lanes.
+	saved []reference.Move
 	// start is nil when the start is to be left as it is.
 	start *startSearch
 }
 
 // NewClimber begins from the run's present moves and start.
 func NewClimber(run *Run, goal Goal, keepStart bool, random *rand.Rand) *Climber {
-	c := &Climber{Run: run, Goal: goal, random: random, saved: CloneMoves(run.Moves), share: 1}
+	c := &Climber{Run: run, Goal: goal, random: random, share: 1}
 	if !keepStart {
 		c.start = &startSearch{Climber: c}
 	}
@@ -39,6 +41,9 @@ func (c *Climber) Refresh() {
 	c.Value = c.Goal.Value(c.Run)
 }
 
+// Climb is [Group.Climb] for one climber.
+func (c *Climber) Climb() { NewGroup([]*Climber{c}, nil).Climb() }
+
 const (
 	// startSteps is how many L-BFGS steps fit the start to new moves.
 	startSteps = 4
@@ -46,36 +51,69 @@ const (
 	ClimbCost = 4
 )
 
-// Climb changes the moves and fits the start to them, and takes that back if
-// the two together did harm. New moves are not judged from the old start, since
+// Climb changes each climber's moves and fits the start to them, and takes that back
+// if the two together did harm. New moves are not judged from the old start, since
 // on a nonconvex problem they excite falling modes that a new start would cancel.
-func (c *Climber) Climb() {
-	if math.IsInf(c.Value, -1) {
+func (g *Group) Climb() {
+	before, starts := make([]float64, len(g.climbers)), make([][]float64, len(g.climbers))
+	for k, c := range g.climbers {
+		before[k], starts[k] = c.Value, slices.Clone(c.X(0))
+	}
+	if math.IsInf(slices.Max(before), -1) {
 		return
 	}
-	before, start := c.Value, slices.Clone(c.X(0))
-	for t, move := range c.Moves {
-		copy(c.saved[t].Ages, move.Ages)
-		copy(c.saved[t].Idle, move.Idle)
+	g.sweep.differentiate()
+	g.sweep.choose()
+	g.improveStarts(g.places(), startSteps)
+	var harmed []int
+	for k, c := range g.climbers {
+		if c.Value >= before[k] {
+			c.share = min(1, 1.5*c.share)
+			continue
+		}
+		harmed, c.share = append(harmed, k), max(c.share/2, 1/float64(len(c.Moves)*c.Problem.Agents()))
+		g.sweep.undo(k)
+		c.SetStart(starts[k])
 	}
-	c.differentiate()
-	c.choose(c.share, c.random)
-	c.Value = c.Goal.Value(c.Run)
-	if c.start.improve(startSteps); c.Value >= before {
-		c.share = min(1, 1.5*c.share)
-		return
+	if harmed != nil {
+		g.sweep.play()
+		g.improveStarts(harmed, startSteps/2)
 	}
-	c.Moves, c.saved = c.saved, c.Moves
-	c.share = max(c.share/2, 1/float64(len(c.Moves)*len(c.Stepsizes)))
-	c.SetStart(start)
-	c.Refresh()
-	c.start.improve(startSteps / 2)
 }
 
-// differentiate fills in the adjoint, and returns the multiple of the goal that it is for.
-func (c *Climber) differentiate() float64 {
-	clear(c.adjoint)
-	multiple := c.Goal.seed(c.Run, c.Value)
-	c.backward()
-	return multiple
+func (g *Group) places() []int {
+	places := make([]int, len(g.climbers))
+	for k := range places {
+		places[k] = k
+	}
+	return places
+}
+
+// improveStarts takes up to the given number of steps for the climbers at some places.
+func (g *Group) improveStarts(places []int, steps int) {
+	search := func(k int) *startSearch { return g.climbers[k].start }
+	places = slices.DeleteFunc(places, func(k int) bool { return search(k) == nil || math.IsInf(search(k).Value, -1) })
+	if len(places) == 0 {
+		return
+	}
+	g.sweep.differentiate()
+	for _, k := range places {
+		search(k).begin(g.sweep.slope(k))
+	}
+	for range steps {
+		moving := slices.DeleteFunc(slices.Clone(places), func(k int) bool { return !search(k).propose() })
+		if len(moving) == 0 {
+			break
+		}
+		g.sweep.play()
+		if moving = slices.DeleteFunc(moving, func(k int) bool { return !search(k).judge() }); len(moving) > 0 {
+			g.sweep.differentiate()
+		}
+		for _, k := range moving {
+			search(k).accept(g.sweep.slope(k))
+		}
+	}
+	if len(slices.DeleteFunc(places, func(k int) bool { return !search(k).goBack() })) > 0 {
+		g.sweep.play()
+	}
 }

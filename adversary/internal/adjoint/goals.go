@@ -42,19 +42,23 @@ func (g Rise) divisor(r *Run) weight {
 func (g Rise) Value(r *Run) float64 {
 	first, last := r.Problem.Cost(r.X(0)), r.Problem.Cost(r.X(len(r.Moves)))
 	motion := r.motion(g.divisor(r))
-	size := math.Abs(first) + math.Abs(last)
-	for k, stepsize := range r.Problem.VariableStepsizes(r.Stepsizes) {
-		size += r.X(0)[k] * r.X(0)[k] / stepsize
-	}
 	value := last - first
 	if g.Allowance != nil {
 		value += r.motion(func(i, _ int) float64 { return g.Allowance[i] })
 	}
-	// f is known to about 2⁻⁵² of size, so this leaves the ratio five good digits.
-	if value /= motion; motion > 1e-10*size && math.Abs(value) < math.MaxFloat64 {
+	if value /= motion; motion > leastMotion(r, math.Abs(first)+math.Abs(last)) && math.Abs(value) < math.MaxFloat64 {
 		return value
 	}
 	return math.Inf(-1)
+}
+
+// leastMotion leaves a rise five good digits, where the costs have the given size:
+// they are known to about 2⁻⁵² of that, and of the start's own.
+func leastMotion(r *Run, size float64) float64 {
+	for k, stepsize := range r.Problem.VariableStepsizes(r.Stepsizes) {
+		size += r.X(0)[k] * r.X(0)[k] / stepsize
+	}
+	return 1e-10 * size
 }
 
 func (g Rise) seed(r *Run, value float64) float64 {

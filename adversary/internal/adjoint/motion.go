@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"example.com/stalemate/adversary/internal/lanes"
 	"example.com/stalemate/adversary/internal/roster"
 )
 
@@ -18,9 +19,7 @@ func (r *Run) MaximiseMotion(ctx context.Context, sweeps int, random *rand.Rand)
 	for ; made < sweeps && ctx.Err() == nil; made++ {
 		clear(r.adjoint)
 		r.seedMotion(r.perStepsize)
-		// Later periods count for at most this much more than the present one.
-		const horizon = 8
-		limit := horizon * floats.Norm(r.adjoint, 2)
+		limit := lanes.Horizon * floats.Norm(r.adjoint, 2)
 		if limit == 0 {
 			break
 		}
@@ -36,6 +35,21 @@ func (r *Run) MaximiseMotion(ctx context.Context, sweeps int, random *rand.Rand)
 		roster.FitRepeated(r.Problem, r.Moves)
 		r.SetStart(r.X(steps))
 		r.Play()
+	}
+	return made
+}
+
+// MaximiseMotions is [Run.MaximiseMotion] for the runs of one pack.
+func MaximiseMotions(ctx context.Context, runs []*Run, network *lanes.Network, sweeps int, random *rand.Rand) (made int) {
+	if len(runs) == 1 {
+		return runs[0].MaximiseMotion(ctx, sweeps, random)
+	}
+	batch := newBatch(runs, network)
+	made = batch.MaximiseMotion(ctx, sweeps)
+	for lane, r := range runs {
+		r.Moves = batch.Moves(lane)
+		roster.FitRepeated(r.Problem, r.Moves)
+		r.SetStart(batch.Start(lane))
 	}
 	return made
 }

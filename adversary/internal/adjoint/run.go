@@ -1,4 +1,5 @@
-// Package adjoint is the general adjoint sweep, in float64. It handles every
+// Package adjoint steers finite runs. It hands them to package lanes where it
+// can, and otherwise sweeps them one at a time in float64. That handles every
 // problem that the reference solver does and every admissible move: blocks,
 // projections, l1, any smooth objective, own delays, resting, threads and
 // in-order delivery.
@@ -24,10 +25,7 @@ type Run struct {
 	Stepsizes []float64
 	Moves     []reference.Move
 
-	order reference.Order
-	// periodic says that the moves repeat, so reads may reach before step 0 and
-	// limits on rests and order hold across the seam.
-	periodic bool
+	order    reference.Order
 	n, depth int
 	// box is X, if boxed says that X is one.
 	box   reference.Box
@@ -100,8 +98,8 @@ func (r *Run) SetStart(x []float64) {
 	}
 }
 
-// SetMoves repeats the given moves to fill the run. Unless the run is periodic,
-// reads from before step 0 become reads of step 0, which give the same value. A
+// SetMoves repeats the given moves to fill the run. Reads from
+// before step 0 become reads of step 0, which give the same value. A
 // rest that would grow too long is cut short, and an update with no thread is dropped.
 func (r *Run) SetMoves(moves []reference.Move) {
 	for t, move := range r.Moves {
@@ -114,12 +112,7 @@ func (r *Run) SetMoves(moves []reference.Move) {
 }
 
 // oldest returns the greatest age worth giving link k at step t.
-func (r *Run) oldest(t, k int) int {
-	if r.periodic {
-		return r.Problem.Links()[k].Delay
-	}
-	return min(t, r.Problem.Links()[k].Delay)
-}
+func (r *Run) oldest(t, k int) int { return min(t, r.Problem.Links()[k].Delay) }
 
 // CloneMoves returns a deep copy.
 func CloneMoves(moves []reference.Move) []reference.Move {

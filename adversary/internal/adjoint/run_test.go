@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"example.com/stalemate/adversary/internal/fixture"
+	"example.com/stalemate/adversary/internal/lanes"
 	"example.com/stalemate/adversary/internal/linear"
 	"example.com/stalemate/reference"
 )
@@ -98,13 +99,62 @@ func TestClimbsAreAdmissibleRunsOfAlgorithm1(t *testing.T) {
 	}
 }
 
+// Nothing of the float64 sweep runs in lanes, so each checks the other.
+func TestLanesAgreeWithFloat64(t *testing.T) {
+	for name, p := range problems() {
+		if !lanes.Applies(p) {
+			continue
+		}
+		for _, order := range []reference.Order{reference.AnyOrder, reference.FIFO} {
+			random := rand.New(rand.NewPCG(5, 5))
+			first := randomised(p, order, random)
+			f, _ := p.Objective().(*reference.Quadratic)
+			network := lanes.NewNetwork(fixture.Must(linear.New(p, f.Q(), first.Stepsizes)), order)
+			var climbers []*Climber
+			for steps := 9; steps > 3; steps-- {
+				run := NewRun(p, floats.ScaleTo(slices.Clone(first.Stepsizes), 1+random.Float64(), first.Stepsizes), steps, order)
+				run.SetStart(randomised(p, order, random).X(0))
+				run.Randomise(random)
+				climbers = append(climbers, NewClimber(run, Rise{}, false, random))
+			}
+			g := NewGroup(climbers, network)
+			began := climbers[0].Value
+			for range 3 {
+				g.Climb()
+			}
+			g.sweep.differentiate()
+			for k, c := range climbers {
+				inLanes, gradient := c.Value, g.sweep.slope(k).gradient
+				c.Moves = g.Moves(k)
+				if err := p.CheckSchedule(reference.RecordMoves(p, c.Moves, order), len(c.Moves)); err != nil {
+					t.Fatalf("%s, order %q: %v", name, order, err)
+				}
+				// Lanes keep about four digits.
+				if c.Refresh(); math.Abs(c.Value-inLanes) > 1e-4 {
+					t.Errorf("%s, order %q: the rise is %v in lanes, and %v in float64", name, order, inLanes, c.Value)
+				}
+				scalar := scalarSweep{Climber: c}
+				scalar.differentiate()
+				if want := scalar.slope(0).gradient; floats.Distance(gradient, want, 2) > 1e-4*(1+floats.Norm(want, 2)) {
+					t.Errorf("%s, order %q: the gradient is %v in lanes, and %v in float64", name, order, gradient, want)
+				}
+			}
+			if climbers[0].Value <= began {
+				t.Errorf("%s, order %q: the rise stayed at %v", name, order, began)
+			}
+		}
+	}
+}
+
 func TestTheAdjointIsTheGradient(t *testing.T) {
 	for name, p := range problems() {
 		allowance := fixture.Must(p.DescentConstants(p.LocalRule(2)))
 		for _, goal := range []Goal{Rise{}, Rise{allowance, slices.Repeat([]float64{2}, p.Agents())}, MeanLogGap{-100, 1e-9}} {
 			random := rand.New(rand.NewPCG(3, 3))
 			c := NewClimber(randomised(p, reference.AnyOrder, random), goal, false, random)
-			gradient, start := c.start.gradient(), slices.Clone(c.X(0))
+			sweep := scalarSweep{Climber: c}
+			sweep.differentiate()
+			gradient, start := sweep.slope(0).gradient, slices.Clone(c.X(0))
 			for k := range start {
 				const h = 1e-6
 				at := func(shift float64) float64 {
@@ -117,30 +167,6 @@ func TestTheAdjointIsTheGradient(t *testing.T) {
 				// Forward differences inside the adjoint are good to about 10⁻⁷ of its size.
 				if slope := (at(h) - at(-h)) / (2 * h); math.Abs(slope-gradient[k]) > 1e-5*floats.Norm(gradient, 2) {
 					t.Errorf("%s, %T: ∂/∂x%d is %v, but the adjoint says %v", name, goal, k, slope, gradient[k])
-				}
-			}
-		}
-	}
-}
-
-func TestPeriodicSweepsStayAdmissibleAcrossTheSeam(t *testing.T) {
-	for name, p := range problems() {
-		f, ok := p.Objective().(*reference.Quadratic)
-		if !ok || p.Threads() < p.Agents() {
-			continue
-		}
-		system := fixture.Must(linear.New(p, f.Q(), p.LocalRule(1)))
-		for period := 1; period < 10; period++ {
-			random := rand.New(rand.NewPCG(4, 4))
-			s := NewSweeper(system, 1, period, reference.FIFO, system.NewShapes(random, 4), random)
-			for sweep := range 30 {
-				s.Sweep([]float64{3}, 0, make([]linear.Estimate, 1))
-				schedule, err := recorded(p, s[0].run.Moves, reference.FIFO)
-				if err == nil {
-					err = p.CheckRepeated(schedule)
-				}
-				if err != nil {
-					t.Fatalf("%s, period %d, sweep %d: %v", name, period, sweep, err)
 				}
 			}
 		}

@@ -1,7 +1,6 @@
 package adjoint
 
 import (
-	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -15,6 +14,14 @@ import (
 type startSearch struct {
 	*Climber
 	history []secant
+	// x is the best start so far, with its value and gradient.
+	x, gradient []float64
+	value       float64
+	// The next start to try is x + length·direction.
+	direction []float64
+	length    float64
+	// away says that the run's start is a failed trial, not x.
+	away bool
 }
 
 // A secant is a step of the start, and the fall of the gradient along it.
@@ -30,64 +37,64 @@ const (
 	backtrack, stretch = 5, 3
 )
 
-// improve takes up to the given number of steps. A nil search does nothing.
-func (s *startSearch) improve(steps int) {
-	if s == nil || math.IsInf(s.Value, -1) {
-		return
+// begin stands at the run's start.
+func (s *startSearch) begin(here slope) {
+	s.length = 1
+	s.standAt(here)
+}
+
+func (s *startSearch) standAt(here slope) {
+	s.x, s.value, s.gradient, s.away = slices.Clone(s.X(0)), s.Value, here.gradient, false
+	s.direction = s.newDirection(s.x, here)
+}
+
+// propose gives the run the next start to try, unless that is no change.
+func (s *startSearch) propose() bool {
+	next := floats.AddScaledTo(s.product, s.x, s.length, s.direction)
+	if s.Problem.Project(next); slices.Equal(next, s.x) {
+		return false
 	}
-	x, value, gradient := slices.Clone(s.X(0)), s.Value, s.gradient()
-	direction, length, atX := s.direction(x, gradient), 1.0, true
-	for range steps {
-		next := floats.AddScaledTo(make([]float64, s.n), x, length, direction)
-		if s.Problem.Project(next); slices.Equal(next, x) {
-			break
-		}
-		s.SetStart(next)
-		s.Refresh()
-		if atX = s.Value > value; !atX {
-			length /= backtrack
-			continue
-		}
-		nextGradient := s.gradient()
-		step, fall := floats.SubTo(x, next, x), floats.SubTo(gradient, gradient, nextGradient)
-		if curvature := floats.Dot(step, fall); curvature > 0 {
-			s.history = append(s.history[max(len(s.history)-rememberedSecants+1, 0):], secant{step, fall, curvature})
-			length = 1
-		} else {
-			length *= stretch
-		}
-		x, value, gradient = next, s.Value, nextGradient
-		direction = s.direction(x, gradient)
+	s.SetStart(next)
+	return true
+}
+
+// judge reports whether the start that was tried is better.
+func (s *startSearch) judge() bool {
+	if s.away = !(s.Value > s.value); s.away {
+		s.length /= backtrack
 	}
-	if !atX {
+	return !s.away
+}
+
+// accept moves to a better start.
+func (s *startSearch) accept(here slope) {
+	step, fall := floats.SubTo(s.x, s.X(0), s.x), floats.SubTo(s.gradient, s.gradient, here.gradient)
+	if curvature := floats.Dot(step, fall); curvature > 0 {
+		s.history = append(s.history[max(len(s.history)-rememberedSecants+1, 0):], secant{step, fall, curvature})
+		s.length = 1
+	} else {
+		s.length *= stretch
+	}
+	s.standAt(here)
+}
+
+// goBack gives the run the best start again, and reports whether it had another.
+// Curvature that misled is half forgotten.
+func (s *startSearch) goBack() bool {
+	if s.away {
 		s.history = s.history[(len(s.history)+1)/2:]
-		s.SetStart(x)
-		s.Refresh()
+		s.SetStart(s.x)
 	}
+	return s.away
 }
 
-// gradient returns the goal's gradient in the start, which every row of the
-// history before step 0 repeats.
-func (s *startSearch) gradient() []float64 {
-	multiple := s.differentiate()
-	gradient := make([]float64, s.n)
-	for t := -s.depth; t <= 0; t++ {
-		floats.AddScaled(gradient, 1/multiple, s.sensitivity(t))
-	}
-	return gradient
-}
-
-// direction is the two-loop recursion, from the metric Γ⁻¹, over the variables
+// newDirection is the two-loop recursion, from the metric Γ⁻¹, over the variables
 // that the gradient does not press against a bound.
-func (s *startSearch) direction(x, gradient []float64) []float64 {
-	metric := make([]float64, s.n)
-	for i := range s.Problem.Agents() {
-		box, bounded := s.Problem.Set(i).(reference.Box)
-		from, to := s.Problem.Block(i)
-		for k := from; k < to; k++ {
-			if !bounded || !Pressed(box, k-from, x[k], gradient[k]) {
-				metric[k] = s.stepsize(i, k)
-			}
+func (s *startSearch) newDirection(x []float64, here slope) []float64 {
+	metric := s.Problem.VariableStepsizes(s.Stepsizes)
+	for k, push := range here.gradient {
+		if s.boxed && Pressed(s.box, k, x[k], push) {
+			metric[k] = 0
 		}
 	}
 	hold := func(v []float64) {
@@ -97,13 +104,13 @@ func (s *startSearch) direction(x, gradient []float64) []float64 {
 			}
 		}
 	}
-	d, weights := slices.Clone(gradient), make([]float64, len(s.history))
+	d, weights := slices.Clone(here.gradient), make([]float64, len(s.history))
 	hold(d)
 	for k, pair := range slices.Backward(s.history) {
 		weights[k] = floats.Dot(pair.step, d) / pair.curvature
 		floats.AddScaled(d, -weights[k], pair.fall)
 	}
-	size := s.motion(s.perStepsize)
+	size := here.motion
 	if len(s.history) > 0 {
 		last := s.history[len(s.history)-1]
 		if bend := floats.Dot(last.fall, floats.MulTo(s.product, metric, last.fall)); bend > 0 {

@@ -1,6 +1,7 @@
 package lanes
 
 import (
+	"math/rand/v2"
 	"runtime"
 	"slices"
 	"sync"
@@ -9,6 +10,7 @@ import (
 
 	"example.com/stalemate/adversary/internal/fixture"
 	"example.com/stalemate/adversary/internal/linear"
+	"example.com/stalemate/reference"
 )
 
 // timed returns a function that times one sweep on each of the sweepers at once.
@@ -52,12 +54,12 @@ func BenchmarkSweep(b *testing.B) {
 	for _, name := range []string{"gram-100", "bcsstk13"} {
 		b.Run(name, func(b *testing.B) {
 			p := fixture.Case(b, name)
-			system, period := newSystem(p), 2*(p.LongestDelay()+1)
-			first, second := newSweeper(system, period, tuned), newSweeper(system, period, tuned)
+			network, period := newNetwork(p, reference.AnyOrder, tuned), 2*(p.LongestDelay()+1)
+			first, second := newSweeper(network, period), newSweeper(network, period)
 			timed(10, first)()
 			moves, state := first.Result(0)
-			replay := system.NewReplay(moves)
-			t := medians(b, timed(10, newSweeper(system, period, plain)), timed(50, first), timed(50, first, second), func() float64 {
+			replay := network.system.NewReplay(moves)
+			t := medians(b, timed(10, newSweeper(newNetwork(p, reference.AnyOrder, &plain), period)), timed(50, first), timed(50, first, second), func() float64 {
 				began := time.Now()
 				steps := replay.Grow(b.Context(), 3, state, 50*period, 1e9).Steps
 				return time.Since(began).Seconds() / float64(steps) * float64(period)
@@ -66,6 +68,56 @@ func BenchmarkSweep(b *testing.B) {
 			b.ReportMetric(2*t[1]/t[2], "two/one-core-speed")
 			b.ReportMetric(t[0]/Count/t[3], "plain-sweep/replay-time")
 			b.ReportMetric(t[1]/Count/t[3], "tuned-sweep/replay-time")
+		})
+	}
+}
+
+// BenchmarkFeatures compares a backward and a choosing pass of finite runs with their
+// plain twin, on 40 variables in boxes.
+func BenchmarkFeatures(b *testing.B) {
+	const n, steps = 40, 24
+	tuned, random := vectorKernels(b), rand.New(rand.NewPCG(1, 1))
+	q, rests := fixture.Gram(n, n, random), slices.Repeat([]int{2}, n)
+	for _, c := range []struct {
+		name  string
+		spec  reference.Spec
+		order reference.Order
+	}{
+		{"boxes", reference.Spec{}, reference.AnyOrder},
+		{"boxes and rests", reference.Spec{Gaps: rests}, reference.AnyOrder},
+		{"sparse boxes and rests", reference.Spec{Gaps: rests, Objective: fixture.Banded(n).Objective()}, reference.AnyOrder},
+		{"l1", reference.Spec{L1: []float64{1}}, reference.AnyOrder},
+		{"threads", reference.Spec{Threads: 8}, reference.AnyOrder},
+		{"fifo", reference.Spec{}, reference.FIFO},
+		{"blocks", reference.Spec{Blocks: slices.Repeat([]int{4}, n/4)}, reference.AnyOrder},
+	} {
+		b.Run(c.name, func(b *testing.B) {
+			if c.spec.Blocks == nil {
+				c.spec.Blocks = slices.Repeat([]int{1}, n)
+			}
+			if c.spec.Objective == nil {
+				c.spec.Objective = fixture.Quadratic(q, nil, reference.Spec{}).Objective()
+			}
+			size := c.spec.Blocks[0]
+			box := reference.Box{Lower: slices.Repeat([]float64{-1}, size), Upper: slices.Repeat([]float64{1}, size)}
+			c.spec.Delay, c.spec.Sets = 8, slices.Repeat([]reference.Set{box}, n/size)
+			p := fixture.Must(reference.NewProblem(c.spec))
+			timer := func(k *kernels, repeats int) func() float64 {
+				batch, _ := newBatch(newNetwork(p, c.order, k), p, steps)
+				batch.Play()
+				return func() float64 {
+					began := time.Now()
+					for range repeats {
+						rises, _ := batch.Rises()
+						batch.Differentiate(rises)
+						batch.Choose([Count]float64{1, 1, 1, 1, 1, 1, 1, 1}, random)
+					}
+					return time.Since(began).Seconds() / float64(repeats)
+				}
+			}
+			t := medians(b, timer(&plain, 1), timer(tuned, 5))
+			b.ReportMetric(t[0]/t[1], "tuned/plain-speed")
+			b.ReportMetric(1e9*t[1]/steps/newNetwork(p, c.order, tuned).StepCost(), "ns/work")
 		})
 	}
 }
@@ -81,7 +133,7 @@ func BenchmarkScaling(b *testing.B) {
 			return float64(stats.HeapAlloc)
 		}
 		before := live()
-		s := newSweeper(newSystem(fixture.Banded(agents)), 10, tuned)
+		s := newSweeper(newNetwork(fixture.Banded(agents), reference.AnyOrder, tuned), 10)
 		return s, live() - before
 	}
 	small, smallBytes := build(10_000)

@@ -1,5 +1,5 @@
-//go:build !amd64 || purego
+//go:build !(amd64 || arm64) || purego
 
 package lanes
 
-func fastest() (k kernels, vectorised bool) { return plain, false }
+func fastest() (k *kernels, vectorised bool) { return &plain, false }

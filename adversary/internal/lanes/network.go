@@ -1,156 +1,128 @@
-// Package lanes is the fast adjoint sweep, for one variable per agent, ages in
-// any order and no resting. It improves eight schedules at once, one in each
-// lane of a float32 vector.
+// Package lanes is the vector adjoint sweep, for any quadratic f with boxes or no
+// constraints. It improves eight schedules at once, one in each lane of a float32
+// vector: periodic ones in a [Sweeper], and finite runs in a [Batch].
 //
-// The best age on a link is that of the greatest or the least value in the
-// source's window, according to the signs of the link's weight w and of the
-// reader's adjoint p. So the link contributes
+// A backward pass finds p(t), the sensitivity of a goal to x(t). A forward pass then
+// makes, at each step, the move that does most for the goal to first order.
+//
+// With one variable per agent and ages in any order, the best age on a link is that
+// of the greatest or the least value in the source's window, according to the signs of
+// the link's weight w and of the reader's adjoint p. So the link contributes
 //
 //	w·(hi + lo)/2 + sign(p)·|w|·(hi − lo)/2,
 //
-// and a step is a sparse product that needs no ages, gathers or branches. The
-// backward pass makes the same choice, so both passes improve the schedule.
+// and a step is a sparse product that needs no ages. Blocks and in-order reads need
+// them: there each age of each link gets a score, and masks take the place of gathers.
 package lanes
 
 import (
-	"slices"
-
 	"example.com/stalemate/adversary/internal/linear"
+	"example.com/stalemate/adversary/internal/roster"
+	"example.com/stalemate/reference"
 )
 
-// Count is the number of restarts that a sweep carries.
-const Count = 8
-
-type vector [Count]float32
-
-// A window sums up the values that a link may read, by hi + lo and hi − lo.
-type window struct{ sum, width vector }
-
-type extremes struct{ hi, lo vector }
-
-// A term is half a link's weight, and the index of what it multiplies.
-type term struct {
-	index  int32
-	weight float32
-}
-
-// A tile is a run of agents, laid out for the kernels. The assembly reads its fields.
-type tile struct {
-	// first is the first agent, and agents how many there are in all tiles.
-	first, agents, depth int
-
-	diagonal []float32
-	// reach holds the greatest delay with which each agent is read.
-	reach []int32
-	// slots holds, for each agent and each delay up to its reach, where its
-	// window is stored. Place 0 takes the windows that nobody reads.
-	slots []int32
-	// reads holds each agent's links in turn, indexing windows.
-	readCounts []int32
-	reads      []term
-	// readers holds the links out of each agent, from its reach down to delay 0,
-	// indexing agents.
-	readerCounts []int32
-	readers      []term
-}
+// LongestRest is the most steps in a row that a sweep plans for an agent to rest,
+// whatever its gap. Under a thread limit nothing is planned, and rests have no such end.
+const LongestRest = 64
 
 // A Network is a system laid out for sweeps.
 type Network struct {
-	tile // all the agents
+	system *linear.System
+	order  reference.Order
+	// n counts the variables, and depth is the longest delay.
+	n, depth int
+	// Exactly one of these layouts is there.
+	windows *windows
+	links   *links
 	// tiles cut the network so that links join only the same or adjacent tiles. A
 	// sweep can then take a few tiles through the whole period while they are in cache.
-	tiles   []tile
-	system  *linear.System
-	windows int
+	tiles []tile
+	// rests says that agents may rest, and shared that a roster decides who does.
+	rests, shared bool
+	kernels       *kernels
 }
 
-// NewNetwork lays out a system that has one variable per agent.
-func NewNetwork(system *linear.System) *Network {
+// NewNetwork lays out a system for every move that the order allows.
+func NewNetwork(system *linear.System, order reference.Order) *Network {
 	p := system.Problem
-	n, links := p.Agents(), p.Links()
-	w := &Network{system: system, windows: 1, tile: tile{
-		agents: n, depth: p.LongestDelay(),
-		diagonal: make([]float32, n), reach: make([]int32, n), readCounts: make([]int32, n),
-		reads: make([]term, len(links)), readers: make([]term, len(links)),
-	}}
-	band := 0
-	for _, link := range links {
-		w.reach[link.Source] = max(w.reach[link.Source], int32(link.Delay))
-		w.readCounts[link.Reader]++
-		band = max(band, link.Reader-link.Source)
+	w := &Network{system: system, order: order, n: p.Dim(), depth: p.LongestDelay(), shared: roster.Needed(p)}
+	w.kernels, _ = fastest()
+	for i := range p.Agents() {
+		w.rests = w.rests || p.Gap(i) > 0
 	}
-	first := make([]int, n+1)
-	for j, reach := range w.reach {
-		if _, stale := p.LinkIndex(j, j); !stale {
-			w.diagonal[j] = float32(system.Q.At(j, j))
-		}
-		first[j+1] = first[j] + int(reach) + 1
+	w.tiles = []tile{{size: w.n}}
+	if p.Agents() < p.Dim() || order == reference.FIFO && w.depth > 0 {
+		w.links = newLinks(system)
+		return w
 	}
-	w.slots, w.readerCounts = make([]int32, first[n]), make([]int32, first[n])
-	for _, link := range links {
-		w.slots[first[link.Source]+link.Delay] = 1
-		w.readerCounts[first[link.Source+1]-1-link.Delay]++
+	w.windows = newWindows(system)
+	if w.tiles = []tile{w.windows.tile}; !w.rests {
+		w.tiles = w.windows.cut(max(w.windows.band, smallestTile))
 	}
-	for k, used := range w.slots {
-		if used != 0 {
-			w.slots[k] = int32(w.windows)
-			w.windows++
-		}
-	}
-	next, placed := slices.Clone(w.readerCounts), int32(0)
-	for k, count := range w.readerCounts {
-		next[k], placed = placed, placed+count
-	}
-	for k, link := range links {
-		weight := float32(-system.Q.At(link.Reader, link.Source) / 2)
-		w.reads[k] = term{w.slots[first[link.Source]+link.Delay], weight}
-		group := first[link.Source+1] - 1 - link.Delay
-		w.readers[next[group]] = term{int32(link.Reader), weight}
-		next[group]++
-	}
-	w.tiles = w.cut(max(band, smallestTile))
 	return w
 }
 
-// smallestTile is enough agents to repay a call, and to let memory be fetched ahead.
-const smallestTile = 256
+// Simple reports whether each choice stands alone: nobody rests, and ages need no plan.
+func (w *Network) Simple() bool { return !w.rests && w.order == reference.AnyOrder }
 
-// cut divides a tile into tiles of the given number of agents.
-func (rest tile) cut(size int) []tile {
-	var tiles []tile
-	for len(rest.reach) > 0 {
-		agents := min(size, len(rest.reach))
-		slots := agents + total(rest.reach[:agents])
-		part := tile{first: rest.first, agents: rest.agents, depth: rest.depth}
-		part.reach, part.diagonal = take(&rest.reach, agents), take(&rest.diagonal, agents)
-		part.slots = take(&rest.slots, slots)
-		part.readCounts, part.readerCounts = take(&rest.readCounts, agents), take(&rest.readerCounts, slots)
-		part.reads, part.readers = take(&rest.reads, total(part.readCounts)), take(&rest.readers, total(part.readerCounts))
-		tiles = append(tiles, part)
-		rest.first += agents
+// Simplified returns the [Network.Simple] network of the same system. Its schedules
+// may break the thread limit and the order.
+func (w *Network) Simplified() *Network {
+	simple := *w
+	if w.order != reference.AnyOrder {
+		simple = *NewNetwork(w.system, reference.AnyOrder)
 	}
-	return tiles
+	simple.rests, simple.shared = false, false
+	return &simple
 }
 
-func take[T float32 | int32 | term](from *[]T, count int) []T {
-	front := (*from)[:count]
-	*from = (*from)[count:]
-	return front
-}
-
-func total(counts []int32) int {
-	sum := 0
-	for _, count := range counts {
-		sum += int(count)
+// agents describes the agents for runs of the given length, and counts their values
+// in the programme for rests.
+func (w *Network) agents(steps int) (agents []agent, values int) {
+	p := w.system.Problem
+	for i := 0; w.rests && i < p.Agents(); i++ {
+		from, to := p.Block(i)
+		a := agent{size: int32(to - from)}
+		if !w.shared {
+			a.longestRest = int32(min(p.Gap(i), steps-1, LongestRest))
+		}
+		agents, values = append(agents, a), values+int(a.longestRest)+2
 	}
-	return sum
+	return agents, values
 }
 
 // StepCost is the work of one step of a sweep in all lanes, in units of one
-// multiplication of a replay.
+// multiplication of a replay. The weights are fitted to timings.
 func (w *Network) StepCost() float64 {
-	return float64(3*len(w.reads)/2 + 4*len(w.slots) + 6*len(w.reach) + 40)
+	cost := 3*w.system.Q.Nonzeros()/2 + 5*w.n + 40
+	if w.windows != nil {
+		cost += 4 * len(w.windows.windows)
+	} else {
+		cost += 3*w.links.readAges + 2*w.links.scores + 10*len(w.links.reads)
+		if w.order == reference.FIFO {
+			cost += w.links.readAges + 2*w.links.scores + 5*len(w.links.reads)
+		}
+	}
+	agents, values := w.agents(LongestRest + 1)
+	if cost += 4*values + 4*len(agents); w.shared {
+		cost += 40 * Count * len(agents)
+	}
+	return float64(cost)
 }
 
-// Bytes is the memory that a sweep of the given period holds.
-func (w *Network) Bytes(period int) int { return 64 * (len(w.reach)*(w.depth+1+period) + w.windows) }
+// Bytes is the memory that a [Sweeper] of the given period holds.
+func (w *Network) Bytes(period int) int {
+	perStep, once := 2*w.n, 2*w.n*(w.depth+3)
+	if agents, values := w.agents(period); w.rests {
+		perStep += 2*w.n + len(agents) + values
+	}
+	if w.windows != nil {
+		once += w.windows.pairs
+	} else {
+		perStep, once = perStep+len(w.links.delays), once+3*len(w.links.reads)+w.links.scores
+		if w.order == reference.FIFO {
+			perStep += w.links.scores
+		}
+	}
+	return 4 * Count * (perStep*(period+1) + once)
+}

@@ -5,57 +5,60 @@ import (
 	"math/rand/v2"
 
 	"example.com/stalemate/adversary/internal/linear"
+	"example.com/stalemate/adversary/internal/roster"
 	"example.com/stalemate/reference"
 )
 
 // A Sweeper improves [Count] schedules of one period. Its state x and adjoint p
 // settle on the right and left eigenvectors of the period's product.
+//
+// Ages, rests and their programmes all carry on across the seam, so successive sweeps
+// are one admissible run, and the seam limits no choice.
 type Sweeper struct {
-	*Network
-	kernels
+	runs
 	shapes linear.Shapes
 	random *rand.Rand
-	period int
-	// x and adjoint have a row for each time from −depth to period.
-	x, adjoint []vector
-	windows    []window
-	records    []extremes
-	// multiplier and sum are here because locals would escape through the kernels.
-	multiplier, sum vector
 	// stateFactor and adjointFactor carry the ends of one sweep to the next.
 	stateFactor, adjointFactor vector
 }
 
 // NewSweeper starts every lane at random.
 func (w *Network) NewSweeper(period int, shapes linear.Shapes, random *rand.Rand) *Sweeper {
-	size := (w.depth + 1 + period) * len(w.reach)
-	s := &Sweeper{
-		Network: w, shapes: shapes, random: random, period: period,
-		x: make([]vector, size), adjoint: make([]vector, size),
-		windows: make([]window, w.windows), records: make([]extremes, w.depth+1),
-	}
-	s.kernels, _ = fastest()
+	s := &Sweeper{runs: w.newRuns(period, false), shapes: shapes, random: random}
 	for l := range Count {
-		s.restart(l)
+		s.reset(l)
 	}
 	return s
 }
 
-// Restarts returns [Count].
-func (s *Sweeper) Restarts() int { return Count }
-
-func (s *Sweeper) restart(lane int) {
-	for k := range s.x {
-		s.x[k][lane], s.adjoint[k][lane] = 0, 0
+func (s *Sweeper) reset(lane int) {
+	for _, all := range s.memory() {
+		clearLane(all, lane)
+	}
+	if s.rests {
+		for t := range s.steps {
+			copyLane(s.gates.row(t), lane, s.open, 0)
+		}
+		if !s.shared {
+			s.forbidLongRests(s.byRest.row(0))
+		}
 	}
 	s.stateFactor[lane], s.adjointFactor[lane] = 1, 1
 	s.addWave(lane, 1)
 }
 
+// memory returns all that one sweep leaves for the next.
+func (s *Sweeper) memory() [][]vector {
+	all := [][]vector{s.x.all, s.adjoint.all, s.ages.all, s.byAge.row(0), s.proposed.all, s.byRest.row(0), s.rested}
+	if s.rests {
+		all = append(all, s.gates.all)
+	}
+	return all
+}
+
 // addWave adds a random wave of the given size to a lane's state and adjoint.
 func (s *Sweeper) addWave(lane int, size float64) {
-	n := len(s.reach)
-	wave, values := s.shapes.Wave(s.random, s.period), make([]float64, n)
+	wave, values := s.shapes.Wave(s.random, s.steps), make([]float64, s.n)
 	add := func(row []vector, t float64, weight float64) {
 		wave.At(values, t)
 		for k, v := range values {
@@ -63,20 +66,38 @@ func (s *Sweeper) addWave(lane int, size float64) {
 		}
 	}
 	size *= math.Sqrt(2 / float64(s.depth+1))
-	for t := range s.depth + 1 + s.period {
-		add(s.x[t*n:][:n], float64(t), size/float64(s.stateFactor[lane]))
+	for t := -s.depth; t <= s.steps; t++ {
+		add(s.x.row(t), float64(s.depth+t), size/float64(s.stateFactor[lane]))
 	}
-	add(s.adjoint[s.depth*n:][:n], float64(s.depth+s.period)+wave.Lead, size/float64(s.adjointFactor[lane]))
+	add(s.adjoint.row(0), float64(s.depth+s.steps)+wave.Lead, size/float64(s.adjointFactor[lane]))
 }
 
 // Mutate replaces a lane by a copy of another, or of itself, disturbed by a wave
 // of the given relative size.
 func (s *Sweeper) Mutate(lane, parent int, size float64) {
-	for k := range s.x {
-		s.x[k][lane], s.adjoint[k][lane] = s.x[k][parent], s.adjoint[k][parent]
+	for _, all := range s.memory() {
+		copyLane(all, lane, all, parent)
 	}
 	s.stateFactor[lane], s.adjointFactor[lane] = s.stateFactor[parent], s.adjointFactor[parent]
 	s.addWave(lane, size)
+}
+
+// Continue starts every lane from the same lane of a sweeper of the same period, on
+// the [Network.Simplified] network.
+func (s *Sweeper) Continue(simple *Sweeper) {
+	copy(s.x.all, simple.x.all)
+	copy(s.adjoint.all, simple.adjoint.all)
+	s.stateFactor, s.adjointFactor = simple.stateFactor, simple.adjointFactor
+	for t := 0; s.rests && t < s.steps; t++ {
+		copy(s.proposed.row(t), s.x.row(t+1))
+	}
+	for l := 0; s.links != nil && l < Count; l++ {
+		moves := simple.moves(l, s.steps)
+		if s.inOrder() {
+			PutInOrder(moves)
+		}
+		s.setMoves(l, moves)
+	}
 }
 
 // Sweep makes one backward and one forward pass with each lane's multiplier,
@@ -85,13 +106,18 @@ func (s *Sweeper) Mutate(lane, parent int, size float64) {
 // restarts, and reports infinite growth.
 func (s *Sweeper) Sweep(multipliers []float64, damping float64, estimates []linear.Estimate) {
 	for l := range Count {
-		s.multiplier[l] = float32(multipliers[l])
+		s.multipliers[0][l] = float32(multipliers[l])
 		s.stateFactor[l] *= float32(1 - damping)
 	}
+	for t := range s.multipliers {
+		s.multipliers[t] = s.multipliers[0]
+	}
 	s.backward()
-	sums := s.forward(float32(damping))
+	s.crossSeam()
+	s.plan()
+	sums := s.forward(filled(float32(damping)))
 	for l := range Count {
-		steps, before, after, size := float64(s.period), sums.before[l], sums.after[l], sums.endSize[l]
+		steps, before, after, size := float64(s.steps), sums.before[l], sums.after[l], sums.endSize[l]
 		estimates[l] = linear.Estimate{
 			Growth: math.Log(min(math.Abs(after/before), math.Sqrt(size/sums.startSize[l]))) / steps,
 			Slope:  (sums.pushed[l] - sums.held[l]) / math.Abs(before) / steps,
@@ -104,32 +130,31 @@ func (s *Sweeper) Sweep(multipliers []float64, damping float64, estimates []line
 			if size < 1 {
 				estimates[l].Growth = math.Inf(-1)
 			}
-			s.restart(l)
+			s.reset(l)
 		}
 	}
 }
 
-// part returns a tile's part of one row of a history.
-func (w *tile) part(history []vector, row int) []vector {
-	return history[row*w.agents+w.first:][:len(w.reach)]
+func (s *Sweeper) crossSeam() {
+	copy(s.ages.row(-1), s.ages.row(s.steps-1))
+	copy(s.byAge.row(s.steps), s.byAge.row(0))
+	copy(s.byRest.row(s.steps), s.byRest.row(0))
+	for _, threads := range s.rosters {
+		threads.BeginPeriod(s.steps)
+	}
 }
 
-// backward moves through the tiles as a front: each step back in time trails
-// the one before it by a tile, whose adjoint it needs.
+// backward chooses by its own signs where ages are not stored, so there it improves
+// the schedule too.
 func (s *Sweeper) backward() {
-	for front := range len(s.tiles) + s.period {
-		if front < len(s.tiles) {
-			w := &s.tiles[front]
-			for row := s.depth; row >= 0; row-- { // newest first, since the windows may overlap
-				s.blend(w.part(s.adjoint, s.period+row), w.part(s.adjoint, row), &s.adjointFactor, 0)
-			}
+	s.front(func(w *tile, back int) {
+		for t := 0; back == 0 && t >= -s.depth; t-- { // newest first, since the windows may overlap
+			s.blend(s.adjoint.part(s.steps+t, w), s.adjoint.part(t, w), vector{}, s.adjointFactor)
 		}
-		for back := max(1, front-len(s.tiles)+1); back <= min(s.period, front); back++ {
-			w, t := &s.tiles[front-back], s.period-back
-			clear(w.part(s.adjoint, t))
-			s.retreat(w, s.x[t*s.agents:], s.adjoint[t*s.agents:], s.records, &s.multiplier)
-		}
-	}
+		t := s.steps - 1 - back
+		clear(s.adjoint.part(t-s.depth, w))
+		s.transmit(w, t)
+	}, func(w *tile, back int) { s.retreat(w, s.steps-1-back) })
 }
 
 // products are the inner products that a forward pass gathers, for each lane.
@@ -139,83 +164,38 @@ type products struct {
 	startSize, endSize [Count]float64 // those states with themselves
 }
 
-// forward moves as a front too. Each step trails the last by two tiles, since a
-// tile's windows must last until both its neighbours have read them.
-func (s *Sweeper) forward(damping float32) (sums products) {
-	count := len(s.tiles)
-	for front := range count + 2*s.period - 1 {
-		for t := max(0, (front-count+1)/2); t < s.period && 2*t <= front; t++ {
-			k := front - 2*t
-			if k < count {
-				w := &s.tiles[k]
-				for row := 0; t == 0 && row <= s.depth; row++ {
-					s.blend(w.part(s.x, row), w.part(s.x, s.period+row), &s.stateFactor, damping)
-				}
-				s.measure(w, s.x[t*s.agents:], s.windows)
-			}
-			if k > 0 {
-				s.advanceTile(&s.tiles[k-1], t, &sums)
-			}
+func (s *Sweeper) forward(damping vector) (sums products) {
+	s.front(func(w *tile, step int) {
+		for t := -s.depth; step == 0 && t <= 0; t++ {
+			s.blend(s.x.part(t, w), s.x.part(s.steps+t, w), damping, s.stateFactor)
 		}
-	}
+		s.look(w, step)
+	}, func(w *tile, step int) {
+		s.step(w, step, allFree)
+		s.addDot(&sums.pushed, s.adjoint.part(step+1, w), s.x.part(step+1, w))
+		s.addDot(&sums.held, s.adjoint.part(step+1, w), s.x.part(step, w))
+		for t := -s.depth; step == s.steps-1 && t <= 0; t++ {
+			adjoint, start, end := s.adjoint.part(t, w), s.x.part(t, w), s.x.part(s.steps+t, w)
+			s.addDot(&sums.before, adjoint, start)
+			s.addDot(&sums.after, adjoint, end)
+			s.addDot(&sums.startSize, start, start)
+			s.addDot(&sums.endSize, end, end)
+		}
+	})
 	return sums
 }
 
-func (s *Sweeper) advanceTile(w *tile, t int, sums *products) {
-	s.advance(w, s.x[t*s.agents:], s.adjoint[t*s.agents:], s.windows, &s.multiplier)
-	next := s.depth + t + 1
-	s.addDot(&sums.pushed, w.part(s.adjoint, next), w.part(s.x, next))
-	s.addDot(&sums.held, w.part(s.adjoint, next), w.part(s.x, next-1))
-	for row := 0; t == s.period-1 && row <= s.depth; row++ {
-		adjoint, start, end := w.part(s.adjoint, row), w.part(s.x, row), w.part(s.x, s.period+row)
-		s.addDot(&sums.before, adjoint, start)
-		s.addDot(&sums.after, adjoint, end)
-		s.addDot(&sums.startSize, start, start)
-		s.addDot(&sums.endSize, end, end)
-	}
-}
-
-// addDot adds a·b to sum, in pieces short enough for float32.
-func (s *Sweeper) addDot(sum *[Count]float64, a, b []vector) {
-	for from := 0; from < len(a); from += smallestTile {
-		s.dot(a[from:min(from+smallestTile, len(a))], b[from:], &s.sum)
-		for l, v := range &s.sum {
-			sum[l] += float64(v)
-		}
-	}
-}
-
-// Result returns the moves that a lane's last forward pass made, and the state
-// that they led to.
+// Result returns the moves that a lane's last forward pass made, and the state that they
+// led to. If the lane has not settled, they are mended where they cross the seam.
 func (s *Sweeper) Result(lane int) (moves []reference.Move, state []float64) {
-	n, links := len(s.reach), s.system.Problem.Links()
-	type ages struct{ hi, lo int }
-	best := make([]ages, len(s.windows))
-	for t := range s.period {
-		now, slots := (s.depth+t)*n, s.slots
-		for j, reach := range s.reach {
-			var at ages
-			for age, slot := range slots[:reach+1] {
-				if v := s.x[now-age*n+j][lane]; v > s.x[now-at.hi*n+j][lane] {
-					at.hi = age
-				} else if v < s.x[now-at.lo*n+j][lane] {
-					at.lo = age
-				}
-				best[slot] = at
-			}
-			slots = slots[reach+1:]
-		}
-		move := reference.Move{Ages: make([]int, len(links)), Idle: make([]bool, n)}
-		for k, read := range s.reads {
-			move.Ages[k] = best[read.index].lo
-			if (read.weight < 0) == math.Signbit(float64(s.adjoint[now+n+links[k].Reader][lane])) {
-				move.Ages[k] = best[read.index].hi
-			}
-		}
-		moves = append(moves, move)
-	}
-	for _, v := range s.x[s.period*n:] {
+	for _, v := range s.x.rows(s.steps-s.depth, s.steps) {
 		state = append(state, float64(v[lane]))
+	}
+	if moves = s.moves(lane, s.steps); s.rests {
+		roster.FitRepeated(s.system.Problem, moves)
+	}
+	if s.inOrder() {
+		PutInOrder(moves)
 	}
 	return moves, state
 }

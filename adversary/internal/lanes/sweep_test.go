@@ -1,6 +1,7 @@
 package lanes
 
 import (
+	"fmt"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -19,95 +20,165 @@ func newSystem(p *reference.Problem) *linear.System {
 	return fixture.Must(linear.New(p, f.Q(), p.LocalRule(1)))
 }
 
-func newSweeper(system *linear.System, period int, k kernels) *Sweeper {
-	random := rand.New(rand.NewPCG(1, 1))
-	s := NewNetwork(system).NewSweeper(period, system.NewShapes(random, 4), random)
-	s.kernels = k
-	return s
+func newNetwork(p *reference.Problem, order reference.Order, k *kernels) *Network {
+	w := NewNetwork(newSystem(p), order)
+	w.kernels = k
+	return w
 }
 
+func newSweeper(w *Network, period int) *Sweeper {
+	random := rand.New(rand.NewPCG(1, 1))
+	return w.NewSweeper(period, w.system.NewShapes(random, 4), random)
+}
+
+// problems has each feature alone and with others.
 func problems() []*reference.Problem {
 	random := rand.New(rand.NewPCG(2, 2))
 	all := []*reference.Problem{
-		fixture.Banded(900),
-		fixture.Quadratic([][]float64{{1}}, nil, reference.Spec{Delay: 3}),
+		fixture.Banded(600),
+		fixture.Quadratic([][]float64{{1}}, nil, reference.Spec{OwnDelays: []int{3}}),
 		fixture.Quadratic([][]float64{{1, 0, 0.5}, {0, 0, 0}, {0.5, 0, 1}}, nil, reference.Spec{Delay: 2}),
+		fixture.Quadratic([][]float64{{0, 0}, {0, 0}}, []float64{1, 1}, reference.Spec{Blocks: []int{2}}),
 	}
-	for agents := 2; agents < 12; agents++ {
-		all = append(all, fixture.Quadratic(fixture.Gram(agents, 2, random), nil,
-			reference.Spec{Delays: fixture.Delays(agents, random.IntN(7), random)}))
+	for features := range 32 {
+		has := func(feature int) bool { return features>>feature&1 == 1 }
+		agents, size := 2+random.IntN(4), 1
+		spec := reference.Spec{Delays: fixture.Delays(agents, random.IntN(6), random)}
+		if has(0) {
+			size = 2 + random.IntN(2)
+			spec.Blocks = slices.Repeat([]int{size}, agents)
+		}
+		if has(1) {
+			spec.Gaps = slices.Repeat([]int{agents}, agents)
+			spec.Gaps[0] = 3
+		}
+		if has(2) {
+			spec.Threads = (agents + 1) / 2
+		}
+		if has(3) {
+			spec.OwnDelays = []int{2}
+		}
+		if has(4) {
+			spec.L1 = []float64{2}
+			box := reference.Box{Lower: slices.Repeat([]float64{-0.5}, size), Upper: slices.Repeat([]float64{1}, size)}
+			spec.Sets = slices.Repeat([]reference.Set{box}, agents)
+		}
+		all = append(all, fixture.Quadratic(fixture.Gram(agents*size, 2, random), slices.Repeat([]float64{3}, agents*size), spec))
 	}
 	return all
 }
 
-var multipliers = []float64{0.4, 1, 1.5, 2, 2.5, 3, 4, 6}
-
-func TestVectorKernelsEqualTheirTwins(t *testing.T) {
-	tuned, vectorised := fastest()
-	if !vectorised {
-		t.Skip("this processor uses the plain kernels")
-	}
+// eachCase visits each problem in each order.
+func eachCase(visit func(name string, p *reference.Problem, order reference.Order)) {
 	for k, p := range problems() {
-		for _, period := range []int{1, 2, 9} {
-			system := newSystem(p)
-			a, b := newSweeper(system, period, tuned), newSweeper(system, period, plain)
-			got, want := make([]linear.Estimate, Count), make([]linear.Estimate, Count)
-			for sweep := range 20 {
-				a.Sweep(multipliers, float64(sweep%2)/2, got)
-				b.Sweep(multipliers, float64(sweep%2)/2, want)
-				if !slices.Equal(a.x, b.x) || !slices.Equal(a.adjoint, b.adjoint) || !slices.Equal(got, want) {
-					t.Fatalf("problem %d, period %d: sweep %d differs", k, period, sweep)
-				}
-			}
-		}
+		visit(fmt.Sprintf("problem %d", k), p, reference.AnyOrder)
+		visit(fmt.Sprintf("problem %d in fifo order", k), p, reference.FIFO)
 	}
 }
 
-// The sweep never stores ages, so this checks that the ones it hands out are the ones it used.
-func TestResultIsWhatTheSweepPlayed(t *testing.T) {
-	for k, p := range problems() {
+var multipliers = []float64{0.4, 1, 1.5, 2, 2.5, 3, 4, 6}
+
+func vectorKernels(t testing.TB) *kernels {
+	t.Helper()
+	tuned, vectorised := fastest()
+	if !vectorised {
+		t.Skip("this build or processor uses the plain kernels")
+	}
+	return tuned
+}
+
+func sameRuns(a, b *runs) bool {
+	state := func(r *runs) []vector {
+		return slices.Concat(r.x.all, r.adjoint.all, r.ages.all, r.advantages.all, r.gates.all, r.byAge.all, r.byRest.all)
+	}
+	return slices.Equal(state(a), state(b))
+}
+
+func TestSweepsEqualTheirTwins(t *testing.T) {
+	tuned := vectorKernels(t)
+	eachCase(func(name string, p *reference.Problem, order reference.Order) {
+		for _, period := range []int{1, 2, 9} {
+			a, b := newSweeper(newNetwork(p, order, tuned), period), newSweeper(newNetwork(p, order, &plain), period)
+			got, want := make([]linear.Estimate, Count), make([]linear.Estimate, Count)
+			for sweep := range 6 {
+				a.Sweep(multipliers, float64(sweep%2)/2, got)
+				b.Sweep(multipliers, float64(sweep%2)/2, want)
+				if !sameRuns(&a.runs, &b.runs) || !slices.Equal(got, want) {
+					t.Fatalf("%s, period %d: sweep %d differs", name, period, sweep)
+				}
+			}
+		}
+	})
+}
+
+// A sweep may store no ages, so this checks that the ones it hands out are the ones it used.
+func TestMovesAreWhatTheSweepPlayed(t *testing.T) {
+	tuned, _ := fastest()
+	eachCase(func(name string, p *reference.Problem, order reference.Order) {
 		const period = 7
-		system := newSystem(p)
-		s := newSweeper(system, period, plain)
+		s := newSweeper(newNetwork(p, order, tuned), period)
 		for range 5 {
 			s.Sweep(multipliers, 0, make([]linear.Estimate, Count))
 		}
-		n, depth := p.Dim(), p.LongestDelay()
-		for lane := range Count {
-			moves, _ := s.Result(lane)
-			x := func(t, i int) float64 { return float64(s.x[(depth+t)*n+i][lane]) }
-			for step, move := range moves {
-				for i := range n {
-					gradient, size := system.Q.At(i, i)*x(step, i), 0.0
-					first, last := p.LinksOf(i)
-					for link := first; link < last; link++ {
-						j := p.Links()[link].Source
-						gradient += system.Q.At(i, j) * x(step-move.Ages[link], j)
-						for age := range p.Links()[link].Delay + 1 {
-							size += math.Abs(system.Q.At(i, j) * x(step-age, j))
-						}
+		for lane, m := range multipliers {
+			x := func(t, k int) float64 { return float64(s.x.row(t)[k][lane]) }
+			for step, move := range s.moves(lane, period) {
+				want, size, terms := make([]float64, s.n), make([]float64, s.n), make([]float64, s.n)
+				for c := range couplings(s.system) {
+					age := 0
+					if c.link >= 0 {
+						age = move.Ages[c.link]
 					}
-					size = math.Abs(x(step, i)) + multipliers[lane]*(2*size+math.Abs(system.Q.At(i, i)*x(step, i)))
-					tolerance := float64(last-first+8)*0x1p-24*size + tiny
-					if want := x(step, i) - multipliers[lane]*gradient; math.Abs(x(step+1, i)-want) > tolerance {
-						t.Fatalf("problem %d, lane %d: x_%d(%d) is %v, but its ages give %v", k, lane, i, step+1, x(step+1, i), want)
+					want[c.reader] += m * float64(c.weight) * x(step-age, c.source)
+					for age := range c.delay + 1 {
+						size[c.reader] += 2 * m * math.Abs(float64(c.weight)*x(step-age, c.source))
+					}
+					terms[c.reader]++
+				}
+				for i, idle := range move.Idle {
+					for k, to := p.Block(i); k < to; k++ {
+						if want[k] += x(step, k); idle {
+							want[k] = x(step, k)
+						}
+						if math.Abs(x(step+1, k)-want[k]) > (terms[k]+8)*0x1p-24*(size[k]+math.Abs(x(step, k)))+tiny {
+							t.Fatalf("%s, lane %d: x_%d(%d) is %v, but its moves give %v", name, lane, k, step+1, x(step+1, k), want[k])
+						}
 					}
 				}
 			}
 		}
-	}
+	})
+}
+
+func TestResultsAreAdmissibleAcrossTheSeam(t *testing.T) {
+	tuned, _ := fastest()
+	eachCase(func(name string, p *reference.Problem, order reference.Order) {
+		if p.Dim() > 100 || p.Threads() < p.Agents() && p.Gap(0) != reference.AnyGap {
+			return // gaps and threads together rule out some periods
+		}
+		for period := (p.Agents() + p.Threads() - 1) / p.Threads(); period < 8; period++ {
+			s := newSweeper(newNetwork(p, order, tuned), period)
+			for sweep := range 4 {
+				s.Sweep(multipliers, 0, make([]linear.Estimate, Count))
+				moves, _ := s.Result(2 * sweep)
+				if err := p.CheckRepeated(reference.RecordMoves(p, moves, order)); err != nil {
+					t.Fatalf("%s, period %d, sweep %d: %v", name, period, sweep, err)
+				}
+			}
+		}
+	})
 }
 
 func TestTilesChangeNothing(t *testing.T) {
 	tuned, _ := fastest()
-	system := newSystem(fixture.Banded(1500))
+	p := fixture.Banded(1500)
 	for _, period := range []int{1, 2, 3, 11} {
-		tiled, whole := newSweeper(system, period, tuned), newSweeper(system, period, tuned)
-		whole.tiles = whole.cut(whole.agents)
+		tiled, whole := newSweeper(newNetwork(p, reference.AnyOrder, tuned), period), newSweeper(newNetwork(p, reference.AnyOrder, tuned), period)
+		whole.tiles = whole.windows.cut(whole.n)
 		got, want := make([]linear.Estimate, Count), make([]linear.Estimate, Count)
 		tiled.Sweep(multipliers, 0.5, got)
 		whole.Sweep(multipliers, 0.5, want)
-		if len(tiled.tiles) != 6 || !slices.Equal(tiled.x, whole.x) || !slices.Equal(tiled.adjoint, whole.adjoint) {
+		if len(tiled.tiles) != 6 || !sameRuns(&tiled.runs, &whole.runs) {
 			t.Errorf("period %d: %d tiles give other iterates than one", period, len(tiled.tiles))
 		}
 		// The same float32 pieces are summed in another order, in float64.
@@ -119,16 +190,24 @@ func TestTilesChangeNothing(t *testing.T) {
 
 func TestASweepDoesNotAllocate(t *testing.T) {
 	tuned, _ := fastest()
-	s, estimates := newSweeper(newSystem(fixture.Banded(100)), 5, tuned), make([]linear.Estimate, Count)
-	if count := testing.AllocsPerRun(5, func() { s.Sweep(multipliers, 0, estimates) }); count > 0 {
-		t.Errorf("a sweep allocates %v times", count)
+	spec := fixture.Banded(100).Spec()
+	for _, gap := range []int{0, 2} {
+		for _, order := range []reference.Order{reference.AnyOrder, reference.FIFO} {
+			spec.Gaps = slices.Repeat([]int{gap}, 100)
+			s, estimates := newSweeper(newNetwork(fixture.Must(reference.NewProblem(spec)), order, tuned), 5), make([]linear.Estimate, Count)
+			if count := testing.AllocsPerRun(5, func() { s.Sweep(multipliers, 0, estimates) }); count > 0 {
+				t.Errorf("gap %d, order %q: a sweep allocates %v times", gap, order, count)
+			}
+		}
 	}
 }
 
 func TestAnOverflowingLaneRestartsAlone(t *testing.T) {
 	tuned, _ := fastest()
-	system := newSystem(fixture.Banded(40))
-	calm, wild := newSweeper(system, 9, tuned), newSweeper(system, 9, tuned)
+	spec := fixture.Banded(40).Spec()
+	spec.Gaps = slices.Repeat([]int{2}, 40)
+	network := newNetwork(fixture.Must(reference.NewProblem(spec)), reference.FIFO, tuned)
+	calm, wild := newSweeper(network, 9), newSweeper(network, 9)
 	got, want := make([]linear.Estimate, Count), make([]linear.Estimate, Count)
 	calm.Sweep(multipliers, 0, want)
 	wild.Sweep(append([]float64{1e20}, multipliers[1:]...), 0, got)

@@ -74,6 +74,10 @@ type sameLinks struct {
 
 func (f sameLinks) Lipschitz([]int) (*reference.Matrix, error) { return f.lipschitz, nil }
 
+// LinkOf returns the link over which an entry of Q is read, counting entries row by
+// row, or −1 if it is always fresh.
+func (s *System) LinkOf(entry int) int { return int(s.linkOf[entry]) }
+
 // StepCost is the work of one step of a replay, in multiplications.
 func (s *System) StepCost() float64 { return float64(s.Q.Nonzeros() + 6*len(s.Unit) + 10) }
 
