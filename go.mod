@@ -3,6 +3,7 @@ module example.com/stalemate
 go 1.26.0
 
 require (
+	github.com/expr-lang/expr v1.18.1
 	github.com/google/go-cmp v0.7.0
 	github.com/rogpeppe/go-internal v1.16.0
 	github.com/schollz/progressbar/v3 v3.19.1

@@ -18,7 +18,7 @@ import (
 )
 
 // Options are those of the search for failures. A certificate holds for every
-// order and start, so its search takes only the seed and the effort.
+// order and start, so its search takes only the seed, the effort and the direction.
 type Options = adversary.Options
 
 // A Result brackets the thresholds of both properties.
@@ -49,7 +49,7 @@ func Find(ctx context.Context, p *reference.Problem, options Options) (Result, e
 	var randomErr, stalestErr error // the proofs stand without the simulations
 	progress := halves(options.Progress)
 	options.Progress = progress(0)
-	proving := certify.Options{Seed: options.Seed, Effort: options.Effort, Progress: progress(1)}
+	proving := certify.Options{Seed: options.Seed, Effort: options.Effort, Direction: options.Direction, Progress: progress(1)}
 
 	group, working := errgroup.WithContext(ctx)
 	group.Go(func() (err error) {
@@ -61,8 +61,8 @@ func Find(ctx context.Context, p *reference.Problem, options Options) (Result, e
 		return err
 	})
 	group.Go(func() error {
-		random, randomErr = adversary.Simulate(working, p, reference.Random(options.Seed), options.Seed)
-		stalest, stalestErr = adversary.Simulate(working, p, reference.Stalest(), options.Seed)
+		random, randomErr = adversary.SimulateAlong(working, p, options.Direction, reference.Random(options.Seed), options.Seed)
+		stalest, stalestErr = adversary.SimulateAlong(working, p, options.Direction, reference.Stalest(), options.Seed)
 		return nil
 	})
 	if err := group.Wait(); err != nil {

@@ -11,6 +11,7 @@ import (
 	"example.com/stalemate/cmd/adversary/internal/answer"
 	"example.com/stalemate/cmd/adversary/internal/console"
 	"example.com/stalemate/cmd/adversary/internal/flags"
+	"example.com/stalemate/cmd/adversary/internal/input"
 	"example.com/stalemate/cmd/adversary/internal/outfile"
 	"example.com/stalemate/cmd/adversary/internal/pages"
 	"example.com/stalemate/proofs"
@@ -18,29 +19,35 @@ import (
 
 type bracketCommand struct {
 	*app
-	problem flags.Problem
-	search  flags.Search
+	problem   flags.Problem
+	direction flags.Stepsizes
+	search    flags.Search
 }
 
 func newBracketCommand(a *app) *cobra.Command {
 	c := &bracketCommand{app: a}
 	cmd := &cobra.Command{
 		Use:   "bracket [FILE]",
-		Short: "Find the largest scale proved safe and the smallest proved broken",
+		Short: "Find the largest stepsizes proved safe and the smallest proved broken",
 		Long: `Find the largest multiple of the paper's stepsizes that is proved safe, and the
 smallest that is proved broken, and save a file that proves each. It does so
 for convergence, and for descent: f never passes its value at the start.
 Beside them it shows where a simulation with random or stalest delays would
 first have shown trouble.
 
+With --stepsizes or --rule it finds multiples of those instead: --stepsizes 1
+gives one shared learning rate, and --stepsizes jacobi the damping.
+
 ` + flags.ProblemHelp,
 		Example: `  adversary bracket
   adversary bracket problem.yaml --out proofs
+  adversary bracket problem.yaml --stepsizes 1
   adversary bracket matrix.mtx.gz --delay 4 --timeout 1m --json`,
 		Args: optionalFile,
 		RunE: a.action(c.run),
 	}
 	c.problem.Register(cmd)
+	c.direction.Register(cmd)
 	c.search.Register(cmd)
 	a.registerHTML(cmd)
 	cmd.Flags().StringVarP(&c.out, "out", "o", "", "save the certificates and witnesses in the folder `DIR` (default NAME.bracket)")
@@ -55,6 +62,16 @@ func (c *bracketCommand) run(ctx context.Context, args []string) error {
 	in, err := c.problem.Load(ctx, args)
 	if err != nil {
 		return err
+	}
+	along, err := c.direction.Load(ctx, in, 1)
+	if err != nil {
+		return err
+	}
+	if along.Multiple != 0 && along.Multiple != 1 { // --scale has made a unit of its own
+		along.Unit = input.Listed
+	}
+	if along.Unit != input.PaperBound {
+		options.Direction = along.Values
 	}
 	folder, err := outfile.PrepareFolder(c.out, in.Stem()+".bracket", in.Files)
 	defer folder.RemoveIfUnused()
@@ -72,7 +89,7 @@ func (c *bracketCommand) run(ctx context.Context, args []string) error {
 	if fault != nil && !errors.Is(fault, proofs.ErrContradiction) {
 		return in.Blame(fault)
 	}
-	a, err := answer.NewBracket(ctx, in, result, folder)
+	a, err := answer.NewBracket(ctx, in, along, result, folder)
 	if err != nil {
 		return err
 	}

@@ -39,9 +39,9 @@ func newRoot(a *app) *cobra.Command {
 		Long: `Which stepsizes are safe for asynchronous block coordinate descent on your
 problem and your network, and what does the failure look like past that?
 
-Stepsizes are given as a scale: a multiple of the bound in Ubl and Hale's
-Theorem 1, which covers every scale below 1. A verdict is safe (proved),
-broken (proved) or unknown.
+Stepsizes are given as numbers, as a formula, or as a scale: a multiple of the
+bound in Ubl and Hale's Theorem 1, which covers every scale below 1. A verdict
+is safe (proved), broken (proved) or unknown.
 
 Exit status: 0 it ran, 1 a check failed, 2 bad input.`,
 		Example: `  adversary bracket                      what is safe and what breaks, on an example
@@ -62,7 +62,7 @@ Exit status: 0 it ran, 1 a check failed, 2 bad input.`,
 			root.AddCommand(cmd)
 		}
 	}
-	group("Choose stepsizes:", newExampleCommand(a), newBracketCommand(a), newCertifyCommand(a), newSearchCommand(a))
+	group("Choose stepsizes:", newExampleCommand(a), newBracketCommand(a), newCertifyCommand(a), newSearchCommand(a), newRefuteCommand(a))
 	group("Check and replay a result:", newVerifyCommand(a), newSolveCommand(a))
 	group("Test your own solver:", newConformCommand(a), newAuditCommand(a))
 	group("Test the paper:", newPaperCommand(a))

@@ -84,7 +84,7 @@ func (c *searchCommand) run(ctx context.Context, args []string) error {
 	case c.goal != "":
 		scale, kind, find = input.UsualScale, string(c.goal), c.stress
 	case scale == 0 && !c.stepsizes.Given():
-		return errors.New("search needs the stepsizes to attack: give --stepsizes, or --scale (1 is the paper's bound)")
+		return errors.New("search needs the stepsizes to attack: give --stepsizes, or --scale (1 is the paper's bound), or --rule")
 	}
 	steps, err := c.stepsizes.Load(ctx, in, scale)
 	if err != nil {

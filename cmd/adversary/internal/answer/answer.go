@@ -13,6 +13,7 @@ import (
 	"example.com/stalemate/cmd/adversary/internal/console"
 	"example.com/stalemate/cmd/adversary/internal/input"
 	"example.com/stalemate/cmd/adversary/internal/outfile"
+	"example.com/stalemate/reference"
 )
 
 // A Verdict is what is known about some stepsizes.
@@ -59,6 +60,27 @@ func newSubject(p *input.Problem, notes ...string) subject {
 	s := subject{Example: p.Example.Name, Problem: p}
 	s.note(slices.Concat(p.Notes, notes)...)
 	return s
+}
+
+// noteNoMinimiser says what convergence means where the cost may fall for ever
+// towards its infimum, as only the logistic loss does.
+func (s *subject) noteNoMinimiser() {
+	p := s.Problem
+	if fit, ok := p.Objective().(*reference.Regression); !ok || fit.Loss() != reference.Logistic || fit.Ridge() > 0 {
+		return
+	}
+	for i := range p.Agents() {
+		from, to := p.Block(i)
+		box, boxed := p.Set(i).(reference.Box)
+		_, free := p.Set(i).(reference.Space)
+		for k := from; k < to; k++ {
+			if (free || boxed && math.IsInf(box.Upper[k-from]-box.Lower[k-from], 1)) && (p.L1() == nil || p.L1()[k] == 0) {
+				s.note("With no ridge, the logistic loss has no minimiser if the data are separable. Convergence then means that " +
+					"the steps and the residual tend to 0, while x itself grows without bound. Any --ridge gives a minimiser.")
+				return
+			}
+		}
+	}
 }
 
 // trial is the subject of an answer about one choice of stepsizes, which may be missing.

@@ -18,20 +18,25 @@ import (
 type Bracket struct {
 	Convergence Side `json:"convergence"`
 	Descent     Side `json:"descent"`
+	// Unit is what the figures are multiples of.
+	Unit string `json:"unit"`
 	subject
 
+	Along  input.Stepsizes `json:"-"`
 	result bracket.Result
 	folder outfile.Folder
 }
 
 // A Side is the bracket of one property. A scale that was not found is null.
 type Side struct {
-	Safe        *number  `json:"safe"`
-	Broken      *number  `json:"broken"`
-	Certificate optional `json:"certificate"`
-	Witness     optional `json:"witness"`
-	Kind        optional `json:"kind"`
-	Claim       optional `json:"claim"`
+	Safe            *number   `json:"safe"`
+	Broken          *number   `json:"broken"`
+	SafeStepsizes   []float64 `json:"safe_stepsizes"`
+	BrokenStepsizes []float64 `json:"broken_stepsizes"`
+	Certificate     optional  `json:"certificate"`
+	Witness         optional  `json:"witness"`
+	Kind            optional  `json:"kind"`
+	Claim           optional  `json:"claim"`
 	finding
 	Pattern string `json:"pattern,omitempty"`
 	// Suspect is the scale of the Evidence: a failure in float64 that was not proved.
@@ -47,8 +52,12 @@ type Side struct {
 }
 
 // NewBracket saves the proofs.
-func NewBracket(ctx context.Context, p *input.Problem, r bracket.Result, folder outfile.Folder) (*Bracket, error) {
-	a := &Bracket{Side{Property: "convergence", Interval: r.Convergence}, Side{Property: "descent", Interval: r.Descent}, newSubject(p), r, folder}
+func NewBracket(ctx context.Context, p *input.Problem, along input.Stepsizes, r bracket.Result, folder outfile.Folder) (*Bracket, error) {
+	a := &Bracket{
+		Convergence: Side{Property: "convergence", Interval: r.Convergence}, Descent: Side{Property: "descent", Interval: r.Descent},
+		Unit: along.Unit.Key, subject: newSubject(p), Along: along, result: r, folder: folder,
+	}
+	a.noteNoMinimiser()
 	for _, side := range a.Sides() {
 		if err := side.save(folder); err != nil {
 			return nil, err
@@ -76,7 +85,7 @@ func (s *Side) save(folder outfile.Folder) (err error) {
 	safe, broken := s.Interval.Safe, s.Interval.Broken
 	s.Simulation.Random, s.Simulation.Stalest = ifPositive(number(s.Interval.Random)), ifPositive(number(s.Interval.Stalest))
 	if safe.Certificate != nil {
-		s.Safe, s.Kind = new(number(safe.Scale)), optional(safe.Certificate.Kind)
+		s.Safe, s.SafeStepsizes, s.Kind = new(number(safe.Scale)), safe.Certificate.Stepsizes, optional(safe.Certificate.Kind)
 		if s.Certificate, err = save(folder.File(s.Property, "certificate"), safe.Certificate); err != nil {
 			return err
 		}
@@ -84,6 +93,7 @@ func (s *Side) save(folder outfile.Folder) (err error) {
 	switch s.Pattern = broken.Pattern; {
 	case broken.Witness != nil:
 		s.Broken, s.Claim, s.finding = new(number(broken.Scale)), optional(broken.Witness.Claim), newFinding(broken.Witness, broken.Finding)
+		s.BrokenStepsizes = broken.Witness.Stepsizes
 		s.Witness, err = save(folder.File(s.Property, "witness"), broken.Witness)
 	case broken.Evidence != nil:
 		s.Suspect = new(number(broken.Scale))
@@ -99,7 +109,11 @@ func (a *Bracket) Describe(t *console.Text) {
 	row := func(label string, cell func(*Side) string) {
 		t.Line("%s", strings.TrimRight(fmt.Sprintf("  %-33s%-23s%s", label, cell(&a.Convergence), cell(&a.Descent)), " "))
 	}
-	row("Scale (the paper's bound: 1)", func(s *Side) string { return s.Property })
+	title := a.Along.Unit.Title
+	if a.Along.Unit == input.PaperBound {
+		title += " (the paper's bound: 1)"
+	}
+	row(title, func(s *Side) string { return s.Property })
 	row("Largest proved safe", func(s *Side) string { return scaleCell(s.Safe, s.Kind, "none proved") })
 	row("Smallest proved broken", func(s *Side) string { return scaleCell(s.Broken, s.Claim, "none proved") })
 	if a.Convergence.Suspect != nil || a.Descent.Suspect != nil {
@@ -113,8 +127,11 @@ func (a *Bracket) Describe(t *console.Text) {
 	row("Simulation: stalest delays fail", func(s *Side) string { return scaleCell(s.Simulation.Stalest, "", missing) })
 	t.Blank()
 	t.Field("Problem", a.Problem.Summary())
-	if worst := a.Leading(); worst.Broken != nil {
-		t.Field("Proved", fmt.Sprintf("At %s: %s", console.Figure(*worst.Broken), worst.Statement))
+	leading := a.Leading()
+	t.Field("Safe", a.stepsizes(leading.SafeStepsizes))
+	t.Field("Broken", a.stepsizes(leading.BrokenStepsizes))
+	if leading.Broken != nil {
+		t.Field("Proved", fmt.Sprintf("At %s: %s", console.Figure(*leading.Broken), leading.Statement))
 	}
 	var proofs, evidence []string
 	for _, side := range a.Sides() {
@@ -146,14 +163,36 @@ func (a *Bracket) Leading() *Side {
 
 func (a *Bracket) headline() string {
 	side := a.Leading()
-	parts := []string{"not proved safe at any scale", "was not proved broken"}
+	parts := []string{"not proved safe at any stepsize", "was not proved broken"}
 	if side.Safe != nil {
-		parts[0] = "safe at scale " + console.Figure(*side.Safe)
+		parts[0] = "safe at " + a.Along.Unit.Say(float64(*side.Safe))
 	}
 	if side.Broken != nil {
 		parts[1] = "broken at " + console.Figure(*side.Broken)
+		if side.Safe == nil {
+			parts[1] = "broken at " + a.Along.Unit.Say(float64(*side.Broken))
+		}
 	}
 	return fmt.Sprintf("%s%s is %s and %s.", strings.ToUpper(side.Property[:1]), side.Property[1:], parts[0], parts[1])
+}
+
+// stepsizes describes one end of the bracket, or is empty if that was not found.
+func (a *Bracket) stepsizes(values []float64) string {
+	const listed = 4
+	s, err := input.Measure(a.Problem.Problem, values)
+	if err != nil {
+		return ""
+	}
+	text := "stepsizes " + console.Span(values)
+	if slices.Min(values) == slices.Max(values) {
+		text = "stepsize " + console.Span(values)
+	} else if len(values) <= listed {
+		text = "stepsizes " + abridged(numbers(values))
+	}
+	if a.Along.Unit != input.PaperBound {
+		text += fmt.Sprintf(" (%s times the paper's bound)", console.Span(s.Scales))
+	}
+	return text
 }
 
 // arguments names the files for a shell: by a pattern, if that matches no others.

@@ -38,6 +38,7 @@ func NewCertify(ctx context.Context, p *input.Problem, s input.Stepsizes, r cert
 		s, _ = input.Measure(p.Problem, r.Certificate.Stepsizes) // they were proved, so they fit
 	}
 	a.trial = newTrial(p, s, r.Notes...)
+	a.noteNoMinimiser()
 	a.noteStop(ctx, r.Stopped, "search")
 	if s.Values != nil {
 		ratios := slices.Clone(s.Values)

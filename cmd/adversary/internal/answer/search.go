@@ -55,9 +55,7 @@ func (a *Search) Describe(t *console.Text) {
 	// A scale is rounded in a sum of one term per agent, and in a few products.
 	switch insideBound := a.Stepsizes.Scale() < 1-float64(len(a.Values)+4)*0x1p-52; {
 	case a.Witness != "":
-		t.Verbatim("Witness", string(a.Witness))
-		t.Verbatim("Check it", "adversary verify "+console.Path(a.Witness))
-		t.Verbatim("Replay it", "adversary solve --replay "+console.Path(a.Witness))
+		a.describeWitness(t)
 	case insideBound:
 		t.Field("Meaning", "These stepsizes are inside the bound of Theorem 1, by which no schedule breaks them if f is bounded below.")
 	case a.Stopped || a.Evidence != "":
@@ -71,6 +69,12 @@ func (a *Search) Describe(t *console.Text) {
 		t.Verbatim("Replay it", "adversary solve --replay "+console.Path(a.Evidence))
 	}
 	t.Notes(a.Notes)
+}
+
+func (a *Search) describeWitness(t *console.Text) {
+	t.Verbatim("Witness", string(a.Witness))
+	t.Verbatim("Check it", "adversary verify "+console.Path(a.Witness))
+	t.Verbatim("Replay it", "adversary solve --replay "+console.Path(a.Witness))
 }
 
 // A Goal is what search aims for in place of a counterexample.

@@ -33,6 +33,9 @@ func NewSolve(ctx context.Context, s *input.Simulation, x []float64, steps int, 
 		F: number(s.Problem.Cost(x)), Residual: number(residual), X: numbers(x),
 		trial: newTrial(s.Problem, s.Stepsizes), Simulation: s, tolerance: tolerance,
 	}
+	if !s.Replayed {
+		a.noteNoMinimiser()
+	}
 	if a.noteStop(ctx, ctx.Err() != nil && errors.Is(ended, ctx.Err()), "run"); ended != nil && !a.Overflowed && !a.Stopped {
 		return nil, s.Problem.Blame(ended)
 	}

@@ -2,6 +2,7 @@ package flags
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"slices"
 
@@ -9,14 +10,18 @@ import (
 	"github.com/spf13/pflag"
 	"gonum.org/v1/gonum/floats"
 
+	"example.com/stalemate/adversary/formula"
 	"example.com/stalemate/cmd/adversary/internal/input"
 )
 
+// RuleUsage describes --rule.
+const RuleUsage = "each agent's stepsize as a `FORMULA`, such as \"2 / sum(L * (1 + Din + Dout))\""
+
 // Stepsizes is the flags that give stepsizes, and a multiple of them.
 type Stepsizes struct {
-	flags *pflag.FlagSet
-	scale float64
-	list  string
+	flags      *pflag.FlagSet
+	scale      float64
+	list, rule string
 }
 
 // Register adds the flags to a command.
@@ -24,11 +29,12 @@ func (f *Stepsizes) Register(cmd *cobra.Command) {
 	f.flags = cmd.Flags()
 	f.flags.Float64Var(&f.scale, "scale", 0, "`A` times the stepsizes given, or else times each agent's bound in Theorem 1")
 	f.flags.StringVar(&f.list, "stepsizes", "", "the stepsizes `S`: a number, a list or a file with one for each agent or variable, or jacobi")
+	f.flags.StringVar(&f.rule, "rule", "", RuleUsage)
 }
 
 // Given reports whether the command line has any of the flags.
 func (f *Stepsizes) Given() bool {
-	return slices.ContainsFunc([]string{"scale", "stepsizes"}, f.flags.Changed)
+	return slices.ContainsFunc([]string{"scale", "stepsizes", "rule"}, f.flags.Changed)
 }
 
 // Load returns the stepsizes that the flags give, or else the local rule's at the given scale.
@@ -62,8 +68,17 @@ func (f *Stepsizes) Load(ctx context.Context, p *input.Problem, scale float64) (
 
 // direction returns what --scale multiplies, or nil for the local rule.
 func (f *Stepsizes) direction(ctx context.Context, p *input.Problem) (values []float64, unit input.Unit, err error) {
-	switch {
-	case !f.flags.Changed("stepsizes"):
+	flag := "stepsizes"
+	switch listed, ruled := f.flags.Changed("stepsizes"), f.flags.Changed("rule"); {
+	case listed && ruled:
+		return nil, unit, errors.New("give --stepsizes or --rule, not both")
+	case ruled:
+		var rule *formula.Formula
+		flag, unit = "rule", input.Rule
+		if rule, err = formula.Parse(f.rule); err == nil {
+			values, err = rule.Stepsizes(p.Problem)
+		}
+	case !listed:
 		return nil, input.PaperBound, nil
 	case f.list == "jacobi":
 		unit = input.Damping
@@ -75,7 +90,7 @@ func (f *Stepsizes) direction(ctx context.Context, p *input.Problem) (values []f
 		}
 	}
 	if err != nil {
-		return nil, unit, fmt.Errorf("--stepsizes: %w", err)
+		return nil, unit, fmt.Errorf("--%s: %w", flag, err)
 	}
 	if unit == input.Listed && slices.Min(values) == 1 && slices.Max(values) == 1 {
 		unit = input.LearningRate

@@ -8,21 +8,24 @@ import (
 	"example.com/stalemate/reference"
 )
 
-// A Unit is what a user's stepsizes are multiples of. It holds one %s, for the multiple.
-type Unit string
+// A Unit is what a user's stepsizes are multiples of.
+type Unit struct {
+	// Key names it in JSON, and Title heads a table or an axis.
+	Key, Title string
+	phrase     string
+}
 
 // The units.
-const (
-	PaperBound   Unit = "scale %s"
-	LearningRate Unit = "stepsize %s"
-	Damping      Unit = "ω = %s"
-	Listed       Unit = "%s times the given stepsizes"
+var (
+	PaperBound   = Unit{"scale", "Scale", "scale %s"}
+	LearningRate = Unit{"stepsize", "Stepsize", "stepsize %s"}
+	Damping      = Unit{"damping", "Damping ω", "ω = %s"}
+	Rule         = Unit{"rule", "Multiple of the rule", "%s times the rule"}
+	Listed       = Unit{"given", "Multiple of those given", "%s times the given stepsizes"}
 )
 
 // Say puts a multiple into words, such as "scale 1.5".
-func (u Unit) Say(multiples ...float64) string {
-	return fmt.Sprintf(string(u), console.Span(multiples))
-}
+func (u Unit) Say(multiples ...float64) string { return fmt.Sprintf(u.phrase, console.Span(multiples)) }
 
 // Stepsizes hold one γ for each agent or for each variable.
 type Stepsizes struct {

@@ -159,7 +159,7 @@ func (d *drawing) place(p *reference.Problem, steps input.Stepsizes, proved proo
 	if random, err := adversary.Simulate(d.ctx, p, reference.Random(d.seed), d.seed); d.drawn("Where random delays first fail", err) {
 		convergence.Random, descent.Random = random.Convergence, random.Descent
 	}
-	d.Scale = report.NewScale(convergence, descent, steps.Scales)
+	d.Scale = report.NewScale(report.Unit{}, convergence, descent, steps.Scales)
 	d.agents(p, report.Choice{Stepsizes: steps.Values})
 }
 

@@ -44,6 +44,10 @@ func Draw(ctx context.Context, result console.Answer, seed uint64, sources Sourc
 	switch a := result.(type) {
 	case *answer.Search:
 		d.search(a, sources.Order)
+	case *answer.Refute:
+		if a.Witness != "" {
+			d.search(a.Search, sources.Order)
+		}
 	case *answer.Stress:
 		d.stress(a.Goal, a.Found)
 		d.place(a.Problem.Problem, a.Stepsizes, proofs.Conclusion{})
@@ -79,32 +83,34 @@ func (d *drawing) bracket(a *answer.Bracket) {
 	for _, side := range a.Sides() {
 		known := side.Interval
 		property := report.Property{Safe: known.Safe.Scale, Random: known.Random, Stalest: known.Stalest}
-		scale := console.Figure(known.Broken.Scale)
+		scale := a.Along.Unit.Say(known.Broken.Scale)
 		if w := known.Broken.Witness; w != nil {
 			if property.Broken = known.Broken.Scale; w != shown { // one witness may break both
-				d.witness(fmt.Sprintf("At scale %s, %s", scale, answer.Failure(known.Broken.Finding)), adversarial, w)
+				d.witness(fmt.Sprintf("At %s, %s", scale, answer.Failure(known.Broken.Finding)), adversarial, w)
 			}
 			shown = w
 		} else if w := known.Broken.Evidence; w != nil {
-			d.witness(fmt.Sprintf("At scale %s, %s fails but was not proved to", scale, side.Property), adversarial, w)
+			d.witness(fmt.Sprintf("At %s, %s fails but was not proved to", scale, side.Property), adversarial, w)
 		}
 		properties = append(properties, property)
 	}
-	d.Scale = report.NewScale(properties[0], properties[1], nil)
+	unit := report.Unit{Bound: 1 / a.Along.Scale()}
+	if a.Along.Unit != input.PaperBound {
+		unit.Title = a.Along.Unit.Title
+	}
+	d.Scale = report.NewScale(unit, properties[0], properties[1], nil)
 
 	var choices []report.Choice
-	choose := func(name string, tone report.Tone, scale float64) {
-		choices = append(choices, report.Choice{Name: name + " " + console.Figure(scale), Tone: tone, Stepsizes: a.Problem.LocalRule(scale)})
+	choose := func(name string, tone report.Tone, scale float64, stepsizes []float64) {
+		if stepsizes != nil {
+			choices = append(choices, report.Choice{Name: name + " " + console.Figure(scale), Tone: tone, Stepsizes: stepsizes})
+		}
 	}
-	leading := a.Leading().Interval
-	if leading.Safe.Certificate != nil {
-		choose("safe", report.Good, leading.Safe.Scale)
-	}
-	if leading.Broken.Witness != nil {
-		choose("broken", report.Bad, leading.Broken.Scale)
-	}
+	leading := a.Leading()
+	choose("safe", report.Good, leading.Interval.Safe.Scale, leading.SafeStepsizes)
+	choose("broken", report.Bad, leading.Interval.Broken.Scale, leading.BrokenStepsizes)
 	if choices == nil {
-		choose("scale", report.Neutral, input.UsualScale)
+		choose("scale", report.Neutral, input.UsualScale, a.Problem.LocalRule(input.UsualScale))
 	}
 	d.agents(a.Problem.Problem, choices...)
 }

@@ -23,7 +23,7 @@ func TestThePageInChromium(t *testing.T) {
 	page.Title, page.Headline, page.Command, page.Facts = markup, markup, markup, []Fact{{Label: "File", Text: markup, Verbatim: true}}
 	page.Agents = must(NewAgents(run.Problem, Choice{Name: `</script><b>"`, Stepsizes: run.Stepsizes}))
 	page.Facts = append(page.Facts, Fact{Text: "  Scale (the paper's bound: 1)  convergence  descent\n  Safe  1.158 (contraction)  0.9999 (local-rule)", Table: true})
-	page.Scale = NewScale(Property{Safe: 1.158, Broken: 1.171, Random: 1.17}, Property{Safe: 0.9999, Stalest: 1.01}, nil)
+	page.Scale = NewScale(Unit{}, Property{Safe: 1.158, Broken: 1.171, Random: 1.17}, Property{Safe: 0.9999, Stalest: 1.01}, nil)
 	b.resize(1200)
 	b.open(page)
 

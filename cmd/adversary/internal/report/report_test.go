@@ -56,7 +56,7 @@ func pageOf(t *testing.T, run reference.Run, steps int) Page {
 	runs.Schedule = must(NewSchedule(t.Context(), trace, run.Schedule, max(steps, 1), "A caption."))
 	property := Property{Safe: 1.5, Broken: 2.5, Random: 30, Stalest: 25}
 	return Page{
-		Headline: "a headline", Scale: NewScale(property, property, must(run.Problem.Scales(run.Stepsizes))),
+		Headline: "a headline", Scale: NewScale(Unit{}, property, property, must(run.Problem.Scales(run.Stepsizes))),
 		Runs: []Runs{runs}, Agents: must(NewAgents(run.Problem, Choice{Stepsizes: run.Stepsizes})),
 	}
 }
@@ -116,7 +116,7 @@ func TestTheLinksShownAreWhereTheRunMoves(t *testing.T) {
 }
 
 func TestTheScaleAxisKeepsItsOrder(t *testing.T) {
-	s := NewScale(Property{Safe: 2, Broken: 4, Random: 8}, Property{Broken: 2}, []float64{0.5, 0, 16})
+	s := NewScale(Unit{}, Property{Safe: 2, Broken: 4, Random: 8}, Property{Broken: 2}, []float64{0.5, 0, 16})
 	octave := (s.Used.End() - s.Used.At) / 5
 	convergence := s.Rows[0]
 	for k, at := range []float64{s.Bound, convergence.Proofs[0].At, convergence.Proofs[1].At, convergence.Simulations[0].At} {

@@ -9,7 +9,7 @@ import (
 	"example.com/stalemate/cmd/adversary/internal/axis"
 )
 
-// A Property is what is known along the multiples of the local rule. A scale of
+// A Property is what is known along the multiples of a unit. A scale of
 // zero is absent.
 type Property struct {
 	// Safe and Broken must have been proved.
@@ -18,10 +18,18 @@ type Property struct {
 	Random, Stalest float64
 }
 
+// A Unit is what the axis counts. The zero value is the paper's bound.
+type Unit struct {
+	Title string
+	// Bound is where the first agent reaches the paper's bound.
+	Bound float64
+}
+
 // Scale is the section that places a result on the axis of scales.
 type Scale struct {
+	Unit  string
 	Note  string
-	Bound float64 // where scale 1 is
+	Bound float64 // where the paper's bound is
 	Used  *stretch
 	Rows  []scaleRow
 	Ticks []tick
@@ -65,10 +73,13 @@ func inward(at float64, text string) mark {
 
 // NewScale draws both properties on a logarithmic axis. used holds the agents'
 // scales for the stepsizes in question, if there are any.
-func NewScale(convergence, descent Property, used []float64) *Scale {
+func NewScale(unit Unit, convergence, descent Property, used []float64) *Scale {
 	absent := func(scale float64) bool { return !(scale > 0 && finite(scale)) }
 	used = slices.DeleteFunc(slices.Clone(used), absent)
-	shown := append([]float64{1, 1.2}, used...)
+	if absent(unit.Bound) {
+		unit.Bound = 1
+	}
+	shown := append([]float64{unit.Bound, 1.2 * unit.Bound}, used...)
 	for _, p := range []Property{convergence, descent} {
 		shown = append(shown, p.Safe, p.Broken, p.Random, p.Stalest)
 	}
@@ -83,13 +94,13 @@ func NewScale(convergence, descent Property, used []float64) *Scale {
 			if p.Safe > 0 && at(p.Safe) < 0.28 {
 				low, cramped = low-(high-low)/50, true
 			}
-			if p.Broken > 0 && at(p.Broken) > 0.66 || at(1) > 0.8 {
+			if p.Broken > 0 && at(p.Broken) > 0.66 || at(unit.Bound) > 0.8 {
 				high, cramped = high+(high-low)/50, true
 			}
 		}
 	}
 
-	s := &Scale{Bound: at(1), Ticks: scaleTicks(math.Exp(max(low, -700)), math.Exp(min(high, 700)), at)}
+	s := &Scale{Unit: unit.Title, Bound: at(unit.Bound), Ticks: scaleTicks(math.Exp(max(low, -700)), math.Exp(min(high, 700)), at)}
 	if len(used) > 0 {
 		least, greatest := slices.Min(used), slices.Max(used)
 		s.Used = &stretch{At: at(least), Width: at(greatest) - at(least), Text: between(least, greatest)}
@@ -132,7 +143,7 @@ func scaleTicks(low, high float64, at func(float64) float64) []tick {
 		candidates = append(candidates, axis.Ticks(low, high, 6)...)
 	}
 	for _, digit := range []int64{5, 2, 3} {
-		for power := -2; power <= 2; power++ {
+		for power := int(math.Floor(math.Log10(low))); power <= int(math.Log10(high)) && high < 1e5*low; power++ {
 			candidates = append(candidates, axis.Decimal(digit, power))
 		}
 	}
