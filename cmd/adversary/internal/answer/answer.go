@@ -52,13 +52,34 @@ func (r *remarks) noteStop(ctx context.Context, stopped bool, work string) {
 // subject is the part of an answer that says what it is about.
 type subject struct {
 	Example string         `json:"example,omitempty"`
+	Read    *size          `json:"read,omitempty"`
 	Problem *input.Problem `json:"-"`
 	remarks
 }
 
 func newSubject(p *input.Problem, notes ...string) subject {
-	s := subject{Example: p.Example.Name, Problem: p}
+	s := subject{Example: p.Example.Name, Read: newSize(p), Problem: p}
 	s.note(slices.Concat(p.Notes, notes)...)
+	return s
+}
+
+// A size is what was read, for a script to check.
+type size struct {
+	Agents    int      `json:"agents"`
+	Variables int      `json:"variables"`
+	Samples   int      `json:"samples,omitempty"`
+	Features  []string `json:"features,omitempty"`
+	Target    string   `json:"target,omitempty"`
+}
+
+func newSize(p *input.Problem) *size {
+	if p.Problem == nil {
+		return nil
+	}
+	s := &size{Agents: p.Agents(), Variables: p.Dim()}
+	if c := p.Contents(); c.Data {
+		s.Samples, s.Features, s.Target = c.Rows, c.Features, c.Target
+	}
 	return s
 }
 

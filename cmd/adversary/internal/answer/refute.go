@@ -25,7 +25,7 @@ func NewRefute(ctx context.Context, rule string, scale float64, result adversary
 	if a = (&Refute{Rule: rule}); scale != 1 {
 		a.Rule = fmt.Sprintf("%v * (%s)", scale, rule)
 	}
-	p, s := &input.Problem{Name: "a quadratic"}, input.Stepsizes{}
+	p, s := &input.Problem{}, input.Stepsizes{}
 	if w := result.Witness; w != nil {
 		p.Problem = w.Problem
 		s, _ = input.Measure(w.Problem, w.Stepsizes) // they were verified, so they fit

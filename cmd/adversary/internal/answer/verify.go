@@ -28,16 +28,23 @@ type CheckedFile struct {
 	Convergence *bool       `json:"convergence,omitempty"`
 	Descent     *bool       `json:"descent,omitempty"`
 
+	Read *size `json:"read,omitempty"`
+
 	Checked proofs.Checked `json:"-"`
+	summary string
 }
 
 // Add takes the next file.
 func (a *Verify) Add(ctx context.Context, path string, c proofs.Checked) {
 	f := CheckedFile{File: path, Valid: c.Outcome == proofs.Valid, Outcome: c.Outcome, Checked: c}
+	p := &input.Problem{}
 	if c.Witness != nil {
-		f.Claim = c.Witness.Claim
+		f.Claim, p.Problem = c.Witness.Claim, c.Witness.Problem
 	} else if c.Certificate != nil {
-		f.Kind = c.Certificate.Kind
+		f.Kind, p.Problem = c.Certificate.Kind, c.Certificate.Problem
+	}
+	if f.Read = newSize(p); f.Read != nil {
+		f.summary = p.Summary()
 	}
 	switch {
 	case c.Finding != nil:
@@ -86,6 +93,7 @@ func (a *Verify) Describe(t *console.Text) {
 		} else {
 			t.Line("%s: %s", f.File, f.Outcome)
 		}
+		t.Field("Problem", f.summary)
 		if c := f.Checked.Conclusion; f.Valid {
 			s, _ := input.Measure(c.Problem, c.Stepsizes) // a valid file's stepsizes fit its problem
 			t.Field("Stepsizes", s.Summary())

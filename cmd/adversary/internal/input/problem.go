@@ -25,6 +25,7 @@ type Problem struct {
 	Example Example  // zero for a user's file
 	Files   []string // every file that was read, which no output may replace
 	Notes   []string // choices made in reading it, which the answer should pass on
+	found   problemfile.Contents
 }
 
 // Read reads a user's problem.
@@ -42,6 +43,7 @@ func Read(ctx context.Context, path string, options problemfile.Options) (*Probl
 func (p *Problem) listen(options problemfile.Options) problemfile.Options {
 	options.Opened = func(path string) { p.Files = append(p.Files, path) }
 	options.Note = func(sentence string) { p.Notes = append(p.Notes, sentence) }
+	options.Found = func(contents problemfile.Contents) { p.found = contents }
 	return options
 }
 
@@ -65,11 +67,23 @@ func (p *Problem) Stem() string {
 	return cmp.Or(strings.TrimSuffix(name, filepath.Ext(name)), "problem")
 }
 
+// Contents says what the objective was made from. A saved result keeps no names.
+func (p *Problem) Contents() problemfile.Contents {
+	contents := p.found
+	contents.Rows, contents.Columns = p.Dim(), p.Dim()
+	if fit, ok := p.Objective().(*reference.Regression); ok {
+		contents.Rows, contents.Data = len(fit.B()), true
+	}
+	return contents
+}
+
 // Summary names the problem and gives its size.
 func (p *Problem) Summary() string {
-	name := p.Name
+	var name string
 	if p.Example.Name != "" {
-		name = "built-in example " + name
+		name = "built-in example " + p.Name + ": "
+	} else if p.Name != "" {
+		name = p.Name + ": "
 	}
 	parts := []string{console.Count(p.Agents(), "agent")}
 	if p.Dim() != p.Agents() {
@@ -95,14 +109,18 @@ func (p *Problem) Summary() string {
 	if gaps := p.Spec().Gaps; gaps != nil {
 		add(slices.Max(gaps) > 0, fmt.Sprintf("gaps up to %d", slices.Max(gaps)))
 	}
-	if fit, ok := p.Objective().(*reference.Regression); ok {
-		add(fit.Weight() != 1, "mean loss")
-	}
 	if l1 := p.L1(); l1 != nil {
 		parts = append(parts, "l1 "+console.Span(l1))
 	}
 	add(p.Constrained(), "constrained")
-	return name + ": " + strings.Join(parts, ", ")
+	if fit, ok := p.Objective().(*reference.Regression); ok {
+		loss := string(fit.Loss())
+		if fit.Weight() != 1 {
+			loss = "mean " + loss
+		}
+		parts[0] = fmt.Sprintf("%s loss on %s; %s", loss, p.Contents(), parts[0])
+	}
+	return name + strings.Join(parts, ", ")
 }
 
 // Vector reads a flag that is a number, a list or a file. A number stands for

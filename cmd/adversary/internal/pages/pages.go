@@ -5,7 +5,6 @@ package pages
 import (
 	"context"
 	"fmt"
-	"slices"
 	"strings"
 	"time"
 
@@ -130,8 +129,6 @@ func (d *drawing) verify(file answer.CheckedFile) {
 	default: // the command was stopped before it had read the file
 		return
 	}
-	summary := (&input.Problem{Problem: run.Problem, Name: file.File}).Summary()
-	d.Facts = slices.Insert(d.Facts, 0, report.Fact{Label: "Problem", Text: console.Printable(summary)})
 	steps, err := input.Measure(run.Problem, run.Stepsizes)
 	switch {
 	case !d.drawn("The run", err):
