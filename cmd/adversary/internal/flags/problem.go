@@ -20,7 +20,10 @@ data set with --objective too. Without FILE, it runs the example ` + input.Defau
 
 // Problem is the flags that choose a problem and adjust it.
 type Problem struct {
-	*pflag.FlagSet              // of the whole command
+	*pflag.FlagSet // of the whole command
+	// AsWritten keeps a Q that is semidefinite only up to rounding, to compare a run with.
+	AsWritten bool
+
 	example, start, l1          string
 	delay, gap, threads, agents int
 	ridge                       float64
@@ -94,7 +97,9 @@ func (f *Problem) Load(ctx context.Context, args []string) (p *input.Problem, er
 	case len(args) > 0 && named:
 		err = errors.New("give FILE or --example, not both")
 	case len(args) > 0:
-		p, err = input.Read(ctx, args[0], options)
+		if p, err = input.Read(ctx, args[0], options); err == nil && !f.AsWritten {
+			p.MendRounding(ctx)
+		}
 	case named:
 		p, err = input.ReadExample(f.example, options)
 	default:

@@ -13,6 +13,7 @@ import (
 	"strconv"
 	"strings"
 
+	"example.com/stalemate/adversary/semidefinite"
 	"example.com/stalemate/cmd/adversary/internal/console"
 	"example.com/stalemate/reference"
 	"example.com/stalemate/reference/problemfile"
@@ -37,6 +38,14 @@ func Read(ctx context.Context, path string, options problemfile.Options) (*Probl
 		err = fmt.Errorf("%w; for the built-in problem, write --example %s", err, path)
 	}
 	return p, err
+}
+
+// MendRounding raises a Q that is semidefinite only up to rounding, with a note.
+func (p *Problem) MendRounding(ctx context.Context) {
+	// If ctx has ended, the command goes on to say so.
+	if raised, note, _ := semidefinite.Raise(ctx, p.Problem); note != "" {
+		p.Problem, p.Notes = raised, append(p.Notes, note)
+	}
 }
 
 // listen has the reader tell p what it does.
