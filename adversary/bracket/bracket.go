@@ -7,7 +7,6 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"sync"
 
 	"golang.org/x/sync/errgroup"
 
@@ -17,9 +16,24 @@ import (
 	"example.com/stalemate/reference"
 )
 
-// Options are those of the search for failures. A certificate holds for every
-// order and start, so its search takes only the seed, the effort and the direction.
-type Options = adversary.Options
+// Options steer both searches. The zero value is a sensible default.
+type Options struct {
+	Seed uint64
+
+	// Direction holds the stepsizes at scale 1. The default is the paper's bound.
+	Direction []float64
+
+	// Order and KeepStart restrict the witnesses, as in [adversary.Options]. A
+	// certificate holds for every order and start.
+	Order     reference.Order
+	KeepStart bool
+
+	// Effort multiplies the work done. Zero means 1.
+	Effort float64
+
+	// Progress, if not nil, is told of each advance. Calls do not overlap.
+	Progress func(Progress)
+}
 
 // A Result brackets the thresholds of both properties.
 type Result struct {
@@ -41,23 +55,28 @@ type Interval struct {
 }
 
 // Find works on both ends at once, so that each has something to show if it is
-// stopped. An error means bad input, unless it wraps [proofs.ErrContradiction]:
-// the result then holds the proofs that contradict each other.
+// stopped, and each stops once it meets the other. An error means bad input,
+// unless it wraps [proofs.ErrContradiction]: the result then holds both proofs.
 func Find(ctx context.Context, p *reference.Problem, options Options) (Result, error) {
 	var r Result
 	var random, stalest adversary.Simulation
 	var randomErr, stalestErr error // the proofs stand without the simulations
-	progress := halves(options.Progress)
-	options.Progress = progress(0)
-	proving := certify.Options{Seed: options.Seed, Effort: options.Effort, Direction: options.Direction, Progress: progress(1)}
-
+	safe, broken := newSides(options.Progress)
 	group, working := errgroup.WithContext(ctx)
 	group.Go(func() (err error) {
-		r.Convergence.Broken, r.Descent.Broken, err = adversary.LeastBroken(working, p, options)
+		defer broken.end()
+		r.Convergence.Broken, r.Descent.Broken, err = adversary.LeastBroken(working, p, adversary.Options{
+			Seed: options.Seed, Effort: options.Effort, Direction: options.Direction, Order: options.Order, KeepStart: options.KeepStart,
+			Progress: broken.advance, Proved: broken.prove, Opposite: broken.opposite,
+		})
 		return err
 	})
 	group.Go(func() (err error) {
-		r.Convergence.Safe, r.Descent.Safe, err = certify.LargestSafe(working, p, proving)
+		defer safe.end()
+		r.Convergence.Safe, r.Descent.Safe, err = certify.LargestSafe(working, p, certify.Options{
+			Seed: options.Seed, Effort: options.Effort, Direction: options.Direction,
+			Progress: safe.advance, Proved: safe.prove, Opposite: safe.opposite,
+		})
 		return err
 	})
 	group.Go(func() error {
@@ -72,21 +91,6 @@ func Find(ctx context.Context, p *reference.Problem, options Options) (Result, e
 	r.Convergence.Stalest, r.Descent.Stalest = stalest.Convergence, stalest.Descent
 	r.Unsimulated, r.Stopped = cmp.Or(randomErr, stalestErr), ctx.Err() != nil
 	return r, r.consistent(ctx)
-}
-
-// halves shares one report of progress between two workers.
-func halves(show func(done float64)) func(half int) func(done float64) {
-	var lock sync.Mutex
-	var done [2]float64
-	return func(half int) func(float64) {
-		return func(share float64) {
-			lock.Lock()
-			defer lock.Unlock()
-			if done[half] = share; show != nil {
-				show((done[0] + done[1]) / 2)
-			}
-		}
-	}
 }
 
 // consistent holds every certificate against every witness.

@@ -55,7 +55,7 @@ gives one shared learning rate, and --stepsizes jacobi the damping.
 }
 
 func (c *bracketCommand) run(ctx context.Context, args []string) error {
-	options, err := c.search.Options(c.seed)
+	search, err := c.search.Options(c.seed)
 	if err != nil {
 		return err
 	}
@@ -70,6 +70,7 @@ func (c *bracketCommand) run(ctx context.Context, args []string) error {
 	if along.Multiple != 0 && along.Multiple != 1 { // --scale has made a unit of its own
 		along.Unit = input.Listed
 	}
+	options := bracket.Options{Seed: c.seed, Order: search.Order, KeepStart: search.KeepStart, Effort: search.Effort}
 	if along.Unit != input.PaperBound {
 		options.Direction = along.Values
 	}
@@ -83,7 +84,10 @@ func (c *bracketCommand) run(ctx context.Context, args []string) error {
 	}
 
 	bar := c.StartProgress("Bracketing")
-	options.Progress = bar.Set
+	options.Progress = func(p bracket.Progress) {
+		bar.Label(answer.BracketSoFar(p))
+		bar.Set(p.Done)
+	}
 	result, fault := bracket.Find(ctx, in.Problem, options)
 	bar.Finish()
 	if fault != nil && !errors.Is(fault, proofs.ErrContradiction) {

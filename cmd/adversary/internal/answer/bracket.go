@@ -176,6 +176,11 @@ func (a *Bracket) headline() string {
 	return fmt.Sprintf("%s%s is %s and %s.", strings.ToUpper(side.Property[:1]), side.Property[1:], parts[0], parts[1])
 }
 
+// BracketSoFar goes beside the progress bar.
+func BracketSoFar(p bracket.Progress) string {
+	return fmt.Sprintf("Safe at %s, broken at %s", scaleCell(ifPositive(number(p.Safe)), "", "?"), scaleCell(ifPositive(number(p.Broken)), "", "?"))
+}
+
 // stepsizes describes one end of the bracket, or is empty if that was not found.
 func (a *Bracket) stepsizes(values []float64) string {
 	const listed = 4

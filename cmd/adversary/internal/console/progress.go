@@ -12,6 +12,7 @@ import (
 type Progress struct {
 	bar   *progressbar.ProgressBar
 	ticks int
+	label string
 }
 
 const progressTicks = 1000
@@ -38,6 +39,14 @@ func (p *Progress) Set(done float64) {
 	if ticks := min(int(done*progressTicks), progressTicks-1); p.bar != nil && ticks > p.ticks {
 		p.ticks = ticks
 		_ = p.bar.Set(ticks) // a bar that cannot be drawn is no reason to stop
+	}
+}
+
+// Label replaces the words before the bar.
+func (p *Progress) Label(text string) {
+	if p.bar != nil && text != p.label {
+		p.label = text
+		p.bar.Describe(text)
 	}
 }
 
