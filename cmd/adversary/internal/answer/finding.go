@@ -29,7 +29,7 @@ func newFinding(w *proofs.Witness, proved *proofs.Finding) finding {
 	}
 	switch proved.Claim {
 	case proofs.Divergence:
-		f.Unbounded, f.ListedRun, f.Rate = new(proved.Unbounded), new(proved.ListedRun), new(number(proved.Rate))
+		f.Unbounded, f.ListedRun, f.Rate = new(proved.Unbounded), new(proved.ListedRun), ifPositive(number(proved.Rate))
 	case proofs.Ascent:
 		f.Rise = new(number(proved.Rise))
 	}
