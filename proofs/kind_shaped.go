@@ -44,7 +44,7 @@ const (
 
 var shapedArgument = argument{
 	scope: func(p *reference.Problem) string {
-		if f, ok := p.Objective().(*reference.Regression); ok && !(f.Loss().Facts().LeastCurvature >= 0) {
+		if f, ok := p.Objective().(*reference.Regression); ok && !(f.Loss().Facts().LeastCurvature >= 0 && f.Loss().Facts().Nonnegative) {
 			return fmt.Sprintf("needs a quadratic or a convex loss, and the %s loss is neither", f.Loss())
 		}
 		return ""
