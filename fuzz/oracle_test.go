@@ -25,10 +25,14 @@ func refute(w *proofs.Witness, finding *proofs.Finding) error {
 	if slices.Min(w.Stepsizes) <= 0 {
 		return errors.New("a stepsize is not positive")
 	}
-	if !p.Constrained() && !hasMinimum(p.Objective().(*reference.Quadratic)) {
+	if f, is := p.Objective().(*reference.Quadratic); is && !p.Constrained() && p.L1() == nil && !hasMinimum(f) {
 		return errors.New("f is unbounded below")
 	}
-	const bits precision = 16384
+	bits := precision(16384)
+	if !p.ConstantHessian() {
+		bits = 2048 // exp and log are slow
+	}
+	m := bits.model(p)
 	var start vector
 	for i := range p.Agents() {
 		from, to := p.Block(i)
@@ -42,9 +46,9 @@ func refute(w *proofs.Witness, finding *proofs.Finding) error {
 	}
 	switch w.Claim {
 	case proofs.Ascent:
-		rise := bits.sub(bits.value(p, bits.extend(w.Run(), []vector{start}, steps)[steps]), bits.value(p, start))
-		if rise.Cmp(bits.power(-12000)) <= 0 || rise.Cmp(bits.of(finding.Rise)) < 0 {
-			return fmt.Errorf("f changes by %.20g, and the finding says at least %.20g", rise, finding.Rise)
+		rise := m.sub(m.cost(m.extend(w.Run(), []vector{start}, steps)[steps]), m.cost(start))
+		if rise.Cmp(bits.power(-int(bits)*3/4)) <= 0 || rise.Cmp(bits.of(finding.Rise)) < 0 {
+			return fmt.Errorf("the cost changes by %.20g, and the finding says at least %.20g", rise, finding.Rise)
 		}
 		return nil
 	case proofs.Divergence:
@@ -82,93 +86,6 @@ func hasMinimum(f *reference.Quadratic) bool {
 	return true
 }
 
-// refuteDivergence holds a finding to just what it says: that the listed run is
-// unbounded, that some run is, or only that descent fails.
-func refuteDivergence(w *proofs.Witness, finding *proofs.Finding) error {
-	switch {
-	case w.Problem.Constrained():
-		return errors.New("the problem has constraints")
-	case !finding.BreaksConvergence():
-		return refuteGrowth(w, finding.Steps)
-	case finding.ListedRun:
-		return refuteUnbounded(w, 0)
-	case finding.Proof.Unroll > 0 && refuteUnbounded(w, finding.Proof.Unroll) == nil:
-		return nil
-	}
-	// A start with no symmetry excites every mode that any start does.
-	elsewhere := *w
-	elsewhere.Start = make([]float64, len(w.Start))
-	for k := range elsewhere.Start {
-		elsewhere.Start[k] = math.Sin(float64(1 + k*k))
-	}
-	return refuteUnbounded(&elsewhere, 0)
-}
-
-// refuteGrowth looks for a time at which f is above its start.
-func refuteGrowth(w *proofs.Witness, steps int) error {
-	const bits precision = 1024
-	x := []vector{bits.vector(w.Start)}
-	start := bits.value(w.Problem, x[0])
-	for len(x) <= steps {
-		x = bits.extend(w.Run(), x, len(w.Schedule.Ages))
-		if slices.ContainsFunc(x[len(x)-len(w.Schedule.Ages):], func(y vector) bool {
-			return bits.sub(bits.value(w.Problem, y), start).Cmp(bits.power(-500)) > 0
-		}) {
-			return nil
-		}
-	}
-	return fmt.Errorf("f stays below its start for %d steps", steps)
-}
-
-// refuteUnbounded squares the map of one period again and again, and follows the
-// distance that x moves in a period. The schedule restarts every unroll steps, if that is not 0.
-func refuteUnbounded(w *proofs.Witness, unroll int) error {
-	const bits precision = 1024
-	n, period, depth := len(w.Start), len(w.Schedule.Ages), w.Problem.LongestDelay()+1
-	for _, ages := range w.Schedule.Ages {
-		for _, age := range ages {
-			depth = min(max(depth, age+1), 16) // a pair with Q_ij = 0 has ages too
-		}
-	}
-	// A state is the last iterates, oldest first, and then a 1 that makes the map linear.
-	size := n*depth + 1
-	pass := func(state []float64) vector {
-		past := slices.Collect(slices.Chunk(bits.vector(state[:size-1]), n))
-		return append(slices.Concat(bits.extend(w.Run(), past, period)[period:]...), bits.of(1))
-	}
-	m, restart := make(matrix, size), make(matrix, size)
-	m[size-1] = pass(make([]float64, size))
-	for j := range size {
-		axis := make([]float64, size)
-		if axis[j] = 1; j < size-1 {
-			m[j] = bits.minus(pass(axis), m[size-1])
-			axis = append(slices.Repeat(axis[size-1-n:size-1], depth), 0)
-		}
-		restart[j] = bits.vector(axis)
-	}
-	if unroll > 0 {
-		for passes := unroll / period; passes > 0; passes, m = passes/2, bits.compose(m, m) {
-			if passes%2 == 1 {
-				restart = bits.compose(restart, m)
-			}
-		}
-		m = restart
-	}
-	state := bits.vector(append(slices.Repeat(w.Start, depth), 1))
-	first := bits.minus(bits.apply(m, state), state)
-	for range 60 {
-		growth := log2(bits.apply(m, first)...) - log2(first...)
-		if growth > 64 {
-			return nil
-		}
-		if !(growth > -300) {
-			break
-		}
-		m = bits.compose(m, m)
-	}
-	return errors.New("the steps do not grow")
-}
-
 // entersOrbit reports whether a run moves, and then ends with every value that can
 // still be read as it was whole passes before.
 func entersOrbit(w *proofs.Witness, x []vector, bits precision) bool {
@@ -197,13 +114,14 @@ func entersOrbit(w *proofs.Witness, x []vector, bits precision) bool {
 // given steps, by Newton's method and by running on. Entering an orbit will also do.
 func refuteCycle(w *proofs.Witness, start vector, steps int) error {
 	const bits precision = 2048
+	m := bits.model(w.Problem)
 	if steps < 1 || steps%len(w.Schedule.Ages) != 0 {
 		return fmt.Errorf("%d steps are not whole passes of the rows", steps)
 	}
-	if entersOrbit(w, bits.extend(w.Run(), []vector{start}, steps), bits) {
+	if entersOrbit(w, m.extend(w.Run(), []vector{start}, steps), bits) {
 		return nil
 	}
-	orbit := func(x vector) []vector { return bits.extend(w.Run(), []vector{x}, steps) }
+	orbit := func(x vector) []vector { return m.extend(w.Run(), []vector{x}, steps) }
 	miss := func(x vector) vector { return bits.minus(orbit(x)[steps], x) }
 	newton := func(x vector) vector {
 		here, nudge := miss(x), bits.power(-1000)
@@ -224,7 +142,7 @@ func refuteCycle(w *proofs.Witness, start vector, steps int) error {
 			}
 			x = newton(x)
 		}
-		twice := bits.extend(w.Run(), []vector{x}, 2*steps)
+		twice := m.extend(w.Run(), []vector{x}, 2*steps)
 		width := math.Inf(-1)
 		for _, y := range twice {
 			width = max(width, log2(bits.minus(y, x)...))

@@ -3,13 +3,10 @@ package fuzz
 import (
 	"math"
 	"math/big"
-	"slices"
-
-	"example.com/stalemate/reference"
+	"testing"
 )
 
-// A precision does arithmetic with that many bits, and runs Algorithm 1 on a
-// quadratic. It shares no code with package proofs.
+// A precision does arithmetic with that many bits. It shares no code with package proofs.
 type precision uint
 
 type vector = []*big.Float
@@ -114,85 +111,52 @@ func (p precision) leastSquares(m matrix, v vector) vector {
 	return d
 }
 
-func (p precision) project(set reference.Set, y vector) vector {
-	x := slices.Clone(y)
-	switch set := set.(type) {
-	case reference.Box:
-		for k := range x {
-			if lower := p.of(set.Lower[k]); x[k].Cmp(lower) < 0 {
-				x[k] = lower
-			}
-			if upper := p.of(set.Upper[k]); x[k].Cmp(upper) > 0 {
-				x[k] = upper
-			}
-		}
-	case reference.Ball:
-		center := make([]float64, len(y))
-		copy(center, set.Center)
-		offset := p.minus(y, p.vector(center))
-		if length := p.blank().Sqrt(p.dot(offset, offset)); length.Cmp(p.of(set.Radius)) > 0 {
-			for k := range x {
-				x[k] = p.add(p.of(center[k]), p.div(p.mul(offset[k], p.of(set.Radius)), length))
-			}
-		}
-	case reference.Simplex:
-		// The threshold is the greatest (sum − total)/count over all nonempty subsets.
-		var thresholds vector
-		for subset := 1; subset < 1<<len(y); subset++ {
-			sum, count := p.of(-set.Total), 0.0
-			for k := range y {
-				if subset>>k&1 == 1 {
-					sum, count = p.add(sum, y[k]), count+1
-				}
-			}
-			thresholds = append(thresholds, p.div(sum, p.of(count)))
-		}
-		for k := range x {
-			if x[k] = p.sub(y[k], slices.MaxFunc(thresholds, (*big.Float).Cmp)); x[k].Sign() < 0 {
-				x[k] = p.blank()
-			}
-		}
+// exp halves its argument until a short series will do, and squares the sum back.
+// The argument is held within ±2²⁰, past which a loss is straight at any precision used here.
+func (p precision) exp(x *big.Float) *big.Float {
+	const halvings, largest = 52, 1 << 20
+	if log2(x) > math.Log2(largest) {
+		x = p.of(float64(x.Sign() * largest))
 	}
-	return x
+	wide := p + 2*halvings
+	small, sum, term := wide.mul(x, wide.power(-halvings)), wide.of(1), wide.of(1)
+	for k := 1.0; log2(term) > -float64(wide); k++ {
+		term = wide.div(wide.mul(term, small), wide.of(k))
+		sum = wide.add(sum, term)
+	}
+	for range halvings {
+		sum = wide.mul(sum, sum)
+	}
+	return p.blank().Set(sum)
 }
 
-func (p precision) value(problem *reference.Problem, x vector) *big.Float {
-	f := problem.Objective().(*reference.Quadratic)
-	sum := p.dot(p.vector(f.R()), x)
-	for k, row := range f.Q().Dense() {
-		sum = p.add(sum, p.mul(p.mul(x[k], p.of(0.5)), p.dot(p.vector(row), x)))
+// log refines a float64 by Halley's method, which triples the right digits each time.
+func (p precision) log(x *big.Float) *big.Float {
+	y := p.of(log2(x) * math.Ln2)
+	for right := 32; right < int(p); right *= 3 {
+		e := p.exp(y)
+		y = p.add(y, p.mul(p.of(2), p.div(p.sub(x, e), p.add(x, e))))
 	}
-	return sum
+	return y
 }
 
-// extend appends steps of a run to its past, whose last entry is x(0). Reads from before the past get its first entry.
-func (p precision) extend(run reference.Run, past []vector, steps int) []vector {
-	problem, r := run.Problem, run.Schedule.(*reference.Recorded)
-	f := problem.Objective().(*reference.Quadratic)
-	var q []vector
-	for _, row := range f.Q().Dense() {
-		q = append(q, p.vector(row))
+// softplus returns log(1 + exp(x)).
+func (p precision) softplus(x *big.Float) *big.Float {
+	if x.Sign() > 0 {
+		return p.add(x, p.softplus(p.blank().Neg(x)))
 	}
-	for t := range steps {
-		now, row := len(past)-1, t%len(r.Ages)
-		next := slices.Clone(past[now])
-		for i, stepsize := range run.Stepsizes {
-			if len(r.Idle) > 0 && slices.Contains(r.Idle[row], i) {
-				continue
-			}
-			view := slices.Clone(past[now])
-			for k, link := range r.Links {
-				if from, to := problem.Block(link[1]); link[0] == i {
-					copy(view[from:to], past[max(0, now-r.Ages[row][k])][from:to])
-				}
-			}
-			from, to := problem.Block(i)
-			for k := from; k < to; k++ {
-				next[k] = p.sub(view[k], p.mul(p.of(stepsize), p.add(p.dot(q[k], view), p.of(f.R()[k]))))
-			}
-			copy(next[from:to], p.project(problem.Set(i), next[from:to]))
+	return p.log(p.add(p.of(1), p.exp(x)))
+}
+
+func TestExpAndLog(t *testing.T) {
+	const bits precision = 1024
+	for _, x := range []float64{-700, -1, 0, 1e-9, 0.3, 40} {
+		e := bits.exp(bits.of(x))
+		if rough, _ := e.Float64(); math.Abs(rough/math.Exp(x)-1) > 1e-15 || log2(bits.sub(bits.log(e), bits.of(x))) > -1000 {
+			t.Errorf("exp(%v) is %v, whose log is %v", x, rough, bits.log(e))
 		}
-		past = append(past, next)
 	}
-	return past
+	if sum := bits.mul(bits.exp(bits.of(0.5)), bits.exp(bits.of(-3))); log2(bits.sub(sum, bits.exp(bits.of(-2.5)))) > -1000 {
+		t.Error("exp does not turn a sum into a product")
+	}
 }

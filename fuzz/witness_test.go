@@ -9,6 +9,8 @@ import (
 	"testing"
 	"time"
 
+	"gonum.org/v1/gonum/floats"
+
 	"example.com/stalemate/proofs"
 	"example.com/stalemate/reference"
 )
@@ -40,58 +42,123 @@ func (b *tape) nudge(v *float64) {
 	}
 }
 
-// alter makes one change to a witness, which leaves it well formed but not always true or admissible.
-func (b *tape) alter(w *proofs.Witness) {
-	spec, r := w.Problem.Spec(), w.Schedule
-	f := spec.Objective.(*reference.Quadratic)
-	q, linear, delays := f.Q().Dense(), slices.Clone(f.R()), make([][]float64, len(spec.Blocks))
+// alterProblem makes one change to a problem, which leaves it well formed.
+func (b *tape) alterProblem(p *reference.Problem) *reference.Problem {
+	spec := p.Spec()
+	spec.Sets, spec.Gaps, spec.Start, spec.OwnDelays = slices.Clone(spec.Sets), slices.Clone(spec.Gaps), nil, nil
+	spec.L1 = append(slices.Clone(spec.L1), make([]float64, p.Dim()-len(spec.L1))...)
+	delays := make([][]float64, p.Agents())
 	for i := range delays {
 		for j := range delays {
-			delays[i] = append(delays[i], float64(w.Problem.Delay(i, j)))
+			delays[i] = append(delays[i], float64(p.Delay(i, j)))
 		}
 	}
-	spec.Sets, spec.Gaps, spec.Start = slices.Clone(spec.Sets), slices.Clone(spec.Gaps), nil
-	kind, first, second := b.below(13), b.next(), b.next()
-	i, j, k, l := first%len(delays), second%len(delays), first%len(q), second%len(q)
-	switch kind {
+	kind, first, second := b.below(8), b.next(), b.next()
+	switch i, j, k := first%p.Agents(), second%p.Agents(), first%p.Dim(); kind {
 	case 0:
-		b.nudge(&w.Stepsizes[i])
+		spec.Sets[i] = b.set(spec.Blocks[i], false, false)
+	case 1:
+		spec.Sets[i] = reference.Box{Lower: slices.Repeat([]float64{b.signed()}, spec.Blocks[i]), Upper: slices.Repeat([]float64{math.Inf(1)}, spec.Blocks[i])}
+	case 2:
+		delays[i][j] = float64(b.below(4))
+	case 3:
+		if spec.Gaps != nil {
+			spec.Gaps[i] = b.below(3)
+		}
+	case 4:
+		b.nudge(&spec.L1[k])
+	case 5:
+		if spec.Threads = 1 + i; second%2 == 0 {
+			spec.Gaps = nil
+		}
+	default:
+		spec.Objective = b.alterObjective(spec.Objective, first, second)
+	}
+	spec.Delays = must(reference.DenseMatrix(delays))
+	if altered, err := reference.NewProblem(spec); err == nil {
+		return altered
+	}
+	return p // such as for l1 on a ball, or too few threads for the gaps
+}
+
+// alterObjective returns nil for a change that no objective can have.
+func (b *tape) alterObjective(objective reference.Objective, row, column int) reference.Objective {
+	if f, is := objective.(*reference.Quadratic); is {
+		q, r := f.Q().Dense(), slices.Clone(f.R())
+		row, column = row%len(r), column%len(r)
+		b.nudge(pick(b, &q[row][column], &r[row]))
+		q[column][row] = q[row][column]
+		return must(reference.NewQuadratic(must(reference.DenseMatrix(q)), r))
+	}
+	f := objective.(*reference.Regression)
+	a, targets, ridge, loss, mean := f.A().Dense(), slices.Clone(f.B()), f.Ridge(), f.Loss(), f.Weight() != 1
+	switch kind := b.below(8); kind {
+	case 0:
+		loss = pick(b, reference.Losses()...)
+	case 1:
+		mean = !mean
+	default:
+		b.nudge(pick(b, &a[row%len(a)][column%f.Dim()], &targets[row%len(a)], &ridge))
+	}
+	altered, err := reference.NewRegression(loss, must(reference.DenseMatrix(a)), targets, ridge)
+	switch {
+	case err != nil:
+		return nil
+	case mean:
+		return altered.Mean()
+	}
+	return altered
+}
+
+// hints lists the numbers that a proof carries.
+func hints(proof proofs.Proof) (numbers []*float64) {
+	var lists [][]float64
+	if proof.Mode != nil {
+		lists = append(lists, proof.Mode.Polynomial, proof.Mode.Vector)
+	}
+	if proof.Fresh != nil {
+		lists = append(lists, proof.Fresh.Direction)
+	}
+	if proof.Table != nil {
+		lists, numbers = append(lists, proof.Table.Rows...), append(numbers, &proof.Table.Multiplier)
+	}
+	for _, list := range lists {
+		for k := range list {
+			numbers = append(numbers, &list[k])
+		}
+	}
+	return numbers
+}
+
+// alter makes one change to a witness, which leaves it well formed but not always true or admissible.
+func (b *tape) alter(w *proofs.Witness) {
+	switch kind, first, r := b.below(14), b.next(), w.Schedule; kind {
+	case 0:
+		b.nudge(&w.Stepsizes[first%len(w.Stepsizes)])
 	case 1:
 		factor := 1.0
 		b.nudge(&factor)
-		for i := range w.Stepsizes {
-			w.Stepsizes[i] *= factor
-		}
+		floats.Scale(factor, w.Stepsizes)
 	case 2:
-		b.nudge(&w.Start[k])
+		b.nudge(&w.Start[first%len(w.Start)])
 	case 3:
-		w.Start[k] = pick(b, 1.0, -1) * w.Start[l] // symmetry can hide an unstable mode
+		w.Start[first%len(w.Start)] = pick(b, 1.0, -1) * pick(b, w.Start...) // symmetry can hide an unstable mode
 	case 4:
-		b.nudge(&q[k][l])
-		q[l][k] = q[k][l]
-	case 5:
-		b.nudge(&linear[k])
-	case 6:
-		spec.Sets[i] = b.set(spec.Blocks[i], false, false)
-	case 7:
-		if i != j {
-			delays[i][j] = float64(b.below(4))
-		}
-	case 8:
-		spec.Gaps[i] = b.below(3)
-	case 9:
 		w.Claim = pick(b, proofs.Divergence, proofs.Ascent, proofs.Cycle, proofs.Unproved)
-	case 10:
-		w.Proof.Unroll = first * len(r.Ages) / (1 + second%2)
-	default:
+	case 5:
+		w.Proof.Unroll = first * len(r.Ages) / (1 + b.below(2))
+	case 6:
+		if numbers := hints(w.Proof); numbers != nil {
+			b.nudge(numbers[first%len(numbers)])
+		}
+	case 7, 8:
 		for len(r.Idle) < len(r.Ages) {
 			r.Idle = append(r.Idle, []int{})
 		}
-		b.spoil(r, len(delays))
+		b.spoil(r, w.Problem.Agents())
+	default:
+		w.Problem = b.alterProblem(w.Problem)
 	}
-	spec.Objective = must(reference.NewQuadratic(must(reference.DenseMatrix(q)), linear))
-	spec.Delays = must(reference.DenseMatrix(delays))
-	w.Problem = must(reference.NewProblem(spec))
 }
 
 // checkWitness alters a true witness up to 6 times, and verifies it from its file. It returns the claim, if accepted.
