@@ -55,6 +55,7 @@ under --expect safe. docs/audit.md has the details.`,
 		Args: argumentCount(2, 2, "a problem FILE and a HISTORY"),
 		RunE: a.action(c.run),
 	}
+	c.problem.AsWritten = true
 	c.problem.Register(cmd)
 	_ = cmd.Flags().MarkHidden("example") // it cannot go with FILE
 	c.stepsizes.Register(cmd)

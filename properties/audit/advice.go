@@ -8,12 +8,14 @@ import (
 	"sort"
 
 	"example.com/stalemate/adversary/certify"
+	"example.com/stalemate/adversary/semidefinite"
 	"example.com/stalemate/proofs"
 	"example.com/stalemate/reference"
 )
 
 // Advice is what is proved about the stepsizes of a run, and about ways to change
-// it. Package proofs has accepted each of its certificates.
+// it. Package proofs has accepted each of its certificates. Their Q is mended
+// by [semidefinite.Raise] where it must be, with a note.
 type Advice struct {
 	// AsRun proves the run's stepsizes safe on [Report.Observed], with its Guarantee.
 	// Both are nil if the verdict is unknown.
@@ -52,7 +54,8 @@ var capQuantiles = [...]float64{0.5, 0.9, 0.99, 1}
 
 // Advise gives the verdict on a run's stepsizes, and proves others under caps on
 // staleness. A run that is not valid gets no advice, since the proofs are about
-// Algorithm 1. If ctx ends, it returns what it has proved so far.
+// Algorithm 1. If ctx ends, it returns what it has proved so far. Of the options it
+// uses the seed, the effort and the progress.
 func (r *Report) Advise(ctx context.Context, options certify.Options) (Advice, error) {
 	var a Advice
 	if !r.Valid() {
@@ -64,13 +67,18 @@ func (r *Report) Advise(ctx context.Context, options certify.Options) (Advice, e
 	}
 	delays = slices.Compact(delays)
 	part := func(k int) certify.Options {
-		o := options
+		o := certify.Options{Seed: options.Seed, Effort: options.Effort}
 		if options.Progress != nil {
 			o.Progress = func(done float64) { options.Progress((float64(k) + done) / float64(len(delays)+1)) }
 		}
 		return o
 	}
-	asRun, err := certify.Prove(ctx, r.Observed, r.Stepsizes, part(0))
+	// Raise fails only when ctx ends, and then hands back the problem as it is.
+	p, raised, _ := semidefinite.Raise(ctx, r.Observed)
+	if raised != "" {
+		a.Notes = append(a.Notes, "The updates were checked with Q as given. For the proofs: "+raised)
+	}
+	asRun, err := certify.Prove(ctx, p, r.Stepsizes, part(0))
 	if errors.Is(err, proofs.ErrUnbounded) {
 		a.Notes = append(a.Notes, fmt.Sprintf("The stepsizes were not proved safe: %v.", err))
 		return a, nil
@@ -78,10 +86,10 @@ func (r *Report) Advise(ctx context.Context, options certify.Options) (Advice, e
 		return a, err
 	}
 	if a.AsRun, a.Guarantee = asRun.Certificate, asRun.Guarantee; a.AsRun == nil {
-		a.FewerThreads = r.fewerThreads(ctx)
+		a.FewerThreads = r.fewerThreads(ctx, p)
 	}
 	for k, delay := range delays {
-		c, err := r.capAt(ctx, delay, part(k+1))
+		c, err := r.capAt(ctx, p, delay, part(k+1))
 		if err != nil {
 			return a, err
 		}
@@ -106,10 +114,10 @@ func accepted(ctx context.Context, c proofs.Certificate, stepsizes []float64) *p
 	return &c
 }
 
-func (r *Report) fewerThreads(ctx context.Context) *proofs.Certificate {
+func (r *Report) fewerThreads(ctx context.Context, observed *reference.Problem) *proofs.Certificate {
 	var allowed *reference.Problem // bisection meets the limits that pass in rising order
 	sort.Search(r.Threads-1, func(k int) bool {
-		spec := r.Observed.Spec()
+		spec := observed.Spec()
 		spec.Threads, spec.Gaps = k+1, nil
 		p, err := reference.NewProblem(spec)
 		if err != nil || !insideRule(p, slices.Max(loads(p, r.Stepsizes))) {
@@ -124,10 +132,10 @@ func (r *Report) fewerThreads(ctx context.Context) *proofs.Certificate {
 	return accepted(ctx, proofs.Certificate{Kind: proofs.LocalRule, Problem: allowed}, r.Stepsizes)
 }
 
-func (r *Report) capAt(ctx context.Context, delay int, options certify.Options) (Cap, error) {
+func (r *Report) capAt(ctx context.Context, observed *reference.Problem, delay int, options certify.Options) (Cap, error) {
 	c := Cap{Delay: delay, Discarded: float64(r.Ages.older(delay)) / float64(r.Ages.older(-1))}
 	// An update that is discarded is a rest, so no gap that occurred still holds.
-	spec := r.Observed.Spec()
+	spec := observed.Spec()
 	spec.Delays, spec.Delay, spec.Threads, spec.Gaps = nil, delay, r.Threads, nil
 	if spec.OwnDelays != nil {
 		spec.OwnDelays = []int{delay}
@@ -136,6 +144,7 @@ func (r *Report) capAt(ctx context.Context, delay int, options certify.Options) 
 	if err != nil {
 		return c, err
 	}
+	options.Direction = p.ThreadRule(1)
 	edge, _, err := certify.LargestSafe(ctx, p, options)
 	if err != nil || edge.Certificate == nil {
 		return c, err

@@ -138,6 +138,16 @@ func TestAnyInterleavingIsCoveredByWhatIsReported(t *testing.T) {
 	}
 }
 
+func TestALaplacianIsCheckedAsGivenAndProvedAsMended(t *testing.T) {
+	a, b := 0.1, 0.7 // whose sum is rounded down
+	f := must(reference.NewQuadratic(must(reference.DenseMatrix([][]float64{{a, -a, 0}, {-a, a + b, -b}, {0, -b, b}})), nil))
+	m := newSharedMemory(must(reference.NewProblem(reference.Spec{Objective: f, Start: []float64{1, 2, 4}})), 1)
+	m.rounds(20, 1, rand.New(rand.NewPCG(1, 1)))
+	if advice := must(m.audit(t).Advise(t.Context(), quickly)); advice.AsRun == nil || len(advice.Notes) != 1 {
+		t.Errorf("got %+v", advice)
+	}
+}
+
 func TestOneDescheduledThreadIsBlamedAndCapped(t *testing.T) {
 	m, random := newSharedMemory(clique(8, 0.3), 0.2), rand.New(rand.NewPCG(1, 1))
 	m.rounds(50, 2, random)
@@ -156,7 +166,7 @@ func TestOneDescheduledThreadIsBlamedAndCapped(t *testing.T) {
 		t.Fatalf("got %+v", advice)
 	}
 	tight, loose := advice.Caps[0], advice.Caps[1]
-	if tight.Delay != 0 || tight.Discarded != 1.0/1701 || !tight.CoversRun || tight.Certificate.Stepsizes[0] < 0.5 {
+	if tight.Delay != 0 || tight.Discarded != 1.0/1701 || !tight.CoversRun || tight.Certificate.Stepsizes[0] < 1 {
 		t.Errorf("the tight cap is %+v", tight)
 	}
 	if loose.Delay != 399 || loose.Discarded != 0 || loose.CoversRun {
