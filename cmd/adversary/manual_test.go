@@ -18,12 +18,9 @@ import (
 //	other  a file, named by the words "as `NAME`:" before the block
 func TestManual(t *testing.T) {
 	folder := t.TempDir()
-	for _, name := range []string{"tutorial"} {
-		page, err := os.ReadFile("../../docs/" + name + ".md")
-		if err != nil {
-			t.Fatal(err)
-		}
-		if err := os.WriteFile(filepath.Join(folder, name+".txtar"), []byte(scriptOf(t, string(page))), 0o600); err != nil {
+	for _, name := range []string{"tutorial", "recipes"} {
+		page := readPage(t, "../../docs/"+name+".md")
+		if err := os.WriteFile(filepath.Join(folder, name+".txtar"), []byte(scriptOf(t, page)), 0o600); err != nil {
 			t.Fatal(err)
 		}
 	}
