@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -24,8 +25,8 @@ func BenchmarkBrackets(b *testing.B) {
 	}
 	paths, _ := filepath.Glob(filepath.Join(folder, "*.json"))
 	for b.Loop() {
-		fmt.Println("| Problem | Convergence: safe | broken | Descent: safe | broken | Simulation: random | stalest | Seconds |")
-		fmt.Println("|---|---|---|---|---|---|---|---|")
+		fmt.Println("| Problem | Convergence: safe | broken | broken ÷ safe | Descent: safe | broken | Simulation: random | stalest | Seconds |")
+		fmt.Println("|---|---|---|---|---|---|---|---|---|")
 		for _, path := range paths {
 			out, began := b.TempDir(), time.Now()
 			var found answer.Bracket
@@ -43,6 +44,11 @@ func BenchmarkBrackets(b *testing.B) {
 				}
 			}
 			mustRun(b, files...)
+			ratio := "-"
+			if c := found.Convergence; c.Safe != nil && c.Broken != nil {
+				ratio = fmt.Sprintf("%.2f", *c.Broken / *c.Safe)
+			}
+			cells = slices.Insert(cells, 3, ratio)
 			simulation := found.Convergence.Simulation
 			fmt.Printf("| %s | %s | %s | %.1f |\n", strings.Join(cells, " | "),
 				cell(simulation.Random, "", "not seen"), cell(simulation.Stalest, "", "not seen"), seconds)
