@@ -5,23 +5,28 @@ import "math"
 // Ages is the spread of staleness in a run. An update's age is that of its
 // stalest read, its own block included, in steps of logical time.
 type Ages struct {
-	Median, P99, Greatest int
+	Median   int `json:"median"`
+	P99      int `json:"p99"`
+	Greatest int `json:"greatest"`
 
-	// Worst is the first update of the greatest age.
-	Worst StaleRead
+	// Worst is the first read of the greatest age, or nil if all were fresh.
+	Worst *StaleRead `json:"worst"`
 
-	// Counts holds the number of updates of each age.
-	Counts []int
+	counts []int // of the updates of each age
+	total  int64 // of their ages
 }
 
 // A StaleRead is one update's read of one block.
 type StaleRead struct {
-	Line, Agent, Version, Step int
-	Source                     int // whose block it read
+	Line    int `json:"line"`
+	Agent   int `json:"agent"`
+	Version int `json:"version"`
+	Step    int `json:"step"`
+	Source  int `json:"source"` // whose block it read
 }
 
 func (g *graph) ages(steps labelling) Ages {
-	var a Ages
+	a := Ages{counts: []int{0}}
 	for u := g.first(); u < g.size(); u++ {
 		n, t := &g.nodes[u], steps[u]
 		reads, _ := g.linkReads(u)
@@ -31,11 +36,12 @@ func (g *graph) ages(steps labelling) Ages {
 				age, source = older, g.nodes[read].agent
 			}
 		}
-		if age >= len(a.Counts) || age == a.Greatest && int(t) < a.Worst.Step {
-			a.Counts = append(a.Counts, make([]int, age+1-len(a.Counts))...)
-			a.Greatest, a.Worst = age, StaleRead{n.line, int(n.agent), int(n.version), int(t), int(source)}
+		if age > a.Greatest || age > 0 && age == a.Greatest && int(t) < a.Worst.Step {
+			a.counts = append(a.counts, make([]int, age-a.Greatest)...)
+			a.Greatest, a.Worst = age, &StaleRead{n.line, int(n.agent), int(n.version), int(t), int(source)}
 		}
-		a.Counts[age]++
+		a.counts[age]++
+		a.total += int64(age)
 	}
 	a.Median, a.P99 = a.quantile(0.5), a.quantile(0.99)
 	return a
@@ -44,7 +50,7 @@ func (g *graph) ages(steps labelling) Ages {
 // older counts the updates whose age is above the given one.
 func (a Ages) older(age int) int {
 	sum := 0
-	for _, count := range a.Counts[min(age+1, len(a.Counts)):] {
+	for _, count := range a.counts[min(age+1, len(a.counts)):] {
 		sum += count
 	}
 	return sum
@@ -53,19 +59,10 @@ func (a Ages) older(age int) int {
 // quantile returns the least age that a share of the updates keep within.
 func (a Ages) quantile(share float64) int {
 	wanted := int(math.Ceil(share * float64(a.older(-1))))
-	for age, count := range a.Counts {
+	for age, count := range a.counts {
 		if wanted -= count; wanted <= 0 {
 			return age
 		}
 	}
 	return a.Greatest
-}
-
-// total is the sum of all the updates' ages.
-func (a Ages) total() float64 {
-	sum := 0.0
-	for age, count := range a.Counts {
-		sum += float64(age) * float64(count)
-	}
-	return sum
 }

@@ -44,25 +44,27 @@ func (j *judge) otherVersion(u int32) string {
 			if other == none || other == u {
 				continue
 			}
-			own := j.valueOf(n.previous)
-			j.show(read.agent, j.valueOf(other))
-			if j.step(n.agent, own).Differs(j.valueOf(u)) < 0 {
+			if j.show(read.agent, j.valueOf(other)); j.rightFrom(u, n.previous) {
 				return fmt.Sprintf("The value follows from agent %d's version %d, in place of its version %d.", read.agent, j.nodes[other].version, read.version)
-			}
-			if read.agent == n.agent && j.step(n.agent, j.valueOf(other)).Differs(j.valueOf(u)) < 0 {
-				return j.lostUpdate(other)
 			}
 		}
 		j.show(read.agent, j.valueOf(v))
-		if own := reads[len(reads)-1]; v == own && own != n.previous && j.step(n.agent, j.valueOf(own)).Differs(j.valueOf(u)) < 0 {
-			return j.lostUpdate(own)
+	}
+	// A solver that stores its block, in place of adding to it, steps from the version in its gradient.
+	for _, base := range []int32{reads[len(reads)-1], j.nodes[n.previous].previous} {
+		if base == none {
+			continue
+		}
+		if j.show(n.agent, j.valueOf(base)); j.rightFrom(u, base) {
+			return fmt.Sprintf("The step was added to the agent's version %d, not to its current block, so an update was overwritten.", j.nodes[base].version)
 		}
 	}
 	return ""
 }
 
-func (j *judge) lostUpdate(base int32) string {
-	return fmt.Sprintf("The step was added to the agent's version %d, not to its current block, so an update was overwritten.", j.nodes[base].version)
+// rightFrom reports whether u's value is a step from the view, added to the version base.
+func (j *judge) rightFrom(u, base int32) bool {
+	return j.step(j.nodes[u].agent, j.valueOf(base)).Differs(j.valueOf(u)) < 0
 }
 
 // otherStep tries the step with no projection, and with another stepsize.

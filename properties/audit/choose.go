@@ -24,19 +24,19 @@ type account struct {
 // as threads that take turns. It prefers what the problem declares, and then the
 // one that asks less of the stepsizes.
 func chooseAccount(ctx context.Context, g *graph, stepsizes []float64) (*account, error) {
-	parallel, err := g.account(inParallel(ctx, g), stepsizes)
-	if err == nil && slices.Max(parallel.gaps) == 0 && g.problem.Threads() == g.problem.Agents() {
+	parallel, _ := g.account(inParallel(ctx, g), stepsizes) // the other may fit where this does not
+	if parallel != nil && slices.Max(parallel.gaps) == 0 && g.problem.Threads() == g.problem.Agents() {
 		return parallel, nil // the agents ran in lockstep
 	}
-	steps := overlapping(ctx, g, g.problem.Threads())
+	steps := byTurns(ctx, g, g.problem.Threads())
 	if steps == nil {
 		return nil, ctx.Err()
 	}
-	turns, turnsErr := g.account(candidate{steps, g.measure(steps)}, stepsizes)
-	if turnsErr == nil && (err != nil || turns.beats(parallel)) {
-		return turns, nil
+	turns, err := g.account(candidate{steps, g.measure(steps)}, stepsizes)
+	if parallel == nil || turns != nil && turns.beats(parallel) {
+		return turns, err
 	}
-	return parallel, err
+	return parallel, nil
 }
 
 // One slow update can be labelled as stale itself, or as making every update in
@@ -45,7 +45,7 @@ func chooseAccount(ctx context.Context, g *graph, stepsizes []float64) (*account
 const farLower, muchTheSame = 2, 1.25
 
 func (a *account) beats(other *account) bool {
-	ages, otherAges := a.ages.total(), other.ages.total()
+	ages, otherAges := a.ages.total, other.ages.total
 	switch {
 	case a.withinAll != other.withinAll:
 		return a.withinAll

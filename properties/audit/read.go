@@ -109,7 +109,7 @@ func readLog(ctx context.Context, p *reference.Problem, history io.Reader) (*log
 			if fault != nil {
 				return nil, &HistoryError{number, fault.Error()}
 			}
-			if open != 0 && !(whole && l.atSeam()) {
+			if open != 0 && (!whole || !l.atSeam()) {
 				return nil, badLine(open, "%v, and it is not the last of a log: each update must be whole, on one line", errCutShort)
 			}
 			if open = 0; !whole {

@@ -19,20 +19,13 @@ type Rule struct {
 }
 
 // loads returns each agent's greatest stepsize as a multiple of its bound under
-// the thread limit. It is 0 for an agent that has no bound.
+// the thread limit, which is 1 − γ_i C_i.
 func loads(p *reference.Problem, stepsizes []float64) []float64 {
-	shares := p.AgentStepsizes(stepsizes)
-	for i, bound := range p.ThreadRule(1) {
-		if shares[i] /= bound; p.Lipschitz().At(i, i) == 0 && !hasLinks(p, i) {
-			shares[i] = 0
-		}
+	shares, _ := p.DescentConstants(stepsizes) // Check has accepted the stepsizes
+	for i, stepsize := range p.AgentStepsizes(stepsizes) {
+		shares[i] = 1 - stepsize*shares[i]
 	}
 	return shares
-}
-
-func hasLinks(p *reference.Problem, agent int) bool {
-	from, to := p.LinksOf(agent)
-	return to > from
 }
 
 // insideRule allows for a load's rounding, in a sum of one term for each agent and a few products.

@@ -10,13 +10,13 @@ import (
 // A Slip is one habit of the logging, or of the arithmetic, that would explain
 // a history's wrong updates with no mistake in the method. It is a guess.
 type Slip struct {
-	Kind SlipKind
+	Kind SlipKind `json:"kind"`
 
 	// Explanation says it in plain words.
-	Explanation string
+	Explanation string `json:"explanation"`
 
 	// Tolerance is a value of [Options.Tolerance] with which the history is valid, or 0.
-	Tolerance float64
+	Tolerance float64 `json:"tolerance,omitempty"`
 }
 
 // A SlipKind names a [Slip].
@@ -97,7 +97,7 @@ func (j *judge) rightOneLineLater(u int32) (right, tried bool) {
 		j.show(j.nodes[read].agent, j.valueOf(j.nodes[read].next))
 	}
 	n := &j.nodes[u]
-	return n.next != none && j.step(n.agent, j.valueOf(u)).Differs(j.valueOf(n.next)) < 0, n.next != none
+	return n.next != none && j.rightFrom(n.next, u), n.next != none
 }
 
 // rightWithReads shifts each version that u read. A logged 0 may have been
@@ -115,7 +115,7 @@ func (j *judge) rightWithReads(u int32, shift func(v int32) int32) (right, tried
 		}
 		j.show(j.nodes[read].agent, j.valueOf(read))
 	}
-	return j.step(n.agent, j.valueOf(n.previous)).Differs(j.valueOf(u)) < 0, tried
+	return j.rightFrom(u, n.previous), tried
 }
 
 // printedDigits gives "6 decimals" or "6 digits", or nothing if the values are printed in full.

@@ -28,14 +28,14 @@ type Audit struct {
 	Consequences int           `json:"consequences"`
 	Unchecked    int           `json:"unchecked"`
 	LeftOut      int           `json:"left_out"`
-	Slip         *slipAnswer   `json:"slip"`
+	Slip         *audit.Slip   `json:"slip"`
 	CutLine      int           `json:"cut_line,omitempty"`
 
 	Delays   delayMatrix `json:"delays"`
 	Gaps     []int       `json:"gaps"`
 	Threads  int         `json:"threads"`
 	OwnDelay int         `json:"own_delay"`
-	Ages     agesAnswer  `json:"ages"`
+	Ages     audit.Ages  `json:"ages"`
 
 	Stepsizes   []number    `json:"stepsizes"`
 	Scales      []number    `json:"scales"`
@@ -64,27 +64,6 @@ type faultAnswer struct {
 	Version int `json:"version"`
 	difference
 	Cause optional `json:"cause"`
-}
-
-type slipAnswer struct {
-	Kind        audit.SlipKind `json:"kind"`
-	Explanation string         `json:"explanation"`
-	Tolerance   *number        `json:"tolerance"`
-}
-
-type agesAnswer struct {
-	Median   int        `json:"median"`
-	P99      int        `json:"p99"`
-	Greatest int        `json:"greatest"`
-	Worst    *staleRead `json:"worst"`
-}
-
-type staleRead struct {
-	Line    int `json:"line"`
-	Agent   int `json:"agent"`
-	Version int `json:"version"`
-	Step    int `json:"step"`
-	Source  int `json:"source"`
 }
 
 type capAnswer struct {
@@ -133,7 +112,7 @@ func NewAudit(in *input.Problem, r *audit.Report, advice audit.Advice, declared 
 		Valid: r.Valid(), Updates: r.Updates, Steps: r.Steps, Faulty: r.Faulty, Faults: []faultAnswer{},
 		Consequences: r.Consequences, Unchecked: r.Unchecked, LeftOut: r.LeftOut, CutLine: r.CutLine,
 		Delays: delayMatrix{r.Observed.Spec().Delays}, Gaps: r.Observed.Spec().Gaps,
-		Threads: r.Threads, Ages: agesAnswer{r.Ages.Median, r.Ages.P99, r.Ages.Greatest, nil},
+		Threads: r.Threads, Ages: r.Ages, Slip: r.Slip,
 		Stepsizes: numbers(r.Stepsizes), Scales: numbers(r.Rule.Scales),
 		WithinRule: len(r.Rule.Beyond) == 0, Beyond: r.Rule.Beyond, Recommended: numbers(r.Rule.Recommended),
 		Descent: descentAnswer{d.Violation == 0, d.Checked, d.Violation, number(d.Start), number(d.Cost), number(d.Bound)},
@@ -147,12 +126,6 @@ func NewAudit(in *input.Problem, r *audit.Report, advice audit.Advice, declared 
 	}
 	if own := r.Observed.Spec().OwnDelays; own != nil {
 		a.OwnDelay = slices.Max(own)
-	}
-	if r.Ages.Greatest > 0 {
-		a.Ages.Worst = new(staleRead(r.Ages.Worst))
-	}
-	if r.Slip != nil {
-		a.Slip = &slipAnswer{r.Slip.Kind, r.Slip.Explanation, ifPositive(number(r.Slip.Tolerance))}
 	}
 	if declared && slices.ContainsFunc(r.Observed.Links(), func(l reference.Link) bool { return l.Delay > in.Delay(l.Reader, l.Source) }) {
 		a.Notes = append(a.Notes, "Some delays are longer than the problem declares.")

@@ -80,8 +80,8 @@ func (a *Audit) describeFaults(t *console.Text) {
 	faults := a.Faults[:min(len(a.Faults), shownFaults)]
 	if a.Slip != nil {
 		text := a.Slip.Explanation
-		if a.Slip.Tolerance != nil {
-			text += fmt.Sprintf(" The audit passes with --tolerance %g.", *a.Slip.Tolerance)
+		if a.Slip.Tolerance > 0 {
+			text += fmt.Sprintf(" The audit passes with --tolerance %g.", a.Slip.Tolerance)
 		}
 		t.Field("Likely", text)
 		faults = []faultAnswer{faults[0]}

@@ -5,7 +5,7 @@ import (
 	"slices"
 )
 
-// An overlapFinder labels a history as shared memory would: updates take turns
+// A turnFinder labels a history as shared memory would: updates take turns
 // wherever the versions allow it, and each takes effect as late as it can, so
 // that a slow update is stale itself and does not make its readers so.
 //
@@ -13,11 +13,12 @@ import (
 // also come before the next version of each block that it read. The strongly
 // connected components of these two relations are the updates that cannot take
 // turns. Tarjan's method finds them, the latest first.
-type overlapFinder struct {
+type turnFinder struct {
 	*graph
 	most int // updates in one step
 
 	visited, low []int32 // by node: its place in the search, from 1, and the least that it reaches
+	count        int32   // of the nodes visited
 	open         []int32 // the nodes visited that are in no component yet
 	// before counts each finished node's steps to the end of the run, from 1.
 	before labelling
@@ -25,21 +26,15 @@ type overlapFinder struct {
 	levels []int32 // by node: the longest chain that follows it in its component
 }
 
-// overlapping returns such a labelling, with at most some updates in a step, or nil if ctx ends.
-func overlapping(ctx context.Context, g *graph, most int) labelling {
+// byTurns returns such a labelling, with at most some updates in a step, or nil if ctx ends.
+func byTurns(ctx context.Context, g *graph, most int) labelling {
 	g.findReaders()
 	perNode := func() []int32 { return make([]int32, g.size()) }
-	f := &overlapFinder{graph: g, most: most, visited: perNode(), low: perNode(), before: perNode(), levels: perNode()}
-	for u, count := g.size()-1, int32(0); u >= g.first(); u-- {
-		if f.visited[u] == 0 {
-			count = f.search(ctx, u, count)
-		}
-		if u%contextStride == 0 && ctx.Err() != nil {
+	f := &turnFinder{graph: g, most: most, visited: perNode(), low: perNode(), before: perNode(), levels: perNode()}
+	for u := g.size() - 1; u >= g.first(); u-- {
+		if f.visited[u] == 0 && !f.search(ctx, u) {
 			return nil
 		}
-	}
-	if ctx.Err() != nil {
-		return nil
 	}
 	steps := f.before
 	for u := range steps {
@@ -51,7 +46,7 @@ func overlapping(ctx context.Context, g *graph, most int) labelling {
 }
 
 // successor returns the k-th node that u should precede, which may be none, and whether there is a k-th.
-func (f *overlapFinder) successor(u int32, k int) (v int32, more bool) {
+func (f *turnFinder) successor(u int32, k int) (v int32, more bool) {
 	readers := f.readersOf(u)
 	if k < len(readers) {
 		return readers[k], true
@@ -63,17 +58,17 @@ func (f *overlapFinder) successor(u int32, k int) (v int32, more bool) {
 	return f.nodes[u].next, k == len(reads)
 }
 
-// search goes depth first from root, and returns the count of nodes visited.
-func (f *overlapFinder) search(ctx context.Context, root, count int32) int32 {
+// search goes depth first from root, and reports false if ctx ends.
+func (f *turnFinder) search(ctx context.Context, root int32) bool {
 	type frame struct{ node, passed int32 }
 	for path := []frame{{root, 0}}; len(path) > 0; {
 		top := &path[len(path)-1]
 		u := top.node
 		if f.visited[u] == 0 {
-			if count++; count%contextStride == 0 && ctx.Err() != nil {
-				break
+			if f.count++; f.count%contextStride == 0 && ctx.Err() != nil {
+				return false
 			}
-			f.visited[u], f.low[u], f.open = count, count, append(f.open, u)
+			f.visited[u], f.low[u], f.open = f.count, f.count, append(f.open, u)
 		}
 		v, more := f.successor(u, int(top.passed))
 		switch {
@@ -89,11 +84,11 @@ func (f *overlapFinder) search(ctx context.Context, root, count int32) int32 {
 			}
 		}
 	}
-	return count
+	return true
 }
 
 // close gives steps to root's component, before all those given so far.
-func (f *overlapFinder) close(root int32) {
+func (f *turnFinder) close(root int32) {
 	from := len(f.open) - 1
 	for f.open[from] != root {
 		from--
