@@ -7,6 +7,7 @@ import (
 
 	"example.com/stalemate/proofs/internal/exact"
 	"example.com/stalemate/proofs/internal/replay"
+	"example.com/stalemate/proofs/internal/shadow"
 )
 
 // exactWork is the most that an exact proof may cost where enclosures would also do.
@@ -17,14 +18,16 @@ func (v *verifier) ascent() (*Finding, error) {
 	if err != nil {
 		return nil, err
 	}
-	steps := v.plan.Period
-	cost, err := v.plan.ExactCost(v.meter, steps)
-	if err != nil {
-		return nil, err
-	}
-	method, prove := "exact arithmetic", v.exactRise
-	if v.plan.Curved || cost > exactWork {
-		method, prove = "rigorous enclosures", v.enclosedRise
+	steps := len(v.Schedule.Ages)
+	method, prove := shadowed, v.shadowedRise
+	if v.plan != nil {
+		cost, err := v.plan.ExactCost(v.meter, steps)
+		if err != nil {
+			return nil, err
+		}
+		if method, prove = "exact arithmetic", v.exactRise; v.plan.Curved || cost > exactWork {
+			method, prove = "rigorous enclosures", v.enclosedRise
+		}
 	}
 	rise, err := prove(steps)
 	if err != nil {
@@ -75,6 +78,25 @@ func (v *verifier) enclosedRise(steps int) (float64, error) {
 	return 0, errors.New("f was not proved to rise: its values at the start and at the end agree to over a thousand digits")
 }
 
+// shadowedRise is for a loss that is not quadratic.
+func (v *verifier) shadowedRise(steps int) (float64, error) {
+	run, err := v.shadowListed(shadow.Open, steps)
+	if errors.Is(err, shadow.ErrKink) || errors.Is(err, shadow.ErrNoRun) {
+		err = fmt.Errorf("the run is not confirmed: %w", err)
+	}
+	if err != nil {
+		return 0, err
+	}
+	switch low, high := run.Change(); {
+	case low > 0:
+		return low, nil
+	case high <= 0:
+		return 0, noRise(steps, high)
+	default:
+		return 0, fmt.Errorf("f was not proved to rise: it changes by between %.3g and %.3g", low, high)
+	}
+}
+
 // encloseChange bounds f(x(steps)) − f(x(0)), from iterates that are right to
 // that many bits below the size of the start.
 func (v *verifier) encloseChange(steps, guard int) (low, high exact.Number, err error) {
@@ -114,7 +136,7 @@ func (v *verifier) costName() string {
 
 // startName allows for sets whose boundary float64 cannot hold.
 func (v *verifier) startName() string {
-	if v.plan.Joint {
+	if _, boxed := v.Problem.Bounds(); !boxed {
 		return "the listed start (projected exactly onto the set)"
 	}
 	return "the listed start"

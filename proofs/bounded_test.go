@@ -172,7 +172,7 @@ func falls(f reference.Objective, box reference.Box) bool {
 
 func TestUnsupportedProblems(t *testing.T) {
 	for _, change := range []func(*reference.Spec){
-		func(s *reference.Spec) { s.Objective = logistic(t) },
+		func(s *reference.Spec) { s.Objective, s.Sets[0] = logistic(t), ownSet{s.Sets[0]} },
 		func(s *reference.Spec) { s.Objective = ownObjective{s.Objective} },
 		func(s *reference.Spec) { s.Sets = slices.Repeat([]reference.Set{ownSet{s.Sets[0]}}, 3) },
 	} {

@@ -63,6 +63,10 @@ func (v *verifier) cycle() (*Finding, error) {
 // can follow a cycle along a kink, but its numbers lengthen, so for a long lap it comes last.
 func (v *verifier) periodicPoint(o orbit) (method string, distance float64, err error) {
 	const exactly, enclosed = "exact arithmetic", "rigorous enclosures, by Brouwer's fixed-point theorem"
+	if v.plan == nil {
+		distance, err = v.shadowedCycle(o)
+		return shadowed, distance, err
+	}
 	if !v.plan.Curved {
 		if distance, err = v.exactCycle(v.meter.Within(briefWork), o); !errors.Is(err, ErrTooCostly) {
 			return exactly, distance, err

@@ -26,6 +26,12 @@ type divergence struct {
 
 // divergence proves that some iterates are unbounded, or failing that, that the listed ones grow.
 func (v *verifier) divergence() (*Finding, error) {
+	switch {
+	case v.plan == nil:
+		return nil, fmt.Errorf("%w: a divergence needs a quadratic or least-squares objective, so claim a cycle or an ascent", ErrUnsupported)
+	case v.Problem.Constrained():
+		return v.coneDivergence()
+	}
 	d, err := v.newDivergence()
 	if err != nil {
 		return nil, err
@@ -95,9 +101,6 @@ func (d *divergence) patience() float64 {
 }
 
 func (v *verifier) newDivergence() (*divergence, error) {
-	if v.Problem.Constrained() {
-		return nil, errors.New("a divergence needs a problem without constraints: with them, claim a cycle or an ascent")
-	}
 	d := &divergence{verifier: v}
 	var err error
 	if d.assumption, err = bounded.Prove(v.meter, v.Problem); err != nil {

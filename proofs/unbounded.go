@@ -124,18 +124,21 @@ func (d *divergence) restarted(meter *work.Meter, steps int) (*Finding, error) {
 
 // listed is for the listed start, with the schedule restarted every so many steps, or never if that is 0.
 func (d *divergence) listed(restart int, proof Proof) *Finding {
-	schedule, itself := "the listed admissible schedule", restart == 0 || d.readsBeforeStart() == nil
-	if !itself {
-		schedule = fmt.Sprintf("an admissible schedule: the listed one, restarted every %s with no read from before the restart", replay.CountSteps(restart))
-	}
 	start := "the listed start"
 	if d.Problem.L1() != nil {
 		start = "a large enough multiple of the listed start"
 	}
 	return &Finding{
-		Unbounded: true, ListedRun: itself, Steps: max(restart, d.plan.Period), Proof: proof,
-		Statement: fmt.Sprintf("%s is bounded below, yet the iterates from %s are unbounded under %s.", d.costName(), start, schedule),
+		Unbounded: true, ListedRun: restart == 0 || d.readsBeforeStart() == nil, Steps: max(restart, d.plan.Period), Proof: proof,
+		Statement: fmt.Sprintf("%s is bounded below, yet the iterates from %s are unbounded under %s.", d.costName(), start, d.scheduleName(restart)),
 	}
+}
+
+func (v *verifier) scheduleName(restart int) string {
+	if restart == 0 || v.readsBeforeStart() == nil {
+		return "the listed admissible schedule"
+	}
+	return fmt.Sprintf("an admissible schedule: the listed one, restarted every %s with no read from before the restart", replay.CountSteps(restart))
 }
 
 // byFresh proves that the synchronous method diverges. It guesses the direction if that is nil.

@@ -85,7 +85,7 @@ func BoundedBelow(ctx context.Context, p *reference.Problem) error {
 type verifier struct {
 	*Witness
 	meter *work.Meter
-	plan  *replay.Plan
+	plan  *replay.Plan // nil for a loss that is not quadratic
 	start []exact.Number
 }
 
@@ -114,6 +114,9 @@ func newVerifier(meter *work.Meter, w *Witness) (*verifier, error) {
 		return nil, errors.New("the witness claims nothing: it is a run to replay, and no proof")
 	}
 	v := &verifier{Witness: w, meter: meter, start: exact.Floats(w.Start)}
+	if _, loss := w.Problem.Objective().(*reference.Regression); loss && !w.Problem.ConstantHessian() {
+		return v, nil
+	}
 	form, err := quadratic.New(meter, w.Problem.Objective())
 	if err != nil {
 		return nil, err

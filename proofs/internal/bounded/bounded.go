@@ -49,6 +49,9 @@ func Prove(meter *work.Meter, p *reference.Problem) (Proof, error) {
 	return proof, err
 }
 
+// Compact reports whether the sets bound every variable.
+func Compact(p *reference.Problem) bool { return len(newRegion(p).open()) == 0 }
+
 type decider struct {
 	meter *work.Meter
 	f     *reference.Quadratic

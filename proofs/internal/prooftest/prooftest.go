@@ -173,3 +173,19 @@ func Extended(t testing.TB, random *rand.Rand, agents int, kind Kind, scale floa
 		}
 	}
 }
+
+// WithLoss replaces a run's objective by a regression with that loss, at that multiple of the local rule.
+func WithLoss(t testing.TB, random *rand.Rand, run reference.Run, loss reference.Loss, scale float64) reference.Run {
+	spec, n := run.Problem.Spec(), run.Problem.Dim()
+	targets := Normals(random, 2*n)
+	for k := 0; loss.Facts().Labels && k < len(targets); k++ {
+		targets[k] = math.Copysign(1, targets[k])
+	}
+	f := Must(reference.NewRegression(loss, Must(reference.DenseMatrix(Data(random, 2*n, n)))(t), targets, float64(random.IntN(2))/10))(t)
+	if spec.Objective = f; random.IntN(2) == 0 {
+		spec.Objective = f.Mean()
+	}
+	run.Problem = Must(reference.NewProblem(spec))(t)
+	run.Stepsizes = run.Problem.LocalRule(scale)
+	return run
+}

@@ -54,8 +54,6 @@ type Shape struct {
 	// the least positive radius of curvature, or +Inf.
 	Curved      bool
 	LeastRadius float64
-	// Joint is set if some set ties its variables together. A float64 start may then miss it by a rounding.
-	Joint bool
 }
 
 // setOf is the one place that knows the sets. It returns nil for all of space without l1.
@@ -70,10 +68,9 @@ func (p *Plan) setOf(i int) (set, error) {
 	case reference.Box:
 		return p.newBox(i, x.Lower, x.Upper), nil
 	case reference.Simplex:
-		p.Joint = true
 		return simplex(x), nil
 	case reference.Ball:
-		if p.Curved, p.Joint = true, true; x.Radius > 0 {
+		if p.Curved = true; x.Radius > 0 {
 			p.LeastRadius = min(p.LeastRadius, x.Radius)
 		}
 		return ball(x), nil
