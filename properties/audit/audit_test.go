@@ -70,7 +70,7 @@ func TestOneAlteredValueIsNamedAlone(t *testing.T) {
 				}
 			})
 			r := mustAudit(t, p, run.Stepsizes, history)
-			if r.Valid() || r.Faulty != 1 || r.Faults[0].Agent != 1 || r.Faults[0].Version != 9 {
+			if r.Valid() || r.Faulty != 1 || r.Slip != nil || r.Faults[0].Agent != 1 || r.Faults[0].Version != 9 {
 				t.Fatalf("changed by %v: %+v", change, r.Faults)
 			}
 			if line := bytes.Split(history, []byte("\n"))[r.Faults[0].Line-1]; !bytes.HasPrefix(line, []byte(`{"agent": 1, "version": 9,`)) {

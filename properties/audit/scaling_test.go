@@ -37,12 +37,12 @@ func measureAudit(b *testing.B, updates int) (seconds, allocated float64) {
 	return seconds / float64(r.Updates), float64(after.TotalAlloc-before.TotalAlloc) / float64(r.Updates)
 }
 
-// BenchmarkScaling compares the cost of an update among ten million with that
+// BenchmarkScaling compares the cost of an update among four million with that
 // among one million. Ratios of 1 are linear growth.
 func BenchmarkScaling(b *testing.B) {
 	for b.Loop() {
 		seconds, allocated := measureAudit(b, 1_000_000)
-		moreSeconds, moreAllocated := measureAudit(b, 10_000_000)
+		moreSeconds, moreAllocated := measureAudit(b, 4_000_000)
 		b.ReportMetric(seconds*1e6, "s/million")
 		b.ReportMetric(allocated, "B/update")
 		b.ReportMetric(moreSeconds/seconds, "time-ratio")

@@ -44,7 +44,7 @@ const (
 
 // findSlip returns nil unless one slip explains nearly all the faults.
 func (j *judge) findSlip() *Slip {
-	if j.report.Valid() {
+	if j.report.Faulty < leastMended {
 		return nil
 	}
 	next := func(v int32) int32 { return j.nodes[v].next }
