@@ -75,9 +75,6 @@ func (c *auditCommand) run(ctx context.Context, args []string) error {
 	if !(c.tolerance >= 0 && c.tolerance < 1) {
 		return fmt.Errorf("--tolerance is %v, but it must be at least 0 and below 1", c.tolerance)
 	}
-	if err := flags.Positive("effort", c.effort); err != nil {
-		return err
-	}
 	in, declared, err := c.loadProblem(ctx, args[0])
 	if err != nil {
 		return err

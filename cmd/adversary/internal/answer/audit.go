@@ -54,9 +54,10 @@ type Audit struct {
 	Problem  optional      `json:"problem"`
 	Notes    []string      `json:"notes"`
 
-	Report   *audit.Report   `json:"-"`
-	Used     input.Stepsizes `json:"-"` // with their scales for the delays that occurred
-	declared *input.Problem
+	Report     *audit.Report     `json:"-"`
+	Used       input.Stepsizes   `json:"-"` // with their scales for the delays that occurred
+	Conclusion proofs.Conclusion `json:"-"` // empty unless the verdict is safe
+	declared   *input.Problem
 }
 
 type faultAnswer struct {
@@ -138,6 +139,7 @@ func (a *Audit) take(advice audit.Advice) {
 	a.Verdict, a.Caps, a.Notes = Unknown, []capAnswer{}, append(a.Notes, advice.Notes...)
 	if advice.AsRun != nil {
 		a.Verdict, a.Proved = Safe, advice.Guarantee.Statement
+		a.Conclusion = proofs.Conclusion{Safe: true, Convergence: advice.Guarantee.Convergence, Descent: advice.Guarantee.Descent}
 	}
 	if advice.FewerThreads != nil {
 		a.SafeThreads = new(advice.FewerThreads.Problem.Threads())

@@ -5,7 +5,6 @@ import (
 
 	"example.com/stalemate/cmd/adversary/internal/answer"
 	"example.com/stalemate/cmd/adversary/internal/report"
-	"example.com/stalemate/proofs"
 	"example.com/stalemate/reference"
 )
 
@@ -33,6 +32,6 @@ func (d *drawing) audit(a *answer.Audit) {
 	runs := report.NewRuns("The recorded run", "float64", report.SampledTrace("the history", samples), nil)
 	runs.Schedule = report.SampledSchedule(title, "Steps are in logical time.", links, edges, ages)
 	d.Runs = append(d.Runs, runs)
-	d.place(observed, a.Used, proofs.Conclusion{})
+	d.place(observed, a.Used, a.Conclusion)
 	d.Scale.Note = "The bound here is for the delays that occurred."
 }
