@@ -96,12 +96,9 @@ func (p *path) estimates() [][]estimate {
 
 // agree reports the first block at which two runs cannot both be the exact run.
 func agree(c claim, want, got [][]estimate) error {
-	overlap := cmp.Comparer(func(a, b estimate) bool {
-		return !arith.Norm(arith.Minus(balls(a.X), balls(b.X))).Exceeds(ball{Radius: a.Doubt + b.Doubt})
-	})
 	for t := range min(len(want), len(got)) {
 		for i, a := range want[t] {
-			if b := got[t][i]; !slices.Equal(a.X, b.X) && !cmp.Equal(a, b, overlap) {
+			if b := got[t][i]; arith.Norm(arith.Minus(balls(a.X), balls(b.X))).Exceeds(ball{Radius: a.Doubt + b.Doubt}) {
 				return &Violation{c.place, t, i, fmt.Sprintf("%s, and rounding explains at most %.2g:\n%s", c.formula, a.Doubt+b.Doubt, cmp.Diff(a.X, b.X))}
 			}
 		}

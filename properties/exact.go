@@ -48,7 +48,7 @@ func Exact(ctx context.Context, s Subject, c Case) error {
 	if tr.err != nil {
 		return tr.err
 	}
-	return form.checkLipschitz(c.Problem, tr.l)
+	return form.checkLipschitz(tr.l)
 }
 
 func (tr *trial) replay(ctx context.Context, steps int) ([][]*big.Rat, error) {
@@ -74,11 +74,8 @@ func exactTrace(ctx context.Context, s Subject, c Case) (tr *trace[exact], form 
 		return nil, form, err
 	}
 	path.x = make([][]float64, steps+1) // only its length is used
-	form = newExactForm(trial.objective.Formula)
-	tr = &trace[exact]{path: path, value: form.value, slope: func(x []exact, i int) []exact {
-		from, to := c.Problem.Block(i)
-		return form.gradient(x, from, to)
-	}}
+	form = newExactForm(c.Problem, trial.objective.Formula)
+	tr = &trace[exact]{path: path, value: form.value, slope: form.gradient}
 	for _, iterate := range iterates {
 		x := make([]exact, len(iterate))
 		for k, value := range iterate {
@@ -98,25 +95,26 @@ func exactTrace(ctx context.Context, s Subject, c Case) (tr *trace[exact], form 
 	return tr, form, nil
 }
 
-// An exactForm is ½x'Qx + r'x + constant.
+// An exactForm is ½x'Qx + r'x + constant, with p's l1 term.
 type exactForm struct {
+	p        *reference.Problem
 	q        [][]exact
 	r        []exact
 	constant exact
 }
 
 // newExactForm needs a quadratic or least squares.
-func newExactForm(f catalog.Formula) exactForm {
+func newExactForm(p *reference.Problem, f catalog.Formula) exactForm {
 	var columns [][]exact
 	for _, column := range f.Matrix.Transpose().Dense() {
 		columns = append(columns, arith.Vector[exact](column))
 	}
 	vector := arith.Vector[exact](f.Vector)
 	if f.Quadratic() {
-		return exactForm{q: columns, r: vector}
+		return exactForm{p: p, q: columns, r: vector}
 	}
 	weight := arith.Of[exact](f.Weight())
-	form := exactForm{constant: weight.Mul(arith.Half(arith.Dot(vector, vector)))}
+	form := exactForm{p: p, constant: weight.Mul(arith.Half(arith.Dot(vector, vector)))}
 	for k, column := range columns {
 		row := make([]exact, len(columns))
 		for j := range row {
@@ -129,14 +127,15 @@ func newExactForm(f catalog.Formula) exactForm {
 }
 
 func (f exactForm) value(x []exact) exact {
-	sum := f.constant
+	sum := f.constant.Add(penalty(f.p, x, 0, len(x)))
 	for k, row := range f.q {
 		sum = sum.Add(x[k].Mul(arith.Half(arith.Dot(row, x)).Add(f.r[k])))
 	}
 	return sum
 }
 
-func (f exactForm) gradient(x []exact, from, to int) []exact {
+func (f exactForm) gradient(x []exact, i int) []exact {
+	from, to := f.p.Block(i)
 	gradient := make([]exact, to-from)
 	for k := range gradient {
 		gradient[k] = arith.Dot(f.q[from+k], x).Add(f.r[from+k])
@@ -145,15 +144,15 @@ func (f exactForm) gradient(x []exact, from, to int) []exact {
 }
 
 // checkLipschitz asks that L_ij²·I − H_ij H_ij' be semidefinite.
-func (f exactForm) checkLipschitz(p *reference.Problem, l [][]exact) error {
+func (f exactForm) checkLipschitz(l [][]exact) error {
 	for i := range l {
 		for j, bound := range l[i] {
-			strip := block(p, f.q, i)
+			strip := block(f.p, f.q, i)
 			rows := draft.Table[exact](len(strip), len(strip)+1)
 			for a := range strip {
 				rows[a][a] = bound.Mul(bound)
 				for b := a; b < len(strip); b++ {
-					rows[a][b] = rows[a][b].Sub(arith.Dot(block(p, strip[a], j), block(p, strip[b], j)))
+					rows[a][b] = rows[a][b].Sub(arith.Dot(block(f.p, strip[a], j), block(f.p, strip[b], j)))
 				}
 			}
 			if _, semidefinite := stationary.Minimum(rows); !semidefinite {

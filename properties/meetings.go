@@ -27,13 +27,13 @@ func (tr *trace[T]) strongest(i, count int, meets func(j int) bool) (sum T) {
 
 // spans gives top_P{L_ij : delay(j) ≥ k} for every k ≥ 1, where P is the thread limit.
 func (tr *trace[T]) spans(i int, delay func(j int) int) []span[T] {
-	delays := make([]int, len(tr.l))
-	for j := range delays {
+	delays := make([]int, len(tr.l)+1) // the last is 0, where the first span begins
+	for j := range tr.l {
 		if tr.lipschitz[i][j] != 0 {
 			delays[j] = delay(j)
 		}
 	}
-	ends := slices.Compact(slices.Sorted(slices.Values(append(delays, 0))))
+	ends := slices.Compact(slices.Sorted(slices.Values(delays)))
 	var spans []span[T]
 	for k, end := range ends[1:] {
 		spans = append(spans, span[T]{ends[k], end, tr.strongest(i, tr.Problem.Threads(), func(j int) bool { return delays[j] >= end })})

@@ -18,12 +18,12 @@ type trace[T arith.Number[T]] struct {
 
 	gamma, c []T
 	l        [][]T
-	outgoing [][]span[T] // how each agent's steps are read
-	value    func(x []T) T
+	outgoing [][]span[T]            // how each agent's steps are read
+	value    func(x []T) T          // f, with any l1 term
 	slope    func(x []T, i int) []T // ∇^[i] f(x)
 
 	iterates [][]T
-	f        []T     // the cost at x(t): f, with any l1 term
+	f        []T     // the value at x(t)
 	s        [][]T   // s(t)
 	squares  [][]T   // ‖s^[i](t)‖², by t and i
 	used     [][][]T // ∇^[i] f(x_i(t)), by t and i
@@ -46,22 +46,18 @@ func (tr *trace[T]) fill(ctx context.Context) error {
 	}
 	tr.f, tr.s, tr.squares = make([]T, steps+1), make([][]T, steps), make([][]T, steps)
 	tr.used, tr.excess = make([][][]T, steps), make([][]T, steps)
-	tr.f[tr.from] = tr.cost(tr.from)
+	tr.f[tr.from] = tr.value(tr.iterates[tr.from])
 	for t := tr.from; t < steps; t++ {
 		if err := ctx.Err(); err != nil {
 			return err
 		}
-		tr.f[t+1], tr.s[t] = tr.cost(t+1), arith.Minus(tr.iterates[t+1], tr.iterates[t])
+		tr.f[t+1], tr.s[t] = tr.value(tr.iterates[t+1]), arith.Minus(tr.iterates[t+1], tr.iterates[t])
 		tr.squares[t], tr.used[t], tr.excess[t] = make([]T, agents), make([][]T, agents), make([]T, agents)
 		for i := range agents {
 			tr.squares[t][i] = arith.Dot(block(tr.Problem, tr.s[t], i), block(tr.Problem, tr.s[t], i))
 		}
 	}
 	return nil
-}
-
-func (tr *trace[T]) cost(t int) T {
-	return tr.value(tr.iterates[t]).Add(penalty(tr.Problem, tr.iterates[t], 0, tr.Problem.Dim()))
 }
 
 // penalty returns the l1 term of the variables x[from:to].
@@ -101,7 +97,7 @@ func traced(ctx context.Context, s Subject, c Case, claims func(*trace[ball])) e
 
 // trace covers the steps from a given time on.
 func (p *path) trace(ctx context.Context, from int) (*trace[ball], error) {
-	tr := &trace[ball]{path: p, from: from, value: p.objective.Value, slope: p.objective.Gradient, iterates: make([][]ball, len(p.x))}
+	tr := &trace[ball]{path: p, from: from, value: p.cost, slope: p.objective.Gradient, iterates: make([][]ball, len(p.x))}
 	for t := from; t < len(p.x); t++ {
 		tr.iterates[t] = balls(p.x[t])
 	}

@@ -114,12 +114,10 @@ func follow(ctx context.Context, s Subject, c Case) (*path, error) {
 }
 
 // plan returns a path without iterates, and its run as a [Solver] gets it.
-func (tr *trial) plan(steps int) (p *path, run reference.Run, err error) {
-	run = reference.Run{Problem: tr.Problem, Stepsizes: slices.Clone(tr.Stepsizes), Start: slices.Clone(tr.Start), Schedule: tr.Schedule}
-	if _, isRecorded := run.Schedule.(*reference.Recorded); !isRecorded {
-		if run.Schedule, err = reference.Record(tr.Problem, tr.Schedule, max(steps, 1)); err != nil {
-			return nil, run, err
-		}
+func (tr *trial) plan(steps int) (*path, reference.Run, error) {
+	run, err := draft.Recorded(tr.Run, steps)
+	if err != nil {
+		return nil, run, err
 	}
 	moves, err := draft.Moves(run, 0)
 	return &path{trial: tr, moves: moves}, run, err
@@ -137,7 +135,7 @@ func (tr *trial) solve(ctx context.Context, steps int) (*path, error) {
 	malformed := func(t int, format string, args ...any) error {
 		return &Violation{"Algorithm 1", t, none, fmt.Sprintf(format, args...)}
 	}
-	x, err := call(ctx, tr.subject.Solver, run, steps)
+	x, err := draft.Call(ctx, tr.subject.Solver, run, steps)
 	if ctx.Err() != nil {
 		return nil, ctx.Err()
 	}
@@ -162,16 +160,6 @@ func (tr *trial) solve(ctx context.Context, steps int) (*path, error) {
 	}
 	p.x = x
 	return p, nil
-}
-
-// call turns a solver's panic into an error, so that the case can be shrunk and saved.
-func call(ctx context.Context, solver Solver, run reference.Run, steps int) (x [][]float64, err error) {
-	defer func() {
-		if cause := recover(); cause != nil {
-			err = fmt.Errorf("panic: %v", cause)
-		}
-	}()
-	return solver(ctx, run, steps)
 }
 
 func (p *path) steps() int { return len(p.x) - 1 }

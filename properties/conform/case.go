@@ -4,7 +4,6 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
-	"slices"
 
 	"example.com/stalemate/proofs"
 	"example.com/stalemate/properties"
@@ -28,14 +27,11 @@ func (c Case) recorded() (Case, error) {
 	if c.Steps > mostNumbers/p.Dim() {
 		return c, fmt.Errorf("%d steps of %d variables are more than the limit of %d numbers", c.Steps, p.Dim(), mostNumbers)
 	}
-	if _, is := c.Schedule.(*reference.Recorded); is || c.Steps < 0 {
-		return c, p.CheckSchedule(c.Schedule, c.Steps)
-	}
-	if c.Steps > mostNumbers/max(len(p.Links()), 1) {
+	if _, is := c.Schedule.(*reference.Recorded); !is && c.Steps > mostNumbers/max(len(p.Links()), 1) {
 		return c, fmt.Errorf("%d steps of %d links are more than the limit of %d ages", c.Steps, len(p.Links()), mostNumbers)
 	}
-	schedule, err := reference.Record(p, c.Schedule, max(c.Steps, 1))
-	c.Schedule = schedule
+	var err error
+	c.Run, err = draft.Recorded(c.Run, c.Steps)
 	return c, err
 }
 
@@ -43,22 +39,6 @@ func (c Case) recorded() (Case, error) {
 func (c Case) schedule() *reference.Recorded {
 	schedule, _ := c.Schedule.(*reference.Recorded)
 	return schedule
-}
-
-// clone copies all that a solver could change.
-func (c Case) clone() Case {
-	s := c.schedule()
-	c.Stepsizes, c.Start = slices.Clone(c.Stepsizes), slices.Clone(c.Start)
-	c.Schedule = &reference.Recorded{Links: slices.Clone(s.Links), Ages: cloneRows(s.Ages), Idle: cloneRows(s.Idle), Order: s.Order}
-	return c
-}
-
-func cloneRows[T any](rows [][]T) [][]T {
-	rows = slices.Clone(rows)
-	for k := range rows {
-		rows[k] = slices.Clone(rows[k])
-	}
-	return rows
 }
 
 func (c Case) under(s *reference.Recorded) Case {

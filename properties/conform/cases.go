@@ -7,7 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"example.com/stalemate/adversary"
+	"example.com/stalemate/properties"
 	"example.com/stalemate/properties/internal/draw"
 	"example.com/stalemate/reference"
 )
@@ -17,8 +17,6 @@ const (
 	smallCases = 100
 	// After those, the adversary chooses the schedule of one case in this many.
 	adversarialEvery = 20
-	// The share of the adversary's usual work that such a case gets.
-	adversarialEffort = 0.1
 	// A case ends before x passes this size, whose square single precision still holds.
 	largestIterate = 1e12
 )
@@ -56,26 +54,12 @@ func generate(ctx context.Context, index int, options Options) (c Case, adversar
 		links = links[:source(1, len(links)-1)]
 	}
 	if c.Schedule = pickLinks(full, links); adversarial {
-		c, adversarial = harden(ctx, c, random.Uint64())
+		hard, err := draw.Adversarial(ctx, properties.Case(c), random.Uint64())
+		if adversarial = err == nil && len(hard) > 0; adversarial {
+			c = Case(draw.OneOf(source, hard...))
+		}
 	}
 	return bounded(ctx, c), adversarial, ctx.Err()
-}
-
-// harden gives a case the schedule that is hardest on it, if the adversary finds one.
-func harden(ctx context.Context, c Case, seed uint64) (Case, bool) {
-	options := adversary.Options{Seed: seed, Effort: adversarialEffort}
-	var stress adversary.Stress
-	var err error
-	if seed%2 == 0 {
-		stress, err = adversary.Slowest(ctx, c.Problem, c.Stepsizes, c.Steps, options)
-	} else {
-		stress, err = adversary.Tightest(ctx, c.Problem, c.Stepsizes, options)
-	}
-	if err != nil || stress.Run == nil {
-		return c, false
-	}
-	c.Start, c.Schedule, c.Steps = stress.Run.Start, stress.Run.Schedule, len(stress.Run.Schedule.Ages)
-	return c, true
 }
 
 // bounded ends a case before its iterates grow too large.

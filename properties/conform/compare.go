@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"example.com/stalemate/properties"
+	"example.com/stalemate/properties/internal/draft"
 	"example.com/stalemate/properties/internal/enclose"
 	"example.com/stalemate/reference"
 )
@@ -71,11 +72,14 @@ func Compare(ctx context.Context, solver properties.Solver, c Case, options Opti
 	if err != nil {
 		return err
 	}
-	iterates, err := call(ctx, solver, c)
+	iterates, err := draft.Call(ctx, solver, c.Run, c.Steps)
+	if panicked, is := errors.AsType[draft.Panic](err); is {
+		err = fmt.Errorf("the solver panicked: %s", string(panicked))
+	}
 	if ctx.Err() != nil {
 		return ctx.Err()
 	}
-	f := &Failure{Case: c, Err: err, iterates: iterates}
+	f := &Failure{Case: c, Err: err, iterates: draft.CloneRows(iterates)}
 	// A solver may give up at an overflow, if one is due.
 	overflowed := errors.Is(err, reference.ErrOverflow) && len(iterates) > 0 && len(iterates) <= c.Steps
 	if err != nil && !overflowed {
@@ -101,16 +105,6 @@ func Compare(ctx context.Context, solver properties.Solver, c Case, options Opti
 		return f
 	}
 	return nil
-}
-
-func call(ctx context.Context, solver properties.Solver, c Case) (iterates [][]float64, err error) {
-	defer func() {
-		if reason := recover(); reason != nil {
-			err = fmt.Errorf("the solver panicked: %v", reason)
-		}
-	}()
-	iterates, err = solver(ctx, c.clone().Run, c.Steps)
-	return cloneRows(iterates), err
 }
 
 // firstDifference judges iterates of the right width, which may end early. It

@@ -26,7 +26,7 @@ const (
 )
 
 // A Process is a running program that reads one JSON line for each case and
-// answers with one, as docs/your-solver.md describes. Its Solve method is a
+// answers with one, as docs/conform.md describes. Its Solve method is a
 // solver, for one goroutine at a time.
 type Process struct {
 	cmd      *exec.Cmd

@@ -1,6 +1,7 @@
 package generate
 
 import (
+	"context"
 	"slices"
 
 	"pgregory.net/rapid"
@@ -61,12 +62,11 @@ const longestDrawn = 48
 // Cases draws runs that go 8 to 48 steps past their longest delay. One in four is of the kind on which the
 // paper's bounds are nearly tight, and a wrong constant or rule shows.
 func Cases(options Options) *rapid.Generator[properties.Case] {
-	problems := Problems(options)
 	return rapid.Custom(func(t *rapid.T) properties.Case {
 		if source(t).OneIn(4) {
 			return properties.Case{Run: draw.Tight(source(t), options.limits(), options.bounds), Steps: longestDrawn}
 		}
-		p := problems.Draw(t, "problem")
+		p := Problems(options).Draw(t, "problem")
 		return properties.Case{
 			Run: reference.Run{
 				Problem:   p,
@@ -133,6 +133,14 @@ func Schedules(p *reference.Problem) *rapid.Generator[*reference.Recorded] {
 	return rapid.Custom(func(t *rapid.T) *reference.Recorded {
 		return draw.Schedule(source(t), p, draw.OneOf(source(t), 4, 1, 2, 3, 7, 9, 12, 16))
 	})
+}
+
+// Adversarial returns cases with the problem and the stepsizes of c, and with the
+// starts and schedules that package adversary finds worst: the tightest for the
+// descent inequality, the slowest, and past the bound a counterexample if it
+// finds one. The same case and seed give the same result.
+func Adversarial(ctx context.Context, c properties.Case, seed uint64) ([]properties.Case, error) {
+	return draw.Adversarial(ctx, c, seed)
 }
 
 func source(t *rapid.T) draw.Source {

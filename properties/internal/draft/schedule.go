@@ -7,24 +7,31 @@ import (
 	"example.com/stalemate/reference"
 )
 
-// Moves returns the rows of a [reference.Recorded] schedule, or the first steps of another, and at least one.
+// Recorded checks a run for the given steps, and returns it with a [reference.Recorded] schedule.
+func Recorded(run reference.Run, steps int) (reference.Run, error) {
+	err := run.Check()
+	if _, is := run.Schedule.(*reference.Recorded); err == nil && (is || steps < 0) {
+		err = run.Problem.CheckSchedule(run.Schedule, steps)
+	} else if err == nil {
+		run.Schedule, err = reference.Record(run.Problem, run.Schedule, max(steps, 1))
+	}
+	return run, err
+}
+
+// Moves returns the rows of a schedule, as [Recorded] writes it.
 func Moves(run reference.Run, steps int) ([]reference.Move, error) {
-	if err := run.Check(); err != nil {
+	run, err := Recorded(run, steps)
+	if err != nil {
 		return nil, err
 	}
-	if err := run.Problem.CheckSchedule(run.Schedule, steps); err != nil {
-		return nil, err
-	}
-	if recorded, is := run.Schedule.(*reference.Recorded); is {
-		steps = len(recorded.Ages)
-	}
-	moves, err := run.Schedule.Moves(run.Problem)
+	recorded, _ := run.Schedule.(*reference.Recorded)
+	moves, err := recorded.Moves(run.Problem)
 	if err != nil {
 		return nil, err
 	}
 	var period []reference.Move
 	for move := range moves {
-		if period = append(period, move.Clone()); len(period) >= steps {
+		if period = append(period, move.Clone()); len(period) == len(recorded.Ages) {
 			break
 		}
 	}

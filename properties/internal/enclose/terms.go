@@ -42,6 +42,14 @@ func gradientSizes(p *reference.Problem, t terms, x []float64) []float64 {
 	return sizes
 }
 
+// weighted returns Σ_k weights[k]·|x_k|.
+func weighted(x, weights []float64) (sum float64) {
+	for k, weight := range weights {
+		sum += weight * math.Abs(x[k])
+	}
+	return sum
+}
+
 func absoluteDot(m *reference.Matrix, row int, x []float64) float64 {
 	columns, values := m.Row(row)
 	sum := 0.0
@@ -56,14 +64,10 @@ type quadraticTerms struct {
 	f catalog.Formula
 }
 
-func (t quadraticTerms) row(k int, x []float64) float64 {
-	return absoluteDot(t.f.Matrix, k, x) + math.Abs(t.f.Vector[k])
-}
-
 func (t quadraticTerms) gradient(dst, x []float64, agent int) {
 	from, _ := t.p.Block(agent)
 	for k := range dst {
-		dst[k] = t.row(from+k, x)
+		dst[k] = absoluteDot(t.f.Matrix, from+k, x) + math.Abs(t.f.Vector[from+k])
 	}
 }
 
@@ -73,10 +77,7 @@ func (t quadraticTerms) additions(k int) int {
 }
 
 func (t quadraticTerms) value(x []float64) (size float64, additions int) {
-	for k, value := range x {
-		size += math.Abs(value) * t.row(k, x)
-	}
-	return size, 2 * len(x)
+	return weighted(x, gradientSizes(t.p, t, x)), 2 * len(x)
 }
 
 // Times the loss's weight and growth, |a'x| + |b| measures a sample's slope and also the error passed on to it.
@@ -149,8 +150,5 @@ func (t opaqueTerms) gradient(dst, x []float64, agent int) {
 func (t opaqueTerms) additions(int) int { return t.p.Dim() + lossRoundings }
 
 func (t opaqueTerms) value(x []float64) (size float64, additions int) {
-	for k, gradient := range gradientSizes(t.p, t, x) {
-		size += math.Abs(x[k]) * gradient
-	}
-	return size + math.Abs(t.p.Objective().Value(x)), 2*len(x) + lossRoundings
+	return weighted(x, gradientSizes(t.p, t, x)) + math.Abs(t.p.Objective().Value(x)), 2*len(x) + lossRoundings
 }

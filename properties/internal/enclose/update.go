@@ -175,13 +175,7 @@ func (u *Updater) ProjectionError(agent int, size float64) float64 {
 // Value returns the cost in float64, which is f(x) with any l1 term, and a bound on its error.
 func (u *Updater) Value(x []float64) (value, tolerance float64) {
 	value, tolerance = u.smooth(x)
-	if u.problem.L1() == nil {
-		return value, tolerance
-	}
-	penalty := 0.0
-	for k, weight := range u.problem.L1() {
-		penalty += weight * math.Abs(x[k])
-	}
+	penalty := weighted(x, u.problem.L1())
 	return value + penalty, tolerance + Double.Relative(len(x)+termRoundings)*penalty + Double.Stored(value)
 }
 

@@ -28,12 +28,7 @@ func Additions() []Fault {
 			m.shrink = func(y, stepsize, weight float64) float64 { return y - math.Copysign(stepsize*weight, y) }
 		}},
 		{"own delay ignored", "takes the gradient at the agent's current block, although link [i, i] gives it an age", func(m *machine) {
-			m.read = func(t, i, j int) []float64 {
-				if i == j {
-					return m.block(t, i)
-				}
-				return m.block(t-m.age(t, i, j), j)
-			}
+			m.ownTime = func(t, _ int) int { return t }
 		}},
 		{"step from the stale block", "adds the step to the stale copy of the agent's own block, and should to the current one", func(m *machine) {
 			m.origin = func(t, i int) []float64 { return m.read(t, i, i) }

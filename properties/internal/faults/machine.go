@@ -18,6 +18,7 @@ type machine struct {
 	row      func(t int) int
 	rests    func(t, i int) bool
 	read     func(t, i, j int) []float64 // agent i's copy of block j
+	ownTime  func(t, i int) int          // when agent i reads its own block from, for the gradient
 	origin   func(t, i int) []float64    // where agent i steps from
 	gradient func(dst, x []float64, first int)
 	stepsize func(i, k int) float64 // of variable k of block i
@@ -34,6 +35,7 @@ func newMachine(run reference.Run, steps int) (*machine, error) {
 	m.row = func(t int) int { return t % len(m.moves) }
 	m.rests = func(t, i int) bool { return m.moves[m.row(t)].Idle[i] }
 	m.readAt(func(t, i, j int) int { return t - m.age(t, i, j) })
+	m.ownTime = func(t, i int) int { return t - m.age(t, i, i) }
 	m.origin = m.block
 	m.gradient = run.Problem.Objective().Gradient
 	m.stepsize = func(i, k int) float64 { return m.stepsizesOf(i)[k] }
@@ -46,7 +48,7 @@ func newMachine(run reference.Run, steps int) (*machine, error) {
 func (m *machine) readAt(when func(t, i, j int) int) {
 	m.read = func(t, i, j int) []float64 {
 		if i == j {
-			return m.block(t-m.age(t, i, i), i)
+			return m.block(m.ownTime(t, i), i)
 		}
 		return m.block(when(t, i, j), j)
 	}

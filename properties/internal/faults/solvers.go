@@ -49,12 +49,7 @@ func Solvers() []Fault {
 			}
 		}},
 		{"stale own block", "takes the gradient at the agent's own block of one step ago, not the current one", func(m *machine) {
-			m.read = func(t, i, j int) []float64 {
-				if i == j {
-					return m.block(t-1, i)
-				}
-				return m.block(t-m.age(t, i, j), j)
-			}
+			m.ownTime = func(t, _ int) int { return t - 1 }
 		}},
 		{"updating in place", "updates x in place, so later agents read values written in the same step", func(m *machine) {
 			m.read = func(t, i, j int) []float64 {
@@ -121,11 +116,8 @@ func Solvers() []Fault {
 		}},
 		{"linear term ignored", "leaves r out of the gradient Qx + r", func(m *machine) {
 			if f, known := catalog.FormulaOf(m.Problem.Objective()); known && f.Quadratic() {
-				m.gradient = func(dst, x []float64, first int) {
-					for k := range dst {
-						dst[k] = f.Matrix.RowDot(first+k, x)
-					}
-				}
+				f.Vector = nil
+				m.setObjective(f)
 			}
 		}},
 	}

@@ -1,4 +1,4 @@
-package generate
+package draw
 
 import (
 	"context"
@@ -17,10 +17,7 @@ const (
 	longestCase = 128
 )
 
-// Adversarial returns cases with the problem and the stepsizes of c, and with the
-// starts and schedules that package adversary finds worst: the tightest for the
-// descent inequality, the slowest, and past the bound a counterexample if it
-// finds one. The same case and seed give the same result.
+// Adversarial returns c with the starts and schedules that package adversary finds worst.
 func Adversarial(ctx context.Context, c properties.Case, seed uint64) ([]properties.Case, error) {
 	if err := c.Check(); err != nil {
 		return nil, err
