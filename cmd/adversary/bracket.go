@@ -55,10 +55,6 @@ gives one shared learning rate, and --stepsizes jacobi the damping.
 }
 
 func (c *bracketCommand) run(ctx context.Context, args []string) error {
-	search, err := c.search.Options(c.seed)
-	if err != nil {
-		return err
-	}
 	in, err := c.problem.Load(ctx, args)
 	if err != nil {
 		return err
@@ -70,6 +66,7 @@ func (c *bracketCommand) run(ctx context.Context, args []string) error {
 	if along.Multiple != 0 && along.Multiple != 1 { // --scale has made a unit of its own
 		along.Unit = input.Listed
 	}
+	search := c.search.Options(c.seed)
 	options := bracket.Options{Seed: c.seed, Order: search.Order, KeepStart: search.KeepStart, Effort: search.Effort}
 	if along.Unit != input.PaperBound {
 		options.Direction = along.Values

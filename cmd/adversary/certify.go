@@ -51,9 +51,6 @@ certificate file to --stepsizes.
 }
 
 func (c *certifyCommand) run(ctx context.Context, args []string) error {
-	if err := flags.Positive("effort", c.effort); err != nil {
-		return err
-	}
 	in, err := c.problem.Load(ctx, args)
 	if err != nil {
 		return err

@@ -41,7 +41,7 @@ func newConformCommand(a *app) *cobra.Command {
 
 It must answer each with one line, {"x": [x(0), ..., x(T)]}, and flush it. Every
 step is compared with Algorithm 1 up to rounding. A failure is shrunk, explained
-and saved, and the exit status is 1. docs/your-solver.md has the details.`,
+and saved, and the exit status is 1. docs/conform.md has the details.`,
 		Example: `  adversary conform -- python3 solver.py
   adversary conform --precision single --extended -- ./solver
   adversary conform --with l1,own_delay,threads -- python3 solver.py
@@ -107,9 +107,6 @@ func (c *conformCommand) run(ctx context.Context, command []string) error {
 // prepare returns the case to replay, or else the place to save one.
 func (c *conformCommand) prepare(ctx context.Context, command []string) (*conform.Case, outfile.File, error) {
 	if !c.flags.Changed("replay") {
-		if c.cases < 1 {
-			return nil, outfile.File{}, fmt.Errorf("--cases is %d, but it must be at least 1", c.cases)
-		}
 		out, err := outfile.Prepare(c.out, "conform.case.json", command)
 		return nil, out, err
 	}

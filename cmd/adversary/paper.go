@@ -12,7 +12,6 @@ import (
 	"example.com/stalemate/cmd/adversary/internal/answer"
 	"example.com/stalemate/cmd/adversary/internal/chart"
 	"example.com/stalemate/cmd/adversary/internal/console"
-	"example.com/stalemate/cmd/adversary/internal/flags"
 	"example.com/stalemate/cmd/adversary/internal/outfile"
 )
 
@@ -46,12 +45,6 @@ float64 simulation. The default run takes about half a minute on two cores.`,
 }
 
 func (c *paperCommand) run(ctx context.Context, _ []string) error {
-	if c.instances < 1 {
-		return fmt.Errorf("--instances is %d, but it must be at least 1", c.instances)
-	}
-	if err := flags.Positive("effort", c.effort); err != nil {
-		return err
-	}
 	out, err := outfile.Prepare(c.out, "figure1.svg", nil)
 	if err != nil {
 		return err

@@ -1,7 +1,6 @@
 package main
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -13,21 +12,16 @@ import (
 	"example.com/stalemate/cmd/adversary/internal/answer"
 	"example.com/stalemate/cmd/adversary/internal/flags"
 	"example.com/stalemate/cmd/adversary/internal/outfile"
-	"example.com/stalemate/cmd/adversary/internal/pages"
-	"example.com/stalemate/proofs"
 )
 
 type refuteCommand struct {
-	*app
-	rule   string
-	scale  float64
-	search flags.Search
-	claim  proofs.Claim
-	expect flags.Expect
+	attack
+	rule  string
+	scale float64
 }
 
 func newRefuteCommand(a *app) *cobra.Command {
-	c := &refuteCommand{app: a}
+	c := &refuteCommand{attack: attack{app: a}}
 	cmd := &cobra.Command{
 		Use:   "refute --rule FORMULA",
 		Short: "Look for a small problem and network that break a stepsize rule",
@@ -48,45 +42,24 @@ docs/commands.md has the rest.`,
 	}
 	cmd.Flags().StringVar(&c.rule, "rule", "", flags.RuleUsage)
 	cmd.Flags().Float64Var(&c.scale, "scale", 1, "`A` times the rule")
-	c.search.Register(cmd)
+	c.register(cmd, "rule")
 	_ = cmd.Flags().MarkHidden("keep-start") // there is no start to keep
-	c.expect.Register(cmd, answer.Broken)
-	a.registerHTML(cmd)
-	flags.Choice(cmd, &c.claim, "claim", "the `FAILURE` to look for", proofs.Divergence, proofs.Ascent, proofs.Cycle)
-	cmd.Flags().StringVarP(&c.out, "out", "o", "", "save the witness as `FILE` (default rule.witness.json)")
 	return cmd
 }
 
 func (c *refuteCommand) run(ctx context.Context, _ []string) error {
-	options, err := c.search.Options(c.seed)
-	if err = cmp.Or(err, flags.Positive("scale", c.scale)); err != nil {
-		return err
-	}
-	if c.rule == "" || options.KeepStart {
+	if c.rule == "" || c.search.Options(c.seed).KeepStart {
 		return errors.New(`refute needs --rule, such as "2 / sum(L * (1 + Din))", and chooses the problem and its start itself`)
 	}
 	rule, err := formula.Parse(c.rule)
 	if err != nil {
 		return fmt.Errorf("--rule: %w", err)
 	}
-	out, err := outfile.Prepare(c.out, "rule.witness.json", nil)
-	if err != nil {
-		return err
-	}
-	if err := c.prepareHTML(nil, out, out.Evidence()); err != nil {
-		return err
-	}
-
-	bar := c.StartProgress("Refuting")
-	options.Claim, options.Progress = c.claim, bar.Set
-	result, err := adversary.Refute(ctx, rule.Rule(c.scale), options)
-	bar.Finish()
-	if err != nil {
-		return fmt.Errorf("--rule: %w", err)
-	}
-	a, err := answer.NewRefute(ctx, c.rule, c.scale, result, out)
-	if err != nil {
-		return err
-	}
-	return cmp.Or(c.deliver(ctx, "refute", a, pages.Sources{}), c.expect.Check(a.Verdict))
+	return c.carryOut(ctx, "refute", "rule.witness.json", nil, func(options adversary.Options, out outfile.File) (answer.Attack, error) {
+		result, err := adversary.Refute(ctx, rule.Rule(c.scale), options)
+		if err != nil {
+			return nil, fmt.Errorf("--rule: %w", err)
+		}
+		return answer.NewRefute(ctx, c.rule, c.scale, result, out)
+	})
 }

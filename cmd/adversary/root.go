@@ -78,6 +78,9 @@ Exit status: 0 it ran, 1 a check failed, 2 bad input.`,
 // --timeout or Ctrl-C.
 func (a *app) action(run func(ctx context.Context, args []string) error) func(*cobra.Command, []string) error {
 	return func(cmd *cobra.Command, args []string) error {
+		if err := flags.CheckRanges(cmd.Flags()); err != nil {
+			return err
+		}
 		if a.timeout == 0 {
 			return run(cmd.Context(), args)
 		}

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 
@@ -16,19 +17,53 @@ import (
 	"example.com/stalemate/proofs"
 )
 
-type searchCommand struct {
+// An attack is what search and refute share.
+type attack struct {
 	*app
+	search flags.Search
+	claim  proofs.Claim
+	expect flags.Expect
+}
+
+func (c *attack) register(cmd *cobra.Command, name string) {
+	c.search.Register(cmd)
+	c.expect.Register(cmd, answer.Broken)
+	c.registerHTML(cmd)
+	flags.Choice(cmd, &c.claim, "claim", "the `FAILURE` to look for", proofs.Divergence, proofs.Ascent, proofs.Cycle)
+	cmd.Flags().StringVarP(&c.out, "out", "o", "", "save the witness as `FILE` (default "+name+".witness.json)")
+}
+
+// carryOut checks where the results will go, calls find, and delivers its answer.
+func (c *attack) carryOut(ctx context.Context, title, fallback string, inputs []string, find func(adversary.Options, outfile.File) (answer.Attack, error)) error {
+	out, err := outfile.Prepare(c.out, fallback, inputs)
+	if err = cmp.Or(err, c.prepareHTML(inputs, out, out.Evidence())); err != nil {
+		return err
+	}
+	bar := c.StartProgress("Searching")
+	options := c.search.Options(c.seed)
+	options.Claim, options.Progress = c.claim, bar.Set
+	a, err := find(options, out)
+	bar.Finish()
+	if err != nil {
+		return err
+	}
+	unmet := c.expect.Check(a.Outcome())
+	if c.expect.Wanted == answer.Safe && a.Outcome() == answer.Unknown {
+		unmet = console.FailedCheck("--expect safe is not met: a search never proves safety; to fail only on a counterexample, use --expect unknown")
+	}
+	return cmp.Or(c.deliver(ctx, title, a, pages.Sources{Order: options.Order}), unmet)
+}
+
+type searchCommand struct {
+	attack
 	problem   flags.Problem
 	stepsizes flags.Stepsizes
-	expect    flags.Expect
-	search    flags.Search
-	claim     proofs.Claim
 	goal      answer.Goal
 	steps     int
 }
 
 func newSearchCommand(a *app) *cobra.Command {
-	c := &searchCommand{app: a}
+	c := &searchCommand{attack: attack{app: a}}
 	cmd := &cobra.Command{
 		Use:   "search [FILE]",
 		Short: "Look for a schedule of delays that breaks the given stepsizes",
@@ -56,33 +91,25 @@ or the one that leaves the least slack in the descent inequality.
 	}
 	c.problem.Register(cmd)
 	c.stepsizes.Register(cmd)
-	c.search.Register(cmd)
-	c.expect.Register(cmd, answer.Broken)
+	c.register(cmd, "NAME")
 	flags.Choice(cmd, &c.goal, "goal", "in place of a failure, look for the `RUN` that is", answer.Slowest, answer.Tightest)
 	cmd.Flags().IntVar(&c.steps, "steps", 500, "the length `N` of the run, for --goal slowest")
-	a.registerHTML(cmd)
-	flags.Choice(cmd, &c.claim, "claim", "the `FAILURE` to look for", proofs.Divergence, proofs.Ascent, proofs.Cycle)
-	cmd.Flags().StringVarP(&c.out, "out", "o", "", "save the witness as `FILE` (default NAME.witness.json)")
 	return cmd
 }
 
 func (c *searchCommand) run(ctx context.Context, args []string) error {
-	options, err := c.search.Options(c.seed)
-	if err != nil {
-		return err
-	}
 	in, err := c.problem.Load(ctx, args)
 	if err != nil {
 		return err
 	}
-	scale, kind, find := in.Example.Scale, "witness", c.attack
+	scale, kind := in.Example.Scale, "witness"
 	switch {
 	case c.problem.Changed("steps") && c.goal != answer.Slowest:
 		return errors.New("--steps goes with --goal slowest")
 	case c.goal != "" && c.claim != "":
 		return errors.New("give --goal or --claim, not both")
 	case c.goal != "":
-		scale, kind, find = input.UsualScale, string(c.goal), c.stress
+		scale, kind = input.UsualScale, string(c.goal)
 	case scale == 0 && !c.stepsizes.Given():
 		return errors.New("search needs the stepsizes to attack: give --stepsizes, or --scale (1 is the paper's bound), or --rule")
 	}
@@ -90,41 +117,19 @@ func (c *searchCommand) run(ctx context.Context, args []string) error {
 	if err != nil {
 		return err
 	}
-	out, err := outfile.Prepare(c.out, in.Stem()+"."+kind+".json", in.Files)
-	if err != nil {
-		return err
-	}
-	if err := c.prepareHTML(in.Files, out, out.Evidence()); err != nil {
-		return err
-	}
-
-	bar := c.StartProgress("Searching")
-	options.Claim, options.Progress = c.claim, bar.Set
-	a, err := find(ctx, in, steps, options, out)
-	bar.Finish()
-	if err != nil {
-		return err
-	}
-	if err := c.deliver(ctx, "search: "+in.Name, a, pages.Sources{Order: options.Order}); err != nil {
-		return err
-	}
-	if found, ok := a.(*answer.Search); ok && found.Verdict == answer.Broken {
-		return c.expect.Check(answer.Broken)
-	} else if c.expect.Wanted == answer.Safe {
-		return console.FailedCheck("--expect safe is not met: a search never proves safety; to fail only on a counterexample, use --expect unknown")
-	}
-	return c.expect.Check(answer.Unknown)
+	return c.carryOut(ctx, "search: "+in.Name, in.Stem()+"."+kind+".json", in.Files, func(options adversary.Options, out outfile.File) (answer.Attack, error) {
+		if c.goal != "" {
+			return c.stress(ctx, in, steps, options, out)
+		}
+		result, err := adversary.Search(ctx, in.Problem, steps.Values, options)
+		if err != nil {
+			return nil, in.Blame(err)
+		}
+		return answer.NewSearch(ctx, in, steps, result, out)
+	})
 }
 
-func (*searchCommand) attack(ctx context.Context, in *input.Problem, steps input.Stepsizes, options adversary.Options, out outfile.File) (console.Answer, error) {
-	result, err := adversary.Search(ctx, in.Problem, steps.Values, options)
-	if err != nil {
-		return nil, in.Blame(err)
-	}
-	return answer.NewSearch(ctx, in, steps, result, out)
-}
-
-func (c *searchCommand) stress(ctx context.Context, in *input.Problem, steps input.Stepsizes, options adversary.Options, out outfile.File) (console.Answer, error) {
+func (c *searchCommand) stress(ctx context.Context, in *input.Problem, steps input.Stepsizes, options adversary.Options, out outfile.File) (answer.Attack, error) {
 	var found adversary.Stress
 	err := proofs.BoundedBelow(ctx, in.Problem)
 	switch {
@@ -137,9 +142,5 @@ func (c *searchCommand) stress(ctx context.Context, in *input.Problem, steps inp
 	if err != nil {
 		return nil, in.Blame(err)
 	}
-	a, err := answer.NewStress(ctx, in, steps, c.goal, found, out)
-	if c.goal == answer.Slowest {
-		a.Compare(ctx, c.seed)
-	}
-	return a, err
+	return answer.NewStress(ctx, in, steps, c.goal, found, c.seed, out)
 }

@@ -59,12 +59,6 @@ With --replay, run the problem, stepsizes, start and schedule of a witness file.
 }
 
 func (c *solveCommand) run(ctx context.Context, args []string) error {
-	if c.steps < 0 {
-		return fmt.Errorf("--steps is %d, but it cannot be negative", c.steps)
-	}
-	if !(c.tolerance >= 0) {
-		return fmt.Errorf("--tolerance is %v, but it must be zero or more", c.tolerance)
-	}
 	plan := c.planSolve
 	if c.problem.Changed("replay") {
 		plan = c.planReplay

@@ -133,22 +133,14 @@ func (a *Bracket) Describe(t *console.Text) {
 	if leading.Broken != nil {
 		t.Field("Proved", fmt.Sprintf("At %s: %s", console.Figure(*leading.Broken), leading.Statement))
 	}
-	var proofs, evidence []string
-	for _, side := range a.Sides() {
-		for _, path := range []optional{side.Certificate, side.Witness} {
-			if path != "" {
-				proofs = append(proofs, string(path))
-			}
-		}
-		if side.Evidence != "" {
-			evidence = append(evidence, string(side.Evidence))
-		}
-	}
-	if len(proofs) > 0 {
+	proofs := []optional{a.Convergence.Certificate, a.Convergence.Witness, a.Descent.Certificate, a.Descent.Witness}
+	if proofs = slices.DeleteFunc(proofs, func(path optional) bool { return path == "" }); len(proofs) > 0 {
 		t.Verbatim("Check it", "adversary verify "+a.arguments(proofs))
 	}
-	for _, path := range evidence {
-		t.Verbatim("Evidence", "adversary solve --replay "+console.Path(path))
+	for _, side := range a.Sides() {
+		if side.Evidence != "" {
+			t.Verbatim("Evidence", "adversary solve --replay "+console.Path(side.Evidence))
+		}
 	}
 	t.Notes(a.Notes)
 }
@@ -201,8 +193,9 @@ func (a *Bracket) stepsizes(values []float64) string {
 }
 
 // arguments names the files for a shell: by a pattern, if that matches no others.
-func (a *Bracket) arguments(paths []string) string {
-	if all, err := filepath.Glob(filepath.Join(a.folder.Path, "*.json")); err == nil && slices.Equal(all, paths) && filepath.Separator == '/' {
+func (a *Bracket) arguments(paths []optional) string {
+	all, _ := filepath.Glob(filepath.Join(a.folder.Path, "*.json")) // none, if the folder's name is a bad pattern
+	if slices.EqualFunc(all, paths, func(a string, b optional) bool { return a == string(b) }) && filepath.Separator == '/' {
 		return console.Path(filepath.Clean(a.folder.Path)) + "/*.json"
 	}
 	quoted := make([]string, len(paths))

@@ -13,6 +13,12 @@ import (
 	"example.com/stalemate/reference"
 )
 
+// An Attack is a [Search], or an answer that has its keys.
+type Attack interface {
+	console.Answer
+	Outcome() Verdict
+}
+
 // Search is a counterexample, or the lack of one.
 type Search struct {
 	Verdict Verdict  `json:"verdict"`
@@ -45,6 +51,9 @@ func NewSearch(ctx context.Context, p *input.Problem, s input.Stepsizes, result 
 	}
 	return a, err
 }
+
+// Outcome implements [Attack].
+func (a *Search) Outcome() Verdict { return a.Verdict }
 
 // Describe implements [console.Answer].
 func (a *Search) Describe(t *console.Text) {
@@ -107,15 +116,16 @@ type runEnd struct {
 var comparedSchedules = []string{"slowest", "stalest", "random", "fresh"}
 
 // NewStress saves the run.
-func NewStress(ctx context.Context, p *input.Problem, s input.Stepsizes, goal Goal, found adversary.Stress, out outfile.File) (a *Stress, err error) {
+func NewStress(ctx context.Context, p *input.Problem, s input.Stepsizes, goal Goal, found adversary.Stress, seed uint64, out outfile.File) (a *Stress, err error) {
 	a = &Stress{Search: &Search{Verdict: Unknown, trial: newTrial(p, s)}, Goal: goal, Steps: len(found.Run.Schedule.Ages), Slack: number(found.Slack), Found: found}
 	a.noteStop(ctx, found.Stopped, "search")
-	a.Run, err = save(out, found.Run)
+	if a.Run, err = save(out, found.Run); goal == Slowest {
+		a.compare(ctx, seed)
+	}
 	return a, err
 }
 
-// Compare fills in Ends.
-func (a *Stress) Compare(ctx context.Context, seed uint64) {
+func (a *Stress) compare(ctx context.Context, seed uint64) {
 	run := a.Found.Run.Run()
 	a.Ends = map[string]runEnd{}
 	for k, schedule := range []reference.Schedule{run.Schedule, reference.Stalest(), reference.Random(seed), reference.Fresh()} {

@@ -63,11 +63,6 @@ func ifGiven[T any](f *Problem, name string, value T) *T {
 
 // overrides returns what the flags change in a file, and the files that they name.
 func (f *Problem) overrides(ctx context.Context) (o problemfile.Options, files []string, err error) {
-	for _, name := range []string{"delay", "gap"} {
-		if steps, _ := f.GetInt(name); steps < 0 || steps > reference.MaxDelay {
-			return o, nil, fmt.Errorf("--%s is %d, but it must be a whole number of steps from 0 to %d", name, steps, reference.MaxDelay)
-		}
-	}
 	if f.Changed("blocks") && f.Changed("agents") {
 		return o, nil, errors.New("give --blocks or --agents, not both")
 	}

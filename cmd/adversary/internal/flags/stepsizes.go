@@ -44,9 +44,6 @@ func (f *Stepsizes) Load(ctx context.Context, p *input.Problem, scale float64) (
 	} else if f.Given() {
 		scale = 1
 	}
-	if err := Positive("scale", scale); err != nil {
-		return s, err
-	}
 	values, unit, err := f.direction(ctx, p)
 	if err != nil {
 		return s, err

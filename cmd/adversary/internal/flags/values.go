@@ -89,13 +89,13 @@ func (f *Search) Register(cmd *cobra.Command) {
 }
 
 // Options returns what the flags say.
-func (f *Search) Options(seed uint64) (adversary.Options, error) {
+func (f *Search) Options(seed uint64) adversary.Options {
 	options := f.options
 	options.Seed, options.KeepStart = seed, options.KeepStart || f.flags.Changed("start")
 	if options.Order == anyOrder {
 		options.Order = reference.AnyOrder
 	}
-	return options, Positive("effort", options.Effort)
+	return options
 }
 
 // Precision is --precision.
@@ -136,10 +136,24 @@ func (l *timeLimit) String() string {
 
 func (*timeLimit) Type() string { return "time" }
 
-// Positive refuses a flag's value unless it is finite and positive.
-func Positive(name string, value float64) error {
-	if !(value > 0) || math.IsInf(value, 0) {
-		return fmt.Errorf("--%s is %v, but it must be finite and positive", name, value)
-	}
-	return nil
+// CheckRanges refuses a number that is out of range. A flag has one range in every command.
+func CheckRanges(flags *pflag.FlagSet) (err error) {
+	flags.Visit(func(given *pflag.Flag) {
+		value, _ := strconv.ParseFloat(given.Value.String(), 64)
+		fits, rule := true, ""
+		switch given.Name {
+		case "effort", "scale":
+			fits, rule = value > 0 && !math.IsInf(value, 0), "finite and positive"
+		case "delay", "gap":
+			fits, rule = value >= 0 && value <= reference.MaxDelay, fmt.Sprintf("a whole number of steps from 0 to %d", reference.MaxDelay)
+		case "cases", "instances":
+			fits, rule = value >= 1, "at least 1"
+		case "steps", "tolerance":
+			fits, rule = value >= 0, "zero or more"
+		}
+		if !fits {
+			err = fmt.Errorf("--%s is %s, but it must be %s", given.Name, given.Value, rule)
+		}
+	})
+	return err
 }
