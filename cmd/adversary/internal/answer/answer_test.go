@@ -5,10 +5,12 @@ import (
 	"math"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
 
 	"example.com/stalemate/adversary"
+	"example.com/stalemate/adversary/bracket"
 	"example.com/stalemate/cmd/adversary/internal/console"
 	"example.com/stalemate/cmd/adversary/internal/input"
 	"example.com/stalemate/cmd/adversary/internal/outfile"
@@ -56,5 +58,28 @@ func TestGrowthAloneIsNoVerdictOnConvergence(t *testing.T) {
 		if err := (&console.Console{Stdout: &text}).Print(a); err != nil || !regexp.MustCompile("^"+want).MatchString(text.String()) {
 			t.Errorf("want %s, got %v:\n%s", want, err, &text)
 		}
+	}
+}
+
+func TestARunThatWasNotProvedToFailIsSavedApart(t *testing.T) {
+	t.Chdir(t.TempDir())
+	w, err := proofs.ParseWitness("run", []byte(`{"format": 1, "claim": "none", "problem": {"Q": [[1]], "delays": 0},
+		"stepsizes": [3], "start": [1], "schedule": {"links": [], "ages": [[]]}}`))
+	if err != nil {
+		t.Fatal(err)
+	}
+	p, result := &input.Problem{Problem: w.Problem}, adversary.Result{Evidence: w}
+	steps, _ := input.Measure(w.Problem, w.Stepsizes)
+	out, _ := outfile.Prepare("w.json", "", nil)
+	if a, err := NewSearch(t.Context(), p, steps, result, out); err != nil || a.Verdict != Unknown || a.Witness != "" || a.Evidence != "w.evidence.json" {
+		t.Errorf("the search gave %+v, %v", a, err)
+	}
+	folder, _ := outfile.PrepareFolder(".", "", nil)
+	suspected := bracket.Result{Convergence: bracket.Interval{Broken: adversary.Breach{Scale: 1.5, Result: result}}}
+	if a, err := NewBracket(t.Context(), p, steps, suspected, folder); err != nil || a.Convergence.Broken != nil || *a.Convergence.Suspect != 1.5 {
+		t.Errorf("the bracket gave %+v, %v", a, err)
+	}
+	if files, _ := filepath.Glob("*"); !slices.Equal(files, []string{"convergence.evidence.json", "w.evidence.json"}) {
+		t.Errorf("the files are %v", files)
 	}
 }
