@@ -20,7 +20,11 @@ var raises = []float64{1.0001, 1.001, 1.004, 1.016, 1.06}
 
 // findDivergence looks for growing modes, and offers each with a start that excites it.
 func (s *searcher) findDivergence(bar progress) {
-	system, err := linearise(s.ctx, s.p, s.direction, s.p.Start())
+	if s.p.Constrained() {
+		s.findRunaway(bar)
+		return
+	}
+	system, err := smoothSystem(s.ctx, s.p, s.direction)
 	if err != nil {
 		s.note(fmt.Sprintf("The stepsizes are too large to search with in float64: %v.", err))
 		return
@@ -35,6 +39,7 @@ func (s *searcher) findDivergence(bar progress) {
 				break
 			}
 		}
+		s.hearOpposite()
 		return s.done(&s.convergence)
 	})
 }
@@ -80,6 +85,9 @@ func (s *searcher) exciting(system *linear.System, m mode) []float64 {
 	const outweighs, negligible = 1e3, 1e-4 // of the linear term, and of the largest entry
 	x, pull := m.direction(system), make([]float64, s.p.Dim())
 	s.p.Objective().Gradient(pull, make([]float64, len(x)), 0)
+	for k, weight := range s.p.L1() {
+		pull[k] = math.Abs(pull[k]) + outweighs*weight
+	}
 	floats.Mul(pull, system.Unit)
 	scaled := floats.DivTo(make([]float64, len(x)), x, system.Unit)
 	size := math.Pow(10, max(0, math.Ceil(math.Log10(outweighs*floats.Norm(pull, 2)/floats.Norm(scaled, 2)))))

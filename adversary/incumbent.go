@@ -76,7 +76,7 @@ func (s *searcher) offer(c candidate) (settled bool) {
 		target.suspect = c.multiplier
 		target.unproved = fmt.Sprintf("A run %s in float64. That is numerical evidence only: %v.", symptoms[c.claim], err)
 	}
-	s.unprovable = s.unprovable || unsupported && (c.claim != proofs.Cycle || !s.p.ConstantHessian())
+	s.unprovable = s.unprovable || unsupported && s.p.BuiltIn() != nil
 	return unsupported || s.ctx.Err() != nil
 }
 

@@ -17,6 +17,25 @@ func isLinear(p *reference.Problem) bool {
 	return p.ConstantHessian() && !p.Constrained() && p.L1() == nil
 }
 
+// unconstrained returns p with no sets and no l1 term, so that nothing holds a variable.
+func unconstrained(p *reference.Problem) (*reference.Problem, error) {
+	if !p.Constrained() && p.L1() == nil {
+		return p, nil
+	}
+	spec := p.Spec()
+	spec.Sets, spec.L1 = nil, nil
+	return reference.NewProblem(spec)
+}
+
+// smoothSystem returns the system of a quadratic's whole Hessian.
+func smoothSystem(ctx context.Context, p *reference.Problem, stepsizes []float64) (*linear.System, error) {
+	free, err := unconstrained(p)
+	if err != nil {
+		return nil, err
+	}
+	return linearise(ctx, free, stepsizes, p.Start())
+}
+
 // linearise returns the system that governs small departures from x. Variables
 // that a bound or the kink of the l1 term holds do not take part.
 func linearise(ctx context.Context, p *reference.Problem, stepsizes, x []float64) (*linear.System, error) {

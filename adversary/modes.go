@@ -68,14 +68,7 @@ func (s *modeSearch) run(work float64, bar progress, accept func([]mode) bool) {
 	plain := plainSchedules(s.p)
 	var modes []mode
 	if s.least && len(plain) > 0 { // fresh reads close some brackets at once, and else give a rough answer in case of a stop
-		replay := s.system.NewReplay(plain[0])
-		m, grows := s.grow(replay, mode{moves: plain[0]}, closed*s.convergence.safe)
-		if grows {
-			m = s.lower(m)
-		} else {
-			m, grows = s.grow(replay, mode{moves: plain[0]}, s.ceiling())
-		}
-		if grows && accept([]mode{m}) {
+		if m := s.lower(mode{moves: plain[0], multiplier: s.ceiling()}); !s.hardlyGrows(m) && accept([]mode{m}) {
 			return
 		}
 	} else if modes = s.measure(plain, bar.part(0, 0.05)); len(modes) > 0 && s.isClear(modes[0]) && accept(modes) {

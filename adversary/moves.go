@@ -52,6 +52,28 @@ func plainSchedules(p *reference.Problem) (schedules [][]reference.Move) {
 	return schedules
 }
 
+// fromFreshest rotates repeated moves so that their reads reach least far back past the first row.
+func fromFreshest(moves []reference.Move) []reference.Move {
+	reach := make([]int, len(moves))
+	for t, move := range moves {
+		for _, age := range move.Ages {
+			for back := range min(age, len(moves)) {
+				reach[(t-back+len(moves))%len(moves)] += age - back
+			}
+		}
+	}
+	first := slices.Index(reach, slices.Min(reach))
+	return slices.Concat(moves[first:], moves[:first])
+}
+
+// stretched spreads moves over another number of steps, by repeating or dropping rows.
+func stretched(moves []reference.Move, steps int) (spread []reference.Move) {
+	for t := range steps {
+		spread = append(spread, moves[t*len(moves)/steps])
+	}
+	return spread
+}
+
 func staleLinks(moves []reference.Move) []int {
 	return everTrue(moves, len(moves[0].Ages), func(move reference.Move, k int) bool { return move.Ages[k] > 0 })
 }

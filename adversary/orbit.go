@@ -17,14 +17,8 @@ type orbit struct {
 	moves []reference.Move
 	// closed says that one pass of the moves returns to the start, to rounding.
 	closed bool
-}
-
-// score puts closed orbits first, and then short ones.
-func (o orbit) score() float64 {
-	if o.closed {
-		return -1 / float64(len(o.moves))
-	}
-	return float64(len(o.moves))
+	// strength is the mean length of a step or, in a cone, the growth per step.
+	strength float64
 }
 
 const (
@@ -32,42 +26,162 @@ const (
 	roundingLevel = 1e-14
 	// atRest is a motion, as a share of x or of the first motion, that is dying out.
 	atRest = 1e-7
-	// closingIn is a gap, as a share of the motion, past which a period is settled.
-	closingIn = 1e-6
+	// As shares of the motion, closingIn is a gap past which the lap is settled, and
+	// closeEnough one from which the checker can close the orbit.
+	closingIn, closeEnough = 1e-6, 1e-10
 	// longestLap is the most passes that an orbit may take to return.
 	longestLap = 6
+	// plainPasses let the fast modes die before Newton's method is tried on the slow ones.
+	plainPasses = 8
+	// A Newton step solves its system to krylovAccuracy, in up to krylovPasses.
+	krylovPasses, krylovAccuracy = 30, 1e-4
 )
 
-// closeOrbit repeats a run until it closes after a few passes, or comes to rest, and
-// says how many passes that took.
-func closeOrbit(ctx context.Context, run *adjoint.Run, passes int) (o orbit, played int) {
-	steps := len(run.Moves)
-	var starts [][]float64
-	var motions []float64
-	for pass := 0; pass < passes && ctx.Err() == nil; pass++ {
-		run.Play()
-		motion, size := 0.0, 0.0
-		for t := range steps {
-			motion = max(motion, floats.Distance(run.X(t), run.X(t+1), math.Inf(1)))
-			size = max(size, floats.Norm(run.X(t+1), math.Inf(1)))
-		}
-		if motions = append(motions, motion); !(motion > atRest*max(size, motions[0]) && size < 1e100) {
-			return orbit{}, len(motions)
-		}
-		starts = append(starts[max(len(starts)-longestLap+1, 0):], slices.Clone(run.X(0)))
-		for repeats := 1; repeats <= len(starts); repeats++ {
-			gap := floats.Distance(starts[len(starts)-repeats], run.X(steps), math.Inf(1))
-			if gap <= roundingLevel*size {
-				return orbit{slices.Clone(run.X(steps)), adjoint.CloneMoves(slices.Repeat(run.Moves, repeats)), true}, len(motions)
-			}
-			if gap <= closingIn*motion {
-				break
-			}
-		}
-		run.SetStart(run.X(steps))
+// A pass is one play of a run's moves.
+type pass struct {
+	start, end []float64
+	// motion is the mean length of a step, and growth the logarithm of a cone's growth per step.
+	motion, growth float64
+}
+
+func (p pass) gap(start []float64) float64 { return floats.Distance(start, p.end, 1) }
+
+// residual is the gap for each unit of motion, which a run cannot make small by standing still.
+func (p pass) residual() []float64 {
+	r := floats.SubTo(make([]float64, len(p.end)), p.end, p.start)
+	floats.Scale(1/p.motion, r)
+	return r
+}
+
+// A shooting looks for a start to which a run's moves return.
+type shooting struct {
+	ctx context.Context
+	run *adjoint.Run
+	// cone says that only the direction of x matters, so each pass ends at length 1.
+	cone   bool
+	played int
+}
+
+func (s *shooting) play(start []float64) pass {
+	s.played++
+	s.run.SetStart(start)
+	s.run.Play()
+	steps := len(s.run.Moves)
+	p := pass{start: start, end: slices.Clone(s.run.X(steps))}
+	for t := range steps {
+		p.motion += floats.Distance(s.run.X(t), s.run.X(t+1), 1) / float64(steps)
 	}
-	if quarter := len(motions) / 4; quarter >= 25 && slices.Max(motions[3*quarter:]) >= 0.999*slices.Max(motions[quarter:2*quarter]) {
-		return orbit{slices.Clone(run.X(0)), adjoint.CloneMoves(run.Moves), false}, len(motions)
+	if size := floats.Norm(p.end, 1); s.cone && size > 0 {
+		floats.Scale(1/size, p.end)
+		p.motion, p.growth = p.motion/max(size, 1), math.Log(size/floats.Norm(start, 1))/float64(steps)
 	}
-	return orbit{}, len(motions)
+	return p
+}
+
+// closeOrbit repeats a run until it returns after a few passes, or is seen to be
+// coming to rest, and says how many passes that took.
+func closeOrbit(ctx context.Context, run *adjoint.Run, passes int, cone bool) (o orbit, played int) {
+	s := &shooting{ctx: ctx, run: run, cone: cone}
+	p := s.play(slices.Clone(run.X(0)))
+	var recent []pass
+	for first, wait := p.motion, plainPasses; s.played <= passes && ctx.Err() == nil; p = s.play(p.end) {
+		if size := floats.Norm(p.end, 1); !(p.motion > atRest*max(size, first) && size < 1e100) {
+			return orbit{}, s.played
+		}
+		recent = append(recent, p)
+		if o, closed := s.closed(recent); closed {
+			return o, s.played
+		}
+		if len(recent) < wait {
+			continue
+		}
+		if path := float64(len(recent)*len(run.Moves)) * p.motion; !cone && p.gap(recent[0].start) > path/2 {
+			return orbit{}, s.played // it only drifts
+		}
+		before := p.motion
+		for better := true; better && s.played <= passes && p.gap(p.start) > closeEnough*p.motion; {
+			p, better = s.newton(p)
+		}
+		if p.gap(p.start) > closingIn*p.motion && before < 0.7*recent[0].motion && (wait > plainPasses || p.motion == before) {
+			return orbit{}, s.played // it is dying out
+		}
+		if before > 0.999*recent[0].motion && wait > 2*plainPasses {
+			o = orbit{p.start, adjoint.CloneMoves(run.Moves), false, p.motion}
+		}
+		if recent, wait = nil, 2*wait; p.gap(p.start) <= closeEnough*p.motion {
+			return s.lap([]pass{p}), s.played
+		}
+	}
+	return o, s.played
+}
+
+// closed looks for the fewest of the latest passes that return to where they began.
+func (s *shooting) closed(recent []pass) (orbit, bool) {
+	last := recent[len(recent)-1]
+	for count := 1; count <= min(len(recent), longestLap); count++ {
+		lap := recent[len(recent)-count:]
+		if gap := last.gap(lap[0].start); gap <= roundingLevel*floats.Norm(last.end, 1) {
+			return s.lap(lap), true
+		} else if gap <= closingIn*last.motion {
+			break
+		}
+	}
+	return orbit{}, false
+}
+
+func (s *shooting) lap(passes []pass) orbit {
+	o := orbit{start: passes[len(passes)-1].end, moves: adjoint.CloneMoves(slices.Repeat(s.run.Moves, len(passes))), closed: true}
+	for _, p := range passes {
+		if s.cone {
+			o.strength += p.growth / float64(len(passes))
+		} else {
+			o.strength += p.motion / float64(len(passes))
+		}
+	}
+	return o
+}
+
+// newton takes a damped Newton step on the residual, if that makes it smaller. A
+// slow mode would otherwise take thousands of passes to die out.
+func (s *shooting) newton(p pass) (next pass, better bool) {
+	step := s.newtonStep(p)
+	for _, length := range []float64{1, 0.25} {
+		x := floats.AddScaledTo(make([]float64, len(step)), p.start, length, step)
+		s.run.Problem.Project(x)
+		// A long step along a slow mode excites fast ones, which a few passes damp.
+		next = s.play(s.play(s.play(x).end).end)
+		if next.motion > atRest*p.motion && floats.Norm(next.residual(), 2) < (1-length/4)*floats.Norm(p.residual(), 2) {
+			return next, true
+		}
+	}
+	return p, false
+}
+
+// newtonStep solves the linearised equation by conjugate residuals, with a pass
+// for each product with the Jacobian.
+func (s *shooting) newtonStep(p pass) []float64 {
+	residual, step := p.residual(), make([]float64, len(p.start))
+	left, nudge := slices.Clone(residual), 0x1p-26*(floats.Norm(p.start, 2)+p.motion)
+	var directions, images [][]float64
+	for len(images) < min(len(step), krylovPasses) && floats.Norm(left, 2) > krylovAccuracy*floats.Norm(residual, 2) && s.ctx.Err() == nil {
+		direction := floats.ScaleTo(make([]float64, len(step)), nudge/floats.Norm(left, 2), left)
+		image := s.play(floats.AddTo(make([]float64, len(step)), p.start, direction)).residual()
+		floats.Sub(image, residual)
+		for k, earlier := range images {
+			overlap := floats.Dot(image, earlier)
+			floats.AddScaled(image, -overlap, earlier)
+			floats.AddScaled(direction, -overlap, directions[k])
+		}
+		size := floats.Norm(image, 2)
+		if !(size > 0) {
+			break
+		}
+		floats.Scale(1/size, image)
+		floats.Scale(1/size, direction)
+		share := floats.Dot(left, image)
+		floats.AddScaled(left, -share, image)
+		floats.AddScaled(step, -share, direction)
+		directions, images = append(directions, direction), append(images, image)
+	}
+	return step
 }

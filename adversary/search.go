@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 
 	"example.com/stalemate/proofs"
 	"example.com/stalemate/reference"
@@ -14,8 +15,8 @@ type Options struct {
 	Seed uint64
 
 	// Claim is the kind of counterexample to look for. The default is a
-	// divergence or a cycle where there are no constraints, and otherwise a
-	// cycle, or failing that an ascent.
+	// divergence, where the problem has room for one, or a cycle, or failing
+	// those an ascent.
 	Claim proofs.Claim
 
 	// Order restricts the schedules, and is recorded in the witness.
@@ -118,19 +119,30 @@ func LeastBroken(ctx context.Context, p *reference.Problem, options Options) (co
 		return Breach{}, Breach{}, err
 	}
 	whole := newProgress(options.Progress)
-	s.convergence.safe, s.descent.safe = s.bound, s.bound
-	if options.Opposite != nil {
-		converges, descends := options.Opposite()
-		s.convergence.safe, s.descent.safe = max(s.bound, converges/s.unit), max(s.bound, descends/s.unit)
+	for k, claim := range claims {
+		property := &s.convergence
+		if claim == proofs.Ascent {
+			property = &s.descent
+		}
+		if claim != proofs.Divergence || s.p.Constrained() { // the search for modes asks once it has a first answer
+			s.hearOpposite()
+		}
+		if !s.done(property) {
+			searches[claim](s, whole.share(k, len(claims)))
+		}
 	}
-	if len(claims) > 0 && claims[0] != proofs.Ascent {
-		searches[claims[0]](s, whole.part(0, 0.55))
-	}
-	if len(claims) > 0 && !s.done(&s.descent) && (options.Claim == "" || options.Claim == proofs.Ascent) {
-		s.findAscent(whole.part(0.55, 1))
-	}
+	s.hearOpposite()
 	whole.show(1)
 	return s.breach(s.convergence, s.notes), s.breach(s.descent, nil), nil
+}
+
+// hearOpposite learns, the first time that it is called, what is proved safe.
+func (s *searcher) hearOpposite() {
+	if ask := s.options.Opposite; ask != nil && s.least {
+		converges, descends := ask()
+		s.convergence.safe, s.descent.safe = max(s.bound, converges/s.unit), max(s.bound, descends/s.unit)
+		s.options.Opposite = nil
+	}
 }
 
 func (o Options) check() error {
@@ -146,46 +158,48 @@ func (o Options) check() error {
 	return nil
 }
 
-// claims lists what to look for, strongest first.
+// claims lists what to look for, in turn.
 func (s *searcher) claims() ([]proofs.Claim, error) {
 	wanted, linear := s.options.Claim, isLinear(s.p)
+	_, roomy := recessionCone(s.p)
 	switch {
-	case wanted == proofs.Divergence && !linear:
-		return nil, errors.New("a divergence is searched for only on quadratics and least squares with no constraints: ask for a cycle or an ascent")
+	case wanted == proofs.Divergence && !roomy:
+		return nil, errors.New("a divergence is searched for only on quadratics and least squares, with no constraints or in boxes that are open on some side: ask for a cycle or an ascent")
+	case wanted == proofs.Divergence && !linear && s.options.KeepStart:
+		return nil, errors.New("with constraints or l1 a divergence starts far out, so it cannot keep the problem's start: ask for an ascent")
 	case wanted == proofs.Cycle && linear && s.least:
 		return nil, errors.New("a quadratic with no constraints cycles only at isolated stepsizes: ask for a divergence, or search for a cycle at given stepsizes")
 	case wanted == proofs.Cycle && s.options.KeepStart:
 		return nil, errors.New("a cycle starts on its own orbit, so it cannot keep the problem's start: ask for an ascent")
 	}
 	switch err := proofs.BoundedBelow(s.ctx, s.p); {
+	case s.ctx.Err() != nil:
+		return nil, nil
 	case errors.Is(err, proofs.ErrUnbounded):
 		return nil, err
 	case errors.Is(err, proofs.ErrUndecided):
 		s.note(fmt.Sprintf("No divergence is claimed, since it might refute nothing: %v.", err))
-		if wanted == proofs.Divergence {
-			return nil, nil
-		}
-		if linear {
-			wanted = proofs.Ascent
-		}
+		roomy = false
 	}
-	switch {
-	case s.ctx.Err() != nil:
-		return nil, nil
-	case s.options.KeepStart && s.p.Residual(s.p.Start()) == 0:
+	if s.options.KeepStart && s.p.Residual(s.p.Start()) == 0 {
 		s.note("The start is a stationary point, which no schedule can leave.")
 		return nil, nil
-	case wanted != "":
-		return []proofs.Claim{wanted}, nil
-	case linear && s.options.KeepStart:
-		return []proofs.Claim{proofs.Divergence}, nil
-	case linear:
-		return []proofs.Claim{proofs.Divergence, proofs.Cycle}, nil
-	case s.options.KeepStart:
-		return []proofs.Claim{proofs.Ascent}, nil
-	default:
-		return []proofs.Claim{proofs.Cycle, proofs.Ascent}, nil
 	}
+	claims := []proofs.Claim{proofs.Divergence, proofs.Cycle, proofs.Ascent}
+	return slices.DeleteFunc(claims, func(claim proofs.Claim) bool {
+		switch {
+		case claim == proofs.Divergence && !roomy:
+			return true
+		case wanted != "":
+			return claim != wanted
+		case claim == proofs.Divergence:
+			return s.options.KeepStart && !linear
+		case claim == proofs.Cycle:
+			return s.options.KeepStart || linear && s.least
+		default: // a linear problem's user asks whether it diverges
+			return linear && roomy && !s.least
+		}
+	}), nil
 }
 
 var searches = map[proofs.Claim]func(*searcher, progress){

@@ -104,33 +104,27 @@ func TestSearchFindsNothingInsideTheBound(t *testing.T) {
 type hidden struct{ reference.Objective }
 
 func TestUnprovableFailuresAreOnlyEvidence(t *testing.T) {
-	logistic := regression(reference.Logistic, 0.01, reference.Spec{Delay: 2})
-	for name, p := range map[string]*reference.Problem{
-		"logistic":     logistic,
-		"a user's own": must(reference.NewProblem(reference.Spec{Objective: hidden{logistic.Objective()}, Delay: 2})),
-	} {
-		t.Run(name, func(t *testing.T) {
-			t.Parallel()
-			result, err := adversary.Search(t.Context(), p, p.LocalRule(2.2), adversary.Options{Effort: 0.05})
-			if err != nil || result.Witness != nil || result.Evidence == nil || result.Evidence.Claim != proofs.Unproved {
-				t.Fatalf("got %+v, %v", result, err)
-			}
-			if !strings.Contains(strings.Join(result.Notes, " "), "numerical evidence") {
-				t.Errorf("the notes do not label the run: %q", result.Notes)
-			}
-			if s, _ := result.Evidence.Run().Solve(t.Context(), 1e-3, 3000); s.Converged {
-				t.Errorf("the evidence converges in %d steps", s.Steps)
-			}
-		})
+	t.Parallel()
+	logistic := regression(reference.Logistic, 0.01, reference.Spec{})
+	p := must(reference.NewProblem(reference.Spec{Objective: hidden{logistic.Objective()}, Delay: 2}))
+	result, err := adversary.Search(t.Context(), p, p.LocalRule(2.2), adversary.Options{Effort: 0.02})
+	if err != nil || result.Witness != nil || result.Evidence == nil || result.Evidence.Claim != proofs.Unproved {
+		t.Fatalf("got %+v, %v", result, err)
+	}
+	if !strings.Contains(strings.Join(result.Notes, " "), "numerical evidence") {
+		t.Errorf("the notes do not label the run: %q", result.Notes)
+	}
+	if s, _ := result.Evidence.Run().Solve(t.Context(), 1e-3, 3000); s.Converged {
+		t.Errorf("the evidence converges in %d steps", s.Steps)
 	}
 }
 
-func TestSearchRunsOnHeartScale(t *testing.T) {
+func TestSearchBreaksHeartScale(t *testing.T) {
 	t.Parallel()
 	delay, ridge := 3, 1.0
 	p := fixture.Corpus(t, "data/libsvm/heart_scale", problemfile.Options{Delay: &delay, Objective: "logistic", Ridge: &ridge})
 	result, err := adversary.Search(t.Context(), p, p.LocalRule(30), adversary.Options{Effort: 0.1})
-	if err != nil || result.Witness != nil || result.Evidence == nil {
+	if err != nil || !result.Finding.BreaksConvergence() {
 		t.Errorf("got %+v, %v", result, err)
 	}
 }

@@ -103,6 +103,7 @@ func newRaySearcher(ctx context.Context, p *reference.Problem, options Options) 
 	}
 	s.least, s.unit = true, math.Pow10(int(math.Round(math.Log10(s.bound))))
 	s.direction, s.bound = s.stepsizes(1), s.bound/s.unit
+	s.convergence.safe, s.descent.safe = s.bound, s.bound
 	if err := p.CheckStepsizes(s.direction); err != nil {
 		return nil, fmt.Errorf("the direction is too far from the paper's stepsizes for float64: %w", err)
 	}

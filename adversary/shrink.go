@@ -55,7 +55,9 @@ func shrink(ctx context.Context, w *proofs.Witness, proved *proofs.Finding) (*pr
 	s := &shrinker{ctx: ctx, w: w, moves: firstMoves(w.Problem, w.Schedule, len(w.Schedule.Ages)), start: w.Start, work: shrinkWork}
 	switch w.Claim {
 	case proofs.Divergence:
-		s.keepDiverging()
+		if !w.Problem.Constrained() { // in a cone the start must fit the schedule, which is already short
+			s.keepDiverging()
+		}
 	case proofs.Cycle:
 		s.keepCycling()
 	default:
@@ -93,7 +95,7 @@ func verifyAsStrong(ctx context.Context, w *proofs.Witness, proved *proofs.Findi
 // keepDiverging holds on to half the rate, or to a clear one.
 func (s *shrinker) keepDiverging() {
 	p := s.w.Problem
-	system, err := linearise(s.ctx, p, s.w.Stepsizes, s.start)
+	system, err := smoothSystem(s.ctx, p, s.w.Stepsizes)
 	if err != nil {
 		return
 	}
@@ -157,7 +159,7 @@ func (s *shrinker) keepCycling() {
 	s.fails = func(moves []reference.Move) (bool, []float64, float64) {
 		const passes = 200
 		run, work := s.play(moves)
-		o, played := closeOrbit(s.ctx, run, passes)
+		o, played := closeOrbit(s.ctx, run, passes, false)
 		return o.closed && len(o.moves) == len(moves), o.start, float64(played+4) * work
 	}
 }

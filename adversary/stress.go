@@ -41,11 +41,18 @@ type Stress struct {
 // slow convergence most: the one with the greatest mean of log(f(x(t)) − f*),
 // where f* is the least value that any run reached. It is never faster by that
 // measure than the fresh, stalest and sawtooth schedules. The run begins at the
-// problem's start, or at a random point if that is stationary.
+// problem's start, or at a random point if that is stationary. Where threads leave
+// the gaps open, no agent rests for more than two rounds of turns.
 func Slowest(ctx context.Context, p *reference.Problem, stepsizes []float64, steps int, options Options) (Stress, error) {
 	s, err := newSearcher(ctx, p, stepsizes, options)
 	if err != nil {
 		return Stress{}, err
+	}
+	if spec := p.Spec(); spec.Gaps == nil { // or else it would be slowest never to update
+		spec.Gaps = slices.Repeat([]int{2*turn(p) - 1}, p.Agents())
+		if s.p, err = reference.NewProblem(spec); err != nil {
+			return Stress{}, err
+		}
 	}
 	if steps < 1 || steps > memoryLimit/64 || s.runBytes(steps) > memoryLimit {
 		return Stress{}, fmt.Errorf("the number of steps is %d, but it must be at least 1, and the run must fit in %d MB",
@@ -78,6 +85,7 @@ func Slowest(ctx context.Context, p *reference.Problem, stepsizes []float64, ste
 	for k, run := range runs {
 		climbers[k] = adjoint.NewClimber(run, goal, true, s.random(k))
 	}
+	s.p = p
 	return s.stress(climbers, 2)
 }
 
