@@ -12,7 +12,7 @@ import (
 	"example.com/stalemate/reference"
 )
 
-var allKinds = []Kind{LocalRule, Weighted, Signs, Contraction, Gain}
+var allKinds = []Kind{LocalRule, Weighted, Signs, Contraction, Gain, Shaped}
 
 // plainCertificate has the plainest multipliers of its kind.
 func plainCertificate(t testing.TB, kind Kind, spec reference.Spec, stepsize float64) *Certificate {
@@ -28,13 +28,19 @@ func plainCertificate(t testing.TB, kind Kind, spec reference.Spec, stepsize flo
 	if kind == Gain {
 		c.Proof = Multipliers{Weights: c.Proof.Weights, ReaderWeights: c.Proof.Weights, Ends: []float64{1}, Sizes: []float64{1}, Turns: []float64{0}}
 	}
+	if kind == Shaped {
+		c.Proof.ReaderWeights, c.Proof.Terms = c.Proof.Weights, []Term{{Lag: 1, Mass: 1}}
+	}
+	if kind == Shaped && !p.ConstantHessian() {
+		c.Proof.Terms[0].Smooth = 1
+	}
 	return c
 }
 
 func TestCertificatesSayWhatTheyProve(t *testing.T) {
 	for _, kind := range allKinds {
 		g := prooftest.Must(sampleCertificate(t, kind).Verify(t.Context()))(t)
-		descent := kind != Contraction && kind != Gain
+		descent := kind != Contraction && kind != Gain && kind != Shaped
 		if !g.Convergence || g.Descent != descent || strings.Contains(g.Statement, "never exceeds") != descent {
 			t.Errorf("%s: got %+v", kind, g)
 		}
@@ -56,7 +62,7 @@ func TestCertificatesAreRefusedOutsideTheirScope(t *testing.T) {
 		return prooftest.Must(reference.NewRegression(loss, data, []float64{1, -1}, 0))(t)
 	}
 	second := func(set reference.Set) []reference.Set { return []reference.Set{nil, set} }
-	needBound, needQuadratic := []Kind{LocalRule, Weighted, Signs, Gain}, []Kind{Signs, Contraction, Gain}
+	needBound, needQuadratic := []Kind{LocalRule, Weighted, Signs, Gain, Shaped}, []Kind{Signs, Contraction, Gain}
 	for name, c := range map[string]struct {
 		spec    reference.Spec
 		refused []Kind
@@ -73,7 +79,7 @@ func TestCertificatesAreRefusedOutsideTheirScope(t *testing.T) {
 		"ball":          {reference.Spec{Objective: pair, Sets: second(reference.Ball{Radius: 1})}, []Kind{Contraction, Gain}, ErrOutOfScope},
 		"simplex":       {reference.Spec{Objective: pair, Sets: second(reference.Simplex{Total: 1})}, []Kind{Contraction, Gain}, ErrOutOfScope},
 		"logistic":      {reference.Spec{Objective: regression(reference.Logistic)}, needQuadratic, ErrOutOfScope},
-		"cauchy":        {reference.Spec{Objective: regression(reference.Cauchy)}, needQuadratic, ErrOutOfScope},
+		"cauchy":        {reference.Spec{Objective: regression(reference.Cauchy)}, append(needQuadratic, Shaped), ErrOutOfScope},
 		"own objective": {reference.Spec{Objective: strangeObjective{pair}, Sets: boxes(2, -1, 1)}, allKinds, ErrUnsupported},
 		"own set":       {reference.Spec{Objective: pair, Sets: second(strangeSet{})}, allKinds, ErrUnsupported},
 		"saddle":        {reference.Spec{Objective: saddle}, needBound, ErrUnbounded},
@@ -104,7 +110,7 @@ func TestCertificatesAreStrict(t *testing.T) {
 		spec := reference.Spec{Objective: prooftest.Quadratic(t, [][]float64{{3 * size, size}, {size, 3 * size}}, nil)}
 		for _, kind := range allKinds {
 			inside := math.Nextafter(0.5, 0)
-			if kind == Signs || kind == Gain {
+			if kind == Signs || kind == Gain || kind == Shaped {
 				inside = 0.5 - 1e-11
 			}
 			for stepsize, want := range map[float64]bool{inside: true, 0.5: false, math.Nextafter(0.5, 1): false} {
@@ -134,7 +140,7 @@ func TestCertificatesAreRefusedAfterFalsifyingChanges(t *testing.T) {
 			c.Problem = prooftest.Must(reference.NewProblem(spec))(t)
 		}
 	}
-	delayed := []Kind{LocalRule, Weighted, Signs, Gain}
+	delayed := []Kind{LocalRule, Weighted, Signs, Gain, Shaped}
 	for name, change := range map[string]struct {
 		kinds []Kind
 		apply func(*Certificate)
@@ -153,6 +159,9 @@ func TestCertificatesAreRefusedAfterFalsifyingChanges(t *testing.T) {
 		"called signs": {[]Kind{Contraction, Gain}, func(c *Certificate) {
 			c.Kind, c.Proof = Signs, Multipliers{Weights: c.Proof.Weights}
 		}},
+		"no shapes":      {[]Kind{Shaped}, func(c *Certificate) { c.Proof.Shapes = nil }},
+		"smaller shape":  {[]Kind{Shaped}, func(c *Certificate) { c.Proof.Shapes[0].Matrix[0][0] *= 0.999 }},
+		"one term":       {[]Kind{Shaped}, func(c *Certificate) { c.Proof.Terms = c.Proof.Terms[:1] }},
 		"no turns":       {[]Kind{Gain}, func(c *Certificate) { clear(c.Proof.Turns) }},
 		"negative sizes": {[]Kind{Gain}, func(c *Certificate) { scaleBy(c.Proof.Sizes, -1) }},
 		"short bands":    {[]Kind{Gain}, func(c *Certificate) { scaleBy(c.Proof.Ends, 0.999) }},
@@ -173,7 +182,7 @@ func TestNoMultipliersProveUnsafeStepsizes(t *testing.T) {
 	unsafe := stalestClique(t, 6)
 	accepted(t, unsafe, "unbounded")
 	for seed := range 2000 {
-		random, kind := prooftest.Rand(seed), allKinds[1+seed%4]
+		random, kind := prooftest.Rand(seed), allKinds[1+seed%5]
 		c := plainCertificate(t, kind, unsafe.Problem.Spec(), unsafe.Stepsizes[0])
 		spread := []float64{0.1, 2, 1000}[seed%3]
 		draw := func(n int, most float64) (values []float64) {
@@ -184,6 +193,9 @@ func TestNoMultipliersProveUnsafeStepsizes(t *testing.T) {
 		}
 		if c.Proof.Weights = draw(6, 1000); kind == Gain {
 			c.Proof = Multipliers{Weights: c.Proof.Weights, ReaderWeights: draw(6, 1000), Ends: []float64{0.1, 0.3, 1}, Sizes: draw(3, 39), Turns: draw(3, 39)}
+		} else if kind == Shaped {
+			masses := draw(3, 39)
+			c.Proof.ReaderWeights, c.Proof.Terms = draw(6, 1000), []Term{{Lag: 1, Mass: masses[0]}, {Lag: 3, Mass: masses[1]}, {Lag: -2, Mass: masses[2] / 4}}
 		}
 		if _, err := c.Verify(t.Context()); err == nil {
 			t.Fatalf("accepted %s with %+v", kind, c.Proof)

@@ -18,9 +18,6 @@ var contractionArgument = argument{
 		if slices.ContainsFunc(p.Links(), func(l reference.Link) bool { return l.Reader == l.Source }) {
 			return "allows no own delay"
 		}
-		if f, ok := p.Objective().(*reference.Regression); ok && f.Weight() != 1 {
-			return "allows no mean loss"
-		}
 		return needsQuadratic(p)
 	},
 	shapes:      func(c *Certificate) error { return c.checkLists(c.Problem.Dim(), 0, 0) },

@@ -26,7 +26,7 @@ type Term struct {
 // last D steps into as many windows as Centre has entries, and is an ellipsoid
 // in their sums that holds every age.
 type Shape struct {
-	// Delay is the longest that the shape is used for.
+	// Delay is D. It covers every shorter delay too.
 	Delay int `json:"delay"`
 	// Radius weighs these links against others, as a multiple of D/2.
 	Radius float64 `json:"radius"`
@@ -162,7 +162,7 @@ func (c *Certificate) checkShape(key string, s Shape) error {
 
 // checkCircle is the one checker of the signs, gain and shaped certificates.
 func checkCircle(meter *work.Meter, c *Certificate, readerWeights []float64, bands []circle.Band) error {
-	q, err := greatestHessian(meter, c.Problem.Objective())
+	q, err := greatestHessian(meter, c.Problem)
 	if err != nil {
 		return err
 	}
@@ -178,16 +178,17 @@ func checkCircle(meter *work.Meter, c *Certificate, readerWeights []float64, ban
 
 // greatestHessian returns a quadratic's Q, or a regression's Hessian where every
 // sample has its greatest curvature. No entry suffers more than four roundings.
-func greatestHessian(meter *work.Meter, objective reference.Objective) (*reference.Matrix, error) {
-	f, regression := objective.(*reference.Regression)
-	if regression {
+func greatestHessian(meter *work.Meter, p *reference.Problem) (*reference.Matrix, error) {
+	objective := p.Objective()
+	f, _ := objective.(*reference.Regression)
+	if !p.ConstantHessian() {
 		objective, _ = reference.NewRegression(reference.LeastSquares, f.A(), f.B(), 0) // f has passed the same checks
 	}
 	form, err := quadratic.New(meter, objective)
 	if err != nil {
 		return nil, err
 	}
-	if !regression {
+	if p.ConstantHessian() {
 		return form.Q, nil
 	}
 	var entries []reference.Entry

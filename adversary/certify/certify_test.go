@@ -10,6 +10,8 @@ import (
 	"strings"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
+
 	"example.com/stalemate/adversary/certify"
 	"example.com/stalemate/adversary/internal/fixture"
 	"example.com/stalemate/proofs"
@@ -42,8 +44,12 @@ func largestSafe(t testing.TB, p *reference.Problem, options certify.Options) (c
 		t.Fatal(err)
 	}
 	for _, b := range []certify.Bound{convergence, descent} {
-		if !slices.Equal(b.Certificate.Stepsizes, p.LocalRule(b.Scale)) {
-			t.Fatalf("the stepsizes are not the local rule's at %v", b.Scale)
+		want := p.LocalRule(b.Scale)
+		if options.Direction != nil {
+			want = floats.ScaleTo(make([]float64, len(options.Direction)), b.Scale, options.Direction)
+		}
+		if !slices.Equal(b.Certificate.Stepsizes, want) {
+			t.Fatalf("the stepsizes are not those of the scale %v", b.Scale)
 		}
 		saved := fixture.Must(proofs.ParseCertificate("saved", fixture.Must(b.Certificate.Marshal())))
 		if g, err := saved.Verify(t.Context()); err != nil || *g != *b.Guarantee {
@@ -120,6 +126,72 @@ func TestProveWeighsAgentsForASharedStepsize(t *testing.T) {
 	shared := slices.Repeat([]float64{1.1 * slices.Min(p.LocalRule(1))}, p.Agents())
 	if got := fixture.Must(certify.Prove(t.Context(), p, shared, certify.Options{})); got.Certificate == nil || got.Certificate.Kind != proofs.Weighted {
 		t.Errorf("got %+v", got)
+	}
+}
+
+// Q = [4 1; 1 4] is safe, whatever the delay, just below a shared stepsize of 0.4.
+func TestLargestSafeFollowsADirectionOfAnySize(t *testing.T) {
+	p := fixture.Quadratic([][]float64{{4, 1}, {1, 4}}, nil, reference.Spec{Delay: 6})
+	for unit, want := range map[float64]float64{1: 0.3999, 1e-9: 3.999e8, 1e9: 3.999e-10} {
+		if got, _ := largestSafe(t, p, certify.Options{Direction: []float64{unit, unit}}); got.Scale != want {
+			t.Errorf("along %v: got %v, want %v", unit, got.Scale, want)
+		}
+	}
+	if _, _, err := certify.LargestSafe(t.Context(), p, certify.Options{Direction: []float64{1, 0}}); err == nil {
+		t.Error("a direction with a zero was accepted")
+	}
+}
+
+func TestASideThatHasMetTheOtherIsNotTuned(t *testing.T) {
+	for broken, want := range map[float64]proofs.Kind{1.001: proofs.LocalRule, 1.01: proofs.Shaped} {
+		calls, last := 0, 0.0
+		got, _ := largestSafe(t, triple(reference.Spec{Delay: 1}), certify.Options{
+			Opposite: func() (float64, float64) { calls++; return broken, broken },
+			Proved:   func(convergence, _ float64) { last = convergence },
+		})
+		if got.Certificate.Kind != want || calls != 1 || last != got.Scale {
+			t.Errorf("against %v: got %s at %v, after %d calls and a report of %v", broken, got.Certificate.Kind, got.Scale, calls, last)
+		}
+	}
+}
+
+func clique(n int, coupling float64, spec reference.Spec) *reference.Problem {
+	q := make([][]float64, n)
+	for k := range q {
+		q[k] = slices.Repeat([]float64{coupling}, n)
+		q[k][k] = 1
+	}
+	return fixture.Quadratic(q, slices.Repeat([]float64{1}, n), spec)
+}
+
+// At γ = 1 the threshold is (P − 1)·0.072 = 1.
+func TestProveCountsThreads(t *testing.T) {
+	for threads, want := range map[int]bool{14: true, 15: false} {
+		p := clique(48, 0.072, reference.Spec{Threads: threads})
+		if got := fixture.Must(certify.Prove(t.Context(), p, slices.Repeat([]float64{1}, 48), certify.Options{})); (got.Certificate != nil) != want {
+			t.Errorf("%d threads: got %+v", threads, got)
+		}
+	}
+}
+
+// In other units a problem is the same to the jacobi stepsizes, and only weights can show it.
+func TestWeightsUndoAScalingOfTheVariables(t *testing.T) {
+	for _, spec := range []reference.Spec{{Delay: 2, Threads: 2}, {Delay: 2, Blocks: []int{2, 2, 2}, Threads: 2}, {Blocks: []int{3, 3}, Gaps: []int{1, 1}}} {
+		plain := clique(6, 0.4, spec)
+		q := plain.Objective().(*reference.Quadratic).Q().Dense()
+		for k := range q {
+			for l := range q {
+				q[k][l] *= math.Pow10(k + l)
+			}
+		}
+		var scales []float64
+		for _, p := range []*reference.Problem{plain, fixture.Quadratic(q, nil, spec)} {
+			_, descent := largestSafe(t, p, certify.Options{Direction: fixture.Must(p.JacobiRule(1))})
+			scales = append(scales, descent.Scale)
+		}
+		if math.Abs(scales[1]/scales[0]-1) > 1e-3 {
+			t.Errorf("%+v: got %v", spec, scales)
+		}
 	}
 }
 

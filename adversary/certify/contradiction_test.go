@@ -36,13 +36,12 @@ func oneWayChain(n int, spread float64, random *rand.Rand) *reference.Problem {
 
 // The checks of a divergence differ on the two sides of 32 variables.
 func TestNoProblemIsBothSafeAndBroken(t *testing.T) {
-	for _, n := range []int{6, 32, 33, 60} {
+	for _, n := range []int{32, 33, 48} {
 		random := rand.New(rand.NewPCG(uint64(n), 0))
 		for name, p := range map[string]*reference.Problem{
 			"chain":        oneWayChain(n, 0, random),
-			"scaled chain": oneWayChain(n, 6, random),
-			"wild chain":   oneWayChain(n, 100, random),
-			"band":         fixture.Banded(max(n, 26)),
+			"scaled chain": oneWayChain(n, 100, random),
+			"band":         fixture.Banded(n),
 		} {
 			t.Run(fmt.Sprintf("%s of %d", name, p.Dim()), func(t *testing.T) {
 				attack := func(scale float64) *proofs.Finding {

@@ -23,7 +23,7 @@ type Bound struct {
 const (
 	// closed is a gap to the broken scale, as a share of it, that is not worth tuning for.
 	closed = 0.002
-	// descentShare of the work is enough, since a constant multiplier leaves less to tune.
+	// descentShare of the work is enough, since descent has a constant multiplier, with which shapes gain little.
 	descentShare = 0.5
 )
 
@@ -90,7 +90,7 @@ func (r *ray) tune(family tune.Family, share float64, known *Bound, broken float
 	if scales, _ := r.p.Scales(r.direction); slices.Max(scales) > 0 {
 		unit /= slices.Max(scales)
 	}
-	task := tune.Task{Stepsizes: scaled(unit, r.direction), Family: family, Share: share}
+	task := tune.Task{Stepsizes: scaled(unit, r.direction), Family: family, Share: share, Ball: family != r.family()}
 	if known.Scale > 0 {
 		task.Rival = unit / known.Scale
 	}

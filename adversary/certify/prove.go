@@ -71,7 +71,7 @@ func (s *search) withDescent(known Result) Result {
 	}
 	defer func(notes, shortfalls []string) { s.notes, s.shortfalls = notes, shortfalls }(s.notes, s.shortfalls)
 	stepsizes := known.Certificate.Stepsizes
-	task := tune.Task{Stepsizes: stepsizes, Family: tune.Constant, Goal: 1, Rival: 1, Share: bonusShare}
+	task := tune.Task{Stepsizes: stepsizes, Family: tune.Constant, Ball: true, Goal: 1, Rival: 1, Share: bonusShare}
 	if stronger := s.accept(s.shapedEdge(task), stepsizes); stronger.Certificate != nil {
 		return stronger
 	}

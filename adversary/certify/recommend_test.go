@@ -86,6 +86,24 @@ func TestRecommendKeepsWhatWasProvedWhenStopped(t *testing.T) {
 	}
 }
 
+func TestRecommendUsesTheShapedCertificateBeyondQuadratics(t *testing.T) {
+	spec := gram(6).Spec()
+	spec.Sets, spec.Start = slices.Repeat([]reference.Set{reference.Box{Lower: []float64{-1}, Upper: []float64{1}}}, 6), slices.Repeat([]float64{1}, 6)
+	for name, p := range map[string]*reference.Problem{"logistic": regression(reference.Logistic), "box": fixture.Must(reference.NewProblem(spec))} {
+		r := fixture.Must(certify.Recommend(t.Context(), p, certify.Options{Effort: 0.4}))
+		if random := r.Speeds[0]; r.Certificate.Kind != proofs.Shaped || medianRatio(r.Certificate) < 1.3 || float64(random.LocalSteps) < 1.2*float64(random.Steps) {
+			t.Errorf("%s: got %s at %v times the rule, with %+v", name, r.Certificate.Kind, medianRatio(r.Certificate), r.Speeds)
+		}
+	}
+}
+
+func TestRunsThatAreTooCostlyAreNotTimed(t *testing.T) {
+	r := fixture.Must(certify.Recommend(t.Context(), clique(200, 0.05, reference.Spec{Delay: 2, Threads: 2}), certify.Options{}))
+	if r.Speeds != nil || medianRatio(r.Certificate) < 20 || !mentions(r.Notes, "too costly to time") {
+		t.Errorf("got %v times the rule, with %+v and %q", medianRatio(r.Certificate), r.Speeds, r.Notes)
+	}
+}
+
 func TestLimitsNameTheSlowLink(t *testing.T) {
 	delays := fixture.Must(reference.NewMatrix(5, 5, []reference.Entry{{Row: 3, Column: 2, Value: 30}}))
 	agents, links, err := certify.Limits(chain(5, reference.Spec{Delays: delays}), []float64{0.1, 0.1, 0.1, 0.2, 0.1})

@@ -53,10 +53,13 @@ func newTrial(t *testing.T, random *rand.Rand, longest int) trial {
 	return trial{build(t, in), band}
 }
 
+// rounded returns the delay of a trial's shape, if one serves.
+func rounded(delay int) int { return max(delay, []int{0, 2, 2, 5, 5, 5}[min(delay, 5)]) }
+
 // read returns C, φ and the radius for a delay, term by term.
 func (c trial) read(delay int, omega float64) (centre complex128, energy, radius float64) {
 	shape := Shape{Radius: 1, Centre: []float64{0.5}, Matrix: [][]float64{{0.25}}, Splits: []float64{1}}
-	if delay <= 5 {
+	if delay = rounded(delay); delay > 0 && delay <= 5 {
 		shape = c.Shapes[delay/3]
 	}
 	q := len(shape.Centre)
@@ -110,7 +113,7 @@ func (c trial) definition(t float64) *mat.SymDense {
 				norm /= 2
 				added[e.Row] += norm * real(cmplx.Conj(k)*(common-centre))
 			}
-			remainder(norm, math.Abs(float64(delay-c.CommonDelay))/2, square(common-centre))
+			remainder(norm, math.Abs(float64(rounded(delay)-rounded(c.CommonDelay)))/2, square(common-centre))
 		}
 	}
 	turned := func(row, column int) complex128 {
@@ -289,6 +292,7 @@ func TestTheSmoothMassesMustBalanceWithAPositiveFactor(t *testing.T) {
 func TestRunningOutOfWorkProvesNothing(t *testing.T) {
 	in := plain(t, prooftest.Clique(2, 0.5), 3, 0.4)
 	in.Shapes = []Shape{*triangle(1.1)}
+	in.Shapes[0].Delay = 3
 	limit, err := 10.0, work.ErrTooCostly
 	for ; errors.Is(err, work.ErrTooCostly); limit *= 1.1 {
 		err = in.Prove(work.NewMeter(t.Context(), limit))

@@ -51,11 +51,11 @@ func (s *system) coefficients(a *arc, terms []Term) []jet {
 	all[stepPlace], all[readerPlace] = k.re(), k.dot(k)
 	var common, coupling jet
 	if s.Varying {
-		common, _ = s.shapeOf(s.CommonDelay).split(a, s.CommonDelay)
+		common, _ = s.readOf(s.CommonDelay).split(a)
 		coupling = smoothCoupling(a, terms, k, common)
 	}
 	for _, c := range s.classes {
-		centre, energy := c.shape.split(a, c.delay)
+		centre, energy := c.split(a)
 		own := all[c.first:]
 		if own[couplingPlace] = coupling; !s.Varying {
 			own[couplingPlace] = fresh.sub(k.conj().mul(centre))

@@ -51,10 +51,10 @@ func (s *Shape) prove(meter *work.Meter) error {
 	return nil
 }
 
-// split returns the filter C and the remainder's energy φ, for reads of up to
-// the given age. A nil shape is the ball about the mean of the newest and the
-// oldest value.
-func (s *Shape) split(a *arc, delay int) (centre, energy jet) {
+// split returns the filter C and the remainder's energy φ. With no shape they are
+// those of the ball about the mean of the newest and the oldest value.
+func (c class) split(a *arc) (centre, energy jet) {
+	s, delay := c.shape, c.delay
 	if s == nil {
 		return a.sum(delay).times(0.5), constant(float64(delay) * float64(delay) / 4)
 	}

@@ -48,7 +48,7 @@ func TestNoAgesPassTheEnergy(t *testing.T) {
 		closest := 0.0
 		for seed := range 90 {
 			delay, at := 1+seed%9, math.Exp(-4*prooftest.Rand(seed).Float64())
-			centre, energy := shape.split(newArc(at, at), delay)
+			centre, energy := class{delay: delay, shape: shape}.split(newArc(at, at))
 			for age := range delay + 1 {
 				remainder := laggedSeries(age+1).derivative(0, 4*math.Atan(at)) - 1 - centre.value.centre
 				closest = max(closest, math.Pow(modulus(remainder), 2)/real(energy.value.centre))

@@ -42,18 +42,19 @@ func ratio(a, b, c float64, shift int) float64 {
 	return math.Ldexp(a*b/c, ea+eb-ec+shift)
 }
 
-func (s *system) shapeOf(delay int) *Shape {
+// readOf returns how reads of up to some age are split. A shape's delay covers every shorter one.
+func (s *system) readOf(delay int) class {
 	k, _ := slices.BinarySearchFunc(s.Shapes, delay, func(shape Shape, delay int) int { return shape.Delay - delay })
 	if delay == 0 || k == len(s.Shapes) {
-		return nil
+		return class{delay: delay, share: 1}
 	}
-	return &s.Shapes[k]
+	return class{delay: s.Shapes[k].Delay, shape: &s.Shapes[k], share: 1}
 }
 
 func (s *system) classOf(reader, source int) class {
-	c := class{delay: s.Problem.Delay(reader, source), share: 1}
-	if c.shape = s.shapeOf(c.delay); s.Varying {
-		if c.drift = math.Abs(float64(c.delay-s.CommonDelay)) / 2; reader == source {
+	c := s.readOf(s.Problem.Delay(reader, source))
+	if s.Varying {
+		if c.drift = math.Abs(float64(c.delay-s.readOf(s.CommonDelay).delay)) / 2; reader == source {
 			c.share = 0.5
 		}
 	}

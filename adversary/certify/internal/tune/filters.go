@@ -1,7 +1,6 @@
 package tune
 
 import (
-	"cmp"
 	"maps"
 	"math"
 	"math/cmplx"
@@ -13,8 +12,8 @@ import (
 const (
 	// mostWindows bounds the size of a shape. More gain under 1%, and tune slowly.
 	mostWindows = 6
-	// Delays up to ownShapeUpTo get a shape each. Longer ones share, within a ratio of shapeRatio.
-	ownShapeUpTo, shapeRatio = 24, 1.3
+	// Delays within shapeRatio of each other share the shape of the longest, which keeps the shapes few.
+	shapeRatio = 1.05
 	// The lags of K rise by lagRatio, from the shortest delay over lagReach to the longest times it.
 	lagRatio, lagReach = 1.5, 2
 )
@@ -22,11 +21,11 @@ const (
 // filters lays out the scalar functions of ω that N is made of.
 type filters struct {
 	family  Family
+	ball    bool // every shape is the ball, and is not tuned
 	varying bool // the Hessian is not constant, so the second multiplier is needed
 	classes []class
-	places  map[[2]int]int
-	common  int // the class of the filter that gives x̄, if varying
-	spans   []span
+	places  map[class]int
+	delays  []int // of the shapes, rising
 	lags    []int // K uses the first few, or all, and the second multiplier all
 	used    int
 	longest float64
@@ -34,7 +33,7 @@ type filters struct {
 
 // A class is the reads that have the same functions of ω.
 type class struct {
-	delay, span int
+	delay, shape int
 	// Where the Hessian varies, drift is half the distance to the common delay, and
 	// share is the part of it that falls in the remainder: ½ for an agent's own block.
 	drift, share float64
@@ -42,48 +41,64 @@ type class struct {
 
 func (c class) driftRadius() float64 { return c.drift * c.share }
 
-// A span is the delays that share one shape.
-type span struct{ longest, windows int }
-
-func (f *filters) key(p *reference.Problem, reader, source int) [2]int {
-	if f.varying && reader == source {
-		return [2]int{p.Delay(reader, source), 1}
+func (f *filters) windows(delay int) int {
+	if f.ball {
+		return 1
 	}
-	return [2]int{p.Delay(reader, source), 0}
+	return min(delay, mostWindows)
 }
 
+// classOf returns the place of a link's class, which is added if it is new.
 func (f *filters) classOf(p *reference.Problem, reader, source int) int {
-	return f.places[f.key(p, reader, source)]
+	c := f.readOf(p.Delay(reader, source))
+	if f.varying {
+		if c.drift = math.Abs(float64(c.delay-f.classes[common].delay)) / 2; reader == source {
+			c.share = 0.5
+		}
+	}
+	if _, known := f.places[c]; !known {
+		f.places[c], f.classes = len(f.classes), append(f.classes, c)
+	}
+	return f.places[c]
 }
 
-func newFilters(p *reference.Problem, family Family) *filters {
-	f := &filters{family: family, varying: !p.ConstantHessian(), places: map[[2]int]int{{0, 0}: 0}}
-	strengths := map[int]float64{}
+func (f *filters) readOf(delay int) class {
+	if delay == 0 {
+		return class{share: 1}
+	}
+	shape, _ := slices.BinarySearch(f.delays, delay)
+	return class{delay: f.delays[shape], shape: shape, share: 1}
+}
+
+// common is the place of the class whose filter gives x̄, where the Hessian varies.
+// Its delay is that of the middle link, by strength.
+const common = 0
+
+func newFilters(p *reference.Problem, family Family, ball bool) *filters {
+	f, strengths := &filters{family: family, varying: !p.ConstantHessian()}, map[int]float64{}
 	for e := range p.Lipschitz().Entries() {
-		f.places[f.key(p, e.Row, e.Column)] = 0
 		strengths[p.Delay(e.Row, e.Column)] += e.Value
 	}
-	common, opened := weightedMedian(strengths), 0
-	for k, key := range slices.SortedFunc(maps.Keys(f.places), func(a, b [2]int) int { return cmp.Or(a[0]-b[0], a[1]-b[1]) }) {
-		c := class{delay: key[0], share: 1 - float64(key[1])/2}
-		if c.delay > opened && (c.delay <= ownShapeUpTo || float64(c.delay) > shapeRatio*float64(opened)) {
-			opened, f.spans = c.delay, append(f.spans, span{windows: min(c.delay, mostWindows)})
+	delays, total := slices.Sorted(maps.Keys(strengths)), 0.0
+	for _, delay := range slices.Backward(delays) {
+		if total += strengths[delay]; delay > 0 && (f.delays == nil || shapeRatio*float64(delay) < float64(f.delays[0])) {
+			f.delays, f.longest = slices.Insert(f.delays, 0, delay), max(f.longest, float64(delay))
 		}
-		if c.span = len(f.spans) - 1; c.delay > 0 {
-			f.spans[c.span].longest, f.longest = c.delay, float64(c.delay)
-		}
-		if c.delay == common {
-			f.common = k
-		}
-		if f.varying {
-			c.drift = math.Abs(float64(c.delay-common)) / 2
-		}
-		f.places[key], f.classes = k, append(f.classes, c)
 	}
+	// With a constant multiplier, shapes gain less than sharing them loses.
+	exact := slices.DeleteFunc(slices.Clone(delays), func(delay int) bool { return delay == 0 })
+	if f.ball = ball || family == Constant && !f.varying && len(exact) > len(f.delays); f.ball {
+		f.delays = exact
+	}
+	f.classes = []class{f.readOf(0)}
+	for k, rest := 0, total/2; k < len(delays) && rest > 0; k++ {
+		f.classes[common], rest = f.readOf(delays[k]), rest-strengths[delays[k]]
+	}
+	f.places = map[class]int{f.classes[common]: common}
 	f.lags = []int{1}
-	if len(f.spans) > 0 && (family != Constant || f.varying) {
+	if len(f.delays) > 0 && (family != Constant || f.varying) {
 		f.lags = append(f.lags, -1)
-		for lag := max(2, f.spans[0].longest/lagReach/2); lag <= lagReach*int(f.longest)+2; lag = int(float64(lag) * lagRatio) {
+		for lag := max(2, f.delays[0]/lagReach/2); lag <= lagReach*int(f.longest)+2; lag = int(float64(lag) * lagRatio) {
 			f.lags = append(f.lags, lag, -lag)
 		}
 	}
@@ -91,19 +106,6 @@ func newFilters(p *reference.Problem, family Family) *filters {
 		f.used = 1
 	}
 	return f
-}
-
-func weightedMedian(weights map[int]float64) int {
-	values, total := slices.Sorted(maps.Keys(weights)), 0.0
-	for _, value := range values {
-		total += weights[value]
-	}
-	for _, value := range values {
-		if total -= 2 * weights[value]; total <= 0 {
-			return value
-		}
-	}
-	return 0
 }
 
 // multipliers are the numbers that the functions of ω depend on.
@@ -135,11 +137,11 @@ func (f *filters) multipliers(s setting) multipliers {
 		x.smooth[k] *= x.balance
 	}
 	for k, path := range s.paths {
-		x.shapes = append(x.shapes, newShape(f.spans[k].windows, path))
+		x.shapes = append(x.shapes, newShape(f.windows(f.delays[k]), path))
 	}
 	for _, c := range f.classes {
 		if x.radii = append(x.radii, 0); c.delay > 0 {
-			x.radii[len(x.radii)-1] = math.Exp(s.logRadii[c.span]) * float64(c.delay) / 2
+			x.radii[len(x.radii)-1] = math.Exp(s.logRadii[c.shape]) * float64(c.delay) / 2
 		}
 	}
 	return x
@@ -179,7 +181,7 @@ func (f *filters) sampleAt(omega float64) *sample {
 	}
 	for k, c := range f.classes {
 		for from, w := 0, 1; from < c.delay; w++ {
-			to := w * c.delay / f.spans[c.span].windows
+			to := w * c.delay / f.windows(c.delay)
 			sum := powerSum(omega, to) - powerSum(omega, from)
 			at.windows[k], from = append(at.windows[k], window{sum, float64((to-from)*(to-from)) - square(sum)}), to
 		}

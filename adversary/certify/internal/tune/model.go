@@ -31,6 +31,7 @@ type Task struct {
 	Stepsizes []float64         // by agent or by variable
 
 	Family     Family
+	Ball       bool // leave the remainders unshaped, which is quicker
 	ByVariable bool // give each variable its own weight, and not each agent
 
 	// Prices, if not nil, frees the stepsizes to trade against each other, with
@@ -89,7 +90,7 @@ type feed struct{ source, class int }
 
 func newModel(task Task) *model {
 	p := task.Problem
-	m := &model{Task: task, filters: newFilters(p, task.Family), groups: p.Agents()}
+	m := &model{Task: task, filters: newFilters(p, task.Family, task.Ball), groups: p.Agents()}
 	if task.ByVariable {
 		m.groups = p.Dim()
 	}
@@ -170,12 +171,12 @@ type setting struct {
 
 // newSetting returns a setting that starts as a copy of values, and is otherwise zero.
 func (m *model) newSetting(values []float64) setting {
-	sizes := []int{m.groups, m.groups, len(m.Prices), m.used, 0, len(m.spans)}
+	sizes := []int{m.groups, m.groups, len(m.Prices), m.used, 0, len(m.delays)}
 	if m.varying {
 		sizes[4] = len(m.lags)
 	}
-	for _, s := range m.spans {
-		sizes = append(sizes, (s.windows+1)*s.windows)
+	for _, delay := range m.delays {
+		sizes = append(sizes, (m.windows(delay)+1)*m.windows(delay))
 	}
 	total := 0
 	for _, size := range sizes {

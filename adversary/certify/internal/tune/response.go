@@ -45,7 +45,7 @@ func (f *filters) respond(x *multipliers, at *sample) *response {
 	r.reader = over * square(r.k) / 2
 	for k, c := range f.classes {
 		if c.delay > 0 {
-			r.centres[k], r.phi[k] = x.shapes[c.span].at(at.windows[k])
+			r.centres[k], r.phi[k] = x.shapes[c.shape].at(at.windows[k])
 			r.energy[k] = over * r.phi[k] / x.radii[k] / 2
 		}
 		psi := complex(fresh, 0) - cmplx.Conj(r.k)*r.centres[k]
@@ -58,10 +58,10 @@ func (f *filters) respond(x *multipliers, at *sample) *response {
 		r.smooth, r.cushion = r.smooth+times(m, at.sums[k]), r.cushion+m*square(at.sums[k])
 		r.mismatch += times(x.m[k]-m, at.ramp[k])
 	}
-	r.mismatch += r.smooth * (1 + r.centres[f.common])
+	r.mismatch += r.smooth * (1 + r.centres[common])
 	for k, c := range f.classes {
 		r.psi[2*k], r.psi[2*k+1] = -over*square(r.mismatch)/max(2*r.cushion, 0), 0
-		if drift := r.centres[f.common] - r.centres[k]; c.drift > 0 {
+		if drift := r.centres[common] - r.centres[k]; c.drift > 0 {
 			r.energy[k] += over * c.share * square(drift) / c.drift / 2
 			r.own[k] = over * dot(r.k, drift)
 		}
@@ -71,8 +71,8 @@ func (f *filters) respond(x *multipliers, at *sample) *response {
 
 func (f *filters) zeroMultipliers() *multipliers {
 	x := &multipliers{m: make([]float64, len(f.lags)), smooth: make([]float64, len(f.lags)), radii: make([]float64, len(f.classes))}
-	for _, s := range f.spans {
-		x.shapes = append(x.shapes, zeroShape(s.windows))
+	for _, delay := range f.delays {
+		x.shapes = append(x.shapes, zeroShape(f.windows(delay)))
 	}
 	return x
 }
@@ -88,20 +88,20 @@ func (f *filters) addSlopes(slopes, x *multipliers, at *sample, r *response, by 
 		byPsi := complex(over*by.psi[2*k], over*by.psi[2*k+1])
 		if byFresh += real(byPsi); !f.varying {
 			byK, byCentres[k] = byK-cmplx.Conj(byPsi)*r.centres[k], -byPsi*r.k
-		} else if drift := r.centres[f.common] - r.centres[k]; c.drift > 0 {
+		} else if drift := r.centres[common] - r.centres[k]; c.drift > 0 {
 			byDrift := times(over*by.energy[k]*c.share/c.drift, drift) + times(over*by.own[k], r.k)
 			byK += times(over*by.own[k], drift)
-			byCentres[f.common] += byDrift
+			byCentres[common] += byDrift
 			byCentres[k] -= byDrift
 		}
 	}
 	byK -= complex(over*total, 0)
 	if f.varying {
 		byMismatch, byCushion := times(-byFresh/r.cushion, r.mismatch), byFresh*square(r.mismatch)/(2*r.cushion*r.cushion)
-		byCentres[f.common] += byMismatch * cmplx.Conj(r.smooth)
+		byCentres[common] += byMismatch * cmplx.Conj(r.smooth)
 		for k, sum := range at.sums {
 			slopes.m[k] += dot(byMismatch, at.ramp[k])
-			slopes.smooth[k] += dot(byMismatch, sum*(1+r.centres[f.common])-at.ramp[k]) + byCushion*square(sum)
+			slopes.smooth[k] += dot(byMismatch, sum*(1+r.centres[common])-at.ramp[k]) + byCushion*square(sum)
 		}
 		byFresh = 0
 	}
@@ -111,7 +111,7 @@ func (f *filters) addSlopes(slopes, x *multipliers, at *sample, r *response, by 
 	for k, c := range f.classes {
 		if c.delay > 0 {
 			byPhi := over * by.energy[k] / x.radii[k] / 2
-			slopes.shapes[c.span].addSlopes(at.windows[k], byCentres[k], byPhi)
+			slopes.shapes[c.shape].addSlopes(at.windows[k], byCentres[k], byPhi)
 			slopes.radii[k] -= byPhi * r.phi[k] / x.radii[k]
 		}
 	}
@@ -135,7 +135,7 @@ func (f *filters) settingSlopes(gradient, s setting, slopes, x *multipliers) {
 	}
 	for k, c := range f.classes {
 		if c.delay > 0 {
-			gradient.logRadii[c.span] += slopes.radii[k] * x.radii[k]
+			gradient.logRadii[c.shape] += slopes.radii[k] * x.radii[k]
 		}
 	}
 	for k, shape := range x.shapes {

@@ -80,5 +80,9 @@ func (s *smoother) measure(ctx context.Context, now setting, floor float64) floa
 	return level
 }
 
-// margin is the share of the level to leave for the proof, whose cost grows as it shrinks.
-func (m *model) margin() float64 { return min(2e-4+1e-5*math.Sqrt(m.sampleCost()/10), 0.03) }
+// margin is the share of the level to leave for the proof, whose cost grows as it
+// shrinks. It is more where each frequency is costly, and where long lags make many ripples.
+func (m *model) margin() float64 {
+	const least, perRootCost, perStep, mostSteps, most = 2e-4, 1.7e-6, 1e-5, 400, 0.03
+	return min(least+perRootCost*math.Sqrt(m.sampleCost())+perStep*min(float64(slices.Max(m.lags)), mostSteps), most)
+}

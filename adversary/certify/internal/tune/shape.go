@@ -31,11 +31,11 @@ func zeroShape(q int) *shape {
 }
 
 // ballPath returns the path whose shape is the ball about the mean of the newest and the oldest value.
-func ballPath(s span) (path []float64) {
-	for a := range s.windows + 1 {
-		for k := range s.windows {
-			width := (k+1)*s.longest/s.windows - k*s.longest/s.windows
-			path = append(path, math.Copysign(math.Sqrt(float64(width)/float64(s.longest)), float64(a-k)-0.5))
+func ballPath(delay, q int) (path []float64) {
+	for a := range q + 1 {
+		for k := range q {
+			width := (k+1)*delay/q - k*delay/q
+			path = append(path, math.Copysign(math.Sqrt(float64(width)/float64(delay)), float64(a-k)-0.5))
 		}
 	}
 	return path

@@ -193,7 +193,7 @@ func (s *smoother) evaluate(ctx context.Context, now setting, shift, gap float64
 		gradient.logV[f.source] += pull
 		gradient.logU[l.reader] -= pull
 		if slopes.radii[f.class] += byRadius; c.delay > 0 {
-			mass.logRadii[c.span] += math.Abs(byRadius) * in.radii[f.class]
+			mass.logRadii[c.shape] += math.Abs(byRadius) * in.radii[f.class]
 		}
 	}
 	floats.AddScaled(gradient.logSteps, -floats.Sum(gradient.logSteps), in.spend)

@@ -110,8 +110,8 @@ func (s *smoother) begin(ctx context.Context) (best setting, level float64) {
 		if start.masses[0] = 1; s.varying {
 			start.smooths[0] = 1
 		}
-		for k, span := range s.spans {
-			copy(start.paths[k], ballPath(span))
+		for k, delay := range s.delays {
+			copy(start.paths[k], ballPath(delay, s.windows(delay)))
 		}
 		if found, _ := s.level(ctx, s.instantiate(start), s.samples, leastLevel); exponent == 0 || found < level {
 			best, level = start, found
@@ -133,7 +133,9 @@ func (m *model) units(mass setting, gap float64) []float64 {
 	set(units.logV, mass.logV, weight)
 	set(units.logU, mass.logV, weight)
 	set(units.logSteps, mass.logSteps, stepsize)
-	set(units.logRadii, mass.logRadii, weight)
+	if !m.ball {
+		set(units.logRadii, mass.logRadii, weight)
+	}
 	floats.AddConst(filter*gap, units.masses)
 	floats.AddConst(filter*gap, units.smooths)
 	for k, path := range units.paths {
@@ -190,11 +192,11 @@ func (m *model) solution(s setting, level float64) Solution {
 	}
 	for k, lag := range m.lags {
 		if proof.Terms = append(proof.Terms, proofs.Term{Lag: lag, Mass: in.m[k]}); m.varying {
-			proof.Terms[k].Smooth, proof.CommonDelay = in.smooth[k], m.classes[m.common].delay
+			proof.Terms[k].Smooth, proof.CommonDelay = in.smooth[k], m.classes[common].delay
 		}
 	}
-	for k, shape := range in.shapes {
-		proof.Shapes = append(proof.Shapes, shape.proof(m.spans[k].longest, s.logRadii[k]))
+	for k := 0; k < len(in.shapes) && !m.ball; k++ {
+		proof.Shapes = append(proof.Shapes, in.shapes[k].proof(m.delays[k], s.logRadii[k]))
 	}
 	return solution
 }
