@@ -68,10 +68,18 @@ func (pc *pace) settles(p *path) (bool, error) {
 			settled, pc.horizon(target), least/first)}
 	}
 	// Giving up early on a run that can neither pass nor fail in time only saves work.
-	if end >= 512 && pc.horizon(settled*first) > longestRun && math.Pow(last/largest, 4*longestRun/float64(end)) > settled {
+	if pc.horizon(settled*first) > longestRun && hopeless(end, last/largest, last/pc.motion(p, end/2)) {
 		return false, undecided("the run is too slow to show its limit in %d steps", longestRun)
 	}
 	return false, nil
+}
+
+// hopeless reports whether a run would need several times the longest to settle, at the rate of
+// its whole fall so far or, once it is long enough to be past any plateau, of its second half.
+func hopeless(steps int, fall, lateFall float64) bool {
+	const leastSteps, pastPlateaus, margin = 512, 8192, 4
+	runs := margin * longestRun / float64(steps)
+	return (steps >= leastSteps && math.Pow(fall, runs) > settled) || (steps >= pastPlateaus && fall*math.Pow(lateFall, 2*runs) > settled)
 }
 
 // Theorem2 checks, for stepsizes under the bound, that x(t) converges to a point of

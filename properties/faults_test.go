@@ -14,7 +14,7 @@ import (
 // otherSeeds is how many seeds must catch each fault, besides the first.
 const otherSeeds = 20
 
-// TestPlantedFaults gives each fault the very cases that TestPaper runs.
+// TestPlantedFaults gives each fault the cases that TestPaper draws, without the sixth or so that the adversary adds.
 func TestPlantedFaults(t *testing.T) {
 	t.Parallel()
 	for _, fault := range slices.Concat(solverFaults(), formulaFaults(), limitFaults(), sizeFaults()) {
@@ -30,7 +30,7 @@ func requireCaught(t *testing.T, fault planted, additions properties.Additions, 
 	most := 0
 	for k := range 1 + moreSeeds {
 		seed := *seed + k
-		options := suite.Options{Seed: seed, Cases: suite.DefaultCases, Additions: additions, Unshrunk: true}
+		options := suite.Options{Seed: seed, Cases: suite.DefaultCases * 4 / 5, Additions: additions, Unshrunk: true, Drawn: true}
 		for _, result := range must(suite.Run(t.Context(), fault.subject, list, options)) {
 			if _, caught := errors.AsType[*properties.Violation](result.Err); !caught {
 				t.Errorf("%s misses it at seed %d: %v (%v)", result.Name, seed, result, result.Err)

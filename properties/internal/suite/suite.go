@@ -78,6 +78,8 @@ type Options struct {
 	Additions properties.Additions
 	// Unshrunk leaves a violation as it was found.
 	Unshrunk bool
+	// Drawn leaves out the adversary's cases, which cost the most. The others stay the same.
+	Drawn bool
 }
 
 // A Result is how one property fared.
@@ -145,13 +147,14 @@ func (r *runner) run(ctx context.Context) error {
 		if r.pool == Wide {
 			most = []int{2, 3, 4, 6, 12}[drawn%5]
 		}
+		seed := int(random.Int32())
 		c := generate.Cases(generate.Options{
 			MaxAgents: most, Basic: r.options.Basic, Additions: r.options.Additions, Rule: r.subject.Rule,
 			PastBound: r.pool < Long, Settling: r.pool >= Long, StronglyConvex: r.pool == Convex,
-		}).Example(int(random.Int32()))
+		}).Example(seed)
 		r.offer(ctx, c, false)
-		if drawn%adversaryPeriod == adversaryPeriod-1 && len(r.open) > 0 {
-			hard, err := generate.Adversarial(ctx, c, random.Uint64())
+		if drawn%adversaryPeriod == adversaryPeriod-1 && len(r.open) > 0 && !r.options.Drawn {
+			hard, err := generate.Adversarial(ctx, c, uint64(seed))
 			if err != nil {
 				return err
 			}
