@@ -53,6 +53,9 @@
 #define ABOVE(a, b, v)   VCMPPS $0x1e, b, a, v
 #define EQUAL(a, b, v)   VCMPPS $0x00, b, a, v
 
+// TIMESAT multiplies a by a vector in memory. v must not be a.
+#define TIMESAT(a, offset, p, index, v) VMULPS offset(p)(index*1), a, v
+
 // Both give NaN if b is NaN, as on Arm and in Go.
 #define GREATER(a, b, v) VMAXPS b, a, v
 #define LESSER(a, b, v)  VMINPS b, a, v

@@ -26,6 +26,13 @@ type proxTerm struct{ gradient, lambda, kink, lower, upper vector }
 // An agent has longestRest+2 values in the programme for rests. The last is never written.
 type agent struct{ size, longestRest int32 }
 
+// A record is room for retreat at one age: where the extremes are, and what they are
+// owed. What is owed is left at zero.
+type record struct {
+	hi, lo     [Count]int32
+	toHi, toLo vector
+}
+
 // A gate says what a step did to a variable, and so what its derivative is.
 const (
 	held    = 0  // by a bound or by the soft threshold
@@ -47,8 +54,8 @@ type kernels struct {
 	transmit func(later, gates, guide, now, pairs []vector, multiplier *vector)
 	// retreat adds those pairs to the adjoint, at the extremes of each window. Each
 	// variable has a count of readers for each delay, from its reach down to 0.
-	// records is room for a pair for each age.
-	retreat func(reach, counts []int32, terms []term, pairs, x, adjoint []vector, at, stride int, records []vector)
+	// records is room for one record for each age.
+	retreat func(reach, counts []int32, terms []term, pairs, x, adjoint []vector, at, stride int, records []record)
 
 	// product sets to = base + multiplier·Σ w·from.
 	product func(counts []int32, terms []term, from, base, to []vector, multiplier *vector)

@@ -33,11 +33,9 @@
 	MOVE32(term_index(terms), p11);  \
 	BYTES(p11);                      \
 	BROADCAST(term_weight, terms, v2); \
-	LOADAT(0, pairs, p11, v3);       \
-	LOADAT(SIZE, pairs, p11, v4);    \
-	VTIMES(v2, v3, v3);              \
+	TIMESAT(v2, 0, pairs, p11, v3);  \
 	WITHOUT(v2, v9, v2);             \
-	VTIMES(v2, v4, v4);              \
+	TIMESAT(v2, SIZE, pairs, p11, v4); \
 	VPLUS(centre, v3, centre);       \
 	VPLUS(swing, v4, swing);         \
 	PLUS($term__size, terms)
@@ -159,7 +157,7 @@ variable:
 	REPEAT(p1, variable)
 	LEAVE
 
-// func retreatVector(reach, counts []int32, terms []term, pairs, x, adjoint []vector, at, stride int, records []vector)
+// func retreatVector(reach, counts []int32, terms []term, pairs, x, adjoint []vector, at, stride int, records []record)
 TEXT ·retreatVector(SB), NOSPLIT, $0-184
 	MOVE(reach_base+0(FP), p0)
 	MOVE(reach_len+8(FP), p1)
@@ -188,12 +186,12 @@ variable:
 
 record:
 	MINUS(p8, p5)
-	PLUS($(2*SIZE), p9)
+	PLUS($record__size, p9)
 	LOAD(0, p5, v2)
 	ABOVE(v2, v0, v3)
 	ABOVE(v1, v2, v4)
-	STORE(v3, 0, p9)
-	STORE(v4, SIZE, p9)
+	STORE(v3, record_hi, p9)
+	STORE(v4, record_lo, p9)
 	GREATER(v0, v2, v0)
 	LESSER(v1, v2, v1)
 	REPEAT(p7, record)
@@ -222,8 +220,8 @@ reader:
 settle:
 	LOADAT(0, p5, p6, v2)
 	IFZERO(p10, newest)
-	LOAD(0, p9, v3)
-	LOAD(SIZE, p9, v4)
+	LOAD(record_hi, p9, v3)
+	LOAD(record_lo, p9, v4)
 	BOTH(v6, v3, v0)
 	BOTH(v7, v4, v1)
 	WITHOUT(v6, v3, v6)
@@ -232,7 +230,7 @@ settle:
 	VPLUS(v2, v0, v2)
 	STOREAT(v2, 0, p5, p6)
 	PLUS(p8, p5)
-	MINUS($(2*SIZE), p9)
+	MINUS($record__size, p9)
 	MINUS($1, p10)
 	JMP age
 
@@ -266,9 +264,8 @@ term:
 	MOVE32(term_index(p2), p7)
 	BYTES(p7)
 	BROADCAST(term_weight, p2, v1)
-	LOADAT(0, p3, p7, v2)
-	VTIMES(v1, v2, v1)
-	VPLUS(v0, v1, v0)
+	TIMESAT(v1, 0, p3, p7, v2)
+	VPLUS(v0, v2, v0)
 	PLUS($term__size, p2)
 	REPEAT(p6, term)
 

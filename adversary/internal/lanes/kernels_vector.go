@@ -31,7 +31,7 @@ func advanceVector(counts []int32, terms []term, pairs, guide, now, next []vecto
 func transmitVector(later, gates, guide, now, pairs []vector, multiplier *vector)
 
 //go:noescape
-func retreatVector(reach, counts []int32, terms []term, pairs, x, adjoint []vector, at, stride int, records []vector)
+func retreatVector(reach, counts []int32, terms []term, pairs, x, adjoint []vector, at, stride int, records []record)
 
 //go:noescape
 func productVector(counts []int32, terms []term, from, base, to []vector, multiplier *vector)

@@ -80,5 +80,7 @@
 #define GREATER(a, b, v) LANES(FMAX_4S, a, b, v)
 #define LESSER(a, b, v)  LANES(FMIN_4S, a, b, v)
 
+#define TIMESAT(a, offset, p, index, v) LOADAT(offset, p, index, v); VTIMES(a, v, v)
+
 // WHERE sets the lanes of v that the mask selects to those of a.
 #define WHERE(mask, a, v) LANES(BIT_16B, a, mask, v)

@@ -1,5 +1,7 @@
 package lanes
 
+import "math"
+
 // plain is the portable twin of the vector kernels, and gives the same numbers.
 var plain = kernels{
 	measurePlain, advancePlain, transmitPlain, retreatPlain,
@@ -9,52 +11,51 @@ var plain = kernels{
 
 func measurePlain(reach, windows []int32, x []vector, at, stride int, pairs []vector) {
 	for j, oldest := range reach {
-		for h := 0; h < Count; h += half {
-			hi := x[at+j].quad(h)
-			lo := hi
-			for age, window := range windows[:oldest+1] {
-				v := x[at+j-age*stride].quad(h)
-				hi.a, lo.a = widened(hi.a, lo.a, v.a)
-				hi.b, lo.b = widened(hi.b, lo.b, v.b)
-				hi.c, lo.c = widened(hi.c, lo.c, v.c)
-				hi.d, lo.d = widened(hi.d, lo.d, v.d)
-				if window != unread {
-					pairs[window].set(h, hi.plus(lo))
-					pairs[window+1].set(h, hi.minus(lo))
-				}
+		// Some processors find the lesser of two numbers sooner than the greater.
+		lo := x[at+j]
+		var minusHi vector
+		minusHi.setLow(lo.low().scaled(-1))
+		minusHi.setHigh(lo.high().scaled(-1))
+		for age, window := range windows[:oldest+1] {
+			if v := &x[at+j-age*stride]; age > 0 {
+				lo.setLow(lo.low().lesser(v.low()))
+				lo.setHigh(lo.high().lesser(v.high()))
+				minusHi.setLow(minusHi.low().lesser(v.low().scaled(-1)))
+				minusHi.setHigh(minusHi.high().lesser(v.high().scaled(-1)))
+			}
+			if window != unread {
+				sum, width := &pairs[window], &pairs[window+1]
+				sum.setLow(lo.low().minus(minusHi.low()))
+				sum.setHigh(lo.high().minus(minusHi.high()))
+				width.setLow(minusHi.low().scaled(-1).minus(lo.low()))
+				width.setHigh(minusHi.high().scaled(-1).minus(lo.high()))
 			}
 		}
 		windows = windows[oldest+1:]
 	}
 }
 
-func widened(hi, lo, v float32) (float32, float32) {
-	if v > hi {
-		return v, lo
+// sumTerms sets sum to Σ w·from, keeping the bits of each w that are in the mask.
+func sumTerms(sum *vector, terms []term, from []vector, mask uint32) {
+	var low, high quad
+	for _, t := range terms {
+		v, w := &from[uint32(t.index)], math.Float32frombits(math.Float32bits(t.weight)&mask)
+		low, high = low.plus(v.low().scaled(w)), high.plus(v.high().scaled(w))
 	}
-	if v < lo {
-		return hi, v
-	}
-	return hi, lo
+	sum.setLow(low)
+	sum.setHigh(high)
 }
 
-// sumTerms returns Σ w·pair₀ and Σ |w|·pair₁ in half of the lanes.
-func sumTerms(terms []term, pairs []vector, h int) (centre, swing quad) {
-	for _, t := range terms {
-		pair := (*[2]vector)(pairs[t.index:])
-		centre = centre.plus(pair[0].quad(h).scaled(t.weight))
-		swing = swing.plus(pair[1].quad(h).scaled(abs(t.weight)))
-	}
-	return centre, swing
-}
+const withSign, withoutSign = math.MaxUint32, signBit - 1
 
 func advancePlain(counts []int32, terms []term, pairs, guide, now, next []vector, multiplier *vector) {
+	var centre, swing vector
 	for i, count := range counts {
-		for h := 0; h < Count; h += half {
-			centre, swing := sumTerms(terms[:count], pairs, h)
-			by := guide[i].quad(h)
-			swing = quad{signed(swing.a, by.a), signed(swing.b, by.b), signed(swing.c, by.c), signed(swing.d, by.d)}
-			next[i].set(h, now[i].quad(h).plus(multiplier.quad(h).times(centre.plus(swing))))
+		sumTerms(&centre, terms[:count], pairs, withSign)
+		sumTerms(&swing, terms[:count], pairs[1:], withoutSign)
+		by, from, to := &guide[i], &now[i], &next[i]
+		for l := range Count {
+			to[l] = from[l] + float32(multiplier[l]*(centre[l]+signed(swing[l], by[l])))
 		}
 		terms = terms[count:]
 	}
@@ -74,76 +75,68 @@ func transmitPlain(later, gates, guide, now, pairs []vector, multiplier *vector)
 	}
 }
 
-func retreatPlain(reach, counts []int32, terms []term, pairs, x, adjoint []vector, at, stride int, records []vector) {
+func retreatPlain(reach, counts []int32, terms []term, pairs, x, adjoint []vector, at, stride int, records []record) {
+	var centre, swing vector
 	for j, oldest := range reach {
-		rest := terms
-		for h := 0; h < Count; h += half {
-			// The pair at each age holds the extremes of the newer values.
-			hi := x[at+j].quad(h)
-			lo := hi
-			for age := 1; age <= int(oldest); age++ {
-				records[2*age].set(h, hi)
-				records[2*age+1].set(h, lo)
-				v := x[at+j-age*stride].quad(h)
-				hi.a, lo.a = widened(hi.a, lo.a, v.a)
-				hi.b, lo.b = widened(hi.b, lo.b, v.b)
-				hi.c, lo.c = widened(hi.c, lo.c, v.c)
-				hi.d, lo.d = widened(hi.d, lo.d, v.d)
+		own := records[:oldest+1]
+		findRecords(own, x, at+j, stride)
+		for k, count := range counts[:len(own)] {
+			if count == 0 {
+				continue
 			}
-			var toHi, toLo quad // owed to newer values until one is the extreme
-			rest = terms
-			for k, count := range counts[:oldest+1] {
-				if count > 0 {
-					centre, swing := sumTerms(rest[:count], pairs, h)
-					toHi, toLo, rest = toHi.plus(centre.plus(swing)), toLo.plus(centre.minus(swing)), rest[count:]
-				}
-				if age := int(oldest) - k; age > 0 {
-					v, out, record := &x[at+j-age*stride], &adjoint[at+j-age*stride], (*[2]vector)(records[2*age:])
-					toHi.a, toLo.a = settle(toHi.a, toLo.a, v, out, record, h&half)
-					toHi.b, toLo.b = settle(toHi.b, toLo.b, v, out, record, h&half+1)
-					toHi.c, toLo.c = settle(toHi.c, toLo.c, v, out, record, h&half+2)
-					toHi.d, toLo.d = settle(toHi.d, toLo.d, v, out, record, h&half+3)
-				}
+			sumTerms(&centre, terms[:count], pairs, withSign)
+			sumTerms(&swing, terms[:count], pairs[1:], withoutSign)
+			window := &own[len(own)-1-k]
+			for l := range Count {
+				own[-window.hi[l]].toHi[l] += centre[l] + swing[l]
+				own[window.lo[l]].toLo[l] += centre[l] - swing[l]
 			}
-			adjoint[at+j].set(h, adjoint[at+j].quad(h).plus(toHi.plus(toLo)))
+			terms = terms[count:]
 		}
-		terms, counts = rest, counts[oldest+1:]
+		for age := range own {
+			r, out := &own[age], &adjoint[at+j-age*stride]
+			out.setLow(out.low().plus(r.toHi.low().plus(r.toLo.low())))
+			out.setHigh(out.high().plus(r.toHi.high().plus(r.toLo.high())))
+			r.toHi, r.toLo = vector{}, vector{}
+		}
+		counts = counts[len(own):]
 	}
 }
 
-// settle pays to out what is owed to an extreme, if v is one, and returns what is still owed.
-func settle(toHi, toLo float32, v, out *vector, record *[2]vector, l int) (float32, float32) {
-	if v[l] > record[0][l] {
-		out[l] += toHi
-		return 0, toLo
+// findRecords stores, for the window of each delay, minus the age of its greatest value
+// and the age of its least. The newest wins a tie.
+func findRecords(records []record, x []vector, newest, stride int) {
+	for l := 0; l < Count; l += 2 {
+		hi, lo, nextHi, nextLo := int64(math.MinInt64), int64(math.MaxInt64), int64(math.MinInt64), int64(math.MaxInt64)
+		place := newest
+		for age := range records {
+			v, r := &x[place], &records[age]
+			first, second := rank(v[l&6]), rank(v[l&6+1])
+			hi, lo = max(hi, first-int64(age)), min(lo, first+int64(age))
+			nextHi, nextLo = max(nextHi, second-int64(age)), min(nextLo, second+int64(age))
+			r.hi[l&6], r.lo[l&6], r.hi[l&6+1], r.lo[l&6+1] = int32(hi), int32(lo), int32(nextHi), int32(nextLo)
+			place -= stride
+		}
 	}
-	if v[l] < record[1][l] {
-		out[l] += toLo
-		return toHi, 0
-	}
-	return toHi, toLo
 }
 
 func productPlain(counts []int32, terms []term, from, base, to []vector, multiplier *vector) {
+	var sum vector
 	for i, count := range counts {
-		var first, second quad
-		for _, t := range terms[:count] {
-			v := &from[t.index]
-			first, second = first.plus(v.quad(0).scaled(t.weight)), second.plus(v.quad(half).scaled(t.weight))
-		}
-		to[i].set(0, base[i].quad(0).plus(multiplier.quad(0).times(first)))
-		to[i].set(half, base[i].quad(half).plus(multiplier.quad(half).times(second)))
+		sumTerms(&sum, terms[:count], from, withSign)
+		to[i].setLow(base[i].low().plus(multiplier.low().times(sum.low())))
+		to[i].setHigh(base[i].high().plus(multiplier.high().times(sum.high())))
 		terms = terms[count:]
 	}
 }
 
 func scorePlain(reads []read, x []vector, at, stride int, slopes, scores []vector) {
 	for k, r := range reads {
-		first, second := slopes[k].quad(0), slopes[k].quad(half)
+		low, high := slopes[k].low(), slopes[k].high()
 		for age := range int(r.delay) + 1 {
 			v, score := &x[at+int(r.source)-age*stride], &scores[int(r.scores)+age]
-			score.set(0, score.quad(0).plus(first.times(v.quad(0))))
-			score.set(half, score.quad(half).plus(second.times(v.quad(half))))
+			score.setLow(score.low().plus(low.times(v.low())))
+			score.setHigh(score.high().plus(high.times(v.high())))
 		}
 	}
 }
@@ -235,13 +228,13 @@ func restPlain(agents []agent, advantages, now, next, gates, rested []vector) {
 }
 
 func dotPlain(a, b []vector, sum *vector) {
-	var first, second quad
+	var low, high quad
 	for k := range a {
-		first = first.plus(a[k].quad(0).times(b[k].quad(0)))
-		second = second.plus(a[k].quad(half).times(b[k].quad(half)))
+		u, v := &a[k], &b[k]
+		low, high = low.plus(u.low().times(v.low())), high.plus(u.high().times(v.high()))
 	}
-	sum.set(0, first)
-	sum.set(half, second)
+	sum.setLow(low)
+	sum.setHigh(high)
 }
 
 // tiny is far below the normalised state, and far above the slow subnormal numbers.

@@ -44,7 +44,8 @@ type runs struct {
 	plans
 
 	// pairs measure windows, or hold what is owed to reads.
-	pairs, records []vector
+	pairs   []vector
+	records []record
 	// readValues and zeros have one for each read, and open is a row of gates that pass.
 	readValues, zeros, open []vector
 	// These are here because locals would escape through the kernels.
@@ -63,7 +64,7 @@ func (w *Network) newRuns(steps int, gated bool) runs {
 		r.gates = newTable(0, steps, w.n)
 	}
 	if w.windows != nil {
-		r.pairs, r.records = make([]vector, max(w.windows.pairs, 2*w.n)), make([]vector, 2*(w.depth+1))
+		r.pairs, r.records = make([]vector, max(w.windows.pairs, 2*w.n)), make([]record, w.depth+1)
 	} else {
 		reads, links := len(w.links.reads), len(w.links.delays)
 		r.pairs, r.readValues, r.zeros = make([]vector, 2*w.n), make([]vector, reads), make([]vector, reads)
