@@ -1,7 +1,9 @@
 package adversary
 
 import (
+	"cmp"
 	"math"
+	"math/bits"
 	"slices"
 
 	"example.com/stalemate/adversary/internal/adjoint"
@@ -11,12 +13,17 @@ import (
 
 const (
 	// ascentWork is the budget for a search for an ascent, in rounds of up to roundClimbs.
-	ascentWork, ascentRounds, roundClimbs = 1.2e10, 6, 40
+	ascentWork, ascentRounds, roundClimbs = 1.35e10, 6, 80
 	// clearRise is a value of the goal [adjoint.Rise] that is not rounding.
 	clearRise = 1e-4
 	// An attempt aims at a rise: a wide one early in a round, which keeps the run
 	// lively, and then a narrow one, near its threshold.
 	wideRise, narrowRise = 0.1, 0.002
+	// boldness is the share of the wide rise that a change of moves may lose and still be kept.
+	boldness = 0.4
+	// crowding handicaps an attempt for each better one of about its length. Short runs
+	// settle first, and would crowd out longer ones that are still gaining.
+	crowding = 0.005
 	// The search ends when a round gains less than stalledRatio, or leaves it further
 	// above a known failure than later rounds gain: firstHope, halved each round.
 	stalledRatio, firstHope = 1.0002, 0.08
@@ -90,12 +97,18 @@ func picked[T any](items []T, places []int) (chosen []T) {
 }
 
 func (s *searcher) climb(group *adjoint.Group, attempts []*attempt, climbs int) {
+	// Writing moves out costs as much as a climb, so only the group's lowest ascents are kept.
+	wanted := 1.0
+	if s.least {
+		wanted = slices.MinFunc(attempts, func(a, b *attempt) int { return cmp.Compare(a.best.multiplier, b.best.multiplier) }).best.multiplier
+	}
 	for k := 0; k < climbs && s.ctx.Err() == nil; k++ {
-		group.Climb()
-		aim, changed := narrowRise+wideRise*math.Pow(max(0, 1-1.3*float64(k)/float64(climbs)), 2), false
+		lively := wideRise * math.Pow(max(0, 1-1.3*float64(k)/float64(climbs)), 2)
+		group.Climb(boldness * lively)
+		aim, changed := narrowRise+lively, false
 		for place, a := range attempts {
-			if a.Value > clearRise && (s.least || a.multiplier == 1) && a.multiplier < a.best.multiplier {
-				a.best = candidate{proofs.Ascent, a.multiplier, slices.Clone(a.X(0)), group.Moves(place)}
+			if a.Value > clearRise && a.multiplier <= wanted && a.multiplier < a.best.multiplier {
+				a.best, wanted = candidate{proofs.Ascent, a.multiplier, slices.Clone(a.X(0)), group.Moves(place)}, a.multiplier
 			}
 			if math.IsInf(a.Value, -1) {
 				continue
@@ -142,10 +155,17 @@ func (s *searcher) offerBest(attempts []*attempt) {
 	}
 }
 
-// nextAttempts keeps the best two fifths, and as many variations on the very
+// nextAttempts keeps the best third, and as many variations on the very
 // best: a little longer or shorter, from a disturbed start.
 func (s *searcher) nextAttempts(ranked []*attempt, round int) []*attempt {
-	kept := firstOf(ranked, max(2*len(ranked)/5, 2))
+	crowded, alike := map[*attempt]float64{}, map[int]float64{}
+	for _, a := range ranked {
+		octave := bits.Len(uint(len(a.Moves)))
+		crowded[a] = a.threshold() * (1 + crowding*alike[octave])
+		alike[octave]++
+	}
+	sortBy(ranked, func(a *attempt) float64 { return crowded[a] })
+	kept := firstOf(ranked, max(len(ranked)/3, lanes.Count/2))
 	attempts := slices.Clone(kept)
 	for k := range min(len(kept), len(ranked)-len(kept)) {
 		parent, random := kept[k%min(len(kept), shortlist)], s.random(-3, round, k)

@@ -26,6 +26,9 @@ type continuation struct {
 	limits []float64
 	// measured says that the thresholds are more than guesses.
 	measured bool
+	// record is the lowest threshold of this stage, and stalled counts the generations since.
+	record  float64
+	stalled int
 }
 
 func newContinuation(s *lanes.Sweeper, period int, stepCost float64, multiplier func() float64) *continuation {
@@ -49,11 +52,13 @@ type stage struct {
 	// generations is how often it may be run, with selection between, if work allows.
 	generations          int
 	marginFrom, marginTo float64
+	// catchUp, over the generations so far, is the most that a period has been seen to gain later.
+	catchUp float64
 }
 
 // The stages grow longer as they near the threshold, where modes separate slowly.
 // The last only polishes.
-var stages = []stage{{250, 8, 0.3, 0.04}, {500, 16, 0.15, 0.02}, {800, 24, 0.1, 0.01}, {2000, 1, 0.03, 0.004}}
+var stages = []stage{{250, 8, 0.3, 0.04, 0.6}, {500, 16, 0.15, 0.02, 0.08}, {800, 24, 0.1, 0.01, 0.04}, {2000, 1, 0.03, 0.004, 0}}
 
 const (
 	// narrowing is the share of a stage in which the margin narrows. Then the schedule settles.

@@ -90,7 +90,7 @@ func (s *modeSearch) survivors(ranked []*continuation, round int) []*continuatio
 }
 
 // advance takes every continuation through a stage, shortened if the work would
-// pass its budget, and sorts them from the best.
+// pass its budget, and sorts them from the best. Those that stall or fall behind stop early.
 func (s *modeSearch) advance(all []*continuation, st stage, work float64, bar progress) {
 	sweeps := func(c *continuation) float64 { // a long period needs its sweeps too
 		return s.options.Effort * max(st.spans*float64(span(s.p))/float64(c.period), st.spans/5)
@@ -105,19 +105,25 @@ func (s *modeSearch) advance(all []*continuation, st stage, work float64, bar pr
 	generations := max(min(int(share), st.generations, max(s.p.Agents()/2, 3)), 1)
 	patience := max(leastPatience, s.p.Agents()/agentsPerPatience)
 	// Long periods go first, so that the cores finish together.
-	order := slices.Clone(all)
-	sortBy(order, func(c *continuation) float64 { return -sweeps(c) * c.cost })
+	racing := slices.Clone(all)
+	sortBy(racing, func(c *continuation) float64 { return -sweeps(c) * c.cost })
 	floor, ceiling := s.floor(), s.ceiling()
-	bar.each(len(order), func(k int) {
-		c := order[k]
-		length := max(int(min(share, 1)*sweeps(c)), 8)
-		best := math.Inf(1)
-		for generation, stalled := 0, 0; generation < generations && stalled < patience; generation++ {
-			c.advance(s.ctx, st, length, floor, ceiling)
-			if stalled++; c.threshold() < best/progressRatio {
-				best, stalled = c.threshold(), 0
+	for _, c := range all {
+		c.record, c.stalled = math.Inf(1), 0
+	}
+	for generation := 0; generation < generations && len(racing) > 0; generation++ {
+		bar.share(generation, generations).each(len(racing), func(k int) {
+			c := racing[k]
+			c.advance(s.ctx, st, max(int(min(share, 1)*sweeps(c)), 8), floor, ceiling)
+			if c.stalled++; c.threshold() < c.record/progressRatio {
+				c.record, c.stalled = c.threshold(), 0
 			}
-		}
-	})
-	sortBy(all, (*continuation).score)
+		})
+		// One estimate can be far too low, so the pace is set by the second best.
+		sortBy(all, (*continuation).score)
+		pace := all[min(1, len(all)-1)].threshold() * (1 + st.catchUp/float64(generation+1))
+		racing = slices.DeleteFunc(racing, func(c *continuation) bool {
+			return c.stalled >= patience || generation > 0 && c.threshold() > pace
+		})
+	}
 }

@@ -8,8 +8,7 @@ import (
 	"example.com/stalemate/reference"
 )
 
-// A Climber raises a goal over the moves of a run, and over its start. The
-// value never falls while the stepsizes stay the same.
+// A Climber raises a goal over the moves of a run, and over its start.
 type Climber struct {
 	*Run
 	Goal Goal
@@ -41,20 +40,20 @@ func (c *Climber) Refresh() {
 	c.Value = c.Goal.Value(c.Run)
 }
 
-// Climb is [Group.Climb] for one climber.
-func (c *Climber) Climb() { NewGroup([]*Climber{c}, nil).Climb() }
+// Climb is [Group.Climb] for one climber, whose value then never falls.
+func (c *Climber) Climb() { NewGroup([]*Climber{c}, nil).Climb(0) }
 
 const (
 	// startSteps is how many L-BFGS steps fit the start to new moves.
-	startSteps = 4
+	startSteps = 3
 	// ClimbCost is the work of one Climb, in sweeps.
-	ClimbCost = 4
+	ClimbCost = 3
 )
 
 // Climb changes each climber's moves and fits the start to them, and takes that back
-// if the two together did harm. New moves are not judged from the old start, since
+// if the two together lost more than the tolerance. New moves are not judged from the old start, since
 // on a nonconvex problem they excite falling modes that a new start would cancel.
-func (g *Group) Climb() {
+func (g *Group) Climb(tolerance float64) {
 	before, starts := make([]float64, len(g.climbers)), make([][]float64, len(g.climbers))
 	for k, c := range g.climbers {
 		before[k], starts[k] = c.Value, slices.Clone(c.X(0))
@@ -64,35 +63,30 @@ func (g *Group) Climb() {
 	}
 	g.sweep.differentiate()
 	g.sweep.choose()
-	g.improveStarts(g.places(), startSteps)
-	var harmed []int
+	g.improveStarts()
+	harmed := false
 	for k, c := range g.climbers {
-		if c.Value >= before[k] {
+		if c.Value >= before[k]-tolerance {
 			c.share = min(1, 1.5*c.share)
 			continue
 		}
-		harmed, c.share = append(harmed, k), max(c.share/2, 1/float64(len(c.Moves)*c.Problem.Agents()))
+		harmed, c.share = true, max(c.share/2, 1/float64(len(c.Moves)*c.Problem.Agents()))
 		g.sweep.undo(k)
 		c.SetStart(starts[k])
 	}
-	if harmed != nil {
+	if harmed {
 		g.sweep.play()
-		g.improveStarts(harmed, startSteps/2)
 	}
 }
 
-func (g *Group) places() []int {
-	places := make([]int, len(g.climbers))
-	for k := range places {
-		places[k] = k
-	}
-	return places
-}
-
-// improveStarts takes up to the given number of steps for the climbers at some places.
-func (g *Group) improveStarts(places []int, steps int) {
+func (g *Group) improveStarts() {
 	search := func(k int) *startSearch { return g.climbers[k].start }
-	places = slices.DeleteFunc(places, func(k int) bool { return search(k) == nil || math.IsInf(search(k).Value, -1) })
+	var places []int
+	for k, c := range g.climbers {
+		if c.start != nil && !math.IsInf(c.Value, -1) {
+			places = append(places, k)
+		}
+	}
 	if len(places) == 0 {
 		return
 	}
@@ -100,7 +94,7 @@ func (g *Group) improveStarts(places []int, steps int) {
 	for _, k := range places {
 		search(k).begin(g.sweep.slope(k))
 	}
-	for range steps {
+	for range startSteps {
 		moving := slices.DeleteFunc(slices.Clone(places), func(k int) bool { return !search(k).propose() })
 		if len(moving) == 0 {
 			break

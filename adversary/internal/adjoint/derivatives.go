@@ -86,13 +86,18 @@ func (r *Run) gradient(dst []float64, t, i int) {
 		r.Problem.Objective().Gradient(dst, r.view, from)
 		return
 	}
+	dst[0] = r.scalarGradient(t, i)
+}
+
+func (r *Run) scalarGradient(t, i int) float64 {
 	first, last := r.Problem.LinksOf(i)
-	now, ages := (r.depth+t)*r.n, r.Moves[t].Ages[first:last]
-	sum := r.linear[i] + r.diagonal[i]*r.x[now+i]
-	for k, link := range r.coupling[first:last] {
-		sum += link.q * r.x[now-ages[k]*r.n+link.source]
+	x, n, links := r.x, r.n, r.coupling[first:last]
+	now, ages := (r.depth+t)*n, r.Moves[t].Ages[first:last]
+	sum := r.linear[i] + r.diagonal[i]*x[now+i]
+	for k, link := range links {
+		sum += link.q * x[now-ages[k]*n+link.source]
 	}
-	dst[0] = sum
+	return sum
 }
 
 // readSensitivity returns −∇²f·Γu for a u in agent i's block: the sensitivity to each

@@ -126,12 +126,28 @@ func CloneMoves(moves []reference.Move) []reference.Move {
 // Play runs the moves as they are.
 func (r *Run) Play() {
 	for t, move := range r.Moves {
+		if r.diagonal != nil && r.boxed && r.Problem.L1() == nil {
+			r.playScalars(t)
+			continue
+		}
 		for i, idle := range move.Idle {
 			r.update(t, i)
 			if idle {
 				r.rest(t, i)
 			}
 		}
+	}
+}
+
+// playScalars is step t of the general case, without its calls. Closing orbits takes many.
+func (r *Run) playScalars(t int) {
+	move, next, target := r.Moves[t], r.X(t+1), r.target[t*r.n:][:r.n]
+	for i, x := range r.X(t) {
+		target[i] = x - r.Stepsizes[i]*r.scalarGradient(t, i)
+		if !move.Idle[i] {
+			x = min(max(target[i], r.box.Lower[i]), r.box.Upper[i])
+		}
+		next[i] = x
 	}
 }
 

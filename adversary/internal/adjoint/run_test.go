@@ -120,7 +120,7 @@ func TestLanesAgreeWithFloat64(t *testing.T) {
 			g := NewGroup(climbers, network)
 			began := climbers[0].Value
 			for range 3 {
-				g.Climb()
+				g.Climb(0)
 			}
 			g.sweep.differentiate()
 			for k, c := range climbers {

@@ -12,35 +12,48 @@ import (
 
 // A Replay runs one periodic schedule in float64, to measure its growth.
 type Replay struct {
-	system  *System
-	depth   int
-	moves   []reference.Move
-	offsets [][]int32 // for each row and entry of Q, where its x is in a window of depth+1 iterates
-	buffer  []float64
+	system *System
+	depth  int
+	rows   []step
+	buffer []float64
 	// steps is the number of steps between measurements: whole periods, long
 	// enough that sliding the buffer costs little.
 	steps int
 }
 
-// NewReplay prepares moves, which repeat.
-func (s *System) NewReplay(moves []reference.Move) *Replay {
-	n, depth := len(s.Unit), s.Problem.LongestDelay()
-	r := &Replay{system: s, depth: depth, moves: moves}
-	r.steps = (max(depth+1, min(16, 4096/n)) + len(moves) - 1) / len(moves) * len(moves)
-	r.buffer = make([]float64, (depth+1+r.steps)*n)
-	for _, move := range moves {
-		offsets := make([]int32, 0, len(s.linkOf))
-		for row := range n {
+// A step holds, for each entry of Q, where its x is in a window of depth+1 iterates.
+type step struct {
+	offsets []uint32
+	idle    []bool // for each variable
+}
+
+func (s *System) newStep(move reference.Move) step {
+	n, depth := len(s.Unit), s.depth
+	st := step{make([]uint32, 0, len(s.linkOf)), make([]bool, 0, n)}
+	for i, idle := range move.Idle {
+		for row, to := s.Problem.Block(i); row < to; row++ {
 			columns, _ := s.Q.Row(row)
 			for _, column := range columns {
 				age := 0
-				if link := s.linkOf[len(offsets)]; link >= 0 {
+				if link := s.linkOf[len(st.offsets)]; link >= 0 {
 					age = move.Ages[link]
 				}
-				offsets = append(offsets, int32((depth-age)*n+column))
+				st.offsets = append(st.offsets, uint32((depth-age)*n+column))
 			}
+			st.idle = append(st.idle, idle)
 		}
-		r.offsets = append(r.offsets, offsets)
+	}
+	return st
+}
+
+// NewReplay prepares moves, which repeat.
+func (s *System) NewReplay(moves []reference.Move) *Replay {
+	n, depth := len(s.Unit), s.depth
+	r := &Replay{system: s, depth: depth}
+	r.steps = (max(depth+1, min(16, 4096/n)) + len(moves) - 1) / len(moves) * len(moves)
+	r.buffer = make([]float64, (depth+1+r.steps)*n)
+	for _, move := range moves {
+		r.rows = append(r.rows, s.newStep(move))
 	}
 	return r
 }
@@ -48,7 +61,7 @@ func (s *System) NewReplay(moves []reference.Move) *Replay {
 // State returns the state in which every agent's copy is x. A state is the last
 // D+1 iterates, oldest first.
 func (s *System) State(x []float64) []float64 {
-	return slices.Repeat(x, s.Problem.LongestDelay()+1)
+	return slices.Repeat(x, s.depth+1)
 }
 
 // A Growth is the outcome of a replay.
@@ -74,7 +87,7 @@ func (r *Replay) Grow(ctx context.Context, multiplier float64, state []float64, 
 	for len(sizes) < fewestSamples || len(sizes)*r.steps < maxSteps {
 		moved := 0.0
 		for t := range r.steps {
-			if moved += r.step(multiplier, t%len(r.moves), r.buffer[t*n:]); t%64 == 63 && ctx.Err() != nil {
+			if moved += r.step(multiplier, t%len(r.rows), r.buffer[t*n:]); t%64 == 63 && ctx.Err() != nil {
 				break
 			}
 		}
@@ -115,35 +128,26 @@ func Rescale(x []float64, factor float64) {
 
 // step extends the window at the front of x by one iterate, and returns ‖s‖².
 func (r *Replay) step(multiplier float64, row int, x []float64) float64 {
-	s := r.system
-	n := len(s.Unit)
-	now, next := x[r.depth*n:][:n], x[(r.depth+1)*n:][:n]
-	offsets, moved := r.offsets[row], 0.0
-	for i, idle := range r.moves[row].Idle {
-		from, to := s.Problem.Block(i)
-		for k := from; k < to; k++ {
-			_, values := s.Q.Row(k)
-			change := 0.0
-			if !idle {
-				change = multiplier * gatherDot(values, offsets[:len(values)], x)
+	n, values, offsets := len(r.system.Unit), r.system.values, r.rows[row].offsets
+	now, next, ends := x[r.depth*n:][:n], x[(r.depth+1)*n:][:n], r.system.ends[:n]
+	offsets = offsets[:len(values)]
+	moved, from := 0.0, 0
+	for k, idle := range r.rows[row].idle[:n] {
+		// Two sums let additions overlap.
+		even, odd, to := 0.0, 0.0, ends[k]
+		if !idle {
+			weights, places := values[from:to], offsets[from:to]
+			for e := 1; e < len(weights); e += 2 {
+				even += weights[e-1] * x[places[e-1]]
+				odd += weights[e] * x[places[e]]
 			}
-			next[k], offsets = now[k]-change, offsets[len(values):]
-			moved += change * change
+			if last := len(weights) - 1; last&1 == 0 {
+				even += weights[last] * x[places[last]]
+			}
 		}
+		change := multiplier * (even + odd)
+		next[k], from = now[k]-change, to
+		moved += change * change
 	}
 	return moved
-}
-
-// gatherDot keeps two sums, so that additions overlap.
-func gatherDot(values []float64, offsets []int32, x []float64) float64 {
-	even, odd := 0.0, 0.0
-	k := 0
-	for ; k+1 < len(values); k += 2 {
-		even += values[k] * x[offsets[k]]
-		odd += values[k+1] * x[offsets[k+1]]
-	}
-	if k < len(values) {
-		even += values[k] * x[offsets[k]]
-	}
-	return even + odd
 }

@@ -21,13 +21,17 @@ type System struct {
 
 	// linkOf holds the link that each entry of Q is read over, or −1 if it is always fresh.
 	linkOf []int32
+	// values holds those entries, and ends where each row of them ends.
+	values []float64
+	ends   []int
+	depth  int
 }
 
 // New scales the Hessian q of p, or of its linearisation at some point. The
 // stepsizes are for each agent or each variable.
 func New(p *reference.Problem, q *reference.Matrix, stepsizes []float64) (*System, error) {
 	n := p.Dim()
-	s := &System{Unit: make([]float64, n)}
+	s := &System{Unit: make([]float64, n), depth: p.LongestDelay()}
 	owner := make([]int, n)
 	stepsizes = p.VariableStepsizes(stepsizes)
 	for i := range p.Agents() {
@@ -61,6 +65,11 @@ func New(p *reference.Problem, q *reference.Matrix, stepsizes []float64) (*Syste
 			link = -1
 		}
 		s.linkOf = append(s.linkOf, int32(link))
+	}
+	for row := range n {
+		_, values := s.Q.Row(row)
+		s.values = append(s.values, values...)
+		s.ends = append(s.ends, len(s.values))
 	}
 	return s, nil
 }
