@@ -14,7 +14,6 @@ import (
 	"strings"
 
 	"example.com/stalemate/reference"
-	"example.com/stalemate/reference/internal/array"
 	"example.com/stalemate/reference/internal/schema"
 	"example.com/stalemate/reference/internal/text"
 	"example.com/stalemate/reference/internal/tree"
@@ -156,7 +155,7 @@ func decodeObject(s *tree.Scanner, v reflect.Value) error {
 	if p, ok := reflect.TypeAssert[*Problem](v.Addr()); ok {
 		root, err := s.Node()
 		if err == nil {
-			p.Problem, err = schema.Problem(root, func(*array.Array, int) {})
+			p.Problem, err = schema.Problem(root, &schema.Reading{})
 		}
 		return text.InFile("problem", err)
 	}

@@ -1,7 +1,9 @@
 package problemfile
 
 import (
+	"cmp"
 	"fmt"
+	"path/filepath"
 	"slices"
 
 	"example.com/stalemate/reference"
@@ -20,16 +22,25 @@ type builder struct {
 	// Every agent's set may name the same file, which must not be read each time.
 	files map[string]contents
 	named map[[2]string]*array.Array // by key and file name
+
+	noted map[string]bool
+
+	// For targets apart from the features: their variable, or else their place, if that is not b.
+	target, labels string
+}
+
+func newBuilder(options Options, folder string) *builder {
+	return &builder{options: options, folder: folder, files: map[string]contents{}, named: map[[2]string]*array.Array{}, noted: map[string]bool{}}
 }
 
 func (b *builder) notef(format string, args ...any) {
-	if b.options.Note != nil {
-		b.options.Note(fmt.Sprintf(format, args...))
+	if note := fmt.Sprintf(format, args...); b.options.Note != nil && !b.noted[note] {
+		b.noted[note] = true
+		b.options.Note(note)
 	}
 }
 
 func (b *builder) problem(root *tree.Node) (p *reference.Problem, err error) {
-	b.named = map[[2]string]*array.Array{}
 	if err := schema.CheckKeys(root, schema.Keys); err != nil {
 		return nil, err
 	}
@@ -41,16 +52,21 @@ func (b *builder) problem(root *tree.Node) (p *reference.Problem, err error) {
 	if err := b.putFiles(root); err != nil {
 		return nil, err
 	}
-	var found Contents
-	if p, err = schema.Problem(root, func(table *array.Array, target int) {
-		if found.name(table, target); root.Get("label") == nil {
-			b.notef("the targets are %s of the data", table.Name(target))
-		}
-	}); err != nil {
+	var reading schema.Reading
+	if p, err = schema.Problem(root, &reading); err != nil {
 		return nil, err
 	}
-	if b.options.Found != nil {
-		b.options.Found(found.sized(p.Objective()))
+	if reading.Place != "" && root.Get("label") == nil {
+		b.notef("the targets are %s of the data", reading.Place)
+	}
+	for _, note := range reading.Notes {
+		b.notef("%s", note)
+	}
+	if found := contentsOf(p.Objective(), reading); b.options.Found != nil {
+		if found.Data && reading.Place == "" {
+			found.Target, found.place = b.target, cmp.Or(b.labels, "b")
+		}
+		b.options.Found(found)
 	}
 	b.noteIdleSettings(p)
 	return p, nil
@@ -84,6 +100,9 @@ func (b *builder) withNamedData(root *tree.Node) (*tree.Node, error) {
 // withData returns the keys with those that a source of data stands for.
 func (b *builder) withData(root *tree.Node, s *source, line int) (_ *tree.Node, err error) {
 	node := &tree.Node{Kind: tree.Array, Key: "data", Line: line}
+	if s.format == formatVariables {
+		s.node = b.withUsualNames(s.node)
+	}
 	switch objective, _ := schema.ObjectiveName(root.Get("objective")); {
 	case s.format == formatTable:
 		shape := delimited.Rectangle
@@ -93,9 +112,14 @@ func (b *builder) withData(root *tree.Node, s *source, line int) (_ *tree.Node, 
 		if s.part != "" && root.Get("label") == nil {
 			root = root.With(&tree.Node{Kind: tree.String, Key: "label", Text: s.part})
 		}
-		node.Array, err = delimited.Parse(s.table, shape)
+		node.Array, err = b.table(s, shape)
 	case s.node.Get("A") != nil && s.node.Get("b") != nil:
 		node.Kind, node.Items = tree.Object, s.node.Items
+		if s.format == formatLIBSVM {
+			b.labels = "the first number of each line"
+		} else if others := variables(s.node.Without("A", "b"), ""); len(others) > 0 {
+			b.notef("%s: skipped %s", filepath.Base(s.name), list(others))
+		}
 	default:
 		node.Array, err = b.arrayIn(s, "data")
 	}

@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"example.com/stalemate/reference"
-	"example.com/stalemate/reference/internal/array"
+	"example.com/stalemate/reference/internal/schema"
 	"example.com/stalemate/reference/internal/text"
 )
 
@@ -23,7 +23,7 @@ type Contents struct {
 	// Target is the name of the targets, in a header or of a variable. It may be empty.
 	Target string
 
-	place string // of targets that are a column with no name
+	place string // of targets with no name
 }
 
 // String returns a phrase such as `6 samples of 2 features ("a", "b"), with the target "y"`.
@@ -33,7 +33,11 @@ func (c Contents) String() string {
 	}
 	phrase := text.Plural(c.Rows, "sample") + " of " + text.Plural(c.Columns, "feature")
 	if c.Features != nil {
-		phrase += " (" + text.Some(c.Features) + ")"
+		quoted := make([]string, len(c.Features))
+		for j, name := range c.Features {
+			quoted[j] = text.Quote(name)
+		}
+		phrase += " (" + text.List(quoted) + ")"
 	}
 	switch {
 	case c.Target != "":
@@ -44,16 +48,14 @@ func (c Contents) String() string {
 	return phrase
 }
 
-func (c *Contents) name(table *array.Array, target int) {
-	if c.place = table.Name(target); table.Names != nil {
-		c.Features, c.Target = slices.Delete(slices.Clone(table.Names), target, target+1), table.Names[target]
+func contentsOf(objective reference.Objective, reading schema.Reading) Contents {
+	f, fromData := objective.(*reference.Regression)
+	if !fromData {
+		return Contents{Rows: objective.Dim(), Columns: objective.Dim()}
 	}
-}
-
-func (c Contents) sized(objective reference.Objective) Contents {
-	c.Rows, c.Columns = objective.Dim(), objective.Dim()
-	if f, fromData := objective.(*reference.Regression); fromData {
-		c.Rows, c.Data = len(f.B()), true
+	c := Contents{Rows: len(f.B()), Columns: f.Dim(), Data: true, place: reading.Place}
+	if j := reading.Target; reading.Names != nil {
+		c.Features, c.Target = slices.Delete(slices.Clone(reading.Names), j, j+1), reading.Names[j]
 	}
 	return c
 }

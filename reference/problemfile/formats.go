@@ -5,13 +5,17 @@ import (
 	"errors"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
 
 	"example.com/stalemate/reference/internal/boxqp"
+	"example.com/stalemate/reference/internal/display"
 	"example.com/stalemate/reference/internal/libsvm"
+	"example.com/stalemate/reference/internal/limits"
 	"example.com/stalemate/reference/internal/matfile"
 	"example.com/stalemate/reference/internal/matrixmarket"
 	"example.com/stalemate/reference/internal/numpy"
+	"example.com/stalemate/reference/internal/schema"
 	"example.com/stalemate/reference/internal/text"
 	"example.com/stalemate/reference/internal/tree"
 	"example.com/stalemate/reference/internal/yamltree"
@@ -33,19 +37,18 @@ type contents struct {
 	format format
 	node   *tree.Node
 	table  []byte // in place of node, since a table is read for the shape that is needed
+
+	// variables is in place of node too, and reads the wanted one, or all for "".
+	variables func(wanted string) (*tree.Node, error)
 }
 
 // parse goes by what a file holds, and by its name only where that cannot tell.
 func parse(name string, data []byte) (c contents, err error) {
 	if matfile.Detect(data) {
-		c.format = formatVariables
-		c.node, err = matfile.Parse(data)
-		return c, err
+		return onDemand(data, matfile.Parse), nil
 	}
 	if numpy.Detect(data) {
-		c.format = formatVariables
-		c.node, err = numpy.Parse(data)
-		return c, err
+		return onDemand(data, numpy.Parse), nil
 	}
 	if err := refuseForeign(data); err != nil {
 		return c, err
@@ -71,21 +74,50 @@ func parse(name string, data []byte) (c contents, err error) {
 		c.table = data
 	default:
 		c.node, err = parseDocument(name, data)
+		if isPasted(data, c.node, err) && !isDocumentName(name) {
+			return contents{format: formatTable, table: data}, nil
+		}
 	}
 	return c, err
+}
+
+// isPasted reports whether text in brackets is a display, such as [1 2; 3 4],
+// and not the JSON or YAML that it was first taken for.
+func isPasted(data []byte, document *tree.Node, err error) bool {
+	if err == nil {
+		_, err = schema.Array(document)
+		return err != nil && display.Detect(data)
+	}
+	return errors.Is(err, tree.ErrJSON) && display.Detect(data)
+}
+
+func onDemand(data []byte, parse func([]byte, string) (*tree.Node, error)) contents {
+	parsed := map[string]*tree.Node{}
+	return contents{format: formatVariables, variables: func(wanted string) (_ *tree.Node, err error) {
+		if parsed[wanted] == nil {
+			parsed[wanted], err = parse(data, wanted)
+		}
+		return parsed[wanted], err
+	}}
+}
+
+func isDocumentName(name string) bool {
+	return slices.Contains([]string{".json", ".yaml", ".yml"}, extensionOf(name))
 }
 
 func textFormat(name string, data []byte) (format, error) {
 	switch extension := extensionOf(name); {
 	case matrixmarket.Detect(data), extension == ".mtx", extension == ".mm":
 		return formatMatrixMarket, nil
-	case extension == ".json", extension == ".yaml", extension == ".yml":
+	case isDocumentName(name):
 		return formatDocument, nil
 	case bytes.HasPrefix(data, []byte("version https://git-lfs")):
 		return 0, errors.New("this is a Git LFS pointer and not the file itself: run git lfs pull")
 	case bytes.HasPrefix(data, []byte("# Created by Octave")) &&
 		(bytes.Count(data, []byte("\n# type: ")) != 1 || !bytes.Contains(data, []byte("\n# type: matrix\n# rows:"))):
 		return 0, errors.New("this is Octave's own text format: save it again with save('-v7', 'file.mat')")
+	case !looksLikeJSON(data) && display.Detect(data):
+		return formatTable, nil
 	case libsvm.Detect(data), extension == ".libsvm", extension == ".svm":
 		return formatLIBSVM, nil
 	case extension == ".csv", extension == ".tsv":
@@ -131,13 +163,15 @@ var yamlLine = regexp.MustCompile(`^(["']?\pL[\w"' ]*:|- |\.\.\.$)|[\]}]\s*(#.*)
 
 // looksLikeYAML goes by the last line, since the title of a table may have a colon.
 func looksLikeYAML(data []byte) bool {
-	var last []byte
-	for _, line := range text.Lines(data) {
-		if line[0] != '#' && string(line) != "---" {
-			last = line
+	for range limits.Titles {
+		data = bytes.TrimRight(data, " \t\n")
+		start := bytes.LastIndexByte(data, '\n') + 1
+		line := bytes.TrimSpace(data[start:])
+		if data = data[:start]; len(line) > 0 && line[0] != '#' && string(line) != "---" {
+			return len(line) <= limits.YAMLBytes && yamlLine.Match(line)
 		}
 	}
-	return yamlLine.Match(last)
+	return false
 }
 
 // refuseForeign names the formats that people are likeliest to try in vain.
@@ -151,6 +185,11 @@ func refuseForeign(data []byte) error {
 		{0, "\xd0\xcf\x11\xe0", "this is a spreadsheet workbook: save the sheet as CSV"},
 		{0, "\x80\x04\x95", "this is a Python pickle: save the array with numpy.save"},
 		{0, "\x80\x05\x95", "this is a Python pickle: save the array with numpy.save"},
+		{0, "Octave-1-", "this is Octave's own binary format: load it there, and save it again with save('-v7', 'file.mat')"},
+		{0, "X\n\x00\x00\x00", "this is an R object: save it with write.csv or Matrix::writeMM"},
+		{3, "3\nX\n\x00\x00\x00", "this is an R workspace: save the object with write.csv or Matrix::writeMM"},
+		{0, "PAR1\x15", "this is a Parquet file: save the table as CSV"},
+		{0, "ARROW1\x00", "this is an Arrow file: save the table as CSV"},
 		{257, "ustar\x00", "this is a tar archive" + unpack},
 		{257, "ustar  \x00", "this is a tar archive" + unpack},
 		{4, "1AY&SY", "this is compressed with bzip2" + unpack},

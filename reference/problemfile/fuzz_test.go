@@ -33,9 +33,9 @@ func FuzzParse(f *testing.F) {
 	})
 }
 
-func FuzzMAT(f *testing.F) { fuzzReader(f, matfile.Parse, fixtures(f, "*.mat")...) }
+func FuzzMAT(f *testing.F) { fuzzReader(f, everyVariable(matfile.Parse), fixtures(f, "*.mat")...) }
 
-func FuzzNumPy(f *testing.F) { fuzzReader(f, numpy.Parse, fixtures(f, "*.np[yz]")...) }
+func FuzzNumPy(f *testing.F) { fuzzReader(f, everyVariable(numpy.Parse), fixtures(f, "*.np[yz]")...) }
 
 // FuzzSparseNPZ gets past the checksums of the archive, which stop FuzzNumPy.
 func FuzzSparseNPZ(f *testing.F) {
@@ -50,7 +50,7 @@ func FuzzSparseNPZ(f *testing.F) {
 		if node, err := numpy.Parse([]byte(npz(files{
 			"format.npy": npy("|S3", "", format), "shape.npy": shape, "data.npy": data, "indptr.npy": starts,
 			"indices.npy": indices, "row.npy": indices, "col.npy": indices, "offsets.npy": indices,
-		}))); err == nil {
+		})), ""); err == nil {
 			checkArrays(t, node)
 		}
 	})
@@ -62,7 +62,8 @@ func FuzzBoxQP(f *testing.F) { fuzzReader(f, boxqp.Parse, "2\n1 0\n-2 3\n3 0\n")
 
 // FuzzRead covers what joins the readers: detection, variables and label columns.
 func FuzzRead(f *testing.F) {
-	for _, seed := range append(fixtures(f, "*.m[at][tx]"), "u,y\n1,0\n2,1", "1 1:2\n0 2:1", "[[1, 2], [2, 1]]", "a,yes\n1,no") {
+	for _, seed := range append(fixtures(f, "*.m[at][tx]"), "u,y\n1,0\n2,1", "1 1:2\n0 2:1", "[[1, 2], [2, 1]]", "a,yes\n1,no",
+		"K =\n 1.0e+03 *\nColumns 1 through 2\n1 2\n2 5", "K = [1 2; 2 5]';", "array([[1., 2.],\n [2., 5.]])", " [,1] [,2]\n[1,] 1 2\n[2,] 2 5", "2×2 Matrix{Int64}:\n 1 ⋅\n ⋅ 1") {
 		f.Add([]byte(seed), "", false)
 		f.Add([]byte(seed), "Problem.A", true)
 	}
@@ -72,7 +73,8 @@ func FuzzRead(f *testing.F) {
 			return
 		}
 		// With no folder, the builder opens nothing that the fuzzer names.
-		b := builder{options: delay2, files: map[string]contents{"file": c}}
+		b := newBuilder(delay2, "")
+		b.files["file"] = c
 		if fromData {
 			b.options.Objective = "logistic"
 		}
@@ -96,12 +98,16 @@ func TestEachByteDamaged(t *testing.T) {
 			for _, damage := range []byte{0, 1, '9', 0x7f, 0xff} {
 				data := []byte(contents)
 				data[k] = damage
-				if c, err := parse("file", data); err == nil && c.node != nil {
-					checkArrays(t, c.node)
+				if node := parseAll("file", data); node != nil {
+					checkArrays(t, node)
 				}
 			}
 		}
 	}
+}
+
+func everyVariable(parse func([]byte, string) (*tree.Node, error)) func([]byte) (*tree.Node, error) {
+	return func(data []byte) (*tree.Node, error) { return parse(data, "") }
 }
 
 func fixtures(f testing.TB, pattern string) (contents []string) {

@@ -10,10 +10,14 @@ import (
 	"testing"
 
 	"example.com/stalemate/reference"
+	"example.com/stalemate/reference/internal/tree"
 )
 
 // RAPID_SEED draws other cases.
 func TestMain(m *testing.M) {
+	if err := flag.Set("test.fuzzminimizetime", "0x"); err != nil { // minimising stalls a short run
+		panic(err)
+	}
 	if os.Getenv("RAPID_SEED") == "" {
 		if err := flag.Set("rapid.seed", "1"); err != nil {
 			panic(err)
@@ -62,7 +66,7 @@ func gzipped(contents string) string {
 
 // readMatrix reads a file as the key A would, so that any shape is allowed.
 func readMatrix(path string) (*reference.Matrix, error) {
-	var b builder
+	b := newBuilder(Options{}, "")
 	s, err := b.open(path)
 	if err != nil {
 		return nil, err
@@ -104,4 +108,16 @@ func wantError(t *testing.T, err error, want string) {
 			return
 		}
 	}
+}
+
+// parseAll returns what a file that is no table holds, or nil.
+func parseAll(name string, data []byte) *tree.Node {
+	c, err := parse(name, data)
+	if c.variables != nil {
+		c.node, err = c.variables("")
+	}
+	if err != nil {
+		return nil
+	}
+	return c.node
 }

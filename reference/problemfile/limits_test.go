@@ -28,6 +28,7 @@ func refusedCheaply(t *testing.T, path string, options Options, megabytes uint64
 func TestSmallFilesThatDeclareHugeOnes(t *testing.T) {
 	const market = "%%MatrixMarket matrix "
 	w := littleMAT
+	header := w.array("K", doubleClass, 1, 1)[8:]
 	nested := w.array("", doubleClass, 0, 0, w.element(9, nil))
 	for range 100 {
 		nested = w.array("c", cellClass, 1, 1, nested)
@@ -70,8 +71,8 @@ func TestSmallFilesThatDeclareHugeOnes(t *testing.T) {
 		{"main", w.file(w.array("K", doubleClass, 7000, 7000)), "cut short"},
 		{"main", w.file(w.array("K", sparseClass, 2e9, 1, w.integers(), w.integers(0, 0), w.element(9, nil))), "too large … limit"},
 		{"main", w.file(w.array("K", cellClass, 2e9, 2e9)), "limit"},
-		{"main", w.file(w.compressed(w.bytes([]uint32{14, 4e9}))), "decompresses to more than the limit"},
-		{"main", w.file(w.compressed(w.bytes([]uint32{14, 1e9}))), "cut short"},
+		{"main", w.file(w.compressed(append(w.bytes([]uint32{14, 4e9}), header...))), "decompresses to more than the limit"},
+		{"main", w.file(w.compressed(append(w.bytes([]uint32{14, 1e9}), header...))), "cut short"},
 		{"main", w.file(nested), "nested deeper"},
 	} {
 		refusedCheaply(t, files{test.name: test.contents}.write(t), delay2, 8, test.want)

@@ -19,7 +19,7 @@ var ErrNoDelays = schema.ErrNoDelays
 // are relative to it. A path may end in the name of a variable, as in
 // "file.mat:Problem.A".
 func Read(path string, options Options) (*reference.Problem, error) {
-	b := builder{options: options, folder: filepath.Dir(path)}
+	b := newBuilder(options, filepath.Dir(path))
 	root, err := b.keysOf(path)
 	if err != nil {
 		return nil, text.InFile(path, err)
@@ -40,7 +40,7 @@ func (b *builder) keysOf(path string) (*tree.Node, error) {
 	}
 	fromData := objective != schema.Quadratic
 	if s.format == formatVariables {
-		if keys, err := s.wholeProblem(fromData); keys != nil || err != nil {
+		if keys, err := b.wholeProblem(s, fromData); keys != nil || err != nil {
 			return keys, err
 		}
 	} else if s.format != formatTable && s.format != formatLIBSVM && s.node.Kind == tree.Object && !schema.IsSparseForm(s.node) {
@@ -70,7 +70,7 @@ func (o Options) Parse(name string, data []byte) (*reference.Problem, error) {
 	if err != nil {
 		return nil, text.InFile(name, err)
 	}
-	p, err := (&builder{options: o}).problem(root)
+	p, err := newBuilder(o, "").problem(root)
 	return p, text.InFile(name, err)
 }
 
@@ -83,9 +83,12 @@ func Marshal(p *reference.Problem) ([]byte, error) { return schema.Marshal(p) }
 // ReadVector reads a row or column of finite numbers in any format that holds a
 // matrix, a JSON or YAML list, or the key "stepsizes" of an object such as a
 // witness or a certificate.
-func ReadVector(path string) (_ []float64, err error) {
+func ReadVector(path string) ([]float64, error) { return Options{}.ReadVector(path) }
+
+// ReadVector is the function [ReadVector], which tells Opened and Note what it does.
+func (o Options) ReadVector(path string) (_ []float64, err error) {
 	defer func() { err = text.InFile(path, err) }()
-	var b builder
+	b := newBuilder(o, "")
 	s, err := b.open(path)
 	if err != nil {
 		return nil, err

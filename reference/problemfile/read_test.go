@@ -78,7 +78,7 @@ func TestCutFilesAreRefused(t *testing.T) {
 		}
 		data := []byte(fixture(t, filepath.Base(path)))
 		for size := range data {
-			if c, err := parse(path, data[:size]); err == nil && c.node != nil && (c.node.Array != nil || len(c.node.Items) > 0) {
+			if node := parseAll(path, data[:size]); node != nil && (node.Array != nil || len(node.Items) > 0) {
 				t.Errorf("%s: the first %d of %d bytes were read as a matrix", path, size, len(data))
 			}
 		}

@@ -7,6 +7,7 @@ import (
 
 	"example.com/stalemate/reference/internal/array"
 	"example.com/stalemate/reference/internal/delimited"
+	"example.com/stalemate/reference/internal/display"
 	"example.com/stalemate/reference/internal/schema"
 	"example.com/stalemate/reference/internal/text"
 	"example.com/stalemate/reference/internal/tree"
@@ -35,35 +36,46 @@ func exists(path string) bool {
 	return err == nil
 }
 
-// open reads each file only once, however many keys name it.
+// open reads each file only once, however many keys name it. Of a file of
+// variables, it reads only the one that is named.
 func (b *builder) open(name string) (*source, error) {
 	path, part := splitPart(name)
-	c, ok := b.files[path]
-	if !ok {
-		if b.options.Opened != nil {
-			b.options.Opened(path)
-		}
-		data, err := unpack.ReadFile(path)
-		if err != nil {
-			return nil, err
-		}
-		if c, err = parse(path, data); err != nil {
-			return nil, err
-		}
-		if b.files == nil {
-			b.files = map[string]contents{}
-		}
-		if b.files[path] = c; c.format == formatBoxQP {
-			b.notef("%s is a BoxQP maximisation, so f is the negative of its objective", filepath.Base(path))
-		}
+	c, err := b.contentsOf(path)
+	if err != nil {
+		return nil, err
 	}
 	s := &source{c, name, part}
-	if part == "" || c.format == formatTable {
-		return s, nil
+	if c.format == formatVariables {
+		variable, _, _ := strings.Cut(part, ".")
+		if s.node, err = c.variables(variable); err == nil && variable != "" && s.node.Get(variable) == nil {
+			s.node, err = c.variables("") // to say what there is
+		}
 	}
-	var err error
-	s.node, err = lookUp(c.node, part)
+	if err == nil && part != "" && c.format != formatTable {
+		s.node, err = lookUp(s.node, part)
+	}
 	return s, err
+}
+
+func (b *builder) contentsOf(path string) (contents, error) {
+	if c, known := b.files[path]; known {
+		return c, nil
+	}
+	if b.options.Opened != nil {
+		b.options.Opened(path)
+	}
+	data, err := unpack.ReadFile(path)
+	if err != nil {
+		return contents{}, err
+	}
+	c, err := parse(path, data)
+	if err != nil {
+		return c, err
+	}
+	if b.files[path] = c; c.format == formatBoxQP {
+		b.notef("%s is a BoxQP maximisation, so f is the negative of its objective", filepath.Base(path))
+	}
+	return c, nil
 }
 
 // openNamed opens the file that a value names, and returns nil if it names none.
@@ -83,12 +95,12 @@ func (b *builder) openNamed(node *tree.Node) (*source, error) {
 }
 
 // tableShapes holds the keys whose table is not a vector.
-var tableShapes = map[string]delimited.Shape{"Q": delimited.Square, "delays": delimited.Square, "A": delimited.Rectangle}
+var tableShapes = map[string]delimited.Shape{"Q": delimited.Square, "delays": delimited.Square, "A": delimited.Rectangle, "edges": delimited.Rectangle}
 
 // arrayIn returns the array that a source holds for a key.
 func (b *builder) arrayIn(s *source, key string) (*array.Array, error) {
 	if s.format == formatTable {
-		return s.tableOrColumn(tableShapes[key])
+		return b.tableOrColumn(s, tableShapes[key])
 	}
 	node := s.node
 	if node.Kind == tree.Object && !schema.IsSparseForm(node) {
@@ -100,11 +112,30 @@ func (b *builder) arrayIn(s *source, key string) (*array.Array, error) {
 	return schema.Array(node) // a named file cannot name another
 }
 
-func (s *source) tableOrColumn(shape delimited.Shape) (*array.Array, error) {
+// table reads a display or a delimited table, and passes on its notes.
+func (b *builder) table(s *source, shape delimited.Shape) (t *array.Array, err error) {
+	if display.Detect(s.table) {
+		t, err = display.Parse(s.table, shape == delimited.Vector)
+	} else if t, err = delimited.Parse(s.table, shape); display.Named(s.table) {
+		// Under "K =", it is a display unless it has a table's labels.
+		if shown, fault := display.Parse(s.table, false); fault == nil && (err != nil || shown.Shape() == t.Shape()) {
+			t, err = shown, nil
+		}
+	}
+	if err != nil {
+		return nil, err
+	}
+	for _, note := range t.Notes {
+		b.notef("%s: %s", filepath.Base(s.name), note)
+	}
+	return t, nil
+}
+
+func (b *builder) tableOrColumn(s *source, shape delimited.Shape) (*array.Array, error) {
 	if s.part != "" {
 		shape = delimited.Rectangle
 	}
-	t, err := delimited.Parse(s.table, shape)
+	t, err := b.table(s, shape)
 	if err != nil || s.part == "" {
 		return t, err
 	}

@@ -1,6 +1,7 @@
 package problemfile
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"path/filepath"
@@ -131,6 +132,8 @@ func (b *builder) choose(s *source, key string) (*tree.Node, error) {
 	switch {
 	case len(arrays) == 0:
 		return nil, fmt.Errorf("it holds no matrix of numbers, only %s", list(all))
+	case len(arrays) > 1 && key == "data":
+		return nil, fmt.Errorf("several variables could be data: %s; %s, or choose one that holds both, as in %s", list(arrays), s.pairAdvice(), s.example(arrays[0].name))
 	case len(arrays) > 1:
 		return nil, fmt.Errorf("several variables could be %s: %s; choose one by name, as in %s", key, list(arrays), s.example(arrays[0].name))
 	case len(all) > 1:
@@ -147,12 +150,28 @@ func (s *source) example(name string) string {
 	return strconv.Quote(filepath.Base(path) + ":" + name)
 }
 
+func (s *source) pairAdvice() string {
+	return fmt.Sprintf("name the features and the targets in a problem file, as in A: %s and b: %s", s.example("NAME"), s.example("OTHER"))
+}
+
+// withUsualNames calls the X and y of statistics A and b, if nothing else is called so.
+func (b *builder) withUsualNames(object *tree.Node) *tree.Node {
+	x, y := cmp.Or(object.Get("X"), object.Get("x")), cmp.Or(object.Get("y"), object.Get("Y"))
+	if x == nil || y == nil || cmp.Or(object.Get("A"), object.Get("b"), object.Get("data"), object.Get("Q")) != nil {
+		return object
+	}
+	features, targets := *x, *y
+	features.Key, targets.Key, b.target = "A", "b", y.Key
+	b.notef("the features A are the variable %s, and the targets b are %s", x.Key, y.Key)
+	return object.Without(x.Key, y.Key).With(&features, &targets)
+}
+
 // commonNames are keys that a workspace often has for other reasons than a problem.
 var commonNames = []string{"A", "b", "data", "l1", "mean", "agents", "threads"}
 
 // wholeProblem returns the keys of a MAT or NumPy file whose variables are named
 // like those of a problem file, or nil if they are not.
-func (s *source) wholeProblem(fromData bool) (*tree.Node, error) {
+func (b *builder) wholeProblem(s *source, fromData bool) (*tree.Node, error) {
 	object := s.node
 	if problem := suiteSparse(object); problem != nil {
 		if !fromData || problem.Get("b") == nil {
@@ -165,15 +184,18 @@ func (s *source) wholeProblem(fromData bool) (*tree.Node, error) {
 		object = object.Items[0]
 		prefix = strings.TrimPrefix(prefix+"."+object.Key, ".")
 	}
+	if fromData || object.Get("objective") != nil {
+		object = b.withUsualNames(object)
+	}
 	keys := &tree.Node{Kind: tree.Object}
-	var strangers []variable
+	var strangers, skipped []variable
 	for _, item := range object.Items {
 		switch known := slices.Contains(schema.Keys, item.Key); {
 		case item.Kind == tree.Array && item.Array.IsEmpty(): // MATLAB's way to leave something out
 		case known:
 			keys.Items = append(keys.Items, item)
 		case item.Kind == tree.String, strings.EqualFold(item.Key, "n") && item.Kind == tree.Array && item.Array.IsScalar():
-			// Notes and the size cannot change the problem.
+			skipped = append(skipped, variable{item.Key, item}) // notes and the size cannot change the problem
 		default:
 			strangers = append(strangers, variable{item.Key, item})
 		}
@@ -195,9 +217,14 @@ func (s *source) wholeProblem(fromData bool) (*tree.Node, error) {
 		return nil, nil
 	case len(strangers) > 0:
 		// Ignoring one, such as lb, would quietly answer for another problem.
+		choose := "choose one variable by name, as in " + s.example(strings.TrimPrefix(prefix+"."+main.Key, "."))
+		if main.Key == "A" { // which would drop the targets
+			choose = s.pairAdvice()
+		}
 		return nil, fmt.Errorf("it has several variables, and these are not keys of a problem: %s (the key nearest the first is %q); "+
-			"rename or remove them, or choose one variable by name, as in %s",
-			list(strangers), schema.NearestKey(strangers[0].name, schema.Keys), s.example(strings.TrimPrefix(prefix+"."+main.Key, ".")))
+			"rename or remove them, or %s", list(strangers), schema.NearestKey(strangers[0].name, schema.Keys), choose)
+	case len(skipped) > 0:
+		b.notef("%s: skipped %s", filepath.Base(s.name), list(skipped))
 	}
 	return keys, nil
 }

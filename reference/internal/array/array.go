@@ -5,6 +5,7 @@ package array
 import (
 	"errors"
 	"fmt"
+	"iter"
 	"math"
 	"slices"
 
@@ -16,8 +17,12 @@ type Array struct {
 	Rows, Columns int
 	Values        []float64         // every entry, row by row; nil if the array is sparse
 	Entries       []reference.Entry // in range, and summed where they repeat
-	Names         []string          // of the columns; nil if there is no header
-	Classes       []int             // the columns whose two words became 0 and 1
+
+	// The rest is set for a table of text.
+	Names   []string   // of the columns; nil if there is no header
+	Aliases [][]string // the header's other rows
+	Classes []int      // the columns whose two words became 0 and 1
+	Notes   []string   // what was skipped or is in doubt
 }
 
 // Column returns a column vector that shares the values.
@@ -46,24 +51,30 @@ func (a *Array) IsScalar() bool { return a.Rows == 1 && a.Columns == 1 }
 // IsEmpty reports whether the array has no rows or no columns.
 func (a *Array) IsEmpty() bool { return a.Rows == 0 || a.Columns == 0 }
 
+// Nonzeros yields the entries of a sparse array, and those of a dense one that are not 0.
+func (a *Array) Nonzeros() iter.Seq[reference.Entry] {
+	if a.Values == nil {
+		return slices.Values(a.Entries)
+	}
+	return func(yield func(reference.Entry) bool) {
+		for k, value := range a.Values {
+			if value != 0 && !yield(reference.Entry{Row: k / a.Columns, Column: k % a.Columns, Value: value}) {
+				return
+			}
+		}
+	}
+}
+
 // Matrix returns the array as a matrix, which must be finite.
 func (a *Array) Matrix() (*reference.Matrix, error) {
 	if a.Values == nil {
 		return reference.NewMatrix(a.Rows, a.Columns, a.Entries)
 	}
-	nonzeros := 0
-	for _, value := range a.Values {
-		if value != 0 {
-			nonzeros++
-		}
+	count := 0
+	for range a.Nonzeros() {
+		count++
 	}
-	entries := make([]reference.Entry, 0, nonzeros)
-	for k, value := range a.Values {
-		if value != 0 {
-			entries = append(entries, reference.Entry{Row: k / a.Columns, Column: k % a.Columns, Value: value})
-		}
-	}
-	return reference.NewMatrix(a.Rows, a.Columns, entries)
+	return reference.NewMatrix(a.Rows, a.Columns, slices.AppendSeq(make([]reference.Entry, 0, count), a.Nonzeros()))
 }
 
 // Vector returns the values of a row or a column. They may be infinite but not NaN.

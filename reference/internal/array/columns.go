@@ -9,15 +9,35 @@ import (
 	"example.com/stalemate/reference/internal/text"
 )
 
+// IsTargetName reports whether a header is one that people give to targets.
+func IsTargetName(header string) bool {
+	return slices.Contains([]string{"label", "labels", "target", "class", "outcome", "response", "y"}, strings.ToLower(header))
+}
+
+// IsDelayName reports whether a header is that of the delays in a list of edges.
+func IsDelayName(header string) bool { return strings.HasPrefix(strings.ToLower(header), "delay") }
+
+// WithoutUnit returns "y" for a header such as "y (kg)" or "y [kg]".
+func WithoutUnit(header string) string {
+	if k := strings.IndexAny(header, "(["); k > 0 && strings.ContainsAny(header[len(header)-1:], ")]") {
+		return strings.TrimSpace(header[:k])
+	}
+	return header
+}
+
 // Find takes a name from the header, "first", "last" or a number from 0.
 func (a *Array) Find(name string) (int, error) {
-	for _, same := range []func(x, y string) bool{func(x, y string) bool { return x == y }, strings.EqualFold} {
-		matches := func(header string) bool { return same(header, name) }
-		if j := slices.IndexFunc(a.Names, matches); j >= 0 {
-			if slices.ContainsFunc(a.Names[j+1:], matches) {
+	for _, same := range []func(header string) bool{
+		func(header string) bool { return header == name },
+		func(header string) bool { return strings.EqualFold(header, name) },
+		func(header string) bool { return strings.EqualFold(WithoutUnit(header), name) },
+	} {
+		for _, names := range append([][]string{a.Names}, a.Aliases...) {
+			if j := slices.IndexFunc(names, same); j >= 0 && slices.ContainsFunc(names[j+1:], same) {
 				return 0, fmt.Errorf("several columns are called %s: give a number from 0 in place of the name", text.Quote(name))
+			} else if j >= 0 {
+				return j, nil
 			}
-			return j, nil
 		}
 	}
 	switch j, err := text.Count([]byte(name)); {

@@ -5,7 +5,9 @@ import (
 	"errors"
 	"fmt"
 	"regexp"
+	"slices"
 	"strings"
+	"unicode"
 
 	"example.com/stalemate/reference/internal/text"
 )
@@ -15,7 +17,7 @@ type cellKind int
 const (
 	empty cellKind = iota
 	number
-	broken // meant as a value, so never a label: NA, #DIV/0!, 1+2i, 5%
+	broken // meant as a value, so never a label: NA, #DIV/0!, 1+2i, 5%, 1.5 kg
 	word
 )
 
@@ -24,7 +26,7 @@ const unsigned = `(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?`
 var (
 	complexNumber    = regexp.MustCompile(`^\(?([-+]?` + unsigned + ` *[-+] *)?[-+]?` + unsigned + `[ij]\)?$`)
 	spreadsheetError = regexp.MustCompile(`^#(N/A|NV\b|[A-Z]{3,6}(/0)?[!?])`)
-	missingValue     = regexp.MustCompile(`^(?i:na|n/a|null|none|<na>|[-?.])$`)
+	measurement      = regexp.MustCompile(`^[-+−]?\d*[.,]\d+ ?\pL{1,4}$`)
 	digitsOnly       = regexp.MustCompile(`^\PL*\pN\PL*$`)
 	dateOrTime       = regexp.MustCompile(`^\d+(:\d\d|[-/]\d+[-/]\d|\.\d\d?\.\d{4}|-\d\d$)`)
 	hasDecimal       = regexp.MustCompile(`(^|\s)[-+−]?\d*[.,]\d`)
@@ -35,16 +37,35 @@ var (
 	pointGroups  = regexp.MustCompile(`^[-+−]?[1-9]\d{0,2}(\.\d{3})+(,\d+)?$`)
 )
 
+// missingValues are in lower case.
+var missingValues = []string{"na", "n/a", "n.a.", "<na>", "nat", "null", "nil", "none", "missing", "undefined", "-", "--", "?", "."}
+
 func classify(cell []byte) cellKind {
-	if len(cell) == 0 {
+	switch {
+	case len(cell) == 0:
 		return empty
+	case len(cell) > text.LongestNumber:
+		return word
+	case !bytes.ContainsFunc(cell, unicode.IsNumber):
+		return classifyLetters(cell)
 	}
 	switch _, err := text.Float(cell); {
 	case err == nil, commaDecimal.Match(cell), commaGroups.Match(cell), pointGroups.Match(cell):
 		return number
-	case errors.Is(err, text.ErrRange), complexNumber.Match(cell), spreadsheetError.Match(cell), missingValue.Match(cell):
+	case errors.Is(err, text.ErrRange), complexNumber.Match(cell), spreadsheetError.Match(cell), measurement.Match(cell):
 		return broken
-	case digitsOnly.Match(cell) && !dateOrTime.Match(cell):
+	case digitsOnly.Match(cell) && !dateOrTime.Match(cell) && cell[0] != '#':
+		return broken
+	}
+	return word
+}
+
+func classifyLetters(cell []byte) cellKind {
+	lower := strings.ToLower(string(cell))
+	switch unsigned := strings.TrimLeft(lower, "+-−"); {
+	case unsigned == "inf", unsigned == "infinity", unsigned == "nan":
+		return number
+	case slices.Contains(missingValues, lower), text.IsEllipsis(cell), cell[0] == '#' && spreadsheetError.Match(cell):
 		return broken
 	}
 	return word
@@ -52,6 +73,10 @@ func classify(cell []byte) cellKind {
 
 // groupSeparators are those that mean nothing else between digits.
 const groupSeparators = "\u00a0\u202f'’"
+
+func hasGroupSeparator(data []byte) bool {
+	return slices.ContainsFunc([]rune(groupSeparators), func(r rune) bool { return bytes.ContainsRune(data, r) })
+}
 
 // ungroup removes the no-break spaces and apostrophes that separate thousands.
 func ungroup(cell []byte) []byte {

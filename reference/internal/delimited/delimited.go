@@ -26,38 +26,45 @@ const (
 	Samples // a rectangle, one column of which may name two classes in words
 )
 
-// Parse reads decoded text.
+func (shape Shape) isData() bool { return shape == Rectangle || shape == Samples }
+
+// Parse reads decoded text. The array's Notes list all that was skipped.
 func Parse(data []byte, shape Shape) (*array.Array, error) {
 	s, err := newSheet(data, shape)
 	if err != nil {
 		return nil, err
 	}
-	if err := s.findBody(shape); err != nil {
+	if err := s.findBody(); err != nil {
 		return nil, err
 	}
-	rows, columns := len(s.rows), s.right-s.left
-	if err := limits.Dense(rows, columns); err != nil {
+	t := &array.Array{Rows: len(s.rows), Columns: s.right - s.left - len(s.oldIndices), Names: s.namesOf(s.header)}
+	if err := limits.Dense(t.Rows, t.Columns); err != nil {
 		return nil, err
 	}
-	t := &array.Array{Rows: rows, Columns: columns, Names: s.names()}
+	for _, alias := range s.aliases {
+		t.Aliases = append(t.Aliases, s.namesOf(alias))
+	}
+	if len(s.skipped) > 0 {
+		t.Notes = []string{"skipped " + text.List(s.skipped)}
+	}
 	var greater string
 	if shape == Samples {
 		t.Classes, greater = s.findClasses()
 	}
-	marks := s.findMarks()
-	t.Values = make([]float64, 0, min(rows*columns, len(data)))
+	marks, columns := s.findMarks(), s.keptColumns()
+	t.Values = make([]float64, 0, min(t.Rows*t.Columns, len(data)))
 	for _, r := range s.rows {
 		cells := s.split(r)
 		if len(cells) < s.right {
 			return nil, s.ragged(r)
 		}
-		for j, cell := range cells[s.left:s.right] {
+		for k, j := range columns {
 			value := 0.0
-			if !slices.Contains(t.Classes, j) {
-				if value, err = marks.value(cell); err != nil {
-					return nil, text.Errorf(r.line, "column %d: %w", s.left+j+1, err)
+			if !slices.Contains(t.Classes, k) {
+				if value, err = marks.value(cells[j]); err != nil {
+					return nil, text.Errorf(r.line, "column %d: %w", j+1, err)
 				}
-			} else if string(cell) == greater {
+			} else if string(cells[j]) == greater {
 				value = 1
 			}
 			t.Values = append(t.Values, value)
@@ -66,9 +73,31 @@ func Parse(data []byte, shape Shape) (*array.Array, error) {
 	return t, nil
 }
 
+func (s *sheet) keptColumns() (columns []int) {
+	for j := s.left; j < s.right; j++ {
+		if !slices.Contains(s.oldIndices, j) {
+			columns = append(columns, j)
+		}
+	}
+	return columns
+}
+
+// namesOf returns the part of a header that is above the numbers.
+func (s *sheet) namesOf(header []string) (names []string) {
+	if header != nil {
+		for _, j := range s.keptColumns() {
+			names = append(names, header[j])
+		}
+	}
+	return names
+}
+
 // ragged reports a row that is shorter than the longest.
 func (s *sheet) ragged(short row) error {
 	count := len(s.split(short))
+	if slices.ContainsFunc(s.cells, text.IsEllipsis) {
+		return text.Errorf(short.line, "%w", text.ErrElided)
+	}
 	for _, long := range s.rows {
 		if len(s.split(long)) >= s.right {
 			return text.Errorf(short.line, "it has %d cells, but line %d has %d: fill every row, with both triangles of a symmetric matrix and 0 for a zero",
@@ -94,7 +123,9 @@ func (m marks) value(cell []byte) (float64, error) {
 		return 0, errors.New("the value is NaN, not a number")
 	case err == nil:
 		return value, nil
-	case complexNumber.Match(cell):
+	case text.IsEllipsis(cell):
+		return 0, text.ErrElided
+	case len(cell) <= text.LongestNumber && complexNumber.Match(cell):
 		return 0, fmt.Errorf("%s: %w", text.Quote(cell), array.ErrComplex)
 	case errors.Is(err, text.ErrRange):
 		return 0, err
@@ -105,13 +136,14 @@ func (m marks) value(cell []byte) (float64, error) {
 // findClasses returns the first column that holds just two words, such as yes
 // and no, and the later of them in the alphabet.
 func (s *sheet) findClasses() (columns []int, greater string) {
+	kept := s.keptColumns()
 	cells := s.split(s.rows[0])
-	column := slices.IndexFunc(cells[min(s.left, len(cells)):], func(cell []byte) bool { return classify(cell) == word })
+	column := slices.IndexFunc(kept, func(j int) bool { return j < len(cells) && classify(cells[j]) == word })
 	if column < 0 {
 		return nil, ""
 	}
 	words := map[string]bool{}
-	for cell := range s.column(s.rows, s.left+column) {
+	for cell := range s.column(s.rows, kept[column]) {
 		if !words[string(cell)] {
 			if len(words) == 2 || classify(cell) != word {
 				return nil, ""

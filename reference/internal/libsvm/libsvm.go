@@ -20,11 +20,16 @@ var sampleStart = regexp.MustCompile(`^([-+−.\d][^\s:]*\s+)?(qid|\d+):\S`)
 
 // Detect reports whether the first line with more than a label on it is a sample.
 func Detect(data []byte) bool {
+	if bytes.IndexByte(data, ':') < 0 {
+		return false
+	}
+	labels := 0
 	for _, line := range text.Lines(data) {
 		if line = withoutComment(line); len(line) > 0 {
-			if _, err := text.Float(line); err != nil {
-				return sampleStart.Match(line)
+			if _, err := text.Float(line); err != nil || labels > limits.Side {
+				return sampleStart.Match(line[:min(len(line), text.LongestNumber)])
 			}
+			labels++
 		}
 	}
 	return false
@@ -38,7 +43,11 @@ func withoutComment(line []byte) []byte {
 // Parse returns the keys A and b. Indices count from 1, unless one of them is 0.
 func Parse(data []byte) (*tree.Node, error) {
 	var labels []float64
-	var entries []reference.Entry
+	pairs := bytes.Count(data, []byte(":")) - bytes.Count(data, []byte("qid:"))
+	if pairs > limits.Entries {
+		return nil, limits.ErrEntries
+	}
+	entries := make([]reference.Entry, 0, pairs)
 	for number, line := range text.Lines(data) {
 		if line = withoutComment(line); len(line) == 0 {
 			continue

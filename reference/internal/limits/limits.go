@@ -17,6 +17,9 @@ const (
 	History   = 200_000_000 // variables × (longest delay + 1), which a run stores
 	Couplings = 25_000_000  // pairs of agents that share a sample of a data set
 
+	Words          = 200_000_000     // numbers and other words in a text file, and its lines
+	Titles         = 1000            // lines above the numbers of a table
+	Line           = 1 << 20         // bytes in a string of JSON, or in a line of a display that is not all numbers
 	Stored         = 8 * 200_000_000 // bytes that the values of a JSON file fill
 	SkippedNesting = 10_000          // in the keys that a witness or a certificate ignores
 
@@ -33,6 +36,8 @@ var (
 	ErrNesting   = fmt.Errorf("values are nested deeper than the limit of %d levels", Nesting)
 	ErrVariables = fmt.Errorf("it holds more than the limit of %d variables, fields and cells", Variables)
 	ErrStored    = fmt.Errorf("it holds more than the limit of %d numbers in all", Stored/8)
+	ErrEntries   = fmt.Errorf("it is too large: the limit is %d entries", Entries)
+	ErrWords     = fmt.Errorf("it is too large: the limit is %d numbers, words or lines", Words)
 	ErrNodes     = fmt.Errorf("it holds more than the limit of %d lists, objects and strings", Nodes)
 )
 

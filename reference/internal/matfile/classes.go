@@ -1,6 +1,7 @@
 package matfile
 
 import (
+	"errors"
 	"math"
 
 	"example.com/stalemate/reference/internal/array"
@@ -64,22 +65,22 @@ func (r *level5) header(data *[]byte) (h header, err error) {
 }
 
 // matrix reads an array of any class.
-func (r *level5) matrix(e element, depth int) (node *tree.Node, name string, err error) {
+func (r *level5) matrix(e element, depth int) (node *tree.Node, err error) {
 	if depth > limits.Nesting {
-		return nil, "", limits.ErrNesting
+		return nil, limits.ErrNesting
 	}
 	if err := r.budget.Variables(1); err != nil {
-		return nil, "", err
+		return nil, err
 	}
 	if e.kind != miMatrix {
-		return nil, "", errCutShort
+		return nil, errCutShort
 	}
 	if len(e.data) == 0 {
-		return tree.FromArray("", &array.Array{}), "", nil
+		return tree.FromArray("", &array.Array{}), nil
 	}
 	h, err := r.header(&e.data)
 	if err != nil {
-		return nil, "", err
+		return nil, err
 	}
 	switch class := h.class(); {
 	case class == mxCell:
@@ -94,12 +95,17 @@ func (r *level5) matrix(e element, depth int) (node *tree.Node, name string, err
 		node = tree.Refused(array.ErrComplex)
 	case h.count() != h.shape[0]*h.shape[1]:
 		node = tree.Refused(array.DimensionsError(len(h.shape)))
-	case class == mxSparse:
+	case class == mxSparse, h.flags&flagLogical != 0 && r.holdsSeveral(e.data): // Octave gives a sparse logical the class uint8
 		node, err = r.sparse(e.data, h)
 	default:
 		node, err = r.dense(e.data, int(h.shape[0]), int(h.shape[1]))
 	}
-	return node, h.name, err
+	return node, err
+}
+
+func (r *level5) holdsSeveral(data []byte) bool {
+	_, err := r.next(&data)
+	return err == nil && len(data) >= 2*tagSize
 }
 
 func (r *level5) dense(data []byte, rows, columns int) (*tree.Node, error) {
@@ -162,23 +168,17 @@ func (r *level5) chars(data []byte, h header) (*tree.Node, error) {
 	return characters(int(h.shape[0]), codes), err
 }
 
-// child reads the next cell or field.
-func (r *level5) child(data *[]byte, depth int) (*tree.Node, error) {
-	e, err := r.next(data)
-	if err != nil {
-		return nil, err
-	}
-	node, _, err := r.matrix(e, depth+1)
-	return node, err
-}
-
 func (r *level5) cells(data []byte, count float64, depth int) (*tree.Node, error) {
 	if count > limits.Variables {
 		return nil, limits.ErrVariables
 	}
 	list := &tree.Node{Kind: tree.List}
 	for range int(count) {
-		item, err := r.child(&data, depth)
+		e, err := r.next(&data)
+		if err != nil {
+			return nil, err
+		}
+		item, err := r.matrix(e, depth+1)
 		if err != nil {
 			return nil, err
 		}
@@ -226,9 +226,15 @@ func (r *level5) structs(data []byte, count float64, depth int) (*tree.Node, err
 	for range int(count) {
 		object := &tree.Node{Kind: tree.Object}
 		for _, name := range names {
-			field, err := r.child(&data, depth)
+			e, err := r.next(&data)
 			if err != nil {
 				return nil, err
+			}
+			field, err := r.matrix(e, depth+1)
+			if errors.Is(err, limits.ErrVariables) {
+				return nil, err
+			} else if err != nil {
+				field = unreadable(name, err)
 			}
 			if field.Key = name; field.Kind != tree.Array || !field.Array.IsEmpty() {
 				object.Items = append(object.Items, field)

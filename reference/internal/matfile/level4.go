@@ -1,6 +1,7 @@
 package matfile
 
 import (
+	"cmp"
 	"encoding/binary"
 	"fmt"
 
@@ -50,52 +51,55 @@ func level4Header(data []byte) (level4, bool) {
 	return level4{}, false
 }
 
-func parseLevel4(data []byte) (variables []*tree.Node, err error) {
+func parseLevel4(data []byte, wanted string) (variables []*tree.Node, err error) {
 	var budget limits.Budget
 	for len(data) > 0 {
 		h, ok := level4Header(data)
 		if !ok || len(data) < level4HeaderSize+h.nameSize {
-			return nil, errCutShort
+			return variables, errCutShort
 		}
 		name := trimName(data[level4HeaderSize:][:h.nameSize])
-		var node *tree.Node
-		if node, data, err = h.variable(data[level4HeaderSize+h.nameSize:], &budget); err != nil {
-			return nil, fmt.Errorf("variable %s: %w", text.Quote(name), err)
+		data = data[level4HeaderSize+h.nameSize:]
+		size := float64(h.rows) * float64(h.columns) * float64(h.element.Size)
+		if h.complex && h.form != level4Sparse {
+			size *= 2
 		}
-		node.Key = name
-		variables = append(variables, node)
+		if min(h.rows, h.columns) < 0 || size > float64(len(data)) {
+			return variables, fmt.Errorf("variable %s: %w", text.Quote(name), cmp.Or(limits.Dense(h.rows, h.columns), errCutShort))
+		}
+		if err := budget.Variables(1); err != nil {
+			return variables, err
+		}
+		if wanted == "" || name == wanted {
+			node, err := h.variable(data[:int(size)], &budget)
+			if err != nil {
+				node = unreadable(name, err)
+			}
+			node.Key, variables = name, append(variables, node)
+		}
+		data = data[int(size):]
 	}
 	return variables, nil
 }
 
-func (h level4) variable(data []byte, budget *limits.Budget) (node *tree.Node, rest []byte, err error) {
-	if err := limits.Dense(h.rows, h.columns); err != nil {
-		return nil, nil, err
-	}
-	size := h.rows * h.columns * h.element.Size
-	if h.complex && h.form != level4Sparse {
-		size *= 2
-	}
-	if size > len(data) {
-		return nil, nil, errCutShort
-	}
+func (h level4) variable(data []byte, budget *limits.Budget) (*tree.Node, error) {
 	if h.complex || h.form == level4Sparse && h.columns == 4 {
-		return tree.Refused(array.ErrComplex), data[size:], budget.Variables(1)
+		return tree.Refused(array.ErrComplex), nil
+	}
+	if err := limits.Dense(h.rows, h.columns); err != nil {
+		return nil, err
 	}
 	if err := budget.Store(h.rows * h.columns); err != nil {
-		return nil, nil, err
+		return nil, err
 	}
-	switch values := h.element.Decode(data[:size], h.order); h.form {
+	switch values := h.element.Decode(data, h.order); h.form {
 	case level4Text:
-		node = characters(h.rows, values)
+		return characters(h.rows, values), nil
 	case level4Sparse:
-		if node, err = h.sparse(values); err != nil {
-			return nil, nil, err
-		}
+		return h.sparse(values)
 	default:
-		node = tree.FromArray("", array.FromColumns(h.rows, h.columns, values))
+		return tree.FromArray("", array.FromColumns(h.rows, h.columns, values)), nil
 	}
-	return node, data[size:], budget.Variables(1)
 }
 
 // sparse reads a table of rows, columns and values, whose last line is the shape.

@@ -2,14 +2,13 @@ package matfile
 
 import (
 	"bytes"
+	"cmp"
 	"compress/zlib"
 	"encoding/binary"
-	"fmt"
 	"io"
 
 	"example.com/stalemate/reference/internal/array"
 	"example.com/stalemate/reference/internal/limits"
-	"example.com/stalemate/reference/internal/text"
 	"example.com/stalemate/reference/internal/tree"
 	"example.com/stalemate/reference/internal/unpack"
 )
@@ -85,30 +84,66 @@ func (r *level5) nextNumbers(data *[]byte) ([]float64, error) {
 	return r.decode(e)
 }
 
-func (r *level5) variables(data []byte) (variables []*tree.Node, err error) {
+func (r *level5) variables(data []byte, wanted string) (variables []*tree.Node, err error) {
 	for len(bytes.TrimLeft(data[:min(len(data), tagSize)], "\x00")) > 0 {
 		e, err := r.next(&data)
-		if err == nil && e.kind == miCompressed {
-			e, err = r.inflate(e.data)
-		}
 		if err != nil {
-			return nil, err
+			return variables, err
 		}
-		node, name, err := r.matrix(e, 0)
-		if err != nil && name != "" {
-			return nil, fmt.Errorf("variable %s: %w", text.Quote(name), err)
-		} else if err != nil {
-			return nil, err
+		h, err := r.peek(e)
+		if err := cmp.Or(err, r.budget.Variables(1)); err != nil {
+			return variables, err
 		}
-		if name != "" { // MATLAB keeps the insides of objects in a nameless variable
-			node.Key = name
-			variables = append(variables, node)
+		// MATLAB keeps the insides of objects in a nameless variable.
+		if h.name != "" && (wanted == "" || h.name == wanted) {
+			node := r.variable(e, h)
+			node.Key, variables = h.name, append(variables, node)
 		}
 	}
 	if len(bytes.TrimLeft(data, "\x00")) > 0 {
-		return nil, errCutShort
+		return variables, errCutShort
 	}
 	return variables, nil
+}
+
+// peek returns a variable's header, and decompresses little more than that.
+func (r *level5) peek(e element) (header, error) {
+	if e.kind == miCompressed {
+		const longestHeader = 8 << 10
+		stream, err := zlib.NewReader(bytes.NewReader(e.data))
+		if err != nil {
+			return header{}, errCutShort
+		}
+		start, _ := io.ReadAll(io.LimitReader(stream, longestHeader)) // damage shows when it is read whole
+		if len(start) < tagSize || len(start) == tagSize && r.order.Uint32(start[4:]) != 0 {
+			return header{}, errCutShort
+		}
+		e = element{r.order.Uint32(start), start[tagSize:]}
+	}
+	switch {
+	case e.kind != miMatrix:
+		return header{}, errCutShort
+	case len(e.data) == 0:
+		return header{}, nil
+	}
+	return r.header(&e.data)
+}
+
+func (r *level5) variable(e element, h header) (node *tree.Node) {
+	var err error
+	if e.kind == miCompressed {
+		e, err = r.inflate(e.data)
+	}
+	if err == nil {
+		node, err = r.matrix(e, 0)
+	}
+	switch {
+	case err == nil:
+		return node
+	case h.class() == mxChar: // Octave gives a small one the wrong length
+		return &tree.Node{Kind: tree.String, Text: "unreadable text"}
+	}
+	return unreadable(h.name, err)
 }
 
 // inflate returns the element in a zlib stream, once its tag shows that it fits.

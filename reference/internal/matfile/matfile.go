@@ -6,7 +6,9 @@ import (
 	"bytes"
 	"encoding/binary"
 	"errors"
+	"fmt"
 
+	"example.com/stalemate/reference/internal/text"
 	"example.com/stalemate/reference/internal/tree"
 )
 
@@ -37,22 +39,30 @@ func level5Order(data []byte) binary.ByteOrder {
 	return nil
 }
 
-// Parse returns an object with a key for each variable. A struct is an object
-// too, and a cell array or an array of structs is a list.
-func Parse(data []byte) (root *tree.Node, err error) {
+// Parse returns an object with a key for each variable, or only for the wanted one
+// if that is not "". A struct is an object too, and a cell array or an array of
+// structs is a list. A variable or a field that cannot be read is an error only
+// if it is used.
+func Parse(data []byte, wanted string) (root *tree.Node, err error) {
 	root = &tree.Node{Kind: tree.Object}
 	switch order := level5Order(data); {
 	case order == nil:
-		root.Items, err = parseLevel4(data)
+		root.Items, err = parseLevel4(data, wanted)
 	case order.Uint16(data[headerSize-4:]) == 0x0200:
 		err = errHDF5
 	default:
-		root.Items, err = (&level5{order: order}).variables(data[headerSize:])
+		root.Items, err = (&level5{order: order}).variables(data[headerSize:], wanted)
 	}
-	if err != nil {
+	// Damage after the wanted variable is no concern of it.
+	if err != nil && (wanted == "" || len(root.Items) == 0) {
 		return nil, err
 	}
 	return root, root.CheckKeys()
+}
+
+// unreadable returns the node for a variable or a field that has a fault.
+func unreadable(name string, fault error) *tree.Node {
+	return tree.Refused(fmt.Errorf("variable %s: %w", text.Quote(name), fault))
 }
 
 // characters returns the node for a char array, given its codes.

@@ -39,10 +39,11 @@ func Detect(data []byte) bool {
 }
 
 // Parse returns the array of a .npy file or of a sparse .npz file, and for any
-// other .npz file an object with a key for each array.
-func Parse(data []byte) (*tree.Node, error) {
+// other .npz file an object with a key for each array, or for the wanted one
+// alone if the file has it.
+func Parse(data []byte, wanted string) (*tree.Node, error) {
 	if !bytes.HasPrefix(data, []byte(npyMagic)) {
-		return parseArchive(data)
+		return parseArchive(data, wanted)
 	}
 	a, err := parseNPY(data)
 	if err != nil {

@@ -5,6 +5,7 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 
 	"example.com/stalemate/reference/internal/limits"
@@ -20,8 +21,8 @@ type archive struct {
 	budget limits.Budget
 }
 
-func parseArchive(data []byte) (*tree.Node, error) {
-	z, err := openArchive(data)
+func parseArchive(data []byte, wanted string) (*tree.Node, error) {
+	z, err := openArchive(data, wanted)
 	if err != nil {
 		return nil, err
 	}
@@ -33,7 +34,7 @@ func parseArchive(data []byte) (*tree.Node, error) {
 	for _, name := range z.names {
 		node, err := z.arrays[name].node(&z.budget)
 		if err != nil {
-			return nil, inArray(name, err)
+			node = tree.Refused(inArray(name, err))
 		}
 		node.Key = name
 		root.Items = append(root.Items, node)
@@ -43,13 +44,19 @@ func parseArchive(data []byte) (*tree.Node, error) {
 
 func inArray(name string, err error) error { return fmt.Errorf("array %s: %w", text.Quote(name), err) }
 
-func openArchive(data []byte) (*archive, error) {
+func openArchive(data []byte, wanted string) (*archive, error) {
 	reader, err := zip.NewReader(bytes.NewReader(data), int64(len(data)))
 	if err != nil && !errors.Is(err, zip.ErrInsecurePath) { // nothing is written to these paths
 		return nil, fmt.Errorf("the archive is damaged or cut short: %w", err)
 	}
 	z := &archive{arrays: map[string]*ndarray{}}
 	var members []*zip.File
+	has := func(name string) int {
+		return slices.IndexFunc(reader.File, func(file *zip.File) bool { return file.Name == name+".npy" })
+	}
+	if k := has(wanted); k >= 0 && has("format") < 0 {
+		reader.File = reader.File[k : k+1]
+	}
 	for _, file := range reader.File {
 		if file.Name == "xl/workbook.xml" || file.Name == "content.xml" {
 			return nil, errors.New("this is a spreadsheet workbook: save the sheet as CSV")

@@ -15,7 +15,7 @@ import (
 )
 
 // withData returns the keys with "data" replaced by the A and b that it holds.
-func withData(root *tree.Node, loss reference.Loss, chose Chose) (*tree.Node, error) {
+func withData(root *tree.Node, loss reference.Loss, reading *Reading) (*tree.Node, error) {
 	node := root.Get("data")
 	label, err := labelOf(root.Get("label"))
 	switch {
@@ -28,7 +28,7 @@ func withData(root *tree.Node, loss reference.Loss, chose Chose) (*tree.Node, er
 	case root.Get("A") != nil || root.Get("b") != nil:
 		return nil, node.Faultf(`it cannot be combined with "A" or "b", which it holds itself`)
 	case node.Get("A") != nil && node.Get("b") != nil:
-		return withData(root.With(node.Get("A"), node.Get("b")).Without("data"), loss, chose)
+		return withData(root.With(node.Get("A"), node.Get("b")).Without("data"), loss, reading)
 	}
 	table, err := Array(cmp.Or(node.Get("data"), node))
 	if err != nil {
@@ -41,16 +41,13 @@ func withData(root *tree.Node, loss reference.Loss, chose Chose) (*tree.Node, er
 	if k := slices.IndexFunc(table.Classes, func(column int) bool { return column != j }); k >= 0 {
 		return nil, node.Faultf("%s holds words, but only the labels may: replace them by numbers", table.Name(table.Classes[k]))
 	}
-	chose(table, j)
+	reading.Names, reading.Target, reading.Place = table.Names, j, table.Name(j)
 	targets, features := table.SplitColumn(j)
 	return root.With(
 		&tree.Node{Kind: tree.Array, Line: node.Line, Key: "A", Array: features},
 		&tree.Node{Kind: tree.Array, Line: node.Line, Key: "b", Array: array.Column(targets)},
 	), nil
 }
-
-// Chose is told which column of a table of data holds the targets.
-type Chose func(table *array.Array, target int)
 
 func labelOf(node *tree.Node) (string, error) {
 	switch {
@@ -63,8 +60,6 @@ func labelOf(node *tree.Node) (string, error) {
 	return strconv.FormatFloat(value, 'f', -1, 64), node.Fault(err)
 }
 
-var targetNames = []string{"label", "labels", "target", "class", "outcome", "response", "y"}
-
 func targetColumn(t *array.Array, label string, loss reference.Loss) (int, error) {
 	if t.Columns < 2 || t.Rows == 0 {
 		return 0, fmt.Errorf("the data is %s, but it needs a column of targets and at least one of features", t.Shape())
@@ -74,7 +69,7 @@ func targetColumn(t *array.Array, label string, loss reference.Loss) (int, error
 	}
 	var candidates []int
 	for j, name := range t.Names {
-		if slices.Contains(targetNames, strings.ToLower(name)) {
+		if array.IsTargetName(name) {
 			candidates = append(candidates, j)
 		}
 	}
@@ -83,6 +78,9 @@ func targetColumn(t *array.Array, label string, loss reference.Loss) (int, error
 	}
 	if len(candidates) == 0 {
 		candidates = slices.Clone(t.Classes)
+	}
+	if len(candidates) == 0 {
+		candidates = targetWithUnit(t.Names)
 	}
 	if len(candidates) == 0 && loss.Facts().Labels {
 		for _, j := range []int{0, t.Columns - 1} {
@@ -96,6 +94,21 @@ func targetColumn(t *array.Array, label string, loss reference.Loss) (int, error
 			t.Name(candidates[0]), t.Name(candidates[1]))
 	}
 	return append(candidates, t.Columns-1)[0], nil
+}
+
+// targetWithUnit returns the column of a header such as "y (kg)", unless there
+// are several, or it is a coordinate beside "x (m)".
+func targetWithUnit(names []string) (columns []int) {
+	hasX := slices.ContainsFunc(names, func(name string) bool { return strings.EqualFold(array.WithoutUnit(name), "x") })
+	for j, name := range names {
+		if name = array.WithoutUnit(name); array.IsTargetName(name) && (!hasX || !strings.EqualFold(name, "y")) {
+			columns = append(columns, j)
+		}
+	}
+	if len(columns) > 1 {
+		return nil
+	}
+	return columns
 }
 
 // classes returns the first three distinct labels.

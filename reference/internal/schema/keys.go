@@ -17,6 +17,7 @@ var (
 	}
 	setKeys    = []string{"lower", "upper", "ball", "simplex"}
 	ballKeys   = []string{"radius", "center"}
+	edgeKeys   = []string{"edges"}
 	sparseKeys = []string{"shape", "rows", "columns", "values"}
 )
 

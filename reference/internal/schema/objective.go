@@ -15,15 +15,15 @@ import (
 // Quadratic is the name of the objective that is not made from data.
 const Quadratic = "quadratic"
 
-func objective(root *tree.Node, chose Chose) (reference.Objective, error) {
+func objective(root *tree.Node, reading *Reading) (reference.Objective, error) {
 	name, err := ObjectiveName(root.Get("objective"))
 	if err != nil {
 		return nil, err
 	}
 	if name == Quadratic {
-		return quadratic(root)
+		return quadratic(root, reading)
 	}
-	return regression(root, reference.Loss(name), chose)
+	return regression(root, reference.Loss(name), reading)
 }
 
 // ObjectiveName returns [Quadratic] or a loss, for the key "objective".
@@ -46,7 +46,7 @@ func ObjectiveName(node *tree.Node) (string, error) {
 	return name, nil
 }
 
-func quadratic(root *tree.Node) (reference.Objective, error) {
+func quadratic(root *tree.Node, reading *Reading) (reference.Objective, error) {
 	for _, key := range []string{"A", "b", "data", "label", "ridge"} {
 		if node := root.Get(key); node != nil {
 			return nil, node.Faultf("a quadratic has only Q and r; for data, choose least-squares, logistic or cauchy with --objective or the key \"objective\"")
@@ -77,6 +77,12 @@ func quadratic(root *tree.Node) (reference.Objective, error) {
 	if err != nil {
 		return nil, text.Errorf(node.Line, "%w%s", err, advice(q))
 	}
+	for e := range q.Entries() {
+		if f.Q().At(e.Row, e.Column) != e.Value {
+			reading.notef("Q is symmetric only up to rounding, so it was replaced by (Q + Q')/2")
+			break
+		}
+	}
 	return f, nil
 }
 
@@ -105,13 +111,13 @@ func advice(q *reference.Matrix) string {
 	return "; if only x'Qx matters, save (Q + Q')/2"
 }
 
-func regression(root *tree.Node, loss reference.Loss, chose Chose) (reference.Objective, error) {
+func regression(root *tree.Node, loss reference.Loss, reading *Reading) (reference.Objective, error) {
 	for _, key := range []string{"Q", "r"} {
 		if node := root.Get(key); node != nil {
 			return nil, node.Faultf("it belongs to a quadratic, but the objective is %s, which takes data, or A and b", loss)
 		}
 	}
-	root, err := withData(root, loss, chose)
+	root, err := withData(root, loss, reading)
 	if err != nil {
 		return nil, err
 	}

@@ -21,13 +21,27 @@ var keysOfField = map[string][]string{
 	"sets":      {"sets", "ball", "simplex", "lower", "upper"},
 }
 
+// A Reading records the choices that were made in reading a problem.
+type Reading struct {
+	// For a table of data: its header, if any, and the column of the targets.
+	Names  []string
+	Target int
+	Place  string // that column, for a message
+
+	Notes []string
+}
+
+func (r *Reading) notef(format string, args ...any) {
+	r.Notes = append(r.Notes, fmt.Sprintf(format, args...))
+}
+
 // Problem returns the problem that an object describes.
-func Problem(root *tree.Node, chose Chose) (p *reference.Problem, err error) {
+func Problem(root *tree.Node, reading *Reading) (p *reference.Problem, err error) {
 	if err := CheckKeys(root, Keys); err != nil {
 		return nil, err
 	}
 	var spec reference.Spec
-	if spec.Objective, err = objective(root, chose); err != nil {
+	if spec.Objective, err = objective(root, reading); err != nil {
 		return nil, err
 	}
 	n := spec.Objective.Dim()
@@ -40,7 +54,8 @@ func Problem(root *tree.Node, chose Chose) (p *reference.Problem, err error) {
 	if spec.Sets, err = sets(root, spec.Blocks); err != nil {
 		return nil, err
 	}
-	if err := readNetwork(root, &spec); err != nil {
+	table, err := readNetwork(root, &spec, reading)
+	if err != nil {
 		return nil, err
 	}
 	if spec.L1, err = each(root.Get("l1"), n, "variables", 0); err != nil {
@@ -61,7 +76,7 @@ func Problem(root *tree.Node, chose Chose) (p *reference.Problem, err error) {
 	if root.Get("delays") == nil && (spec.OwnDelays == nil || HasNeighbours(p)) {
 		return nil, ErrNoDelays
 	}
-	if err := checkHistory(p); err != nil {
+	if err := cmp.Or(root.Get("delays").Fault(table.checkCovers(p)), checkHistory(p)); err != nil {
 		return nil, err
 	}
 	return p, nil

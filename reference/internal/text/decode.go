@@ -5,22 +5,29 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
+	"io"
 	"iter"
+	"strings"
 	"unicode/utf8"
 
 	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/encoding/unicode/utf32"
+
+	"example.com/stalemate/reference/internal/limits"
 )
 
 // Decode returns text as UTF-8, with no byte-order mark and with "\n" ending
 // its lines. It leaves data unchanged, but may return a part of it.
 func Decode(data []byte) ([]byte, error) {
+	if hasTooManyWords(data) {
+		return nil, limits.ErrWords
+	}
 	if from := encodingOf(data); from != nil {
 		var err error
-		if data, err = from.NewDecoder().Bytes(data); err != nil {
-			return nil, fmt.Errorf("its text cannot be decoded: %w", err)
+		if data, err = transcode(data, from); err != nil {
+			return nil, err
 		}
 	}
 	data = bytes.TrimLeft(data, "\ufeff")
@@ -29,12 +36,61 @@ func Decode(data []byte) ([]byte, error) {
 		return nil, errors.New("it is neither text nor a binary format that can be read here")
 	}
 	if bytes.IndexByte(data, '\r') >= 0 {
-		// Python's csv module doubles the CR on Windows.
-		for _, end := range []string{"\r\r\n", "\r\n", "\r"} {
-			data = bytes.ReplaceAll(data, []byte(end), []byte("\n"))
-		}
+		data = withNewlines(data)
 	}
 	return data, nil
+}
+
+// hasTooManyWords is one quick pass that spares every reader a slow one.
+func hasTooManyWords(data []byte) bool {
+	if len(data) <= limits.Words {
+		return false
+	}
+	var inWord [256]int
+	for c := range inWord {
+		if !strings.ContainsRune(" \t\r\n,;|", rune(c)) {
+			inWord[c] = 1
+		}
+	}
+	words, previous := 0, 0
+	for _, c := range data {
+		if words, previous = words+inWord[c]&^previous, inWord[c]; words > limits.Words {
+			return true
+		}
+	}
+	return max(bytes.Count(data, []byte("\n")), bytes.Count(data, []byte("\r"))) > limits.Words
+}
+
+// transcode measures the result first, since it may be three times as long.
+func transcode(data []byte, from encoding.Encoding) ([]byte, error) {
+	size, err := io.Copy(io.Discard, io.LimitReader(from.NewDecoder().Reader(bytes.NewReader(data)), limits.Bytes+1))
+	if size > limits.Bytes {
+		return nil, limits.ErrBytes
+	}
+	decoded := make([]byte, size)
+	if err == nil {
+		_, err = io.ReadFull(from.NewDecoder().Reader(bytes.NewReader(data)), decoded)
+	}
+	if err != nil {
+		return nil, fmt.Errorf("its text cannot be decoded: %w", err)
+	}
+	return decoded, nil
+}
+
+// withNewlines returns a copy in which every line ends in "\n".
+func withNewlines(data []byte) []byte {
+	out := make([]byte, 0, len(data))
+	for {
+		line, rest, found := bytes.Cut(data, []byte("\r"))
+		if out = append(out, line...); !found {
+			return out
+		}
+		// Python's csv module doubles the CR on Windows.
+		if data, found = bytes.CutPrefix(rest, []byte("\r\n")); !found {
+			data = bytes.TrimPrefix(rest, []byte("\n"))
+		}
+		out = append(out, '\n')
+	}
 }
 
 // encodingOf returns nil for UTF-8.
@@ -68,6 +124,12 @@ func Lines(data []byte) iter.Seq2[int, []byte] {
 			}
 		}
 	}
+}
+
+// IsComment reports whether a line that is not empty is a comment of MATLAB or
+// Python, or the fence round a block that was copied from Markdown.
+func IsComment(line []byte) bool {
+	return line[0] == '%' || line[0] == '#' || bytes.HasPrefix(line, []byte("```"))
 }
 
 // AppendFields appends the words of a line to fields, up to a total of most.

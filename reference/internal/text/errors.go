@@ -33,18 +33,13 @@ func Quote[T string | []byte](s T) string {
 	return strconv.Quote(string(s))
 }
 
-// Some quotes a list of names, or its beginning and its end.
-func Some(names []string) string {
-	const most = 6
-	var quoted []string
-	for k, name := range names {
-		if k < most-1 || k == len(names)-1 {
-			quoted = append(quoted, Quote(name))
-		} else if k == most-1 {
-			quoted = append(quoted, "…")
-		}
+// List joins phrases with commas, and counts those past the first few.
+func List(phrases []string) string {
+	const most = 8
+	if len(phrases) > most {
+		return fmt.Sprintf("%s and %d more", strings.Join(phrases[:most], ", "), len(phrases)-most)
 	}
-	return strings.Join(quoted, ", ")
+	return strings.Join(phrases, ", ")
 }
 
 // Plural returns a phrase such as "1 sample" or "2 samples".

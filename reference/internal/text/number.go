@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 )
@@ -11,9 +12,24 @@ import (
 // ErrRange marks a well-formed number that float64 cannot hold.
 var ErrRange = errors.New("is too large for float64")
 
+// LongestNumber leaves room for every digit of any float64.
+const LongestNumber = 4096
+
+// IsEllipsis reports whether a word stands for entries that a display left out.
+func IsEllipsis(word []byte) bool {
+	return slices.Contains([]string{"..", "...", "…", "⋯", "⋮", "⋱"}, string(word))
+}
+
+// ErrElided refuses a display that has an ellipsis.
+var ErrElided = errors.New("the display leaves out entries: save the array to a file, " +
+	"as with numpy.save, to_csv, writematrix, writedlm or write.csv")
+
 // Float returns the float64 nearest to a decimal number. It also reads
 // Fortran's 1.5D+02, a typeset minus sign, infinities and NaN.
 func Float(word []byte) (float64, error) {
+	if len(word) > LongestNumber {
+		return 0, notNumber(word)
+	}
 	for _, c := range word {
 		if c == 'x' || c == 'X' || c == '_' { // Go's own spellings
 			return 0, notNumber(word)

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"encoding/json"
 	"errors"
+	"unicode/utf8"
 
 	"example.com/stalemate/reference/internal/limits"
 	"example.com/stalemate/reference/internal/text"
@@ -16,12 +17,13 @@ var ErrJSON = errors.New("not valid JSON")
 // pass: it keeps lines, shows repeated keys, counts what it is about to store,
 // and reads the Infinity and NaN that Python writes.
 type Scanner struct {
-	data   []byte
-	at     int
-	line   int
-	depth  int
-	nodes  int
-	stored int // bytes
+	data    []byte
+	at      int
+	line    int
+	depth   int
+	nodes   int
+	strings int
+	stored  int // bytes
 }
 
 // Scan hands the one value in decoded text to read, which must consume it.
@@ -118,7 +120,15 @@ func (s *Scanner) Quoted() (value string, err error) {
 	if end >= len(s.data) || s.data[end] != '"' {
 		return "", text.Errorf(s.line, "%w: a closing quote is missing", ErrJSON)
 	}
-	if err := json.Unmarshal(s.data[s.at:end+1], &value); err != nil {
+	if s.strings++; s.strings > limits.Nodes*2 { // a key and a value for each node
+		return "", limits.ErrNodes
+	}
+	if end-s.at > limits.Line {
+		return "", text.Errorf(s.line, "a string is longer than the limit of %d bytes", limits.Line)
+	}
+	if plain := s.data[s.at+1 : end]; !bytes.ContainsFunc(plain, func(r rune) bool { return r < ' ' || r == '\\' || r == utf8.RuneError }) {
+		value = string(plain)
+	} else if err := json.Unmarshal(s.data[s.at:end+1], &value); err != nil {
 		return "", text.Errorf(s.line, "%w: %w; write a path with / between its parts", ErrJSON, err)
 	}
 	s.at = end + 1
@@ -192,11 +202,12 @@ func (s *Scanner) Skip() (value []byte, err error) {
 func (s *Scanner) Reserve(size int) (count int, err error) {
 	ahead := *s
 	err = ahead.Items(func() error {
-		if count, s.stored = count+1, s.stored+size; s.stored > limits.Stored {
-			return text.Errorf(s.line, "%w", limits.ErrStored)
+		if count++; s.stored+count*size > limits.Stored {
+			return limits.ErrStored
 		}
 		_, err := ahead.Skip()
 		return err
 	})
+	s.stored += count * size
 	return count, err
 }

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"regexp"
 	"strings"
 
 	"go.yaml.in/yaml/v4"
@@ -16,12 +17,16 @@ import (
 	"example.com/stalemate/reference/internal/tree"
 )
 
+// versionLine is refused by the library, although scalars are read here as in YAML 1.2.
+var versionLine = regexp.MustCompile(`\A((?:\s*#.*)*\s*)%YAML[ \t]+1\.2\b`)
+
 // Parse reads decoded text.
 func Parse(data []byte) (*tree.Node, error) {
 	if len(data) > limits.YAMLBytes {
 		return nil, fmt.Errorf("YAML is read up to a limit of %d MiB: use JSON, or keep the matrices in files of their own", limits.YAMLBytes>>20)
 	}
 	data = bytes.ReplaceAll(data, []byte("\u00a0"), []byte(" ")) // from text copied off a web page
+	data = versionLine.ReplaceAll(data, []byte("$1"))
 	checkDepth := func(depth int, _ *yaml.DepthContext) error {
 		if depth > limits.Nesting {
 			return limits.ErrNesting
