@@ -48,14 +48,15 @@ func TestNestedStructsRoundTrip(t *testing.T) {
 
 func TestFaultsNameThePlace(t *testing.T) {
 	for input, want := range map[string]string{
-		`7`:                             "line 1: the file is 7, but it must be an object",
-		`{}`:                            "name is missing",
-		`{"name": null}`:                "name is null, but it must be a string",
-		`{"exact": 1}`:                  "exact is 1, but it must be true or false",
-		`{"pair": [1]}`:                 "pair has 1 entries, but it must have 2",
-		`{"hints": {"signs": [128]}}`:   "hints.signs[0] is 128",
-		`{"hints": {"table": [[NaN]]}}`: "hints.table[0][0] is NaN, but it must be a finite number",
-		`{"other": [tru]}`:              "not valid JSON",
+		`7`:                              "line 1: the file is 7, but it must be an object",
+		`{}`:                             "name is missing",
+		`{"name": null}`:                 "name is null, but it must be a string",
+		`{"exact": 1}`:                   "exact is 1, but it must be true or false",
+		`{"pair": [1]}`:                  "pair has 1 entries, but it must have 2",
+		`{"hints": {"signs": [128]}}`:    "hints.signs[0] is 128",
+		`{"hints": {"table": [[NaN]]}}`:  "hints.table[0][0] is NaN, but it must be a finite number",
+		"{\"hints\": {\"signs\": [\v]}}": "not valid JSON",
+		`{"other": [tru]}`:               "not valid JSON",
 		"{\"hints\": {\"next\":\n{\"Table\": []}}}": `line 2: hints.next has the key "Table", which must be written "table"`,
 	} {
 		if _, err := jsonfile.Decode[file]("the file", []byte(input)); err == nil || !strings.Contains(err.Error(), want) {

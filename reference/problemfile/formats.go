@@ -43,6 +43,7 @@ type contents struct {
 }
 
 // parse goes by what a file holds, and by its name only where that cannot tell.
+// It may overwrite data.
 func parse(name string, data []byte) (c contents, err error) {
 	if matfile.Detect(data) {
 		return onDemand(data, matfile.Parse), nil
@@ -53,7 +54,7 @@ func parse(name string, data []byte) (c contents, err error) {
 	if err := refuseForeign(data); err != nil {
 		return c, err
 	}
-	if data, err = text.Decode(data); err != nil {
+	if data, err = text.DecodeInPlace(data); err != nil {
 		return c, err
 	}
 	if len(bytes.TrimSpace(data)) == 0 {

@@ -1,6 +1,7 @@
 package problemfile
 
 import (
+	"bytes"
 	"path/filepath"
 	"testing"
 
@@ -68,7 +69,7 @@ func FuzzRead(f *testing.F) {
 		f.Add([]byte(seed), "Problem.A", true)
 	}
 	f.Fuzz(func(t *testing.T, data []byte, part string, fromData bool) {
-		c, err := parse("file", data)
+		c, err := parse("file", bytes.Clone(data))
 		if err != nil {
 			return
 		}

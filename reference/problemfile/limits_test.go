@@ -115,3 +115,24 @@ func TestHugeFiles(t *testing.T) {
 	long := gzipped(strings.Repeat(" ", 9<<20) + fixture(t, "q.mtx")) // measured first, and then read
 	wantProblem(t, files{"main": long}.write(t), delay2, fixtureBare)
 }
+
+// Each of these is within the limit on bytes, and would need gigabytes if it were stored.
+func TestEntriesAreCountedBeforeTheyAreStored(t *testing.T) {
+	if os.Getenv("STALEMATE_CORPUS") == "" {
+		t.Skip("it unpacks 100 MB several times: set STALEMATE_CORPUS")
+	}
+	for _, test := range []struct {
+		name, start, entry, end string
+		count                   int
+	}{
+		{"main.json", `{"Q": [`, "0,", "0]}", limits.Entries},
+		{"main.json", `{"Q": [`, "[0],", "[0]]}", 2 * limits.Side},
+		{"main.csv", "", strings.Repeat("1,", 999) + "1\n", "", 2 * limits.Entries / 1000},
+		{"main.libsvm", "1", " 1:1", " 2:1", limits.Entries},
+		{"main.txt", "K = [", "0 ", "0]", limits.Entries + limits.Side},
+	} {
+		size := len(test.entry) * test.count
+		bomb := gzipped(test.start) + strings.Repeat(gzipped(strings.Repeat(test.entry, test.count/100)), 100) + gzipped(test.end)
+		refusedCheaply(t, files{test.name + ".gz": bomb}.write(t), delay2, uint64(size>>20+32), "too large … limit")
+	}
+}

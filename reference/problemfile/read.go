@@ -110,7 +110,7 @@ func (o Options) ReadVector(path string) (_ []float64, err error) {
 func ReadText(path string) ([]byte, error) {
 	data, err := unpack.ReadFile(path)
 	if err == nil {
-		data, err = text.Decode(data)
+		data, err = text.DecodeInPlace(data)
 	}
 	return data, text.InFile(path, err)
 }

@@ -50,6 +50,9 @@ func Named(data []byte) bool {
 
 // Parse reads decoded text. A vector may be wrapped over several lines.
 func Parse(data []byte, wantVector bool) (a *array.Array, err error) {
+	if text.HasMoreWords(data, limits.Entries+limits.Side) {
+		return nil, limits.ErrEntries
+	}
 	var n numbers
 	if start := literalStart(data); start >= 0 {
 		a, err = parseLiteral(data, start, &n, wantVector)

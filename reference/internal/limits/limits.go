@@ -8,20 +8,21 @@ import "fmt"
 const (
 	Bytes     = 1 << 30     // in a file, both before and after decompression
 	YAMLBytes = 16 << 20    // the YAML parser needs about 200 bytes a number
+	Words     = 200_000_000 // numbers and other words in a text file, and its lines
+	Titles    = 1000        // lines above the numbers of a table
+	Line      = 16 << 20    // bytes in a string of JSON, or in a line of a display that is not all numbers
 	Side      = 10_000_000  // rows or columns of a matrix
 	Entries   = 50_000_000  // stored entries of a matrix
-	Nesting   = 32          // lists, objects, cells and structs inside each other
-	Nodes     = 10_000_000  // lists, objects and strings in JSON
+	Ages      = 100_000_000 // numbers in any other list of a witness or a certificate
+	Strings   = 10_000_000  // keys and strings in JSON
+	Stored    = 1300 << 20  // bytes that the values of JSON fill, with room for the largest sparse matrix
 	Variables = 1_000_000   // variables, fields and cells in a MAT-file
 	Aliased   = 2_000_000   // values that YAML aliases stand for, in all
 	History   = 200_000_000 // variables × (longest delay + 1), which a run stores
 	Couplings = 25_000_000  // pairs of agents that share a sample of a data set
 
-	Words          = 200_000_000     // numbers and other words in a text file, and its lines
-	Titles         = 1000            // lines above the numbers of a table
-	Line           = 1 << 20         // bytes in a string of JSON, or in a line of a display that is not all numbers
-	Stored         = 8 * 200_000_000 // bytes that the values of a JSON file fill
-	SkippedNesting = 10_000          // in the keys that a witness or a certificate ignores
+	Nesting        = 32     // lists, objects, cells and structs inside each other
+	SkippedNesting = 10_000 // the same, in a key that a witness or a certificate ignores
 
 	// Empty rows cost memory but take no room in a sparse file, so a side
 	// longer than FreeSide must be backed by entries.
@@ -33,12 +34,12 @@ const (
 var (
 	ErrBytes     = fmt.Errorf("it holds more than the limit of %d MiB", Bytes>>20)
 	ErrInflated  = fmt.Errorf("it decompresses to more than the limit of %d MiB", Bytes>>20)
+	ErrWords     = fmt.Errorf("it is too large: the limit is %d numbers, words or lines", Words)
+	ErrEntries   = fmt.Errorf("it is too large: the limit is %d entries", Entries)
+	ErrStrings   = fmt.Errorf("it is too large: the limit is %d keys and strings", Strings)
+	ErrStored    = fmt.Errorf("it is too large: its values would fill more than the limit of %d MiB", Stored>>20)
 	ErrNesting   = fmt.Errorf("values are nested deeper than the limit of %d levels", Nesting)
 	ErrVariables = fmt.Errorf("it holds more than the limit of %d variables, fields and cells", Variables)
-	ErrStored    = fmt.Errorf("it holds more than the limit of %d numbers in all", Stored/8)
-	ErrEntries   = fmt.Errorf("it is too large: the limit is %d entries", Entries)
-	ErrWords     = fmt.Errorf("it is too large: the limit is %d numbers, words or lines", Words)
-	ErrNodes     = fmt.Errorf("it holds more than the limit of %d lists, objects and strings", Nodes)
 )
 
 // Sparse checks the shape of a matrix that stores the given number of entries.

@@ -20,8 +20,13 @@ import (
 
 // Decode returns text as UTF-8, with no byte-order mark and with "\n" ending
 // its lines. It leaves data unchanged, but may return a part of it.
-func Decode(data []byte) ([]byte, error) {
-	if hasTooManyWords(data) {
+func Decode(data []byte) ([]byte, error) { return decode(data, false) }
+
+// DecodeInPlace is [Decode] for data that it may overwrite, to spare a copy.
+func DecodeInPlace(data []byte) ([]byte, error) { return decode(data, true) }
+
+func decode(data []byte, mayOverwrite bool) ([]byte, error) {
+	if HasMoreWords(data, limits.Words) {
 		return nil, limits.ErrWords
 	}
 	if from := encodingOf(data); from != nil {
@@ -29,6 +34,7 @@ func Decode(data []byte) ([]byte, error) {
 		if data, err = transcode(data, from); err != nil {
 			return nil, err
 		}
+		mayOverwrite = true
 	}
 	data = bytes.TrimLeft(data, "\ufeff")
 	data = bytes.TrimSuffix(data, []byte("\x1a")) // the end-of-file mark of DOS
@@ -36,14 +42,18 @@ func Decode(data []byte) ([]byte, error) {
 		return nil, errors.New("it is neither text nor a binary format that can be read here")
 	}
 	if bytes.IndexByte(data, '\r') >= 0 {
+		if !mayOverwrite {
+			data = bytes.Clone(data)
+		}
 		data = withNewlines(data)
 	}
 	return data, nil
 }
 
-// hasTooManyWords is one quick pass that spares every reader a slow one.
-func hasTooManyWords(data []byte) bool {
-	if len(data) <= limits.Words {
+// HasMoreWords reports whether text has more than so many words or lines. It is
+// one quick pass that spares a reader a slow one.
+func HasMoreWords(data []byte, most int) bool {
+	if len(data) <= most {
 		return false
 	}
 	var inWord [256]int
@@ -54,11 +64,11 @@ func hasTooManyWords(data []byte) bool {
 	}
 	words, previous := 0, 0
 	for _, c := range data {
-		if words, previous = words+inWord[c]&^previous, inWord[c]; words > limits.Words {
+		if words, previous = words+inWord[c]&^previous, inWord[c]; words > most {
 			return true
 		}
 	}
-	return max(bytes.Count(data, []byte("\n")), bytes.Count(data, []byte("\r"))) > limits.Words
+	return max(bytes.Count(data, []byte("\n")), bytes.Count(data, []byte("\r"))) > most
 }
 
 // transcode measures the result first, since it may be three times as long.
@@ -77,9 +87,9 @@ func transcode(data []byte, from encoding.Encoding) ([]byte, error) {
 	return decoded, nil
 }
 
-// withNewlines returns a copy in which every line ends in "\n".
+// withNewlines overwrites data, so that every line ends in "\n".
 func withNewlines(data []byte) []byte {
-	out := make([]byte, 0, len(data))
+	out := data[:0]
 	for {
 		line, rest, found := bytes.Cut(data, []byte("\r"))
 		if out = append(out, line...); !found {

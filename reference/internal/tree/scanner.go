@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"encoding/json"
 	"errors"
-	"unicode/utf8"
 
 	"example.com/stalemate/reference/internal/limits"
 	"example.com/stalemate/reference/internal/text"
@@ -21,9 +20,8 @@ type Scanner struct {
 	at      int
 	line    int
 	depth   int
-	nodes   int
 	strings int
-	stored  int // bytes
+	stored  int // bytes that have been reserved
 }
 
 // Scan hands the one value in decoded text to read, which must consume it.
@@ -120,13 +118,13 @@ func (s *Scanner) Quoted() (value string, err error) {
 	if end >= len(s.data) || s.data[end] != '"' {
 		return "", text.Errorf(s.line, "%w: a closing quote is missing", ErrJSON)
 	}
-	if s.strings++; s.strings > limits.Nodes*2 { // a key and a value for each node
-		return "", limits.ErrNodes
+	if s.strings++; s.strings > limits.Strings {
+		return "", limits.ErrStrings
 	}
 	if end-s.at > limits.Line {
 		return "", text.Errorf(s.line, "a string is longer than the limit of %d bytes", limits.Line)
 	}
-	if plain := s.data[s.at+1 : end]; !bytes.ContainsFunc(plain, func(r rune) bool { return r < ' ' || r == '\\' || r == utf8.RuneError }) {
+	if plain := s.data[s.at+1 : end]; !bytes.ContainsFunc(plain, func(r rune) bool { return r < ' ' || r == '\\' || r > '~' }) {
 		value = string(plain)
 	} else if err := json.Unmarshal(s.data[s.at:end+1], &value); err != nil {
 		return "", text.Errorf(s.line, "%w: %w; write a path with / between its parts", ErrJSON, err)
@@ -171,43 +169,4 @@ func (s *Scanner) parts(closing byte, read func() error) error {
 	}
 	s.depth--
 	return nil
-}
-
-// Skip consumes any value, and returns its text. It leaves numbers unparsed.
-func (s *Scanner) Skip() (value []byte, err error) {
-	first := s.Peek()
-	from := s.at
-	skip := func() error { _, err := s.Skip(); return err }
-	switch first {
-	case '{':
-		err = s.Keys(func(string, int) error { return skip() })
-	case '[':
-		err = s.Items(skip)
-	case '"':
-		_, err = s.Quoted()
-	case '-', '0', '1', '2', '3', '4', '5', '6', '7', '8', '9':
-		s.at += len(s.Word())
-	default:
-		if word := string(s.Word()); word == "true" || word == "false" || word == "null" {
-			s.at += len(word)
-		} else {
-			_, err = s.Number()
-		}
-	}
-	return s.data[from:s.at], err
-}
-
-// Reserve counts the items of the list that is next, without consuming it. It
-// refuses them if, at so many bytes each, the file would fill too much memory.
-func (s *Scanner) Reserve(size int) (count int, err error) {
-	ahead := *s
-	err = ahead.Items(func() error {
-		if count++; s.stored+count*size > limits.Stored {
-			return limits.ErrStored
-		}
-		_, err := ahead.Skip()
-		return err
-	})
-	s.stored += count * size
-	return count, err
 }
