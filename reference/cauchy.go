@@ -8,13 +8,19 @@ const Cauchy Loss = "cauchy"
 func init() {
 	losses[Cauchy] = lossDefinition{
 		LossFacts{LeastCurvature: -0.125, GreatestCurvature: 1, Nonnegative: true},
-		func(u, b float64) (value, slope, curvature float64) {
+		func(u, b float64) float64 {
+			if d := u - b; finite(d * d) {
+				return math.Log1p(d*d) / 2
+			}
+			return math.Log(math.Abs(u - b))
+		},
+		func(u, b float64) (slope, curvature float64) {
 			d := u - b
 			if !finite(d * d) {
-				return math.Log(math.Abs(d)), 1 / d, 0
+				return 1 / d, 0
 			}
 			w := 1 / (1 + d*d)
-			return math.Log1p(d*d) / 2, d * w, w * (2*w - 1)
+			return d * w, w * (2*w - 1)
 		},
 	}
 }

@@ -6,9 +6,7 @@ const LeastSquares Loss = "least-squares"
 func init() {
 	losses[LeastSquares] = lossDefinition{
 		LossFacts{LeastCurvature: 1, GreatestCurvature: 1, Nonnegative: true},
-		func(u, b float64) (value, slope, curvature float64) {
-			d := u - b
-			return d * d / 2, d, 1
-		},
+		func(u, b float64) float64 { return (u - b) * (u - b) / 2 },
+		func(u, b float64) (slope, curvature float64) { return u - b, 1 },
 	}
 }

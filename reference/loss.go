@@ -20,12 +20,10 @@ type LossFacts struct {
 	Labels      bool // every target must be 1 or −1
 }
 
-// A derivatives function returns φ and its first two derivatives in u.
-type derivatives func(u, b float64) (value, slope, curvature float64)
-
 type lossDefinition struct {
 	LossFacts
-	at derivatives
+	value       func(u, b float64) float64
+	derivatives func(u, b float64) (slope, curvature float64) // in u
 }
 
 // losses is filled by each loss's file as the program starts.

@@ -136,6 +136,7 @@ func TestLossesHaveKnownValuesAndStayFiniteFarOut(t *testing.T) {
 		loss            reference.Loss
 		x, value, slope float64
 	}{
+		{reference.LeastSquares, 4, 4.5, 3},
 		{reference.Cauchy, 2, math.Ln2 / 2, 0.5},
 		{reference.Logistic, 1e200, 0, 0},
 		{reference.Logistic, -1e200, 1e200, -1},

@@ -81,8 +81,7 @@ func (f *Regression) Dim() int { return f.a.columns }
 func (f *Regression) Value(x []float64) float64 {
 	sum := 0.0
 	for k, b := range f.b {
-		value, _, _ := f.definition.at(f.a.RowDot(k, x), b)
-		sum += float64(f.weight * value)
+		sum += float64(f.weight * f.definition.value(f.a.RowDot(k, x), b))
 	}
 	for _, v := range x {
 		sum += float64(f.ridge * v * v / 2)
@@ -96,7 +95,7 @@ func (f *Regression) Gradient(dst, x []float64, first int) {
 		dst[k] = f.ridge * x[first+k]
 	}
 	f.eachSample(first, len(dst), func(sample int, columns []int, values []float64) {
-		_, slope, _ := f.definition.at(f.a.RowDot(sample, x), f.b[sample])
+		slope, _ := f.definition.derivatives(f.a.RowDot(sample, x), f.b[sample])
 		for k, j := range columns {
 			dst[j-first] += float64(f.weight * slope * values[k])
 		}
@@ -109,7 +108,7 @@ func (f *Regression) AddHessianProduct(dst, x, v []float64, first int) {
 		dst[first+k] += float64(f.ridge * weight)
 	}
 	f.eachSample(first, len(v), func(sample int, columns []int, values []float64) {
-		_, _, curvature := f.definition.at(f.a.RowDot(sample, x), f.b[sample])
+		_, curvature := f.definition.derivatives(f.a.RowDot(sample, x), f.b[sample])
 		along := 0.0
 		for k, j := range columns {
 			along += float64(values[k] * v[j-first])
