@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"math"
 	"math/bits"
-	"slices"
 
 	"example.com/stalemate/proofs/internal/exact"
 	"example.com/stalemate/proofs/internal/quadratic"
@@ -115,11 +114,6 @@ func (p *Plan) MarkResting(resting []bool, t int) {
 			resting[from] = true
 		}
 	}
-}
-
-// Smooth reports whether a step has no projection and no threshold.
-func (p *Plan) Smooth() bool {
-	return !slices.ContainsFunc(p.sets, func(s set) bool { return s != nil })
 }
 
 // Homogeneous returns the plan for ½x'Qx alone, without r, sets or l1.

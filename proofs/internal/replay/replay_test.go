@@ -53,23 +53,6 @@ func TestRunsFollowTheReference(t *testing.T) {
 	}
 }
 
-func TestEndsAreThoseOfARoundedRun(t *testing.T) {
-	const steps = 25
-	for seed := range 80 {
-		meter, run, plan := draw(t, seed, prooftest.Free, []float64{0.5, 8, 1e30}[seed%3])
-		start, options := exact.Floats(run.Start), Options{Rounded: true, Places: []int{-1, 3, 40, 200}[seed%4], Linear: seed%5 == 0}
-		first, last, err := plan.Ends(meter, start, options.Places, steps, options.Linear)
-		if err != nil {
-			t.Fatal(err)
-		}
-		plain := prooftest.Must(plan.Begin(meter, start, options))(t)
-		same := func(a, b exact.Number) bool { return a.Cmp(b) == 0 }
-		if !slices.EqualFunc(first, plain.X, same) || !slices.EqualFunc(last, advance(t, plain, steps), same) {
-			t.Errorf("seed %d: the runs differ", seed)
-		}
-	}
-}
-
 func TestErrorBitsBoundTheErrorOfACoarseRun(t *testing.T) {
 	const steps, coarse = 60, 12
 	tightest := 0.0

@@ -13,14 +13,6 @@ import (
 // maxWords bounds the memory of a run in big numbers.
 const maxWords = 1 << 27
 
-// checkMemory is for a history of iterates that have that many words each.
-func (p *Plan) checkMemory(words int) error {
-	if float64(words)*float64(2*p.Depth+4) > maxWords {
-		return fmt.Errorf("%w: the iterates need too much memory", work.ErrTooCostly)
-	}
-	return nil
-}
-
 // A row is one variable's step, x_i + shift + Σ_j weight_j·x_j(t − age), where
 // the weights are −γ_i·Q_ij and the shift is −γ_i·r_i.
 type row struct {
@@ -158,6 +150,18 @@ func (p *Plan) Begin(meter *work.Meter, start []exact.Number, options Options) (
 	return r, nil
 }
 
+// Ends returns x(0) and x(steps) of a run that is rounded to that many places.
+// A linear one leaves out r.
+func (p *Plan) Ends(meter *work.Meter, start []exact.Number, places, steps int, linear bool) (first, last []exact.Number, err error) {
+	run, err := p.Begin(meter, start, Options{Rounded: true, Places: places, Linear: linear})
+	if err != nil {
+		return nil, nil, err
+	}
+	first = run.X
+	err = run.Advance(steps)
+	return first, run.X, err
+}
+
 // Advance takes steps until the given time.
 func (r *Run) Advance(until int) error {
 	for r.Time < until {
@@ -187,8 +191,8 @@ func (r *Run) step() error {
 			return err
 		}
 	}
-	if err := p.checkMemory(words); err != nil {
-		return err
+	if float64(words)*float64(2*p.Depth+4) > maxWords {
+		return fmt.Errorf("%w: the iterates need too much memory", work.ErrTooCostly)
 	}
 	var faces []Face
 	if r.options.Faces != nil {
