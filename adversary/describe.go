@@ -2,6 +2,7 @@ package adversary
 
 import (
 	"fmt"
+	"maps"
 	"slices"
 	"strconv"
 	"strings"
@@ -10,51 +11,79 @@ import (
 	"example.com/stalemate/reference"
 )
 
+// A staleLink is a link with its age in each row, not all of them 0.
+type staleLink struct {
+	reference.Link
+	ages []int
+}
+
 // Describe says in a few sentences which links a witness's schedule reads
 // stale, in what pattern, and who rests. It is empty for a malformed witness.
 func Describe(w *proofs.Witness) string {
-	if w == nil || w.Problem == nil || w.Schedule == nil {
+	if w == nil || w.Problem == nil {
 		return ""
 	}
-	moves := firstMoves(w.Problem, w.Schedule, len(w.Schedule.Ages))
-	if moves == nil {
+	if _, err := w.Schedule.Moves(w.Problem); err != nil {
 		return ""
 	}
-	p, stale := w.Problem, staleLinks(moves)
-	var sentences []string
-	switch {
-	case w.Claim == proofs.Ascent:
-		sentences = append(sentences, fmt.Sprintf("The run takes %s.", counted(len(moves), "step")))
-	case len(moves) == 1:
-		sentences = append(sentences, "Every step is the same.")
-	default:
-		sentences = append(sentences, fmt.Sprintf("The schedule repeats every %d steps.", len(moves)))
+	p, rows := w.Problem, len(w.Schedule.Ages)
+	sentences := []string{fmt.Sprintf("The schedule repeats every %d steps.", rows)}
+	if w.Claim == proofs.Ascent {
+		sentences[0] = fmt.Sprintf("The run takes %s.", counted(rows, "step"))
+	} else if rows == 1 {
+		sentences[0] = "Every step is the same."
 	}
-	if len(stale) == 0 {
+	if stale := staleLinks(p, w.Schedule); stale == nil {
 		sentences = append(sentences, "Every read is fresh.")
 	} else {
-		sentences = append(sentences, describeLinks(p, stale))
-		sentences = append(sentences, describeAges(p, moves, stale)...)
+		sentences = append(sentences, describeLinks(p, stale), describeAges(p, stale))
 	}
-	if limitsThreads(p) {
-		sentences = append(sentences, describeThreads(p, moves))
-	} else if resters := restingAgents(moves); resters != nil {
-		sentences = append(sentences, describeRests(moves, resters))
+	if rests := slices.Concat(w.Schedule.Idle...); len(rests) > 0 && limitsThreads(p) {
+		sentences = append(sentences, describeThreads(p, w.Schedule.Idle))
+	} else if len(rests) > 0 {
+		sentences = append(sentences, fmt.Sprintf("Resting plays a part: %s by %s.", counted(len(rests), "skipped update"), named(rests)))
 	}
 	return strings.Join(sentences, " ")
 }
 
-func describeLinks(p *reference.Problem, stale []int) string {
-	var agents []int
-	for _, k := range stale {
-		agents = append(agents, p.Links()[k].Reader, p.Links()[k].Source)
+// staleLinks returns them in the problem's order.
+func staleLinks(p *reference.Problem, schedule *reference.Recorded) (stale []staleLink) {
+	columns := map[int]int{}
+	for column, pair := range schedule.Links {
+		if k, coupled := p.LinkIndex(pair[0], pair[1]); coupled {
+			columns[k] = column
+		}
 	}
-	slices.Sort(agents)
-	agents = slices.Compact(agents)
+	for _, k := range slices.Sorted(maps.Keys(columns)) {
+		link := staleLink{Link: p.Links()[k]}
+		for _, row := range schedule.Ages {
+			link.ages = append(link.ages, min(max(row[columns[k]], 0), link.Delay)) // a resting reader's age may be anything
+		}
+		if slices.Max(link.ages) > 0 {
+			stale = append(stale, link)
+		}
+	}
+	return stale
+}
+
+// weight is L_ij times the sum of the ages.
+func (link staleLink) weight(p *reference.Problem) float64 {
+	sum := 0
+	for _, age := range link.ages {
+		sum += age
+	}
+	return p.Lipschitz().At(link.Reader, link.Source) * float64(sum)
+}
+
+func describeLinks(p *reference.Problem, stale []staleLink) string {
+	var agents []int
+	for _, link := range stale {
+		agents = append(agents, link.Reader, link.Source)
+	}
 	switch {
 	case len(stale) == len(p.Links()):
 		return "Every link is read stale."
-	case len(agents) == p.Agents():
+	case len(distinct(agents)) == p.Agents():
 		return fmt.Sprintf("Stale reads occur on %d of the %d links.", len(stale), len(p.Links()))
 	default:
 		return fmt.Sprintf("Stale reads occur on %d of the %d links, among %s.", len(stale), len(p.Links()), named(agents))
@@ -63,97 +92,80 @@ func describeLinks(p *reference.Problem, stale []int) string {
 
 // describeAges gives the one pattern that all stale links share, or else their
 // common traits and the links that carry most: those with the greatest γ·L·age.
-func describeAges(p *reference.Problem, moves []reference.Move, stale []int) []string {
-	ages := func(k int) []int {
-		column := make([]int, len(moves))
-		for t, move := range moves {
-			column[t] = move.Ages[k]
+func describeAges(p *reference.Problem, stale []staleLink) string {
+	const examples = 2
+	first, opening := stale[0].ages, "In full: "
+	if len(stale) > examples {
+		if !slices.ContainsFunc(stale, func(link staleLink) bool { return !slices.Equal(link.ages, first) }) {
+			return fmt.Sprintf("Each is read %s.", pattern(first))
 		}
-		return column
+		if opening = "The strongest: "; len(first) > 1 {
+			opening = describeTraits(stale) + " " + opening
+		}
 	}
-	if !slices.ContainsFunc(stale, func(k int) bool { return !slices.Equal(ages(k), ages(stale[0])) }) && len(stale) > 2 {
-		return []string{fmt.Sprintf("Each is read %s.", pattern(ages(stale[0])))}
+	stepsizes := p.LocalRule(1)
+	sortBy(stale, func(link staleLink) float64 { return -stepsizes[link.Reader] * link.weight(p) })
+	var clauses []string
+	for _, link := range firstOf(stale, examples) {
+		source := "its own block"
+		if link.Source != link.Reader {
+			source = named([]int{link.Source})
+		}
+		clauses = append(clauses, fmt.Sprintf("agent %d reads %s %s", link.Reader, source, pattern(link.ages)))
 	}
-	stepsizes, weight := p.LocalRule(1), make([]float64, len(p.Links()))
-	var held, extreme, reads int
-	for _, k := range stale {
-		link, column := p.Links()[k], ages(k)
-		for t, age := range column {
-			weight[k] += stepsizes[link.Reader] * p.Lipschitz().At(link.Reader, link.Source) * float64(age)
-			switch reads++; {
-			case age == 0 || age == link.Delay:
+	return opening + strings.Join(clauses, "; ") + "."
+}
+
+func describeTraits(stale []staleLink) string {
+	rows := len(stale[0].ages)
+	var held, extreme int
+	for _, link := range stale {
+		for t, age := range link.ages {
+			if age == 0 || age == link.Delay {
 				extreme++
-			case age == column[(t+len(column)-1)%len(column)]+1:
+			} else if age == link.ages[(t+rows-1)%rows]+1 {
 				held++
 			}
 		}
 	}
-	var sentences []string
-	if len(stale) > 2 && len(moves) > 1 {
-		sentences = append(sentences, fmt.Sprintf(
-			"On them, %d%% of reads are the newest or the oldest value allowed, and %d%% hold on to the value read before.",
-			100*extreme/reads, 100*held/reads))
-	}
-	stale = slices.Clone(stale)
-	sortBy(stale, func(k int) float64 { return -weight[k] })
-	var examples []string
-	for _, k := range firstOf(stale, 2) {
-		link, source := p.Links()[k], "its own block"
-		if link.Source != link.Reader {
-			source = named([]int{link.Source})
-		}
-		examples = append(examples, fmt.Sprintf("agent %d reads %s %s", link.Reader, source, pattern(ages(k))))
-	}
-	opening := "In full: "
-	if len(stale) > 2 {
-		opening = "The strongest: "
-	}
-	return append(sentences, opening+strings.Join(examples, "; ")+".")
+	return fmt.Sprintf("On them, %d%% of reads are the newest or the oldest value allowed, and %d%% hold on to the value read before.",
+		100*extreme/(rows*len(stale)), 100*held/(rows*len(stale)))
 }
 
 func pattern(ages []int) string {
+	const shown = 12
 	switch {
 	case slices.Min(ages) == slices.Max(ages):
 		return fmt.Sprintf("always %s late", counted(ages[0], "step"))
-	case len(ages) <= 12:
+	case len(ages) <= shown:
 		return "at ages " + listed(ages) + " in turn"
 	default:
-		return "at ages " + listed(ages[:12]) + ", …"
+		return "at ages " + listed(ages[:shown]) + ", …"
 	}
-}
-
-func describeRests(moves []reference.Move, resters []int) string {
-	rests := 0
-	for _, move := range moves {
-		for _, i := range resters {
-			if move.Idle[i] {
-				rests++
-			}
-		}
-	}
-	return fmt.Sprintf("Resting plays a part: %s by %s.", counted(rests, "skipped update"), named(resters))
 }
 
 // describeThreads names the agents that hold the threads for longest, if any keep them.
-func describeThreads(p *reference.Problem, moves []reference.Move) string {
-	longest, held, idle := 0, 0, moves[0].Idle
-	for t, move := range moves {
-		if held++; t > 0 && !slices.Equal(move.Idle, moves[t-1].Idle) {
+func describeThreads(p *reference.Problem, idle [][]int) string {
+	longest, held, resting := 0, 0, idle[0]
+	for t, row := range idle {
+		if held++; t > 0 && !slices.Equal(row, idle[t-1]) {
 			held = 1
 		}
 		if held > longest {
-			longest, idle = held, move.Idle
+			longest, resting = held, row
 		}
 	}
-	working := slices.DeleteFunc(upTo(p.Agents()), func(i int) bool { return idle[i] })
+	working := slices.DeleteFunc(upTo(p.Agents()), func(i int) bool { return slices.Contains(resting, i) })
 	if longest == 1 || len(working) == 0 {
 		return fmt.Sprintf("The agents share %s.", counted(p.Threads(), "thread"))
 	}
 	return fmt.Sprintf("For %d steps in a row, the updates are all by %s.", longest, named(working))
 }
 
+func distinct(agents []int) []int { return slices.Compact(slices.Sorted(slices.Values(agents))) }
+
 func named(agents []int) string {
-	switch {
+	switch agents = distinct(agents); {
 	case len(agents) == 1:
 		return fmt.Sprintf("agent %d", agents[0])
 	case len(agents) <= 8:

@@ -30,8 +30,13 @@ type incumbent struct {
 	unproved string
 }
 
-// closed is a ratio of broken to safe that the four digits of each leave little room to better.
-const closed = 1.003
+const (
+	// closed is a ratio of broken to safe that the four digits of each leave little room to better.
+	closed = 1.003
+	// Past manyVariables, a proof that stops at growth does so for the problem's size, and
+	// another schedule would only cost as much again.
+	manyVariables = 500
+)
 
 var unbroken = incumbent{broken: math.Inf(1), suspect: math.Inf(1)}
 
@@ -76,8 +81,9 @@ func (s *searcher) offer(c candidate) (settled bool) {
 		target.suspect = c.multiplier
 		target.unproved = fmt.Sprintf("A run %s in float64. That is numerical evidence only: %v.", symptoms[c.claim], err)
 	}
-	s.unprovable = s.unprovable || unsupported && s.p.BuiltIn() != nil
-	return unsupported || s.ctx.Err() != nil
+	tooLarge := errors.Is(err, errOnlyGrowth) && s.p.Dim() > manyVariables
+	s.unprovable = s.unprovable || tooLarge || unsupported && s.p.BuiltIn() != nil
+	return unsupported || tooLarge || s.ctx.Err() != nil
 }
 
 func (b *incumbent) keep(breaks bool, w *proofs.Witness, finding *proofs.Finding, multiplier float64) {

@@ -73,20 +73,3 @@ func stretched(moves []reference.Move, steps int) (spread []reference.Move) {
 	}
 	return spread
 }
-
-func staleLinks(moves []reference.Move) []int {
-	return everTrue(moves, len(moves[0].Ages), func(move reference.Move, k int) bool { return move.Ages[k] > 0 })
-}
-
-func restingAgents(moves []reference.Move) []int {
-	return everTrue(moves, len(moves[0].Idle), func(move reference.Move, i int) bool { return move.Idle[i] })
-}
-
-func everTrue(moves []reference.Move, count int, holds func(move reference.Move, k int) bool) (indices []int) {
-	for k := range count {
-		if slices.ContainsFunc(moves, func(move reference.Move) bool { return holds(move, k) }) {
-			indices = append(indices, k)
-		}
-	}
-	return indices
-}

@@ -34,7 +34,7 @@ type searcher struct {
 
 	convergence, descent incumbent
 	notes                []string
-	// unprovable says that proofs has no arithmetic for this problem.
+	// unprovable says that proofs has no arithmetic for this problem, or no room.
 	unprovable bool
 	// unstable is a schedule that drives runs from a stationary point, if one is
 	// known. It is a warm start for an ascent.

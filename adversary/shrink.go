@@ -52,6 +52,9 @@ type shrinker struct {
 
 // shrink returns a smaller witness than the valid w, of which as much is proved, or else w.
 func shrink(ctx context.Context, w *proofs.Witness, proved *proofs.Finding) (*proofs.Witness, *proofs.Finding) {
+	if len(w.Schedule.Ages)*len(w.Problem.Links()) > memoryLimit/64 { // each trial copies every age
+		return w, proved
+	}
 	s := &shrinker{ctx: ctx, w: w, moves: firstMoves(w.Problem, w.Schedule, len(w.Schedule.Ages)), start: w.Start, work: shrinkWork}
 	switch w.Claim {
 	case proofs.Divergence:
@@ -232,7 +235,7 @@ func (s *shrinker) dropRests() {
 	}
 	reserve := s.work * 2 / 3
 	s.work -= reserve
-	s.remove(restingAgents(s.moves), func(moves []reference.Move, i int) {
+	s.remove(distinct(slices.Concat(reference.RecordMoves(s.w.Problem, s.moves, reference.AnyOrder).Idle...)), func(moves []reference.Move, i int) {
 		for _, move := range moves {
 			move.Idle[i] = false
 		}
@@ -246,16 +249,13 @@ func (s *shrinker) freshenLinks() {
 		from, to := p.Block(i)
 		return floats.Norm(s.activity[from:to], 2)
 	}
-	stale, weight := staleLinks(s.moves), make([]float64, len(p.Links()))
-	for _, k := range stale {
-		link := p.Links()[k]
-		for _, move := range s.moves {
-			weight[k] += float64(move.Ages[k])
-		}
-		weight[k] *= p.Lipschitz().At(link.Reader, link.Source) * active(link.Reader) * active(link.Source)
+	stale := staleLinks(p, reference.RecordMoves(p, s.moves, reference.AnyOrder))
+	sortBy(stale, func(link staleLink) float64 { return link.weight(p) * active(link.Reader) * active(link.Source) })
+	places := make([]int, len(stale))
+	for k, link := range stale {
+		places[k], _ = p.LinkIndex(link.Reader, link.Source)
 	}
-	sortBy(stale, func(k int) float64 { return weight[k] })
-	s.remove(stale, func(moves []reference.Move, k int) {
+	s.remove(places, func(moves []reference.Move, k int) {
 		for _, move := range moves {
 			move.Ages[k] = 0
 		}
