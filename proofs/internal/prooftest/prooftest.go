@@ -189,3 +189,21 @@ func WithLoss(t testing.TB, random *rand.Rand, run reference.Run, loss reference
 	run.Stepsizes = run.Problem.LocalRule(scale)
 	return run
 }
+
+// Edge fails its test unless holds is true just on one side of edge, and false just on the other.
+// It is true below if below is set.
+func Edge(t testing.TB, name string, edge float64, below bool, holds func(float64) bool) {
+	t.Helper()
+	const margin = 1e-4 // far more than the bounds are inflated by
+	if holds(edge*(1-margin)) != below || holds(edge*(1+margin)) == below {
+		t.Errorf("%s: the verdict does not change at %v", name, edge)
+	}
+}
+
+// Bound fails its test unless got is the derived bound, or very little more.
+func Bound(t testing.TB, name string, got, derived float64) {
+	t.Helper()
+	if !(got >= derived*(1-1e-12) && got <= derived*(1+1e-4)) {
+		t.Errorf("%s is %v, but its derivation gives %v", name, got, derived)
+	}
+}

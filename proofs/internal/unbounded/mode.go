@@ -118,31 +118,42 @@ func (p *Period) Check(m *Mode, r *mat.Dense, d []exact.Number) (grows, excited 
 	if err != nil {
 		return false, false, err
 	}
-	roundings, reach := replay.Roundings(len(d)), rowSums(r)
-	phi, c, v := max(1, slices.Max(rowSums(p.Phi))+p.within), floats.Norm(m.Polynomial, 1), largest(m.Vector)
-	lift := math.Pow(phi, float64(len(m.Pivots)-1))
-	delta := 2 * slices.Max(reach) * (largest(residual) + math.Ldexp(1+phi+c, -replay.Accuracy)) * replay.Inflation
-	// B is off by the error in Φ, by its own rounding and that of r·B, and by its change across the box.
-	slack := p.within*(2*lift+c+v) + 2*roundings*lift*(phi+c+2*v) + 4*lift*delta
 	for k := range d {
 		rb.Set(k, k, rb.At(k, k)-1)
 	}
-	alpha := rowSums(rb)
-	for k := range alpha {
-		alpha[k] = (alpha[k] + reach[k]*slack) * replay.Inflation
+	grows, excited = newton{m, r, rowSums(rb), slices.Max(rowSums(p.Phi)), p.within, largest(residual)}.decide(exact.Nearest(d))
+	return grows, excited, nil
+}
+
+// newton holds the float64 sizes on which the proof of a mode rests.
+type newton struct {
+	*Mode
+	r                     *mat.Dense
+	defects               []float64 // the row sums of |I − r·B|
+	phi, within, residual float64   // ‖Φ‖, the error in it, and ‖G‖
+}
+
+func (n newton) decide(d []float64) (grows, excited bool) {
+	const unknown = 1.0 / (1 << replay.Accuracy) // of a vector that a pass gave
+	roundings, reach := replay.Roundings(len(d)), rowSums(n.r)
+	phi, c, v := max(1, n.phi+n.within), floats.Norm(n.Polynomial, 1), largest(n.Vector)
+	lift, size := math.Pow(phi, float64(len(n.Pivots)-1)), phi+c+2*v // ‖B‖ ≤ lift·size
+	delta := 2 * slices.Max(reach) * (n.residual + 2*unknown*size) * replay.Inflation
+	// B is off by the error in Φ, by its own rounding and that of r·B, and by its change across the box.
+	slack := n.within*(2*lift+c+v) + 2*roundings*lift*size + 4*lift*delta
+	change := roundings*largest(d) + unknown // the error of d, and of a product with it
+	alpha, solution, miss := make([]float64, len(d)), make([]float64, len(d)), make([]float64, len(d))
+	for k := range d {
+		alpha[k] = (n.defects[k] + reach[k]*slack) * replay.Inflation
+		solution[k], miss[k] = floats.Dot(n.r.RawRowView(k), d), reach[k]*change
 	}
-	if !(slices.Max(alpha) <= 0.5) || !m.grows(delta) {
-		return false, false, nil
+	if !(slices.Max(alpha) <= 0.5) || !n.grows(delta) {
+		return false, false
 	}
-	change, solution, miss := exact.Nearest(d), make([]float64, len(d)), make([]float64, len(d))
-	for k := range solution {
-		solution[k] = floats.Dot(r.RawRowView(k), change)
-		miss[k] = reach[k] * (roundings*largest(change) + math.Ldexp(1, -replay.Accuracy))
-	}
-	size := 2 * (largest(solution) + slices.Max(miss)) // of B⁻¹d
-	return true, slices.ContainsFunc(m.Pivots, func(k int) bool {
-		return math.Abs(solution[k]) > (miss[k]+alpha[k]*size)*replay.Inflation
-	}), nil
+	whole := 2 * (largest(solution) + slices.Max(miss)) // bounds B⁻¹d
+	return true, slices.ContainsFunc(n.Pivots, func(k int) bool {
+		return math.Abs(solution[k]) > (miss[k]+alpha[k]*whole)*replay.Inflation
+	})
 }
 
 // DenseCost is the work of a multiply-add in a product of dense matrices, which vectorises.
@@ -175,4 +186,4 @@ func rowSums(a *mat.Dense) []float64 {
 // largest returns the greatest size of an entry, or NaN if there is one.
 func largest(xs []float64) float64 { return max(slices.Max(xs), -slices.Min(xs)) }
 
-func notFinite(x float64) bool { return !(math.Abs(x) <= math.MaxFloat64) }
+func notFinite(x float64) bool { return math.IsInf(x, 0) || math.IsNaN(x) }
