@@ -77,7 +77,6 @@ func TestAHessianThatUnderflowsIsRefused(t *testing.T) {
 
 func TestEachPartOfAShapedProofHasItsRange(t *testing.T) {
 	beyond := math.Nextafter(multiplierRange, math.Inf(1))
-	under := math.Nextafter(1/multiplierRange, 0)
 	window := func(n int) func(*Multipliers) {
 		return func(m *Multipliers) {
 			ones := prooftest.Table(n, func(_, _ int) float64 { return 1 })
@@ -110,14 +109,8 @@ func TestEachPartOfAShapedProofHasItsRange(t *testing.T) {
 		{"shapes[0].delay", window(1), func(m *Multipliers) { m.Shapes[0].Delay = 0 }},
 		{"shapes[0].delay", func(m *Multipliers) { m.Shapes[0].Delay = reference.MaxDelay }, func(m *Multipliers) { m.Shapes[0].Delay = reference.MaxDelay + 1 }},
 		{"shapes[1].delay", window(1), func(m *Multipliers) { m.Shapes = append(m.Shapes, m.Shapes[0]) }},
-		{"shapes[0].radius", func(m *Multipliers) { m.Shapes[0].Radius = 1e-12 }, func(m *Multipliers) { m.Shapes[0].Radius = under }},
-		{"shapes[0].radius", func(m *Multipliers) { m.Shapes[0].Radius = 1e12 }, func(m *Multipliers) { m.Shapes[0].Radius = beyond }},
 		{"shapes[0].centre has 65", window(64), window(65)},
 		{"shapes[0].centre has 0", window(1), func(m *Multipliers) { m.Shapes[0] = Shape{Delay: 1, Radius: 1} }},
-		{"shapes[0].centre[1]", func(m *Multipliers) { m.Shapes[0].Centre[1] = -1e12 }, func(m *Multipliers) { m.Shapes[0].Centre[1] = -beyond }},
-		{"shapes[0].splits[0]", func(m *Multipliers) { m.Shapes[0].Splits[0] = 1e-12 }, func(m *Multipliers) { m.Shapes[0].Splits[0] = under }},
-		{"shapes[0].splits[0]", func(m *Multipliers) { m.Shapes[0].Splits[0] = 1 }, func(m *Multipliers) { m.Shapes[0].Splits[0] = 1 + 0x1p-52 }},
-		{"shapes[0].matrix[1][1]", func(m *Multipliers) { m.Shapes[0].Matrix[1][1] = 1e12 }, func(m *Multipliers) { m.Shapes[0].Matrix[1][1] = beyond }},
 		{"shapes[0].matrix has 1 rows", window(2), func(m *Multipliers) { m.Shapes[0].Matrix = m.Shapes[0].Matrix[:1] }},
 		{"shapes[0].matrix is not symmetric", window(2), func(m *Multipliers) { m.Shapes[0].Matrix[0][1] = 1e-300 }},
 		{"reader_weights", window(2), func(m *Multipliers) { m.ReaderWeights = nil }},

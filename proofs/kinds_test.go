@@ -2,6 +2,7 @@ package proofs
 
 import (
 	"math"
+	"strings"
 	"testing"
 
 	"example.com/stalemate/proofs/internal/prooftest"
@@ -77,6 +78,46 @@ func TestThreadsAreCountedByWeightedStrength(t *testing.T) {
 	checkEdges(t, []float64{8.0 / 32, 2.0 / 25, math.Nextafter(24.0/20, 2)}, func(stepsizes []float64) error {
 		return verifyWeights(t, Weighted, p, stepsizes, []float64{4, 1, 12})
 	})
+}
+
+func TestEachListHasItsRange(t *testing.T) {
+	pair := reference.Spec{Objective: prooftest.Quadratic(t, prooftest.Clique(2, 0.5), nil)}
+	for key, c := range map[string]struct {
+		entry     func(*Multipliers) *float64
+		low, high float64
+	}{
+		"weights[0]":             {func(m *Multipliers) *float64 { return &m.Weights[0] }, math.SmallestNonzeroFloat64, math.MaxFloat64},
+		"reader_weights[0]":      {func(m *Multipliers) *float64 { return &m.ReaderWeights[0] }, math.SmallestNonzeroFloat64, math.MaxFloat64},
+		"ends[0]":                {func(m *Multipliers) *float64 { return &m.Ends[0] }, 1e-12, 1},
+		"sizes[0]":               {func(m *Multipliers) *float64 { return &m.Sizes[0] }, 1e-12, 1e12},
+		"turns[0]":               {func(m *Multipliers) *float64 { return &m.Turns[0] }, -1e12, 1e12},
+		"shapes[0].radius":       {func(m *Multipliers) *float64 { return &m.Shapes[0].Radius }, 1e-12, 1e12},
+		"shapes[0].centre[0]":    {func(m *Multipliers) *float64 { return &m.Shapes[0].Centre[0] }, -1e12, 1e12},
+		"shapes[0].splits[0]":    {func(m *Multipliers) *float64 { return &m.Shapes[0].Splits[0] }, 1e-12, 1},
+		"shapes[0].matrix[0][0]": {func(m *Multipliers) *float64 { return &m.Shapes[0].Matrix[0][0] }, -1e12, 1e12},
+	} {
+		for value, want := range map[float64]bool{
+			c.low: true, c.high: true, math.Nextafter(c.low, math.Inf(-1)): false, math.Nextafter(c.high, math.Inf(1)): false, math.NaN(): false,
+		} {
+			certificate := plainCertificate(t, Gain, pair, 1)
+			certificate.Proof = Multipliers{Weights: []float64{1, 1}, ReaderWeights: []float64{1, 1}, Ends: []float64{1, 1}, Sizes: []float64{1, 1}, Turns: []float64{0, 0}}
+			if strings.HasPrefix(key, "shapes") {
+				certificate = sampleCertificate(t, Shaped)
+			}
+			*c.entry(&certificate.Proof) = value
+			if err := certificate.checkShapes(); (err == nil) != want || !want && !strings.Contains(err.Error(), "proof."+key) {
+				t.Errorf("%s = %v: got %v", key, value, err)
+			}
+		}
+	}
+}
+
+func TestACertificateNeedsAProblem(t *testing.T) {
+	for _, c := range []*Certificate{nil, {Kind: LocalRule}} {
+		if _, err := c.Verify(t.Context()); err == nil || LocalRule.Covers(nil) == nil {
+			t.Errorf("%+v was accepted", c)
+		}
+	}
 }
 
 func TestAnOwnDelayCountsTwice(t *testing.T) {

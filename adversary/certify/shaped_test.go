@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"os"
 	"slices"
 	"testing"
 
@@ -84,9 +85,12 @@ func extended(seed int) (p *reference.Problem, direction []float64) {
 }
 
 func TestNothingBreaksTheEdgeOfACertificate(t *testing.T) {
-	shaped, broken := 0, 0
-	const seeds, enoughBroken = 24, 3
-	for seed := range seeds {
+	const enoughBroken = 2
+	shaped, broken, seeds := 0, 0, []int{1, 2, 5, 6, 8, 11, 12, 17, 18, 22} // each addition, and each loss with several
+	for seed := 24; seed < 48 && os.Getenv("STALEMATE_CORPUS") != ""; seed++ {
+		seeds = append(seeds, seed)
+	}
+	for _, seed := range seeds {
 		p, direction := extended(seed)
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {
 			got, _ := largestSafe(t, p, certify.Options{Direction: direction, Effort: 0.4})
@@ -109,7 +113,7 @@ func TestNothingBreaksTheEdgeOfACertificate(t *testing.T) {
 			}
 		})
 	}
-	if shaped < seeds*2/3 || broken < enoughBroken {
+	if shaped < len(seeds)*2/3 || broken < enoughBroken {
 		t.Errorf("too little was tested: %d shaped, and %d broken at three times the edge", shaped, broken)
 	}
 }

@@ -244,7 +244,7 @@ func TestFailureBetweenTheEndsIsFound(t *testing.T) {
 	// Re K is 1 + 1.01·cos 2ω.
 	negative := plain(t, [][]float64{{-1}}, 0, 1000)
 	negative.Bands[0].Terms = []Term{{Lag: 1, Mass: 1}, {Lag: 2, Mass: -1.01}, {Lag: 3, Mass: 1.01}}
-	for want, in := range map[string]*Inequality{"positive definite": turned, "real part": negative} {
+	for want, in := range map[string]*Inequality{"definite at the frequency": turned, "real part": negative} {
 		s, band := build(t, in), in.Bands[0]
 		if want == "real part" {
 			s.parts = []part{{reference.Entry{Value: 1}, readerPlace, readerPlace, 0}} // definite wherever K is not 0, with no sag
@@ -253,6 +253,16 @@ func TestFailureBetweenTheEndsIsFound(t *testing.T) {
 		if err := s.cover(band, left, right); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want a failure of %q between the ends", err, want)
 		}
+	}
+}
+
+func TestHalvingEnds(t *testing.T) {
+	in := plain(t, [][]float64{{1}}, 0, 1)
+	s := prooftest.Must(newSystem(work.NewMeter(t.Context(), 1e7), in))(t)
+	s.parts[0].weighted = math.Inf(1) // no interval can be covered
+	left, right := prooftest.Must(s.check(in.Bands[0], 0))(t), prooftest.Must(s.check(in.Bands[0], 1))(t)
+	if err := s.cover(in.Bands[0], left, right); err == nil || errors.Is(err, work.ErrTooCostly) {
+		t.Errorf("got %v", err)
 	}
 }
 

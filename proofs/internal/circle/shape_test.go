@@ -2,6 +2,7 @@ package circle
 
 import (
 	"math"
+	"strings"
 	"testing"
 
 	"example.com/stalemate/proofs/internal/prooftest"
@@ -36,7 +37,7 @@ func TestAShapeMustHoldEveryAge(t *testing.T) {
 		"away from the oldest": {shifted(1, -0.004), false}, "away from the middle": {shifted(1, 0.004), false},
 		"first split": {split(0, 0.76), false}, "second split": {split(1, 0.74), false}, "whole split": {split(0, 1), false},
 	} {
-		if err := c.prove(work.NewMeter(t.Context(), 1e9)); (err == nil) != c.holds {
+		if err := c.prove(work.NewMeter(t.Context(), 1e9)); (err == nil) != c.holds || err != nil && !strings.Contains(err.Error(), "to hold the ages") {
 			t.Errorf("%s: got %v", name, err)
 		}
 	}
