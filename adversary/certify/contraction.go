@@ -3,7 +3,6 @@ package certify
 import (
 	"math"
 
-	"example.com/stalemate/adversary/certify/internal/positive"
 	"example.com/stalemate/proofs"
 )
 
@@ -19,17 +18,16 @@ func (s *search) contractionEdge(direction []float64, goal float64) edge {
 		for k, stepsize := range stepsizes { // (1 − |1 − γQ_kk|)/γ
 			diagonal[k] = min(q.At(k, k), 2/(scale*stepsize)-q.At(k, k))
 		}
-		return positive.Vector(s.ctx, q, diagonal, vectorWork*s.options.Effort)
+		return s.positiveVector(q, diagonal)
 	}
 	e := edge{kind: proofs.Contraction, direction: direction, proof: proofs.Multipliers{Weights: weights(goal)}}
-	switch {
-	case e.proof.Weights == nil && goal == 0:
-		s.fellShort("Contraction needs Q diagonally dominant after scaling, and no such scaling was found.")
+	if e.proof.Weights == nil {
+		if goal == 0 {
+			s.fellShort("Contraction needs Q diagonally dominant after scaling, and no such scaling was found.")
+		}
 		return edge{}
-	case e.proof.Weights == nil:
-		return edge{}
-	case goal > 0:
-		e.scale = math.Nextafter(goal, math.Inf(1))
+	}
+	if e.scale = goal; goal > 0 {
 		return e
 	}
 	// Nothing changes until some γQ_kk passes 1, and nothing holds once it passes 2.

@@ -53,14 +53,13 @@ func LargestSafe(ctx context.Context, p *reference.Problem, options Options) (co
 	if options.Opposite != nil {
 		diverges, ascends = options.Opposite()
 	}
-	s.advance(0.6)
-	if s.family() == tune.Constant && p.ConstantHessian() {
-		r.tune(tune.Constant, 1, &r.descent, ascends)
-	} else {
-		r.tune(s.family(), 1, &r.convergence, diverges)
+	share := 1.0
+	if s.advance(0.6); s.family() != tune.Constant || !p.ConstantHessian() { // or else descent's certificate is as strong
+		r.tune(s.family(), share, &r.convergence, diverges)
+		share = descentShare
 	}
-	if s.advance(1); s.descentNeedsItsOwn() {
-		r.tune(tune.Constant, descentShare, &r.descent, ascends)
+	if s.advance(1); p.ConstantHessian() {
+		r.tune(tune.Constant, share, &r.descent, ascends)
 	}
 	r.convergence.Result = s.finish(r.convergence.Result)
 	r.descent.Notes, r.descent.Stopped = slices.Clone(r.convergence.Notes), r.convergence.Stopped

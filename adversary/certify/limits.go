@@ -57,7 +57,7 @@ func Limits(p *reference.Problem, stepsizes []float64) (agents, links []Limit, e
 // criticalMode returns the Perron vector x of ΓW, by the power method, and x'Wx.
 func criticalMode(w *reference.Matrix, stepsizes []float64) (mode []float64, load float64) {
 	const work = 3e7
-	mode, image := slices.Repeat([]float64{1}, len(stepsizes)), make([]float64, len(stepsizes))
+	mode, image := ones(len(stepsizes)), make([]float64, len(stepsizes))
 	for range min(int(work)/(w.Nonzeros()+len(mode)), 2000) + 1 {
 		for i, stepsize := range stepsizes {
 			image[i] = stepsize * w.RowDot(i, mode)

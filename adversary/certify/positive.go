@@ -1,24 +1,24 @@
-// Package positive finds the vectors that prove diagonal dominance after scaling.
-package positive
+package certify
 
 import (
-	"context"
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
 	"example.com/stalemate/reference"
 )
 
-// Vector looks for a positive v with
+// vectorWork is the multiply-adds that the search for one positive vector may take, at effort 1.
+const vectorWork = 5e8
+
+// positiveVector looks for a positive v with
 //
 //	Σ_{l≠k} |C_kl| v_l < diagonal_k · v_k
 //
-// for a symmetric C, and returns nil if about that much work finds none. One
+// for a symmetric C, and returns nil if it finds none. One
 // exists just when diag(diagonal) − |C| is definite, and then conjugate gradients
 // can solve for it with any positive right-hand side.
-func Vector(ctx context.Context, c *reference.Matrix, diagonal []float64, work float64) []float64 {
+func (s *search) positiveVector(c *reference.Matrix, diagonal []float64) []float64 {
 	n := len(diagonal)
 	unit := make([]float64, n)
 	for k, d := range diagonal {
@@ -28,9 +28,9 @@ func Vector(ctx context.Context, c *reference.Matrix, diagonal []float64, work f
 		unit[k] = 1 / math.Sqrt(min(d, math.MaxFloat64))
 	}
 	v, image := make([]float64, n), make([]float64, n)
-	residual, direction := slices.Repeat([]float64{1}, n), slices.Repeat([]float64{1}, n)
+	residual, direction := ones(n), ones(n)
 	size := float64(n)
-	for range int(min(work/float64(3*c.Nonzeros()+10*n), float64(20*n))) + 20 {
+	for range int(min(vectorWork*s.options.Effort/float64(3*c.Nonzeros()+10*n), float64(20*n))) + 20 {
 		for k := range image {
 			columns, values := c.Row(k)
 			sum := 0.0
@@ -42,7 +42,7 @@ func Vector(ctx context.Context, c *reference.Matrix, diagonal []float64, work f
 			image[k] = direction[k] - unit[k]*sum
 		}
 		curvature := floats.Dot(direction, image)
-		if !(curvature > 0) || ctx.Err() != nil {
+		if !(curvature > 0) || s.ctx.Err() != nil {
 			return nil
 		}
 		floats.AddScaled(v, size/curvature, direction)

@@ -34,7 +34,7 @@ func Prove(ctx context.Context, p *reference.Problem, stepsizes []float64, optio
 	}
 	if s.advance(0.8); best.Certificate == nil {
 		e := s.shapedEdge(tune.Task{Stepsizes: stepsizes, Family: s.family(), Goal: 1, Rival: 1, Share: 1})
-		if best = s.accept(e, stepsizes); e.scale > 0 && e.scale <= 1 {
+		if best = s.accept(e, stepsizes); e.scale > 0 && e.scale < 1 {
 			s.fellShort("The shaped certificate reached only about %v times these stepsizes.", shorten(e.scale))
 		}
 	}
@@ -52,9 +52,9 @@ func (s *search) proveByRule(stepsizes []float64) (result Result) {
 	return result
 }
 
-// accept verifies stepsizes that are their own edge's direction, if the edge is beyond them.
+// accept verifies stepsizes that are their own edge's direction, if the edge reaches them.
 func (s *search) accept(e edge, stepsizes []float64) Result {
-	if !(e.scale > 1) {
+	if !(e.scale >= 1) {
 		return Result{}
 	}
 	result, err := s.verify(e.kind, stepsizes, e.proof)

@@ -29,12 +29,6 @@ func (s *search) family() tune.Family {
 	return tune.Free
 }
 
-// descentNeedsItsOwn reports whether there is a shaped certificate of descent that
-// differs from the best one of convergence.
-func (s *search) descentNeedsItsOwn() bool {
-	return s.p.ConstantHessian() && s.family() != tune.Constant
-}
-
 // shapedEdge tunes a shaped certificate. The task needs its stepsizes, family, aims
 // and share of the work. With blocks, neither a weight
 // per agent nor one per variable is always the better.

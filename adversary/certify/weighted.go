@@ -7,13 +7,9 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"example.com/stalemate/adversary/certify/internal/positive"
 	"example.com/stalemate/proofs"
 	"example.com/stalemate/reference"
 )
-
-// vectorWork is the multiply-adds that the search for one positive vector may take, at effort 1.
-const vectorWork = 5e8
 
 // ruleEdge returns the largest multiple of a direction that the local rule allows,
 // in its sharper form if there is a thread limit.
@@ -70,11 +66,11 @@ func (s *search) weightedEdge(direction []float64, goal float64) edge {
 		for i, stepsize := range stepsizes {
 			diagonal[i] = 1/(scale*stepsize) - w.At(i, i)
 		}
-		return positive.Vector(s.ctx, w, diagonal, vectorWork*s.options.Effort)
+		return s.positiveVector(w, diagonal)
 	}
 	if goal > 0 {
 		if e.proof.Weights = weights(goal); e.proof.Weights != nil {
-			e.scale = math.Nextafter(goal, math.Inf(1))
+			e.scale = goal
 		}
 		return e
 	}
