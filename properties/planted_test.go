@@ -126,6 +126,17 @@ func formulaFaults() []planted {
 			}
 			return e.Value - 0.015*min(opposed[true], opposed[false])
 		}), []string{"Assumption3"}},
+		{"L_ij of least squares with no allowance for rounding", lipschitz(func(p *reference.Problem, e reference.Entry) float64 {
+			f, is := p.Objective().(*reference.Regression)
+			if !is || !p.ConstantHessian() || e.Row == e.Column || p.Dim() > p.Agents() {
+				return e.Value
+			}
+			sum := 0.0
+			for _, row := range f.A().Dense() {
+				sum += float64(row[e.Row] * row[e.Column])
+			}
+			return math.Abs(sum) * (1 + 0x1p-50)
+		}), []string{"Exact"}},
 		{"L_ij of blocks with no allowance for rounding", lipschitz(func(p *reference.Problem, e reference.Entry) float64 {
 			f, is := p.Objective().(*reference.Quadratic)
 			if !is {

@@ -14,11 +14,14 @@ import (
 // Tight draws a run on a Q > 0 from a start above 0, with the stalest
 // reads. All agents then move the same way and see gradients that are too large.
 // With small, steady steps, little is lost in the proof of the descent inequality;
-// with steps near the bound, the agents overshoot together.
+// with steps near the bound, the agents overshoot together. A few runs are tight for L_ij instead.
 func Tight(s Source, limits Limits, rule func(*reference.Problem) []float64) reference.Run {
 	most := limits.Agents
-	if most > 1 && !limits.Basic && !limits.StronglyConvex && s.OneIn(8) {
-		return steepest(s, rule)
+	if most > 1 && !limits.Basic && !limits.StronglyConvex && s.OneIn(4) {
+		p := must(OneOf(s, steepest, cancelling)(s).Problem())
+		stepsizes := rule(p)
+		floats.Scale(0.9, stepsizes)
+		return reference.Run{Problem: p, Stepsizes: stepsizes, Start: p.Start(), Schedule: Schedule(s, p, 2)}
 	}
 	n := s(min(2, most), min(6, most))
 	b := &builder{Source: s, limits: limits}
@@ -61,7 +64,7 @@ func Tight(s Source, limits Limits, rule func(*reference.Problem) []float64) ref
 
 // steepest draws a regression of two samples that starts where L_01 is attained: the
 // loss curves most at the sample that couples the agents more, and least at the other.
-func steepest(s Source, rule func(*reference.Problem) []float64) reference.Run {
+func steepest(s Source) *draft.Draft {
 	loss := OneOf(s, slices.DeleteFunc(reference.Losses(), func(l reference.Loss) bool { return l.Facts().LeastCurvature >= 0 })...)
 	start := []float64{float64(s(1, 9)) / 10, float64(s(1, 9)) / 10}
 	d := draft.Draft{
@@ -69,8 +72,16 @@ func steepest(s Source, rule func(*reference.Problem) []float64) reference.Run {
 		Agents: []draft.Agent{{Start: start[:1]}, {Start: start[1:]}}, Delays: [][]int{{0, s(0, 3)}, {0, 0}},
 	}
 	d.Vector = []float64{floats.Dot(d.Matrix[0], start), floats.Dot(d.Matrix[1], start) - catalog.LossOf(loss).LeastCurved}
-	p := must(d.Problem())
-	stepsizes := rule(p)
-	floats.Scale(0.9, stepsizes)
-	return reference.Run{Problem: p, Stepsizes: stepsizes, Start: start, Schedule: Schedule(s, p, 2)}
+	return &d
+}
+
+// cancelling draws least squares with orthogonal columns, so that L_01 is nothing but the allowance for rounding.
+func cancelling(s Source) *draft.Draft {
+	d := draft.Draft{
+		Loss: reference.LeastSquares, Vector: []float64{1, 2, 3},
+		Agents: []draft.Agent{{Start: []float64{1}}, {Start: []float64{-1}}}, Delays: [][]int{{0, s(0, 3)}, {0, 0}},
+	}
+	a, b := float64(s(51, 96))/97, float64(s(51, 96))/97
+	d.Matrix = [][]float64{{a, b}, {b, b}, {1, -(a*b + b*b)}}
+	return &d
 }
