@@ -67,13 +67,7 @@ func (s *searcher) wholeNetwork() *lanes.Network {
 	if !lanes.Applies(s.p) {
 		return nil
 	}
-	spec := s.p.Spec()
-	spec.Sets, spec.L1 = nil, nil // so that nothing holds a variable
-	free, err := reference.NewProblem(spec)
-	if err != nil {
-		return nil
-	}
-	system, err := linearise(s.ctx, free, s.direction, s.p.Start())
+	system, err := smoothSystem(s.ctx, s.p, s.direction)
 	if err != nil {
 		return nil
 	}

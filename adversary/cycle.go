@@ -7,7 +7,6 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"example.com/stalemate/proofs"
-	"example.com/stalemate/reference"
 )
 
 const (
@@ -25,12 +24,11 @@ func (s *searcher) findCycle(bar progress) {
 		s.findNeutralCycle(centre)
 		return
 	}
-	unstable := s.unstableAt(s.p, centre, bar.part(0, 0.3))
+	unstable := s.unstableAt(centre, bar.part(0, 0.3))
 	if len(unstable) > 0 {
 		s.unstable = &unstable[0]
 	}
-	search := orbitSearch{searcher: s, centre: centre, unstable: unstable, network: s.wholeNetwork()}
-	search.run(bar.part(0.3, 1), func(multiplier float64, o orbit) bool {
+	s.newOrbitSearch(centre, unstable, false).run(bar.part(0.3, 1), func(multiplier float64, o orbit) bool {
 		return s.offer(candidate{proofs.Cycle, multiplier, o.start, o.moves})
 	})
 }
@@ -51,14 +49,14 @@ func (s *searcher) findNeutralCycle(centre []float64) {
 	}
 }
 
-// unstableAt returns schedules that drive a run of p away from a stationary point,
+// unstableAt returns schedules that drive a run away from a stationary point,
 // from the lowest multiplier, each with a start beside that point.
-func (s *searcher) unstableAt(p *reference.Problem, centre []float64, bar progress) (found []candidate) {
-	system, err := linearise(s.ctx, p, s.direction, centre)
+func (s *searcher) unstableAt(centre []float64, bar progress) (found []candidate) {
+	system, err := linearise(s.ctx, s.p, s.direction, centre)
 	if err != nil || system.Q.Nonzeros() == 0 {
 		return nil
 	}
-	free := min(1, float64(system.Q.Nonzeros())/float64(p.Lipschitz().Nonzeros()))
+	free := min(1, float64(system.Q.Nonzeros())/float64(s.p.Lipschitz().Nonzeros()))
 	s.findModes(system, free*modeWork, bar, func(modes []mode) bool {
 		for _, m := range firstOf(modes, shortlist) {
 			start := m.direction(system)

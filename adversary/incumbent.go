@@ -48,13 +48,18 @@ var symptoms = map[proofs.Claim]string{
 	proofs.Ascent:     "ends above its start",
 }
 
+// target returns the property that a claim is meant to break.
+func (s *searcher) target(claim proofs.Claim) *incumbent {
+	if claim == proofs.Ascent {
+		return &s.descent
+	}
+	return &s.convergence
+}
+
 // offer hands a candidate to proofs, and keeps it wherever it is the best so
 // far. It reports whether nothing more can be gained from trying it again.
 func (s *searcher) offer(c candidate) (settled bool) {
-	target := &s.convergence
-	if c.claim == proofs.Ascent {
-		target = &s.descent
-	}
+	target := s.target(c.claim)
 	if c.multiplier >= target.broken {
 		return true
 	}

@@ -17,23 +17,15 @@ func isLinear(p *reference.Problem) bool {
 	return p.ConstantHessian() && !p.Constrained() && p.L1() == nil
 }
 
-// unconstrained returns p with no sets and no l1 term, so that nothing holds a variable.
-func unconstrained(p *reference.Problem) (*reference.Problem, error) {
-	if !p.Constrained() && p.L1() == nil {
-		return p, nil
+// smoothSystem returns the system of a quadratic's whole Hessian, with nothing to hold a variable.
+func smoothSystem(ctx context.Context, p *reference.Problem, stepsizes []float64) (system *linear.System, err error) {
+	if spec := p.Spec(); !isLinear(p) {
+		spec.Sets, spec.L1 = nil, nil
+		if p, err = reference.NewProblem(spec); err != nil {
+			return nil, err
+		}
 	}
-	spec := p.Spec()
-	spec.Sets, spec.L1 = nil, nil
-	return reference.NewProblem(spec)
-}
-
-// smoothSystem returns the system of a quadratic's whole Hessian.
-func smoothSystem(ctx context.Context, p *reference.Problem, stepsizes []float64) (*linear.System, error) {
-	free, err := unconstrained(p)
-	if err != nil {
-		return nil, err
-	}
-	return linearise(ctx, free, stepsizes, p.Start())
+	return linearise(ctx, p, stepsizes, p.Start())
 }
 
 // linearise returns the system that governs small departures from x. Variables

@@ -82,7 +82,11 @@ func (s *shooting) play(start []float64) pass {
 // coming to rest, and says how many passes that took.
 func closeOrbit(ctx context.Context, run *adjoint.Run, passes int, cone bool) (o orbit, played int) {
 	s := &shooting{ctx: ctx, run: run, cone: cone}
-	p := s.play(slices.Clone(run.X(0)))
+	x := slices.Clone(run.X(0))
+	if run.Problem.Project(x); cone {
+		floats.Scale(1/floats.Norm(x, 1), x)
+	}
+	p := s.play(x)
 	var recent []pass
 	for first, wait := p.motion, plainPasses; s.played <= passes && ctx.Err() == nil; p = s.play(p.end) {
 		if size := floats.Norm(p.end, 1); !(p.motion > atRest*max(size, first) && size < 1e100) {

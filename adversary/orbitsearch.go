@@ -2,7 +2,6 @@ package adversary
 
 import (
 	"math"
-	"math/rand/v2"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -23,6 +22,16 @@ type orbitSearch struct {
 	// when its direction does, and counts only if it grows.
 	cone    bool
 	network *lanes.Network
+	// work is the budget at each level.
+	work float64
+}
+
+func (s *searcher) newOrbitSearch(centre []float64, unstable []candidate, cone bool) *orbitSearch {
+	work := s.budget(levelWork, usefulSteps*s.stepCost())
+	if !s.least { // there are few levels
+		work *= 3
+	}
+	return &orbitSearch{s, centre, unstable, cone, s.wholeNetwork(), work}
 }
 
 // A level is the orbits that were found at one multiplier.
@@ -38,8 +47,8 @@ const (
 	// From an orbit, the search drops the logarithm of the multiplier, and halves the
 	// drop when that fails. Until it has one, it rises by ever more, up to largestRise.
 	firstDrop, lastDrop, firstRise, largestRise = 0.2, 0.008, 0.05, 0.6
-	// orbitSweeps shape a schedule, in bursts between which a cone's runs are rescaled.
-	orbitSweeps, burstSweeps = 20, 10
+	// orbitSweeps shape a schedule.
+	orbitSweeps = 20
 	// longestOrbit is in spans. The seam costs a mode some growth, which a long period spreads thin.
 	longestOrbit = 24
 	// variations is how many orbits of other lengths are tried beside those of the last level.
@@ -105,14 +114,6 @@ func (s *orbitSearch) firstLevel() (first, rise, ceiling float64) {
 	return roundUp(min(first, 0.999*ceiling)), rise, ceiling
 }
 
-// levelBudget is larger at given stepsizes, where there are few levels.
-func (s *orbitSearch) levelBudget() float64 {
-	if s.least {
-		return s.budget(levelWork, usefulSteps*s.stepCost())
-	}
-	return 3 * s.budget(levelWork, usefulSteps*s.stepCost())
-}
-
 // level returns the orbits that it finds at one multiplier, from the strongest.
 func (s *orbitSearch) level(multiplier float64, best level, number int, bar progress) level {
 	runs, asTheyAre := s.newRuns(multiplier, best, number)
@@ -124,7 +125,7 @@ func (s *orbitSearch) level(multiplier float64, best level, number int, bar prog
 	orbits := make([]orbit, len(runs))
 	bar.each(len(packs), func(k int) {
 		if k < swept {
-			s.sweep(picked(runs, packs[k]), s.random(-2, number, k))
+			adjoint.MaximiseMotions(s.ctx, picked(runs, packs[k]), s.network, orbitSweeps, s.random(-2, number, k))
 		}
 		for _, place := range packs[k] {
 			orbits[place] = s.close(runs[place])
@@ -137,32 +138,12 @@ func (s *orbitSearch) level(multiplier float64, best level, number int, bar prog
 	return level{multiplier, orbits}
 }
 
-// sweep changes the schedules of some runs to keep them moving as much as possible.
-func (s *orbitSearch) sweep(pack []*adjoint.Run, random *rand.Rand) {
-	burst := orbitSweeps
-	if s.cone {
-		burst = burstSweeps
-	}
-	for range orbitSweeps / burst {
-		adjoint.MaximiseMotions(s.ctx, pack, s.network, burst, random)
-		for _, run := range pack {
-			x := slices.Clone(run.X(0))
-			if s.p.Project(x); s.cone {
-				floats.Scale(1/floats.Norm(x, 1), x)
-			}
-			run.SetStart(x)
-		}
-	}
-}
-
-// close skips a run that only drifts, or whose rests cannot be repeated.
+// close skips a run whose rests cannot be repeated.
 func (s *orbitSearch) close(run *adjoint.Run) orbit {
-	p := (&shooting{run: run}).play(slices.Clone(run.X(0)))
-	if !s.cone && !(p.motion*float64(len(run.Moves)) > 1.5*p.gap(p.start)) && len(run.Moves) > turn(s.p) ||
-		limitsThreads(s.p) && s.p.CheckRepeated(reference.RecordMoves(s.p, run.Moves, s.options.Order)) != nil {
+	if limitsThreads(s.p) && s.p.CheckRepeated(reference.RecordMoves(s.p, run.Moves, s.options.Order)) != nil {
 		return orbit{}
 	}
-	passes := s.levelBudget() / s.stepCost() / float64(len(run.Moves))
+	passes := s.work / s.stepCost() / float64(len(run.Moves))
 	o, _ := closeOrbit(s.ctx, run, int(min(max(passes, fewestPasses), mostPasses)), s.cone)
 	return o
 }
@@ -175,7 +156,7 @@ func (s *orbitSearch) newRuns(multiplier float64, best level, number int) (toSwe
 	if s.network != nil {
 		stepCost /= lanes.Count / 2
 	}
-	left := s.levelBudget() / stepCost
+	left := s.work / stepCost
 	add := func(runs *[]*adjoint.Run, steps int, moves []reference.Move, start []float64) {
 		if steps < turn(s.p) || float64(steps) > left && len(*runs) > 0 || steps > max(longestOrbit*width, len(moves)) ||
 			s.runBytes(steps) > memoryLimit/32 || float64(steps)*s.stepCost() > longestPass {

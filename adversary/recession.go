@@ -65,14 +65,9 @@ func (s *searcher) findRunaway(bar progress) {
 	if far.p, err = s.recession(); err != nil {
 		return
 	}
-	free, err := unconstrained(far.p)
-	if err != nil {
-		return
-	}
+	// At the cone's tip the gradient is zero, so no bound holds a variable.
 	origin, centre := make([]float64, s.p.Dim()), minimise(s.ctx, s.p, s.p.Start(), modeWork/20)
-	search := orbitSearch{searcher: &far, centre: origin, cone: true, network: far.wholeNetwork()}
-	search.unstable = far.unstableAt(free, origin, bar.part(0, 0.3))
-	search.run(bar.part(0.3, 1), func(multiplier float64, o orbit) bool {
+	far.newOrbitSearch(origin, far.unstableAt(origin, bar.part(0, 0.3)), true).run(bar.part(0.3, 1), func(multiplier float64, o orbit) bool {
 		size := farOut * max(1, floats.Norm(centre, math.Inf(1))) / floats.Norm(o.start, math.Inf(1))
 		start := floats.ScaleTo(make([]float64, len(origin)), size, o.start)
 		s.p.Project(start)

@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"math/rand/v2"
-	"slices"
 
 	"example.com/stalemate/proofs"
 )
@@ -95,7 +94,10 @@ func (r refuter) simplify(t trial, result Result) Result {
 	}
 	for digits := 1; digits <= 3; digits++ {
 		w := *result.Witness
-		w.Start = inFewDigits(w.Start, digits)
+		w.Start = make([]float64, len(w.Start))
+		for k, x := range result.Witness.Start {
+			w.Start[k] = rounded(x, digits)
+		}
 		if finding := verifyAsStrong(r.ctx, &w, result.Finding); finding != nil {
 			result.Witness, result.Finding = &w, finding
 			break
@@ -103,12 +105,4 @@ func (r refuter) simplify(t trial, result Result) Result {
 	}
 	result.Stopped = r.ctx.Err() != nil
 	return result
-}
-
-func inFewDigits(x []float64, digits int) []float64 {
-	x = slices.Clone(x)
-	for k, v := range x {
-		x[k] = rounded(v, digits)
-	}
-	return x
 }

@@ -74,16 +74,9 @@ func Search(ctx context.Context, p *reference.Problem, stepsizes []float64, opti
 	if err != nil {
 		return Result{}, err
 	}
-	claims, err := s.claims()
-	if err != nil {
-		return Result{}, err
-	}
 	whole := newProgress(options.Progress)
-	for k, claim := range claims {
-		if claim == proofs.Ascent && s.descent.witness != nil || s.done(&s.convergence) {
-			break
-		}
-		searches[claim](s, whole.part(0, 0.9).share(k, len(claims)))
+	if err := s.run(whole.part(0, 0.9)); err != nil {
+		return Result{}, err
 	}
 	best := s.convergence
 	if best.witness == nil && (s.descent.witness != nil || best.evidence == nil) {
@@ -114,26 +107,27 @@ func LeastBroken(ctx context.Context, p *reference.Problem, options Options) (co
 	if err != nil {
 		return Breach{}, Breach{}, err
 	}
-	claims, err := s.claims()
-	if err != nil {
+	whole := newProgress(options.Progress)
+	if err := s.run(whole); err != nil {
 		return Breach{}, Breach{}, err
 	}
-	whole := newProgress(options.Progress)
+	whole.show(1)
+	return s.breach(s.convergence, s.notes), s.breach(s.descent, nil), nil
+}
+
+// run looks for each claim in turn, unless what it would break is settled.
+func (s *searcher) run(bar progress) error {
+	claims, err := s.claims()
 	for k, claim := range claims {
-		property := &s.convergence
-		if claim == proofs.Ascent {
-			property = &s.descent
-		}
 		if claim != proofs.Divergence || s.p.Constrained() { // the search for modes asks once it has a first answer
 			s.hearOpposite()
 		}
-		if !s.done(property) {
-			searches[claim](s, whole.share(k, len(claims)))
+		if !s.done(s.target(claim)) {
+			searches[claim](s, bar.share(k, len(claims)))
 		}
 	}
 	s.hearOpposite()
-	whole.show(1)
-	return s.breach(s.convergence, s.notes), s.breach(s.descent, nil), nil
+	return err
 }
 
 // hearOpposite learns, the first time that it is called, what is proved safe.
