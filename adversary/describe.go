@@ -121,9 +121,10 @@ func describeTraits(stale []staleLink) string {
 	var held, extreme int
 	for _, link := range stale {
 		for t, age := range link.ages {
-			if age == 0 || age == link.Delay {
+			switch age {
+			case 0, link.Delay:
 				extreme++
-			} else if age == link.ages[(t+rows-1)%rows]+1 {
+			case link.ages[(t+rows-1)%rows] + 1:
 				held++
 			}
 		}

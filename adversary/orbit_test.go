@@ -54,6 +54,13 @@ func TestRunsLeaveAlongHalfLines(t *testing.T) {
 	}
 }
 
+func TestARunawayWithStaleReadsSurvivesShrinking(t *testing.T) {
+	t.Parallel()
+	q := [][]float64{{1, -0.45, -0.45}, {-0.45, 1, -0.45}, {-0.45, -0.45, 1}}
+	p := fixture.Quadratic(q, []float64{-1, -1, -1}, reference.Spec{Delay: 1, Sets: boxes(3, 0, math.Inf(1))})
+	broken(t, p, 6, adversary.Options{Effort: 0.05, Claim: proofs.Divergence}, proofs.Divergence)
+}
+
 func TestSmoothLossesCycleAndAscend(t *testing.T) {
 	for _, loss := range []reference.Loss{reference.Logistic, reference.Cauchy} {
 		t.Run(string(loss), func(t *testing.T) {

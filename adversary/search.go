@@ -167,8 +167,6 @@ func (s *searcher) claims() ([]proofs.Claim, error) {
 		return nil, errors.New("a cycle starts on its own orbit, so it cannot keep the problem's start: ask for an ascent")
 	}
 	switch err := proofs.BoundedBelow(s.ctx, s.p); {
-	case s.ctx.Err() != nil:
-		return nil, nil
 	case errors.Is(err, proofs.ErrUnbounded):
 		return nil, err
 	case errors.Is(err, proofs.ErrUndecided):

@@ -66,6 +66,9 @@ func shrink(ctx context.Context, w *proofs.Witness, proved *proofs.Finding) (*pr
 	default:
 		s.keepRising()
 	}
+	if s.fails == nil {
+		return w, proved
+	}
 	s.shorten()
 	s.dropRests()
 	s.freshenLinks()
@@ -184,7 +187,7 @@ func (s *shrinker) try(moves []reference.Move) bool {
 	return true
 }
 
-func (s *shrinker) spent() bool { return s.fails == nil || s.work <= 0 || s.ctx.Err() != nil }
+func (s *shrinker) spent() bool { return s.work <= 0 || s.ctx.Err() != nil }
 
 // shorten tries the first rows alone, spending at most a third of what is left.
 func (s *shrinker) shorten() {
