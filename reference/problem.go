@@ -27,7 +27,7 @@ type Spec struct {
 	Delays *Matrix
 
 	// Gaps holds the most steps in a row that each agent may rest: G_i of
-	// Assumption 5. The default is none, or with Threads any finite number.
+	// Assumption 5. The default is none, or with Threads any finite bound.
 	Gaps []int
 
 	// Start is x(0). The default is the point of X nearest the origin.
