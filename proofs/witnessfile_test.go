@@ -2,6 +2,7 @@ package proofs
 
 import (
 	"bytes"
+	"flag"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -18,6 +19,13 @@ import (
 	"example.com/stalemate/reference"
 )
 
+func TestMain(m *testing.M) {
+	if err := flag.Set("test.fuzzminimizetime", "0x"); err != nil { // minimising stalls a short run
+		panic(err)
+	}
+	m.Run()
+}
+
 func sample(t testing.TB, claim Claim) []byte {
 	return prooftest.Must(os.ReadFile(filepath.Join("testdata", "witness-1-"+string(claim)+".json")))(t)
 }
@@ -27,6 +35,24 @@ func TestFormat1Samples(t *testing.T) {
 		accepted(t, prooftest.Must(ParseWitness("sample", sample(t, claim)))(t), phrase)
 	}
 	rejected(t, prooftest.Must(ParseWitness("sample", sample(t, Unproved)))(t), "claims nothing")
+}
+
+// These have keys or lengths that were added to format 1. The first release
+// refuses each but the hints, which it ignores.
+func TestSamplesWithAdditions(t *testing.T) {
+	for _, addition := range []Claim{"hints", "own-delay", "threads", "l1", "per-variable"} {
+		w := prooftest.Must(ParseWitness("sample", sample(t, addition)))(t)
+		if finding, err := w.Verify(t.Context()); !finding.BreaksConvergence() {
+			t.Errorf("%s: %v", addition, err)
+		}
+		if diff := cmp.Diff(string(sample(t, addition)), string(prooftest.Must(w.Marshal())(t))); diff != "" {
+			t.Errorf("%s: %s", addition, diff)
+		}
+	}
+	c := prooftest.Must(ParseCertificate("sample", certificateFile(t, "mean")))(t)
+	if _, err := c.Verify(t.Context()); err != nil || c.Problem.Objective().(*reference.Regression).Weight() != 0.25 {
+		t.Errorf("mean: %v", err)
+	}
 }
 
 func TestMarshalRoundTrips(t *testing.T) {

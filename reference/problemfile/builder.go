@@ -24,9 +24,7 @@ type builder struct {
 	named map[[2]string]*array.Array // by key and file name
 
 	noted map[string]bool
-
-	// For targets apart from the features: their variable, or else their place, if that is not b.
-	target, labels string
+	found Contents
 }
 
 func newBuilder(options Options, folder string) *builder {
@@ -44,6 +42,11 @@ func (b *builder) problem(root *tree.Node) (p *reference.Problem, err error) {
 	if err := schema.CheckKeys(root, schema.Keys); err != nil {
 		return nil, err
 	}
+	if regrouped := b.options.Blocks != nil || b.options.Agents != nil; regrouped && cmp.Or(root.Get("blocks"), root.Get("agents")) != nil {
+		if set := cmp.Or(root.Get("ball"), root.Get("simplex")); set != nil {
+			b.notef("each agent has a %s of its own, so other blocks than the file's make other constraints", set.Key)
+		}
+	}
 	for _, step := range []func(*tree.Node) (*tree.Node, error){b.withDiagonalApart, b.options.override, b.withCompanions, b.withNamedData} {
 		if root, err = step(root); err != nil {
 			return nil, err
@@ -53,6 +56,9 @@ func (b *builder) problem(root *tree.Node) (p *reference.Problem, err error) {
 		return nil, err
 	}
 	var reading schema.Reading
+	if a := root.Get("A"); a != nil && a.Array != nil {
+		b.found.Features = a.Array.Names
+	}
 	if p, err = schema.Problem(root, &reading); err != nil {
 		return nil, err
 	}
@@ -62,11 +68,8 @@ func (b *builder) problem(root *tree.Node) (p *reference.Problem, err error) {
 	for _, note := range reading.Notes {
 		b.notef("%s", note)
 	}
-	if found := contentsOf(p.Objective(), reading); b.options.Found != nil {
-		if found.Data && reading.Place == "" {
-			found.Target, found.place = b.target, cmp.Or(b.labels, "b")
-		}
-		b.options.Found(found)
+	if b.options.Found != nil {
+		b.options.Found(b.found.of(p.Objective(), reading))
 	}
 	b.noteIdleSettings(p)
 	return p, nil
@@ -81,6 +84,9 @@ func (b *builder) withCompanions(root *tree.Node) (*tree.Node, error) {
 			return nil, err
 		}
 		if s != nil && s.part == "" && (s.format == formatBoxQP || s.format == formatLIBSVM) && s.node.Get(key) != nil {
+			if s.format == formatLIBSVM && root.Get("b") == nil {
+				b.found.place = libsvmTargets
+			}
 			root = s.node.With(root.Items...)
 		}
 	}
@@ -114,9 +120,9 @@ func (b *builder) withData(root *tree.Node, s *source, line int) (_ *tree.Node, 
 		}
 		node.Array, err = b.table(s, shape)
 	case s.node.Get("A") != nil && s.node.Get("b") != nil:
-		node.Kind, node.Items = tree.Object, s.node.Items
+		node.Kind, node.Items = tree.Object, []*tree.Node{s.node.Get("A"), s.node.Get("b")}
 		if s.format == formatLIBSVM {
-			b.labels = "the first number of each line"
+			b.found.place = libsvmTargets
 		} else if others := variables(s.node.Without("A", "b"), ""); len(others) > 0 {
 			b.notef("%s: skipped %s", filepath.Base(s.name), list(others))
 		}

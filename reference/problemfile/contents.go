@@ -1,6 +1,7 @@
 package problemfile
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 
@@ -48,12 +49,14 @@ func (c Contents) String() string {
 	return phrase
 }
 
-func contentsOf(objective reference.Objective, reading schema.Reading) Contents {
-	f, fromData := objective.(*reference.Regression)
-	if !fromData {
-		return Contents{Rows: objective.Dim(), Columns: objective.Dim()}
+const libsvmTargets = "the first number of each line"
+
+// of completes the contents, once the objective is made.
+func (c Contents) of(objective reference.Objective, reading schema.Reading) Contents {
+	c.Rows, c.Columns = objective.Dim(), objective.Dim()
+	if f, fromData := objective.(*reference.Regression); fromData {
+		c.Rows, c.Data, c.place = len(f.B()), true, cmp.Or(reading.Place, c.place, "b")
 	}
-	c := Contents{Rows: len(f.B()), Columns: f.Dim(), Data: true, place: reading.Place}
 	if j := reading.Target; reading.Names != nil {
 		c.Features, c.Target = slices.Delete(slices.Clone(reading.Names), j, j+1), reading.Names[j]
 	}

@@ -1,6 +1,7 @@
 // Package problemfile reads problems from files, and writes them as JSON.
 //
 //   - [Read] takes a problem file in JSON or YAML, or a bare matrix or data set.
+//   - [Options] override its keys, and hear what was read, skipped or chosen.
 //   - [Marshal] and [Parse] write and read a problem that names no other file.
 //   - [ReadVector] takes a list of numbers, such as stepsizes.
 //   - [ReadText] gives other readers the same decoding and size limit.

@@ -46,3 +46,11 @@ func TestSettingsWithNoEffectGetANote(t *testing.T) {
 		}
 	}
 }
+
+func TestOtherBlocksForASimplexGetANote(t *testing.T) {
+	notes := ""
+	must(Options{Agents: new(2), Note: func(note string) { notes += note }}.Parse("p", []byte(pair+"blocks: 2\nsimplex: 1")))
+	if !strings.Contains(notes, "make other constraints") {
+		t.Errorf("got %q", notes)
+	}
+}

@@ -157,11 +157,11 @@ func (s *source) pairAdvice() string {
 // withUsualNames calls the X and y of statistics A and b, if nothing else is called so.
 func (b *builder) withUsualNames(object *tree.Node) *tree.Node {
 	x, y := cmp.Or(object.Get("X"), object.Get("x")), cmp.Or(object.Get("y"), object.Get("Y"))
-	if x == nil || y == nil || cmp.Or(object.Get("A"), object.Get("b"), object.Get("data"), object.Get("Q")) != nil {
+	if x == nil || y == nil || y.Array != nil && y.Array.IsScalar() || cmp.Or(object.Get("A"), object.Get("b"), object.Get("data"), object.Get("Q")) != nil {
 		return object
 	}
 	features, targets := *x, *y
-	features.Key, targets.Key, b.target = "A", "b", y.Key
+	features.Key, targets.Key, b.found.Target = "A", "b", y.Key
 	b.notef("the features A are the variable %s, and the targets b are %s", x.Key, y.Key)
 	return object.Without(x.Key, y.Key).With(&features, &targets)
 }

@@ -141,7 +141,7 @@ func (p *Problem) Vector(ctx context.Context, value string, n int) ([]float64, e
 		return values, nil
 	}
 	p.Files = append(p.Files, value, withoutSelector(value))
-	values, err := console.Await(ctx, value, func() ([]float64, error) { return problemfile.ReadVector(value) })
+	values, err := console.Await(ctx, value, func() ([]float64, error) { return p.listen(problemfile.Options{}).ReadVector(value) })
 	if errors.Is(err, fs.ErrNotExist) {
 		return nil, fmt.Errorf("%q is not a number, a list such as 0.1,0.2 or the name of a file", value)
 	}
