@@ -50,18 +50,11 @@ func variables(object *tree.Node, prefix string) (found []variable) {
 }
 
 func list(found []variable) string {
-	const most = 12
-	if len(found) == 0 {
-		return "nothing"
+	names := make([]string, len(found))
+	for k, v := range found {
+		names[k] = v.String()
 	}
-	var names []string
-	for _, v := range found[:min(len(found), most)] {
-		names = append(names, v.String())
-	}
-	if len(found) > most {
-		names = append(names, fmt.Sprintf("and %d more", len(found)-most))
-	}
-	return strings.Join(names, ", ")
+	return cmp.Or(text.List(names), "nothing")
 }
 
 // lookUp follows a name such as Problem.A.

@@ -81,7 +81,6 @@ type numbers struct {
 	factor           []byte
 	scale            float64
 	power            int // of ten, or notAPower
-	count            int
 	digits, decimals int // the most in any entry
 	skipped          []string
 }
@@ -109,9 +108,6 @@ var (
 )
 
 func (n *numbers) read(word []byte) (float64, error) {
-	if n.count++; n.count > limits.Entries {
-		return 0, limits.ErrEntries
-	}
 	value, err := text.Float(word)
 	switch {
 	case err == nil && math.IsNaN(value):

@@ -73,7 +73,7 @@ func (p *printout) line(number int, line []byte) error {
 		return errors.New("it has too many lines that are not numbers")
 	}
 	// Most lines are rows, which need none of the patterns.
-	if len(bytes.Trim(line, "0123456789.+-e \t")) == 0 && p.pending == nil {
+	if len(bytes.Trim(line, "0123456789.+-e \t")) == 0 && p.pending == nil && !p.named {
 		return p.row(line)
 	}
 	if len(line) > limits.Line {
@@ -85,7 +85,7 @@ func (p *printout) line(number int, line []byte) error {
 	if p.pending != nil {
 		return fmt.Errorf("%s is not a row of numbers", text.Quote(p.pending))
 	}
-	begun := p.count > 0
+	begun := len(p.blocks) > 0 && p.blocks[0].Rows > 0
 	switch name, factor, columns, size := nameLine.FindSubmatch(line), factorLine.FindSubmatch(line), columnLine.FindSubmatch(line), sizeLine.FindSubmatch(line); {
 	case sparseLine.Match(line):
 		return errors.New("this lists a sparse matrix, but not its size or all its digits: save it to a file, or print it in full")
@@ -109,7 +109,9 @@ func (p *printout) line(number int, line []byte) error {
 		p.rows, p.width = 1, 1
 		return p.row(name[1])
 	case name != nil, string(line) == "Diagonal Matrix":
-	case p.named, !beginsWithName(line):
+	case p.named:
+		return p.row(line[len(text.AppendFields(nil, line, 1)[0]):])
+	case !beginsWithName(line):
 		return p.row(line)
 	case begun || bytes.ContainsFunc(line, unicode.IsNumber):
 		p.pending = line
@@ -161,13 +163,6 @@ func (p *printout) append(to *block, line []byte) (count int, err error) {
 }
 
 func (p *printout) row(line []byte) error {
-	if p.named {
-		line = line[len(text.AppendFields(nil, line, 1)[0]):]
-	}
-	return p.unnamedRow(line)
-}
-
-func (p *printout) unnamedRow(line []byte) error {
 	b := p.last()
 	count, err := p.append(b, line)
 	if want := cmp.Or(b.promised, b.Columns, count); err == nil && count != want {
@@ -189,7 +184,7 @@ func (p *printout) rowOfR(label []byte, ofVector bool, line []byte) (err error) 
 		return fmt.Errorf("row %d should be next, but this is row %s: paste the whole display of one variable", b.Rows+1, label)
 	}
 	if !ofVector {
-		return p.unnamedRow(line)
+		return p.row(line)
 	}
 	count, err := p.append(b, line)
 	if b.Rows, b.Columns = b.Rows+count, 1; b.Rows != len(b.Values) {

@@ -24,9 +24,10 @@ const (
 
 // A header is what every array begins with.
 type header struct {
-	flags uint32
-	shape []float64
-	name  string
+	flags    uint32
+	shape    []float64
+	name     string
+	inflated uint64 // the size of a compressed variable
 }
 
 func (h header) class() uint32 { return h.flags & 0xff }

@@ -108,6 +108,7 @@ func (r *level5) variables(data []byte, wanted string) (variables []*tree.Node, 
 
 // peek returns a variable's header, and decompresses little more than that.
 func (r *level5) peek(e element) (header, error) {
+	var inflated uint64
 	if e.kind == miCompressed {
 		const longestHeader = 8 << 10
 		stream, err := zlib.NewReader(bytes.NewReader(e.data))
@@ -115,24 +116,26 @@ func (r *level5) peek(e element) (header, error) {
 			return header{}, errCutShort
 		}
 		start, _ := io.ReadAll(io.LimitReader(stream, longestHeader)) // damage shows when it is read whole
-		if len(start) < tagSize || len(start) == tagSize && r.order.Uint32(start[4:]) != 0 {
+		if len(start) < tagSize {
 			return header{}, errCutShort
 		}
-		e = element{r.order.Uint32(start), start[tagSize:]}
+		e, inflated = element{r.order.Uint32(start), start[tagSize:]}, uint64(r.order.Uint32(start[4:]))
 	}
 	switch {
 	case e.kind != miMatrix:
 		return header{}, errCutShort
-	case len(e.data) == 0:
+	case len(e.data) == 0 && inflated == 0:
 		return header{}, nil
 	}
-	return r.header(&e.data)
+	h, err := r.header(&e.data)
+	h.inflated = inflated
+	return h, err
 }
 
 func (r *level5) variable(e element, h header) (node *tree.Node) {
 	var err error
 	if e.kind == miCompressed {
-		e, err = r.inflate(e.data)
+		e, err = r.inflate(e.data, h.inflated)
 	}
 	if err == nil {
 		node, err = r.matrix(e, 0)
@@ -146,23 +149,13 @@ func (r *level5) variable(e element, h header) (node *tree.Node) {
 	return unreadable(h.name, err)
 }
 
-// inflate returns the element in a zlib stream, once its tag shows that it fits.
-func (r *level5) inflate(compressed []byte) (element, error) {
-	open := func() (io.ReadCloser, error) { return zlib.NewReader(bytes.NewReader(compressed)) }
-	stream, err := open()
-	if err != nil {
-		return element{}, errCutShort
-	}
-	defer func() { _ = stream.Close() }()
-	var tag [tagSize]byte
-	if _, err := io.ReadFull(stream, tag[:]); err != nil {
-		return element{}, errCutShort
-	}
-	size := uint64(r.order.Uint32(tag[4:])) + 2*tagSize // with its tag and any padding
+// inflate returns the element in a zlib stream, once the size in its tag is found to fit.
+func (r *level5) inflate(compressed []byte, size uint64) (element, error) {
+	size += 2 * tagSize // for the tag and any padding
 	if err := r.budget.Inflate(size); err != nil {
 		return element{}, err
 	}
-	data, err := unpack.Inflate(open, int(size))
+	data, err := unpack.Inflate(func() (io.ReadCloser, error) { return zlib.NewReader(bytes.NewReader(compressed)) }, int(size))
 	if err != nil {
 		return element{}, errCutShort
 	}

@@ -39,8 +39,8 @@ func delays(node *tree.Node, agents int, reading *Reading) (each int, table dela
 	case value != node, listsEdges(a):
 		table, err = edgeTable(a, agents, reading)
 	case a.IsScalar() && node.Kind != tree.List && node.Kind != tree.Object:
-		bound, err := steps(node, 1)
-		return append(bound, 0)[0], table, err
+		each, err = wholeNumber(node, 0, reference.MaxDelay)
+		return each, table, err
 	case mayListEdges(a):
 		err = errors.New(`it may be a matrix with own delays or a list of three edges: move the diagonal to "own_delay", or write {edges: …}`)
 	default:

@@ -21,7 +21,7 @@ func readNetwork(root *tree.Node, spec *reference.Spec, reading *Reading) (table
 	if spec.Gaps, err = steps(root.Get("gaps"), agents); err != nil {
 		return table, err
 	}
-	spec.Threads, err = count(root.Get("threads"), limits.Side)
+	spec.Threads, err = wholeNumber(root.Get("threads"), 1, limits.Side)
 	return table, err
 }
 

@@ -130,11 +130,14 @@ func regression(root *tree.Node, loss reference.Loss, reading *Reading) (referen
 			return nil, onLineOf(root, err, "b")
 		}
 	}
-	lambda, err := ridge(root.Get("ridge"))
+	ridge, err := single(root.Get("ridge"))
+	if err == nil && (ridge < 0 || math.IsInf(ridge, 0)) {
+		err = root.Get("ridge").Faultf("it must be one finite number that is not negative")
+	}
 	if err != nil {
 		return nil, err
 	}
-	f, err := reference.NewRegression(loss, a, targets, lambda)
+	f, err := reference.NewRegression(loss, a, targets, ridge)
 	if err != nil {
 		return nil, onLineOf(root, err, "A")
 	}
@@ -162,17 +165,6 @@ func samples(root *tree.Node) (*reference.Matrix, []float64, error) {
 		return nil, nil, bNode.Faultf("it has %d entries, but A has %d rows", len(targets), rows)
 	}
 	return a, targets, bNode.Fault(CheckFinite(targets))
-}
-
-func ridge(node *tree.Node) (float64, error) {
-	values, err := vector(node)
-	if err != nil || node == nil {
-		return 0, err
-	}
-	if len(values) != 1 || values[0] < 0 || math.IsInf(values[0], 0) {
-		return 0, node.Faultf("it must be one finite number that is not negative")
-	}
-	return values[0], nil
 }
 
 func (file *problemJSON) setObjective(objective reference.Objective) error {

@@ -93,7 +93,7 @@ func evenBlocks(n, agents int) []int {
 
 func blocks(root *tree.Node, n int) ([]int, error) {
 	node := root.Get("blocks")
-	agents, err := count(root.Get("agents"), n)
+	agents, err := wholeNumber(root.Get("agents"), 1, n)
 	switch {
 	case err != nil:
 		return nil, fmt.Errorf("%w, since each agent needs a variable", err)

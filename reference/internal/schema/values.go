@@ -215,21 +215,23 @@ func flag(node *tree.Node) (bool, error) {
 	return false, node.Faultf("expected true or false, but found %s", node.Describe())
 }
 
-// count returns one whole number from 1 to greatest, or 0 for a key that is absent.
-func count(node *tree.Node, greatest int) (int, error) {
-	if node == nil {
-		return 0, nil
-	}
+// single returns one number, or 0 for a key that is absent.
+func single(node *tree.Node) (float64, error) {
 	values, err := vector(node)
-	if err == nil && len(values) != 1 {
+	if len(values) > 1 {
 		err = node.Faultf("it has %d entries, but it must be one number", len(values))
 	}
-	if err != nil {
+	if err != nil || node == nil {
 		return 0, err
 	}
-	whole, err := wholeNumbers(node, values, 1, greatest)
-	if err != nil {
-		return 0, err
+	return values[0], nil
+}
+
+// wholeNumber returns one from least to greatest, or 0 for a key that is absent.
+func wholeNumber(node *tree.Node, least, greatest int) (int, error) {
+	value, err := single(node)
+	if err == nil && node != nil {
+		_, err = wholeNumbers(node, []float64{value}, least, greatest)
 	}
-	return whole[0], nil
+	return int(value), err
 }

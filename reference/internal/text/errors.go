@@ -35,7 +35,7 @@ func Quote[T string | []byte](s T) string {
 
 // List joins phrases with commas, and counts those past the first few.
 func List(phrases []string) string {
-	const most = 8
+	const most = 12
 	if len(phrases) > most {
 		return fmt.Sprintf("%s and %d more", strings.Join(phrases[:most], ", "), len(phrases)-most)
 	}
