@@ -3,7 +3,8 @@
 // package proofs has accepted it.
 //
 //   - [Prove] looks for a certificate of given stepsizes.
-//   - [LargestSafe] finds the largest multiple of the local rule that it can prove.
+//   - [LargestSafe] finds the largest multiple of the local rule, or of other
+//     stepsizes, that it can prove.
 //   - [Recommend] finds the per-agent stepsizes that converge fastest among those
 //     that it can prove.
 //   - [Limits] names the agents and links that hold stepsizes back.

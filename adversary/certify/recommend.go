@@ -69,7 +69,7 @@ func Recommend(ctx context.Context, p *reference.Problem, options Options) (Reco
 	if c.best.Certificate != nil {
 		c.adopt(c.best, localSteps)
 	}
-	for e := range s.edges(true) {
+	for e := range s.edges(&c.best, true) {
 		c.consider(e)
 	}
 	if c.best.Certificate == nil {
@@ -131,8 +131,9 @@ func (c *selection) adopt(winner Result, steps []int) {
 	}
 }
 
-// edges yields the edges that are worth choosing among, cheapest first.
-func (s *search) edges(timed bool) iter.Seq[edge] {
+// edges yields the edges that are worth choosing among, cheapest first. Tuning
+// gives up on one whose stepsizes stay far smaller than the best so far.
+func (s *search) edges(best *Result, timed bool) iter.Seq[edge] {
 	return func(yield func(edge) bool) {
 		rule, prices := s.p.LocalRule(1), s.prices()
 		if !yield(s.ruleEdge(s.p.ThreadRule(1))) || !yield(s.pricedEdge(prices)) {
@@ -147,12 +148,23 @@ func (s *search) edges(timed bool) iter.Seq[edge] {
 			pricings = pricings[2:]
 		}
 		for _, prices := range pricings {
-			s.advance(s.next + 0.2)
-			if !yield(s.shapedEdge(tune.Task{Stepsizes: rule, Family: s.family(), Prices: prices, Share: 1})) {
+			task := tune.Task{Stepsizes: rule, Family: s.family(), Prices: prices, Share: 1}
+			if prices == nil {
+				prices = rule
+			}
+			if best.Certificate != nil {
+				task.Rival = slowness(prices, best.Certificate.Stepsizes) / slowness(prices, rule)
+			}
+			if s.advance(s.next + 0.2); !yield(s.shapedEdge(task)) {
 				return
 			}
 		}
 	}
+}
+
+// slowness returns Σ prices_i/γ_i.
+func slowness(prices, stepsizes []float64) float64 {
+	return floats.Sum(floats.DivTo(make([]float64, len(prices)), prices, stepsizes))
 }
 
 // untimedShare keeps further inside an edge than a timed choice may, since the stiffest modes slow down near it.
@@ -161,12 +173,9 @@ const untimedShare = 0.8
 // chooseUntimed returns the stepsizes that should move the slow modes fastest. See [search.prices].
 func (s *search) chooseUntimed(best Result) Result {
 	prices := s.prices()
-	slowness := func(stepsizes []float64) float64 {
-		return floats.Sum(floats.DivTo(make([]float64, len(prices)), prices, stepsizes))
-	}
-	for e := range s.edges(false) {
+	for e := range s.edges(&best, false) {
 		stepsizes := e.within(untimedShare)
-		if e.scale > 0 && (best.Certificate == nil || slowness(stepsizes) < clearGain*slowness(best.Certificate.Stepsizes)) {
+		if e.scale > 0 && (best.Certificate == nil || slowness(prices, stepsizes) < clearGain*slowness(prices, best.Certificate.Stepsizes)) {
 			if result, err := s.verify(e.kind, stepsizes, e.proof); err == nil {
 				best = result
 			}
