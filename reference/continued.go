@@ -27,7 +27,7 @@ func (p *Problem) CheckContinued(r *Recorded) error {
 	for place, i := range mostUrgentFirst(slack) {
 		if slack[i] < place/p.Threads() {
 			return &Violation{rows + slack[i], i, -1, fmt.Sprintf(
-				"falls due after the last row along with %d others, which is too many for threads: %d (Assumption 5)", place, p.Threads())}
+				"falls due after the last row, which makes %d agents due by then: too many for threads: %d (Assumption 5)", place+1, p.Threads())}
 		}
 	}
 	equalTurns := slices.Min(p.spec.Gaps) >= (p.Agents()-1)/p.Threads()
