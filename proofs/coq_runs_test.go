@@ -16,12 +16,15 @@ import (
 	"example.com/stalemate/reference"
 )
 
-// iteratesClaim ties what Coq computes to the algorithm1 of the theorems.
-const iteratesClaim = `(iterates_are_algorithm1 : forall q w stepsizes start lipschitz x,
-  Stalemate.Paper.algorithm1 (real_problem q lipschitz) w (fun i => Q2R (nth i stepsizes 0%Q)) x ->
+// computedClaims tie what Coq computes to the definitions of the theorems.
+const computedClaims = `(iterates_are_the_run : forall q w stepsizes lambda start lipschitz x,
+  Stalemate.Extensions.proximal_run (real_problem q lipschitz) w (fun i => Q2R (nth i stepsizes 0%Q))
+    (real_l1 q lipschitz lambda) x ->
   x O = to_real start ->
   forall m t i k, (t <= m)%nat -> (i < length (blocks q))%nat -> (k < size q i)%nat ->
-    x t i k = to_real (nth t (iterates q w stepsizes start m) []) i k)`
+    x t i k = to_real (nth t (iterates q w stepsizes lambda start m) []) i k),
+(computed_load_is_thread_load : forall q lipschitz w P i,
+  Q2R (Qthread_load q lipschitz w P i) = Stalemate.Extensions.thread_load (real_problem q (to_real lipschitz)) w P i)`
 
 // A coqRun is a run on a quadratic in a box, which both Coq and Replay compute.
 type coqRun struct {
@@ -31,6 +34,7 @@ type coqRun struct {
 	gamma, start    []float64
 	blocks, gaps    []int
 	delay, steps    int
+	additions       reference.Spec      // uneven delays, and what the paper lacks
 	recorded        *reference.Recorded // nil for a random schedule
 	problem         *reference.Problem
 }
@@ -38,6 +42,10 @@ type coqRun struct {
 func coqRuns(t *testing.T) []*coqRun {
 	t.Helper()
 	none := math.Inf(1)
+	uneven, err := reference.DenseMatrix([][]float64{{0, 3, 1, 2}, {0, 0, 2, 1}, {4, 1, 0, 2}, {1, 3, 0, 0}})
+	if err != nil {
+		t.Fatal(err)
+	}
 	runs := []*coqRun{{
 		name: "stale_reads",
 		q:    [][]float64{{2, 1, -1}, {1, 3, 0.5}, {-1, 0.5, 2}}, r: []float64{1, 0, -2},
@@ -67,11 +75,17 @@ func coqRuns(t *testing.T) []*coqRun {
 			Ages:  [][]int{{2, 0, 1, 2}, {0, 2, 2, 1}, {1, 1, 0, 2}},
 			Idle:  [][]int{{}, {0, 2}, {1}},
 		},
+	}, {
+		name: "l1_own_delays_and_threads",
+		q:    [][]float64{{2, 1, -1.5, 0.25}, {1, 3, 0.5, 2}, {-1.5, 0.5, 2, 1}, {0.25, 2, 1, 0.75}}, r: []float64{1, 0, -2, 0.5},
+		lower: []float64{-none, -1, 0.25, -none}, upper: []float64{none, 1, 2, 1},
+		gamma: []float64{0.25, 0.125, 0.75, 0.5}, start: []float64{1, -1, 2, 0.5},
+		blocks: []int{1, 1, 1, 1}, steps: 16,
+		additions: reference.Spec{L1: []float64{0.5, 1, 0.25, 2}, OwnDelays: []int{2, 0, 1, 3}, Threads: 2, Delays: uneven},
 	}}
 	for _, run := range runs {
 		run.problem = run.newProblem(t, true)
 		if run.recorded == nil {
-			var err error
 			if run.recorded, err = reference.Record(run.problem, reference.Random(1), run.steps); err != nil {
 				t.Fatal(err)
 			}
@@ -90,7 +104,8 @@ func (c *coqRun) newProblem(t *testing.T, boxed bool) *reference.Problem {
 	if err != nil {
 		t.Fatal(err)
 	}
-	spec := reference.Spec{Objective: f, Blocks: c.blocks, Delay: c.delay, Gaps: c.gaps}
+	spec := c.additions
+	spec.Objective, spec.Blocks, spec.Delay, spec.Gaps = f, c.blocks, c.delay, c.gaps
 	if boxed {
 		upper := inBlocks(c.upper, c.blocks)
 		for i, lower := range inBlocks(c.lower, c.blocks) {
@@ -118,12 +133,33 @@ func (c *coqRun) replay(t *testing.T, p *reference.Problem, schedule *reference.
 	return fractions
 }
 
+func printedFractions(printed string) (fractions []string) {
+	for _, match := range regexp.MustCompile(`\(\s*(-?\d+),\s*(\d+)\)`).FindAllStringSubmatch(printed, -1) {
+		fractions = append(fractions, match[1]+"/"+match[2])
+	}
+	return fractions
+}
+
+// compareLoads checks the constants C_i = 1 − load/2 at stepsize 1, where the constants
+// L_ij are short enough for float64 to add exactly.
+func (c *coqRun) compareLoads(t *testing.T, printed string) {
+	t.Helper()
+	constants, err := c.problem.DescentConstants(slices.Repeat([]float64{1}, len(c.blocks)))
+	if err != nil {
+		t.Fatal(err)
+	}
+	var loads []string
+	for _, constant := range constants {
+		loads = append(loads, new(big.Rat).SetFloat64(2-2*constant).String())
+	}
+	if diff := cmp.Diff(loads, printedFractions(printed)); diff != "" {
+		t.Errorf("the loads differ (-Go +Coq):\n%s", diff)
+	}
+}
+
 func (c *coqRun) compare(t *testing.T, printed string) {
 	t.Helper()
-	var computed []string
-	for _, match := range regexp.MustCompile(`\(\s*(-?\d+),\s*(\d+)\)`).FindAllStringSubmatch(printed, -1) {
-		computed = append(computed, match[1]+"/"+match[2])
-	}
+	computed := printedFractions(printed)
 	if diff := cmp.Diff(c.replay(t, c.problem, c.recorded), computed); diff != "" {
 		t.Errorf("the iterates differ (-Go +Coq):\n%s", diff)
 	}
@@ -136,7 +172,14 @@ func (c *coqRun) compare(t *testing.T, printed string) {
 	}
 	fresh := reference.Recorded{Ages: make([][]int, len(c.recorded.Ages)), Idle: c.recorded.Idle}
 	matters("stale reads", c.problem, fresh)
-	if slices.Max(c.gaps) > 0 {
+	if spec := c.problem.Spec(); spec.L1 != nil {
+		spec.L1 = nil
+		smooth, err := reference.NewProblem(spec)
+		if err != nil {
+			t.Fatal(err)
+		}
+		matters("l1 term", smooth, *c.recorded)
+	} else if slices.Max(c.gaps) > 0 {
 		matters("rests", c.problem, reference.Recorded{Links: c.recorded.Links, Ages: c.recorded.Ages})
 	}
 	if !math.IsInf(slices.Min(c.upper), 1) {
@@ -144,21 +187,30 @@ func (c *coqRun) compare(t *testing.T, printed string) {
 	}
 }
 
-// runsScript has Coq write each run to a file, as pairs of numerator and denominator.
+// runsScript has Coq write each run and its loads to files, as pairs of numerator and denominator.
 func runsScript(runs []*coqRun) string {
 	var script strings.Builder
-	script.WriteString("Open Scope Z_scope.\nSet Printing Depth 100000.\n")
+	script.WriteString("Open Scope Z_scope.\nSet Printing Depth 100000.\nDefinition fractions := map (fun a => (Qnum a, Zpos (Qden a))).\n")
 	for _, c := range runs {
 		vector := func(v []float64) string { return coqTable(inBlocks(v, c.blocks), coqRational) }
-		fmt.Fprintf(&script, `Redirect %q Eval vm_compute in
-  map (fun a => (Qnum a, Zpos (Qden a))) (concat (concat (iterates
-    {| blocks := %s%%nat; hessian := %s; linear := %s; lower := %s; upper := %s |}
-    (recorded %s%%nat %s%%nat) %s %s %d%%nat))).
-`,
+		delays, lambda := make([][]int, len(c.blocks)), make([]float64, len(c.start))
+		for i := range delays {
+			for j := range delays {
+				delays[i] = append(delays[i], c.problem.Delay(i, j))
+			}
+		}
+		copy(lambda, c.problem.L1())
+		fmt.Fprintf(&script, "Definition %s_problem := {| blocks := %s%%nat; hessian := %s; linear := %s; lower := %s; upper := %s |}.\n",
 			c.name, coqList(c.blocks, strconv.Itoa), coqTable(inBlocks(c.q, c.blocks), vector), vector(c.r),
-			coqTable(inBlocks(c.lower, c.blocks), coqBound), coqTable(inBlocks(c.upper, c.blocks), coqBound),
-			coqList(c.recorded.Ages, c.coqAges), coqTable(c.recorded.Idle, strconv.Itoa),
-			coqList(c.gamma, coqRational), vector(c.start), c.steps)
+			coqTable(inBlocks(c.lower, c.blocks), coqBound), coqTable(inBlocks(c.upper, c.blocks), coqBound))
+		fmt.Fprintf(&script, "Definition %s_network := recorded %s%%nat %s%%nat %s%%nat.\n",
+			c.name, coqTable(delays, strconv.Itoa), coqList(c.recorded.Ages, c.coqAges), coqTable(c.recorded.Idle, strconv.Itoa))
+		fmt.Fprintf(&script, `Redirect "%[1]s" Eval vm_compute in
+  fractions (concat (concat (iterates %[1]s_problem %[1]s_network %s %s %s %d%%nat))).
+`, c.name, coqList(c.gamma, coqRational), vector(lambda), vector(c.start), c.steps)
+		fmt.Fprintf(&script, `Redirect "%[1]s_loads" Eval vm_compute in
+  fractions (tabulate %d%%nat (Qthread_load %[1]s_problem %[3]s %[1]s_network %[4]d%%nat)).
+`, c.name, len(c.blocks), coqTable(c.problem.Lipschitz().Dense(), coqRational), c.problem.Threads())
 	}
 	return script.String()
 }

@@ -84,7 +84,11 @@ func TestCoq(t *testing.T) {
 		}
 	})
 	for _, run := range runs {
-		t.Run(run.name, func(t *testing.T) { run.compare(t, readText(t, folder, run.name+".out")) })
+		t.Run(run.name, func(t *testing.T) {
+			if run.compare(t, readText(t, folder, run.name+".out")); slices.Max(run.blocks) == 1 {
+				run.compareLoads(t, readText(t, folder, run.name+"_loads.out"))
+			}
+		})
 	}
 }
 
@@ -178,7 +182,7 @@ func auditScript(t *testing.T, files []string) string {
 			fmt.Fprintf(&script, "  (%[1]s_proved : Stalemate.%[2]s.%[1]s),\n", name, module)
 		}
 	}
-	script.WriteString(iteratesClaim + `).
+	script.WriteString(computedClaims + `).
 Redirect "assumptions" Print Assumptions everything.
 
 Axiom planted_axiom : False.

@@ -1,5 +1,6 @@
 (** Runs that Coq can compute: Algorithm 1 in rational arithmetic, with the proof that
-    it gives the iterates of [algorithm1]. The Go tests compare them with their replay. *)
+    it gives the iterates of [proximal_run], and so of [algorithm1] where there is no l1 term.
+    The Go tests compare them with their replay, and [thread_load] with their rule. *)
 
 From Stalemate Require Export Quadratic.
 
@@ -9,6 +10,8 @@ Fixpoint Qsum (n : nat) (a : nat -> Q) : Q :=
 Definition Qclamp (low high : option Q) (y : Q) :=
   let capped := match high with Some b => if Qlt_le_dec b y then b else y | None => y end in
   match low with Some a => if Qlt_le_dec capped a then a else capped | None => capped end.
+
+Definition Qsoft (width y : Q) := (y - Qclamp (Some (- width)) (Some width) y)%Q.
 
 Definition tabulate {A} (n : nat) (a : nat -> A) := map a (seq 0 n).
 
@@ -27,6 +30,16 @@ Proof.
     end; repeat destruct Rle_dec; lra.
 Qed.
 
+Lemma Q2R_Qsoft width y : Q2R (Qsoft width y) = soft_threshold (Q2R width) (Q2R y).
+Proof. unfold Qsoft. rewrite Q2R_minus, Q2R_Qclamp. unfold clamp. now rewrite Q2R_opp. Qed.
+
+Definition real_bounds (bounds : table (option Q)) i k := option_map Q2R (entry None bounds i k).
+Definition real_l1 (q : quadratic) lipschitz (lambda : table Q) :=
+  l1_in_box (real_problem q lipschitz) (to_real lambda) (real_bounds (lower q)) (real_bounds (upper q)).
+
+Lemma clip_is_clamp low high y : clip (option_map Q2R low) (option_map Q2R high) y = clamp low high y.
+Proof. now destruct low, high. Qed.
+
 Lemma nth_tabulate {A} n (a : nat -> A) k default : (k < n)%nat -> nth k (tabulate n a) default = a k.
 Proof.
   intros H. unfold tabulate. rewrite nth_indep with (d' := a O) by now rewrite map_length, seq_length.
@@ -34,7 +47,7 @@ Proof.
 Qed.
 
 Section Runs.
-  Variables (q : quadratic) (w : network) (gamma : list Q) (start : table Q).
+  Variables (q : quadratic) (w : network) (gamma : list Q) (lambda start : table Q).
   Local Notation agents := (length (blocks q)).
 
   Definition next (past : list (table Q)) (t : nat) : table Q :=
@@ -45,7 +58,7 @@ Section Runs.
           entry 0 (entry [] (hessian q) i k) j l * value (tau w i j t) j l))
           + entry 0 (linear q) i k)%Q in
         Qclamp (entry None (lower q) i k) (entry None (upper q) i k)
-          (Qred (value t i k - nth i gamma 0 * gradient)%Q)
+          (Qred (Qsoft (nth i gamma 0 * entry 0 lambda i k) (value t i k - nth i gamma 0 * gradient))%Q)
       else value t i k)).
 
   (** x(0), …, x(m) *)
@@ -55,8 +68,9 @@ Section Runs.
   Lemma iterates_length m : length (iterates m) = S m.
   Proof. induction m; [easy|]. cbn [iterates]. rewrite app_length, IHm. simpl. lia. Qed.
 
-  Theorem iterates_are_algorithm1 lipschitz x :
-    algorithm1 (real_problem q lipschitz) w (fun i => Q2R (nth i gamma 0%Q)) x ->
+  Theorem iterates_are_the_run lipschitz x :
+    proximal_run (real_problem q lipschitz) w (fun i => Q2R (nth i gamma 0%Q))
+      (real_l1 q lipschitz lambda) x ->
     x O = to_real start ->
     forall m t i k, (t <= m)%nat -> (i < agents)%nat -> (k < size q i)%nat ->
       x t i k = to_real (nth t (iterates m) []) i k.
@@ -67,17 +81,47 @@ Section Runs.
     rewrite app_nth2, iterates_length, Nat.sub_diag by now rewrite iterates_length.
     cbn [nth]. unfold to_real, entry at 1, next. rewrite !nth_tabulate, Hnext by easy.
     destruct updates; [|now apply IH].
-    rewrite Q2R_Qclamp, Q2R_Qred, Q2R_minus, Q2R_mult, Q2R_plus, Q2R_Qsum.
-    unfold descend, sub, scale. cbn [project grad real_problem]. rewrite IH by easy. do 4 f_equal.
+    rewrite Q2R_Qclamp, Q2R_Qred, Q2R_Qsoft, Q2R_minus, !Q2R_mult, Q2R_plus, Q2R_Qsum.
+    unfold prox_descend, sub, scale. cbn [prox real_l1 l1_in_box grad real_problem].
+    unfold real_bounds. rewrite clip_is_clamp, IH by easy. do 5 f_equal.
     apply sum_ext. intros j Hj. rewrite Q2R_Qsum. apply sum_ext. intros l Hl.
     unfold copy. now rewrite Q2R_mult, IH.
   Qed.
 End Runs.
 
+(** * The load under a thread limit *)
+
+Fixpoint Qtop (P n : nat) (a : nat -> Q) : Q :=
+  match n, P with
+  | S m, S fewer => Qclamp (Some (Qtop P m a)) None (Qred (Qtop fewer m a + a m))
+  | _, _ => 0%Q
+  end.
+
+Definition Qthread_load (q : quadratic) (lipschitz : table Q) (w : network) (P i : nat) : Q :=
+  let best P chosen := Qtop P (length (blocks q)) (fun j => if chosen j : bool then entry 0%Q lipschitz i j else 0%Q) in
+  Qred (entry 0 lipschitz i i + best (P - 1)%nat (fun j => negb (j =? i))
+    + Qsum (longest_delay (real_problem q (to_real lipschitz)) w)
+        (fun k => best P (fun j => k <? D w i j) + best P (fun j => k <? D w j i)))%Q.
+
+Lemma Q2R_Qtop n (chosen : nat -> bool) a : forall P,
+  Q2R (Qtop P n (fun j => if chosen j then a j else 0%Q)) = top P n (fun j => only (chosen j) (Q2R (a j))).
+Proof.
+  induction n as [|n IH]; intros [|P]; cbn [Qtop top]; try lra.
+  rewrite Q2R_Qclamp, Q2R_Qred, Q2R_plus. unfold clamp. rewrite !IH. do 2 f_equal.
+  destruct (chosen n); simpl; lra.
+Qed.
+
+Theorem computed_load_is_thread_load q lipschitz w P i :
+  Q2R (Qthread_load q lipschitz w P i) = thread_load (real_problem q (to_real lipschitz)) w P i.
+Proof.
+  unfold Qthread_load, thread_load. cbv zeta. rewrite Q2R_Qred, !Q2R_plus, Q2R_Qsum, Q2R_Qtop.
+  f_equal. apply sum_ext. intros. now rewrite Q2R_plus, !Q2R_Qtop.
+Qed.
+
 (** A schedule of repeated rows, as in a witness file: [ages] has a matrix for each row and
-    [idle] the agents that rest. A run does not depend on D or G. *)
-Definition recorded (ages : list (table nat)) (idle : list (list nat)) : network := {|
-  D _ _ := O;
+    [idle] the agents that rest. A run does not depend on G. *)
+Definition recorded (delays : table nat) (ages : list (table nat)) (idle : list (list nat)) : network := {|
+  D := entry O delays;
   G _ := O;
   updates i t := negb (existsb (Nat.eqb i) (nth (t mod length ages) idle []));
   tau i j t := (t - entry O (nth (t mod length ages) ages []) i j)%nat
