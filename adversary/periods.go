@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"example.com/stalemate/adversary/internal/lanes"
+	"example.com/stalemate/adversary/internal/roster"
 	"example.com/stalemate/reference"
 )
 
@@ -16,6 +17,8 @@ const (
 	periodsWork, fewestPeriods, mostPeriods = 1.2e7, 6, 28
 	// usefulSpans is the shortest stage in which a mode emerges.
 	usefulSpans = 400
+	// settlingSweeps, for each agent, is how soon a schedule settles.
+	settlingSweeps = 10
 	// A period has stalled after some generations that do not lower its threshold by
 	// progressRatio. More agents have more ways to oscillate, and get more patience.
 	progressRatio, leastPatience, agentsPerPatience = 1.002, 3, 8
@@ -33,7 +36,7 @@ func (s *modeSearch) firstPeriods(work float64) (all []*continuation, spare [][]
 		for _, from := range firstOf(simple, shortlist) {
 			moves := from.best().moves
 			if s.options.Order == reference.FIFO {
-				lanes.PutInOrder(moves)
+				roster.PutInOrder(moves)
 			}
 			if spare = append(spare, moves); s.fits(s.network, from.period, room/2) {
 				c := s.start(s.network, from.period)
@@ -114,7 +117,15 @@ func (s *modeSearch) advance(all []*continuation, st stage, work float64, bar pr
 	for generation := 0; generation < generations && len(racing) > 0; generation++ {
 		bar.share(generation, generations).each(len(racing), func(k int) {
 			c := racing[k]
-			c.advance(s.ctx, st, max(int(min(share, 1)*sweeps(c)), 8), floor, ceiling)
+			// Rests and order make many local optima, which only mutation leaves. With few
+			// agents a schedule soon settles, so a generation is cut into many short ones.
+			length, pieces := max(int(min(share, 1)*sweeps(c)), 8), 1
+			if !s.network.Simple() && st.generations > 1 {
+				pieces = max(length/(settlingSweeps*s.p.Agents()), 1)
+			}
+			for range pieces {
+				c.advance(s.ctx, st, length/pieces, floor, ceiling)
+			}
 			if c.stalled++; c.threshold() < c.record/progressRatio {
 				c.record, c.stalled = c.threshold(), 0
 			}

@@ -124,12 +124,14 @@ func (s *searcher) linearTest(schedule reference.Schedule) (func(scale float64) 
 	if err != nil {
 		return nil, err
 	}
-	rows := int(min(max(4e6/system.StepCost(), 16), 20_000))
+	// Past twice the usual length, only steps that cost little are worth adding.
+	affordable := simulationWork / system.StepCost()
+	steps := int(min(affordable, max(affordable/4, float64(2*simulatedSpans*span(s.p))), 8/slowestRate(system)))
+	rows := int(min(max(affordable/40, 16), 20_000))
 	if err := s.p.CheckSchedule(schedule, rows); err != nil {
 		return nil, err
 	}
 	replay, state := system.NewReplay(firstMoves(s.p, schedule, rows)), s.coldState(system)
-	steps := int(min(simulationWork/system.StepCost(), 8/slowestRate(system)))
 	return func(scale float64) bool {
 		return growing(replay.Grow(s.ctx, scale, state, steps, 400)) // a random product wanders far before its trend shows
 	}, nil

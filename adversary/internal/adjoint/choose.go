@@ -283,37 +283,5 @@ func (r *Run) chooseRest(t, i int, free bool) bool {
 
 // Randomise replaces the moves by random admissible ones.
 func (r *Run) Randomise(random *rand.Rand) {
-	steps := len(r.Moves)
-	for k := range r.Problem.Links() {
-		// FIFO cuts uniform ages down to little, so some links get ramps that fall back now and then.
-		ramps := r.order == reference.FIFO && random.IntN(2) == 0
-		for t, move := range r.Moves {
-			if move.Ages[k] = r.oldest(t, k); !ramps || random.IntN(3) == 0 {
-				move.Ages[k] = random.IntN(move.Ages[k] + 1)
-			}
-		}
-	}
-	if r.order == reference.FIFO {
-		lanes.PutInOrder(r.Moves)
-	}
-	if r.roster != nil {
-		for _, move := range r.Moves {
-			for rank, i := range random.Perm(len(move.Idle)) {
-				move.Idle[i] = rank >= r.Problem.Threads()
-			}
-		}
-		roster.FitRepeated(r.Problem, r.Moves)
-		roster.Fit(r.Problem, r.Moves)
-		return
-	}
-	for i := range r.Problem.Agents() {
-		first, rested := random.IntN(steps), 0 // the agent updates at step first
-		for t := range steps {
-			idle := t > 0 && rested < r.restLimit(i) && random.IntN(3) == 0
-			if rested++; !idle {
-				rested = 0
-			}
-			r.Moves[(first+t)%steps].Idle[i] = idle
-		}
-	}
+	r.SetMoves(roster.Random(r.Problem, len(r.Moves), r.order, random))
 }

@@ -87,7 +87,9 @@ func (b *Batch) Load(lane int, moves []reference.Move, x func(t int) []float64) 
 			b.x.row(t + 1)[k][lane] = b.local(lane, k, x(t + 1)[k])
 		}
 	}
-	b.setMoves(lane, moves)
+	if b.setMoves(lane, moves); b.windows != nil {
+		b.setGuide(lane, moves)
+	}
 }
 
 func (b *Batch) local(lane, k int, x float64) float32 {

@@ -71,24 +71,23 @@ func (r *runs) moves(lane, steps int) []reference.Move {
 	return moves
 }
 
-// setMoves gives a lane the moves that led to its iterates. Where ages are not stored,
-// each agent is pushed as far as it can go, in the direction that its reads pushed it.
+// setMoves gives a lane the rests of some moves, and their ages if it stores any.
 func (r *runs) setMoves(lane int, moves []reference.Move) {
-	var found []extremes
-	if r.windows != nil {
-		found = make([]extremes, r.windows.pairs/2)
-	}
-	links := r.system.Problem.Links()
 	for t, move := range moves {
 		for i := range r.members {
 			r.advantages.row(t)[i][lane] = advantageOf(move.Idle[i])
 		}
-		if r.links != nil {
-			for k, age := range move.Ages {
-				r.ages.row(t)[k][lane] = float32(age)
-			}
-			continue
+		for k := 0; r.links != nil && k < len(move.Ages); k++ {
+			r.ages.row(t)[k][lane] = float32(move.Ages[k])
 		}
+	}
+}
+
+// setGuide stands in for the ages, where none are stored, of moves that led to a lane's
+// iterates. Each agent is pushed as far as it can go, the way that its reads pushed it.
+func (r *runs) setGuide(lane int, moves []reference.Move) {
+	found, links := make([]extremes, r.windows.pairs/2), r.system.Problem.Links()
+	for t, move := range moves {
 		r.findExtremes(lane, t, found)
 		guide := r.guide.row(t + 1)
 		r.eachRead(func(reader, link int, read term) {
@@ -96,15 +95,5 @@ func (r *runs) setMoves(lane int, moves []reference.Move) {
 			at := found[read.index/2]
 			guide[reader][lane] += float32(read.weight * ((value(move.Ages[link]) - value(at.hi)) + (value(move.Ages[link]) - value(at.lo))))
 		})
-	}
-}
-
-// PutInOrder lowers ages as little as FIFO order needs, when the moves repeat.
-func PutInOrder(moves []reference.Move) {
-	for t := 1; t < 2*len(moves); t++ {
-		ages := moves[t%len(moves)].Ages
-		for k, before := range moves[(t-1)%len(moves)].Ages {
-			ages[k] = min(ages[k], before+1)
-		}
 	}
 }

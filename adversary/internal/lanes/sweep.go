@@ -20,11 +20,14 @@ type Sweeper struct {
 	random *rand.Rand
 	// stateFactor and adjointFactor carry the ends of one sweep to the next.
 	stateFactor, adjointFactor vector
+	// holds counts the sweeps for which each lane keeps its moves, which free then says.
+	holds [Count]int
+	free  freedom
 }
 
 // NewSweeper starts every lane at random.
 func (w *Network) NewSweeper(period int, shapes linear.Shapes, random *rand.Rand) *Sweeper {
-	s := &Sweeper{runs: w.newRuns(period, false), shapes: shapes, random: random}
+	s := &Sweeper{runs: w.newRuns(period, false), shapes: shapes, random: random, free: make(freedom, w.system.Problem.Agents())}
 	for l := range Count {
 		s.reset(l)
 	}
@@ -79,7 +82,40 @@ func (s *Sweeper) Mutate(lane, parent int, size float64) {
 		copyLane(all, lane, all, parent)
 	}
 	s.stateFactor[lane], s.adjointFactor[lane] = s.stateFactor[parent], s.adjointFactor[parent]
-	s.addWave(lane, size)
+	if s.addWave(lane, size); size > largeWave && (s.rests || s.inOrder()) {
+		s.scramble(lane)
+	}
+}
+
+const (
+	// largeWave is the relative size past which a disturbance leaves little of the old mode.
+	largeWave = 0.3
+	// holdSweeps is enough for a state and an adjoint to feel their new moves.
+	holdSweeps = 2
+)
+
+// scramble gives a lane random moves, and holds them for a while.
+// Where one choice limits the next, sweeps alone seldom leave the schedule they are at.
+func (s *Sweeper) scramble(lane int) {
+	s.setMoves(lane, roster.Random(s.system.Problem, s.steps, s.order, s.random))
+	s.holds[lane] = holdSweeps
+}
+
+// nextFreedom counts down the holds.
+func (s *Sweeper) nextFreedom() freedom {
+	var kept uint8
+	for l, sweeps := range s.holds {
+		if sweeps > 0 {
+			kept, s.holds[l] = kept|1<<l, sweeps-1
+		}
+	}
+	if kept == 0 {
+		return allFree
+	}
+	for i := range s.free {
+		s.free[i] = kept
+	}
+	return s.free
 }
 
 // Continue starts every lane from the same lane of a sweeper of the same period, on
@@ -94,7 +130,7 @@ func (s *Sweeper) Continue(simple *Sweeper) {
 	for l := 0; s.links != nil && l < Count; l++ {
 		moves := simple.moves(l, s.steps)
 		if s.inOrder() {
-			PutInOrder(moves)
+			roster.PutInOrder(moves)
 		}
 		s.setMoves(l, moves)
 	}
@@ -165,13 +201,14 @@ type products struct {
 }
 
 func (s *Sweeper) forward(damping vector) (sums products) {
+	free := s.nextFreedom()
 	s.front(func(w *tile, step int) {
 		for t := -s.depth; step == 0 && t <= 0; t++ {
 			s.blend(s.x.part(t, w), s.x.part(s.steps+t, w), damping, s.stateFactor)
 		}
 		s.look(w, step)
 	}, func(w *tile, step int) {
-		s.step(w, step, allFree)
+		s.step(w, step, free)
 		s.addDot(&sums.pushed, s.adjoint.part(step+1, w), s.x.part(step+1, w))
 		s.addDot(&sums.held, s.adjoint.part(step+1, w), s.x.part(step, w))
 		for t := -s.depth; step == s.steps-1 && t <= 0; t++ {
@@ -195,7 +232,7 @@ func (s *Sweeper) Result(lane int) (moves []reference.Move, state []float64) {
 		roster.FitRepeated(s.system.Problem, moves)
 	}
 	if s.inOrder() {
-		PutInOrder(moves)
+		roster.PutInOrder(moves)
 	}
 	return moves, state
 }
