@@ -18,15 +18,15 @@ const (
 	clearRise = 1e-4
 	// An attempt aims at a rise: a wide one early in a round, which keeps the run
 	// lively, and then a narrow one, near its threshold.
-	wideRise, narrowRise = 0.1, 0.002
+	wideRise, narrowRise = 0.1, 0.0005
 	// boldness is the share of the wide rise that a change of moves may lose and still be kept.
 	boldness = 0.4
 	// crowding handicaps an attempt for each better one of about its length. Short runs
 	// settle first, and would crowd out longer ones that are still gaining.
 	crowding = 0.005
-	// The search ends when a round gains less than stalledRatio, or leaves it further
-	// above a known failure than later rounds gain: firstHope, halved each round.
-	stalledRatio, firstHope = 1.0002, 0.08
+	// The search ends when a round leaves it further above a known failure than later
+	// rounds gain: firstHope, halved each round.
+	firstHope = 0.08
 )
 
 // findAscent climbs from many runs, and after each round keeps and varies the best.
@@ -37,21 +37,18 @@ func (s *searcher) findAscent(bar progress) {
 		attempts = append(attempts, newAttempt(c, multiplier))
 	}
 	network := s.wholeNetwork()
-	var estimated, reached float64 // by the best attempt of the round before
 	for round := 0; round < ascentRounds && len(attempts) > 0 && !s.done(&s.descent); round++ {
 		s.climbRound(attempts, network, bar.share(round, ascentRounds))
 		sortBy(attempts, (*attempt).threshold)
 		threshold := attempts[0].threshold()
-		stalled := round > 1 && attempts[0].best.multiplier > reached/stalledRatio && threshold > estimated/stalledRatio
 		hopeless := threshold > s.descent.broken*(1+firstHope/math.Exp2(float64(round))) || !s.least && threshold > 1+1/float64(round+1)
-		last := round == ascentRounds-1 || hopeless || s.least && stalled && attempts[0].best.moves != nil
+		last := round == ascentRounds-1 || hopeless
 		if round == 0 || last || !s.least {
 			s.offerBest(attempts)
 		}
 		if last {
 			break
 		}
-		estimated, reached = threshold, attempts[0].best.multiplier
 		attempts = s.nextAttempts(attempts, round)
 	}
 }
@@ -168,7 +165,7 @@ func (s *searcher) nextAttempts(ranked []*attempt, round int) []*attempt {
 	kept := firstOf(ranked, max(len(ranked)/3, lanes.Count/2))
 	attempts := slices.Clone(kept)
 	for k := range min(len(kept), len(ranked)-len(kept)) {
-		parent, random := kept[k%min(len(kept), shortlist)], s.random(-3, round, k)
+		parent, random := kept[k%min(len(kept), lanes.Count)], s.random(-3, round, k)
 		steps := len(parent.Moves) + int(math.Round(random.NormFloat64()*(0.7+float64(len(parent.Moves))/10)))
 		multiplier := s.allowed(1.05 * parent.multiplier)
 		run := s.newRun(multiplier, max(steps, 1))
