@@ -69,7 +69,7 @@ type Multipliers struct {
 	// Gain cuts the frequencies ω into bands, at values of tan(ω/4) that rise to
 	// 1. The multiplier in band k, which ends at Ends[k], is
 	//
-	//	Sizes[k] · (1 + i·Turns[k]·sin ω).
+	//	Sizes[k] · (1 − i·Turns[k]·sin ω).
 	Ends  []float64 `json:"ends,omitempty"`
 	Sizes []float64 `json:"sizes,omitempty"`
 	Turns []float64 `json:"turns,omitempty"`

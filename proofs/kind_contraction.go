@@ -25,7 +25,7 @@ var contractionArgument = argument{
 	boundsBelow: true, // it makes Q definite
 	guarantee: func(*Certificate) Guarantee {
 		return Guarantee{Convergence: true, Statement: everyRun + "the iterates converge to the one minimiser, so " +
-			settles + ". That holds for any bounded delays and gaps. Descent is not claimed."}
+			settles + ". That holds for any bounded gaps and delays between agents, but not with an own delay. Descent is not claimed."}
 	},
 }
 
