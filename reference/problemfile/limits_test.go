@@ -102,6 +102,16 @@ func TestOneSampleThatCouplesEveryFeature(t *testing.T) {
 	}
 }
 
+func TestASmallFileMayNotAskForGigabytes(t *testing.T) {
+	row := "1 " + strings.Join(numbered("%d:1", 1, 2829), " ")
+	refusedCheaply(t, files{"main": row}.write(t), Options{Delay: new(1), Objective: "logistic"}, 16, "limit of 8000000 pairs … --agents")
+
+	// A saved file has only the wider limit, so that it always opens.
+	saved := `{"objective": "logistic", "A": [[1` + strings.Repeat(",1", 2828) + `]], "b": [1], "delays": 1, "lower": 1, "upper": 0}`
+	_, err := Parse("saved", []byte(saved))
+	wantError(t, err, "the box is empty") // which is checked after the pairs are counted, and before they are stored
+}
+
 func TestHugeFiles(t *testing.T) {
 	path := files{"main": ""}.write(t)
 	if err := os.Truncate(path, limits.Bytes+1); err != nil {

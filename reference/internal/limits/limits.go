@@ -28,6 +28,11 @@ const (
 	// longer than FreeSide must be backed by entries.
 	FreeSide     = 250_000
 	SidePerEntry = 10
+
+	// A search or a certificate needs up to 130 bytes a pair, so in a data set
+	// that is imported, pairs past FreeCouplings must be backed by entries too.
+	FreeCouplings     = 8_000_000
+	CouplingsPerEntry = 1000
 )
 
 // Errors for the limits that several readers share.

@@ -17,7 +17,7 @@ func Marshal(p *reference.Problem) ([]byte, error) {
 	}
 	var file problemJSON
 	spec := p.Spec()
-	if err := errors.Join(file.setObjective(spec.Objective), file.setSets(p), checkHistory(p), checkCouplings(spec)); err != nil {
+	if err := errors.Join(file.setObjective(spec.Objective), file.setSets(p), checkHistory(p), checkCouplings(spec, false)); err != nil {
 		return nil, err
 	}
 	if p.Agents() != p.Dim() {

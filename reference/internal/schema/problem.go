@@ -48,7 +48,9 @@ func Problem(root *tree.Node, reading *Reading) (p *reference.Problem, err error
 	if spec.Blocks, err = blocks(root, n); err != nil {
 		return nil, err
 	}
-	if err := checkCouplings(spec); err != nil {
+	data := cmp.Or(root.Get("A"), root.Get("data"))
+	imported := data != nil && cmp.Or(data.Get("A"), data).Kind == tree.Array // and not written out, as in a saved file
+	if err := checkCouplings(spec, imported); err != nil {
 		return nil, err
 	}
 	if spec.Sets, err = sets(root, spec.Blocks); err != nil {

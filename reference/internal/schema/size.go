@@ -18,10 +18,17 @@ func checkHistory(p *reference.Problem) error {
 
 // checkCouplings counts the pairs of agents that share a sample before anything
 // stores them: one long row in a small file couples every pair of its agents.
-func checkCouplings(spec reference.Spec) error {
+func checkCouplings(spec reference.Spec, imported bool) error {
 	f, fromData := spec.Objective.(*reference.Regression)
 	agents := len(spec.Blocks)
-	if !fromData || int64(agents)*int64(agents) <= limits.Couplings {
+	if !fromData || int64(agents)*int64(agents) <= limits.FreeCouplings {
+		return nil
+	}
+	most := limits.Couplings
+	if imported {
+		most = min(max(limits.CouplingsPerEntry*f.A().Nonzeros(), limits.FreeCouplings), most)
+	}
+	if int64(agents)*int64(agents) <= int64(most) {
 		return nil
 	}
 	var owner []int
@@ -46,9 +53,9 @@ func checkCouplings(spec reference.Spec) error {
 				}
 			}
 		}
-		if pairs > limits.Couplings {
+		if pairs > most {
 			return fmt.Errorf("the data is too large for %d agents: more than the limit of %d pairs of them share a sample; "+
-				`share the features among fewer, as with --agents 16 or the key "agents"`, agents, limits.Couplings)
+				`share the features among fewer, as with --agents 16 or the key "agents"`, agents, most)
 		}
 	}
 	return nil
