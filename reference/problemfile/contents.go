@@ -55,7 +55,7 @@ const libsvmTargets = "the first number of each line"
 func (c Contents) of(objective reference.Objective, reading schema.Reading) Contents {
 	c.Rows, c.Columns = objective.Dim(), objective.Dim()
 	if f, fromData := objective.(*reference.Regression); fromData {
-		c.Rows, c.Data, c.place = len(f.B()), true, cmp.Or(reading.Place, c.place, "b")
+		c.Rows, c.Data, c.place = len(f.B()), true, cmp.Or(reading.Place, c.place)
 	}
 	if j := reading.Target; reading.Names != nil {
 		c.Features, c.Target = slices.Delete(slices.Clone(reading.Names), j, j+1), reading.Names[j]

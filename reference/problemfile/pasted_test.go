@@ -200,7 +200,7 @@ func TestDataInSeveralPlaces(t *testing.T) {
 	named := files{"a.csv": "u,v\n1,2\n3,4", "d.svm": "1 1:1\n2 2:1", "d.yaml": "A: a.csv\nb: [5, 6]\nsource: a survey"}
 	for keys, want := range map[string]string{
 		"data: d.yaml":        `[[1 2] [3 4]] [5 6] … skipped source`,
-		"A: a.csv\nb: [5, 6]": `2 samples of 2 features ("u", "v"), with the target in b`,
+		"A: a.csv\nb: [5, 6]": `2 samples of 2 features ("u", "v")`,
 		"A: d.svm":            "with the target in the first number of each line",
 	} {
 		named["main.yaml"] = keys
