@@ -85,6 +85,16 @@ func TestThreadsBreakOnlyPastTheirKnownLimit(t *testing.T) {
 	rejected(t, tooMany, "not admissible")
 }
 
+// One thread and gaps of 2 allow three agents only to take turns, and then an own age of 1 changes nothing.
+func TestAnAscentMustBeginAnAdmissibleSchedule(t *testing.T) {
+	spec := reference.Spec{Objective: prooftest.Quadratic(t, prooftest.Clique(3, 0), nil), OwnDelays: []int{1}, Threads: 1, Gaps: []int{2, 2, 2}}
+	w := witness(t, Ascent, spec, 1.5, []float64{1, 0, 0}, reference.Fresh(), 1)
+	w.Schedule = &reference.Recorded{Links: [][2]int{{0, 0}}, Ages: [][]int{{0}, {1}}, Idle: [][]int{{1, 2}, {1, 2}}}
+	rejected(t, w, "falls due after the last row")
+	alter(t, w, func(s *reference.Spec) { s.Gaps = nil })
+	accepted(t, w, "is above its starting value")
+}
+
 func TestAThresholdHoldsACycleOrANearStart(t *testing.T) {
 	single := func(claim Claim, stepsize, start float64) *Witness {
 		spec := reference.Spec{Objective: prooftest.Quadratic(t, [][]float64{{1}}, nil), L1: []float64{1}}

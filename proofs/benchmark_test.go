@@ -44,6 +44,20 @@ func ringDivergence(b *testing.B, n int) *Witness {
 	return witness(b, Divergence, spec, 0.501, prooftest.Normals(prooftest.Rand(1), n), reference.Stalest(), 1)
 }
 
+// blockDivergence has 2,000 states and a complex mode, and its blocks rule out a table.
+func blockDivergence(b *testing.B) *Witness {
+	return band(b, 400, reference.Spec{Delay: 4, Blocks: slices.Repeat([]int{2}, 200)}, 0.19)
+}
+
+func logisticCycle(b *testing.B, rows int) *Witness {
+	data := prooftest.Must(reference.DenseMatrix(prooftest.Data(prooftest.Rand(1), 300, 12)))(b)
+	f := prooftest.Must(reference.NewRegression(reference.Logistic, data, slices.Repeat([]float64{1, -1}, 150), 1))(b)
+	w := witness(b, Cycle, reference.Spec{Objective: f, Delay: 1}, 0.005, make([]float64, 12), reference.Sawtooth(), 2)
+	w.Stepsizes[0] = 0.05
+	w.Schedule.Ages = slices.Repeat(settled(b, hearAgent0(w)).Schedule.Ages, rows/2)
+	return w
+}
+
 func longAscent(b *testing.B, steps int) *Witness {
 	w := slowClique(b, 20, 20)
 	w.Claim, w.Schedule = Ascent, prooftest.Must(reference.Record(w.Problem, reference.Stalest(), steps))(b)
@@ -61,16 +75,21 @@ func BenchmarkVerify(b *testing.B) {
 		{"divergence/dense-100", func(b *testing.B) *Witness { return slowClique(b, 100, 8) }},
 		{"divergence/banded-100000", func(b *testing.B) *Witness { return bandedDivergence(b, 100_000) }},
 		{"divergence/ring-1000", func(b *testing.B) *Witness { return ringDivergence(b, 1000) }},
+		{"divergence/blocks-2000-states", blockDivergence},
 		{"ascent/dense-20-300-steps", func(b *testing.B) *Witness { return longAscent(b, 300) }},
 		{"ascent/dense-20-2000-steps", func(b *testing.B) *Witness { return longAscent(b, 2000) }},
 		{"cycle/dense-20-30-rows", func(b *testing.B) *Witness { return boxCycle(b, 20, 30) }},
 		{"cycle/dense-20-60-rows", func(b *testing.B) *Witness { return boxCycle(b, 20, 60) }},
+		{"cycle/logistic-200-rows", func(b *testing.B) *Witness { return logisticCycle(b, 200) }},
 	} {
 		b.Run(c.name, func(b *testing.B) {
 			w := c.build(b)
 			var finding *Finding
 			for b.Loop() {
 				finding = accepted(b, w, "")
+			}
+			if finding.Claim == Divergence && !finding.Unbounded {
+				b.Error("only growth was proved")
 			}
 			b.ReportMetric(max(finding.Rate-1, 0), "growth/step")
 			b.Log(finding.Statement)

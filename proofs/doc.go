@@ -11,5 +11,5 @@
 //   - [BoundedBelow] decides Assumption 2.
 //   - [Replay] runs Algorithm 1 in rational numbers.
 //
-// docs/witnesses.md and docs/certificates.md derive each proof.
+// docs/witnesses.md and docs/certificates.md say what each proves, and docs/theory derives it.
 package proofs

@@ -3,7 +3,6 @@ package proofs
 import (
 	"errors"
 	"fmt"
-	"math"
 
 	"example.com/stalemate/proofs/internal/guess"
 	"example.com/stalemate/proofs/internal/replay"
@@ -65,7 +64,7 @@ func (d *divergence) byMode(cells []int, hint *Mode) attempt {
 		}
 		mode := (*unbounded.Mode)(hint)
 		if hint == nil {
-			mode, err = guess.Mode(meter, period.Phi, period.Measure(d.trend.Change), float64(d.plan.Period)*math.Log(d.trend.Rate))
+			mode, err = guess.Mode(meter, d.plan, period, d.trend)
 		}
 		if mode == nil || !mode.Fits(len(cells)) {
 			return nil, err

@@ -103,7 +103,7 @@ func newVerifier(meter *work.Meter, w *Witness) (*verifier, error) {
 	horizon := reference.MaxDelay
 	if !claims[w.Claim].repeats {
 		horizon = len(w.Schedule.Ages)
-		err = w.Problem.CheckSchedule(w.Schedule, horizon)
+		err = w.Problem.CheckContinued(w.Schedule)
 	} else {
 		err = w.Problem.CheckRepeated(w.Schedule)
 	}

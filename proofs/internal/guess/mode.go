@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"example.com/stalemate/proofs/internal/replay"
 	"example.com/stalemate/proofs/internal/unbounded"
 	"example.com/stalemate/proofs/internal/work"
 )
@@ -21,61 +22,77 @@ const (
 	nearlyReal = 1e-7
 )
 
-// Mode returns the mode of phi that start excites and whose growth is nearest
-// exp(logGrowth), or nil if none seems to grow.
-func Mode(meter *work.Meter, phi *mat.Dense, start []float64, logGrowth float64) (*unbounded.Mode, error) {
-	n, size := float64(len(start)), float64(min(len(start), krylovSize))
-	var value complex128
-	var re, im []float64
-	for range krylovRestarts {
-		if err := meter.Spend(size * (n*n + 4*size*n + 30*size*size)); err != nil {
-			return nil, err
+// Mode returns the mode of a period that a trend shows, or nil if none seems to grow.
+func Mode(meter *work.Meter, plan *replay.Plan, period *unbounded.Period, trend Trend) (*unbounded.Mode, error) {
+	start, logGrowth := period.Measure(trend.Change), float64(plan.Period)*math.Log(trend.Rate)
+	once := func(z []float64) []float64 {
+		var image mat.VecDense
+		image.MulVec(period.Phi, mat.NewVecDense(len(z), z))
+		return image.RawVector().Data
+	}
+	cost, passCost := float64(len(start)*len(start)), float64(plan.Period)*plan.StepCost()
+	pair, err := eigenpair(meter, once, cost, start, logGrowth, 2)
+	if err == nil && !pair.settled {
+		// Eigenvalues that lie close together part in a power of Φ, which a sparse run makes cheaply.
+		const greatestLog = 30
+		passes := max(1, int(min(cost/passCost, greatestLog/logGrowth)))
+		power := func(z []float64) []float64 { return period.Power(z, passes) }
+		if pair, err = eigenpair(meter, power, float64(passes)*passCost, start, greatestLog*2, krylovRestarts); err == nil && pair.re != nil {
+			pair, err = eigenpair(meter, once, cost, pair.re, logGrowth, 2)
 		}
-		basis, h, leak := arnoldi(phi, start)
+	}
+	if err != nil || cmplx.Abs(pair.value) <= 1 {
+		return nil, err
+	}
+	return modeOf(pair.value, pair.re, pair.im), nil
+}
+
+type ritzPair struct {
+	value   complex128
+	re, im  []float64
+	settled bool
+}
+
+// eigenpair returns the one that start excites whose growth is nearest exp(logGrowth).
+func eigenpair(meter *work.Meter, times func([]float64) []float64, cost float64, start []float64, logGrowth float64, restarts int) (pair ritzPair, err error) {
+	n, size := float64(len(start)), float64(min(len(start), krylovSize))
+	distance := func(z complex128) float64 {
+		if cmplx.Abs(z) > 1 {
+			return math.Abs(math.Log(cmplx.Abs(z)) - logGrowth)
+		}
+		return logGrowth + 1e6 - cmplx.Abs(z) // behind all that grow
+	}
+	for ; restarts > 0 && !pair.settled; restarts, start = restarts-1, pair.re {
+		if err := meter.Spend(size * (cost + 4*size*n + 30*size*size)); err != nil {
+			return pair, err
+		}
+		basis, h, leak := arnoldi(times, start)
 		var eigen mat.Eigen
 		if !finite(mat.Sum(h)) || !eigen.Factorize(h, mat.EigenRight) {
-			return nil, nil
-		}
-		values, best := eigen.Values(nil), 0
-		distance := func(k int) float64 {
-			if size := cmplx.Abs(values[k]); size > 1 {
-				return math.Abs(math.Log(size) - logGrowth)
-			}
-			return logGrowth + 1e6 - cmplx.Abs(values[k])
-		}
-		for k := range values {
-			if distance(k) < distance(best) {
-				best = k
-			}
+			break
 		}
 		var vectors mat.CDense
 		eigen.VectorsTo(&vectors)
-		value, re, im = values[best], make([]float64, len(start)), make([]float64, len(start))
+		values := eigen.Values(nil)
+		best := greatest(len(values), func(k int) float64 { return -distance(values[k]) })
+		pair = ritzPair{value: values[best], re: make([]float64, len(start)), im: make([]float64, len(start))}
 		for k, vector := range basis {
-			floats.AddScaled(re, real(vectors.At(k, best)), vector)
-			floats.AddScaled(im, imag(vectors.At(k, best)), vector)
+			floats.AddScaled(pair.re, real(vectors.At(k, best)), vector)
+			floats.AddScaled(pair.im, imag(vectors.At(k, best)), vector)
 		}
-		if start = re; leak*cmplx.Abs(vectors.At(len(basis)-1, best)) < settled*cmplx.Abs(value) {
-			break
-		}
+		pair.settled = leak*cmplx.Abs(vectors.At(len(basis)-1, best)) < settled*cmplx.Abs(pair.value)
 	}
-	if cmplx.Abs(value) <= 1 {
-		return nil, nil
-	}
-	return modeOf(value, re, im), nil
+	return pair, nil
 }
 
-// arnoldi returns an orthonormal basis of a Krylov space, phi in that basis, and how far its last image leaves it.
-func arnoldi(phi *mat.Dense, start []float64) (basis [][]float64, h mat.Matrix, leak float64) {
+// arnoldi returns an orthonormal basis of a Krylov space, the map in that basis, and how far its last image leaves it.
+func arnoldi(times func([]float64) []float64, start []float64) (basis [][]float64, h mat.Matrix, leak float64) {
 	size := min(len(start), krylovSize)
 	full, next := mat.NewDense(size+1, size, nil), slices.Clone(start)
 	leak = floats.Norm(next, 2)
 	for k := range size {
 		floats.Scale(1/leak, next)
-		basis, next = append(basis, next), make([]float64, len(start))
-		for i := range next {
-			next[i] = floats.Dot(phi.RawRowView(i), basis[k])
-		}
+		basis, next = append(basis, next), times(next)
 		whole := floats.Norm(next, 2)
 		for range 2 { // the second pass removes what rounding left
 			for j, vector := range basis {

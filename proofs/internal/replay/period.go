@@ -135,13 +135,22 @@ func (m *PeriodMap) Matrix() (phi *mat.Dense, within float64, err error) {
 }
 
 func (m *PeriodMap) floatColumn(k int) ([]float64, error) {
+	axis := make([]float64, len(m.cells))
+	axis[k] = 1
+	return m.Power(axis, 1), nil
+}
+
+// Power returns Φ^passes·z in float64.
+func (m *PeriodMap) Power(z []float64, passes int) []float64 {
 	state := make([]float64, m.plan.States())
-	state[m.cells[k]] = math.Ldexp(1, m.units[k])
+	for k, cell := range m.cells {
+		state[cell] = math.Ldexp(z[k], m.units[k])
+	}
 	run := m.plan.Linear(state)
-	for run.Time < m.plan.Period {
+	for run.Time < passes*m.plan.Period {
 		run.Step()
 	}
-	return m.Measure(run.State()), nil
+	return m.Measure(run.State())
 }
 
 func (m *PeriodMap) bigColumn(k int) ([]float64, error) {
