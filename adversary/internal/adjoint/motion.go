@@ -10,13 +10,12 @@ import (
 	"example.com/stalemate/adversary/internal/roster"
 )
 
-// MaximiseMotion makes up to the given number of sweeps that keep a repeated run moving as much
-// as possible. Each begins where the last ended, and so does its adjoint.
-func (r *Run) MaximiseMotion(ctx context.Context, sweeps int, random *rand.Rand) (made int) {
+// maximiseMotion is [MaximiseMotions] for one run, in float64.
+func (r *Run) maximiseMotion(ctx context.Context, sweeps int, random *rand.Rand) {
 	steps := len(r.Moves)
 	carried := make([]float64, r.n)
 	r.Play()
-	for ; made < sweeps && ctx.Err() == nil; made++ {
+	for made := 0; made < sweeps && ctx.Err() == nil; made++ {
 		clear(r.adjoint)
 		r.seedMotion(r.perStepsize)
 		limit := lanes.Horizon * floats.Norm(r.adjoint, 2)
@@ -36,20 +35,20 @@ func (r *Run) MaximiseMotion(ctx context.Context, sweeps int, random *rand.Rand)
 		r.SetStart(r.X(steps))
 		r.Play()
 	}
-	return made
 }
 
-// MaximiseMotions is [Run.MaximiseMotion] for the runs of one pack.
-func MaximiseMotions(ctx context.Context, runs []*Run, network *lanes.Network, sweeps int, random *rand.Rand) (made int) {
+// MaximiseMotions makes sweeps that keep the repeated runs of one pack moving as much as
+// possible. Each begins where the last ended, and so does its adjoint.
+func MaximiseMotions(ctx context.Context, runs []*Run, network *lanes.Network, sweeps int, random *rand.Rand) {
 	if len(runs) == 1 {
-		return runs[0].MaximiseMotion(ctx, sweeps, random)
+		runs[0].maximiseMotion(ctx, sweeps, random)
+		return
 	}
 	batch := newBatch(runs, network)
-	made = batch.MaximiseMotion(ctx, sweeps)
+	batch.MaximiseMotion(ctx, sweeps)
 	for lane, r := range runs {
 		r.Moves = batch.Moves(lane)
 		roster.FitRepeated(r.Problem, r.Moves)
 		r.SetStart(batch.Start(lane))
 	}
-	return made
 }

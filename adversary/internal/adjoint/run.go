@@ -118,7 +118,7 @@ func (r *Run) oldest(t, k int) int { return min(t, r.Problem.Links()[k].Delay) }
 func CloneMoves(moves []reference.Move) []reference.Move {
 	clone := make([]reference.Move, len(moves))
 	for t, move := range moves {
-		clone[t] = reference.Move{Ages: slices.Clone(move.Ages), Idle: slices.Clone(move.Idle)}
+		clone[t] = move.Clone()
 	}
 	return clone
 }

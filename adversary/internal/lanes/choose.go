@@ -118,8 +118,8 @@ func (r *runs) chooseAges(t int, free freedom) {
 	r.score(t, r.open, scores)
 	for i, kept := range free {
 		first, last := r.system.Problem.LinksOf(i)
-		for l := range eachLane(kept) {
-			for k := first; k < last; k++ {
+		for l := range Count {
+			for k := first; kept>>l&1 != 0 && k < last; k++ {
 				scores[int(r.links.firstScore[k])+int(ages[k][l])][l] = keepBonus
 			}
 		}
@@ -132,8 +132,8 @@ func (r *runs) chooseRests(t int, free freedom) {
 	copy(values, r.byRest.row(t+1))
 	r.weigh(t, values, chosen)
 	for i, kept := range free {
-		for l := range eachLane(kept) {
-			if chosen[i][l] != infinity { // the gap still allows a rest
+		for l := range Count {
+			if kept>>l&1 != 0 && chosen[i][l] != infinity { // the gap still allows a rest
 				chosen[i][l] = signed(keepBonus, advantages[i][l])
 			}
 		}
@@ -168,17 +168,6 @@ func (r *runs) ageWhileResting(t int) {
 		for l, advantage := range &r.advantages.row(t)[i] {
 			for k := first; advantage < 0 && k < last; k++ {
 				ages[k][l] = min(before[k][l]+1, float32(r.links.delays[k]))
-			}
-		}
-	}
-}
-
-// eachLane ranges over the lanes whose bits are set.
-func eachLane(lanes uint8) func(func(int) bool) {
-	return func(yield func(int) bool) {
-		for l := 0; lanes>>l != 0; l++ {
-			if lanes>>l&1 != 0 && !yield(l) {
-				return
 			}
 		}
 	}

@@ -81,11 +81,11 @@ const Horizon = 8
 
 // MaximiseMotion makes up to the given number of sweeps that keep repeated runs moving as
 // much as possible. Each begins where the last ended, and so does its adjoint.
-func (b *Batch) MaximiseMotion(ctx context.Context, sweeps int) (made int) {
+func (b *Batch) MaximiseMotion(ctx context.Context, sweeps int) {
 	carried := b.gradients[0]
 	clear(carried)
 	b.Play()
-	for ; made < sweeps && ctx.Err() == nil; made++ {
+	for made := 0; made < sweeps && ctx.Err() == nil; made++ {
 		var size [Count]float64
 		var share vector
 		b.addDot(&size, carried, carried)
@@ -103,7 +103,6 @@ func (b *Batch) MaximiseMotion(ctx context.Context, sweeps int) (made int) {
 		copy(b.x.row(0), b.x.row(b.steps))
 		b.Play()
 	}
-	return made
 }
 
 // Start returns a lane's start, as a feasible point.

@@ -297,6 +297,16 @@ read:                            \
 	MOVE32(read_delay(p0), p8);  \
 	PLUS($1, p8)
 
+// EACH_AGED_READ also leaves the link's age, from the ages at p6, in v0. v2 counts
+// the ages that are tried, by the ones in v9.
+#define EACH_AGED_READ \
+	CONSTANT(ONE, v9);         \
+	EACH_READ;                 \
+	MOVE32(read_link(p0), p9); \
+	BYTES(p9);                 \
+	LOADAT(0, p6, p9, v0);     \
+	ZERO(v2)
+
 #define NEXT_READ \
 	PLUS($read__size, p0); \
 	NEXT(p5);              \
@@ -339,13 +349,8 @@ TEXT ·gatherVector(SB), NOSPLIT, $0-112
 	MOVE(stride+56(FP), p4)
 	MOVE(values_base+64(FP), p5)
 	MOVE(ages_base+88(FP), p6)
-	CONSTANT(ONE, v9)
-	EACH_READ
-	MOVE32(read_link(p0), p9)
-	BYTES(p9)
-	LOADAT(0, p6, p9, v0)
+	EACH_AGED_READ
 	ZERO(v1) // the value
-	ZERO(v2) // this age
 
 age:
 	EQUAL(v0, v2, v3)
@@ -367,13 +372,8 @@ TEXT ·scatterVector(SB), NOSPLIT, $0-112
 	MOVE(stride+56(FP), p4)
 	MOVE(slopes_base+64(FP), p5)
 	MOVE(ages_base+88(FP), p6)
-	CONSTANT(ONE, v9)
-	EACH_READ
-	MOVE32(read_link(p0), p9)
-	BYTES(p9)
-	LOADAT(0, p6, p9, v0)
+	EACH_AGED_READ
 	LOAD(0, p5, v1)
-	ZERO(v2) // this age
 
 age:
 	EQUAL(v0, v2, v3)

@@ -2,7 +2,6 @@ package lanes
 
 import (
 	"iter"
-	"slices"
 
 	"example.com/stalemate/adversary/internal/linear"
 )
@@ -143,5 +142,5 @@ func (rest tile) cut(size int) []tile {
 		part.windows, part.readers = take(&rest.windows, windows), rest.readers.take(windows)
 		tiles, rest.first = append(tiles, part), rest.first+part.size
 	}
-	return slices.Clip(tiles)
+	return tiles
 }
