@@ -115,3 +115,20 @@ func TestAThresholdHoldsACycleOrANearStart(t *testing.T) {
 		t.Errorf("the periodic point is %v from the start, but enclosures say at most %v", exactly, enclosed)
 	}
 }
+
+func TestAnEnclosedChangeAllowsForTheL1Term(t *testing.T) {
+	spec := reference.Spec{Objective: prooftest.Quadratic(t, [][]float64{{0}}, nil), L1: []float64{3}}
+	low, high, err := prepare(t, witness(t, Ascent, spec, 1, []float64{0}, reference.Fresh(), 1)).encloseChange(1, 4)
+	if err != nil || low.Float() != -2*3.0/16 || high.Float() != 2*3.0/16 {
+		t.Errorf("got %v to %v, %v", low.Float(), high.Float(), err)
+	}
+}
+
+func TestWithAThresholdGrowthAloneProvesNothing(t *testing.T) {
+	// The trend is wrong: the run is stable.
+	spec := reference.Spec{Objective: prooftest.Quadratic(t, [][]float64{{1}}, nil), L1: []float64{1}}
+	d := diverging(t, witness(t, Divergence, spec, 1.5, []float64{9}, reference.Fresh(), 1), guess.Trend{Steps: 9, Rate: 2, Change: []float64{1}})
+	if finding, err := d.despiteThreshold(); finding != nil || err == nil {
+		t.Errorf("got %+v, %v", finding, err)
+	}
+}

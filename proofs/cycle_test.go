@@ -5,6 +5,7 @@ import (
 	"slices"
 	"testing"
 
+	"example.com/stalemate/proofs/internal/exact"
 	"example.com/stalemate/proofs/internal/prooftest"
 	"example.com/stalemate/reference"
 )
@@ -130,17 +131,19 @@ func TestCyclesOfOneVariable(t *testing.T) {
 	rejected(t, single(3, 0), "does not move")
 }
 
+// Enclosures cannot confirm one of a continuum, so a long lap falls back on exact arithmetic.
 func TestACycleWithASingularPeriodMap(t *testing.T) {
-	w := boxCycle(t, 4, 2)
+	const n = 16
+	w := boxCycle(t, n, 40)
 	f, _ := w.Problem.Objective().(*reference.Quadratic)
-	q := prooftest.Table(5, func(i, j int) float64 {
-		if max(i, j) == 4 {
+	q := prooftest.Table(n+1, func(i, j int) float64 {
+		if max(i, j) == n {
 			return 0
 		}
 		return f.Q().At(i, j)
 	})
 	alter(t, w, func(s *reference.Spec) {
-		*s = reference.Spec{Objective: prooftest.Quadratic(t, q, append(slices.Clone(f.R()), 0)), Delay: 1, Sets: boxes(5, -9, 9)}
+		*s = reference.Spec{Objective: prooftest.Quadratic(t, q, append(slices.Clone(f.R()), 0)), Delay: 1, Sets: boxes(n+1, -9, 9)}
 	})
 	w.Stepsizes, w.Start = append(w.Stepsizes, 1), append(w.Start, 0.1)
 	accepted(t, w, "exact arithmetic")
@@ -189,4 +192,33 @@ func TestAnUnconstrainedQuadraticCanCycle(t *testing.T) {
 	// The eigenvalues are −1, −1/3 and 1/3, and the start is only near the cycle.
 	spec := reference.Spec{Objective: prooftest.Quadratic(t, [][]float64{{3, 1, 0}, {1, 3, 0}, {0, 0, 1.3}}, []float64{0.1, 0.7, 0.3})}
 	accepted(t, settled(t, witness(t, Cycle, spec, 0.5, []float64{1, 0, 0}, reference.Fresh(), 1)), "exact arithmetic")
+}
+
+func TestACycleMustPassNearTheListedStart(t *testing.T) {
+	spec := reference.Spec{Objective: prooftest.Quadratic(t, [][]float64{{1}}, nil), Sets: boxes(1, -1, 1)}
+	prooftest.Edge(t, "the distance", 2e-6, true, func(distance float64) bool {
+		_, err := witness(t, Cycle, spec, 3, []float64{1 - distance}, reference.Fresh(), 1).Verify(t.Context())
+		return err == nil
+	})
+	// An enclosure knows the point only to within its radius, even when the start is on it.
+	v := prepare(t, witness(t, Cycle, spec, 3, []float64{1}, reference.Fresh(), 1))
+	o := prooftest.Must(v.floatOrbit())(t)
+	prooftest.Bound(t, "the enclosed distance", prooftest.Must(v.enclosedCycle(o))(t), math.Ldexp(1, prooftest.Must(v.newPeriodMap(o))(t).radius))
+	w := symmetric(t, reference.Cauchy, 3, 1)
+	alter(t, w, func(s *reference.Spec) { s.Sets = boxes(1, -1, 1) })
+	prooftest.Bound(t, "the shadowed distance", prooftest.Must(prepare(t, w).shadowedCycle(o))(t), 0x1p-300)
+}
+
+func TestAnEnclosureNeedsAContractionThatOutweighsItsRounding(t *testing.T) {
+	for _, c := range []struct {
+		slope, product float64 // I − J, and C times that
+		want           bool
+	}{{0.5, 1.99, true}, {0.5, 2, false}, {0.5, 0.01, true}, {0.5, 0, false}, {0x1p-57, 1, true}, {0x1p-58, 1, false}} {
+		spec := reference.Spec{Objective: prooftest.Quadratic(t, [][]float64{{c.slope}}, nil)}
+		v := prepare(t, witness(t, Cycle, spec, 1, []float64{0}, reference.Fresh(), 1))
+		f := prooftest.Must(v.newPeriodMap(orbit{steps: 1, width: 1}))(t)
+		if got := prooftest.Must(f.mapsIntoItself(v.start, v.start, [][]exact.Number{{exact.Float(c.product / c.slope)}}))(t); got != c.want {
+			t.Errorf("%+v: got %v", c, got)
+		}
+	}
 }

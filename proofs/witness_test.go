@@ -36,6 +36,9 @@ func TestNothingIsAcceptedInsideTheorem1(t *testing.T) {
 
 func TestIncompleteWitnessesAreRejected(t *testing.T) {
 	rejected(t, nil, "problem is missing")
+	if err := BoundedBelow(t.Context(), nil); !errors.Is(err, ErrUndecided) {
+		t.Errorf("no problem: got %v", err)
+	}
 	rejectsAlterations(t, func() *Witness { return boxedAscent(t) }, []alteration{
 		{"no problem", func(w *Witness) { w.Problem = nil }, "problem is missing"},
 		{"no schedule", func(w *Witness) { w.Schedule = nil }, "schedule is missing"},

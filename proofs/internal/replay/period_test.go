@@ -1,6 +1,7 @@
 package replay
 
 import (
+	"errors"
 	"math"
 	"slices"
 	"testing"
@@ -69,8 +70,10 @@ func TestTheErrorOfAFloatPass(t *testing.T) {
 	// Each step rounds by (|1 − γ| + 2) times the size, and the next one triples that.
 	prooftest.Bound(t, "two fresh steps", within(4, 2, 0), 2*3*5*roundings+9*0x1p-52)
 	prooftest.Bound(t, "a stale step", within(4, 1, 1), 7*roundings+5*0x1p-52)
+	// The sizes are 1, 2, 3 and 5, and each error adds to the two before it.
+	prooftest.Bound(t, "three stale steps", within(1, 3, 1), (4+(4+7)+11)*roundings+0x1p-52)
 	// Here the error of float64 columns would pass 2⁻³⁰, so only their last rounding is left.
-	prooftest.Bound(t, "a pass in big numbers", within(3, 18, 0), 0x1p18*0x1p-52)
+	prooftest.Bound(t, "a pass in big numbers", within(3, 15, 0), 0x1p15*0x1p-52)
 	prooftest.Bound(t, "a pass just short of that", within(3, 13, 0), 0x1p13*(13*2*roundings+0x1p-52))
 	prooftest.Bound(t, "an extreme stepsize", within(0x1p-201, 1, 0), 0x1p-52)
 }
@@ -80,6 +83,8 @@ func TestErrorBitsOfAScalar(t *testing.T) {
 		stepsize         float64
 		age, steps, want int
 	}{
+		{1, 0, 0, 2},
+		{1, 1, 6, 7},       // 3, 9, 15, 27, 45, 75, 123
 		{1, 0, 9, 2},       // 3
 		{3, 0, 2, 5},       // 2·(2·3 + 3) + 3 = 21
 		{1, 1, 2, 4},       // (3 + 3 + 3) + 3 + 3 = 15
@@ -107,4 +112,40 @@ func TestTheAllowancesOfTheBackwardPass(t *testing.T) {
 		return prooftest.Must(plan.Escapes(meter, []float64{7}, []float64{gradient}, []float64{margin}, distance, 2))(t) == 1
 	})
 	prooftest.Edge(t, "an extreme margin", 0x1p-400, false, func(margin float64) bool { return plan.newAdjoint([]float64{1}, []float64{margin}) != nil })
+}
+
+func TestTheGoalOfTheBackwardPassCountsEveryVariable(t *testing.T) {
+	_, _, plan := draw(t, 0, prooftest.Free, 1)
+	ones := slices.Repeat([]float64{1}, plan.n)
+	prooftest.Bound(t, "the goal", plan.newAdjoint(ones, ones).goal, math.Sqrt(float64(plan.n)))
+	a := plan.newAdjoint(append(make([]float64, plan.n-1), 1), ones)
+	a.step(0)
+	prooftest.Bound(t, "the mass of a zero", a.mass[0], 0x1p-200)
+}
+
+func TestAPassChangesTheStateByItsSteps(t *testing.T) {
+	meter, plan := scalar(t, 0.25, 1, 0)
+	plan.Form.R[0] = exact.Float(-1)
+	// The step is −½, which is measured in the next power of two.
+	m := prooftest.Must(plan.PeriodMap(meter, plan.LiveCells()))(t)
+	if d := prooftest.Must(m.Change(exact.Floats([]float64{3}), exact.Floats([]float64{2})))(t); d[0].Float() != -0.5 {
+		t.Errorf("got %v", d[0].Float())
+	}
+	if run := plan.Float([]float64{3}); run.Step() != 0.5/math.Sqrt(0.25) || run.X[0] != 2.5 {
+		t.Errorf("in float64, got %v", run.X)
+	}
+}
+
+func TestErrorsThatPassFloat64AreRefused(t *testing.T) {
+	meter, plan := scalar(t, math.MaxFloat64, 1, 0)
+	if _, err := plan.ErrorBits(meter, 1); !errors.Is(err, work.ErrTooCostly) {
+		t.Errorf("got %v", err)
+	}
+}
+
+func TestAJointSetMixesTheErrorsOfItsBlock(t *testing.T) {
+	radii := []float64{3, 4}
+	if mixRadii(simplex{}, radii); !slices.Equal(radii, []float64{5, 5}) {
+		t.Errorf("got %v", radii)
+	}
 }

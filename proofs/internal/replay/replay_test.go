@@ -149,6 +149,7 @@ func TestKinks(t *testing.T) {
 		"nearly in a support": {reference.Simplex{Total: 1}, []float64{2, 2, 1.45}, []float64{0.5, 0.5, 0}, false},
 		"outside a ball":      {reference.Ball{Radius: 1}, []float64{2, 0}, []float64{1, 0}, true},
 		"just inside a ball":  {reference.Ball{Radius: 1}, []float64{0.95, 0}, []float64{0.95, 0}, false},
+		"just outside a ball": {reference.Ball{Radius: 1}, []float64{1.05, 0}, []float64{1, 0}, false},
 		"in a tiny ball":      {reference.Ball{Radius: 0.01}, []float64{0, 0}, []float64{0, 0}, false},
 	} {
 		p := prooftest.Must(reference.NewProblem(reference.Spec{

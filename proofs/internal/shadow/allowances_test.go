@@ -71,6 +71,8 @@ func TestTheErrorsOfAProjection(t *testing.T) {
 		t.Errorf("the kinks are %v", kinks)
 	}
 
+	_, x = projected(simplex{Total: 2}, 3, -3)
+	prooftest.Bound(t, "the residual of a long target", x.residual, 2*10*ulp*8)
 	l, x = projected(simplex{Total: 2}, 2, 256*ulp)
 	near("the room in a simplex", l, 128*ulp-2*10*ulp*4)
 	prooftest.Bound(t, "the residual in a simplex", x.residual, 2*10*ulp*4)
@@ -163,4 +165,8 @@ func TestExtremeSizesAreRefused(t *testing.T) {
 	if _, err := New(work.NewMeter(t.Context(), 1e9), with(cauchy(1, 0, 0), none, 1, 0), maxTerms+1, Open); !errors.Is(err, work.ErrTooCostly) {
 		t.Errorf("a long schedule: got %v", err)
 	}
+}
+
+func TestAnExactLapStillAllowsForUnderflow(t *testing.T) {
+	prooftest.Bound(t, "the radius", prooftest.Must(enclose(t, bare(Open, Node{scale: 1}), 1))(t).Radius, negligible)
 }
