@@ -11,24 +11,11 @@ import (
 )
 
 func TestAscentsWithTheAdditionsAgreeWithTheReference(t *testing.T) {
-	rises := 0
-	for seed := range 100 {
+	bothMethodsFind(t, 100, 1e-9, func(seed int) (*Witness, float64) {
 		run, schedule := prooftest.Extended(t, prooftest.Rand(seed), 3, prooftest.Kind(seed%2), 6)
-		steps, p := len(schedule.Ages), run.Problem
-		want := p.Cost(prooftest.Must(run.Observe(t.Context(), steps, nil))(t)) - p.Cost(run.Start)
-		v := prepare(t, &Witness{Ascent, p, run.Stepsizes, run.Start, schedule, Proof{}})
-		for _, method := range []func(int) (float64, error){v.exactRise, v.enclosedRise} {
-			if got, err := method(steps); math.Abs(want) > 1e-9 && (err == nil) != (want > 0) || err == nil && math.Abs(got-want) > 1e-9*(1+want) {
-				t.Errorf("seed %d: got %v, %v; want %v", seed, got, err, want)
-			}
-		}
-		if want > 0 {
-			rises++
-		}
-	}
-	if rises < 20 || rises > 80 {
-		t.Errorf("%d of 100 runs rise, so one verdict is hardly tested", rises)
-	}
+		p, end := run.Problem, prooftest.Must(run.Observe(t.Context(), len(schedule.Ages), nil))(t)
+		return &Witness{Ascent, p, run.Stepsizes, run.Start, schedule, Proof{}}, p.Cost(end) - p.Cost(run.Start)
+	})
 }
 
 func TestDivergenceWithTheAdditions(t *testing.T) {

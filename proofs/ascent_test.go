@@ -44,17 +44,15 @@ func TestAscentIsDecidedToTheLastBit(t *testing.T) {
 	}
 }
 
-func TestBothMethodsAgreeWithRationals(t *testing.T) {
+// bothMethodsFind checks the rise of each drawn witness, which is known to within that share of itself.
+func bothMethodsFind(t *testing.T, trials int, share float64, draw func(seed int) (*Witness, float64)) {
 	rises := 0
-	for seed := range 40 {
-		run, schedule := prooftest.Run(t, prooftest.Rand(seed), 2, prooftest.Simplices, 14)
-		xs := ratRun(t, run, len(schedule.Ages))
-		want, _ := new(big.Rat).Sub(ratValue(run.Problem, xs[len(xs)-1]), ratValue(run.Problem, xs[0])).Float64()
-		w := &Witness{Ascent, run.Problem, run.Stepsizes, run.Start, schedule, Proof{}}
+	for seed := range trials {
+		w, want := draw(seed)
 		v := prepare(t, w)
 		for _, method := range []func(int) (float64, error){v.exactRise, v.enclosedRise} {
-			got, err := method(len(schedule.Ages))
-			if (err == nil) != (want > 0) || err == nil && (got > want || got < want*(1-0x1p-51)) {
+			got, err := method(len(w.Schedule.Ages))
+			if (err == nil) != (want > 0) || err == nil && (got > want*(1+share) || got < want*(1-share-0x1p-51)) {
 				t.Errorf("seed %d: got %v, %v; want %v", seed, got, err, want)
 			}
 		}
@@ -62,9 +60,18 @@ func TestBothMethodsAgreeWithRationals(t *testing.T) {
 			rises++
 		}
 	}
-	if rises < 8 || rises > 32 {
-		t.Errorf("%d of 40 runs rise, so one verdict is hardly tested", rises)
+	if rises < trials/5 || rises > trials*4/5 {
+		t.Errorf("%d of %d runs rise, so one verdict is hardly tested", rises, trials)
 	}
+}
+
+func TestBothMethodsAgreeWithRationals(t *testing.T) {
+	bothMethodsFind(t, 40, 0, func(seed int) (*Witness, float64) {
+		run, schedule := prooftest.Run(t, prooftest.Rand(seed), 2, prooftest.Simplices, 14)
+		xs := ratRun(t, run, len(schedule.Ages))
+		want, _ := new(big.Rat).Sub(ratValue(run.Problem, xs[len(xs)-1]), ratValue(run.Problem, xs[0])).Float64()
+		return &Witness{Ascent, run.Problem, run.Stepsizes, run.Start, schedule, Proof{}}, want
+	})
 }
 
 func TestAscentOnBallsAgreesWithTheReference(t *testing.T) {

@@ -1,6 +1,7 @@
 package proofs
 
 import (
+	"errors"
 	"math"
 	"slices"
 	"testing"
@@ -133,8 +134,8 @@ func TestCyclesOfOneVariable(t *testing.T) {
 
 // Enclosures cannot confirm one of a continuum, so a long lap falls back on exact arithmetic.
 func TestACycleWithASingularPeriodMap(t *testing.T) {
-	const n = 16
-	w := boxCycle(t, n, 40)
+	const n = 20
+	w := boxCycle(t, n, 30)
 	f, _ := w.Problem.Objective().(*reference.Quadratic)
 	q := prooftest.Table(n+1, func(i, j int) float64 {
 		if max(i, j) == n {
@@ -146,6 +147,11 @@ func TestACycleWithASingularPeriodMap(t *testing.T) {
 		*s = reference.Spec{Objective: prooftest.Quadratic(t, q, append(slices.Clone(f.R()), 0)), Delay: 1, Sets: boxes(n+1, -9, 9)}
 	})
 	w.Stepsizes, w.Start = append(w.Stepsizes, 1), append(w.Start, 0.1)
+	v := prepare(t, w)
+	o := prooftest.Must(v.floatOrbit())(t)
+	if _, err := v.exactCycle(v.meter.Within(briefWork), o); !errors.Is(err, ErrTooCostly) {
+		t.Fatalf("the lap is not long: %v", err)
+	}
 	accepted(t, w, "exact arithmetic")
 }
 

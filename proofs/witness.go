@@ -7,7 +7,6 @@ import (
 
 	"example.com/stalemate/proofs/internal/bounded"
 	"example.com/stalemate/proofs/internal/exact"
-	"example.com/stalemate/proofs/internal/guess"
 	"example.com/stalemate/proofs/internal/quadratic"
 	"example.com/stalemate/proofs/internal/replay"
 	"example.com/stalemate/proofs/internal/work"
@@ -134,14 +133,14 @@ func newVerifier(meter *work.Meter, w *Witness) (*verifier, error) {
 
 // greatestAge keeps a few bytes of schedule from asking for long runs or large histories.
 func (v *verifier) greatestAge() int {
-	const maxColumnCells = 1 << 23
+	const maxAge, maxColumnCells = 1 << 19, 1 << 23
 	switch n := len(v.Start); {
 	case !claims[v.Claim].repeats: // its ages are clipped to its rows
 		return reference.MaxDelay
 	case v.Claim == Divergence && n <= maxRestarted: // a search for restarts keeps n histories
-		return min(guess.TrialSteps, maxColumnCells/(n*n)-2)
+		return min(maxAge, maxColumnCells/(n*n)-2)
 	default:
-		return guess.TrialSteps
+		return maxAge
 	}
 }
 

@@ -123,7 +123,7 @@ func Escape(meter *work.Meter, run reference.Run, period int) ([]float64, error)
 	window, x := period*(1+max(16, min(run.Problem.LongestDelay(), 1000))/period), slices.Clone(run.Start)
 	var first, peak float64
 	steps, grown := 0, false
-	err := follow(meter.Within(trialWork), run, TrialSteps, func(step reference.Step) bool {
+	err := follow(meter.Within(trialWork), run, trialSteps, func(step reference.Step) bool {
 		if steps, peak = step.Time+1, max(peak, floats.Distance(step.After, step.Before, math.Inf(1))); steps%window != 0 {
 			return true
 		}

@@ -196,7 +196,7 @@ func Inverse(meter *work.Meter, a *mat.Dense) (*mat.Dense, error) {
 		for k := from; k < to; k++ {
 			inverse.Set(k, k, 1)
 		}
-		if singular := lu.SolveTo(columns, false, columns) != nil; singular || !finite(mat.Sum(columns)) {
+		if solved := lu.SolveTo(columns, false, columns) == nil; !solved || !finite(mat.Sum(columns)) {
 			return nil, nil
 		}
 	}

@@ -19,7 +19,7 @@ const (
 	ampleGrowth = 1e100
 	// A run is given up at the first of these two lengths unless it is growing,
 	// and at the second in any case.
-	trialWork, TrialSteps   = 2e9, 1 << 19
+	trialWork, trialSteps   = 2e9, 1 << 19
 	replayWork, replaySteps = 2e10, 1 << 24
 )
 
@@ -41,7 +41,7 @@ func Growth(meter *work.Meter, plan *replay.Plan, start []float64, patience floa
 	state, change := run.State(), slices.Repeat([]float64{1}, plan.States())
 	var peaks []float64 // the greatest step of each window
 	var direction []float64
-	record, nextTrial := 0.0, min(TrialSteps, int(trialWork/plan.StepCost()))
+	record, nextTrial := 0.0, min(trialSteps, int(trialWork/plan.StepCost()))
 	for {
 		peak := 0.0
 		for t := range window {
