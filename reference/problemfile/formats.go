@@ -169,7 +169,7 @@ func looksLikeYAML(data []byte) bool {
 		start := bytes.LastIndexByte(data, '\n') + 1
 		line := bytes.TrimSpace(data[start:])
 		if data = data[:start]; len(line) > 0 && line[0] != '#' && string(line) != "---" {
-			return len(line) <= limits.YAMLBytes && yamlLine.Match(line)
+			return len(line) <= limits.YAMLBytes && yamlLine.Match(line) && !text.IsOmission(line)
 		}
 	}
 	return false

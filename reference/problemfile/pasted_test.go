@@ -196,6 +196,30 @@ func TestTablesOfData(t *testing.T) {
 	}
 }
 
+func TestPrintedFrames(t *testing.T) {
+	const (
+		rows = "17  1.5  2.0  0.5\n3   0.0 -3.0 -1.0\n42  5.0  0.5  2.0\n"
+		want = "[[1.5 2] [0 -3] [5 0.5]] [0.5 -1 2]"
+	)
+	for input, want := range map[string]string{
+		"      a    b    c\nkey\n" + rows:     want + ` … ("a", "b"), with the target "c" … line 2 ("key")`,
+		"    a 1    b    c\n" + rows:          want + ` … ("a 1", "b")`,
+		"    a b  b c  c d\nmy key\n" + rows:  want + ` … ("a b", "b c"), with the target "c d"`,
+		"    The second of two runs\n" + rows: "3 samples of 3 features",
+
+		"# A tibble: 3 × 3\n a b c\n <dbl> <int> <dbl>\n1 1.5 2 0.5\n2 0 -3 -1\n3 5 0.5 2": want + ` … the target "c"`,
+
+		",,Results\n1,2,3\n4,5,6":                                   "2 samples of 2 features",
+		",,a,y\n0,0,1.5,2\n0,1,3,4\n1,0,5,6":                        "refused … line 1 … an index of 2 levels",
+		"a b c\n" + rows + "# ℹ 1 more variable: y <dbl>":           "refused … line 5 … leaves out entries",
+		"a b c\n" + rows + "# … with 1,027 more rows":               "refused … leaves out entries",
+		"a b c\n" + rows + "\n[90 rows x 3 columns]":                "refused … leaves out entries",
+		"a b c\n" + rows + " [ reached 'max' -- omitted 8 rows ]\n": "refused … leaves out entries",
+	} {
+		wantReading(t, files{"main": input}.write(t), "least-squares", want)
+	}
+}
+
 func TestDataInSeveralPlaces(t *testing.T) {
 	named := files{"a.csv": "u,v\n1,2\n3,4", "d.svm": "1 1:1\n2 2:1", "d.yaml": "A: a.csv\nb: [5, 6]\nsource: a survey"}
 	for keys, want := range map[string]string{

@@ -22,8 +22,16 @@ func (s *sheet) findHeader(above []row) error {
 		s.takeFirstRow(names(s.split(s.rows[0])[s.left:s.right]))
 		return nil
 	}
+	if s.findPrintedHeader(above) {
+		return nil
+	}
 	if err := s.findHeaderAbove(above); err != nil || s.header != nil {
 		return err
+	}
+	if len(above) > 0 && s.shape.isData() {
+		if err := s.refuseLevels(above[len(above)-1]); err != nil {
+			return err
+		}
 	}
 	isHeader, err := s.isNumberedHeader()
 	if isHeader {
@@ -98,10 +106,10 @@ func isKnownName(name string) bool {
 	return array.IsTargetName(array.WithoutUnit(name)) || name != "" && isIndexName(name)
 }
 
-var unit = regexp.MustCompile(`^(|[-1%‰$€£]|[(\[].*[)\]]|°[CFK]?|(?i:usd|eur|gbp|years?|yrs?|days?|min|sec|deg|rad|ppm|count|lbs?|ft|in|mph|rpm)|` +
+var unit = regexp.MustCompile(`^(|[-1%‰$€£]|[(\[].*[)\]]|<\w+>|°[CFK]?|(?i:usd|eur|gbp|years?|yrs?|days?|min|sec|deg|rad|ppm|count|lbs?|ft|in|mph|rpm)|` +
 	`([numµμckMG]?(m|g|s|A|K|N|Pa|J|Wh?|V|Hz|[lL]|mol|bar|Ω)|[hdyCt])(\^?-?[23²³])?([/·*].{1,8})?)$`)
 
-// isUnits reports whether a row looks like "kg, m/s, -".
+// isUnits reports whether a row looks like "kg, m/s, -", or like the types under a tibble's names.
 func (s *sheet) isUnits(r row) bool { return all(slices.Values(s.split(r)), unit.Match) }
 
 // headerIn returns the names in a row that has one for each column, or for all

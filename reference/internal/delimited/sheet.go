@@ -54,6 +54,8 @@ func newSheet(data []byte, shape Shape) (*sheet, error) {
 			return nil, fmt.Errorf("the table is too large: the limit is %d rows", limits.Side)
 		case len(r.text) > limits.Side && countSeparators(r.text) > limits.Side:
 			return nil, text.Errorf(r.line, "the table is too large: the limit is %d columns", limits.Side)
+		case text.IsOmission(trimmed):
+			return nil, text.Errorf(r.line, "%w", text.ErrElided)
 		case isComment(trimmed):
 			s.comments = append(s.comments, row{r.line, trimmed})
 		default:

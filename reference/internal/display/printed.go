@@ -89,7 +89,7 @@ func (p *printout) line(number int, line []byte) error {
 	switch name, factor, columns, size := nameLine.FindSubmatch(line), factorLine.FindSubmatch(line), columnLine.FindSubmatch(line), sizeLine.FindSubmatch(line); {
 	case sparseLine.Match(line):
 		return errors.New("this lists a sparse matrix, but not its size or all its digits: save it to a file, or print it in full")
-	case bytes.HasPrefix(line, []byte("[ reached")), bytes.Contains(line, []byte("suppressing")):
+	case text.IsOmission(line), bytes.Contains(line, []byte("suppressing")):
 		return text.ErrElided
 	case text.IsComment(line), prompt.Match(line):
 		p.skip(number, line)

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -18,6 +19,13 @@ const LongestNumber = 4096
 // IsEllipsis reports whether a word stands for entries that a display left out.
 func IsEllipsis(word []byte) bool {
 	return slices.Contains([]string{"..", "...", "…", "⋯", "⋮", "⋱"}, string(word))
+}
+
+var omission = regexp.MustCompile(`^(\[ reached |\[\d+ rows x \d+ columns\]$|# (ℹ|i|… with|\.\.\. with) [\d,]+ more (row|variable))`)
+
+// IsOmission reports whether a line is one that R or pandas prints below a display that it cut short.
+func IsOmission(line []byte) bool {
+	return len(line) > 0 && (line[0] == '[' || line[0] == '#') && omission.Match(line)
 }
 
 // ErrElided refuses a display that has an ellipsis.
