@@ -27,12 +27,13 @@ func (s *search) hessian() *reference.Matrix {
 }
 
 func normalMatrix(f *reference.Regression, effort float64) *reference.Matrix {
-	work := 0.0
+	work, longest := 0.0, 0.0
 	for sample := range f.B() {
 		columns, _ := f.A().Row(sample)
-		work += float64(len(columns)) * float64(len(columns))
+		pairs := float64(len(columns)) * float64(len(columns))
+		work, longest = work+pairs, max(longest, pairs)
 	}
-	if work > hessianWork*effort {
+	if work > hessianWork*effort || longest > hessianEntries*effort {
 		return nil
 	}
 	var entries []reference.Entry

@@ -26,48 +26,61 @@ type Limit struct {
 // stepsize or a faster link helps most, and proves nothing. It takes each agent's
 // greatest stepsize, and ignores a thread limit.
 func Limits(p *reference.Problem, stepsizes []float64) (agents, links []Limit, err error) {
+	return TopLimits(p, stepsizes, math.MaxInt)
+}
+
+// TopLimits returns the first few agents and links of [Limits], without holding every link.
+func TopLimits(p *reference.Problem, stepsizes []float64, few int) (agents, links []Limit, err error) {
 	if p == nil {
 		return nil, nil, errors.New("the problem is missing")
 	}
 	if err := p.CheckStepsizes(stepsizes); err != nil {
 		return nil, nil, err
 	}
-	w := loads(p, p.Lipschitz())
-	if w == nil {
+	w := newLoads(p, p.Lipschitz())
+	if w == nil || few <= 0 {
 		return nil, nil, nil
 	}
 	mode, load := criticalMode(w, p.AgentStepsizes(stepsizes))
 	if !(load > 0) || math.IsInf(load, 0) {
 		return nil, nil, nil
 	}
+	least := math.Inf(-1) // that a link must beat
 	for i, x := range mode {
-		agents = append(agents, Limit{[]int{i}, x * w.RowDot(i, mode) / load})
-	}
-	for e := range w.Entries() {
-		if e.Row < e.Column {
-			links = append(links, Limit{[]int{e.Row, e.Column}, 2 * mode[e.Row] * e.Value * mode[e.Column] / load})
+		agents = append(agents, Limit{[]int{i}, x * w.rowDot(i, mode) / load})
+		columns, values := w.Row(i)
+		for e, j := range columns {
+			if share := 2 * x * values[e] * mode[j] / load; i < j && share > least {
+				links = append(links, Limit{[]int{i, j}, share})
+			}
+		}
+		if len(links)/2 > few {
+			links = greatest(links, few)
+			least = links[few-1].Share
 		}
 	}
-	greatestFirst := func(a, b Limit) int { return cmp.Compare(b.Share, a.Share) }
-	slices.SortStableFunc(agents, greatestFirst)
-	slices.SortStableFunc(links, greatestFirst)
-	return agents, links, nil
+	return greatest(agents, few), greatest(links, few), nil
+}
+
+func greatest(limits []Limit, few int) []Limit {
+	slices.SortStableFunc(limits, func(a, b Limit) int { return cmp.Compare(b.Share, a.Share) })
+	return limits[:min(len(limits), few)]
 }
 
 // criticalMode returns the Perron vector x of ΓW, by the power method, and x'Wx.
-func criticalMode(w *reference.Matrix, stepsizes []float64) (mode []float64, load float64) {
+func criticalMode(w *loads, stepsizes []float64) (mode []float64, load float64) {
 	const work = 3e7
 	mode, image := ones(len(stepsizes)), make([]float64, len(stepsizes))
 	for range min(int(work)/(w.Nonzeros()+len(mode)), 2000) + 1 {
 		for i, stepsize := range stepsizes {
-			image[i] = stepsize * w.RowDot(i, mode)
+			image[i] = stepsize * w.rowDot(i, mode)
 		}
 		// Keeping a part of the old vector stops the iteration from alternating.
 		floats.Scale(0.25, mode)
 		floats.AddScaled(mode, 0.75/floats.Max(image), image)
 	}
 	for i, x := range mode {
-		load += x * w.RowDot(i, mode)
+		load += x * w.rowDot(i, mode)
 	}
 	return mode, load
 }

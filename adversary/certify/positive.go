@@ -4,12 +4,16 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/floats"
-
-	"example.com/stalemate/reference"
 )
 
 // vectorWork is the multiply-adds that the search for one positive vector may take, at effort 1.
 const vectorWork = 5e8
+
+// sparseRows is a [reference.Matrix] or [loads].
+type sparseRows interface {
+	Nonzeros() int
+	Row(k int) (columns []int, values []float64)
+}
 
 // positiveVector looks for a positive v with
 //
@@ -18,7 +22,7 @@ const vectorWork = 5e8
 // for a symmetric C, and returns nil if it finds none. One
 // exists just when diag(diagonal) − |C| is definite, and then conjugate gradients
 // can solve for it with any positive right-hand side.
-func (s *search) positiveVector(c *reference.Matrix, diagonal []float64) []float64 {
+func (s *search) positiveVector(c sparseRows, diagonal []float64) []float64 {
 	n := len(diagonal)
 	unit := make([]float64, n)
 	for k, d := range diagonal {

@@ -3,6 +3,7 @@ package certify_test
 import (
 	"context"
 	"math"
+	"reflect"
 	"slices"
 	"testing"
 
@@ -116,5 +117,20 @@ func TestLimitsNameTheSlowLink(t *testing.T) {
 	}
 	if math.Abs(total-1) > 1e-14 {
 		t.Errorf("the agents' shares add up to %v", total)
+	}
+}
+
+func TestTopLimitsBeginTheWholeList(t *testing.T) {
+	p, stepsizes := clique(30, 0.05, reference.Spec{Delay: 2}), make([]float64, 30)
+	for i := range stepsizes {
+		stepsizes[i] = float64(1 + i*7%11) // with ties
+	}
+	agents, links, err := certify.Limits(p, stepsizes)
+	if err != nil || len(links) != 30*29/2 {
+		t.Fatalf("got %d links, %v", len(links), err)
+	}
+	topAgents, topLinks, err := certify.TopLimits(p, stepsizes, 5)
+	if err != nil || !reflect.DeepEqual(topAgents, agents[:5]) || !reflect.DeepEqual(topLinks, links[:5]) {
+		t.Errorf("got %v, %v, %v, want %v, %v", topAgents, topLinks, err, agents[:5], links[:5])
 	}
 }

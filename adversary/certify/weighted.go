@@ -29,19 +29,6 @@ func (s *search) ruleEdge(direction []float64) edge {
 	return e
 }
 
-// loads returns norms∘(1 + D + D')/2, for the norms L or |Q|, or nil if that overflows.
-func loads(p *reference.Problem, norms *reference.Matrix) *reference.Matrix {
-	n, _ := norms.Dims()
-	entries, agents := make([]reference.Entry, 0, norms.Nonzeros()), p.Owners(n)
-	for e := range norms.Entries() {
-		i, j := agents[e.Row], agents[e.Column]
-		e.Value = math.Abs(e.Value) * float64(1+p.Delay(i, j)+p.Delay(j, i)) / 2
-		entries = append(entries, e)
-	}
-	m, _ := reference.NewMatrix(n, n, entries)
-	return m
-}
-
 // weightedEdge returns the edge of the weighted certificate along a direction. It
 // tries no scale but goal, unless that is 0. Each variable gets a weight if it has a stepsize.
 func (s *search) weightedEdge(direction []float64, goal float64) edge {
@@ -57,14 +44,14 @@ func (s *search) weightedEdge(direction []float64, goal float64) edge {
 		e.scale, e.proof.Weights = s.threadWeights(norms, stepsizes, goal)
 		return e
 	}
-	w := loads(s.p, norms)
+	w := newLoads(s.p, norms)
 	if w == nil {
 		return edge{}
 	}
 	weights := func(scale float64) []float64 {
 		diagonal := make([]float64, len(stepsizes))
 		for i, stepsize := range stepsizes {
-			diagonal[i] = 1/(scale*stepsize) - w.At(i, i)
+			diagonal[i] = 1/(scale*stepsize) - w.own(i)
 		}
 		return s.positiveVector(w, diagonal)
 	}
@@ -77,7 +64,7 @@ func (s *search) weightedEdge(direction []float64, goal float64) edge {
 	// The edge lies between the least and the greatest that a row allows with equal weights.
 	var allowed []float64
 	for i, stepsize := range stepsizes {
-		if load := stepsize * w.RowDot(i, e.proof.Weights); load > 0 {
+		if load := stepsize * w.rowDot(i, e.proof.Weights); load > 0 {
 			allowed = append(allowed, 1/load)
 		}
 	}

@@ -20,7 +20,10 @@ import (
 )
 
 // Problem is the type of a field that holds a problem, with the keys of docs/files.md.
-type Problem struct{ *reference.Problem }
+type Problem struct {
+	*reference.Problem
+	leftOut bool // for Encode to fill in
+}
 
 // Decode reads a JSON object into a struct, without the liberties that
 // encoding/json takes. It ignores unknown keys, but refuses a repeated key, a key

@@ -1,8 +1,10 @@
 package schema
 
 import (
+	"cmp"
 	"encoding/json"
 	"errors"
+	"fmt"
 	"slices"
 	"strconv"
 
@@ -11,7 +13,11 @@ import (
 )
 
 // Marshal returns a problem as one line of JSON that [Problem] reads back bit for bit.
-func Marshal(p *reference.Problem) ([]byte, error) {
+func Marshal(p *reference.Problem) ([]byte, error) { return Embed(nil, p, nil) }
+
+// Embed is [Marshal] between two texts. Q or A can be most of memory, so it
+// measures that matrix first, and then makes just one copy of its text.
+func Embed(before []byte, p *reference.Problem, after []byte) ([]byte, error) {
 	if p == nil {
 		return nil, errors.New("the problem is missing")
 	}
@@ -31,19 +37,28 @@ func Marshal(p *reference.Problem) ([]byte, error) {
 		file.Gaps = spec.Gaps
 	}
 	file.L1, file.OwnDelay, file.Threads, file.Start = spec.L1, spec.OwnDelays, spec.Threads, spec.Start
-	return json.Marshal(file)
+	rest, err := json.Marshal(file)
+	head := fmt.Sprintf(`{"objective":%q,%q:`, file.objective, file.matrixKey)
+	size := len(before) + len(head) + len(rest) + len(after)
+	if err := cmp.Or(err, file.matrix.write(func(part []byte) { size += len(part) })); err != nil {
+		return nil, err
+	}
+	out := append(append(make([]byte, 0, size), before...), head...)
+	err = file.matrix.write(func(part []byte) { out = append(out, part...) })
+	rest[0] = ',' // its keys continue the object
+	return append(append(out, rest...), after...), err
 }
 
 type problemJSON struct {
-	Objective string      `json:"objective"`
-	Q         *matrixJSON `json:"Q,omitempty"`
-	R         []float64   `json:"r,omitempty"`
-	A         *matrixJSON `json:"A,omitempty"`
-	B         []float64   `json:"b,omitempty"`
-	Ridge     *float64    `json:"ridge,omitempty"`
-	Mean      bool        `json:"mean,omitempty"`
-	L1        []float64   `json:"l1,omitempty"`
-	Blocks    []int       `json:"blocks,omitempty"`
+	objective, matrixKey string
+	matrix               matrixJSON
+
+	R      []float64 `json:"r,omitempty"`
+	B      []float64 `json:"b,omitempty"`
+	Ridge  *float64  `json:"ridge,omitempty"`
+	Mean   bool      `json:"mean,omitempty"`
+	L1     []float64 `json:"l1,omitempty"`
+	Blocks []int     `json:"blocks,omitempty"`
 	setJSON
 	Sets     []setJSON      `json:"sets,omitempty"`
 	Delays   json.Marshaler `json:"delays"`
@@ -57,23 +72,65 @@ type matrixJSON struct{ *reference.Matrix }
 
 const alwaysDense = 10_000
 
-func (m matrixJSON) MarshalJSON() ([]byte, error) {
+func (m matrixJSON) MarshalJSON() (data []byte, err error) {
+	err = m.write(func(part []byte) { data = append(data, part...) })
+	return data, err
+}
+
+// write emits the JSON in parts of at most a row, which are valid only during the call.
+func (m matrixJSON) write(emit func(part []byte)) error {
 	rows, columns := m.Dims()
 	count := m.Nonzeros()
 	if err := limits.Sparse(rows, columns, count); err != nil {
-		return nil, err
+		return err
+	}
+	var part []byte
+	// list emits a key and a list. Each number or row in it is appended after a comma.
+	list := func(key string, appendRow func(i int, places []int, values []float64)) {
+		emit([]byte(key + "["))
+		skip := 1 // the first comma
+		for i := range rows {
+			places, values := m.Row(i)
+			part = part[:0]
+			if appendRow(i, places, values); len(part) > 0 {
+				emit(part[skip:])
+				skip = 0
+			}
+		}
+		emit([]byte("]"))
 	}
 	if int64(rows)*int64(columns) <= int64(max(alwaysDense, min(3*count, limits.Entries))) {
-		return json.Marshal(m.Dense())
+		row := make([]float64, columns)
+		list("", func(_ int, places []int, values []float64) {
+			clear(row)
+			for k, j := range places {
+				row[j] = values[k]
+			}
+			part = append(append(append(part, ",["...), joined(row)...), ']')
+		})
+		return nil
 	}
-	form := struct {
-		Shape   [2]int    `json:"shape"`
-		Rows    []int     `json:"rows"`
-		Columns []int     `json:"columns"`
-		Values  []float64 `json:"values"`
-	}{[2]int{rows, columns}, make([]int, 0, count), make([]int, 0, count), make([]float64, 0, count)}
-	for e := range m.Entries() {
-		form.Rows, form.Columns, form.Values = append(form.Rows, e.Row), append(form.Columns, e.Column), append(form.Values, e.Value)
-	}
-	return json.Marshal(form)
+	list(fmt.Sprintf(`{"shape":[%d,%d],"rows":`, rows, columns), func(i int, places []int, _ []float64) {
+		for range places {
+			part = strconv.AppendInt(append(part, ','), int64(i), 10)
+		}
+	})
+	list(`,"columns":`, func(_ int, places []int, _ []float64) {
+		for _, j := range places {
+			part = strconv.AppendInt(append(part, ','), int64(j), 10)
+		}
+	})
+	list(`,"values":`, func(_ int, _ []int, values []float64) {
+		if len(values) > 0 {
+			part = append(append(part, ','), joined(values)...)
+		}
+	})
+	emit([]byte("}"))
+	return nil
+}
+
+// joined returns a matrix's entries as encoding/json writes them, with commas between.
+func joined(values []float64) []byte {
+	list, _ := json.Marshal(values) // they are finite
+	return list[1 : len(list)-1]
 }

@@ -170,10 +170,10 @@ func samples(root *tree.Node) (*reference.Matrix, []float64, error) {
 func (file *problemJSON) setObjective(objective reference.Objective) error {
 	switch f := objective.(type) {
 	case *reference.Quadratic:
-		file.Objective, file.Q, file.R = Quadratic, &matrixJSON{f.Q()}, f.R()
+		file.objective, file.matrixKey, file.matrix, file.R = Quadratic, "Q", matrixJSON{f.Q()}, f.R()
 		return nil
 	case *reference.Regression:
-		file.Objective, file.A, file.B, file.Ridge = string(f.Loss()), &matrixJSON{f.A()}, f.B(), new(f.Ridge())
+		file.objective, file.matrixKey, file.matrix, file.B, file.Ridge = string(f.Loss()), "A", matrixJSON{f.A()}, f.B(), new(f.Ridge())
 		file.Mean = f.Weight() != 1
 		return nil
 	}

@@ -7,6 +7,7 @@
 package tune
 
 import (
+	"fmt"
 	"math"
 	"slices"
 
@@ -88,7 +89,8 @@ type link struct {
 // A feed is the links of one class from one source, which share a term of B.
 type feed struct{ source, class int }
 
-func newModel(task Task) *model {
+// newModel refuses a task that is too costly, before it stores anything for each entry of Q.
+func newModel(task Task) (*model, error) {
 	p := task.Problem
 	m := &model{Task: task, filters: newFilters(p, task.Family, task.Ball), groups: p.Agents()}
 	if task.ByVariable {
@@ -117,27 +119,31 @@ func newModel(task Task) *model {
 			m.rows, first = append(m.rows, r), append(first, len(first))
 		}
 	}
-	for e := range task.Q.Entries() {
-		if i, j := agents[e.Row], agents[e.Column]; places[e.Column] <= places[e.Row] {
-			m.addCells(places[e.Row], places[e.Column], width, m.classOf(p, i, j), m.classOf(p, j, i), e.Value)
+	eachCell := func(visit func(cell)) {
+		for e := range task.Q.Entries() {
+			if i, j := agents[e.Row], agents[e.Column]; places[e.Column] <= places[e.Row] {
+				m.visitCells(visit, places[e.Row], places[e.Column], width, m.classOf(p, i, j), m.classOf(p, j, i), e.Value)
+			}
 		}
 	}
-	for _, c := range m.cells {
-		first[c.row] = min(first[c.row], c.column)
-	}
+	eachCell(func(c cell) { first[c.row] = min(first[c.row], c.column) })
 	m.envelope = newEnvelope(first)
+	if cost := m.factorCost(); cost > factorLimit*task.Effort*min(2*task.Share, 1) || m.size() > cellLimit {
+		return nil, fmt.Errorf("it is too costly at this size: each frequency needs a Cholesky factor of %.2g operations", cost)
+	}
+	eachCell(func(c cell) { m.cells = append(m.cells, c) })
 	m.addLinks()
-	return m
+	return m, nil
 }
 
-func (m *model) addCells(row, column, width, out, back int, value float64) {
+func (m *model) visitCells(visit func(cell), row, column, width, out, back int, value float64) {
 	q := -value * math.Sqrt(m.Stepsizes[m.rows[row].step]) * math.Sqrt(m.Stepsizes[m.rows[column].step]) / 2
 	for part := range width {
-		m.cells = append(m.cells, cell{row + part, column + part, 2 * out, 2 * back, q, 1})
+		visit(cell{row + part, column + part, 2 * out, 2 * back, q, 1})
 	}
 	if width == 2 && out != back {
-		m.cells = append(m.cells,
-			cell{row + 1, column, 2*out + 1, 2*back + 1, q, -1}, cell{row, column + 1, 2*out + 1, 2*back + 1, -q, -1})
+		visit(cell{row + 1, column, 2*out + 1, 2*back + 1, q, -1})
+		visit(cell{row, column + 1, 2*out + 1, 2*back + 1, -q, -1})
 	}
 }
 

@@ -21,7 +21,12 @@ func TestGradientMatchesDifferences(t *testing.T) {
 		"logistic":    {Problem: fixture.Must(reference.NewProblem(spec)), Family: ZamesFalb},
 	} {
 		task.Q, task.Stepsizes, task.Prices = q, task.Problem.LocalRule(1), []float64{1, 2, 3, 4}
-		s := newSmoother(newModel(task))
+		task.Effort, task.Share = 1, 1
+		m, err := newModel(task)
+		if err != nil {
+			t.Fatal(err)
+		}
+		s := newSmoother(m)
 		s.drawProbes(random)
 		now, _ := s.begin(t.Context())
 		for k := range now.all {

@@ -3,7 +3,6 @@ package tune
 import (
 	"context"
 	"errors"
-	"fmt"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -50,9 +49,9 @@ const stallLength, stallGain = 8, 1e-4
 
 // Run tunes the multipliers. An error is the context's, or says why it did not try.
 func Run(ctx context.Context, task Task) (Solution, error) {
-	m := newModel(task)
-	if cost := m.factorCost(); cost > factorLimit*task.Effort*min(2*task.Share, 1) || m.size() > cellLimit {
-		return Solution{}, fmt.Errorf("it is too costly at this size: each frequency needs a Cholesky factor of %.2g operations", cost)
+	m, err := newModel(task)
+	if err != nil {
+		return Solution{}, err
 	}
 	s := newSmoother(m)
 	now, level := s.begin(ctx)

@@ -181,11 +181,11 @@ func newLimits(p *reference.Problem, stepsizes []float64) (limits, error) {
 	if stepsizes == nil {
 		return l, nil
 	}
-	agents, links, err := certify.Limits(p, stepsizes)
-	for _, agent := range agents[:min(len(agents), shown)] {
+	agents, links, err := certify.TopLimits(p, stepsizes, shown)
+	for _, agent := range agents {
 		l.Agents = append(l.Agents, limitingAgent{agent.Agents[0], number(agent.Share)})
 	}
-	for _, link := range links[:min(len(links), shown)] {
+	for _, link := range links {
 		i, j := link.Agents[0], link.Agents[1]
 		l.Links = append(l.Links, limitingLink{[2]int{i, j}, [2]int{p.Delay(i, j), p.Delay(j, i)}, number(link.Share)})
 	}

@@ -8,7 +8,9 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
+	"os"
 	"path/filepath"
+	"runtime/debug"
 	"slices"
 	"strconv"
 	"strings"
@@ -37,7 +39,23 @@ func Read(ctx context.Context, path string, options problemfile.Options) (*Probl
 	if _, unknown := FindExample(path); unknown == nil && errors.Is(err, fs.ErrNotExist) {
 		err = fmt.Errorf("%w; for the built-in problem, write --example %s", err, path)
 	}
+	if err == nil {
+		collectSooner(p.Problem)
+	}
 	return p, err
+}
+
+// collectSooner keeps the heap of a large problem near what is in use, where Go would let
+// it double. Its arrays hold no pointers, so collecting often costs little. GOGC overrides it.
+func collectSooner(p *reference.Problem) {
+	const manyEntries, headroomPercent = 4_000_000, 10
+	entries := len(p.Links())
+	if fit, ok := p.Objective().(*reference.Regression); ok {
+		entries += fit.A().Nonzeros()
+	}
+	if entries > manyEntries && os.Getenv("GOGC") == "" {
+		debug.SetGCPercent(headroomPercent)
+	}
 }
 
 // MendRounding raises a Q that is semidefinite only up to rounding, with a note.
