@@ -12,6 +12,7 @@ import (
 	"example.com/stalemate/cmd/adversary/internal/answer"
 	"example.com/stalemate/cmd/adversary/internal/flags"
 	"example.com/stalemate/cmd/adversary/internal/outfile"
+	"example.com/stalemate/proofs"
 )
 
 type refuteCommand struct {
@@ -28,7 +29,8 @@ func newRefuteCommand(a *app) *cobra.Command {
 		Long: `Look for any small quadratic, network and schedule on which a rule's stepsizes
 fail, and shrink them until they can be checked by hand. The verdict is then
 broken, and a witness file is saved. Otherwise it is unknown, which does not
-show that the rule is safe.
+show that the rule is safe. Beside a divergence, it saves a shorter run that
+ends above its start, if it finds one.
 
 FORMULA is agent i's stepsize. L, Din and Dout are lists, over i and its
 neighbours j, of L_ij, delays[i][j] and delays[j][i]. Lii is its own constant,
@@ -60,6 +62,12 @@ func (c *refuteCommand) run(ctx context.Context, _ []string) error {
 		if err != nil {
 			return nil, fmt.Errorf("--rule: %w", err)
 		}
-		return answer.NewRefute(ctx, c.rule, c.scale, result, out)
+		a, err := answer.NewRefute(ctx, c.rule, c.scale, result, out)
+		if err != nil || c.claim != "" || result.Witness == nil || result.Witness.Claim == proofs.Ascent || out.Ascent() == out {
+			return a, err
+		}
+		options.Claim, options.Progress = proofs.Ascent, nil
+		ascent, _ := adversary.Refute(ctx, rule.Rule(c.scale), options) // the answer stands even if the rule has no value on these problems
+		return a, a.AddAscent(ctx, ascent, out.Ascent())
 	})
 }

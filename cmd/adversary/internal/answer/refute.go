@@ -18,6 +18,8 @@ import (
 type Refute struct {
 	*Search
 	Rule string `json:"rule"`
+	// Ascent is a shorter counterexample than the first, to descent only, or nil.
+	Ascent *Refute `json:"ascent,omitempty"`
 }
 
 // NewRefute saves the witness against scale times a rule.
@@ -34,6 +36,15 @@ func NewRefute(ctx context.Context, rule string, scale float64, result adversary
 	return a, err
 }
 
+// AddAscent saves a second counterexample, if it takes fewer updates to check.
+func (a *Refute) AddAscent(ctx context.Context, ascent adversary.Result, out outfile.File) (err error) {
+	updates := func(w *proofs.Witness) int { return w.Problem.Agents() * len(w.Schedule.Ages) }
+	if ascent.Witness != nil && updates(ascent.Witness) < updates(a.Result.Witness) {
+		a.Ascent, err = NewRefute(ctx, a.Rule, 1, ascent, out)
+	}
+	return err
+}
+
 // Describe implements [console.Answer].
 func (a *Refute) Describe(t *console.Text) {
 	if a.Witness == "" {
@@ -48,14 +59,21 @@ func (a *Refute) Describe(t *console.Text) {
 	t.Line("%s: on a problem with %s, %s.", a.Verdict, console.Count(a.Problem.Agents(), "agent"), Failure(a.proved))
 	t.Blank()
 	t.Field("Rule", a.Rule)
+	a.describeCounterexample(t)
+	t.Notes(a.Notes)
+	if b := a.Ascent; b != nil {
+		t.Blank()
+		t.Line("Easier to check by hand: on a problem with %s, %s.", console.Count(b.Problem.Agents(), "agent"), Failure(b.proved))
+		t.Blank()
+		b.describeCounterexample(t)
+	}
+}
+
+func (a *Refute) describeCounterexample(t *console.Text) {
 	a.describeRun(t, a.Result.Witness)
 	a.describe(t)
 	t.Field("Schedule", a.Pattern)
 	a.describeWitness(t)
-	if a.proved.Claim != proofs.Ascent && a.Period > 1 {
-		t.Field("Simpler", "--claim ascent may break descent in a few steps.")
-	}
-	t.Notes(a.Notes)
 }
 
 // describeRun prints all that is needed to follow the witness by hand.
@@ -84,4 +102,12 @@ func (a *Refute) describeRun(t *console.Text, w *proofs.Witness) {
 	matrix("Delays", func(i, j int) float64 { return float64(p.Delay(i, j)) })
 	t.Field("Stepsizes", fmt.Sprintf("%s (%s times the paper's bound)", list(w.Stepsizes), console.Span(a.Stepsizes.Scales)))
 	t.Field("Start", list(w.Start))
+	const handSteps = 8
+	if steps := len(w.Schedule.Ages); w.Claim == proofs.Ascent && steps <= handSteps {
+		t.Verbatim("Run", fmt.Sprintf("x(0) = %s, f = %s", list(w.Start), console.Figure(p.Cost(w.Start))))
+		_, _ = w.Run().Observe(context.Background(), steps, func(step reference.Step) bool { // it was verified, so it runs
+			t.Verbatim("", fmt.Sprintf("x(%d) = %s, f = %s", step.Time+1, list(step.After), console.Figure(p.Cost(step.After))))
+			return true
+		})
+	}
 }

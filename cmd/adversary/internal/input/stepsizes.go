@@ -46,12 +46,18 @@ func Measure(p *reference.Problem, values []float64) (Stepsizes, error) {
 // Scale is the greatest of the agents' scales.
 func (s Stepsizes) Scale() float64 { return slices.Max(s.Scales) }
 
-// Name is for a headline: in the user's unit if there is one, and otherwise as scales.
+// Name is for a headline: a multiple of the user's unit, or else scales, with the stepsizes if they were given outright.
 func (s Stepsizes) Name() string {
-	if s.Multiple == 0 {
-		return PaperBound.Say(s.Scales...)
+	switch scales := PaperBound.Say(s.Scales...); {
+	case s.Multiple != 0:
+		return s.Unit.Say(s.Multiple)
+	case s.Unit == Unit{}:
+		return scales
+	case slices.Min(s.Values) == slices.Max(s.Values):
+		return fmt.Sprintf("%s (%s)", scales, LearningRate.Say(s.Values[0]))
+	default:
+		return fmt.Sprintf("%s (stepsizes %s)", scales, console.Span(s.Values))
 	}
-	return s.Unit.Say(s.Multiple)
 }
 
 // Summary gives the range of the stepsizes and of their scales.

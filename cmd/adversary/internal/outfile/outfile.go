@@ -72,11 +72,16 @@ func (f File) isStream() bool {
 }
 
 // Evidence is the place beside f for a run that was not proved: w.json gives w.evidence.json.
-func (f File) Evidence() File {
+func (f File) Evidence() File { return f.beside("evidence") }
+
+// Ascent is the place beside f for a second, shorter witness.
+func (f File) Ascent() File { return f.beside("ascent") }
+
+func (f File) beside(kind string) File {
 	if f.isStream() {
 		return f
 	}
-	return File{Path: strings.TrimSuffix(strings.TrimSuffix(f.Path, ".json"), ".witness") + ".evidence.json"}
+	return File{Path: strings.TrimSuffix(strings.TrimSuffix(f.Path, ".json"), ".witness") + "." + kind + ".json"}
 }
 
 // Collides reports whether saving one would replace the other. Neither need exist yet.
