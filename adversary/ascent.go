@@ -22,16 +22,23 @@ const (
 	// boldness is the share of the wide rise that a change of moves may lose and still be kept.
 	boldness = 0.4
 	// crowding handicaps an attempt for each better one of about its length. Short runs
-	// settle first, and would crowd out longer ones that are still gaining.
+	// settle first, and would crowd out longer ones that are still improving.
 	crowding = 0.005
 	// The search ends when a round leaves it further above a known failure than later
-	// rounds gain: firstHope, halved each round.
+	// rounds make up: firstHope, halved each round.
 	firstHope = 0.08
+	// Climbs begin at firstMultiple of the bound, where a rise is easy to find.
+	firstMultiple = 3
+	// The aim narrows this much faster than the round passes, so that its end is spent at the threshold.
+	narrowingPace = 1.3
+	// The multiplier follows a share of the miss, which is clamped so that it moves at most
+	// 10% down or 5% up and the run stays fitted. It drifts down when on target.
+	followShare, mostOver, mostUnder, downwardDrift = 0.2, 0.5, 0.25, 0.0005
 )
 
 // findAscent climbs from many runs, and after each round keeps and varies the best.
 func (s *searcher) findAscent(bar progress) {
-	multiplier := min(s.allowed(3*s.bound), s.descent.broken)
+	multiplier := min(s.allowed(firstMultiple*s.bound), s.descent.broken)
 	var attempts []*attempt
 	for _, c := range s.newClimbers(multiplier, adjoint.Rise{}, ascentWork) {
 		attempts = append(attempts, newAttempt(c, multiplier))
@@ -100,7 +107,7 @@ func (s *searcher) climb(group *adjoint.Group, attempts []*attempt, climbs int) 
 		wanted = slices.MinFunc(attempts, func(a, b *attempt) int { return cmp.Compare(a.best.multiplier, b.best.multiplier) }).best.multiplier
 	}
 	for k := 0; k < climbs && s.ctx.Err() == nil; k++ {
-		lively := wideRise * math.Pow(max(0, 1-1.3*float64(k)/float64(climbs)), 2)
+		lively := wideRise * math.Pow(max(0, 1-narrowingPace*float64(k)/float64(climbs)), 2)
 		group.Climb(boldness * lively)
 		aim, changed := narrowRise+lively, false
 		for place, a := range attempts {
@@ -110,9 +117,8 @@ func (s *searcher) climb(group *adjoint.Group, attempts []*attempt, climbs int) 
 			if math.IsInf(a.Value, -1) {
 				continue
 			}
-			// A move of at most 10% down or 5% up keeps the start and the schedule fitted.
-			change := 0.2 * min(max(aim-a.Value, -0.5), 0.25)
-			if next := s.allowed(a.multiplier * math.Exp(change-0.0005)); next != a.multiplier {
+			change := followShare * min(max(aim-a.Value, -mostOver), mostUnder)
+			if next := s.allowed(a.multiplier * math.Exp(change-downwardDrift)); next != a.multiplier {
 				a.multiplier, a.Stepsizes, changed = next, s.stepsizes(next), true
 			}
 		}
@@ -130,7 +136,7 @@ func (s *searcher) climb(group *adjoint.Group, attempts []*attempt, climbs int) 
 func (s *searcher) allowed(multiplier float64) float64 {
 	highest := min(2, 4*s.bound)
 	if s.least {
-		highest = 1e4 * s.bound
+		highest = highestMultiple * s.bound
 	}
 	return max(roundUp(min(multiplier, highest)), s.floor())
 }
@@ -155,6 +161,8 @@ func (s *searcher) offerBest(attempts []*attempt) {
 // nextAttempts keeps the best third, and as many variations on the very
 // best: a little longer or shorter, from a disturbed start.
 func (s *searcher) nextAttempts(ranked []*attempt, round int) []*attempt {
+	// A variation's length spreads by about a step and a tenth, and it begins with a little room to rise.
+	const stepSpread, lengthsPerStep, headroom = 0.7, 10, 1.05
 	crowded, alike := map[*attempt]float64{}, map[int]float64{}
 	for _, a := range ranked {
 		octave := bits.Len(uint(len(a.Moves)))
@@ -165,12 +173,9 @@ func (s *searcher) nextAttempts(ranked []*attempt, round int) []*attempt {
 	kept := firstOf(ranked, max(len(ranked)/3, lanes.Count/2))
 	attempts := slices.Clone(kept)
 	for k := range min(len(kept), len(ranked)-len(kept)) {
-		parent, random := kept[k%min(len(kept), lanes.Count)], s.random(-3, round, k)
-		steps := len(parent.Moves) + int(math.Round(random.NormFloat64()*(0.7+float64(len(parent.Moves))/10)))
-		multiplier := s.allowed(1.05 * parent.multiplier)
-		run := s.newRun(multiplier, max(steps, 1))
-		run.SetMoves(parent.Moves)
-		start := slices.Clone(parent.X(0))
+		parent, random := kept[k%min(len(kept), lanes.Count)], s.random(variationStream, round, k)
+		steps := len(parent.Moves) + int(math.Round(random.NormFloat64()*(stepSpread+float64(len(parent.Moves))/lengthsPerStep)))
+		multiplier, start := s.allowed(headroom*parent.multiplier), slices.Clone(parent.X(0))
 		if !s.options.KeepStart {
 			size := 2 * random.Float64()
 			for v := range start {
@@ -178,7 +183,7 @@ func (s *searcher) nextAttempts(ranked []*attempt, round int) []*attempt {
 			}
 			s.p.Project(start)
 		}
-		run.SetStart(start)
+		run := s.newRun(multiplier, max(steps, 1), start, parent.Moves, random)
 		attempts = append(attempts, newAttempt(adjoint.NewClimber(run, adjoint.Rise{}, s.options.KeepStart, random), multiplier))
 	}
 	return attempts

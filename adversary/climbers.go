@@ -1,6 +1,8 @@
 package adversary
 
 import (
+	"cmp"
+	"fmt"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -19,6 +21,12 @@ const (
 	fewestClimbers, mostClimbers = 4, 96
 	// usefulClimbs is the fewest in a round that tell good climbers from bad.
 	usefulClimbs = 10
+	// A warm start runs for one turn of its mode, and for enough that the mode takes over.
+	shortWarmSpans, longWarmSpans = 3, 8
+	// centreShare of the work finds each stationary point, which need only be rough.
+	centreShare = 0.01
+	// Starts lie at every distance from a stationary point over this many decades.
+	startDecades = 3
 )
 
 // newClimbers returns runs of many lengths from many starts, and from any warm start.
@@ -26,7 +34,7 @@ func (s *searcher) newClimbers(multiplier float64, goal adjoint.Goal, work float
 	width, climbCost := span(s.p), adjoint.ClimbCost*s.stepCost()
 	affordable := int(s.options.Effort * work / (climberSpans * float64(width) * climbCost))
 	count := min(max(affordable, fewestClimbers), int(max(mostClimbers*min(s.options.Effort, 10), 2*fewestClimbers)))
-	saddle, minimiser := leastGradient(s.ctx, s.p, work/100), minimise(s.ctx, s.p, s.p.Start(), work/100)
+	saddle, minimiser := leastGradient(s.ctx, s.p, centreShare*work), minimise(s.ctx, s.p, s.p.Start(), centreShare*work)
 
 	var lengths []int
 	var warm []*candidate
@@ -39,8 +47,8 @@ func (s *searcher) newClimbers(multiplier float64, goal adjoint.Goal, work float
 	}
 	add(1, nil)
 	if s.unstable != nil {
-		add(max(len(s.unstable.moves), 3*width), s.unstable)
-		add(max(len(s.unstable.moves), 8*width), s.unstable)
+		add(max(len(s.unstable.moves), shortWarmSpans*width), s.unstable)
+		add(max(len(s.unstable.moves), longWarmSpans*width), s.unstable)
 	}
 	for k := range count {
 		add(int(math.Ceil(shortestRunSpans*float64(width)*math.Pow(runLengthRatio, (float64(k%runLengths)+0.5)/float64(min(count, runLengths))))), nil)
@@ -48,14 +56,11 @@ func (s *searcher) newClimbers(multiplier float64, goal adjoint.Goal, work float
 
 	climbers := make([]*adjoint.Climber, len(lengths))
 	newProgress(nil).each(len(lengths), func(k int) {
-		random, run := s.random(-1, k), s.newRun(multiplier, lengths[k])
+		// Most rises begin near a saddle, and a start from anywhere now and then finds the others.
+		random := s.random(climberStream, k)
 		centre := [][]float64{saddle, saddle, minimiser}[random.IntN(3)]
-		if run.SetStart(s.randomStart(centre, random.IntN(4) == 0, random)); warm[k] == nil {
-			run.Randomise(random)
-		} else {
-			run.SetMoves(warm[k].moves)
-			run.SetStart(warm[k].start)
-		}
+		from := cmp.Or(warm[k], &candidate{start: s.randomStart(centre, random.IntN(4) == 0, random)})
+		run := s.newRun(multiplier, lengths[k], from.start, from.moves, random)
 		climbers[k] = adjoint.NewClimber(run, goal, s.options.KeepStart, random)
 	})
 	return climbers
@@ -90,13 +95,13 @@ func (s *searcher) randomStart(centre []float64, anywhere bool, random *rand.Ran
 		return s.p.Start()
 	}
 	x := slices.Clone(centre)
-	radius := math.Pow(10, -3*random.Float64())
+	radius := math.Pow(10, -startDecades*random.Float64())
 	if anywhere || isLinear(s.p) {
 		radius = 1
 	}
 	stepsizes := s.p.VariableStepsizes(s.direction)
 	unit := math.Sqrt(slices.Max(stepsizes))
-	size := max(1, math.Abs(centre[largestIndex(centre)]))
+	size, builtIn := magnitude(centre), s.p.BuiltIn() == nil
 	for i := range s.p.Agents() {
 		from, to := s.p.Block(i)
 		for k := from; k < to; k++ {
@@ -112,6 +117,11 @@ func (s *searcher) randomStart(centre []float64, anywhere bool, random *rand.Ran
 				reach = set.Radius
 			case reference.Simplex:
 				reach = set.Total
+			case reference.Space:
+			default:
+				if builtIn { // only a user's own set may have no known extent
+					panic(fmt.Sprintf("adversary: randomStart lacks the extent of a %T", set))
+				}
 			}
 			x[k] += radius * reach * random.NormFloat64()
 		}

@@ -52,7 +52,7 @@ type stage struct {
 	// generations is how often it may be run, with selection between, if work allows.
 	generations          int
 	marginFrom, marginTo float64
-	// catchUp, over the generations so far, is the most that a period has been seen to gain later.
+	// catchUp, over the generations so far, is the most that a period has been seen to make up later.
 	catchUp float64
 }
 
@@ -64,10 +64,13 @@ const (
 	// narrowing is the share of a stage in which the margin narrows. Then the schedule settles.
 	narrowing = 0.75
 	// A mode whose own period differs a little drifts from sweep to sweep, and no
-	// one schedule keeps its growth. Damping, late in a stage, locks it to the period.
+	// one schedule keeps its growth. Damping, late in a stage, holds it to the period.
 	dampedFrom, lateDamping = 0.6, 0.7
 	// largestExcess bounds an estimate that is only good to first order.
 	largestExcess = 0.5
+	// A sweep of a short period says little. So over a stage, however many its sweeps, the
+	// multiplier settles 20 times and the threshold 12, and no one sweep decides either.
+	relaxations, mostRelaxation, smoothings, mostSmoothing = 20, 0.3, 12, 0.5
 )
 
 // advance sweeps through a stage, keeping each multiplier between floor and ceiling.
@@ -76,8 +79,7 @@ func (c *continuation) advance(ctx context.Context, st stage, sweeps int, floor,
 		c.selectAndMutate()
 	}
 	c.measured = true
-	// A sweep of a short period says little, so it moves the multiplier and the threshold little.
-	relaxation, smoothing := min(0.3, 20/float64(sweeps)), min(0.5, 12/float64(sweeps))
+	relaxation, smoothing := min(mostRelaxation, relaxations/float64(sweeps)), min(mostSmoothing, smoothings/float64(sweeps))
 	estimates := make([]linear.Estimate, lanes.Count)
 	for sweep := 0; sweep < sweeps && ctx.Err() == nil; sweep++ {
 		margin := st.marginFrom * math.Pow(st.marginTo/st.marginFrom, min(1, float64(sweep)/(narrowing*float64(sweeps))))
@@ -116,10 +118,12 @@ func (c *continuation) selectAndMutate() {
 		handicap = 0.1
 		// The probes are held 2% and 8% below the best threshold.
 		probeDepth = 0.02
+		// The kept restarts go on undisturbed.
+		kept = 3 * lanes.Count / 8
 	)
 	ranked := upTo(lanes.Count)
 	sortBy(ranked, func(k int) float64 { return c.thresholds[k] })
-	for place, k := range ranked[3*len(ranked)/8:] {
+	for place, k := range ranked[kept:] {
 		parent := ranked[place%2]
 		c.Mutate(k, parent, leastMutation*math.Pow(mutationRatio, float64(place)))
 		c.multipliers[k], c.thresholds[k] = c.multipliers[parent], c.thresholds[parent]+handicap
@@ -146,5 +150,6 @@ func (c *continuation) score() float64 { return favourShort(c.threshold(), c.per
 
 // favourShort scores a multiplier so that short periods, which are easier to read, win by a hair.
 func favourShort(multiplier float64, period int) float64 {
-	return multiplier * (1 + 1e-3*math.Log(float64(period)))
+	const hair = 1e-3
+	return multiplier * (1 + hair*math.Log(float64(period)))
 }

@@ -1,17 +1,21 @@
 package adversary
 
 import (
-	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
 	"example.com/stalemate/proofs"
+	"example.com/stalemate/reference"
 )
 
 const (
 	// modeWork is the budget for the modes of a linearisation, which are only warm starts.
 	modeWork = 3e9
+	// settleWork is for a plain run to settle, on a minimiser or an orbit.
+	settleWork = modeWork / 20
+	// departure is how far beside a stationary point a mode starts, as a share of its magnitude.
+	departure = 1e-2
 	// An orbit may take from fewestPasses to mostPasses to close, as work allows.
 	fewestPasses, mostPasses = 150, 400
 )
@@ -19,7 +23,7 @@ const (
 // findCycle looks for a periodic orbit that moves, from the schedules that drive
 // a run away from a minimiser, and from random ones.
 func (s *searcher) findCycle(bar progress) {
-	centre := minimise(s.ctx, s.p, s.p.Start(), modeWork/20)
+	centre := minimise(s.ctx, s.p, s.p.Start(), settleWork)
 	if isLinear(s.p) {
 		s.findNeutralCycle(centre)
 		return
@@ -39,10 +43,9 @@ func (s *searcher) findNeutralCycle(centre []float64) {
 	if limitsThreads(s.p) {
 		return
 	}
-	passes := int(min(10*mostPasses, s.budget(modeWork/20, 0)/s.stepCost()))
+	passes := int(min(10*mostPasses, s.budget(settleWork, 0)/s.stepCost()))
 	for _, start := range [][]float64{s.p.Start(), s.randomStart(centre, true, s.random())} {
-		run := s.newRun(1, 2)
-		run.SetStart(start)
+		run := s.newRun(1, 2, start, firstMoves(s.p, reference.Fresh(), 1), nil)
 		if o, _ := closeOrbit(s.ctx, run, passes, false); o.closed && s.offer(candidate{proofs.Cycle, 1, o.start, o.moves[:1]}) {
 			return
 		}
@@ -60,7 +63,7 @@ func (s *searcher) unstableAt(centre []float64, bar progress) (found []candidate
 	s.findModes(system, free*modeWork, bar, func(modes []mode) bool {
 		for _, m := range firstOf(modes, shortlist) {
 			start := m.direction(system)
-			floats.AddScaledTo(start, centre, 1e-2*max(1, floats.Norm(centre, math.Inf(1))), start)
+			floats.AddScaledTo(start, centre, departure*magnitude(centre), start)
 			s.p.Project(start)
 			found = append(found, candidate{proofs.Cycle, m.multiplier, start, m.moves})
 		}

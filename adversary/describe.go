@@ -14,7 +14,10 @@ import (
 // A staleLink is a link with its age in each row, not all of them 0.
 type staleLink struct {
 	reference.Link
-	ages []int
+	// index is its place in the problem's links, and weight is L_ij times the sum of the ages.
+	index  int
+	weight float64
+	ages   []int
 }
 
 // Describe says in a few sentences which links a witness's schedule reads
@@ -55,24 +58,17 @@ func staleLinks(p *reference.Problem, schedule *reference.Recorded) (stale []sta
 		}
 	}
 	for _, k := range slices.Sorted(maps.Keys(columns)) {
-		link := staleLink{Link: p.Links()[k]}
+		link, sum := staleLink{Link: p.Links()[k], index: k}, 0
 		for _, row := range schedule.Ages {
-			link.ages = append(link.ages, min(max(row[columns[k]], 0), link.Delay)) // a resting reader's age may be anything
+			age := min(max(row[columns[k]], 0), link.Delay) // a resting reader's age may be anything
+			link.ages, sum = append(link.ages, age), sum+age
 		}
-		if slices.Max(link.ages) > 0 {
+		if sum > 0 {
+			link.weight = p.Lipschitz().At(link.Reader, link.Source) * float64(sum)
 			stale = append(stale, link)
 		}
 	}
 	return stale
-}
-
-// weight is L_ij times the sum of the ages.
-func (link staleLink) weight(p *reference.Problem) float64 {
-	sum := 0
-	for _, age := range link.ages {
-		sum += age
-	}
-	return p.Lipschitz().At(link.Reader, link.Source) * float64(sum)
 }
 
 func describeLinks(p *reference.Problem, stale []staleLink) string {
@@ -104,7 +100,7 @@ func describeAges(p *reference.Problem, stale []staleLink) string {
 		}
 	}
 	stepsizes := p.LocalRule(1)
-	sortBy(stale, func(link staleLink) float64 { return -stepsizes[link.Reader] * link.weight(p) })
+	sortBy(stale, func(link staleLink) float64 { return -stepsizes[link.Reader] * link.weight })
 	var clauses []string
 	for _, link := range firstOf(stale, examples) {
 		source := "its own block"

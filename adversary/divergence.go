@@ -62,7 +62,11 @@ func (s *searcher) offerRising(c candidate) (settled bool) {
 func (m mode) direction(system *linear.System) []float64 {
 	x := slices.Clone(largestIterate(m.state, len(system.Unit)))
 	floats.Mul(x, system.Unit)
-	floats.Scale(1/x[largestIndex(x)], x)
+	largest := floats.Max(x)
+	if floats.Min(x) < -largest {
+		largest = floats.Min(x)
+	}
+	floats.Scale(1/largest, x)
 	return x
 }
 
@@ -70,13 +74,6 @@ func largestIterate(state []float64, n int) []float64 {
 	return slices.MaxFunc(slices.Collect(slices.Chunk(state, n)), func(a, b []float64) int {
 		return int(math.Copysign(1, floats.Norm(a, 2)-floats.Norm(b, 2)))
 	})
-}
-
-func largestIndex(x []float64) int {
-	if floats.Max(x) >= -floats.Min(x) {
-		return floats.MaxIdx(x)
-	}
-	return floats.MinIdx(x)
 }
 
 // exciting returns a start along a mode, so far out that the linear term cannot

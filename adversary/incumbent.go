@@ -57,7 +57,7 @@ func (s *searcher) target(claim proofs.Claim) *incumbent {
 }
 
 // offer hands a candidate to proofs, and keeps it wherever it is the best so
-// far. It reports whether nothing more can be gained from trying it again.
+// far. It reports whether nothing can come of trying it again.
 func (s *searcher) offer(c candidate) (settled bool) {
 	target := s.target(c.claim)
 	if c.multiplier >= target.broken {

@@ -44,6 +44,17 @@ const (
 	warmChange, coldChange = 4, 16
 	// A period is given up when its threshold is this many margins above the stepsizes.
 	hopelessMargins = 8
+	// nearRate is a rate, per span, at about 0.05% above a threshold.
+	nearRate = 8e-4
+	// provingWork is what the checker may spend on a run that grows by a factor of e.
+	provingWork = 1e8
+	// A sweep's estimate of a threshold is seldom low by more than estimateError.
+	estimateError = 1.02
+	// A mode is lowered by firstLowering of its multiplier, and by more while it still
+	// grows. Bisection ends at lastLowering, which four digits hardly show.
+	firstLowering, lastLowering = 0.004, 0.0004
+	// freshLimit, over Q_kk, is safely past the 2 at which a variable diverges alone.
+	freshLimit = 2.5
 )
 
 func (s *searcher) newModeSearch(system *linear.System) *modeSearch {
@@ -56,10 +67,9 @@ func (s *searcher) newModeSearch(system *linear.System) *modeSearch {
 	return m
 }
 
-// slowestRate is the rate at about 0.05% above a threshold, or more where a step is so
-// costly that the checker could not follow such a run.
+// slowestRate is nearRate, or more where steps are too costly for the checker to follow that.
 func slowestRate(system *linear.System) float64 {
-	return min(max(8e-4/float64(span(system.Problem)+2), system.StepCost()/1e8), clearRate)
+	return min(max(nearRate/float64(span(system.Problem)+2), system.StepCost()/provingWork), clearRate)
 }
 
 // run hands growing modes to accept, which reports whether the search is over.
@@ -146,7 +156,7 @@ func (s *modeSearch) prefer(modes []mode) []mode {
 
 // confirm replays the best schedules in float64, and returns those that do grow.
 func (s *modeSearch) confirm(ranked []*continuation, bar progress) []mode {
-	raises := []float64{1, 1.02, 1.1} // a sweep's estimate may be a little low
+	raises := []float64{1, estimateError, 1.1} // the last is for an unsettled schedule
 	if !s.least {
 		raises = raises[:1]
 		ranked = slices.DeleteFunc(slices.Clone(ranked), func(c *continuation) bool { return c.threshold() > 1.01 })
@@ -173,7 +183,7 @@ func (s *modeSearch) confirm(ranked []*continuation, bar progress) []mode {
 func (s *modeSearch) lowest(modes []mode, schedules [][]reference.Move) []mode {
 	top := min(s.ceiling(), s.convergence.broken)
 	for _, m := range modes {
-		top = min(top, 1.02*m.multiplier)
+		top = min(top, estimateError*m.multiplier)
 	}
 	for _, moves := range schedules {
 		modes = append(modes, mode{moves: moves, multiplier: top})
@@ -191,7 +201,7 @@ func (s *modeSearch) lower(m mode) mode {
 	if !grows {
 		m, grows = s.grow(replay, m, m.multiplier)
 	}
-	for drop, bracketed := 0.004, false; grows && drop > 0.0004 && s.ctx.Err() == nil; {
+	for drop, bracketed := firstLowering, false; grows && drop > lastLowering && s.ctx.Err() == nil; {
 		lowered, still := s.grow(replay, m, m.multiplier*math.Exp(-drop))
 		if still {
 			m = lowered
@@ -214,5 +224,5 @@ func (s *modeSearch) ceiling() float64 {
 	if largest == 0 {
 		return max(s.floor(), s.bound)
 	}
-	return max(s.floor(), 2.5/largest)
+	return max(s.floor(), freshLimit/largest)
 }

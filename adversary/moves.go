@@ -29,7 +29,7 @@ func firstMoves(p *reference.Problem, schedule reference.Schedule, steps int) (m
 // thread limit the agents take turns.
 func plainSchedules(p *reference.Problem) (schedules [][]reference.Move) {
 	depth, rows := p.LongestDelay(), turn(p)
-	fits := func(rows int) bool { return rows == 1 || rows*(len(p.Links())+p.Dim()) < memoryLimit/64 }
+	fits := func(rows int) bool { return rows == 1 || rows*(len(p.Links())+p.Dim()) < mostAges }
 	for limitsThreads(p) && fits(rows) && rows <= longestRest(p) &&
 		p.CheckRepeated(reference.RecordMoves(p, firstMoves(p, reference.Fresh(), rows), reference.AnyOrder)) != nil {
 		rows++ // gaps may need a longer rota

@@ -35,6 +35,11 @@ const (
 	plainPasses = 8
 	// A Newton step solves its system to krylovAccuracy, in up to krylovPasses.
 	krylovPasses, krylovAccuracy = 30, 1e-4
+	// Over a wait, a motion that keeps less than the first share is dying out, and
+	// one that keeps the second is evidence even if it never closes.
+	fadingShare, steadyShare = 0.7, 0.999
+	// runaway is a size of x well short of overflow.
+	runaway = 1e100
 )
 
 // A pass is one play of a run's moves.
@@ -89,7 +94,7 @@ func closeOrbit(ctx context.Context, run *adjoint.Run, passes int, cone bool) (o
 	p := s.play(x)
 	var recent []pass
 	for first, wait := p.motion, plainPasses; s.played <= passes && ctx.Err() == nil; p = s.play(p.end) {
-		if size := floats.Norm(p.end, 1); !(p.motion > atRest*max(size, first) && size < 1e100) {
+		if size := floats.Norm(p.end, 1); !(p.motion > atRest*max(size, first) && size < runaway) {
 			return orbit{}, s.played
 		}
 		recent = append(recent, p)
@@ -106,10 +111,10 @@ func closeOrbit(ctx context.Context, run *adjoint.Run, passes int, cone bool) (o
 		for better := true; better && s.played <= passes && p.gap(p.start) > closeEnough*p.motion; {
 			p, better = s.newton(p)
 		}
-		if p.gap(p.start) > closingIn*p.motion && before < 0.7*recent[0].motion && (wait > plainPasses || p.motion == before) {
+		if p.gap(p.start) > closingIn*p.motion && before < fadingShare*recent[0].motion && (wait > plainPasses || p.motion == before) {
 			return orbit{}, s.played // it is dying out
 		}
-		if before > 0.999*recent[0].motion && wait > 2*plainPasses {
+		if before > steadyShare*recent[0].motion && wait > 2*plainPasses {
 			o = orbit{p.start, adjoint.CloneMoves(run.Moves), false, p.motion}
 		}
 		if recent, wait = nil, 2*wait; p.gap(p.start) <= closeEnough*p.motion {
@@ -165,7 +170,7 @@ func (s *shooting) newton(p pass) (next pass, better bool) {
 // for each product with the Jacobian.
 func (s *shooting) newtonStep(p pass) []float64 {
 	residual, step := p.residual(), make([]float64, len(p.start))
-	left, nudge := slices.Clone(residual), 0x1p-26*(floats.Norm(p.start, 2)+p.motion)
+	left, nudge := slices.Clone(residual), 0x1p-26*(floats.Norm(p.start, 2)+p.motion) // √ε trades rounding against curvature
 	var directions, images [][]float64
 	for len(images) < min(len(step), krylovPasses) && floats.Norm(left, 2) > krylovAccuracy*floats.Norm(residual, 2) && s.ctx.Err() == nil {
 		direction := floats.ScaleTo(make([]float64, len(step)), nudge/floats.Norm(left, 2), left)

@@ -57,7 +57,14 @@ const (
 	coldStarts, coldSpans, nearby = 96, 3, 1.04
 	// clearGrowth is a growth per step, in a cone, that is not rounding.
 	clearGrowth = 1e-4
+	// At given stepsizes the levels go up to overshoot times them.
+	overshoot = 1.5
+	// A mode that needs over farMode times the usual first level says little about the orbits.
+	farMode = 8
 )
+
+// modeSpans are the lengths to which an unstable schedule is repeated, from the most often useful.
+var modeSpans = []int{4, 16, 1, 8, 2}
 
 // run walks up until it finds an orbit, and then follows that down. Proofs are slow,
 // so offer gets the first orbit, in case of a stop, and at the end the lowest.
@@ -105,10 +112,10 @@ func (s *orbitSearch) run(bar progress, offer func(multiplier float64, o orbit) 
 // that is worth trying. At given stepsizes that passes them a little, for an orbit to follow down.
 func (s *orbitSearch) firstLevel() (first, rise, ceiling float64) {
 	if !s.least {
-		return 1, 2 * firstRise, max(1, min(1.5, 1/s.bound))
+		return 1, 2 * firstRise, max(1, min(overshoot, 1/s.bound))
 	}
-	first, rise, ceiling = 2*s.bound, largestRise, min(s.convergence.broken*math.Exp(-2*lastDrop), 1e4*s.bound)
-	if len(s.unstable) > 0 && s.unstable[0].multiplier < 8*first {
+	first, rise, ceiling = 2*s.bound, largestRise, min(s.convergence.broken*math.Exp(-2*lastDrop), highestMultiple*s.bound)
+	if len(s.unstable) > 0 && s.unstable[0].multiplier < farMode*first {
 		first, rise = (1+2*firstRise)*s.unstable[0].multiplier, firstRise
 	}
 	return roundUp(min(first, 0.999*ceiling)), rise, ceiling
@@ -125,7 +132,7 @@ func (s *orbitSearch) level(multiplier float64, best level, number int, bar prog
 	orbits := make([]orbit, len(runs))
 	bar.each(len(packs), func(k int) {
 		if k < swept {
-			adjoint.MaximiseMotions(s.ctx, picked(runs, packs[k]), s.network, orbitSweeps, s.random(-2, number, k))
+			adjoint.MaximiseMotions(s.ctx, picked(runs, packs[k]), s.network, orbitSweeps, s.random(sweepStream, number, k))
 		}
 		for _, place := range packs[k] {
 			orbits[place] = s.close(runs[place])
@@ -151,7 +158,7 @@ func (s *orbitSearch) close(run *adjoint.Run) orbit {
 // newRuns returns as many runs as the work allows, from the most promising: variations
 // on the best orbit, unstable schedules repeated, and random ones.
 func (s *orbitSearch) newRuns(multiplier float64, best level, number int) (toSweep, asTheyAre []*adjoint.Run) {
-	width, random := span(s.p), s.random(-4, number)
+	width, random := span(s.p), s.random(levelStream, number)
 	stepCost := orbitSweeps * s.stepCost()
 	if s.network != nil {
 		stepCost /= lanes.Count / 2
@@ -162,13 +169,7 @@ func (s *orbitSearch) newRuns(multiplier float64, best level, number int) (toSwe
 			s.runBytes(steps) > memoryLimit/32 || float64(steps)*s.stepCost() > longestPass {
 			return
 		}
-		run := s.newRun(multiplier, steps)
-		if run.SetStart(start); moves == nil {
-			run.Randomise(random)
-		} else {
-			run.SetMoves(moves)
-		}
-		*runs, left = append(*runs, run), left-float64(steps)
+		*runs, left = append(*runs, s.newRun(multiplier, steps, start, moves, random)), left-float64(steps)
 	}
 	for k, o := range firstOf(best.orbits, lanes.Count) {
 		add(&asTheyAre, len(o.moves), o.moves, o.start)
@@ -177,7 +178,7 @@ func (s *orbitSearch) newRuns(multiplier float64, best level, number int) (toSwe
 		}
 	}
 	for k := 0; len(best.orbits) > 0 && k < variations; k++ {
-		// Smaller steps turn more slowly.
+		// Smaller steps turn more slowly, by about their square root. Lengths spread by an eighth and a step.
 		o, slower := best.orbits[k%len(best.orbits)], math.Log(best.multiplier/multiplier)
 		steps := len(o.moves) + int(math.Round((random.NormFloat64()/8+slower/2)*float64(min(len(o.moves), 4*width))+random.NormFloat64()))
 		start, elsewhere := slices.Clone(o.start), s.randomStart(s.centre, true, random)
@@ -189,7 +190,7 @@ func (s *orbitSearch) newRuns(multiplier float64, best level, number int) (toSwe
 	}
 	for k, c := range s.unstable {
 		lap, longest := 2*len(c.moves), 0 // a mode may change sign each period
-		for _, spans := range firstOf([]int{4, 16, 1, 8, 2}, 5/(k+1)) {
+		for _, spans := range firstOf(modeSpans, len(modeSpans)/(k+1)) {
 			if steps := (spans*width + lap - 1) / lap * lap; steps != longest {
 				moves, start := fromFreshest(c.moves), s.amplified(c.start, math.Pow(10, 2*random.Float64()))
 				if add(&toSweep, steps, moves, start); longest == 0 {

@@ -22,13 +22,19 @@ const (
 	// A period has stalled after some generations that do not lower its threshold by
 	// progressRatio. More agents have more ways to oscillate, and get more patience.
 	progressRatio, leastPatience, agentsPerPatience = 1.002, 3, 8
+	// Restarts begin between these multiples of the bound, where breaking is easy.
+	lowestStart, highestStart = 1.5, 4
+	// The shapes of waves are smoothed for smoothingSteps, or as many as smoothingWork allows.
+	smoothingSteps, smoothingWork = 256, 1e8
+	// A long period needs sweeps too, so a stage has one for every spansPerSweep, and at least fewestSweeps.
+	spansPerSweep, fewestSweeps = 5, 8
 )
 
 // firstPeriods starts a continuation at each period that work and memory allow. Where
 // rests or order make sweeps costly, the best periods without them go on from there too.
 // Their schedules, cut down to fit, are returned as spares, since the sweeps may leave them.
 func (s *modeSearch) firstPeriods(work float64) (all []*continuation, spare [][]reference.Move) {
-	s.shapes = s.system.NewShapes(s.random(), int(min(256, 1e8/s.system.StepCost())))
+	s.shapes = s.system.NewShapes(s.random(), int(min(smoothingSteps, smoothingWork/s.system.StepCost())))
 	room := memoryLimit / 2
 	if !s.network.Simple() && !limitsThreads(s.p) {
 		simple := s.startPeriods(s.network.Simplified(), room)
@@ -79,10 +85,10 @@ func spread(longest, count int) []int {
 	return values
 }
 
-// start begins from random schedules, at several times the bound, where breaking is easy.
+// start begins from random schedules and multipliers.
 func (s *modeSearch) start(network *lanes.Network, period int) *continuation {
 	s.started++
-	random, from, to := s.random(s.started), 1.5*s.bound, 4*s.bound
+	random, from, to := s.random(s.started), lowestStart*s.bound, highestStart*s.bound
 	multiplier := func() float64 { return min(max(from*math.Pow(to/from, random.Float64()), s.floor()), s.ceiling()) }
 	return newContinuation(network.NewSweeper(period, s.shapes, random), period, network.StepCost(), multiplier)
 }
@@ -95,8 +101,8 @@ func (s *modeSearch) survivors(ranked []*continuation, round int) []*continuatio
 // advance takes every continuation through a stage, shortened if the work would
 // pass its budget, and sorts them from the best. Those that stall or fall behind stop early.
 func (s *modeSearch) advance(all []*continuation, st stage, work float64, bar progress) {
-	sweeps := func(c *continuation) float64 { // a long period needs its sweeps too
-		return s.options.Effort * max(st.spans*float64(span(s.p))/float64(c.period), st.spans/5)
+	sweeps := func(c *continuation) float64 {
+		return s.options.Effort * max(st.spans*float64(span(s.p))/float64(c.period), st.spans/spansPerSweep)
 	}
 	total, step := 0.0, 0.0
 	for _, c := range all {
@@ -119,7 +125,7 @@ func (s *modeSearch) advance(all []*continuation, st stage, work float64, bar pr
 			c := racing[k]
 			// Rests and order make many local optima, which only mutation leaves. With few
 			// agents a schedule soon settles, so a generation is cut into many short ones.
-			length, pieces := max(int(min(share, 1)*sweeps(c)), 8), 1
+			length, pieces := max(int(min(share, 1)*sweeps(c)), fewestSweeps), 1
 			if !s.network.Simple() && st.generations > 1 {
 				pieces = max(length/(settlingSweeps*s.p.Agents()), 1)
 			}

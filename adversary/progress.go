@@ -13,11 +13,11 @@ type progress struct {
 }
 
 func newProgress(report func(float64)) progress {
-	var lock sync.Mutex
+	var mutex sync.Mutex
 	shown := 0.0
 	return progress{to: 1, report: func(done float64) {
-		lock.Lock()
-		defer lock.Unlock()
+		mutex.Lock()
+		defer mutex.Unlock()
 		if report != nil && done > shown {
 			shown = done
 			report(done)

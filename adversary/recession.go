@@ -66,9 +66,9 @@ func (s *searcher) findRunaway(bar progress) {
 		return
 	}
 	// At the cone's tip the gradient is zero, so no bound holds a variable.
-	origin, centre := make([]float64, s.p.Dim()), minimise(s.ctx, s.p, s.p.Start(), modeWork/20)
+	origin, centre := make([]float64, s.p.Dim()), minimise(s.ctx, s.p, s.p.Start(), settleWork)
 	far.newOrbitSearch(origin, far.unstableAt(origin, bar.part(0, 0.3)), true).run(bar.part(0.3, 1), func(multiplier float64, o orbit) bool {
-		size := farOut * max(1, floats.Norm(centre, math.Inf(1))) / floats.Norm(o.start, math.Inf(1))
+		size := farOut * magnitude(centre) / floats.Norm(o.start, math.Inf(1))
 		start := floats.ScaleTo(make([]float64, len(origin)), size, o.start)
 		s.p.Project(start)
 		settled := s.offer(candidate{proofs.Divergence, multiplier, start, o.moves})

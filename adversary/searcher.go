@@ -52,13 +52,15 @@ const (
 	largestOverrun = 8
 	// shortlist is how many of a stage's best candidates go to the checker, which is slow.
 	shortlist = 3
+	// highestMultiple of the bound ends a search that has found nothing.
+	highestMultiple = 1e4
+	// mostAges bounds the ages in a schedule that is copied freely: an eighth of the memory.
+	mostAges = memoryLimit / 64
 )
-
-var errNoProblem = errors.New("the problem is missing")
 
 func newSearcher(ctx context.Context, p *reference.Problem, stepsizes []float64, options Options) (*searcher, error) {
 	if p == nil {
-		return nil, errNoProblem
+		return nil, errors.New("the problem is missing")
 	}
 	if err := options.check(); err != nil {
 		return nil, err
@@ -142,9 +144,15 @@ func (s *searcher) stepsizes(multiplier float64) []float64 {
 	}
 }
 
-// newRun returns a run of the general sweep, with fresh reads.
-func (s *searcher) newRun(multiplier float64, steps int) *adjoint.Run {
-	return adjoint.NewRun(s.p, s.stepsizes(multiplier), steps, s.options.Order)
+// newRun returns a run of the general sweep that repeats the moves, or if they are nil draws its own.
+func (s *searcher) newRun(multiplier float64, steps int, start []float64, moves []reference.Move, random *rand.Rand) *adjoint.Run {
+	run := adjoint.NewRun(s.p, s.stepsizes(multiplier), steps, s.options.Order)
+	if run.SetStart(start); moves == nil {
+		run.Randomise(random)
+	} else {
+		run.SetMoves(moves)
+	}
+	return run
 }
 
 // stepCost is the work of one step of such a run, and runBytes its memory.
@@ -156,6 +164,9 @@ func (s *searcher) runBytes(steps int) int { return adjoint.Bytes(s.p, steps, s.
 func (s *searcher) budget(usual, useful float64) float64 {
 	return s.options.Effort * max(usual, min(useful, largestOverrun*usual))
 }
+
+// The tasks that are not numbered from 0 each draw from a stream of their own.
+const climberStream, sweepStream, variationStream, levelStream = -1, -2, -3, -4
 
 // random returns the generator of one task, whichever core runs it.
 func (s *searcher) random(task ...int) *rand.Rand {
@@ -185,6 +196,9 @@ func (s *searcher) note(text string) {
 		s.notes = append(s.notes, text)
 	}
 }
+
+// magnitude is the size against which a distance from x is near or far.
+func magnitude(x []float64) float64 { return max(1, floats.Norm(x, math.Inf(1))) }
 
 // upTo returns the numbers from 0 to count−1.
 func upTo(count int) []int {

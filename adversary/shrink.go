@@ -18,6 +18,11 @@ const (
 	shrinkWork = 2e9
 	// A schedule with this few rows, or stale reads, can be read in full, so each is worth a trial.
 	fewRows, fewReads = 16, 100
+	// The witness's own replay may stop once its steps have changed by firstChange factors of e.
+	// A trial begins from that mode, and needs only trialChange, within trialSpans or more.
+	firstChange, trialChange, trialSpans = 12, 6, 16
+	// plainRise is a value of the goal [adjoint.Rise] that no user needs bettered.
+	plainRise = 0.01
 )
 
 // Shrink returns a witness of the same claim and stepsizes with a period as
@@ -52,7 +57,7 @@ type shrinker struct {
 
 // shrink returns a smaller witness than the valid w, of which as much is proved, or else w.
 func shrink(ctx context.Context, w *proofs.Witness, proved *proofs.Finding) (*proofs.Witness, *proofs.Finding) {
-	if len(w.Schedule.Ages)*len(w.Problem.Links()) > memoryLimit/64 { // each trial copies every age
+	if len(w.Schedule.Ages)*len(w.Problem.Links()) > mostAges { // each trial copies every age
 		return w, proved
 	}
 	s := &shrinker{ctx: ctx, w: w, moves: firstMoves(w.Problem, w.Schedule, len(w.Schedule.Ages)), start: w.Start, work: shrinkWork}
@@ -110,9 +115,9 @@ func (s *shrinker) keepDiverging() {
 	p.Objective().Gradient(first, s.start, 0)
 	floats.Mul(first, system.Unit)
 	slowest := slowestRate(system)
-	grown := system.NewReplay(s.moves).Grow(s.ctx, 1, system.State(first), int(min(8/slowest, shrinkWork/4/system.StepCost())), 12)
+	grown := system.NewReplay(s.moves).Grow(s.ctx, 1, system.State(first), int(min(8/slowest, shrinkWork/4/system.StepCost())), firstChange)
 	needed := min(grown.Rate/2, 2*clearRate/float64(span(p)))
-	if needed < slowest {
+	if needed < slowest { // there is little to give up
 		needed = 0.9 * grown.Rate
 	}
 	if !(needed > 0) {
@@ -121,7 +126,7 @@ func (s *shrinker) keepDiverging() {
 	s.activity = mode{state: grown.State}.direction(system)
 	state := grown.State
 	s.fails = func(moves []reference.Move) (bool, []float64, float64) {
-		g := system.NewReplay(moves).Grow(s.ctx, 1, state, max(int(4/needed), 16*span(p)), 6)
+		g := system.NewReplay(moves).Grow(s.ctx, 1, state, max(int(4/needed), trialSpans*span(p)), trialChange)
 		if g.Rate >= needed {
 			state = g.State
 		}
@@ -151,7 +156,7 @@ func (s *shrinker) measureActivity() *adjoint.Run {
 
 // keepRising holds on to a quarter of the rise, and need not keep a large one.
 func (s *shrinker) keepRising() {
-	needed := min(adjoint.Rise{}.Value(s.measureActivity())/4, 0.01)
+	needed := min(adjoint.Rise{}.Value(s.measureActivity())/4, plainRise)
 	if needed > 0 {
 		s.fails = func(moves []reference.Move) (bool, []float64, float64) {
 			run, work := s.play(moves)
@@ -253,10 +258,10 @@ func (s *shrinker) freshenLinks() {
 		return floats.Norm(s.activity[from:to], 2)
 	}
 	stale := staleLinks(p, reference.RecordMoves(p, s.moves, reference.AnyOrder))
-	sortBy(stale, func(link staleLink) float64 { return link.weight(p) * active(link.Reader) * active(link.Source) })
+	sortBy(stale, func(link staleLink) float64 { return link.weight * active(link.Reader) * active(link.Source) })
 	places := make([]int, len(stale))
 	for k, link := range stale {
-		places[k], _ = p.LinkIndex(link.Reader, link.Source)
+		places[k] = link.index
 	}
 	s.remove(places, func(moves []reference.Move, k int) {
 		for _, move := range moves {

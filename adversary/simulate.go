@@ -33,6 +33,12 @@ const (
 	largestScale = 64
 	// Scales rise by the factor scaleStep, and are then bisected to scaleAccuracy.
 	scaleStep, scaleAccuracy = 1.5, 1.005
+	// A change below this share of the cost, or of x, may be rounding.
+	simulatedNoise = 1e-9
+	// Steps that keep this share of their size over half a run are not shrinking.
+	keptPace = 0.9
+	// A random product wanders by many factors of e before its trend shows.
+	randomChange = 400
 )
 
 // Simulate runs a schedule, such as [reference.Random] or [reference.Stalest],
@@ -90,7 +96,7 @@ func SimulateAlong(ctx context.Context, p *reference.Problem, direction []float6
 func rises(ctx context.Context, run reference.Run, steps int) (rose bool, err error) {
 	first := run.Problem.Cost(run.Start)
 	_, err = run.Observe(ctx, steps, func(step reference.Step) bool {
-		rose = run.Problem.Cost(step.After) > first+1e-9*math.Abs(first)
+		rose = run.Problem.Cost(step.After) > first+simulatedNoise*math.Abs(first)
 		return !rose
 	})
 	return rose, err
@@ -114,8 +120,8 @@ func keepsMoving(ctx context.Context, run reference.Run, steps int) (bool, error
 	}
 	// A slow drift towards the minimiser also keeps its pace, but it gets somewhere.
 	travelled := floats.Distance(run.Start, x, 2)
-	lively := motion[3] > 1e-9*float64(steps)*floats.Norm(x, 2) && motion[3] > travelled
-	return lively && motion[3] >= 0.9*motion[1], nil
+	lively := motion[3] > simulatedNoise*float64(steps)*floats.Norm(x, 2) && motion[3] > travelled
+	return lively && motion[3] >= keptPace*motion[1], nil
 }
 
 // linearTest returns a quick test of whether a long stretch of a schedule grows.
@@ -127,13 +133,13 @@ func (s *searcher) linearTest(schedule reference.Schedule) (func(scale float64) 
 	// Past twice the usual length, only steps that cost little are worth adding.
 	affordable := simulationWork / system.StepCost()
 	steps := int(min(affordable, max(affordable/4, float64(2*simulatedSpans*span(s.p))), 8/slowestRate(system)))
-	rows := int(min(max(affordable/40, 16), 20_000))
+	rows := int(min(max(affordable/40, 16), 20_000)) // laying out a row costs many steps, so the rows repeat
 	if err := s.p.CheckSchedule(schedule, rows); err != nil {
 		return nil, err
 	}
 	replay, state := system.NewReplay(firstMoves(s.p, schedule, rows)), s.coldState(system)
 	return func(scale float64) bool {
-		return growing(replay.Grow(s.ctx, scale, state, steps, 400)) // a random product wanders far before its trend shows
+		return growing(replay.Grow(s.ctx, scale, state, steps, randomChange))
 	}, nil
 }
 

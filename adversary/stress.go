@@ -15,8 +15,12 @@ import (
 const (
 	// stressWork is the budget for [Slowest] and for [Tightest].
 	stressWork = 4e9
+	// floorWork is for a plain run to find f*.
+	floorWork = stressWork / 20
 	// firstClimbs doubles in each round, as two thirds of the climbers drop out.
 	firstClimbs = 30
+	// costResolution is a gap in the cost, as a share of it, that is only rounding.
+	costResolution = 1e-12
 )
 
 // A Stress is an admissible run that is hard on the algorithm without breaking
@@ -54,7 +58,7 @@ func Slowest(ctx context.Context, p *reference.Problem, stepsizes []float64, ste
 			return Stress{}, err
 		}
 	}
-	if steps < 1 || steps > memoryLimit/64 || s.runBytes(steps) > memoryLimit {
+	if steps < 1 || steps > mostAges || s.runBytes(steps) > memoryLimit {
 		return Stress{}, fmt.Errorf("the number of steps is %d, but it must be at least 1, and the run must fit in %d MB",
 			steps, memoryLimit>>20)
 	}
@@ -62,25 +66,20 @@ func Slowest(ctx context.Context, p *reference.Problem, stepsizes []float64, ste
 	if p.Residual(start) == 0 {
 		start = s.randomStart(start, true, s.random())
 	}
-	floor := p.Cost(minimise(ctx, p, start, stressWork/20))
+	floor := p.Cost(minimise(ctx, p, start, floorWork))
 	var runs []*adjoint.Run
 	for _, moves := range append(plainSchedules(p), nil) {
 		if len(runs) > 0 && (len(runs)+1)*s.runBytes(steps) > memoryLimit {
 			break
 		}
-		run := s.newRun(1, steps)
-		if run.SetStart(start); moves == nil {
-			run.Randomise(s.random())
-		} else {
-			run.SetMoves(moves)
-		}
+		run := s.newRun(1, steps, start, moves, s.random())
 		run.Play()
 		if end := p.Cost(run.X(steps)); end < floor {
 			floor = end
 		}
 		runs = append(runs, run)
 	}
-	goal := adjoint.MeanLogGap{Floor: floor, Resolution: 1e-12 * (math.Abs(p.Cost(start)) + math.Abs(floor))}
+	goal := adjoint.MeanLogGap{Floor: floor, Resolution: costResolution * (math.Abs(p.Cost(start)) + math.Abs(floor))}
 	climbers := make([]*adjoint.Climber, len(runs))
 	for k, run := range runs {
 		climbers[k] = adjoint.NewClimber(run, goal, true, s.random(k))

@@ -14,7 +14,7 @@ import (
 // long time: a crew. Their modes are those of a smaller problem with no limit.
 
 const (
-	// crewGrowth is the logarithm of what a crew's mode gains in one period, which
+	// crewGrowth is the logarithm of a crew's growth in one period, which
 	// outweighs what it loses while the other agents take their turn.
 	crewGrowth = 6
 	// longestShift bounds the steps for which a crew works, and shiftCells the steps

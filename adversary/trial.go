@@ -118,7 +118,7 @@ func (t trial) clone() trial {
 	return c
 }
 
-// simpler lists trials that are a step simpler, from the greatest gain: an agent
+// simpler lists trials that are a step simpler, from the boldest: an agent
 // fewer, shorter delays, and then smaller and whole entries. None leads back to t.
 func (t trial) simpler() (all []trial) {
 	n := len(t.q)

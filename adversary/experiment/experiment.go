@@ -92,7 +92,7 @@ func Run(ctx context.Context, options Options) (*Result, error) {
 	}
 
 	trials := make([]*trial, count)
-	var lock sync.Mutex
+	var mutex sync.Mutex
 	finished := 0
 	group, running := errgroup.WithContext(ctx)
 	group.SetLimit(runtime.GOMAXPROCS(0))
@@ -101,8 +101,8 @@ func Run(ctx context.Context, options Options) (*Result, error) {
 			if trials[index], err = runTrial(running, options.Seed, index, effort); err != nil {
 				return err
 			}
-			lock.Lock()
-			defer lock.Unlock()
+			mutex.Lock()
+			defer mutex.Unlock()
 			if finished++; options.Progress != nil {
 				options.Progress(float64(finished) / float64(count))
 			}
