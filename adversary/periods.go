@@ -53,7 +53,11 @@ func (s *modeSearch) firstPeriods(work float64) (all []*continuation, spare [][]
 		}
 	}
 	if all = append(all, s.startPeriods(s.network, room)...); len(all)+len(spare) == 0 && s.ctx.Err() == nil {
-		s.note("The problem and its delays are too large for adjoint sweeps, so only the plain schedules were tried.")
+		if limitsThreads(s.p) {
+			s.note("The problem is too large for adjoint sweeps that pass the threads among all its agents.")
+		} else {
+			s.note("The problem and its delays are too large for adjoint sweeps, so only the plain schedules were tried.")
+		}
 	}
 	return all, spare
 }
@@ -69,8 +73,10 @@ func (s *modeSearch) startPeriods(network *lanes.Network, room int) (all []*cont
 	return all
 }
 
+// fits also counts the shortlist's schedules, which hold every link's age in every row.
 func (s *modeSearch) fits(network *lanes.Network, period, room int) bool {
-	return network.Bytes(period) <= room && float64(period)*network.StepCost() <= longestPass && s.ctx.Err() == nil
+	return network.Bytes(period) <= room && shortlist*8*period*len(s.p.Links()) <= memoryLimit/2 &&
+		float64(period)*network.StepCost() <= longestPass && s.ctx.Err() == nil
 }
 
 // spread returns at most count whole numbers from 1 to longest: the first few,

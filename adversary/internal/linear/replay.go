@@ -21,28 +21,31 @@ type Replay struct {
 	steps int
 }
 
-// A step holds, for each entry of Q, where its x is in a window of depth+1 iterates.
+// A step holds, for each entry of Q in a row that updates, where its x is in a window of depth+1 iterates.
 type step struct {
 	offsets []uint32
 	idle    []bool // for each variable
 }
 
-func (s *System) newStep(move reference.Move) step {
+func (s *System) newStep(move reference.Move, scratch []uint32) step {
 	n, depth := len(s.Unit), s.depth
-	st := step{make([]uint32, 0, len(s.linkOf)), make([]bool, 0, n)}
+	st := step{idle: make([]bool, 0, n)}
 	for i, idle := range move.Idle {
 		for row, to := s.Problem.Block(i); row < to; row++ {
+			if st.idle = append(st.idle, idle); idle {
+				continue
+			}
 			columns, _ := s.Q.Row(row)
-			for _, column := range columns {
+			for k, link := range s.linkOf[s.ends[row]-len(columns) : s.ends[row]] {
 				age := 0
-				if link := s.linkOf[len(st.offsets)]; link >= 0 {
+				if link >= 0 {
 					age = move.Ages[link]
 				}
-				st.offsets = append(st.offsets, uint32((depth-age)*n+column))
+				scratch = append(scratch, uint32((depth-age)*n+columns[k]))
 			}
-			st.idle = append(st.idle, idle)
 		}
 	}
+	st.offsets = slices.Clone(scratch)
 	return st
 }
 
@@ -52,8 +55,9 @@ func (s *System) NewReplay(moves []reference.Move) *Replay {
 	r := &Replay{system: s, depth: depth}
 	r.steps = (max(depth+1, min(16, 4096/n)) + len(moves) - 1) / len(moves) * len(moves)
 	r.buffer = make([]float64, (depth+1+r.steps)*n)
+	scratch := make([]uint32, 0, len(s.values))
 	for _, move := range moves {
-		r.rows = append(r.rows, s.newStep(move))
+		r.rows = append(r.rows, s.newStep(move, scratch))
 	}
 	return r
 }
@@ -130,13 +134,14 @@ func Rescale(x []float64, factor float64) {
 func (r *Replay) step(multiplier float64, row int, x []float64) float64 {
 	n, values, offsets := len(r.system.Unit), r.system.values, r.rows[row].offsets
 	now, next, ends := x[r.depth*n:][:n], x[(r.depth+1)*n:][:n], r.system.ends[:n]
-	offsets = offsets[:len(values)]
 	moved, from := 0.0, 0
 	for k, idle := range r.rows[row].idle[:n] {
 		// Two sums let additions overlap.
 		even, odd, to := 0.0, 0.0, ends[k]
 		if !idle {
-			weights, places := values[from:to], offsets[from:to]
+			weights := values[from:to]
+			places := offsets[:len(weights)]
+			offsets = offsets[len(weights):]
 			for e := 1; e < len(weights); e += 2 {
 				even += weights[e-1] * x[places[e-1]]
 				odd += weights[e] * x[places[e]]

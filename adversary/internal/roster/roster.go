@@ -89,15 +89,23 @@ func (r *Roster) wake(count int, advantage []float64, idle []bool, eligible func
 	if count == 0 {
 		return 0
 	}
+	order := func(i, j int) int { return cmp.Or(cmp.Compare(advantage[j], advantage[i]), i-j) }
+	// Few threads often serve many agents, so only those that beat the cutoff are ever sorted.
+	cutoff := -1
+	keepBest := func() {
+		slices.SortFunc(r.candidates, order)
+		r.candidates, cutoff = r.candidates[:count], r.candidates[count-1]
+	}
 	r.candidates = r.candidates[:0]
 	for i, resting := range idle {
-		if resting && eligible(i) {
-			r.candidates = append(r.candidates, i)
+		if resting && eligible(i) && (cutoff < 0 || cmp.Less(advantage[cutoff], advantage[i])) {
+			if r.candidates = append(r.candidates, i); len(r.candidates) == 2*count {
+				keepBest()
+			}
 		}
 	}
 	if len(r.candidates) > count {
-		slices.SortFunc(r.candidates, func(i, j int) int { return cmp.Or(cmp.Compare(advantage[j], advantage[i]), i-j) })
-		r.candidates = r.candidates[:count]
+		keepBest()
 	}
 	for _, i := range r.candidates {
 		idle[i] = false

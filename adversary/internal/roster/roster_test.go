@@ -31,6 +31,8 @@ func TestThreadsGoToTheGreatestAdvantages(t *testing.T) {
 		idle      []bool
 	}{
 		{[]float64{1, 5, -9, 3, 2}, []bool{true, false, true, false, true}},
+		{[]float64{1, 5, 2, 3, 4}, []bool{true, false, true, true, false}},
+		{[]float64{1, 5, 2, 3, 3}, []bool{true, false, true, false, true}},
 		{[]float64{-1, -5, 9, -3, -2}, []bool{true, true, false, true, true}},
 	} {
 		if r.Pick(c.advantage, idle); !slices.Equal(idle, c.idle) {
