@@ -105,13 +105,18 @@ func TestTolerancesAreOnlyRounding(t *testing.T) {
 	wantViolation(t, properties.Exact(t.Context(), lastBit, c), "the descent inequality")
 }
 
-func TestSlowCasesDoNotPass(t *testing.T) {
+func TestSlowCasesPassOnlyOnEvidence(t *testing.T) {
 	for _, property := range suite.Named("Theorem1", "Theorem2", "Remark2") {
 		if err := property.Check(t.Context(), properties.Subject{}, pairCase(0.5)); err != nil {
 			t.Errorf("%s: %v", property.Name, err)
 		}
-		if err := property.Check(t.Context(), properties.Subject{}, pairCase(1e-6)); !errors.Is(err, properties.ErrUndecided) {
-			t.Errorf("%s with tiny stepsizes: %v", property.Name, err)
+		if err := property.Check(t.Context(), properties.Subject{}, pairCase(1e-9)); err != nil || !catches(t, property, pairCase(1e-9)) {
+			t.Errorf("%s with tiny stepsizes misses a fault, or fails the reference: %v", property.Name, err)
+		}
+		for _, scale := range []float64{1e-15, 1e-30} {
+			if err := property.Check(t.Context(), properties.Subject{}, pairCase(scale)); !errors.Is(err, properties.ErrUndecided) {
+				t.Errorf("%s with steps that are lost in rounding: %v", property.Name, err)
+			}
 		}
 		frozen := synchronous(func(int, float64) float64 { return 0 })
 		if property.Check(t.Context(), frozen, pairCase(0.5)) == nil {

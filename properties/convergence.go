@@ -3,50 +3,42 @@ package properties
 import (
 	"context"
 	"fmt"
-	"math"
-	"slices"
 
 	"example.com/stalemate/properties/internal/arith"
-	"example.com/stalemate/properties/internal/stationary"
 )
 
-// What it takes for a limit to count as seen. These are no tolerances: a run that
-// misses them fails only at its horizon, and is undecided before that.
+// What it takes for a limit to count as seen. These are no tolerances: a run that misses
+// them fails at its horizon, and before that is held to the claim's finite form.
 const (
 	settled    = 1e-7 // the last steps, as a share of the largest
 	pinpointed = 1e-4 // the distance to X*, as a share of the distance travelled
-	descended  = 1e-6 // V − min f, as a share of what it was at the start
+	descended  = 1e-6 // V − f*, as a share of what it was at the start
 )
 
-const (
-	// longestRun is the most steps that a check of a limit runs.
-	longestRun = 1 << 17
-	// tracedSteps is how much of the end of each longer and longer run Remark 2 looks at.
-	tracedSteps = 512
-)
+// longestRun is the most steps that a check of a limit runs.
+const longestRun = 1 << 17
 
 // Theorem1 checks, for stepsizes under the bound, that the steps and the
-// disagreement ‖x(t) − x_i(t)‖ at each update go to zero. It passes only when it has
-// seen both fall ten-millionfold. It fails at a horizon that follows from the
-// problem's conditioning, and is undecided if that is beyond 131,072 steps.
+// disagreement ‖x(t) − x_i(t)‖ at each update go to zero. It passes when it has seen
+// both fall ten-millionfold, and fails at a horizon that follows from the conditioning.
+//
+// A run too slow for either is held to the theorem's finite form: in each window of its
+// last 512 steps, the V of [Lyapunov] falls by Σ C_i ‖s^[i]‖². V is bounded below, so no run
+// can keep that up with steps that stay large. The case is undecided if rounding hides that fall.
 func Theorem1(ctx context.Context, s Subject, c Case) error {
 	pc, err := newPace(ctx, s, c)
 	if err != nil {
 		return err
 	}
-	return pc.extend(ctx, pc.settles)
+	return pc.extend(ctx, pc.settles, func(*path) error { return nil }) // a stall is no fault here
 }
 
-func (pc *pace) settles(p *path) (bool, error) {
+func (pc *pace) settles(_ context.Context, p *path) (bool, error) {
 	end := p.steps()
 	first, last := pc.motion(p, pc.window), pc.motion(p, end)
-	if first == 0 && last == 0 {
-		return false, undecided("the run does not move")
-	}
-	least, largest := last, first
-	for t := pc.window; t <= end; t += pc.window {
-		w := pc.motion(p, t)
-		least, largest = min(least, w), max(largest, w)
+	least, largest := pc.motions(p)
+	if largest == 0 {
+		return false, nil
 	}
 	disagreement := 0.0
 	for t := end - pc.window; t < end; t++ {
@@ -67,19 +59,7 @@ func (pc *pace) settles(p *path) (bool, error) {
 			"the steps must go to zero, and on this problem fall to %.3g of their first size within %.0f steps, but they are still at %.3g of it",
 			settled, pc.horizon(target), least/first)}
 	}
-	// Giving up early on a run that can neither pass nor fail in time only saves work.
-	if pc.horizon(settled*first) > longestRun && hopeless(end, last/largest, last/pc.motion(p, end/2)) {
-		return false, undecided("the run is too slow to show its limit in %d steps", longestRun)
-	}
 	return false, nil
-}
-
-// hopeless reports whether a run would need several times the longest to settle, at the rate of
-// its whole fall so far or, once it is long enough to be past any plateau, of its second half.
-func hopeless(steps int, fall, lateFall float64) bool {
-	const leastSteps, pastPlateaus, margin = 512, 8192, 4
-	runs := margin * longestRun / float64(steps)
-	return (steps >= leastSteps && math.Pow(fall, runs) > settled) || (steps >= pastPlateaus && fall*math.Pow(lateFall, 2*runs) > settled)
 }
 
 // Theorem2 checks, for stepsizes under the bound, that x(t) converges to a point of
@@ -89,120 +69,87 @@ func hopeless(steps int, fall, lateFall float64) bool {
 // quadratic, convex or not, and by synchronous descent for other strongly convex
 // problems. Where X* may not be finite, so that Assumption 7 may fail, only the
 // residual must go to zero. The horizon is that of [Theorem1].
+//
+// A run too slow to arrive must meet the finite form of [Theorem1], which with the bound
+// on the residual drives that to zero. The case is undecided if rounding would hide a stall.
 func Theorem2(ctx context.Context, s Subject, c Case) error {
 	pc, err := newPace(ctx, s, c)
 	if err != nil {
 		return err
 	}
-	return pc.extend(ctx, func(p *path) (bool, error) {
-		for t := p.steps(); t >= pc.window; t /= 2 {
-			if err := p.checkResidual(t); err != nil {
-				return false, err
-			}
-		}
-		if done, err := pc.settles(p); !done {
-			return false, err
-		}
-		return pc.arrives(p)
-	})
+	return pc.extend(ctx, pc.converges, (*path).wouldShowStall)
 }
 
-// checkResidual is the body of Theorem 2's proof.
+func (pc *pace) converges(ctx context.Context, p *path) (bool, error) {
+	for t := p.steps(); t >= pc.window; t /= 2 {
+		if err := p.checkResidual(t); err != nil {
+			return false, err
+		}
+	}
+	if done, err := pc.settles(ctx, p); !done {
+		return false, err
+	}
+	return pc.arrives(p)
+}
+
+// checkResidual is the body of Theorem 2's proof, which has η = 1. With η = γ_i it is the same in any units.
 func (p *path) checkResidual(t int) error {
-	inequality := claim{"Theorem 2", "after agent i's last update at k, " +
-		"‖x^[i] − Π[x^[i] − ∇^[i] f(x)]‖ ≤ ‖s^[i](k)‖/γ_i + Σ_j L_ij ‖x^[j] − x_i^[j](k)‖"}
+	inequality := claim{"Theorem 2", "after agent i's last update at k, and for η = 1 and γ_i, " +
+		"‖x^[i] − Π[x^[i] − η∇^[i] f(x)]‖ ≤ η(‖s^[i](k)‖/γ_i + Σ_j L_ij ‖x^[j] − x_i^[j](k)‖)"}
 	var j judge[ball]
 	c, x := p.certify(t), balls(p.x[t])
 	for i, slope := range c.slopes {
-		j.atMost(inequality, t, i, p.residual(x, i, 1), ball{Mid: slope}.Widen(2*c.offsets[i]))
+		for _, eta := range []float64{1, p.least(i)} {
+			j.atMost(inequality, t, i, p.residual(x, i, eta), ball{Mid: slope}.Mul(ball{Mid: eta}).Widen(2*c.offsets[i]))
+		}
 	}
 	return j.err
 }
 
-// arrives looks for the point of X* at the end of a path that has settled.
+// wouldShowStall returns nil if some agent's last residual is clear of what checkResidual allows a run that does not move.
+func (p *path) wouldShowStall() (err error) {
+	c, x := p.certify(p.steps()), balls(p.x[p.steps()])
+	for i, rounding := range c.rounding {
+		if err = clearOfRounding(p.residual(x, i, p.least(i)).Widen(p.least(i)*rounding+2*c.offsets[i]), "its residual"); err == nil {
+			break
+		}
+	}
+	return err
+}
+
+// reach is the distance within which a [certificate] puts one of the candidates.
+func (pc *pace) reach(slopes, offsets []float64) float64 {
+	return pc.scaled(slopes, 1)/pc.Modulus + pc.scaled(offsets, -1)
+}
+
+// near lists the candidates that may be within reach of x.
+func (pc *pace) near(x []float64, reach float64) (places []int) {
+	for k, point := range pc.candidates {
+		if pc.distance(x, point.X) <= (reach+point.Doubt)*(1+arith.Roundoff(len(x)+4)) {
+			places = append(places, k)
+		}
+	}
+	return places
+}
+
+// arrives looks for the point of X* at the end of a path.
 func (pc *pace) arrives(p *path) (bool, error) {
 	end := p.steps()
 	x, c := p.x[end], p.certify(end)
 	if pc.Modulus == 0 {
 		return pc.scaled(c.slopes, 1) <= pinpointed*pc.scaled(p.certify(pc.window).slopes, 1), nil
 	}
-	reach, travelled := pc.scaled(c.slopes, 1)/pc.Modulus+pc.scaled(c.offsets, -1), 0.0
+	reach, travelled := pc.reach(c.slopes, c.offsets), 0.0
 	for t := range end {
 		travelled += pc.distance(p.x[t+1], p.x[t])
 	}
-	near := func(point stationary.Point) bool {
-		return pc.distance(x, point.X) <= (reach+point.Doubt)*(1+arith.Roundoff(len(x)+4))
-	}
-	if k := slices.IndexFunc(pc.Points, near); k >= 0 {
-		return reach+pc.Points[k].Doubt <= pinpointed*travelled, nil
-	}
-	if slices.ContainsFunc(pc.Decoys, near) {
-		return false, nil // it is only passing by
+	if near := pc.near(x, reach); len(near) > 0 {
+		// Near a decoy alone, it is only passing by.
+		return near[0] < len(pc.Points) && reach+pc.Points[near[0]].Doubt <= pinpointed*travelled, nil
 	}
 	var points [][]float64
 	for _, point := range pc.Points {
 		points = append(points, point.X)
 	}
 	return false, &Violation{"Theorem 2", end, none, fmt.Sprintf("x(t) must converge to a point of X* = %v, but it has settled at %v", points, x)}
-}
-
-// Remark2 checks the geometric rate on a strongly convex problem. With the V of
-// [Lyapunov], a window of W steps and a ρ < 1 that follow from the problem,
-//
-//	V(t + W) − min f ≤ ρ (V(t) − min f)
-//
-// in every window of the first 512 steps, and of the last 512 of each longer run that
-// it takes. It passes only when it has seen V − min f fall a millionfold.
-func Remark2(ctx context.Context, s Subject, c Case) error {
-	pc, err := newPace(ctx, s, c)
-	if err != nil {
-		return err
-	}
-	if !pc.StronglyConvex || !finite(pc.k) {
-		return undecided("f is not strongly convex, or the stepsizes leave no room for a rate")
-	}
-	minimiser := balls(pc.Points[0].X)
-	for k, stepsize := range pc.stepsizes {
-		minimiser[k].Radius = pc.Points[0].Doubt * math.Sqrt(stepsize)
-	}
-	minimum := pc.cost(minimiser)
-	rate := ball{Mid: pc.k}.Div(ball{Mid: pc.k}.Add(ball{Mid: 1}))
-	inequality := claim{"Remark 2", fmt.Sprintf("V(t) − min f ≤ ρ (V(t − %d) − min f) with ρ = 1 − %.3g", pc.window, 1/(pc.k+1))}
-	first := pc.cost(balls(c.Start)).Sub(minimum)
-	if descended*first.Mid <= first.Radius {
-		return undecided("f starts too near its minimum for float64 to show a rate")
-	}
-	return pc.extend(ctx, func(p *path) (bool, error) {
-		from := max(0, p.steps()-max(tracedSteps, 4*pc.window))
-		tr, err := p.trace(ctx, from)
-		if err != nil {
-			return false, err
-		}
-		if from > 0 {
-			from += pc.window // V looks back
-		}
-		before := tr.lyapunov(from).Sub(minimum)
-		for t := from + pc.window; t <= p.steps() && tr.err == nil; t += pc.window {
-			after := tr.lyapunov(t).Sub(minimum)
-			tr.atMost(inequality, t, none, after, rate.Mul(before).Add(pc.rateExcess(tr, t)))
-			before = after
-		}
-		return before.Upper() <= descended*first.Mid, tr.err
-	})
-}
-
-// rateExcess is what rounding can add to the window of [Remark2] that ends at t:
-// through the fall of V, through ξ, and through f(x(t)) − f(y).
-func (pc *pace) rateExcess(tr *trace[ball], t int) ball {
-	var excess ball
-	for k := t - pc.window; k < t; k++ {
-		excess = excess.Add(tr.totalExcess(k))
-	}
-	c := tr.certify(t)
-	noise := pc.scaled(c.rounding, 1)
-	above := (2*pc.gain*pc.motion(tr.path, t) + noise) * noise / (2 * pc.Modulus)
-	for i, offset := range c.offsets {
-		above += offset * (arith.Norm(tr.slope(tr.iterates[t], i)).Upper() + pc.slopeOfL1(i) + c.rounding[i])
-	}
-	return excess.Widen(above / (pc.k + 1))
 }

@@ -1,6 +1,7 @@
 package properties
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"slices"
@@ -22,6 +23,8 @@ import (
 type pace struct {
 	*trial
 	stationary.Survey
+	candidates []stationary.Point // its Points, and then its Decoys
+
 	window int     // W
 	room   float64 // 1 − α
 	gain   float64
@@ -55,6 +58,7 @@ func newPace(ctx context.Context, s Subject, c Case) (*pace, error) {
 	if pc.Survey, err = stationary.NewSurvey(ctx, p, tr.objective, c.Stepsizes); err != nil {
 		return nil, err
 	}
+	pc.candidates = slices.Concat(pc.Points, pc.Decoys)
 	squares := 0.0
 	for i, row := range tr.lipschitz {
 		for j, l := range row {
@@ -96,13 +100,14 @@ func (pc *pace) horizon(target float64) float64 {
 		windows = folds
 	} else if pc.Modulus > 0 {
 		// V nears each stationary value geometrically, and leaves it as fast.
-		windows = min(windows, 2*folds*float64(len(pc.Points)+len(pc.Decoys)))
+		windows = min(windows, 2*folds*float64(len(pc.candidates)))
 	}
 	return (windows + 2) * float64(pc.window)
 }
 
-// extend runs the solver for longer and longer, until visit is done with a path.
-func (pc *pace) extend(ctx context.Context, visit func(*path) (done bool, err error)) error {
+// extend runs the solver for longer and longer, until a path shows the limit. If none
+// will, the last must meet the finite form of Theorem 1, and be one in which the claim would show a stall.
+func (pc *pace) extend(ctx context.Context, shows func(context.Context, *path) (bool, error), wouldShowStall func(*path) error) error {
 	const mostNumbers = 1 << 24
 	limit := min(longestRun, mostNumbers/pc.Problem.Dim())
 	if 4*pc.window > limit {
@@ -119,13 +124,50 @@ func (pc *pace) extend(ctx context.Context, visit func(*path) (done bool, err er
 			}
 			return &Violation{"Theorem 1", p.steps(), none, "the steps must go to zero, but the iterates pass 1e100"}
 		}
-		if done, err := visit(p); done || err != nil {
+		if seen, err := shows(ctx, p); seen || err != nil || pc.atRest(p) {
 			return err
 		}
-		if steps == limit {
-			return undecided("the run is too slow to show its limit in %d steps", limit)
+		if steps == limit || pc.hopeless(p) {
+			return cmp.Or(pc.paysForSteps(ctx, p), wouldShowStall(p))
 		}
 	}
+}
+
+// atRest reports whether a path ends at a stationary point, and stays there, but for
+// rounding. The residual is taken at the rule's bound, where no small stepsize can hide it.
+func (pc *pace) atRest(p *path) bool {
+	end := p.steps()
+	for i, bound := range pc.Problem.LocalRule(1) {
+		if residual := p.residual(balls(p.x[end]), i, bound); !finite(residual.Radius) || residual.Exceeds(ball{}) {
+			return false
+		}
+	}
+	return pc.motion(p, end) <= float64(pc.window)*pc.scaled(p.certify(end).offsets, -1)
+}
+
+// hopeless reports whether a run cannot reach its horizon, and would need more than the longest to settle:
+// at the rate of its whole fall so far or, once it is long enough to be past any plateau, of its second half.
+func (pc *pace) hopeless(p *path) bool {
+	const pastPlateaus = 8192
+	end := p.steps()
+	if end < tracedSteps || pc.horizon(settled*pc.motion(p, pc.window)) <= longestRun {
+		return false
+	}
+	_, largest := pc.motions(p)
+	last, runs := pc.motion(p, end), longestRun/float64(end)
+	fall, lateFall := last/largest, last/pc.motion(p, end/2)
+	return largest == 0 || math.Pow(fall, runs) > settled || (end >= pastPlateaus && fall*math.Pow(lateFall, 2*(runs-1)) > settled)
+}
+
+// motions returns the least and the largest w along a path.
+func (pc *pace) motions(p *path) (least, largest float64) {
+	least = pc.motion(p, p.steps())
+	largest = least
+	for t := pc.window; t <= p.steps(); t += pc.window {
+		w := pc.motion(p, t)
+		least, largest = min(least, w), max(largest, w)
+	}
+	return least, largest
 }
 
 // distance returns √(Σ_k (a_k − b_k)²/γ_k).

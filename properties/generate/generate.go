@@ -26,22 +26,12 @@ type Options struct {
 	// made sharper by any thread limit.
 	Rule func(*reference.Problem) []float64
 
-	// Settling is for the checks of a limit. It leaves out most runs that are too slow to
-	// show one, such as those with stepsizes under 5% of the bound, and all that do not move.
-	Settling bool
-
-	// StronglyConvex keeps to the problems on which Remark 2 is checked.
-	StronglyConvex bool
-
 	// Additions may be drawn, alone and together. Basic leaves out those that it cannot hold.
 	Additions properties.Additions
 }
 
 func (o Options) limits() draw.Limits {
-	limits := draw.Limits{
-		Agents: o.MaxAgents, Delay: 6, Outsize: true, Basic: o.Basic,
-		Settling: o.Settling, StronglyConvex: o.StronglyConvex, Additions: o.Additions,
-	}
+	limits := draw.Limits{Agents: o.MaxAgents, Delay: 6, Outsize: true, Basic: o.Basic, Additions: o.Additions}
 	if o.MaxAgents < 1 {
 		limits.Agents = 12
 	}
@@ -88,10 +78,6 @@ func Stepsizes(p *reference.Problem, options Options) *rapid.Generator[[]float64
 			switch {
 			case past:
 				return draw.OneOf(source(t), 1, 1.1, 1.5, 2, 3, 10)
-			case options.Settling && p.LongestDelay() > longestDrawn:
-				return draw.OneOf(source(t), 0.5, 0.95, 0.999) // the bound itself is small
-			case options.Settling:
-				return draw.OneOf(source(t), 0.5, 0.95, 0.99, 0.999, 1-0x1p-30, 0.7, 0.3, 0.1, 0.05)
 			case source(t).OneIn(3):
 				return float64(source(t)(1, 99)) / 100
 			}
@@ -108,20 +94,13 @@ func Stepsizes(p *reference.Problem, options Options) *rapid.Generator[[]float64
 	})
 }
 
-// A start with a residual this small may be a stationary point but for rounding.
-const stationary = 1e-12
-
 // Problems draws problems with a start: uneven blocks, dense and sparse coupling,
 // every objective and set of package reference, convex, singular and indefinite,
 // well and badly scaled, with one-way delays, stragglers and gaps. Half have numbers
 // of many binary digits, and some have a block of up to 12 variables or delays past 64.
 func Problems(options Options) *rapid.Generator[*reference.Problem] {
 	return rapid.Custom(func(t *rapid.T) *reference.Problem {
-		p := draw.Problem(source(t), options.limits())
-		if options.Settling && p.Residual(p.Start()) <= stationary {
-			t.Skip("the run would not move")
-		}
-		return p
+		return draw.Problem(source(t), options.limits())
 	})
 }
 

@@ -40,11 +40,6 @@ type Limits struct {
 	// Outsize gives some problems of few agents a large block, or delays past 64.
 	Outsize bool
 
-	// Settling leaves out scaling so bad that no run of a sensible length shows a limit.
-	Settling bool
-
-	StronglyConvex bool
-
 	Additions properties.Additions
 }
 

@@ -44,9 +44,7 @@ type builder struct {
 // Problem draws a problem with a start, which meets Assumptions 1 to 3.
 func Problem(s Source, limits Limits) *reference.Problem {
 	b := &builder{Source: s, limits: limits, chosen: choose(s, limits), weight: 1}
-	if b.family, b.rough = OneOf(s, definite, aligned, indefinite, singular), s.OneIn(2); limits.StronglyConvex && b.family != aligned {
-		b.family = definite
-	}
+	b.family, b.rough = OneOf(s, definite, aligned, indefinite, singular), s.OneIn(2)
 	if b.chosen.Mean || (!limits.Basic && s.OneIn(3)) {
 		b.family, b.Loss = regression, OneOf(s, reference.Losses()...)
 	}
@@ -98,9 +96,7 @@ func (b *builder) drawAgents(least, most int) {
 		if uneven {
 			size = b.Source(1, 3)
 		}
-		if badlyScaled && b.limits.Settling {
-			unit = math.Ldexp(1, b.Source(-2, 2))
-		} else if badlyScaled {
+		if badlyScaled {
 			unit = math.Ldexp(1, 2*b.Source(-5, 5))
 		}
 		b.Agents[i].Start, b.units = make([]float64, size), append(b.units, unit)
@@ -160,19 +156,6 @@ func (b *builder) drawObjective() {
 	}
 	if b.family == regression {
 		b.Matrix, b.Vector, b.Ridge = terms, targets, b.number(OneOf(b.Source, 0, 0.25, 1, 3))
-		if b.limits.Settling && b.Loss.Facts().Labels && b.Ridge == 0 {
-			// Samples that contradict the others keep the minimiser from running off to infinity.
-			for k, term := range terms {
-				b.Matrix = append(b.Matrix, floats.ScaleTo(make([]float64, len(term)), 0.5, term))
-				b.Vector = append(b.Vector, -targets[k])
-			}
-		}
-		if b.limits.StronglyConvex {
-			b.Ridge++
-			for _, term := range terms {
-				b.Ridge += max(-b.Loss.Facts().LeastCurvature, 0) * floats.Dot(term, term)
-			}
-		}
 		return
 	}
 	n := len(terms[0])
@@ -192,7 +175,7 @@ func (b *builder) drawObjective() {
 	}
 	for i, unit := range b.units {
 		for _, k := range b.Variables(i) {
-			if b.family == definite || b.family == indefinite || (b.family == aligned && (b.limits.StronglyConvex || b.limits.Settling)) {
+			if b.family == definite || b.family == indefinite {
 				b.Matrix[k][k] += b.weight * b.number(OneOf(b.Source, 1.5, 4.5, 0.25)) / (unit * unit)
 			}
 		}

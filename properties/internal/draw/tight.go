@@ -17,7 +17,7 @@ import (
 // with steps near the bound, the agents overshoot together. A few runs are tight for L_ij instead.
 func Tight(s Source, limits Limits, rule func(*reference.Problem) []float64) reference.Run {
 	most := limits.Agents
-	if most > 1 && !limits.Basic && !limits.StronglyConvex && s.OneIn(4) {
+	if most > 1 && !limits.Basic && s.OneIn(4) {
 		p := must(OneOf(s, steepest, cancelling)(s).Problem())
 		stepsizes := rule(p)
 		floats.Scale(0.9, stepsizes)
@@ -48,9 +48,7 @@ func Tight(s Source, limits Limits, rule func(*reference.Problem) []float64) ref
 	p := must(b.Problem())
 	stepsizes := rule(p)
 	for i := range stepsizes {
-		if stepsizes[i] *= 0.99; small && limits.Settling {
-			stepsizes[i] *= 0.1
-		} else if small {
+		if stepsizes[i] *= 0.99; small {
 			stepsizes[i] *= OneOf(s, 0.02, 0.03, 0.04, 0.06)
 		}
 	}

@@ -3,6 +3,7 @@ package stationary
 import (
 	"context"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
@@ -45,14 +46,42 @@ type surveyor struct {
 	least     *mat.SymDense // Γ^½ ∇²f Γ^½ is at least this everywhere, and equal to it if f is quadratic
 	greatest  float64       // bounds its norm everywhere
 	margin    float64       // bounds the error of an eigenvalue
+	modulus   float64       // at most the least eigenvalue
 }
 
 // NewSurvey finds X* by a direct solve on each face of X, for a small quadratic or
 // least-squares problem without balls. For any other strongly convex problem it
 // uses synchronous projected gradient descent, and bounds the error afterwards.
 func NewSurvey(ctx context.Context, p *reference.Problem, f *enclose.Objective, stepsizes []float64) (Survey, error) {
-	if p.Dim() > largestSurveyed {
+	s := newSurveyor(p, f, stepsizes)
+	if s == nil {
 		return Survey{}, nil
+	}
+	survey := s.enumerate(ctx)
+	if s.modulus > s.margin {
+		guess := make([]float64, p.Dim())
+		if len(survey.Points) > 0 {
+			guess = survey.Points[0].X // then descending only bounds its error
+		}
+		survey = Survey{Modulus: s.modulus, StronglyConvex: true, Points: []Point{s.descend(ctx, guess)}}
+	}
+	return survey, ctx.Err()
+}
+
+// Isolated reports whether a survey can show that X* is finite, and bound the distance to it (Assumptions 6 and 7).
+func Isolated(ctx context.Context, p *reference.Problem) bool {
+	f, known := enclose.NewObjective(p)
+	if !known {
+		return false
+	}
+	s := newSurveyor(p, f, p.LocalRule(1))
+	return s != nil && (s.modulus > s.margin || s.enumerate(ctx).Modulus > 0)
+}
+
+// newSurveyor returns nil if the eigenvalues are out of reach.
+func newSurveyor(p *reference.Problem, f *enclose.Objective, stepsizes []float64) *surveyor {
+	if p.Dim() > largestSurveyed {
+		return nil
 	}
 	s := &surveyor{p: p, f: f, stepsizes: p.VariableStepsizes(stepsizes)}
 	for _, stepsize := range s.stepsizes {
@@ -62,17 +91,10 @@ func NewSurvey(ctx context.Context, p *reference.Problem, f *enclose.Objective, 
 	var eigen mat.EigenSym
 	// Without the vectors, gonum panics on a matrix with a tiny uncoupled part.
 	if math.IsNaN(s.greatest) || math.IsInf(s.greatest, 0) || !eigen.Factorize(s.least, true) {
-		return Survey{}, nil
+		return nil
 	}
-	survey := s.enumerate(ctx)
-	if modulus := eigen.Values(nil)[0] - s.margin; modulus > s.margin {
-		guess := make([]float64, p.Dim())
-		if len(survey.Points) > 0 {
-			guess = survey.Points[0].X // then descending only bounds its error
-		}
-		survey = Survey{Modulus: modulus, StronglyConvex: true, Points: []Point{s.descend(ctx, guess, modulus)}}
-	}
-	return survey, ctx.Err()
+	s.modulus = eigen.Values(nil)[0] - s.margin
+	return s
 }
 
 func (s *surveyor) measureCurvature() {
@@ -118,13 +140,18 @@ func (s *surveyor) step(x []float64, share float64) (next []float64, moved, doub
 	return next, moved, doubt
 }
 
-// descend relies on this: a step of length m, at the share 1/greatest, ends where ‖ξ‖ ≤ 2·greatest·m.
-func (s *surveyor) descend(ctx context.Context, x []float64, modulus float64) Point {
+// descend is Nesterov's method. Its bound relies only on this: a step of length m, from
+// any point and at the share 1/greatest, ends where ‖ξ‖ ≤ 2·greatest·m.
+func (s *surveyor) descend(ctx context.Context, x []float64) Point {
 	const patience = 5000
+	root := math.Sqrt(s.modulus / s.greatest)
+	momentum, ahead := (1-root)/(1+root), slices.Clone(x)
 	for k := 0; ; k++ {
-		next, moved, doubt := s.step(x, 1/s.greatest)
-		if x = next; moved <= doubt || k == patience || ctx.Err() != nil {
-			return Point{x, 2*s.greatest*(moved+doubt)/modulus + doubt}
+		next, moved, doubt := s.step(ahead, 1/s.greatest)
+		if moved <= doubt || k == patience || ctx.Err() != nil {
+			return Point{next, 2*s.greatest*(moved+doubt)/s.modulus + doubt}
 		}
+		floats.AddScaledTo(ahead, next, momentum, floats.SubTo(ahead, next, x))
+		x = next
 	}
 }

@@ -11,6 +11,7 @@ import (
 
 	"example.com/stalemate/properties"
 	"example.com/stalemate/properties/generate"
+	"example.com/stalemate/properties/internal/stationary"
 )
 
 // A Pool is a kind of case.
@@ -18,10 +19,10 @@ type Pool int
 
 // The pools.
 const (
-	Wide   Pool = iota // up to 12 agents, inside the bound and past it
-	Small              // up to 4 agents, for exact arithmetic
-	Long               // up to 4 agents, inside the bound, for runs to the limit
-	Convex             // the same, and strongly convex
+	Wide     Pool = iota // up to 12 agents, inside the bound and past it
+	Small                // up to 4 agents, for exact arithmetic
+	Long                 // up to 4 agents, inside the bound, for runs to the limit
+	Isolated             // those of them that are known to meet Remark 2's hypothesis, Assumptions 6 and 7
 )
 
 // A Property is a check, and the cases that it gets.
@@ -56,7 +57,7 @@ func All() []Property {
 		{"ExactReplay", properties.ExactReplay, Small, true},
 		{"Theorem1", properties.Theorem1, Long, true},
 		{"Theorem2", properties.Theorem2, Long, true},
-		{"Remark2", properties.Remark2, Convex, true},
+		{"Remark2", properties.Remark2, Isolated, true},
 	}
 }
 
@@ -108,7 +109,7 @@ func Run(ctx context.Context, s properties.Subject, list []Property, options Opt
 	for k, property := range list {
 		results[k].Name = property.Name
 	}
-	for _, pool := range []Pool{Wide, Small, Long, Convex} {
+	for _, pool := range []Pool{Wide, Small, Long, Isolated} {
 		r := &runner{subject: s, options: options, quota: options.Cases, pool: pool}
 		if pool != Wide {
 			r.quota = (r.quota + 3) / 4
@@ -150,8 +151,11 @@ func (r *runner) run(ctx context.Context) error {
 		seed := int(random.Int32())
 		c := generate.Cases(generate.Options{
 			MaxAgents: most, Basic: r.options.Basic, Additions: r.options.Additions, Rule: r.subject.Rule,
-			PastBound: r.pool < Long, Settling: r.pool >= Long, StronglyConvex: r.pool == Convex,
+			PastBound: r.pool < Long,
 		}).Example(seed)
+		if r.pool == Isolated && !stationary.Isolated(ctx, c.Problem) {
+			continue
+		}
 		r.offer(ctx, c, false)
 		if drawn%adversaryPeriod == adversaryPeriod-1 && len(r.open) > 0 && !r.options.Drawn {
 			hard, err := generate.Adversarial(ctx, c, uint64(seed))
