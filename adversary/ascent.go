@@ -141,8 +141,8 @@ func (s *searcher) allowed(multiplier float64) float64 {
 	return max(roundUp(min(multiplier, highest)), s.floor())
 }
 
-// offerBest offers the ascents from the lowest and shortest, until one is proved.
-func (s *searcher) offerBest(attempts []*attempt) {
+// offerBest offers the ascents from the lowest and shortest, until one is settled.
+func (s *searcher) offerBest(attempts []*attempt) (settled bool) {
 	var found []candidate
 	for _, a := range attempts {
 		if a.best.moves != nil {
@@ -151,11 +151,7 @@ func (s *searcher) offerBest(attempts []*attempt) {
 	}
 	sortBy(found, func(c candidate) float64 { return float64(len(c.moves)) })
 	sortBy(found, func(c candidate) float64 { return c.multiplier })
-	for _, c := range firstOf(found, shortlist) {
-		if s.offer(c) {
-			return
-		}
-	}
+	return slices.ContainsFunc(firstOf(found, shortlist), s.offer)
 }
 
 // nextAttempts keeps the best third, and as many variations on the very

@@ -18,20 +18,14 @@ func isLinear(p *reference.Problem) bool {
 }
 
 // smoothSystem returns the system of a quadratic's whole Hessian, with nothing to hold a variable.
-func smoothSystem(ctx context.Context, p *reference.Problem, stepsizes []float64) (system *linear.System, err error) {
-	if spec := p.Spec(); !isLinear(p) {
-		spec.Sets, spec.L1 = nil, nil
-		if p, err = reference.NewProblem(spec); err != nil {
-			return nil, err
-		}
-	}
-	return linearise(ctx, p, stepsizes, p.Start())
+func smoothSystem(ctx context.Context, p *reference.Problem, stepsizes []float64) (*linear.System, error) {
+	return hessianSystem(ctx, p, stepsizes, p.Start(), func(int) bool { return false })
 }
 
 // linearise returns the system that governs small departures from x. Variables
 // that a bound or the kink of the l1 term holds do not take part.
 func linearise(ctx context.Context, p *reference.Problem, stepsizes, x []float64) (*linear.System, error) {
-	gradient, product := make([]float64, p.Dim()), make([]float64, p.Dim())
+	gradient := make([]float64, p.Dim())
 	p.Objective().Gradient(gradient, x, 0)
 	bounds, boxed := p.Bounds()
 	for k, weight := range p.L1() {
@@ -39,9 +33,13 @@ func linearise(ctx context.Context, p *reference.Problem, stepsizes, x []float64
 			gradient[k] += math.Copysign(weight, x[k])
 		}
 	}
-	held := func(k int) bool {
+	return hessianSystem(ctx, p, stepsizes, x, func(k int) bool {
 		return boxed && adjoint.Pressed(bounds, k, x[k], -gradient[k]) || p.L1() != nil && x[k] == 0 && math.Abs(gradient[k]) < p.L1()[k]
-	}
+	})
+}
+
+func hessianSystem(ctx context.Context, p *reference.Problem, stepsizes, x []float64, held func(k int) bool) (*linear.System, error) {
+	product := make([]float64, p.Dim())
 	var entries []reference.Entry
 	for i := range p.Agents() {
 		neighbours, _ := p.Lipschitz().Row(i)

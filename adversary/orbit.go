@@ -45,8 +45,8 @@ const (
 // A pass is one play of a run's moves.
 type pass struct {
 	start, end []float64
-	// motion is the mean length of a step, and growth the logarithm of a cone's growth per step.
-	motion, growth float64
+	// motion is the mean length of a step, and strength is as for an orbit.
+	motion, strength float64
 }
 
 func (p pass) gap(start []float64) float64 { return floats.Distance(start, p.end, 1) }
@@ -76,9 +76,10 @@ func (s *shooting) play(start []float64) pass {
 	for t := range steps {
 		p.motion += floats.Distance(s.run.X(t), s.run.X(t+1), 1) / float64(steps)
 	}
+	p.strength = p.motion
 	if size := floats.Norm(p.end, 1); s.cone && size > 0 {
 		floats.Scale(1/size, p.end)
-		p.motion, p.growth = p.motion/max(size, 1), math.Log(size/floats.Norm(start, 1))/float64(steps)
+		p.motion, p.strength = p.motion/max(size, 1), math.Log(size/floats.Norm(start, 1))/float64(steps)
 	}
 	return p
 }
@@ -141,11 +142,7 @@ func (s *shooting) closed(recent []pass) (orbit, bool) {
 func (s *shooting) lap(passes []pass) orbit {
 	o := orbit{start: passes[len(passes)-1].end, moves: adjoint.CloneMoves(slices.Repeat(s.run.Moves, len(passes))), closed: true}
 	for _, p := range passes {
-		if s.cone {
-			o.strength += p.growth / float64(len(passes))
-		} else {
-			o.strength += p.motion / float64(len(passes))
-		}
+		o.strength += p.strength / float64(len(passes))
 	}
 	return o
 }

@@ -12,6 +12,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"example.com/stalemate/adversary/internal/adjoint"
+	"example.com/stalemate/adversary/internal/roster"
 	"example.com/stalemate/reference"
 )
 
@@ -146,12 +147,12 @@ func (s *searcher) stepsizes(multiplier float64) []float64 {
 
 // newRun returns a run of the general sweep that repeats the moves, or if they are nil draws its own.
 func (s *searcher) newRun(multiplier float64, steps int, start []float64, moves []reference.Move, random *rand.Rand) *adjoint.Run {
-	run := adjoint.NewRun(s.p, s.stepsizes(multiplier), steps, s.options.Order)
-	if run.SetStart(start); moves == nil {
-		run.Randomise(random)
-	} else {
-		run.SetMoves(moves)
+	if moves == nil {
+		moves = roster.Random(s.p, steps, s.options.Order, random)
 	}
+	run := adjoint.NewRun(s.p, s.stepsizes(multiplier), steps, s.options.Order)
+	run.SetStart(start)
+	run.SetMoves(moves)
 	return run
 }
 

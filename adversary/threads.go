@@ -32,33 +32,28 @@ func turn(p *reference.Problem) int { return (p.Agents() + p.Threads() - 1) / p.
 // findModes hands growing modes of a system to accept, until that reports that
 // the search is over: those of a crew, and then those of all agents.
 func (s *searcher) findModes(system *linear.System, work float64, bar progress, accept func([]mode) bool) {
-	over := false
 	if limitsThreads(s.p) {
-		work /= 2
-		s.findCrewModes(system, work, bar.part(0, 0.5), func(modes []mode) bool {
-			over = accept(modes)
-			return over
-		})
+		if work /= 2; s.findCrewModes(system, work, bar.part(0, 0.5), accept) {
+			return
+		}
 		bar = bar.part(0.5, 1)
 	}
-	if !over {
-		s.newModeSearch(system).run(work, bar, accept)
-	}
+	s.newModeSearch(system).run(work, bar, accept)
 }
 
-func (s *searcher) findCrewModes(system *linear.System, work float64, bar progress, accept func([]mode) bool) {
+func (s *searcher) findCrewModes(system *linear.System, work float64, bar progress, accept func([]mode) bool) (over bool) {
 	c := strongestCrew(system)
 	shift := min(longestShift, int(shiftCells/float64(len(s.p.Links())+s.p.Agents()))-turn(s.p))
 	for i := range s.p.Agents() {
 		if !slices.Contains(c.agents, i) {
 			shift = min(shift, s.p.Gap(i)+2-turn(s.p))
 		} else if s.p.Gap(i) < turn(s.p)-1 {
-			return
+			return false
 		}
 	}
 	alone, err := c.restrict(system)
 	if err != nil || shift < 1 {
-		return
+		return false
 	}
 	among := *s
 	among.p = alone.Problem
@@ -71,8 +66,10 @@ func (s *searcher) findCrewModes(system *linear.System, work float64, bar progre
 				lifted = append(lifted, c.lift(m, alone.Problem, repeats))
 			}
 		}
-		return len(lifted) > 0 && accept(lifted)
+		over = len(lifted) > 0 && accept(lifted)
+		return over
 	})
+	return over
 }
 
 // A crew is as many agents of a problem as it has threads.

@@ -280,8 +280,3 @@ func (r *Run) chooseRest(t, i int, free bool) bool {
 	}
 	return rests
 }
-
-// Randomise replaces the moves by random admissible ones.
-func (r *Run) Randomise(random *rand.Rand) {
-	r.SetMoves(roster.Random(r.Problem, len(r.Moves), r.order, random))
-}

@@ -12,6 +12,7 @@ import (
 	"example.com/stalemate/adversary/internal/fixture"
 	"example.com/stalemate/adversary/internal/lanes"
 	"example.com/stalemate/adversary/internal/linear"
+	"example.com/stalemate/adversary/internal/roster"
 	"example.com/stalemate/reference"
 )
 
@@ -56,7 +57,7 @@ func randomised(p *reference.Problem, order reference.Order, random *rand.Rand) 
 	}
 	p.Project(start)
 	run.SetStart(start)
-	run.Randomise(random)
+	run.SetMoves(roster.Random(run.Problem, len(run.Moves), run.order, random))
 	return run
 }
 
@@ -114,7 +115,7 @@ func TestLanesAgreeWithFloat64(t *testing.T) {
 			for steps := 9; steps > 3; steps-- {
 				run := NewRun(p, floats.ScaleTo(slices.Clone(first.Stepsizes), 1+random.Float64(), first.Stepsizes), steps, order)
 				run.SetStart(randomised(p, order, random).X(0))
-				run.Randomise(random)
+				run.SetMoves(roster.Random(run.Problem, len(run.Moves), run.order, random))
 				climbers = append(climbers, NewClimber(run, Rise{}, false, random))
 			}
 			g := NewGroup(climbers, network)

@@ -13,7 +13,6 @@ import (
 // A Replay runs one periodic schedule in float64, to measure its growth.
 type Replay struct {
 	system *System
-	depth  int
 	rows   []step
 	buffer []float64
 	// steps is the number of steps between measurements: whole periods, long
@@ -52,7 +51,7 @@ func (s *System) newStep(move reference.Move, scratch []uint32) step {
 // NewReplay prepares moves, which repeat.
 func (s *System) NewReplay(moves []reference.Move) *Replay {
 	n, depth := len(s.Unit), s.depth
-	r := &Replay{system: s, depth: depth}
+	r := &Replay{system: s}
 	r.steps = (max(depth+1, min(16, 4096/n)) + len(moves) - 1) / len(moves) * len(moves)
 	r.buffer = make([]float64, (depth+1+r.steps)*n)
 	scratch := make([]uint32, 0, len(s.values))
@@ -107,7 +106,7 @@ func (r *Replay) Grow(ctx context.Context, multiplier float64, state []float64, 
 		size := shift + math.Log(moved)/2
 		sizes, least = append(sizes, size), min(least, size)
 		shift += math.Log(norm)
-		Rescale(r.buffer[:window], 1/norm)
+		rescale(r.buffer[:window], 1/norm)
 		if len(sizes) >= fewestSamples && (size-least > enough || sizes[0]-size > enough) {
 			break
 		}
@@ -119,9 +118,9 @@ func (r *Replay) Grow(ctx context.Context, multiplier float64, state []float64, 
 	return Growth{rate, slices.Clone(r.buffer[:window]), len(sizes) * r.steps}
 }
 
-// Rescale multiplies x by a factor that brings it to about 1, and flushes to zero
+// rescale multiplies x by a factor that brings it to about 1, and flushes to zero
 // whatever is on its way to the subnormal numbers, which are slow.
-func Rescale(x []float64, factor float64) {
+func rescale(x []float64, factor float64) {
 	for k, v := range x {
 		if v *= factor; math.Abs(v) < 1e-100 {
 			v = 0
@@ -133,7 +132,7 @@ func Rescale(x []float64, factor float64) {
 // step extends the window at the front of x by one iterate, and returns ‖s‖².
 func (r *Replay) step(multiplier float64, row int, x []float64) float64 {
 	n, values, offsets := len(r.system.Unit), r.system.values, r.rows[row].offsets
-	now, next, ends := x[r.depth*n:][:n], x[(r.depth+1)*n:][:n], r.system.ends[:n]
+	now, next, ends := x[r.system.depth*n:][:n], x[(r.system.depth+1)*n:][:n], r.system.ends[:n]
 	moved, from := 0.0, 0
 	for k, idle := range r.rows[row].idle[:n] {
 		// Two sums let additions overlap.
