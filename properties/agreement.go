@@ -98,7 +98,7 @@ func (p *path) estimates() [][]estimate {
 func agree(c claim, want, got [][]estimate) error {
 	for t := range min(len(want), len(got)) {
 		for i, a := range want[t] {
-			if b := got[t][i]; arith.Norm(arith.Minus(balls(a.X), balls(b.X))).Exceeds(ball{Radius: a.Doubt + b.Doubt}) {
+			if b := got[t][i]; arith.Distance(balls(a.X), balls(b.X)).Exceeds(ball{Radius: a.Doubt + b.Doubt}) {
 				return &Violation{c.place, t, i, fmt.Sprintf("%s, and rounding explains at most %.2g:\n%s", c.formula, a.Doubt+b.Doubt, cmp.Diff(a.X, b.X))}
 			}
 		}

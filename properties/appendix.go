@@ -121,7 +121,7 @@ func (ch *chain[T]) underIntegral(t, i int, tau float64, y []T) {
 		if ch.lipschitz[i][j] == 0 {
 			continue
 		}
-		distance := arith.Norm(arith.Minus(block(p, y, j), block(p, ch.iterates[ch.readAt(t, i, j)], j)))
+		distance := arith.Distance(block(p, y, j), block(p, ch.iterates[ch.readAt(t, i, j)], j))
 		ch.atMost(stepTriangle, t, i, distance, arith.Of[T](tau).Mul(ch.lengths[t][j]).Add(arith.Norm(ch.lag(t, i, j))))
 		bound = bound.Add(l.Mul(distance))
 	}

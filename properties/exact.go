@@ -69,11 +69,11 @@ func exactTrace(ctx context.Context, s Subject, c Case) (tr *trace[exact], form 
 	if err != nil {
 		return nil, form, err
 	}
-	path, _, err := trial.plan(steps)
+	moves, err := draft.Moves(c.Run, steps)
 	if err != nil {
 		return nil, form, err
 	}
-	path.x = make([][]float64, steps+1) // only its length is used
+	path := &path{trial, make([][]float64, steps+1), moves} // of its iterates, only the number is used
 	form = newExactForm(c.Problem, trial.objective.Formula)
 	tr = &trace[exact]{path: path, value: form.value, slope: form.gradient}
 	for _, iterate := range iterates {

@@ -209,7 +209,7 @@ func (p *path) certify(t int) certificate {
 		c.offsets[i] = p.update(last[i], i).toExact
 	}
 	gap := func(then, j int) float64 {
-		return arith.Norm(arith.Minus(balls(block(p.Problem, p.x[t], j)), balls(block(p.Problem, p.x[then], j)))).Upper()
+		return arith.Distance(balls(block(p.Problem, p.x[t], j)), balls(block(p.Problem, p.x[then], j))).Upper()
 	}
 	for i := range agents {
 		stepsize := p.least(i)

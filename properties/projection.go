@@ -27,7 +27,7 @@ func Assumption1(ctx context.Context, s Subject, c Case) error {
 				allowed = p.update(t, i).toSet
 			}
 			x := balls(block(c.Problem, p.x[t+1], i))
-			j.atMost(feasible, t+1, i, arith.Norm(arith.Minus(x, p.objective.Project(i, x))), ball{Radius: allowed})
+			j.atMost(feasible, t+1, i, arith.Distance(x, p.objective.Project(i, x)), ball{Radius: allowed})
 		}
 	}
 	if err := ctx.Err(); err != nil {
@@ -68,7 +68,7 @@ func (pr *probe) checkProjection(i int, y []float64) {
 	for _, breach := range breaches(shape, py) {
 		atMost("Π[y] meets the constraints of X_i", breach, ball{})
 	}
-	atMost("‖Π[Π[y]] − Π[y]‖ = 0", arith.Norm(arith.Minus(pr.objective.Project(i, py), py)), ball{})
+	atMost("‖Π[Π[y]] − Π[y]‖ = 0", arith.Distance(pr.objective.Project(i, py), py), ball{})
 	for _, w := range [][]ball{shape.Extreme(pr.offset(i)), pz} {
 		if w != nil {
 			atMost("⟨y − Π[y], w − Π[y]⟩ ≤ 0 at each w in X_i", arith.Dot(arith.Minus(balls(y), py), arith.Minus(w, py)), ball{})
@@ -95,7 +95,7 @@ func breaches(shape catalog.Shape, x []ball) []ball {
 // residual returns ‖x^[i] − Π[x^[i] − γ ∇^[i] f(x)]‖, with the proximal map for Π under l1.
 func (tr *trial) residual(x []ball, i int, gamma float64) ball {
 	own := block(tr.Problem, x, i)
-	return arith.Norm(arith.Minus(own, tr.objective.Descend(x, i, slices.Repeat([]float64{gamma}, len(own)))))
+	return arith.Distance(own, tr.objective.Descend(x, i, slices.Repeat([]float64{gamma}, len(own))))
 }
 
 // Lemma2 checks, with the case's stepsizes and with others on both sides of 1, that

@@ -130,7 +130,7 @@ func (r *rate) gapExcess(p *path, t int) float64 {
 	noise := r.scaled(c.rounding, 1)
 	excess := (2*r.gain*r.motion(p, t) + noise) * noise / (2 * r.Modulus)
 	for i, offset := range c.offsets {
-		excess += offset * (arith.Norm(r.objective.Gradient(x, i)).Upper() + r.slopeOfL1(i) + c.rounding[i])
+		excess += offset * (arith.Norm(r.objective.Gradient(x, i)).Upper() + r.objective.SlopeOfL1(i) + c.rounding[i])
 	}
 	return excess
 }

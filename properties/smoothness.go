@@ -39,8 +39,8 @@ func Assumption3(ctx context.Context, s Subject, c Case) error {
 
 func (pr *probe) checkLipschitz(i, j int, x, y []float64) {
 	a, b := balls(x), balls(y)
-	change := arith.Norm(arith.Minus(pr.objective.Gradient(a, i), pr.objective.Gradient(b, i)))
-	bound := ball{Mid: pr.lipschitz[i][j]}.Mul(arith.Norm(arith.Minus(block(pr.Problem, a, j), block(pr.Problem, b, j))))
+	change := arith.Distance(pr.objective.Gradient(a, i), pr.objective.Gradient(b, i))
+	bound := ball{Mid: pr.lipschitz[i][j]}.Mul(arith.Distance(block(pr.Problem, a, j), block(pr.Problem, b, j)))
 	inequality := claim{place: "Assumption 3"}
 	if change.Exceeds(bound) {
 		inequality.formula = fmt.Sprintf("‖∇^[i] f(x) − ∇^[i] f(y)‖ ≤ L_ij ‖x^[j] − y^[j]‖ for j = %d, x = %v and y = %v", j, x, y)
@@ -77,10 +77,10 @@ func Lemma1(ctx context.Context, s Subject, c Case) error {
 		x, y := balls(point), balls(pr.wander(point))
 		distances := make([]ball, c.Problem.Agents())
 		for j := range distances {
-			distances[j] = arith.Norm(arith.Minus(block(c.Problem, x, j), block(c.Problem, y, j)))
+			distances[j] = arith.Distance(block(c.Problem, x, j), block(c.Problem, y, j))
 		}
 		for i, row := range pr.lipschitz {
-			pr.atMost(lemma, none, i, arith.Norm(arith.Minus(pr.objective.Gradient(x, i), pr.objective.Gradient(y, i))), arith.Dot(balls(row), distances))
+			pr.atMost(lemma, none, i, arith.Distance(pr.objective.Gradient(x, i), pr.objective.Gradient(y, i)), arith.Dot(balls(row), distances))
 		}
 	})
 }

@@ -128,7 +128,7 @@ func (p *path) trace(ctx context.Context, from int) (*trace[ball], error) {
 				continue
 			}
 			s := arith.Norm(block(p.Problem, tr.s[t], i)).Upper()
-			tr.excess[t][i].Radius = (u.toExact + outside) * (arith.Norm(u.gradient).Upper() + p.slopeOfL1(i) + (2*s+u.toExact)/p.least(i))
+			tr.excess[t][i].Radius = (u.toExact + outside) * (arith.Norm(u.gradient).Upper() + p.objective.SlopeOfL1(i) + (2*s+u.toExact)/p.least(i))
 			outside = u.toSet
 		}
 	}
@@ -136,13 +136,7 @@ func (p *path) trace(ctx context.Context, from int) (*trace[ball], error) {
 }
 
 // promised returns Σ_i C_i ‖s^[i](t)‖², in doubt by the step's excess.
-func (tr *trace[T]) promised(t int) T {
-	var sum T
-	for i, c := range tr.c {
-		sum = sum.Add(c.Mul(tr.squares[t][i])).Add(tr.excess[t][i])
-	}
-	return sum
-}
+func (tr *trace[T]) promised(t int) T { return arith.Dot(tr.c, tr.squares[t]).Add(tr.totalExcess(t)) }
 
 // totalExcess returns the excess of all agents at step t.
 func (tr *trace[T]) totalExcess(t int) T {

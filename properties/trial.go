@@ -60,14 +60,6 @@ func block[T any](p *reference.Problem, x []T, i int) []T {
 // least returns the least stepsize of agent i.
 func (tr *trial) least(i int) float64 { return slices.Min(block(tr.Problem, tr.stepsizes, i)) }
 
-// slopeOfL1 bounds the slope of the l1 term in agent i's block.
-func (tr *trial) slopeOfL1(i int) float64 {
-	if tr.Problem.L1() == nil {
-		return 0
-	}
-	return arith.Norm(balls(block(tr.Problem, tr.Problem.L1(), i))).Upper()
-}
-
 // bounds applies the subject's rule.
 func (s Subject) bounds(p *reference.Problem) ([]float64, error) {
 	bounds := s.Rule(p)
@@ -113,22 +105,16 @@ func follow(ctx context.Context, s Subject, c Case) (*path, error) {
 	return tr.solve(ctx, c.Steps)
 }
 
-// plan returns a path without iterates, and its run as a [Solver] gets it.
-func (tr *trial) plan(steps int) (*path, reference.Run, error) {
-	run, err := draft.Recorded(tr.Run, steps)
-	if err != nil {
-		return nil, run, err
-	}
-	moves, err := draft.Moves(run, 0)
-	return &path{trial: tr, moves: moves}, run, err
-}
-
 // hugeIterate ends a path: past it, squares and products would soon overflow.
 const hugeIterate = 1e100
 
 // solve runs the subject's solver, and checks the shape of its answer.
 func (tr *trial) solve(ctx context.Context, steps int) (*path, error) {
-	p, run, err := tr.plan(steps)
+	run, err := draft.Recorded(tr.Run, steps)
+	if err != nil {
+		return nil, err
+	}
+	moves, err := draft.Moves(run, 0)
 	if err != nil {
 		return nil, err
 	}
@@ -148,8 +134,7 @@ func (tr *trial) solve(ctx context.Context, steps int) (*path, error) {
 		case slices.ContainsFunc(iterate, func(v float64) bool { return !finite(v) }):
 			return nil, malformed(t, "x(t) is %v", iterate)
 		case slices.ContainsFunc(iterate, func(v float64) bool { return math.Abs(v) > hugeIterate }):
-			p.x = x[:t+1]
-			return p, nil
+			return &path{tr, x[:t+1], moves}, nil
 		}
 	}
 	switch {
@@ -158,8 +143,7 @@ func (tr *trial) solve(ctx context.Context, steps int) (*path, error) {
 	case len(x) != steps+1:
 		return nil, malformed(none, "the solver returned %d iterates, but x(0), …, x(%d) are %d", len(x), steps, steps+1)
 	}
-	p.x = x
-	return p, nil
+	return &path{tr, x, moves}, nil
 }
 
 func (p *path) steps() int { return len(p.x) - 1 }

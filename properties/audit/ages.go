@@ -1,6 +1,6 @@
 package audit
 
-import "math"
+import "sort"
 
 // Ages is the spread of staleness in a run. An update's age is that of its
 // stalest read, its own block included, in steps of logical time.
@@ -58,11 +58,6 @@ func (a Ages) older(age int) int {
 
 // quantile returns the least age that a share of the updates keep within.
 func (a Ages) quantile(share float64) int {
-	wanted := int(math.Ceil(share * float64(a.older(-1))))
-	for age, count := range a.counts {
-		if wanted -= count; wanted <= 0 {
-			return age
-		}
-	}
-	return a.Greatest
+	all := a.older(-1)
+	return sort.Search(a.Greatest, func(age int) bool { return float64(all-a.older(age)) >= share*float64(all) })
 }

@@ -91,17 +91,19 @@ func (j *judge) otherStep(u int32) string {
 
 // nearlyRight reports whether u is wrong by less than printing six digits can make it.
 func (j *judge) nearlyRight(u int32) bool {
-	n := &j.nodes[u]
-	j.showReads(u)
-	update := j.updater.StepFrom(int(n.agent), j.report.Stepsizes, j.view, j.valueOf(n.previous))
+	update := j.scaled(u, 1)
 	size := floats.Norm(update.Tolerance, 2) / enclose.Of(j.options.Single).Relative(32)
 	return floats.Distance(update.Value, j.valueOf(u), 2) < 1e-5*max(size, floats.Norm(update.Value, 2))
 }
 
 // fits reports whether a multiple of the stepsizes explains nearly all of u's step.
 func (j *judge) fits(u int32, factor float64) bool {
+	return floats.Distance(j.scaled(u, factor).Value, j.valueOf(u), 2) < 1e-4*floats.Distance(j.valueOf(j.nodes[u].previous), j.valueOf(u), 2)
+}
+
+// scaled redoes u with a multiple of the stepsizes, and no tolerance but rounding.
+func (j *judge) scaled(u int32, factor float64) *enclose.Update {
 	n, stepsizes := &j.nodes[u], j.report.Stepsizes
 	j.showReads(u)
-	update := j.updater.StepFrom(int(n.agent), floats.ScaleTo(make([]float64, len(stepsizes)), factor, stepsizes), j.view, j.valueOf(n.previous))
-	return floats.Distance(update.Value, j.valueOf(u), 2) < 1e-4*floats.Distance(j.valueOf(n.previous), j.valueOf(u), 2)
+	return j.updater.StepFrom(int(n.agent), floats.ScaleTo(make([]float64, len(stepsizes)), factor, stepsizes), j.view, j.valueOf(n.previous))
 }

@@ -30,11 +30,10 @@ type Descent struct {
 // A descentCheck follows a run through logical time.
 type descentCheck struct {
 	Descent
-	updater *enclose.Updater
-	// By agent: its least stepsize, and how long a subgradient of its l1 term can be.
-	stepsizes, kinks []float64
-	constants        []float64 // C_i
-	x                []float64
+	updater   *enclose.Updater
+	stepsizes []float64 // each agent's least
+	constants []float64 // C_i
+	x         []float64
 
 	promised float64 // Σ_i C_i Σ_t ‖s_i(t)‖²
 	// allowance bounds what rounding in the solver, and in promised, has added.
@@ -48,12 +47,9 @@ type descentCheck struct {
 
 func (r *Report) newDescentCheck(updater *enclose.Updater, constants []float64) *descentCheck {
 	p := r.Observed
-	d := &descentCheck{updater: updater, constants: constants, x: p.Start(), offSet: make([]float64, p.Agents()), kinks: make([]float64, p.Agents())}
+	d := &descentCheck{updater: updater, constants: constants, x: p.Start(), offSet: make([]float64, p.Agents())}
 	for i := range p.Agents() {
 		d.stepsizes = append(d.stepsizes, slices.Min(r.stepsizesOf(i)))
-		if from, to := p.Block(i); p.L1() != nil {
-			d.kinks[i] = floats.Norm(p.L1()[from:to], 2)
-		}
 	}
 	d.Start, d.startError = updater.Value(d.x)
 	d.Cost, d.Bound = d.Start, d.Start
@@ -77,7 +73,7 @@ func (d *descentCheck) add(agent int, block, value []float64, gradient, toleranc
 	off := tolerance + d.offSet[agent]
 	d.offSet[agent] = tolerance
 	d.promised += d.constants[agent] * step * step
-	d.allowance += off*(gradient+d.kinks[agent]+2*(step+off)/stepsize) +
+	d.allowance += off*(gradient+d.updater.SlopeOfL1(agent)+2*(step+off)/stepsize) +
 		0x1p-52*(math.Abs(d.promised)+float64(len(d.x)+termsOfConstant)*(2/stepsize-d.constants[agent])*step*step)
 	return step * step
 }

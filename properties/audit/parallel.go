@@ -111,7 +111,7 @@ func allGaps(b bounds) []int32   { return b.gaps }
 
 // tighten lowers the longest delays, the longest gaps, and then each in turn.
 func (l *labeller) tighten(ctx context.Context, best candidate) candidate {
-	own := func(c candidate) bounds { return c.clone() }
+	own := candidate.clone
 	best = l.lower(ctx, best, own, allDelays)
 	best = l.lower(ctx, best, own, allGaps)
 	for _, part := range []func(bounds) []int32{allDelays, allGaps} {

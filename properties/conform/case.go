@@ -55,11 +55,6 @@ func pickLinks(s *reference.Recorded, places []int) *reference.Recorded {
 	return picked
 }
 
-// pickRows returns a schedule of the first rows.
-func pickRows(s *reference.Recorded, rows int) *reference.Recorded {
-	return &reference.Recorded{Links: s.Links, Ages: s.Ages[:rows], Idle: s.Idle[:min(rows, len(s.Idle))], Order: s.Order}
-}
-
 // Marshal returns the case as a witness file that claims nothing, with the
 // added key "steps". A user-defined objective or set is an error.
 func (c Case) Marshal() ([]byte, error) {

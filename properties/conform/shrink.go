@@ -38,7 +38,9 @@ func Shrink(ctx context.Context, solver properties.Solver, failure *Failure, opt
 	}
 	s.endAtDifference(ctx)
 	if !s.edit(ctx) {
-		s.try(ctx, s.best.Case.under(pickRows(c.schedule(), min(max(s.best.Case.Steps, 1), len(c.schedule().Ages)))))
+		cut, rows := *c.schedule(), max(s.best.Case.Steps, 1)
+		cut.Ages, cut.Idle = cut.Ages[:min(rows, len(cut.Ages))], cut.Idle[:min(rows, len(cut.Idle))]
+		s.try(ctx, s.best.Case.under(&cut))
 	}
 	s.endAtDifference(ctx)
 	s.best.Cause = diagnose(ctx, solver, s.best, options)

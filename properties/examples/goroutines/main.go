@@ -9,7 +9,6 @@ import (
 	"bufio"
 	"errors"
 	"flag"
-	"fmt"
 	"log"
 	"os"
 
@@ -21,26 +20,19 @@ func main() {
 	scale := flag.Float64("scale", 0.95, "the stepsizes, as a multiple of the local rule's bound")
 	steps := flag.Int("steps", 1000, "the length of the run in logical time")
 	flag.Parse()
-	if err := run(flag.Args(), *scale, *steps); err != nil {
+	if flag.NArg() != 1 {
+		log.Fatal("usage: goroutines [-scale A] [-steps N] PROBLEM > HISTORY")
+	}
+	p, err := problemfile.Read(flag.Arg(0), problemfile.Options{})
+	if err != nil {
 		log.Fatal(err)
 	}
-}
-
-func run(args []string, scale float64, steps int) error {
-	if len(args) != 1 {
-		return errors.New("usage: goroutines [-scale A] [-steps N] PROBLEM > HISTORY")
-	}
-	p, err := problemfile.Read(args[0], problemfile.Options{})
-	if err != nil {
-		return err
-	}
-	stepsizes := p.LocalRule(scale)
+	stepsizes := p.LocalRule(*scale)
 	if err := p.CheckStepsizes(stepsizes); err != nil {
-		return err
+		log.Fatal(err)
 	}
 	out := bufio.NewWriter(os.Stdout)
-	if err := errors.Join(solve(p, stepsizes, steps, out), out.Flush()); err != nil {
-		return fmt.Errorf("cannot write the history: %w", err)
+	if err := errors.Join(solve(p, stepsizes, *steps, out), out.Flush()); err != nil {
+		log.Fatalf("cannot write the history: %v", err)
 	}
-	return nil
 }

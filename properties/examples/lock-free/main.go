@@ -9,7 +9,6 @@ import (
 	"bufio"
 	"errors"
 	"flag"
-	"fmt"
 	"log"
 	"os"
 	"slices"
@@ -23,25 +22,18 @@ func main() {
 	threads := flag.Int("threads", 4, "the number of threads")
 	updates := flag.Int("updates", 5000, "the updates that each thread makes")
 	flag.Parse()
-	if err := run(flag.Args(), *stepsize, *threads, *updates); err != nil {
+	if flag.NArg() != 1 || *threads < 1 || *updates < 1 {
+		log.Fatal("usage: lock-free [-stepsize S] [-threads N] [-updates N] PROBLEM > HISTORY, with each N at least 1")
+	}
+	p, err := problemfile.Read(flag.Arg(0), problemfile.Options{Delay: new(0)}) // the solver bounds no delay
+	if err != nil {
 		log.Fatal(err)
 	}
-}
-
-func run(args []string, stepsize float64, threads, updates int) error {
-	if len(args) != 1 || threads < 1 || updates < 1 {
-		return errors.New("usage: lock-free [-stepsize S] [-threads N] [-updates N] PROBLEM > HISTORY, with each N at least 1")
-	}
-	p, err := problemfile.Read(args[0], problemfile.Options{Delay: new(0)}) // the solver bounds no delay
-	if err != nil {
-		return err
-	}
-	if err := p.CheckStepsizes(slices.Repeat([]float64{stepsize}, p.Agents())); err != nil {
-		return err
+	if err := p.CheckStepsizes(slices.Repeat([]float64{*stepsize}, p.Agents())); err != nil {
+		log.Fatal(err)
 	}
 	out := bufio.NewWriter(os.Stdout)
-	if err := errors.Join(solve(p, stepsize, threads, updates, out), out.Flush()); err != nil {
-		return fmt.Errorf("cannot write the history: %w", err)
+	if err := errors.Join(solve(p, *stepsize, *threads, *updates, out), out.Flush()); err != nil {
+		log.Fatalf("cannot write the history: %v", err)
 	}
-	return nil
 }

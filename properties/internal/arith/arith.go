@@ -67,6 +67,9 @@ func Dot[T Number[T]](a, b []T) T {
 	return sum
 }
 
+// Distance returns ‖a − b‖.
+func Distance[T Number[T]](a, b []T) T { return Norm(Minus(a, b)) }
+
 // Norm returns ‖a‖. An [Exact] vector must have one entry, or its norm need not be rational.
 func Norm[T Number[T]](a []T) T {
 	var zero T

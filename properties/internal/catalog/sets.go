@@ -124,7 +124,7 @@ func (s *Shape) ball(set reference.Ball, dim int) {
 		}
 	}
 	s.Breaches = func(x []arith.Ball) []arith.Ball {
-		return []arith.Ball{arith.Norm(arith.Minus(x, center)).Sub(radius)}
+		return []arith.Ball{arith.Distance(x, center).Sub(radius)}
 	}
 	s.Extreme = func(v []float64) []arith.Ball {
 		direction := arith.Vector[arith.Ball](v)

@@ -95,7 +95,7 @@ func (o *Objective) Descend(x []arith.Ball, agent int, stepsizes []float64) []ar
 		y[k] = x[from+k].Sub(y[k].Mul(arith.Ball{Mid: stepsize}))
 		if l1 := o.problem.L1(); l1 != nil {
 			threshold := float64(stepsize * l1[from+k])
-			y[k] = arith.Ball{Mid: shrink(y[k].Mid, threshold)}.Widen(y[k].Radius + Double.Stored(threshold))
+			y[k] = arith.Ball{Mid: Shrink(y[k].Mid, threshold)}.Widen(y[k].Radius + Double.Stored(threshold))
 		}
 	}
 	return o.Project(agent, y)
@@ -103,5 +103,5 @@ func (o *Objective) Descend(x []arith.Ball, agent int, stepsizes []float64) []ar
 
 // Outside bounds the distance from x to agent's set.
 func (o *Objective) Outside(agent int, x []arith.Ball) float64 {
-	return arith.Norm(arith.Minus(x, o.Project(agent, x))).Upper()
+	return arith.Distance(x, o.Project(agent, x)).Upper()
 }

@@ -135,7 +135,7 @@ func (u *Updater) StepFrom(agent int, stepsizes, view, own []float64) *Update {
 		terms, relative, underflow := out.Doubt[k], u.relative[from+k], u.underflow[from+k]*u.format.smallest
 		size := math.Abs(value) + stepsize*terms + threshold
 		out.Overflows = out.Overflows || !(max(size, terms) < u.format.largest/2)
-		out.Value[k] = shrink(value-float64(stepsize*out.Gradient[k]), threshold)
+		out.Value[k] = Shrink(value-float64(stepsize*out.Gradient[k]), threshold)
 		out.Doubt[k], out.Tolerance[k] = relative*terms+underflow, relative*size+(1+stepsize)*underflow
 	}
 	if !out.Overflows {
@@ -144,8 +144,8 @@ func (u *Updater) StepFrom(agent int, stepsizes, view, own []float64) *Update {
 	return out
 }
 
-// shrink is the soft threshold.
-func shrink(y, threshold float64) float64 { return y - min(max(y, -threshold), threshold) }
+// Shrink is the soft threshold.
+func Shrink(y, threshold float64) float64 { return y - min(max(y, -threshold), threshold) }
 
 // project replaces y by Π[y], and its doubts by those of the result. It returns how far from the set that may be.
 func (u *Updater) project(agent int, y, doubts []float64) (outside float64) {
@@ -170,6 +170,15 @@ func (u *Updater) ProjectionError(agent int, size float64) float64 {
 		return 0
 	}
 	return u.format.apart(len(shape.Hull.Lower)+projectionRoundings) * (size + shape.Shift)
+}
+
+// SlopeOfL1 bounds the length of a subgradient of the l1 term in agent's block.
+func (u *Updater) SlopeOfL1(agent int) float64 {
+	from, to := u.problem.Block(agent)
+	if u.problem.L1() == nil {
+		return 0
+	}
+	return floats.Norm(u.problem.L1()[from:to], 2) * (1 + Double.apart(to-from+2))
 }
 
 // Value returns the cost in float64, which is f(x) with any l1 term, and a bound on its error.

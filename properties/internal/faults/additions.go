@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"example.com/stalemate/properties/internal/catalog"
+	"example.com/stalemate/properties/internal/enclose"
 )
 
 // Additions returns the faults that show only with an addition to the paper's model.
@@ -14,11 +15,11 @@ func Additions() []Fault {
 			m.shrink = func(y, _, _ float64) float64 { return y }
 		}},
 		{"threshold without its stepsize", "thresholds by λ, and should by the stepsize times λ", func(m *machine) {
-			m.shrink = func(y, _, weight float64) float64 { return soft(y, weight) }
+			m.shrink = func(y, _, weight float64) float64 { return enclose.Shrink(y, weight) }
 		}},
 		{"hard threshold", "sets small values to 0, but does not shrink the others by the stepsize times λ", func(m *machine) {
 			m.shrink = func(y, stepsize, weight float64) float64 {
-				if soft(y, stepsize*weight) == 0 {
+				if enclose.Shrink(y, stepsize*weight) == 0 {
 					return 0
 				}
 				return y

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"example.com/stalemate/properties/internal/draft"
+	"example.com/stalemate/properties/internal/enclose"
 	"example.com/stalemate/reference"
 )
 
@@ -26,7 +27,9 @@ type machine struct {
 	project  func(i int, x []float64)
 }
 
-func newMachine(run reference.Run, steps int) (*machine, error) {
+// Solve runs the faulty algorithm, and has the form of a properties.Solver.
+// Iterates that overflow are returned as they are.
+func (f Fault) Solve(ctx context.Context, run reference.Run, steps int) ([][]float64, error) {
 	moves, err := draft.Moves(run, steps)
 	if err != nil {
 		return nil, err
@@ -39,9 +42,12 @@ func newMachine(run reference.Run, steps int) (*machine, error) {
 	m.origin = m.block
 	m.gradient = run.Problem.Objective().Gradient
 	m.stepsize = func(i, k int) float64 { return m.stepsizesOf(i)[k] }
-	m.shrink = func(y, stepsize, weight float64) float64 { return soft(y, float64(stepsize*weight)) }
+	m.shrink = func(y, stepsize, weight float64) float64 { return enclose.Shrink(y, float64(stepsize*weight)) }
 	m.project = func(i int, x []float64) { run.Problem.Set(i).Project(x) }
-	return m, nil
+	if f.plant != nil {
+		f.plant(m)
+	}
+	return m.solve(ctx, steps)
 }
 
 // readAt sets the time from which each agent reads each other agent.
@@ -65,8 +71,6 @@ func (m *machine) stepsizesOf(i int) []float64 {
 	from, to := m.Problem.Block(i)
 	return m.stepsizes[from:to]
 }
-
-func soft(y, width float64) float64 { return y - min(max(y, -width), width) }
 
 func (m *machine) block(t, i int) []float64 {
 	from, to := m.Problem.Block(i)

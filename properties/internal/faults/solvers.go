@@ -4,11 +4,9 @@
 package faults
 
 import (
-	"context"
 	"slices"
 
 	"example.com/stalemate/properties/internal/catalog"
-	"example.com/stalemate/reference"
 )
 
 // A Fault is Algorithm 1 with one mistake.
@@ -121,17 +119,4 @@ func Solvers() []Fault {
 			}
 		}},
 	}
-}
-
-// Solve runs the faulty algorithm, and has the form of a properties.Solver.
-// Iterates that overflow are returned as they are.
-func (f Fault) Solve(ctx context.Context, run reference.Run, steps int) ([][]float64, error) {
-	m, err := newMachine(run, steps)
-	if err != nil {
-		return nil, err
-	}
-	if f.plant != nil {
-		f.plant(m)
-	}
-	return m.solve(ctx, steps)
 }
