@@ -2,8 +2,11 @@ package main
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"runtime/debug"
+	"strconv"
+	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -70,8 +73,27 @@ Exit status: 0 it ran, 1 a check failed, 2 bad input.`,
 	global.BoolVar(&a.JSON, "json", false, "print the result as JSON")
 	global.Uint64Var(&a.seed, "seed", 0, "seed `N` of every random choice: the same seed gives the same answer")
 	global.Var(flags.TimeLimit(&a.timeout), "timeout", "stop after this `TIME`, such as 30s or 5m, and keep what is already proved")
-	root.SetFlagErrorFunc(usageError)
+	root.SetFlagErrorFunc(flagError)
 	return root
+}
+
+// flagError puts strconv's complaints about a flag's value into plain words.
+func flagError(cmd *cobra.Command, err error) error {
+	if number, ok := errors.AsType[*strconv.NumError](err); ok {
+		cause := "is not a whole number"
+		switch {
+		case errors.Is(number, strconv.ErrRange):
+			cause = "is out of range"
+		case number.Func == "ParseFloat":
+			cause = "is not a number"
+		case number.Func == "ParseUint":
+			cause += " from 0 up"
+		case number.Func == "ParseBool":
+			cause = "is not true or false"
+		}
+		err = errors.New(strings.Replace(err.Error(), number.Error(), strconv.Quote(number.Num)+" "+cause, 1))
+	}
+	return usageError(cmd, err)
 }
 
 // action turns a command's body into cobra's RunE. Its context ends at
