@@ -46,6 +46,22 @@ func TestNestedStructsRoundTrip(t *testing.T) {
 	}
 }
 
+func TestAProblemIsWrittenInItsPlace(t *testing.T) {
+	const sparse = `{"objective":"cauchy","A":{"shape":[4,3000],"rows":[1,1,2],"columns":[0,7,2999],"values":[1e-7,-2,1e+21]},"b":[1,2,3,4],"ridge":0,"delays":1}`
+	const written = "{\n  \"before\": null,\n  \"problem\": " + sparse + ",\n  \"after\": 2\n}\n"
+	file, err := jsonfile.Decode[struct {
+		Before  *hints           `json:"before"`
+		Problem jsonfile.Problem `json:"problem"`
+		After   int              `json:"after"`
+	}]("the file", []byte(written))
+	if err != nil {
+		t.Fatal(err)
+	}
+	if data, err := jsonfile.Encode(file); err != nil || string(data) != written {
+		t.Errorf("got %s, %v", data, err)
+	}
+}
+
 func TestFaultsNameThePlace(t *testing.T) {
 	for input, want := range map[string]string{
 		`7`:                              "line 1: the file is 7, but it must be an object",

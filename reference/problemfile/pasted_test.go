@@ -202,10 +202,11 @@ func TestPrintedFrames(t *testing.T) {
 		want = "[[1.5 2] [0 -3] [5 0.5]] [0.5 -1 2]"
 	)
 	for input, want := range map[string]string{
-		"      a    b    c\nkey\n" + rows:     want + ` … ("a", "b"), with the target "c" … line 2 ("key")`,
-		"    a 1    b    c\n" + rows:          want + ` … ("a 1", "b")`,
-		"    a b  b c  c d\nmy key\n" + rows:  want + ` … ("a b", "b c"), with the target "c d"`,
-		"    The second of two runs\n" + rows: "3 samples of 3 features",
+		"      a    b    c\nkey\n" + rows:               want + ` … ("a", "b"), with the target "c" … line 2 ("key")`,
+		"    a 1    b    c\n" + rows:                    want + ` … ("a 1", "b")`,
+		"    a b  b c  c d\nmy key\n" + rows:            want + ` … ("a b", "b c"), with the target "c d"`,
+		"     in   in  out\nage   a    b    y\n" + rows: `3 samples of 3 features ("age", "a", "b")`,
+		"    The second of two runs\n" + rows:           "3 samples of 3 features",
 
 		"# A tibble: 3 × 3\n a b c\n <dbl> <int> <dbl>\n1 1.5 2 0.5\n2 0 -3 -1\n3 5 0.5 2": want + ` … the target "c"`,
 

@@ -1,9 +1,10 @@
 package delimited
 
 import (
+	"bytes"
 	"slices"
 	"strings"
-	"unicode"
+	"unicode/utf8"
 
 	"example.com/stalemate/reference/internal/text"
 )
@@ -17,12 +18,13 @@ func (s *sheet) findPrintedHeader(above []row) bool {
 	if s.delimiter != ' ' || len(above) == 0 || s.right < 3 {
 		return false
 	}
-	r := above[len(above)-1]
-	namesIndex := len(above) > 1 && !unicode.IsSpace(rune(r.text[0])) && above[len(above)-2].line+1 == r.line
+	r, ends := above[len(above)-1], wordEnds(s.rows[0].text)
+	namesIndex := len(above) > 1 && above[len(above)-2].line+1 == r.line &&
+		len(ends) > 1 && utf8.RuneCount(bytes.TrimRight(r.text, " ")) < ends[1]
 	if namesIndex {
 		r = above[len(above)-2]
 	}
-	header := cutAt([]rune(string(r.text)), wordEnds(s.rows[0].text))
+	header := cutAt(r.text, ends)
 	if len(header) != s.right || header[0] != "" || !namesIndex && len(s.split(r)) < s.right || !areLabels(s.column(s.rows, 0)) {
 		return false
 	}
@@ -42,8 +44,8 @@ func wordEnds(line []byte) (ends []int) {
 }
 
 // cutAt returns the parts of a line, or nil unless a word ends at each place but the first.
-func cutAt(line []rune, places []int) (parts []string) {
-	ends, from := wordEnds([]byte(string(line))), 0
+func cutAt(line []byte, places []int) (parts []string) {
+	characters, ends, from := bytes.Runes(line), wordEnds(line), 0
 	if len(ends) == 0 || len(places) == 0 || ends[len(ends)-1] != places[len(places)-1] {
 		return nil
 	}
@@ -51,7 +53,7 @@ func cutAt(line []rune, places []int) (parts []string) {
 		if _, found := slices.BinarySearch(ends, to); k > 0 && !found {
 			return nil
 		}
-		parts, from = append(parts, strings.TrimSpace(string(line[from:to]))), to
+		parts, from = append(parts, strings.TrimSpace(string(characters[from:to]))), to
 	}
 	return parts
 }
