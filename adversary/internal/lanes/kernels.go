@@ -27,9 +27,9 @@ type proxTerm struct{ gradient, lambda, kink, lower, upper vector }
 type agent struct{ size, longestRest int32 }
 
 // A record is room for retreat at one age: where the extremes are, and what they are
-// owed. What is owed is left at zero.
+// owed. What is owed is left at zero. The vector kernels keep masks in hi and lo.
 type record struct {
-	hi, lo     [Count]int32
+	hi, lo     [Count]int64
 	toHi, toLo vector
 }
 

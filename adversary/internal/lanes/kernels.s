@@ -1,7 +1,7 @@
 //go:build (amd64 || arm64) && !purego
 
 // The kernels, written once in the operations that avx2.h and neon.h define.
-// kernels.go says what each does, and plain.go holds their twins. No product is
+// kernels.go says what each does, and plain*.go hold their twins. No product is
 // fused with a sum, so all three round alike.
 
 #include "go_asm.h"
@@ -65,11 +65,14 @@ age:
 	GREATER(v0, v2, v0)
 	LESSER(v1, v2, v1)
 	MOVE32((p2), p8)
+	IFZERO(p8, older) // unread
 	BYTES(p8)
 	VPLUS(v0, v1, v2)
 	VMINUS(v0, v1, v3)
 	STOREAT(v2, 0, p6, p8)
 	STOREAT(v3, SIZE, p6, p8)
+
+older:
 	PLUS($4, p2)
 	MINUS(p5, p4)
 	REPEAT(p7, age)

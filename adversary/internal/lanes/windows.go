@@ -85,7 +85,7 @@ type tile struct {
 	readers sparse
 }
 
-// unread is the pair that takes the windows that nobody reads.
+// unread stands for the pair of a window that nobody reads, which is not measured.
 const unread = 0
 
 // windows is the layout that needs no ages. Its weights are halved, since a pair holds hi + lo.
