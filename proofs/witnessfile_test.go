@@ -2,6 +2,7 @@ package proofs
 
 import (
 	"bytes"
+	"errors"
 	"flag"
 	"os"
 	"os/exec"
@@ -229,6 +230,19 @@ func TestTheCheckerLinksNoImporter(t *testing.T) {
 		name, isReader := strings.CutPrefix(path, internal)
 		if isReader && !slices.Contains(allowed, name) || regexp.MustCompile(`yaml|^archive/|^compress/|^encoding/csv`).MatchString(path) {
 			t.Errorf("package proofs links %s", path)
+		}
+	}
+}
+
+// Empty rows take almost no room in a file, but each is checked for every agent.
+func TestAScheduleOpensUpToTheWorkLimitAndNoFurther(t *testing.T) {
+	const agents, rows = 10_000, 20_000
+	q := prooftest.Must(reference.NewMatrix(agents, agents, nil))(t)
+	p := prooftest.Must(reference.NewProblem(reference.Spec{Objective: prooftest.Must(reference.NewQuadratic(q, nil))(t)}))(t)
+	for length, want := range map[int]error{rows: nil, rows + 1: ErrTooCostly} {
+		w := Witness{Problem: p, Stepsizes: p.LocalRule(1), Start: p.Start(), Schedule: &reference.Recorded{Ages: make([][]int, length)}}
+		if err := w.checkShapes(); !errors.Is(err, want) {
+			t.Errorf("%d rows gave %v, want %v", length, err, want)
 		}
 	}
 }

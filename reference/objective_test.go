@@ -151,6 +151,13 @@ func TestLossesHaveKnownValuesAndStayFiniteFarOut(t *testing.T) {
 	}
 }
 
+func TestCauchyFarOutDependsOnTheTarget(t *testing.T) {
+	f := must(reference.NewRegression(reference.Cauchy, matrix([]float64{1}), []float64{0x1p600}, 0))
+	if got, want := f.Value([]float64{0x1p601}), 600*math.Ln2; !(math.Abs(got-want) <= 0x1p-51*want) {
+		t.Errorf("got %v, want %v", got, want)
+	}
+}
+
 func TestBadObjectives(t *testing.T) {
 	failure := func(_ any, err error) error { return err }
 	one, row := matrix([]float64{1}), []float64{1, 2}

@@ -29,7 +29,7 @@ import (
 func main() {
 	files := flag.String("files", "", "plant faults only in the trusted files whose paths match this `REGEXP`")
 	names := flag.String("faults", "", "try only the faults whose names match this `REGEXP`")
-	budget := flag.Duration("budget", 2*time.Second, "the processor time of the tests that are run on one fault")
+	budget := flag.Duration("budget", 2*time.Second, "the processor time that each package's tests get for one fault")
 	unexplained := flag.Bool("unexplained", false, "skip the faults that have a reason")
 	flag.Parse()
 	log.SetFlags(0)

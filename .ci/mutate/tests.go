@@ -73,13 +73,17 @@ func traceTests(folders []string, overlay, scratch string) (map[int][]*test, err
 	return reaching, nil
 }
 
-// killed reports whether a test fails with the fault, before the tests have used up the budget.
+// killed reports whether a test fails with the fault. Each package's tests stop once they have used up the budget.
 func killed(f fault, tests []*test, budget time.Duration) bool {
+	spent := map[string]time.Duration{}
 	for _, t := range tests {
-		passed, _, _ := t.run("MUTANT=" + strconv.Itoa(f.id))
-		if budget -= t.took; !passed || budget < 0 {
-			return !passed
+		if spent[t.folder] > budget || !strings.HasPrefix("./"+f.name, t.folder) {
+			continue
 		}
+		if passed, _, _ := t.run("MUTANT=" + strconv.Itoa(f.id)); !passed {
+			return true
+		}
+		spent[t.folder] += t.took
 	}
 	return false
 }
