@@ -8,6 +8,7 @@ import (
 	"example.com/stalemate/proofs/internal/exact"
 	"example.com/stalemate/proofs/internal/replay"
 	"example.com/stalemate/proofs/internal/shadow"
+	"example.com/stalemate/reference"
 )
 
 // exactWork is the most that an exact proof may cost where enclosures would also do.
@@ -35,7 +36,7 @@ func (v *verifier) ascent() (*Finding, error) {
 	}
 	return &Finding{Steps: steps, Rise: rise, Statement: fmt.Sprintf(
 		"After %s of the listed admissible schedule from %s, %s is above its starting value, by about %.3g. Proved in %s.%s",
-		replay.CountSteps(steps), v.startName(), v.costName(), rise, method, note)}, nil
+		replay.CountSteps(steps), v.startName(), costName(v.Problem), rise, method, note)}, nil
 }
 
 func (v *verifier) exactRise(steps int) (float64, error) {
@@ -127,8 +128,8 @@ func noRise(steps int, change float64) error {
 	return fmt.Errorf("f does not rise: after %s it has changed by %.3g", replay.CountSteps(steps), change)
 }
 
-func (v *verifier) costName() string {
-	if v.Problem.L1() != nil {
+func costName(p *reference.Problem) string {
+	if p.L1() != nil {
 		return "f with its l1 term"
 	}
 	return "f"

@@ -102,11 +102,7 @@ const (
 )
 
 func descends(c *Certificate) Guarantee {
-	cost := "f"
-	if c.Problem.L1() != nil {
-		cost = "f with its l1 term"
-	}
-	return Guarantee{Convergence: true, Descent: true, Statement: everyRun + cost +
+	return Guarantee{Convergence: true, Descent: true, Statement: everyRun + costName(c.Problem) +
 		" never exceeds its value at the start, the steps are square summable, and " + settles + "."}
 }
 

@@ -69,5 +69,5 @@ func (v *verifier) coneFinding(restart, steps int, growth float64) *Finding {
 	return &Finding{Unbounded: true, Steps: steps, Rate: math.Pow(growth, 1/float64(steps)), Statement: fmt.Sprintf(
 		"%s is bounded below, yet from some feasible start the iterates are unbounded under %s. Far out, they grow by a factor of about %.6g "+
 			"every %s. The listed run grows in float64, but was not itself proved unbounded.",
-		v.costName(), v.scheduleName(restart), growth, replay.CountSteps(steps))}
+		costName(v.Problem), v.scheduleName(restart), growth, replay.CountSteps(steps))}
 }

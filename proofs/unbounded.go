@@ -129,7 +129,7 @@ func (d *divergence) listed(restart int, proof Proof) *Finding {
 	}
 	return &Finding{
 		Unbounded: true, ListedRun: restart == 0 || d.readsBeforeStart() == nil, Steps: max(restart, d.plan.Period), Proof: proof,
-		Statement: fmt.Sprintf("%s is bounded below, yet the iterates from %s are unbounded under %s.", d.costName(), start, d.scheduleName(restart)),
+		Statement: fmt.Sprintf("%s is bounded below, yet the iterates from %s are unbounded under %s.", costName(d.Problem), start, d.scheduleName(restart)),
 	}
 }
 
@@ -186,6 +186,6 @@ func (d *divergence) unlisted(schedule string, steps int, proof Proof) (*Finding
 			return nil, err
 		}
 	}
-	return &Finding{Unbounded: true, Steps: steps, Proof: proof, Statement: d.costName() + " is bounded below, yet from some start the iterates are unbounded " +
+	return &Finding{Unbounded: true, Steps: steps, Proof: proof, Statement: costName(d.Problem) + " is bounded below, yet from some start the iterates are unbounded " +
 		schedule + ". The listed run grows in float64, but was not itself proved unbounded."}, nil
 }

@@ -32,13 +32,9 @@ type System struct {
 func New(p *reference.Problem, q *reference.Matrix, stepsizes []float64) (*System, error) {
 	n := p.Dim()
 	s := &System{Unit: make([]float64, n), depth: p.LongestDelay()}
-	owner := make([]int, n)
-	stepsizes = p.VariableStepsizes(stepsizes)
-	for i := range p.Agents() {
-		from, to := p.Block(i)
-		for k := from; k < to; k++ {
-			owner[k], s.Unit[k] = i, math.Sqrt(stepsizes[k])
-		}
+	owner := p.Owners(n)
+	for k, stepsize := range p.VariableStepsizes(stepsizes) {
+		s.Unit[k] = math.Sqrt(stepsize)
 	}
 	entries := make([]reference.Entry, 0, q.Nonzeros())
 	for e := range q.Entries() {
