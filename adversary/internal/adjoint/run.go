@@ -91,6 +91,9 @@ func (r *Run) stepsize(i, k int) float64 {
 	return r.Stepsizes[i]
 }
 
+// SetStepsizes takes one for each agent or each variable.
+func (r *Run) SetStepsizes(stepsizes []float64) { r.Stepsizes = r.Problem.VariableStepsizes(stepsizes) }
+
 // SetStart gives every agent the copy x.
 func (r *Run) SetStart(x []float64) {
 	for t := -r.depth; t <= 0; t++ {
