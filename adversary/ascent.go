@@ -119,7 +119,8 @@ func (s *searcher) climb(group *adjoint.Group, attempts []*attempt, climbs int) 
 			}
 			change := followShare * min(max(aim-a.Value, -mostOver), mostUnder)
 			if next := s.allowed(a.multiplier * math.Exp(change-downwardDrift)); next != a.multiplier {
-				a.multiplier, a.Stepsizes, changed = next, s.stepsizes(next), true
+				a.multiplier, changed = next, true
+				a.SetStepsizes(s.stepsizes(next))
 			}
 		}
 		if !slices.ContainsFunc(attempts, func(a *attempt) bool { return a.best.multiplier > s.floor() && !math.IsInf(a.Value, -1) }) {

@@ -12,6 +12,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"example.com/stalemate/adversary/internal/adjoint"
+	"example.com/stalemate/adversary/internal/lanes"
 	"example.com/stalemate/adversary/internal/roster"
 	"example.com/stalemate/reference"
 )
@@ -181,7 +182,7 @@ func (s *searcher) random(task ...int) *rand.Rand {
 // span is the number of steps over which the network can hide information.
 // Lengths of runs and periods are counted in spans.
 func span(p *reference.Problem) int {
-	return p.LongestDelay() + min(longestRest(p), adjoint.LongestRest) + 1
+	return p.LongestDelay() + min(longestRest(p), lanes.LongestRest) + 1
 }
 
 // longestRest is the greatest gap or, where threads leave that open, the wait for a turn.
