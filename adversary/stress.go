@@ -115,8 +115,9 @@ func (s *searcher) stress(climbers []*adjoint.Climber, rounds int) (Stress, erro
 	for round := range rounds {
 		climbs := s.climbs(climbers, stressWork/float64(rounds), firstClimbs<<round)
 		bar.share(round, rounds).each(len(climbers), func(k int) {
+			group := adjoint.NewGroup(climbers[k:k+1], nil)
 			for climb := 0; climb < climbs && s.ctx.Err() == nil; climb++ {
-				climbers[k].Climb()
+				group.Climb(0)
 			}
 		})
 		sortBy(climbers, func(c *adjoint.Climber) float64 { return -c.Value })
