@@ -11,4 +11,16 @@
 //
 // Effort is counted in work, so the same input and seed give the same answer on
 // any number of cores.
+//
+// # The source
+//
+// search.go runs one search for each claim. Each begins in the file of its name,
+// and goes on in the files with that prefix:
+//
+//   - divergence.go offers the growing modes of a linear problem. modes.go finds
+//     them, for the search for cycles too.
+//   - cycle.go looks for periodic orbits.
+//   - ascent.go looks for a rise in f, from the runs of climbers.go.
+//
+// All three hand their runs to the checker through incumbent.go.
 package adversary
