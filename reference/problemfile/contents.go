@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"example.com/stalemate/reference"
+	"example.com/stalemate/reference/internal/importer"
 	"example.com/stalemate/reference/internal/schema"
 	"example.com/stalemate/reference/internal/text"
 )
@@ -38,7 +39,7 @@ func (c Contents) String() string {
 		for j, name := range c.Features {
 			quoted[j] = text.Quote(name)
 		}
-		phrase += " (" + text.List(quoted) + ")"
+		phrase += " (" + importer.List(quoted) + ")"
 	}
 	switch {
 	case c.Target != "":

@@ -10,6 +10,7 @@ import (
 
 	"example.com/stalemate/reference/internal/boxqp"
 	"example.com/stalemate/reference/internal/display"
+	"example.com/stalemate/reference/internal/importer"
 	"example.com/stalemate/reference/internal/libsvm"
 	"example.com/stalemate/reference/internal/limits"
 	"example.com/stalemate/reference/internal/matfile"
@@ -169,7 +170,7 @@ func looksLikeYAML(data []byte) bool {
 		start := bytes.LastIndexByte(data, '\n') + 1
 		line := bytes.TrimSpace(data[start:])
 		if data = data[:start]; len(line) > 0 && line[0] != '#' && string(line) != "---" {
-			return len(line) <= limits.YAMLBytes && yamlLine.Match(line) && !text.IsOmission(line)
+			return len(line) <= limits.YAMLBytes && yamlLine.Match(line) && !importer.IsOmission(line)
 		}
 	}
 	return false

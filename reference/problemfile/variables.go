@@ -10,6 +10,7 @@ import (
 	"strings"
 	"unicode"
 
+	"example.com/stalemate/reference/internal/importer"
 	"example.com/stalemate/reference/internal/schema"
 	"example.com/stalemate/reference/internal/text"
 	"example.com/stalemate/reference/internal/tree"
@@ -54,7 +55,7 @@ func list(found []variable) string {
 	for k, v := range found {
 		names[k] = v.String()
 	}
-	return cmp.Or(text.List(names), "nothing")
+	return cmp.Or(importer.List(names), "nothing")
 }
 
 // lookUp follows a name such as Problem.A.

@@ -28,20 +28,6 @@ type Array struct {
 // Column returns a column vector that shares the values.
 func Column(values []float64) *Array { return &Array{Rows: len(values), Columns: 1, Values: values} }
 
-// FromColumns returns the array whose values are given column by column.
-func FromColumns(rows, columns int, values []float64) *Array {
-	if min(rows, columns) <= 1 {
-		return &Array{Rows: rows, Columns: columns, Values: values}
-	}
-	byRow := make([]float64, len(values))
-	for j := range columns {
-		for i, value := range values[j*rows : (j+1)*rows] {
-			byRow[i*columns+j] = value
-		}
-	}
-	return &Array{Rows: rows, Columns: columns, Values: byRow}
-}
-
 // Shape returns the size as in "3×5".
 func (a *Array) Shape() string { return fmt.Sprintf("%d×%d", a.Rows, a.Columns) }
 
@@ -122,12 +108,4 @@ func (a *Array) SplitColumn(j int) (column []float64, others *Array) {
 		others.Entries = append(others.Entries, e)
 	}
 	return column, others
-}
-
-// ErrComplex refuses complex values, in any format.
-var ErrComplex = errors.New("it holds complex values, but only real ones can be used: save the real part, if that is what is meant")
-
-// DimensionsError refuses an array that is neither a vector nor a matrix.
-func DimensionsError(count int) error {
-	return fmt.Errorf("it has %d dimensions, but a matrix has two: save one slice of it", count)
 }

@@ -40,13 +40,13 @@ func (a *Array) Find(name string) (int, error) {
 			}
 		}
 	}
-	switch j, err := text.Count([]byte(name)); {
+	switch j, err := text.Float([]byte(name)); {
 	case name == "first":
 		return 0, nil
 	case name == "last":
 		return a.Columns - 1, nil
-	case err == nil && j < a.Columns:
-		return j, nil
+	case err == nil && IsIndex(j, a.Columns):
+		return int(j), nil
 	}
 	message := fmt.Sprintf("there is no column %s: write first, last or a number from 0 to %d", text.Quote(name), a.Columns-1)
 	if a.Names != nil {

@@ -8,6 +8,7 @@ import (
 	"fmt"
 
 	"example.com/stalemate/reference/internal/array"
+	"example.com/stalemate/reference/internal/importer"
 	"example.com/stalemate/reference/internal/limits"
 	"example.com/stalemate/reference/internal/text"
 	"example.com/stalemate/reference/internal/tree"
@@ -17,7 +18,7 @@ import (
 func Parse(data []byte) (*tree.Node, error) {
 	n := 0
 	var negated []float64
-	for number, line := range text.Lines(data) {
+	for number, line := range importer.Lines(data) {
 		line, _, _ = bytes.Cut(line, []byte("#"))
 		for word := range bytes.FieldsSeq(line) {
 			if n == 0 {
@@ -30,7 +31,7 @@ func Parse(data []byte) (*tree.Node, error) {
 			if len(negated) == n+n*n {
 				return nil, text.Errorf(number, "there are more numbers than the %d of c and Q in a BoxQP file with %d variables", n+n*n, n)
 			}
-			value, err := text.Finite(word)
+			value, err := importer.Finite(word)
 			if err != nil {
 				return nil, text.Errorf(number, "%w", err)
 			}
@@ -52,7 +53,7 @@ func Parse(data []byte) (*tree.Node, error) {
 }
 
 func size(word []byte) (int, error) {
-	n, err := text.Count(word)
+	n, err := importer.Count(word)
 	if err != nil {
 		return 0, err
 	}

@@ -9,6 +9,7 @@ import (
 	"strings"
 	"unicode"
 
+	"example.com/stalemate/reference/internal/importer"
 	"example.com/stalemate/reference/internal/text"
 )
 
@@ -65,7 +66,7 @@ func classifyLetters(cell []byte) cellKind {
 	switch unsigned := strings.TrimLeft(lower, "+-−"); {
 	case unsigned == "inf", unsigned == "infinity", unsigned == "nan":
 		return number
-	case slices.Contains(missingValues, lower), text.IsEllipsis(cell), cell[0] == '#' && spreadsheetError.Match(cell):
+	case slices.Contains(missingValues, lower), importer.IsEllipsis(cell), cell[0] == '#' && spreadsheetError.Match(cell):
 		return broken
 	}
 	return word

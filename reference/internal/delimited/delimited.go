@@ -10,6 +10,7 @@ import (
 	"slices"
 
 	"example.com/stalemate/reference/internal/array"
+	"example.com/stalemate/reference/internal/importer"
 	"example.com/stalemate/reference/internal/limits"
 	"example.com/stalemate/reference/internal/text"
 )
@@ -45,7 +46,7 @@ func Parse(data []byte, shape Shape) (*array.Array, error) {
 		t.Aliases = append(t.Aliases, s.namesOf(alias))
 	}
 	if len(s.skipped) > 0 {
-		t.Notes = []string{"skipped " + text.List(s.skipped)}
+		t.Notes = []string{"skipped " + importer.List(s.skipped)}
 	}
 	var greater string
 	if shape == Samples {
@@ -95,8 +96,8 @@ func (s *sheet) namesOf(header []string) (names []string) {
 // ragged reports a row that is shorter than the longest.
 func (s *sheet) ragged(short row) error {
 	count := len(s.split(short))
-	if slices.ContainsFunc(s.cells, text.IsEllipsis) {
-		return text.Errorf(short.line, "%w", text.ErrElided)
+	if slices.ContainsFunc(s.cells, importer.IsEllipsis) {
+		return text.Errorf(short.line, "%w", importer.ErrElided)
 	}
 	for _, long := range s.rows {
 		if len(s.split(long)) >= s.right {
@@ -117,16 +118,14 @@ func (m marks) value(cell []byte) (float64, error) {
 	if err != nil {
 		return 0, err
 	}
-	value, err := text.Float(plain)
+	value, err := importer.Number(plain)
 	switch {
-	case math.IsNaN(value):
-		return 0, errors.New("the value is NaN, not a number")
-	case err == nil:
-		return value, nil
-	case text.IsEllipsis(cell):
-		return 0, text.ErrElided
+	case err == nil, math.IsNaN(value):
+		return value, err
+	case importer.IsEllipsis(cell):
+		return 0, importer.ErrElided
 	case len(cell) <= text.LongestNumber && complexNumber.Match(cell):
-		return 0, fmt.Errorf("%s: %w", text.Quote(cell), array.ErrComplex)
+		return 0, fmt.Errorf("%s: %w", text.Quote(cell), importer.ErrComplex)
 	case errors.Is(err, text.ErrRange):
 		return 0, err
 	}

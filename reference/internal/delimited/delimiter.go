@@ -5,6 +5,7 @@ import (
 	"regexp"
 	"slices"
 
+	"example.com/stalemate/reference/internal/importer"
 	"example.com/stalemate/reference/internal/text"
 )
 
@@ -81,7 +82,7 @@ func (s *sheet) checkOneColumn() error {
 				}
 				headed = true
 			}
-			index, err := text.Count(parts[1])
+			index, err := importer.Count(parts[1])
 			numbered, previous = numbered && err == nil && (index == previous+1 || split == 0 && index == 1), index
 			split++
 			example = r

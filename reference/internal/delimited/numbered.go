@@ -8,6 +8,7 @@ import (
 	"strconv"
 
 	"example.com/stalemate/reference/internal/array"
+	"example.com/stalemate/reference/internal/importer"
 	"example.com/stalemate/reference/internal/text"
 )
 
@@ -21,7 +22,7 @@ const longRun = 5
 func counts(cells iter.Seq[[]byte]) bool {
 	next := -1
 	for cell := range cells {
-		n, err := text.Count(cell)
+		n, err := importer.Count(cell)
 		if err != nil || next < 0 && n > 1 || next >= 0 && n != next {
 			return false
 		}

@@ -8,6 +8,7 @@ import (
 	"iter"
 	"regexp"
 
+	"example.com/stalemate/reference/internal/importer"
 	"example.com/stalemate/reference/internal/limits"
 	"example.com/stalemate/reference/internal/text"
 )
@@ -54,8 +55,8 @@ func newSheet(data []byte, shape Shape) (*sheet, error) {
 			return nil, fmt.Errorf("the table is too large: the limit is %d rows", limits.Side)
 		case len(r.text) > limits.Side && countSeparators(r.text) > limits.Side:
 			return nil, text.Errorf(r.line, "the table is too large: the limit is %d columns", limits.Side)
-		case text.IsOmission(trimmed):
-			return nil, text.Errorf(r.line, "%w", text.ErrElided)
+		case importer.IsOmission(trimmed):
+			return nil, text.Errorf(r.line, "%w", importer.ErrElided)
 		case isComment(trimmed):
 			s.comments = append(s.comments, row{r.line, trimmed})
 		default:
@@ -83,7 +84,7 @@ func newSheet(data []byte, shape Shape) (*sheet, error) {
 }
 
 func isComment(line []byte) bool {
-	return len(line) > 0 && text.IsComment(line) && !spreadsheetError.Match(line)
+	return len(line) > 0 && importer.IsComment(line) && !spreadsheetError.Match(line)
 }
 
 // A quoted cell that is left open at the end of a line, and its end on a later one.

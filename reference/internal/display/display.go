@@ -4,7 +4,6 @@ package display
 
 import (
 	"bytes"
-	"errors"
 	"fmt"
 	"math"
 	"regexp"
@@ -13,6 +12,7 @@ import (
 	"strings"
 
 	"example.com/stalemate/reference/internal/array"
+	"example.com/stalemate/reference/internal/importer"
 	"example.com/stalemate/reference/internal/limits"
 	"example.com/stalemate/reference/internal/text"
 )
@@ -26,7 +26,7 @@ func Detect(data []byte) bool {
 		return true
 	}
 	seen := 0
-	for _, line := range text.Lines(data) {
+	for _, line := range importer.Lines(data) {
 		line = line[:min(len(line), text.LongestNumber)]
 		if slices.ContainsFunc(sureMarks, func(mark *regexp.Regexp) bool { return mark.Match(line) }) {
 			return true
@@ -40,8 +40,8 @@ func Detect(data []byte) bool {
 
 // Named reports whether decoded text begins like "K =", as a titled table may too.
 func Named(data []byte) bool {
-	for _, line := range text.Lines(data) {
-		if line = line[:min(len(line), text.LongestNumber)]; !text.IsComment(line) {
+	for _, line := range importer.Lines(data) {
+		if line = line[:min(len(line), text.LongestNumber)]; !importer.IsComment(line) {
 			return nameLine.Match(line) || prompt.Match(line)
 		}
 	}
@@ -63,7 +63,7 @@ func Parse(data []byte, wantVector bool) (a *array.Array, err error) {
 		return nil, err
 	}
 	if len(n.skipped) > 0 {
-		a.Notes = append(a.Notes, "skipped "+text.List(n.skipped))
+		a.Notes = append(a.Notes, "skipped "+importer.List(n.skipped))
 	}
 	if n.factor != nil {
 		a.Notes = append(a.Notes, fmt.Sprintf("the entries were multiplied by the common factor %s", n.factor))
@@ -92,7 +92,7 @@ func (n *numbers) skip(number int, line []byte) {
 }
 
 func (n *numbers) setFactor(word []byte) (err error) {
-	if n.scale, err = text.Finite(word); err != nil {
+	if n.scale, err = importer.Finite(word); err != nil {
 		return err
 	}
 	n.factor, n.power = word, notAPower
@@ -108,10 +108,8 @@ var (
 )
 
 func (n *numbers) read(word []byte) (float64, error) {
-	value, err := text.Float(word)
+	value, err := importer.Number(word)
 	switch {
-	case err == nil && math.IsNaN(value):
-		return 0, errors.New("the value is NaN, not a number")
 	case err == nil:
 		return n.scaled(word, value)
 	case len(word) > text.LongestNumber:
@@ -119,10 +117,10 @@ func (n *numbers) read(word []byte) (float64, error) {
 		return 0, nil
 	case juliaSingle.Match(word):
 		return n.read(juliaSingle.ReplaceAll(word, []byte("${1}e$2")))
-	case text.IsEllipsis(word):
-		err = text.ErrElided
+	case importer.IsEllipsis(word):
+		err = importer.ErrElided
 	case imaginary.Match(word):
-		err = array.ErrComplex
+		err = importer.ErrComplex
 	}
 	return 0, err
 }

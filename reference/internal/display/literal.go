@@ -9,6 +9,7 @@ import (
 	"slices"
 
 	"example.com/stalemate/reference/internal/array"
+	"example.com/stalemate/reference/internal/importer"
 	"example.com/stalemate/reference/internal/limits"
 	"example.com/stalemate/reference/internal/text"
 )
@@ -39,7 +40,7 @@ func literalStart(data []byte) int {
 		if m := opening.Find(near); m != nil && firstEntry.Match(near[len(m):]) {
 			return start
 		}
-		if !text.IsComment(near) && !prompt.Match(near) {
+		if !importer.IsComment(near) && !prompt.Match(near) {
 			break
 		}
 		line, _, _ := bytes.Cut(rest, []byte("\n"))
@@ -60,7 +61,7 @@ type literal struct {
 }
 
 func parseLiteral(data []byte, start int, n *numbers, wantVector bool) (*array.Array, error) {
-	for number, line := range text.Lines(data[:start]) {
+	for number, line := range importer.Lines(data[:start]) {
 		n.skip(number, line)
 	}
 	m := opening.FindSubmatch(data[start:min(len(data), start+text.LongestNumber)])
@@ -167,10 +168,10 @@ func (l *literal) continues() bool { return !l.wrapped || len(l.Values) != 3 }
 func (l *literal) end() error {
 	m := ending.FindSubmatch(l.rest[:min(len(l.rest), text.LongestNumber)])
 	if m[1] != nil {
-		l.Array = *array.FromColumns(l.Columns, l.Rows, l.Values)
+		l.Array = *importer.FromColumns(l.Columns, l.Rows, l.Values)
 	}
-	for number, line := range text.Lines(l.rest[len(m[0]):]) {
-		if !text.IsComment(line) && !prompt.Match(line) || len(l.skipped) > limits.Titles {
+	for number, line := range importer.Lines(l.rest[len(m[0]):]) {
+		if !importer.IsComment(line) && !prompt.Match(line) || len(l.skipped) > limits.Titles {
 			l.line += number - 1
 			return fmt.Errorf("%s follows the closing bracket: keep only one array in the file, with nothing done to it", text.Quote(line))
 		}

@@ -12,6 +12,7 @@ import (
 	"unicode/utf8"
 
 	"example.com/stalemate/reference/internal/array"
+	"example.com/stalemate/reference/internal/importer"
 	"example.com/stalemate/reference/internal/limits"
 	"example.com/stalemate/reference/internal/text"
 )
@@ -57,7 +58,7 @@ type printout struct {
 
 func parsePrinted(data []byte, n *numbers) (*array.Array, error) {
 	p := printout{numbers: n}
-	for number, line := range text.Lines(data) {
+	for number, line := range importer.Lines(data) {
 		if err := p.line(number, line); err != nil {
 			return nil, text.Errorf(number, "%w", err)
 		}
@@ -89,9 +90,9 @@ func (p *printout) line(number int, line []byte) error {
 	switch name, factor, columns, size := nameLine.FindSubmatch(line), factorLine.FindSubmatch(line), columnLine.FindSubmatch(line), sizeLine.FindSubmatch(line); {
 	case sparseLine.Match(line):
 		return errors.New("this lists a sparse matrix, but not its size or all its digits: save it to a file, or print it in full")
-	case text.IsOmission(line), bytes.Contains(line, []byte("suppressing")):
-		return text.ErrElided
-	case text.IsComment(line), prompt.Match(line):
+	case importer.IsOmission(line), bytes.Contains(line, []byte("suppressing")):
+		return importer.ErrElided
+	case importer.IsComment(line), prompt.Match(line):
 		p.skip(number, line)
 	case factor != nil && (!begun || p.last().Rows == 0):
 		return p.setFactor(factor[1])
@@ -110,7 +111,7 @@ func (p *printout) line(number int, line []byte) error {
 		return p.row(name[1])
 	case name != nil, string(line) == "Diagonal Matrix":
 	case p.named:
-		return p.row(line[len(text.AppendFields(nil, line, 1)[0]):])
+		return p.row(line[len(importer.AppendFields(nil, line, 1)[0]):])
 	case !beginsWithName(line):
 		return p.row(line)
 	case begun || bytes.ContainsFunc(line, unicode.IsNumber):
@@ -124,7 +125,7 @@ func (p *printout) line(number int, line []byte) error {
 
 func beginsWithName(line []byte) bool {
 	first, _ := utf8.DecodeRune(line)
-	_, err := text.Float(text.AppendFields(nil, line, 1)[0])
+	_, err := text.Float(importer.AppendFields(nil, line, 1)[0])
 	return unicode.IsLetter(first) && err != nil
 }
 

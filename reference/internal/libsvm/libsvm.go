@@ -11,6 +11,7 @@ import (
 
 	"example.com/stalemate/reference"
 	"example.com/stalemate/reference/internal/array"
+	"example.com/stalemate/reference/internal/importer"
 	"example.com/stalemate/reference/internal/limits"
 	"example.com/stalemate/reference/internal/text"
 	"example.com/stalemate/reference/internal/tree"
@@ -24,7 +25,7 @@ func Detect(data []byte) bool {
 		return false
 	}
 	labels := 0
-	for _, line := range text.Lines(data) {
+	for _, line := range importer.Lines(data) {
 		if line = withoutComment(line); len(line) > 0 {
 			if _, err := text.Float(line); err != nil || labels > limits.Side {
 				return sampleStart.Match(line[:min(len(line), text.LongestNumber)])
@@ -48,7 +49,7 @@ func Parse(data []byte) (*tree.Node, error) {
 		return nil, limits.ErrEntries
 	}
 	entries := make([]reference.Entry, 0, pairs)
-	for number, line := range text.Lines(data) {
+	for number, line := range importer.Lines(data) {
 		if line = withoutComment(line); len(line) == 0 {
 			continue
 		}
@@ -82,7 +83,7 @@ func appendSample(entries []reference.Entry, line []byte, row int) (label float6
 	begin, labelled := len(entries), false
 	for word := range bytes.FieldsSeq(line) {
 		if !labelled {
-			if label, err = text.Finite(word); err != nil {
+			if label, err = importer.Finite(word); err != nil {
 				return 0, nil, fmt.Errorf("a sample begins with one label, but %w", err)
 			}
 			labelled = true
@@ -96,10 +97,10 @@ func appendSample(entries []reference.Entry, line []byte, row int) (label float6
 			continue
 		}
 		e := reference.Entry{Row: row}
-		if e.Column, err = text.Count(index); err != nil {
+		if e.Column, err = importer.Count(index); err != nil {
 			return 0, nil, fmt.Errorf("the index %w", err)
 		}
-		if e.Value, err = text.Finite(value); err != nil {
+		if e.Value, err = importer.Finite(value); err != nil {
 			return 0, nil, fmt.Errorf("feature %d: %w", e.Column, err)
 		}
 		entries = append(entries, e)

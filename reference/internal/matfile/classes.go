@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"example.com/stalemate/reference/internal/array"
+	"example.com/stalemate/reference/internal/importer"
 	"example.com/stalemate/reference/internal/limits"
 	"example.com/stalemate/reference/internal/tree"
 )
@@ -93,9 +94,9 @@ func (r *level5) matrix(e element, depth int) (node *tree.Node, err error) {
 	case class < mxSparse || class > mxUint64:
 		node = &tree.Node{Text: "a MATLAB object such as a table or a string, which must be converted with table2array or char"}
 	case h.flags&flagComplex != 0:
-		node = tree.Refused(array.ErrComplex)
+		node = tree.Refused(importer.ErrComplex)
 	case h.count() != h.shape[0]*h.shape[1]:
-		node = tree.Refused(array.DimensionsError(len(h.shape)))
+		node = tree.Refused(importer.DimensionsError(len(h.shape)))
 	case class == mxSparse, h.flags&flagLogical != 0 && r.holdsSeveral(e.data): // Octave gives a sparse logical the class uint8
 		node, err = r.sparse(e.data, h)
 	default:
@@ -121,7 +122,7 @@ func (r *level5) dense(data []byte, rows, columns int) (*tree.Node, error) {
 	if err != nil {
 		return nil, err
 	}
-	return tree.FromArray("", array.FromColumns(rows, columns, values)), nil
+	return tree.FromArray("", importer.FromColumns(rows, columns, values)), nil
 }
 
 func (r *level5) sparse(data []byte, h header) (*tree.Node, error) {
@@ -149,7 +150,7 @@ func (r *level5) sparse(data []byte, h header) (*tree.Node, error) {
 	if err != nil {
 		return nil, err
 	}
-	return tree.FromArray("", a), array.EachCompressed(starts, a.Columns, min(len(rows), len(values)), func(column, k int) error {
+	return tree.FromArray("", a), importer.EachCompressed(starts, a.Columns, min(len(rows), len(values)), func(column, k int) error {
 		return a.Add(rows[k], float64(column), values[k])
 	})
 }

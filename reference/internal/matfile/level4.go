@@ -6,9 +6,11 @@ import (
 	"fmt"
 
 	"example.com/stalemate/reference/internal/array"
+	"example.com/stalemate/reference/internal/importer"
 	"example.com/stalemate/reference/internal/limits"
 	"example.com/stalemate/reference/internal/text"
 	"example.com/stalemate/reference/internal/tree"
+	"example.com/stalemate/reference/internal/unpack"
 )
 
 const (
@@ -18,14 +20,14 @@ const (
 )
 
 // level4Elements is indexed by the tens digit of a variable's type.
-var level4Elements = []array.Element{
+var level4Elements = []unpack.Element{
 	{Kind: 'f', Size: 8}, {Kind: 'f', Size: 4}, {Kind: 'i', Size: 4},
 	{Kind: 'i', Size: 2}, {Kind: 'u', Size: 2}, {Kind: 'u', Size: 1},
 }
 
 type level4 struct {
 	order                   binary.ByteOrder
-	element                 array.Element
+	element                 unpack.Element
 	form                    uint32
 	rows, columns, nameSize int
 	complex                 bool
@@ -52,7 +54,7 @@ func level4Header(data []byte) (level4, bool) {
 }
 
 func parseLevel4(data []byte, wanted string) (variables []*tree.Node, err error) {
-	var budget limits.Budget
+	var budget unpack.Budget
 	for len(data) > 0 {
 		h, ok := level4Header(data)
 		if !ok || len(data) < level4HeaderSize+h.nameSize {
@@ -82,23 +84,22 @@ func parseLevel4(data []byte, wanted string) (variables []*tree.Node, err error)
 	return variables, nil
 }
 
-func (h level4) variable(data []byte, budget *limits.Budget) (*tree.Node, error) {
+func (h level4) variable(data []byte, budget *unpack.Budget) (*tree.Node, error) {
 	if h.complex || h.form == level4Sparse && h.columns == 4 {
-		return tree.Refused(array.ErrComplex), nil
+		return tree.Refused(importer.ErrComplex), nil
 	}
 	if err := limits.Dense(h.rows, h.columns); err != nil {
 		return nil, err
 	}
-	if err := budget.Store(h.rows * h.columns); err != nil {
+	switch values, err := budget.Decode(data, h.element, h.order); {
+	case err != nil:
 		return nil, err
-	}
-	switch values := h.element.Decode(data, h.order); h.form {
-	case level4Text:
+	case h.form == level4Text:
 		return characters(h.rows, values), nil
-	case level4Sparse:
+	case h.form == level4Sparse:
 		return h.sparse(values)
 	default:
-		return tree.FromArray("", array.FromColumns(h.rows, h.columns, values)), nil
+		return tree.FromArray("", importer.FromColumns(h.rows, h.columns, values)), nil
 	}
 }
 

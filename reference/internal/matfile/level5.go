@@ -7,8 +7,6 @@ import (
 	"encoding/binary"
 	"io"
 
-	"example.com/stalemate/reference/internal/array"
-	"example.com/stalemate/reference/internal/limits"
 	"example.com/stalemate/reference/internal/tree"
 	"example.com/stalemate/reference/internal/unpack"
 )
@@ -23,7 +21,7 @@ const (
 
 const tagSize = 8
 
-var level5Elements = map[uint32]array.Element{
+var level5Elements = map[uint32]unpack.Element{
 	1: {Kind: 'i', Size: 1}, 2: {Kind: 'u', Size: 1}, 3: {Kind: 'i', Size: 2}, 4: {Kind: 'u', Size: 2},
 	5: {Kind: 'i', Size: 4}, 6: {Kind: 'u', Size: 4}, 7: {Kind: 'f', Size: 4}, 9: {Kind: 'f', Size: 8},
 	12: {Kind: 'i', Size: 8}, 13: {Kind: 'u', Size: 8},
@@ -32,7 +30,7 @@ var level5Elements = map[uint32]array.Element{
 
 type level5 struct {
 	order  binary.ByteOrder
-	budget limits.Budget
+	budget unpack.Budget
 }
 
 // An element is a tagged run of bytes, which may hold further elements.
@@ -70,10 +68,7 @@ func (r *level5) decode(e element) ([]float64, error) {
 	if !ok || len(e.data)%number.Size != 0 {
 		return nil, errCutShort
 	}
-	if err := r.budget.Store(len(e.data) / number.Size); err != nil {
-		return nil, err
-	}
-	return number.Decode(e.data, r.order), nil
+	return r.budget.Decode(e.data, number, r.order)
 }
 
 func (r *level5) nextNumbers(data *[]byte) ([]float64, error) {

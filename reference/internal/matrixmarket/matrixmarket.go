@@ -5,12 +5,12 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
-	"math"
 	"slices"
 	"strings"
 
 	"example.com/stalemate/reference"
 	"example.com/stalemate/reference/internal/array"
+	"example.com/stalemate/reference/internal/importer"
 	"example.com/stalemate/reference/internal/limits"
 	"example.com/stalemate/reference/internal/text"
 )
@@ -19,7 +19,7 @@ const bannerWord = "matrixmarket"
 
 // Detect reports whether decoded text has a banner among its opening comments.
 func Detect(data []byte) bool {
-	for _, line := range text.Lines(data) {
+	for _, line := range importer.Lines(data) {
 		if isBanner(line) {
 			return true
 		}
@@ -48,7 +48,7 @@ type reader struct {
 func Parse(data []byte) (*array.Array, error) {
 	var r reader
 	hasBanner := false
-	for number, line := range text.Lines(data) {
+	for number, line := range importer.Lines(data) {
 		var err error
 		switch {
 		case !hasBanner && isBanner(line):
@@ -75,12 +75,12 @@ func Parse(data []byte) (*array.Array, error) {
 }
 
 func (r *reader) banner(line []byte) error {
-	words := text.AppendFields(nil, bytes.ToLower(bytes.TrimLeft(line, "% \t")), 5)
+	words := importer.AppendFields(nil, bytes.ToLower(bytes.TrimLeft(line, "% \t")), 5)
 	if len(words) < 5 {
 		return errors.New(`the banner is incomplete: it must be like "%%MatrixMarket matrix coordinate real general"`)
 	}
 	if string(words[3]) == "complex" {
-		return array.ErrComplex
+		return importer.ErrComplex
 	}
 	for k, allowed := range [][]string{
 		{"matrix"},
@@ -108,7 +108,7 @@ func (r *reader) banner(line []byte) error {
 // split returns the words before any comment, and stops at one too many.
 func (r *reader) split(line []byte, want int) [][]byte {
 	line, _, _ = bytes.Cut(line, []byte("%"))
-	r.fields = text.AppendFields(r.fields[:0], line, want+1)
+	r.fields = importer.AppendFields(r.fields[:0], line, want+1)
 	return r.fields
 }
 
@@ -123,7 +123,7 @@ func (r *reader) size(line []byte, fileSize int) (err error) {
 	}
 	var size [3]int
 	for k, word := range words {
-		if size[k], err = text.Count(word); err != nil {
+		if size[k], err = importer.Count(word); err != nil {
 			return fmt.Errorf("expected the numbers of %s, but %w", meaning, err)
 		}
 	}
@@ -180,11 +180,8 @@ func (r *reader) entry(line []byte) (err error) {
 	}
 	e := reference.Entry{Row: r.row, Column: r.column, Value: 1}
 	if !r.pattern {
-		if e.Value, err = text.Float(words[want-1]); err != nil {
+		if e.Value, err = importer.Number(words[want-1]); err != nil {
 			return err
-		}
-		if math.IsNaN(e.Value) {
-			return errors.New("the value is NaN, not a number")
 		}
 	}
 	if r.dense {
@@ -205,10 +202,10 @@ func (r *reader) entry(line []byte) (err error) {
 }
 
 func (r *reader) place(words [][]byte) (row, column int, err error) {
-	if row, err = text.Count(words[0]); err != nil {
+	if row, err = importer.Count(words[0]); err != nil {
 		return 0, 0, fmt.Errorf("the row %w", err)
 	}
-	if column, err = text.Count(words[1]); err != nil {
+	if column, err = importer.Count(words[1]); err != nil {
 		return 0, 0, fmt.Errorf("the column %w", err)
 	}
 	if row < 1 || row > r.result.Rows || column < 1 || column > r.result.Columns {

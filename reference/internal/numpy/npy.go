@@ -15,9 +15,10 @@ import (
 	"strings"
 
 	"example.com/stalemate/reference/internal/array"
+	"example.com/stalemate/reference/internal/importer"
 	"example.com/stalemate/reference/internal/limits"
-	"example.com/stalemate/reference/internal/text"
 	"example.com/stalemate/reference/internal/tree"
+	"example.com/stalemate/reference/internal/unpack"
 )
 
 const (
@@ -49,12 +50,12 @@ func Parse(data []byte, wanted string) (*tree.Node, error) {
 	if err != nil {
 		return nil, err
 	}
-	return a.node(new(limits.Budget))
+	return a.node(new(unpack.Budget))
 }
 
 // An ndarray is a .npy file whose header has been read.
 type ndarray struct {
-	element array.Element // of kind 0 for records
+	element unpack.Element // of kind 0 for records
 	order   binary.ByteOrder
 	fortran bool
 	shape   []int
@@ -90,7 +91,7 @@ func parseNPY(data []byte) (*ndarray, error) {
 		a.element.Size, _ = strconv.Atoi(dtype[3]) // objects have no size
 	}
 	for _, word := range strings.Fields(strings.NewReplacer(",", " ", "L", " ").Replace(shape[1])) {
-		side, err := text.Count([]byte(word))
+		side, err := importer.Count([]byte(word))
 		if err != nil {
 			return nil, fmt.Errorf("the array's side %w", err)
 		}
@@ -104,7 +105,7 @@ func (a *ndarray) unusable() error {
 	kind, size := a.element.Kind, a.element.Size
 	switch {
 	case kind == 'c':
-		return array.ErrComplex
+		return importer.ErrComplex
 	case kind == 'O':
 		return errors.New("it holds pickled Python objects: save a numeric array, or a sparse matrix with scipy.sparse.save_npz")
 	case strings.IndexByte("fiub", kind) < 0 || size != 1 && size != 2 && size != 4 && size != 8 || kind == 'f' && size == 1:
@@ -114,7 +115,7 @@ func (a *ndarray) unusable() error {
 }
 
 // values returns every element, in the order of the file.
-func (a *ndarray) values(budget *limits.Budget) ([]float64, error) {
+func (a *ndarray) values(budget *unpack.Budget) ([]float64, error) {
 	if err := a.unusable(); err != nil {
 		return nil, err
 	}
@@ -131,14 +132,7 @@ func (a *ndarray) values(budget *limits.Budget) ([]float64, error) {
 	case len(a.data) != size:
 		return nil, errDamaged
 	}
-	if err := budget.Store(int(count)); err != nil {
-		return nil, err
-	}
-	element := a.element
-	if element.Kind == 'b' {
-		element.Kind = 'u'
-	}
-	return element.Decode(a.data, a.order), nil
+	return budget.Decode(a.data, a.element, a.order)
 }
 
 // text returns the contents of an array of strings.
@@ -157,7 +151,7 @@ func (a *ndarray) text() (string, bool) {
 	return "", false
 }
 
-func (a *ndarray) node(budget *limits.Budget) (*tree.Node, error) {
+func (a *ndarray) node(budget *unpack.Budget) (*tree.Node, error) {
 	if s, ok := a.text(); ok {
 		return &tree.Node{Kind: tree.String, Text: s}, nil
 	}
@@ -165,7 +159,7 @@ func (a *ndarray) node(budget *limits.Budget) (*tree.Node, error) {
 		return tree.Refused(err), nil
 	}
 	if len(a.shape) > 2 {
-		return tree.Refused(array.DimensionsError(len(a.shape))), nil
+		return tree.Refused(importer.DimensionsError(len(a.shape))), nil
 	}
 	shape := [2]int{1, 1}
 	copy(shape[:], a.shape)
@@ -177,7 +171,7 @@ func (a *ndarray) node(budget *limits.Budget) (*tree.Node, error) {
 		return nil, err
 	}
 	if a.fortran {
-		return tree.FromArray("", array.FromColumns(shape[0], shape[1], values)), nil
+		return tree.FromArray("", importer.FromColumns(shape[0], shape[1], values)), nil
 	}
 	return tree.FromArray("", &array.Array{Rows: shape[0], Columns: shape[1], Values: values}), nil
 }

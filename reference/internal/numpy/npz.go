@@ -8,7 +8,6 @@ import (
 	"slices"
 	"strings"
 
-	"example.com/stalemate/reference/internal/limits"
 	"example.com/stalemate/reference/internal/text"
 	"example.com/stalemate/reference/internal/tree"
 	"example.com/stalemate/reference/internal/unpack"
@@ -18,7 +17,7 @@ import (
 type archive struct {
 	names  []string
 	arrays map[string]*ndarray
-	budget limits.Budget
+	budget unpack.Budget
 }
 
 func parseArchive(data []byte, wanted string) (*tree.Node, error) {

@@ -6,6 +6,7 @@ import (
 	"fmt"
 
 	"example.com/stalemate/reference/internal/array"
+	"example.com/stalemate/reference/internal/importer"
 	"example.com/stalemate/reference/internal/text"
 )
 
@@ -41,7 +42,7 @@ func (z *archive) sparse() (*array.Array, error) {
 		return nil, err
 	}
 	if len(shape) != 2 {
-		return nil, array.DimensionsError(len(shape))
+		return nil, importer.DimensionsError(len(shape))
 	}
 	values, err := z.values("data")
 	if err != nil {
@@ -88,7 +89,7 @@ func (z *archive) compressed(a *array.Array, values []float64, format string) er
 	if len(values) != len(indices)*size {
 		return errSparse
 	}
-	return array.EachCompressed(starts, lines, len(indices), func(line, block int) error {
+	return importer.EachCompressed(starts, lines, len(indices), func(line, block int) error {
 		for k, value := range values[block*size:][:size] {
 			row, column := float64(line*height+k/width), indices[block]*float64(width)+float64(k%width)
 			if format == "csc" {

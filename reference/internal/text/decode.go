@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"iter"
 	"strings"
 	"unicode/utf8"
 
@@ -120,35 +119,4 @@ func encodingOf(data []byte) encoding.Encoding {
 		return charmap.Windows1252
 	}
 	return nil
-}
-
-// Lines yields each line of decoded text that is not blank, trimmed of spaces,
-// with its number from 1.
-func Lines(data []byte) iter.Seq2[int, []byte] {
-	return func(yield func(int, []byte) bool) {
-		number := 0
-		for line := range bytes.Lines(data) {
-			number++
-			if line = bytes.TrimSpace(line); len(line) > 0 && !yield(number, line) {
-				return
-			}
-		}
-	}
-}
-
-// IsComment reports whether a line that is not empty is a comment of MATLAB or
-// Python, or the fence round a block that was copied from Markdown.
-func IsComment(line []byte) bool {
-	return line[0] == '%' || line[0] == '#' || bytes.HasPrefix(line, []byte("```"))
-}
-
-// AppendFields appends the words of a line to fields, up to a total of most.
-func AppendFields(fields [][]byte, line []byte, most int) [][]byte {
-	for field := range bytes.FieldsSeq(line) {
-		if len(fields) == most {
-			break
-		}
-		fields = append(fields, field)
-	}
-	return fields
 }

@@ -33,15 +33,6 @@ func Quote[T string | []byte](s T) string {
 	return strconv.Quote(string(s))
 }
 
-// List joins phrases with commas, and counts those past the first few.
-func List(phrases []string) string {
-	const most = 12
-	if len(phrases) > most {
-		return fmt.Sprintf("%s and %d more", strings.Join(phrases[:most], ", "), len(phrases)-most)
-	}
-	return strings.Join(phrases, ", ")
-}
-
 // Plural returns a phrase such as "1 sample" or "2 samples".
 func Plural(count int, noun string) string {
 	if count != 1 {

@@ -1,4 +1,5 @@
-// Package unpack reads and decompresses files within the size limit.
+// Package unpack reads files, decompresses them and decodes their binary numbers,
+// all within the limits.
 package unpack
 
 import (
