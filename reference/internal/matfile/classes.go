@@ -3,6 +3,7 @@ package matfile
 import (
 	"errors"
 	"math"
+	"slices"
 
 	"example.com/stalemate/reference/internal/array"
 	"example.com/stalemate/reference/internal/importer"
@@ -25,10 +26,9 @@ const (
 
 // A header is what every array begins with.
 type header struct {
-	flags    uint32
-	shape    []float64
-	name     string
-	inflated uint64 // the size of a compressed variable
+	flags uint32
+	shape []float64
+	name  string
 }
 
 func (h header) class() uint32 { return h.flags & 0xff }
@@ -42,210 +42,159 @@ func (h header) count() float64 {
 	return count
 }
 
-func (r *level5) header(data *[]byte) (h header, err error) {
-	flags, err := r.next(data)
-	if err != nil || len(flags.data) < 4 {
-		return h, errCutShort
+func (r *level5) header() (h header) {
+	const longestShape = 1024 // bytes
+	if flags := r.next().data; r.require(len(flags) >= 4) {
+		h.flags = r.order.Uint32(flags)
 	}
-	if h.flags = r.order.Uint32(flags.data); h.class() != mxOpaque {
-		shape, err := r.next(data)
-		if err != nil || len(shape.data) > 1024 {
-			return h, errCutShort
-		}
-		if h.shape, err = r.decode(shape); err != nil || len(h.shape) < 2 {
-			return h, errCutShort
-		}
+	if h.class() != mxOpaque {
+		shape := r.next()
+		r.require(len(shape.data) <= longestShape)
+		h.shape = r.numbers(shape)
+		r.require(len(h.shape) >= 2)
 		for _, side := range h.shape {
-			if !array.IsIndex(side-1, math.MaxInt32) && side != 0 {
-				return h, errCutShort
-			}
+			r.require(side == 0 || array.IsIndex(side-1, math.MaxInt32))
 		}
 	}
-	name, err := r.next(data)
-	h.name = trimName(name.data)
-	return h, err
+	h.name = trimName(r.next().data)
+	return h
 }
 
-// matrix reads an array of any class.
-func (r *level5) matrix(e element, depth int) (node *tree.Node, err error) {
+// matrix reads an array of any class. A fault in it does not stop r.
+func (r *level5) matrix(e element, depth int) (*tree.Node, error) {
 	if depth > limits.Nesting {
 		return nil, limits.ErrNesting
 	}
-	if err := r.budget.Variables(1); err != nil {
-		return nil, err
-	}
-	if e.kind != miMatrix {
-		return nil, errCutShort
-	}
-	if len(e.data) == 0 {
+	inside := r.over(e.data)
+	inside.check(r.budget.Variables(1))
+	if inside.require(e.kind == miMatrix) && len(e.data) == 0 {
 		return tree.FromArray("", &array.Array{}), nil
 	}
-	h, err := r.header(&e.data)
-	if err != nil {
-		return nil, err
-	}
+	node := inside.contents(inside.header(), depth)
+	return node, inside.err
+}
+
+func (r *level5) contents(h header, depth int) *tree.Node {
 	switch class := h.class(); {
+	case r.err != nil:
+		return nil
 	case class == mxCell:
-		node, err = r.cells(e.data, h.count(), depth)
+		return r.list(h, func() *tree.Node { return r.cell(depth) })
 	case class == mxStruct:
-		node, err = r.structs(e.data, h.count(), depth)
+		return r.structs(h, depth)
 	case class == mxChar:
-		node, err = r.chars(e.data, h)
+		return r.chars(h)
 	case class < mxSparse || class > mxUint64:
-		node = &tree.Node{Text: "a MATLAB object such as a table or a string, which must be converted with table2array or char"}
+		return &tree.Node{Text: "a MATLAB object such as a table or a string, which must be converted with table2array or char"}
 	case h.flags&flagComplex != 0:
-		node = tree.Refused(importer.ErrComplex)
+		return tree.Refused(importer.ErrComplex)
 	case h.count() != h.shape[0]*h.shape[1]:
-		node = tree.Refused(importer.DimensionsError(len(h.shape)))
-	case class == mxSparse, h.flags&flagLogical != 0 && r.holdsSeveral(e.data): // Octave gives a sparse logical the class uint8
-		node, err = r.sparse(e.data, h)
-	default:
-		node, err = r.dense(e.data, int(h.shape[0]), int(h.shape[1]))
+		return tree.Refused(importer.DimensionsError(len(h.shape)))
+	case class == mxSparse, h.flags&flagLogical != 0 && r.holdsSeveral(): // Octave gives a sparse logical the class uint8
+		return tree.FromArray("", r.sparse(h))
 	}
-	return node, err
+	return tree.FromArray("", r.dense(int(h.shape[0]), int(h.shape[1])))
 }
 
-func (r *level5) holdsSeveral(data []byte) bool {
-	_, err := r.next(&data)
-	return err == nil && len(data) >= 2*tagSize
+func (r *level5) holdsSeveral() bool {
+	ahead := *r
+	ahead.next()
+	return ahead.err == nil && len(ahead.rest) >= 2*tagSize
 }
 
-func (r *level5) dense(data []byte, rows, columns int) (*tree.Node, error) {
-	if err := limits.Dense(rows, columns); err != nil {
-		return nil, err
+func (r *level5) dense(rows, columns int) *array.Array {
+	r.check(limits.Dense(rows, columns))
+	e := r.next()
+	r.require(len(e.data) == rows*columns*level5Elements[e.kind].Size)
+	if values := r.numbers(e); r.err == nil {
+		return importer.FromColumns(rows, columns, values)
 	}
-	e, err := r.next(&data)
-	if err != nil || len(e.data) != rows*columns*level5Elements[e.kind].Size {
-		return nil, errCutShort
-	}
-	values, err := r.decode(e)
-	if err != nil {
-		return nil, err
-	}
-	return tree.FromArray("", importer.FromColumns(rows, columns, values)), nil
+	return nil
 }
 
-func (r *level5) sparse(data []byte, h header) (*tree.Node, error) {
-	rows, err := r.nextNumbers(&data)
-	if err != nil {
-		return nil, err
-	}
+func (r *level5) sparse(h header) *array.Array {
+	rows := r.numbers(r.next())
 	a, err := array.Sparse(h.shape[0], h.shape[1], len(rows))
-	if err != nil {
-		return nil, err
-	}
-	starts, err := r.nextNumbers(&data)
-	if err != nil || len(starts) == 0 {
-		return nil, errCutShort
-	}
-	e, err := r.next(&data)
-	if err != nil {
-		return nil, err
-	}
+	r.check(err)
+	starts, e := r.numbers(r.next()), r.next()
 	// MATLAB tags the bytes of a logical matrix as doubles.
-	if h.flags&flagLogical != 0 && float64(len(e.data)) < starts[len(starts)-1]*float64(level5Elements[e.kind].Size) {
+	if r.require(len(starts) > 0) && h.flags&flagLogical != 0 && float64(len(e.data)) < starts[len(starts)-1]*float64(level5Elements[e.kind].Size) {
 		e.kind = miUint8
 	}
-	values, err := r.decode(e)
-	if err != nil {
-		return nil, err
+	if values := r.numbers(e); r.err == nil {
+		r.err = importer.EachCompressed(starts, a.Columns, min(len(rows), len(values)), func(column, k int) error {
+			return a.Add(rows[k], float64(column), values[k])
+		})
 	}
-	return tree.FromArray("", a), importer.EachCompressed(starts, a.Columns, min(len(rows), len(values)), func(column, k int) error {
-		return a.Add(rows[k], float64(column), values[k])
-	})
+	return a
 }
 
-func (r *level5) chars(data []byte, h header) (*tree.Node, error) {
+func (r *level5) chars(h header) *tree.Node {
 	if h.count() == 0 {
-		return characters(0, nil), nil
+		return characters(0, nil)
 	}
-	e, err := r.next(&data)
-	if err != nil {
-		return nil, err
-	}
+	e := r.next()
 	if e.kind == miUTF8 && h.shape[0] == 1 {
-		return &tree.Node{Kind: tree.String, Text: string(e.data)}, nil
+		return &tree.Node{Kind: tree.String, Text: string(e.data)}
 	}
-	codes, err := r.decode(e)
-	return characters(int(h.shape[0]), codes), err
+	return characters(int(h.shape[0]), r.numbers(e))
 }
 
-func (r *level5) cells(data []byte, count float64, depth int) (*tree.Node, error) {
-	if count > limits.Variables {
-		return nil, limits.ErrVariables
+// list reads each item of an array of cells or of structs.
+func (r *level5) list(h header, item func() *tree.Node) *tree.Node {
+	if h.count() > limits.Variables {
+		r.check(limits.ErrVariables)
 	}
 	list := &tree.Node{Kind: tree.List}
-	for range int(count) {
-		e, err := r.next(&data)
-		if err != nil {
-			return nil, err
-		}
-		item, err := r.matrix(e, depth+1)
-		if err != nil {
-			return nil, err
-		}
-		list.Items = append(list.Items, item)
+	for r.err == nil && len(list.Items) < int(h.count()) {
+		list.Items = append(list.Items, item())
 	}
-	return list, nil
+	return list
 }
 
-func (r *level5) fieldNames(data *[]byte) ([]string, error) {
-	width, err := r.nextNumbers(data)
-	if err != nil || len(width) != 1 {
-		return nil, errCutShort
-	}
-	e, err := r.next(data)
-	if err != nil || len(e.data) == 0 {
-		return nil, err
-	}
-	if !array.IsIndex(width[0]-1, len(e.data)) || len(e.data)%int(width[0]) != 0 {
-		return nil, errCutShort
-	}
-	count := len(e.data) / int(width[0])
-	if err := r.budget.Variables(count); err != nil {
-		return nil, err
-	}
-	names := make([]string, count)
-	for k := range names {
-		names[k] = trimName(e.data[k*int(width[0]):][:int(width[0])])
-	}
-	return names, nil
+func (r *level5) cell(depth int) *tree.Node {
+	item, err := r.matrix(r.next(), depth+1)
+	r.check(err)
+	return item
 }
 
-// structs leaves out empty fields, which is how MATLAB says that one is not set.
-func (r *level5) structs(data []byte, count float64, depth int) (*tree.Node, error) {
-	names, err := r.fieldNames(&data)
-	if err != nil {
-		return nil, err
+func (r *level5) structs(h header, depth int) *tree.Node {
+	names := r.fieldNames()
+	switch {
+	case len(names) == 0:
+		return tree.ObjectOf()
+	case h.count() == 1:
+		return r.fields(names, depth)
 	}
-	if len(names) == 0 {
-		return &tree.Node{Kind: tree.Object}, nil
-	}
-	if count > limits.Variables {
-		return nil, limits.ErrVariables
-	}
-	list := &tree.Node{Kind: tree.List}
-	for range int(count) {
-		object := &tree.Node{Kind: tree.Object}
-		for _, name := range names {
-			e, err := r.next(&data)
-			if err != nil {
-				return nil, err
-			}
-			field, err := r.matrix(e, depth+1)
-			if errors.Is(err, limits.ErrVariables) {
-				return nil, err
-			} else if err != nil {
-				field = unreadable(name, err)
-			}
-			if field.Key = name; field.Kind != tree.Array || !field.Array.IsEmpty() {
-				object.Items = append(object.Items, field)
-			}
+	return r.list(h, func() *tree.Node { return r.fields(names, depth) })
+}
+
+func (r *level5) fieldNames() (names []string) {
+	width, all := r.numbers(r.next()), r.next().data
+	if r.require(len(width) == 1) && len(all) > 0 &&
+		r.require(array.IsIndex(width[0]-1, len(all)) && len(all)%int(width[0]) == 0) &&
+		r.check(r.budget.Variables(len(all)/int(width[0]))) {
+		for name := range slices.Chunk(all, int(width[0])) {
+			names = append(names, trimName(name))
 		}
-		list.Items = append(list.Items, object)
 	}
-	if count == 1 {
-		return list.Items[0], nil
+	return names
+}
+
+// fields leaves out the empty ones, which is how MATLAB says that one is not set.
+func (r *level5) fields(names []string, depth int) *tree.Node {
+	object := tree.ObjectOf()
+	for _, name := range names {
+		field, err := r.matrix(r.next(), depth+1)
+		if r.err != nil || errors.Is(err, limits.ErrVariables) {
+			r.check(err)
+			break
+		} else if err != nil {
+			field = unreadable(name, err)
+		}
+		if field.Key = name; field.Kind != tree.Array || !field.Array.IsEmpty() {
+			object.Items = append(object.Items, field)
+		}
 	}
-	return list, nil
+	return object
 }

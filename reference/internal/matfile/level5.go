@@ -28,109 +28,105 @@ var level5Elements = map[uint32]unpack.Element{
 	16: {Kind: 'u', Size: 1}, 17: {Kind: 'u', Size: 2}, 18: {Kind: 'u', Size: 4},
 }
 
-type level5 struct {
-	order  binary.ByteOrder
-	budget unpack.Budget
-}
-
 // An element is a tagged run of bytes, which may hold further elements.
 type element struct {
 	kind uint32
 	data []byte
 }
 
-// next takes the first element off a run of them.
-func (r *level5) next(data *[]byte) (element, error) {
-	if len(*data) < tagSize {
-		return element{}, errCutShort
+// A level5 takes elements off a run of them. It keeps its first fault, and from
+// then on gives only empty elements and no numbers.
+type level5 struct {
+	order  binary.ByteOrder
+	budget *unpack.Budget
+	rest   []byte
+	err    error
+}
+
+// over returns a reader of another run in the same file.
+func (r *level5) over(data []byte) *level5 { return &level5{r.order, r.budget, data, nil} }
+
+// check keeps a fault, and reports whether there has been none.
+func (r *level5) check(err error) bool {
+	r.err = cmp.Or(r.err, err)
+	return r.err == nil
+}
+
+// require is check for what holds in every file that is not damaged.
+func (r *level5) require(holds bool) bool {
+	if !holds {
+		return r.check(errCutShort)
 	}
-	tag, rest := (*data)[:tagSize], (*data)[tagSize:]
+	return r.err == nil
+}
+
+func (r *level5) next() element {
+	if !r.require(len(r.rest) >= tagSize) {
+		return element{}
+	}
+	tag, rest := r.rest[:tagSize], r.rest[tagSize:]
 	kind, size := r.order.Uint32(tag), r.order.Uint32(tag[4:])
-	if small := kind >> 16; small > 4 {
-		return element{}, errCutShort
-	} else if small > 0 {
-		*data = rest
-		return element{kind & 0xffff, tag[4 : 4+small]}, nil
+	if small := kind >> 16; small > 0 && r.require(small <= 4) {
+		r.rest = rest
+		return element{kind & 0xffff, tag[4 : 4+small]}
 	}
-	if int64(size) > int64(len(rest)) {
-		return element{}, errCutShort
+	if !r.require(int64(size) <= int64(len(rest))) {
+		return element{}
 	}
 	end := int(size)
 	if kind != miCompressed {
 		end = min((end+7)&^7, len(rest))
 	}
-	*data = rest[end:]
-	return element{kind, rest[:size]}, nil
+	r.rest = rest[end:]
+	return element{kind, rest[:size]}
 }
 
-func (r *level5) decode(e element) ([]float64, error) {
-	number, ok := level5Elements[e.kind]
-	if !ok || len(e.data)%number.Size != 0 {
-		return nil, errCutShort
+func (r *level5) numbers(e element) (values []float64) {
+	if number, ok := level5Elements[e.kind]; r.require(ok && len(e.data)%number.Size == 0) {
+		values, r.err = r.budget.Decode(e.data, number, r.order)
 	}
-	return r.budget.Decode(e.data, number, r.order)
+	return values
 }
 
-func (r *level5) nextNumbers(data *[]byte) ([]float64, error) {
-	e, err := r.next(data)
-	if err != nil {
-		return nil, err
-	}
-	return r.decode(e)
-}
-
-func (r *level5) variables(data []byte, wanted string) (variables []*tree.Node, err error) {
-	for len(bytes.TrimLeft(data[:min(len(data), tagSize)], "\x00")) > 0 {
-		e, err := r.next(&data)
-		if err != nil {
-			return variables, err
-		}
-		h, err := r.peek(e)
-		if err := cmp.Or(err, r.budget.Variables(1)); err != nil {
-			return variables, err
-		}
+func (r *level5) variables(wanted string) (variables []*tree.Node, err error) {
+	for r.err == nil && len(bytes.TrimLeft(r.rest[:min(len(r.rest), tagSize)], "\x00")) > 0 {
+		e := r.next()
+		h, inflated := r.peek(e)
 		// MATLAB keeps the insides of objects in a nameless variable.
-		if h.name != "" && (wanted == "" || h.name == wanted) {
-			node := r.variable(e, h)
+		if r.check(r.budget.Variables(1)) && h.name != "" && (wanted == "" || h.name == wanted) {
+			node := r.variable(e, h, inflated)
 			node.Key, variables = h.name, append(variables, node)
 		}
 	}
-	if len(bytes.TrimLeft(data, "\x00")) > 0 {
-		return variables, errCutShort
-	}
-	return variables, nil
+	r.require(len(bytes.TrimLeft(r.rest, "\x00")) == 0)
+	return variables, r.err
 }
 
-// peek returns a variable's header, and decompresses little more than that.
-func (r *level5) peek(e element) (header, error) {
-	var inflated uint64
+// peek returns a variable's header, and decompresses little more than that. For
+// one that is compressed, it also returns the size in its tag.
+func (r *level5) peek(e element) (h header, inflated uint64) {
 	if e.kind == miCompressed {
 		const longestHeader = 8 << 10
-		stream, err := zlib.NewReader(bytes.NewReader(e.data))
-		if err != nil {
-			return header{}, errCutShort
+		var start []byte
+		if stream, err := zlib.NewReader(bytes.NewReader(e.data)); err == nil {
+			start, _ = io.ReadAll(io.LimitReader(stream, longestHeader)) // damage shows when it is read whole
 		}
-		start, _ := io.ReadAll(io.LimitReader(stream, longestHeader)) // damage shows when it is read whole
-		if len(start) < tagSize {
-			return header{}, errCutShort
+		if r.require(len(start) >= tagSize) {
+			e, inflated = element{r.order.Uint32(start), start[tagSize:]}, uint64(r.order.Uint32(start[4:]))
 		}
-		e, inflated = element{r.order.Uint32(start), start[tagSize:]}, uint64(r.order.Uint32(start[4:]))
 	}
-	switch {
-	case e.kind != miMatrix:
-		return header{}, errCutShort
-	case len(e.data) == 0 && inflated == 0:
-		return header{}, nil
+	if r.require(e.kind == miMatrix) && (len(e.data) > 0 || inflated > 0) {
+		inside := r.over(e.data)
+		h = inside.header()
+		r.check(inside.err)
 	}
-	h, err := r.header(&e.data)
-	h.inflated = inflated
-	return h, err
+	return h, inflated
 }
 
-func (r *level5) variable(e element, h header) (node *tree.Node) {
+func (r *level5) variable(e element, h header, inflated uint64) (node *tree.Node) {
 	var err error
 	if e.kind == miCompressed {
-		e, err = r.inflate(e.data, h.inflated)
+		e, err = r.inflate(e.data, inflated)
 	}
 	if err == nil {
 		node, err = r.matrix(e, 0)
@@ -154,5 +150,7 @@ func (r *level5) inflate(compressed []byte, size uint64) (element, error) {
 	if err != nil {
 		return element{}, errCutShort
 	}
-	return r.next(&data)
+	inside := r.over(data)
+	e := inside.next()
+	return e, inside.err
 }

@@ -10,6 +10,7 @@ import (
 
 	"example.com/stalemate/reference/internal/text"
 	"example.com/stalemate/reference/internal/tree"
+	"example.com/stalemate/reference/internal/unpack"
 )
 
 const headerSize = 128
@@ -51,7 +52,7 @@ func Parse(data []byte, wanted string) (root *tree.Node, err error) {
 	case order.Uint16(data[headerSize-4:]) == 0x0200:
 		err = errHDF5
 	default:
-		root.Items, err = (&level5{order: order}).variables(data[headerSize:], wanted)
+		root.Items, err = (&level5{order, new(unpack.Budget), data[headerSize:], nil}).variables(wanted)
 	}
 	// Damage after the wanted variable is no concern of it.
 	if err != nil && (wanted == "" || len(root.Items) == 0) {

@@ -114,7 +114,7 @@ func (a *ndarray) unusable() error {
 	return nil
 }
 
-// values returns every element, in the order of the file.
+// values returns every element, with the last index changing fastest.
 func (a *ndarray) values(budget *unpack.Budget) ([]float64, error) {
 	if err := a.unusable(); err != nil {
 		return nil, err
@@ -132,7 +132,21 @@ func (a *ndarray) values(budget *unpack.Budget) ([]float64, error) {
 	case len(a.data) != size:
 		return nil, errDamaged
 	}
-	return budget.Decode(a.data, a.element, a.order)
+	values, err := budget.Decode(a.data, a.element, a.order)
+	if err != nil || !a.fortran || len(values) == 0 {
+		return values, err
+	}
+	if len(a.shape) > 3 { // only the blocks of a sparse matrix have even three
+		return nil, errSparse
+	}
+	shape := [3]int{1, 1, 1}
+	copy(shape[:], a.shape)
+	byRow := make([]float64, len(values))
+	for k, value := range values {
+		i, j, l := k%shape[0], k/shape[0]%shape[1], k/shape[0]/shape[1]
+		byRow[(i*shape[1]+j)*shape[2]+l] = value
+	}
+	return byRow, nil
 }
 
 // text returns the contents of an array of strings.
@@ -167,11 +181,5 @@ func (a *ndarray) node(budget *unpack.Budget) (*tree.Node, error) {
 		return nil, err
 	}
 	values, err := a.values(budget)
-	if err != nil {
-		return nil, err
-	}
-	if a.fortran {
-		return tree.FromArray("", importer.FromColumns(shape[0], shape[1], values)), nil
-	}
-	return tree.FromArray("", &array.Array{Rows: shape[0], Columns: shape[1], Values: values}), nil
+	return tree.FromArray("", &array.Array{Rows: shape[0], Columns: shape[1], Values: values}), err
 }

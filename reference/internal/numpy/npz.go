@@ -18,6 +18,7 @@ type archive struct {
 	names  []string
 	arrays map[string]*ndarray
 	budget unpack.Budget
+	err    error // the first fault in the parts of a sparse matrix
 }
 
 func parseArchive(data []byte, wanted string) (*tree.Node, error) {

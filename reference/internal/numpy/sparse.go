@@ -12,44 +12,26 @@ import (
 
 var errSparse = errors.New("the arrays of its sparse matrix do not fit together")
 
-// values returns a part of a sparse matrix, in row-major order.
-func (z *archive) values(name string) ([]float64, error) {
-	a := z.arrays[name]
-	if a == nil {
-		return nil, fmt.Errorf("its sparse matrix lacks the array %q", name)
+// values returns a part of a sparse matrix, or nil once any part has had a fault.
+func (z *archive) values(name string) (values []float64) {
+	if z.arrays[name] == nil {
+		z.err = cmp.Or(z.err, fmt.Errorf("its sparse matrix lacks the array %q", name))
 	}
-	values, err := a.values(&z.budget)
-	if err != nil || !a.fortran || len(values) == 0 {
-		return values, err
+	if z.err == nil {
+		values, z.err = z.arrays[name].values(&z.budget)
 	}
-	if len(a.shape) > 3 {
-		return nil, errSparse
-	}
-	shape := [3]int{1, 1, 1}
-	copy(shape[:], a.shape)
-	byRow := make([]float64, len(values))
-	for k, value := range values {
-		i, j, l := k%shape[0], k/shape[0]%shape[1], k/shape[0]/shape[1]
-		byRow[(i*shape[1]+j)*shape[2]+l] = value
-	}
-	return byRow, nil
+	return values
 }
 
 // sparse reads what scipy.sparse.save_npz writes.
 func (z *archive) sparse() (*array.Array, error) {
-	shape, err := z.values("shape")
-	if err != nil {
-		return nil, err
-	}
+	shape := z.values("shape")
 	if len(shape) != 2 {
-		return nil, importer.DimensionsError(len(shape))
+		return nil, cmp.Or(z.err, importer.DimensionsError(len(shape)))
 	}
-	values, err := z.values("data")
-	if err != nil {
-		return nil, err
-	}
+	values := z.values("data")
 	a, err := array.Sparse(shape[0], shape[1], len(values))
-	if err != nil {
+	if err := cmp.Or(z.err, err); err != nil {
 		return nil, err
 	}
 	switch format, _ := z.arrays["format"].text(); format {
@@ -66,16 +48,11 @@ func (z *archive) sparse() (*array.Array, error) {
 
 // compressed treats csr and csc as bsr with blocks of one entry.
 func (z *archive) compressed(a *array.Array, values []float64, format string) error {
-	starts, err := z.values("indptr")
-	if err != nil {
-		return err
-	}
-	indices, err := z.values("indices")
-	if err != nil {
-		return err
-	}
+	starts, indices := z.values("indptr"), z.values("indices")
 	lines, height, width := a.Rows, 1, 1
 	switch shape := z.arrays["data"].shape; {
+	case z.err != nil:
+		return z.err
 	case format == "csc":
 		lines = a.Columns
 	case format == "bsr" && len(values) == 0:
@@ -103,27 +80,23 @@ func (z *archive) compressed(a *array.Array, values []float64, format string) er
 	})
 }
 
-func (z *archive) coordinates(a *array.Array, values []float64) (err error) {
+func (z *archive) coordinates(a *array.Array, values []float64) error {
 	var rows, columns []float64
 	if z.arrays["coords"] != nil {
-		rows, err = z.values("coords")
-		rows, columns = rows[:len(rows)/2], rows[len(rows)/2:]
-	} else if rows, err = z.values("row"); err == nil {
-		columns, err = z.values("col")
+		both := z.values("coords")
+		rows, columns = both[:len(both)/2], both[len(both)/2:]
+	} else {
+		rows, columns = z.values("row"), z.values("col")
 	}
-	return cmp.Or(err, a.AddAll(rows, columns, values))
+	return cmp.Or(z.err, a.AddAll(rows, columns, values))
 }
 
 // diagonals reads one row of values for each offset, indexed by column. What
 // falls outside the matrix is padding.
 func (z *archive) diagonals(a *array.Array, values []float64) error {
-	offsets, err := z.values("offsets")
-	if err != nil {
-		return err
-	}
-	shape := z.arrays["data"].shape
-	if len(shape) != 2 || shape[0] != len(offsets) {
-		return errSparse
+	offsets, shape := z.values("offsets"), z.arrays["data"].shape
+	if z.err != nil || len(shape) != 2 || shape[0] != len(offsets) {
+		return cmp.Or(z.err, errSparse)
 	}
 	for k, value := range values {
 		column := k % shape[1]
