@@ -20,7 +20,7 @@ type builder struct {
 	folder  string // where named files are; "" refuses them
 
 	// Every agent's set may name the same file, which must not be read each time.
-	files map[string]contents
+	files map[string]source
 	named map[[2]string]*array.Array // by key and file name
 
 	noted map[string]bool
@@ -28,7 +28,7 @@ type builder struct {
 }
 
 func newBuilder(options Options, folder string) *builder {
-	return &builder{options: options, folder: folder, files: map[string]contents{}, named: map[[2]string]*array.Array{}, noted: map[string]bool{}}
+	return &builder{options: options, folder: folder, files: map[string]source{}, named: map[[2]string]*array.Array{}, noted: map[string]bool{}}
 }
 
 func (b *builder) notef(format string, args ...any) {

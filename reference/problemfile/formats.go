@@ -5,7 +5,6 @@ import (
 	"errors"
 	"path/filepath"
 	"regexp"
-	"slices"
 	"strings"
 
 	"example.com/stalemate/reference/internal/boxqp"
@@ -22,30 +21,20 @@ import (
 	"example.com/stalemate/reference/internal/yamltree"
 )
 
+// A format is named only if its keys are read in a way of their own.
 type format int
 
 const (
-	formatDocument  format = iota // JSON or YAML
+	formatOther     format = iota // JSON, YAML or Matrix Market
 	formatVariables               // MAT or NumPy
-	formatMatrixMarket
 	formatTable
 	formatLIBSVM
 	formatBoxQP
 )
 
-// contents is what a file holds.
-type contents struct {
-	format format
-	node   *tree.Node
-	table  []byte // in place of node, since a table is read for the shape that is needed
-
-	// variables is in place of node too, and reads the wanted one, or all for "".
-	variables func(wanted string) (*tree.Node, error)
-}
-
 // parse goes by what a file holds, and by its name only where that cannot tell.
 // It may overwrite data.
-func parse(name string, data []byte) (c contents, err error) {
+func parse(name string, data []byte) (s source, err error) {
 	if matfile.Detect(data) {
 		return onDemand(data, matfile.Parse), nil
 	}
@@ -53,34 +42,57 @@ func parse(name string, data []byte) (c contents, err error) {
 		return onDemand(data, numpy.Parse), nil
 	}
 	if err := refuseForeign(data); err != nil {
-		return c, err
+		return s, err
 	}
 	if data, err = text.DecodeInPlace(data); err != nil {
-		return c, err
+		return s, err
 	}
-	if len(bytes.TrimSpace(data)) == 0 {
-		return c, errors.New("the file is empty")
-	}
-	if c.format, err = textFormat(name, data); err != nil {
-		return c, err
-	}
-	switch c.format {
-	case formatMatrixMarket:
-		c.node = &tree.Node{Kind: tree.Array}
-		c.node.Array, err = matrixmarket.Parse(data)
-	case formatLIBSVM:
-		c.node, err = libsvm.Parse(data)
-	case formatBoxQP:
-		c.node, err = boxqp.Parse(data)
-	case formatTable:
-		c.table = data
-	default:
-		c.node, err = parseDocument(name, data)
-		if isPasted(data, c.node, err) && !isDocumentName(name) {
-			return contents{format: formatTable, table: data}, nil
+	return parseText(name, data)
+}
+
+func onDemand(data []byte, parse func([]byte, string) (*tree.Node, error)) source {
+	parsed := map[string]*tree.Node{}
+	return source{format: formatVariables, variables: func(wanted string) (_ *tree.Node, err error) {
+		if parsed[wanted] == nil {
+			parsed[wanted], err = parse(data, wanted)
 		}
+		return parsed[wanted], err
+	}}
+}
+
+func parseText(name string, data []byte) (s source, err error) {
+	table := source{format: formatTable, table: data}
+	switch extension := extensionOf(name); {
+	case len(bytes.TrimSpace(data)) == 0:
+		err = errors.New("the file is empty")
+	case matrixmarket.Detect(data), extension == ".mtx", extension == ".mm":
+		s.node = &tree.Node{Kind: tree.Array}
+		s.node.Array, err = matrixmarket.Parse(data)
+	case extension == ".json", extension == ".yaml", extension == ".yml":
+		s.node, err = parseDocument(name, data)
+	case bytes.HasPrefix(data, []byte("version https://git-lfs")):
+		err = errors.New("this is a Git LFS pointer and not the file itself: run git lfs pull")
+	case bytes.HasPrefix(data, []byte("# Created by Octave")) &&
+		(bytes.Count(data, []byte("\n# type: ")) != 1 || !bytes.Contains(data, []byte("\n# type: matrix\n# rows:"))):
+		err = errors.New("this is Octave's own text format: save it again with save('-v7', 'file.mat')")
+	case !looksLikeJSON(data) && display.Detect(data):
+		s = table
+	case libsvm.Detect(data), extension == ".libsvm", extension == ".svm":
+		s.format = formatLIBSVM
+		s.node, err = libsvm.Parse(data)
+	case extension == ".csv", extension == ".tsv":
+		s = table
+	case looksLikeJSON(data), looksLikeYAML(data):
+		if s.node, err = parseDocument(name, data); isPasted(data, s.node, err) {
+			return table, nil
+		}
+	case extension == ".in":
+		s.format = formatBoxQP
+		s.node, err = boxqp.Parse(data)
+	default:
+		s = table
 	}
-	return c, err
+	return s, err
 }
 
 // isPasted reports whether text in brackets is a display, such as [1 2; 3 4],
@@ -91,45 +103,6 @@ func isPasted(data []byte, document *tree.Node, err error) bool {
 		return err != nil && display.Detect(data)
 	}
 	return errors.Is(err, tree.ErrJSON) && display.Detect(data)
-}
-
-func onDemand(data []byte, parse func([]byte, string) (*tree.Node, error)) contents {
-	parsed := map[string]*tree.Node{}
-	return contents{format: formatVariables, variables: func(wanted string) (_ *tree.Node, err error) {
-		if parsed[wanted] == nil {
-			parsed[wanted], err = parse(data, wanted)
-		}
-		return parsed[wanted], err
-	}}
-}
-
-func isDocumentName(name string) bool {
-	return slices.Contains([]string{".json", ".yaml", ".yml"}, extensionOf(name))
-}
-
-func textFormat(name string, data []byte) (format, error) {
-	switch extension := extensionOf(name); {
-	case matrixmarket.Detect(data), extension == ".mtx", extension == ".mm":
-		return formatMatrixMarket, nil
-	case isDocumentName(name):
-		return formatDocument, nil
-	case bytes.HasPrefix(data, []byte("version https://git-lfs")):
-		return 0, errors.New("this is a Git LFS pointer and not the file itself: run git lfs pull")
-	case bytes.HasPrefix(data, []byte("# Created by Octave")) &&
-		(bytes.Count(data, []byte("\n# type: ")) != 1 || !bytes.Contains(data, []byte("\n# type: matrix\n# rows:"))):
-		return 0, errors.New("this is Octave's own text format: save it again with save('-v7', 'file.mat')")
-	case !looksLikeJSON(data) && display.Detect(data):
-		return formatTable, nil
-	case libsvm.Detect(data), extension == ".libsvm", extension == ".svm":
-		return formatLIBSVM, nil
-	case extension == ".csv", extension == ".tsv":
-		return formatTable, nil
-	case looksLikeJSON(data), looksLikeYAML(data):
-		return formatDocument, nil
-	case extension == ".in":
-		return formatBoxQP, nil
-	}
-	return formatTable, nil
 }
 
 func extensionOf(name string) string {

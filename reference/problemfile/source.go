@@ -16,9 +16,15 @@ import (
 
 // A source is a file, or the part of it that was named after a colon.
 type source struct {
-	contents
 	name string // as the user would write it
 	part string
+
+	format format
+	node   *tree.Node
+	table  []byte // in place of node, since a table is read for the shape that is needed
+
+	// variables reads node: the wanted variable of a binary file, or all for "".
+	variables func(wanted string) (*tree.Node, error)
 }
 
 // splitPart splits "file.mat:Problem.A". A file whose own name has a colon is
@@ -36,46 +42,45 @@ func exists(path string) bool {
 	return err == nil
 }
 
-// open reads each file only once, however many keys name it. Of a file of
-// variables, it reads only the one that is named.
+// open reads, of a file of variables, only the one that is named.
 func (b *builder) open(name string) (*source, error) {
 	path, part := splitPart(name)
-	c, err := b.contentsOf(path)
+	s, err := b.file(path)
 	if err != nil {
 		return nil, err
 	}
-	s := &source{c, name, part}
-	if c.format == formatVariables {
+	s.name, s.part = name, part
+	if s.format == formatVariables {
 		variable, _, _ := strings.Cut(part, ".")
-		if s.node, err = c.variables(variable); err == nil && variable != "" && s.node.Get(variable) == nil {
-			s.node, err = c.variables("") // to say what there is
+		if s.node, err = s.variables(variable); err == nil && variable != "" && s.node.Get(variable) == nil {
+			s.node, err = s.variables("") // to say what there is
 		}
 	}
-	if err == nil && part != "" && c.format != formatTable {
+	if err == nil && part != "" && s.format != formatTable {
 		s.node, err = lookUp(s.node, part)
 	}
-	return s, err
+	return &s, err
 }
 
-func (b *builder) contentsOf(path string) (contents, error) {
-	if c, known := b.files[path]; known {
-		return c, nil
+// file reads each file only once, however many keys name it.
+func (b *builder) file(path string) (s source, err error) {
+	if s, known := b.files[path]; known {
+		return s, nil
 	}
 	if b.options.Opened != nil {
 		b.options.Opened(path)
 	}
 	data, err := unpack.ReadFile(path)
-	if err != nil {
-		return contents{}, err
+	if err == nil {
+		s, err = parse(path, data)
 	}
-	c, err := parse(path, data)
 	if err != nil {
-		return c, err
+		return s, err
 	}
-	if b.files[path] = c; c.format == formatBoxQP {
+	if b.files[path] = s; s.format == formatBoxQP {
 		b.notef("%s is a BoxQP maximisation, so f is the negative of its objective", filepath.Base(path))
 	}
-	return c, nil
+	return s, nil
 }
 
 // openNamed opens the file that a value names, and returns nil if it names none.
