@@ -2,7 +2,6 @@ package properties
 
 import (
 	"context"
-	"fmt"
 	"slices"
 
 	"github.com/google/go-cmp/cmp"
@@ -20,50 +19,32 @@ const comparedSteps = 12
 // Algorithm 1 in which every agent keeps its own copy and receives messages. For a
 // solver that does its own arithmetic, use package conform.
 func Twin(ctx context.Context, s Subject, c Case) error {
-	p, err := follow(ctx, s, c)
-	if err != nil {
-		return err
-	}
-	literal, err := twin.Solve(ctx, c.Run, p.steps())
-	if err != nil {
-		return err
-	}
-	for t, x := range p.x {
-		for i := range c.Problem.Agents() {
-			if want, got := block(c.Problem, literal[t], i), block(c.Problem, x, i); !slices.Equal(want, got) {
-				return &Violation{"Algorithm 1", t, i, "x^[i](t) differs between agents that pass messages (−) and the solver (+):\n" + cmp.Diff(want, got)}
+	return try(ctx, s, c, func(tr *trial) {
+		p := tr.solve(c.Steps)
+		literal := orStop(twin.Solve(ctx, c.Run, p.steps()))
+		for t, x := range p.x {
+			for i := range c.Problem.Agents() {
+				if want, got := block(c.Problem, literal[t], i), block(c.Problem, x, i); !slices.Equal(want, got) {
+					fail("Algorithm 1", t, i, "x^[i](t) differs between agents that pass messages (−) and the solver (+):\n%s", cmp.Diff(want, got))
+				}
 			}
 		}
-	}
-	return nil
+	})
 }
 
 // ExactReplay checks that the solver's first steps are those of [proofs.Replay],
 // within what the rounding errors so far can have grown to.
 func ExactReplay(ctx context.Context, s Subject, c Case) error {
-	tr, err := newTrial(ctx, s, c)
-	if err != nil {
-		return err
-	}
-	iterates, err := tr.replay(ctx, min(c.Steps, comparedSteps))
-	if err != nil {
-		return err
-	}
-	p, err := tr.solve(ctx, len(iterates)-1)
-	if err != nil {
-		return err
-	}
-	want := make([][]estimate, len(iterates))
-	for t, iterate := range iterates {
-		x := make([]float64, len(iterate))
-		for k, value := range iterate {
-			x[k], _ = value.Float64()
+	return try(ctx, s, c, func(tr *trial) {
+		replayed, _ := tr.replay(min(c.Steps, comparedSteps))
+		want := make([][]estimate, len(replayed.x))
+		for t, x := range replayed.x {
+			for i := range c.Problem.Agents() {
+				want[t] = append(want[t], estimate{block(c.Problem, x, i), arith.Roundoff(1) * floats.Norm(block(c.Problem, x, i), 2)})
+			}
 		}
-		for i := range c.Problem.Agents() {
-			want[t] = append(want[t], estimate{block(c.Problem, x, i), arith.Roundoff(1) * floats.Norm(block(c.Problem, x, i), 2)})
-		}
-	}
-	return agree(claim{"the exact replay", "x^[i](t) differs between exact arithmetic (−) and the solver (+)"}, want, p.estimates())
+		agree(claim{"the exact replay", "x^[i](t) differs between exact arithmetic (−) and the solver (+)"}, want, tr.solve(replayed.steps()).estimates())
+	})
 }
 
 // An estimate is one block of an iterate, and a bound on its distance from the exact run's.
@@ -94,14 +75,13 @@ func (p *path) estimates() [][]estimate {
 	return all
 }
 
-// agree reports the first block at which two runs cannot both be the exact run.
-func agree(c claim, want, got [][]estimate) error {
+// agree fails at the first block at which two runs cannot both be the exact run.
+func agree(c claim, want, got [][]estimate) {
 	for t := range min(len(want), len(got)) {
 		for i, a := range want[t] {
 			if b := got[t][i]; arith.Distance(balls(a.X), balls(b.X)).Exceeds(ball{Radius: a.Doubt + b.Doubt}) {
-				return &Violation{c.place, t, i, fmt.Sprintf("%s, and rounding explains at most %.2g:\n%s", c.formula, a.Doubt+b.Doubt, cmp.Diff(a.X, b.X))}
+				fail(c.place, t, i, "%s, and rounding explains at most %.2g:\n%s", c.formula, a.Doubt+b.Doubt, cmp.Diff(a.X, b.X))
 			}
 		}
 	}
-	return nil
 }

@@ -32,7 +32,7 @@ var (
 // holds all the same, because each k lies in at most D^i_j windows. Under a thread
 // limit, step 12 counts only the updates that meet, and step 14 has the sharper C_i.
 func Appendix(ctx context.Context, s Subject, c Case) error {
-	return traced(ctx, s, c, func(tr *trace[ball]) { tr.appendix(ctx) })
+	return traced(ctx, s, c, (*trace[ball]).appendix)
 }
 
 // A chain is the state of the proof, as it moves along a trace.
@@ -44,12 +44,10 @@ type chain[T arith.Number[T]] struct {
 	total   T     // the sum of step 12's right sides
 }
 
-func (tr *trace[T]) appendix(ctx context.Context) {
+func (tr *trace[T]) appendix() {
 	ch := chain[T]{trace: tr, windows: make([]T, len(tr.Problem.Links())), motion: make([]T, len(tr.gamma))}
-	for t := 0; t < tr.steps() && tr.err == nil; t++ {
-		if tr.err = ctx.Err(); tr.err != nil {
-			return
-		}
+	for t := range tr.steps() {
+		stopOn(tr.ctx.Err())
 		lengths := make([]T, len(tr.gamma))
 		for i := range lengths {
 			lengths[i] = arith.Norm(block(tr.Problem, tr.s[t], i))
@@ -90,9 +88,9 @@ func (ch *chain[T]) boundH(t int) {
 		sumH = sumH.Add(h[i])
 	}
 	if ch.objective.Affine() {
-		ch.equal(stepIntegral, t, none, rise, linear.Add(sumH))
+		equal(stepIntegral, t, none, rise, linear.Add(sumH))
 	}
-	ch.atMost(stepLemma3, t, none, linear, ceiling)
+	atMost(stepLemma3, t, none, linear, ceiling)
 	for i := range ch.gamma {
 		ch.underIntegral(t, i, 0, ch.iterates[t])
 		ch.underIntegral(t, i, 0.5, middle)
@@ -104,28 +102,28 @@ func (ch *chain[T]) boundH(t int) {
 			}
 		}
 		if bound = bound.Mul(ch.lengths[t][i]); ch.objective.Affine() {
-			ch.atMost(stepBoundH, t, i, h[i], bound)
+			atMost(stepBoundH, t, i, h[i], bound)
 		}
 		sumBounds = sumBounds.Add(bound)
 	}
-	ch.atMost(stepBoundH, t, none, rise.Sub(linear), sumBounds)
+	atMost(stepBoundH, t, none, rise.Sub(linear), sumBounds)
 }
 
 // underIntegral checks steps 3 to 5 at y = x(t) + τ·s(t).
 func (ch *chain[T]) underIntegral(t, i int, tau float64, y []T) {
 	p := ch.Problem
 	change := arith.Minus(ch.slope(y, i), ch.used[t][i])
-	ch.atMost(stepSchwarz, t, i, arith.Dot(block(p, ch.s[t], i), change), ch.lengths[t][i].Mul(arith.Norm(change)))
+	atMost(stepSchwarz, t, i, arith.Dot(block(p, ch.s[t], i), change), ch.lengths[t][i].Mul(arith.Norm(change)))
 	var bound T
 	for j, l := range ch.l[i] {
 		if ch.lipschitz[i][j] == 0 {
 			continue
 		}
 		distance := arith.Distance(block(p, y, j), block(p, ch.iterates[ch.readAt(t, i, j)], j))
-		ch.atMost(stepTriangle, t, i, distance, arith.Of[T](tau).Mul(ch.lengths[t][j]).Add(arith.Norm(ch.lag(t, i, j))))
+		atMost(stepTriangle, t, i, distance, arith.Of[T](tau).Mul(ch.lengths[t][j]).Add(arith.Norm(ch.lag(t, i, j))))
 		bound = bound.Add(l.Mul(distance))
 	}
-	ch.atMost(stepLemma1, t, i, arith.Norm(change), bound)
+	atMost(stepLemma1, t, i, arith.Norm(change), bound)
 }
 
 // splitProducts checks steps 7 to 10 on every link.
@@ -134,11 +132,11 @@ func (ch *chain[T]) splitProducts(t int) {
 	for _, link := range ch.Problem.Links() {
 		i, j := link.Reader, link.Source
 		age, travelled := t-ch.readAt(t, i, j), ch.inWindow(ch.lengths, t, i, j)
-		ch.atMost(stepYoung, t, i, lengths[i].Mul(lengths[j]), arith.Half(squares[i].Add(squares[j])))
-		ch.atMost(stepTelescope, t, i, arith.Norm(ch.lag(t, i, j)), travelled)
-		ch.atMost(stepYoungLag, t, i,
+		atMost(stepYoung, t, i, lengths[i].Mul(lengths[j]), arith.Half(squares[i].Add(squares[j])))
+		atMost(stepTelescope, t, i, arith.Norm(ch.lag(t, i, j)), travelled)
+		atMost(stepYoungLag, t, i,
 			lengths[i].Mul(travelled), arith.Half(arith.Times(age, squares[i]).Add(ch.inWindow(ch.squares, t, i, j))))
-		ch.atMost(stepDelay, t, i, arith.Of[T](float64(age)), arith.Of[T](float64(link.Delay)))
+		atMost(stepDelay, t, i, arith.Of[T](float64(age)), arith.Of[T](float64(link.Delay)))
 	}
 }
 
@@ -174,13 +172,13 @@ func (ch *chain[T]) collect(t int) {
 			bound = bound.Add(arith.Half(l.Mul(arith.Times(ch.meetings(t, i, j), squares[i]).Add(sent))))
 		}
 	}
-	ch.equal(stepLemma4, t, none, byReader, bySource)
-	ch.atMost(stepOneStep, t, none, ch.f[t+1].Sub(ch.f[t]), bound.Add(ch.totalExcess(t)))
+	equal(stepLemma4, t, none, byReader, bySource)
+	atMost(stepOneStep, t, none, ch.f[t+1].Sub(ch.f[t]), bound.Add(ch.totalExcess(t)))
 	for k, link := range ch.Problem.Links() {
 		ch.windows[k] = ch.windows[k].Add(ch.inWindow(ch.squares, t, link.Reader, link.Source))
-		ch.atMost(stepWindows, t, link.Source, ch.windows[k], arith.Times(link.Delay, ch.motion[link.Source]))
+		atMost(stepWindows, t, link.Source, ch.windows[k], arith.Times(link.Delay, ch.motion[link.Source]))
 	}
 	ch.total = ch.total.Add(bound)
 	var zero T
-	ch.atMost(stepCollect, t, none, ch.total, zero.Sub(arith.Dot(ch.c, ch.motion)))
+	atMost(stepCollect, t, none, ch.total, zero.Sub(arith.Dot(ch.c, ch.motion)))
 }

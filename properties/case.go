@@ -4,9 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"math"
 
-	"example.com/stalemate/properties/internal/arith"
 	"example.com/stalemate/reference"
 )
 
@@ -58,10 +56,6 @@ type Check func(context.Context, Subject, Case) error
 // conditions do not hold, or the run is too slow to show it.
 var ErrUndecided = errors.New("the case does not decide the claim")
 
-func undecided(format string, args ...any) error {
-	return fmt.Errorf("%w: %w", ErrUndecided, fmt.Errorf(format, args...))
-}
-
 // A Violation is a claim that failed by more than rounding can explain.
 type Violation struct {
 	Claim  string // its place in the paper, such as "Lemma 3"
@@ -83,48 +77,3 @@ func (v *Violation) Error() string {
 	}
 	return text + ": " + v.Detail
 }
-
-// A claim is an inequality or an equation, and its place in the paper.
-type claim struct{ place, formula string }
-
-// A judge compares numbers, and keeps the first failure.
-type judge[T arith.Number[T]] struct{ err error }
-
-func (j *judge[T]) atMost(c claim, t, i int, left, right T) {
-	j.decide(c, t, i, left, right, left.Exceeds(right))
-}
-
-func (j *judge[T]) equal(c claim, t, i int, left, right T) {
-	j.decide(c, t, i, left, right, left.Exceeds(right) || right.Exceeds(left))
-}
-
-func (j *judge[T]) decide(c claim, t, i int, left, right T, fails bool) {
-	if j.err != nil {
-		return
-	}
-	if ball, rounds := any(left).(ball); rounds {
-		// Overflow would make every comparison pass.
-		if other, doubt := right.Approx(); !finite(ball.Mid + ball.Radius + other + doubt) {
-			j.err = undecided("the terms of %s overflow float64", c.place)
-			return
-		}
-	}
-	if !fails {
-		return
-	}
-	l, _ := left.Approx()
-	r, _ := right.Approx()
-	gap, doubt := left.Sub(right).Approx()
-	margin := "in exact arithmetic"
-	if doubt > 0 {
-		margin = fmt.Sprintf("and rounding explains at most %.2g", doubt)
-	}
-	j.err = &Violation{c.place, t, i, fmt.Sprintf("%s, but the left side is %.9g and the right side is %.9g; they are %.3g apart, %s",
-		c.formula, l, r, math.Abs(gap), margin)}
-}
-
-type ball = arith.Ball
-
-func balls(v []float64) []ball { return arith.Vector[ball](v) }
-
-func finite(v float64) bool { return !math.IsNaN(v) && !math.IsInf(v, 0) }

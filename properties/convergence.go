@@ -2,7 +2,6 @@ package properties
 
 import (
 	"context"
-	"fmt"
 
 	"example.com/stalemate/properties/internal/arith"
 )
@@ -26,19 +25,17 @@ const longestRun = 1 << 17
 // last 512 steps, the V of [Lyapunov] falls by Σ C_i ‖s^[i]‖². V is bounded below, so no run
 // can keep that up with steps that stay large. The case is undecided if rounding hides that fall.
 func Theorem1(ctx context.Context, s Subject, c Case) error {
-	pc, err := newPace(ctx, s, c)
-	if err != nil {
-		return err
-	}
-	return pc.extend(ctx, pc.settles, func(*path) error { return nil }) // a stall is no fault here
+	return paced(ctx, s, c, func(pc *pace) {
+		pc.extend(pc.settles, func(*path) {}) // a stall is no fault here
+	})
 }
 
-func (pc *pace) settles(_ context.Context, p *path) (bool, error) {
+func (pc *pace) settles(p *path) bool {
 	end := p.steps()
 	first, last := pc.motion(p, pc.window), pc.motion(p, end)
 	least, largest := pc.motions(p)
 	if largest == 0 {
-		return false, nil
+		return false
 	}
 	disagreement := 0.0
 	for t := end - pc.window; t < end; t++ {
@@ -47,7 +44,7 @@ func (pc *pace) settles(_ context.Context, p *path) (bool, error) {
 		}
 	}
 	if max(last, disagreement) <= settled*largest {
-		return true, nil
+		return true
 	}
 	if pc.StronglyConvex {
 		least = last
@@ -55,11 +52,11 @@ func (pc *pace) settles(_ context.Context, p *path) (bool, error) {
 	// Rounding adds to every step, and a mode remembers it for no more than about K windows.
 	noise := (pc.k + 1) * float64(pc.window) * pc.scaled(p.certify(end).offsets, -1)
 	if target := settled * first; float64(end) >= pc.horizon(target) && least > max(target, noise) {
-		return false, &Violation{"Theorem 1", end, none, fmt.Sprintf(
+		fail("Theorem 1", end, none,
 			"the steps must go to zero, and on this problem fall to %.3g of their first size within %.0f steps, but they are still at %.3g of it",
-			settled, pc.horizon(target), least/first)}
+			settled, pc.horizon(target), least/first)
 	}
-	return false, nil
+	return false
 }
 
 // Theorem2 checks, for stepsizes under the bound, that x(t) converges to a point of
@@ -73,48 +70,37 @@ func (pc *pace) settles(_ context.Context, p *path) (bool, error) {
 // A run too slow to arrive must meet the finite form of [Theorem1], which with the bound
 // on the residual drives that to zero. The case is undecided if rounding would hide a stall.
 func Theorem2(ctx context.Context, s Subject, c Case) error {
-	pc, err := newPace(ctx, s, c)
-	if err != nil {
-		return err
-	}
-	return pc.extend(ctx, pc.converges, (*path).wouldShowStall)
+	return paced(ctx, s, c, func(pc *pace) { pc.extend(pc.converges, (*path).requireStallShown) })
 }
 
-func (pc *pace) converges(ctx context.Context, p *path) (bool, error) {
+func (pc *pace) converges(p *path) bool {
 	for t := p.steps(); t >= pc.window; t /= 2 {
-		if err := p.checkResidual(t); err != nil {
-			return false, err
-		}
+		p.checkResidual(t)
 	}
-	if done, err := pc.settles(ctx, p); !done {
-		return false, err
-	}
-	return pc.arrives(p)
+	return pc.settles(p) && pc.arrives(p)
 }
 
 // checkResidual is the body of Theorem 2's proof, which has η = 1. With η = γ_i it is the same in any units.
-func (p *path) checkResidual(t int) error {
+func (p *path) checkResidual(t int) {
 	inequality := claim{"Theorem 2", "after agent i's last update at k, and for η = 1 and γ_i, " +
 		"‖x^[i] − Π[x^[i] − η∇^[i] f(x)]‖ ≤ η(‖s^[i](k)‖/γ_i + Σ_j L_ij ‖x^[j] − x_i^[j](k)‖)"}
-	var j judge[ball]
 	c, x := p.certify(t), balls(p.x[t])
 	for i, slope := range c.slopes {
 		for _, eta := range []float64{1, p.least(i)} {
-			j.atMost(inequality, t, i, p.residual(x, i, eta), ball{Mid: slope}.Mul(ball{Mid: eta}).Widen(2*c.offsets[i]))
+			atMost(inequality, t, i, p.residual(x, i, eta), ball{Mid: slope}.Mul(ball{Mid: eta}).Widen(2*c.offsets[i]))
 		}
 	}
-	return j.err
 }
 
-// wouldShowStall returns nil if some agent's last residual is clear of what checkResidual allows a run that does not move.
-func (p *path) wouldShowStall() (err error) {
+// requireStallShown gives up unless some agent's last residual is clear of what checkResidual allows a run that does not move.
+func (p *path) requireStallShown() {
 	c, x := p.certify(p.steps()), balls(p.x[p.steps()])
 	for i, rounding := range c.rounding {
-		if err = clearOfRounding(p.residual(x, i, p.least(i)).Widen(p.least(i)*rounding+2*c.offsets[i]), "its residual"); err == nil {
-			break
+		if clearOfRounding(p.residual(x, i, p.least(i)).Widen(p.least(i)*rounding + 2*c.offsets[i])) {
+			return
 		}
 	}
-	return err
+	roundingHides("its residual")
 }
 
 // reach is the distance within which a [certificate] puts one of the candidates.
@@ -133,11 +119,11 @@ func (pc *pace) near(x []float64, reach float64) (places []int) {
 }
 
 // arrives looks for the point of X* at the end of a path.
-func (pc *pace) arrives(p *path) (bool, error) {
+func (pc *pace) arrives(p *path) bool {
 	end := p.steps()
 	x, c := p.x[end], p.certify(end)
 	if pc.Modulus == 0 {
-		return pc.scaled(c.slopes, 1) <= pinpointed*pc.scaled(p.certify(pc.window).slopes, 1), nil
+		return pc.scaled(c.slopes, 1) <= pinpointed*pc.scaled(p.certify(pc.window).slopes, 1)
 	}
 	reach, travelled := pc.reach(c.slopes, c.offsets), 0.0
 	for t := range end {
@@ -145,11 +131,12 @@ func (pc *pace) arrives(p *path) (bool, error) {
 	}
 	if near := pc.near(x, reach); len(near) > 0 {
 		// Near a decoy alone, it is only passing by.
-		return near[0] < len(pc.Points) && reach+pc.Points[near[0]].Doubt <= pinpointed*travelled, nil
+		return near[0] < len(pc.Points) && reach+pc.Points[near[0]].Doubt <= pinpointed*travelled
 	}
 	var points [][]float64
 	for _, point := range pc.Points {
 		points = append(points, point.X)
 	}
-	return false, &Violation{"Theorem 2", end, none, fmt.Sprintf("x(t) must converge to a point of X* = %v, but it has settled at %v", points, x)}
+	fail("Theorem 2", end, none, "x(t) must converge to a point of X* = %v, but it has settled at %v", points, x)
+	return false
 }

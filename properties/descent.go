@@ -19,7 +19,7 @@ func (tr *trace[T]) lemma3() {
 	for t := range tr.steps() {
 		for i := range tr.gamma {
 			change, ceiling := tr.downhill(t, i)
-			tr.atMost(lemma, t, i, change, ceiling)
+			atMost(lemma, t, i, change, ceiling)
 		}
 	}
 }
@@ -39,7 +39,7 @@ func (tr *trace[T]) descent() {
 	var bound T
 	for t := range tr.steps() {
 		bound = bound.Sub(tr.promised(t))
-		tr.atMost(inequality, t+1, none, tr.f[t+1].Sub(tr.f[0]), bound)
+		atMost(inequality, t+1, none, tr.f[t+1].Sub(tr.f[0]), bound)
 	}
 }
 
@@ -58,7 +58,7 @@ func (tr *trace[T]) lyapunovFalls() {
 	before := tr.lyapunov(0)
 	for t := range tr.steps() {
 		after := tr.lyapunov(t + 1)
-		tr.atMost(inequality, t, none, after.Add(tr.promised(t)), before)
+		atMost(inequality, t, none, after.Add(tr.promised(t)), before)
 		before = after
 	}
 }
@@ -67,9 +67,8 @@ func (tr *trace[T]) lyapunovFalls() {
 // subject's bound, f never exceeds f(x(0)). It uses neither L_ij nor C_i.
 func NoAscent(ctx context.Context, s Subject, c Case) error {
 	return traced(ctx, s, c, func(tr *trace[ball]) {
-		if tr.err = tr.requireRule(); tr.err == nil {
-			tr.noAscent()
-		}
+		tr.requireRule()
+		tr.noAscent()
 	})
 }
 
@@ -78,7 +77,7 @@ func (tr *trace[T]) noAscent() {
 	ceiling := tr.f[0]
 	for t := range tr.steps() {
 		ceiling = ceiling.Add(tr.totalExcess(t))
-		tr.atMost(inequality, t+1, none, tr.f[t+1], ceiling)
+		atMost(inequality, t+1, none, tr.f[t+1], ceiling)
 	}
 }
 
@@ -89,22 +88,17 @@ func (tr *trace[T]) noAscent() {
 // For inf f it takes a lower bound that is found without running Algorithm 1.
 func Summability(ctx context.Context, s Subject, c Case) error {
 	return traced(ctx, s, c, func(tr *trace[ball]) {
-		if tr.err = tr.requireRule(); tr.err != nil {
-			return
-		}
-		var floor float64
-		if floor, tr.err = tr.floor(); tr.err == nil {
-			tr.summability(floor)
-		}
+		tr.requireRule()
+		tr.summability(tr.floor())
 	})
 }
 
-func (tr *trial) floor() (float64, error) {
+func (tr *trial) floor() float64 {
 	floor := stationary.Floor(tr.Problem)
 	if !finite(floor) {
-		return 0, undecided("no lower bound on f is known (Assumption 2)")
+		giveUp("no lower bound on f is known (Assumption 2)")
 	}
-	return floor, nil
+	return floor
 }
 
 func (tr *trace[T]) summability(floor float64) {
@@ -115,7 +109,7 @@ func (tr *trace[T]) summability(floor float64) {
 		room = room.Add(tr.totalExcess(t))
 		for i, c := range tr.c {
 			sums[i] = sums[i].Add(tr.squares[t][i])
-			tr.atMost(inequality, t+1, i, c.Mul(sums[i]), room)
+			atMost(inequality, t+1, i, c.Mul(sums[i]), room)
 		}
 	}
 }

@@ -3,8 +3,6 @@ package properties
 import (
 	"context"
 	"errors"
-	"fmt"
-	"math/big"
 	"slices"
 
 	"example.com/stalemate/proofs"
@@ -29,70 +27,53 @@ type exact = arith.Exact
 // It needs a quadratic or least-squares objective, and no ball. Of the subject it
 // uses only L_ij, since a float64 C_i is already rounded.
 func Exact(ctx context.Context, s Subject, c Case) error {
-	tr, form, err := exactTrace(ctx, s, c)
-	if err != nil {
-		return err
-	}
-	tr.lemma3()
-	tr.descent()
-	tr.lyapunovFalls()
-	if !slices.ContainsFunc(tr.c, func(c exact) bool { return c.Sign() <= 0 }) {
-		tr.noAscent()
-		if floor := stationary.Floor(c.Problem); finite(floor) {
-			tr.summability(floor)
+	return try(ctx, s, c, func(trial *trial) {
+		p, iterates := trial.replay(min(c.Steps, exactSteps))
+		form := newExactForm(c.Problem, p.objective.Formula)
+		tr := p.exactTrace(iterates, form)
+		tr.lemma3()
+		tr.descent()
+		tr.lyapunovFalls()
+		if !slices.ContainsFunc(tr.c, func(c exact) bool { return c.Sign() <= 0 }) {
+			tr.noAscent()
+			if floor := stationary.Floor(c.Problem); finite(floor) {
+				tr.summability(floor)
+			}
 		}
-	}
-	if c.Problem.Dim() == c.Problem.Agents() {
-		tr.appendix(ctx)
-	}
-	if tr.err != nil {
-		return tr.err
-	}
-	return form.checkLipschitz(tr.l)
+		if c.Problem.Dim() == c.Problem.Agents() {
+			tr.appendix()
+		}
+		form.checkLipschitz(tr.l)
+	})
 }
 
-func (tr *trial) replay(ctx context.Context, steps int) ([][]*big.Rat, error) {
-	iterates, err := proofs.Replay(ctx, tr.Run, steps)
+// replay returns the path of exact arithmetic, rounded to float64, and its iterates as they are.
+func (tr *trial) replay(steps int) (*path, [][]exact) {
+	rationals, err := proofs.Replay(tr.ctx, tr.Run, steps)
 	if errors.Is(err, proofs.ErrUnsupported) || errors.Is(err, proofs.ErrTooCostly) {
-		return nil, undecided("%w", err)
+		giveUp("%w", err)
 	}
-	return iterates, err
+	stopOn(err)
+	rounded, iterates := draft.Table[float64](steps+1, len(tr.Start)), draft.Table[exact](steps+1, len(tr.Start))
+	for t, iterate := range rationals {
+		for k, value := range iterate {
+			rounded[t][k], _ = value.Float64()
+			iterates[t][k] = arith.Rational(value)
+		}
+	}
+	return &path{tr, rounded, orStop(draft.Moves(tr.Run, steps))}, iterates
 }
 
-func exactTrace(ctx context.Context, s Subject, c Case) (tr *trace[exact], form exactForm, err error) {
-	trial, err := newTrial(ctx, s, c)
-	if err != nil {
-		return nil, form, err
-	}
-	steps := min(c.Steps, exactSteps)
-	iterates, err := trial.replay(ctx, steps)
-	if err != nil {
-		return nil, form, err
-	}
-	moves, err := draft.Moves(c.Run, steps)
-	if err != nil {
-		return nil, form, err
-	}
-	path := &path{trial, make([][]float64, steps+1), moves} // of its iterates, only the number is used
-	form = newExactForm(c.Problem, trial.objective.Formula)
-	tr = &trace[exact]{path: path, value: form.value, slope: form.gradient}
-	for _, iterate := range iterates {
-		x := make([]exact, len(iterate))
-		for k, value := range iterate {
-			x[k] = arith.Rational(value)
-		}
-		tr.iterates = append(tr.iterates, x)
-	}
-	if err := tr.fill(ctx); err != nil {
-		return nil, form, err
-	}
+func (p *path) exactTrace(iterates [][]exact, form exactForm) *trace[exact] {
+	tr := &trace[exact]{path: p, value: form.value, slope: form.gradient, iterates: iterates}
+	tr.fill()
 	for i, gamma := range tr.gamma {
 		tr.c = append(tr.c, arith.Of[exact](1).Div(gamma).Sub(arith.Half(tr.load(i))))
-		for t := range steps {
-			tr.used[t][i] = tr.slope(copyOf(path, tr.iterates, t, i), i)
+		for t := range p.steps() {
+			tr.used[t][i] = tr.slope(copyOf(p, iterates, t, i), i)
 		}
 	}
-	return tr, form, nil
+	return tr
 }
 
 // An exactForm is ½x'Qx + r'x + constant, with p's l1 term.
@@ -144,7 +125,7 @@ func (f exactForm) gradient(x []exact, i int) []exact {
 }
 
 // checkLipschitz asks that L_ij²·I − H_ij H_ij' be semidefinite.
-func (f exactForm) checkLipschitz(l [][]exact) error {
+func (f exactForm) checkLipschitz(l [][]exact) {
 	for i := range l {
 		for j, bound := range l[i] {
 			strip := block(f.p, f.q, i)
@@ -157,9 +138,8 @@ func (f exactForm) checkLipschitz(l [][]exact) error {
 			}
 			if _, semidefinite := stationary.Minimum(rows); !semidefinite {
 				value, _ := bound.Approx()
-				return &Violation{"Assumption 3", none, i, fmt.Sprintf("L_ij must bound block (i, j) of the Hessian, but for j = %d it is %v, which is less in exact arithmetic", j, value)}
+				fail("Assumption 3", none, i, "L_ij must bound block (i, j) of the Hessian, but for j = %d it is %v, which is less in exact arithmetic", j, value)
 			}
 		}
 	}
-	return nil
 }

@@ -4,20 +4,15 @@ import "context"
 
 // SeesLimit reports whether the named check passes a case on its limit, with no need of the finite form.
 func SeesLimit(ctx context.Context, name string, c Case) bool {
-	pc, err := newPace(ctx, Subject{}, c)
-	if err != nil {
-		return false
-	}
-	shows := pc.settles
-	switch name {
-	case "Theorem2":
-		shows = pc.converges
-	case "Remark2":
-		r, err := newRate(pc)
-		if err != nil {
-			return false
+	err := paced(ctx, Subject{}, c, func(pc *pace) {
+		shows := pc.settles
+		switch name {
+		case "Theorem2":
+			shows = pc.converges
+		case "Remark2":
+			shows = newRate(pc).contracts
 		}
-		shows = r.contracts
-	}
-	return pc.extend(ctx, shows, func(*path) error { return ErrUndecided }) == nil
+		pc.extend(shows, func(*path) { giveUp("only the finite form holds") })
+	})
+	return err == nil
 }

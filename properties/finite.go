@@ -1,7 +1,6 @@
 package properties
 
 import (
-	"context"
 	"fmt"
 )
 
@@ -15,45 +14,40 @@ const (
 )
 
 // paysForSteps is the finite form of Theorem 1.
-func (pc *pace) paysForSteps(ctx context.Context, p *path) error {
+func (pc *pace) paysForSteps(p *path) {
 	inequality := claim{"Theorem 1", fmt.Sprintf("for the steps to go to zero, V must fall by Σ_i C_i ‖s^[i]‖² over each %d steps", pc.window)}
-	last, err := pc.falls(ctx, p, inequality, func(tr *trace[ball], t int) (demand ball) {
+	last := pc.falls(p, inequality, func(tr *trace[ball], t int) (demand ball) {
 		for k := t - pc.window; k < t; k++ {
 			demand = demand.Add(tr.promised(k))
 		}
 		return demand
 	})
-	if err != nil {
-		return err
+	if !clearOfRounding(last.demand.Widen(last.before.Radius + last.after.Radius)) {
+		roundingHides("the fall of V")
 	}
-	return clearOfRounding(last.demand.Widen(last.before.Radius+last.after.Radius), "the fall of V")
 }
 
-// clearOfRounding returns nil if a quantity that a finite form rests on is decisive.
-func clearOfRounding(quantity ball, name string) error {
-	if quantity.Mid > decisive*quantity.Radius {
-		return nil
-	}
-	return undecided("the run is too slow to show its limit, and rounding hides %s", name)
+// clearOfRounding reports whether a quantity that a finite form rests on is decisive.
+func clearOfRounding(quantity ball) bool { return quantity.Mid > decisive*quantity.Radius }
+
+func roundingHides(what string) {
+	giveUp("the run is too slow to show its limit, and rounding hides %s", what)
 }
 
 // A fall is what was asked of V in one window.
 type fall struct{ before, demand, after ball }
 
 // falls checks that V falls by the demand for the window that ends at t, in each of a path's last windows. It returns the very last.
-func (pc *pace) falls(ctx context.Context, p *path, inequality claim, demand func(tr *trace[ball], t int) ball) (fall, error) {
+func (pc *pace) falls(p *path, inequality claim, demand func(tr *trace[ball], t int) ball) fall {
 	from := max(0, p.steps()-max(tracedSteps, 4*pc.window))
-	tr, err := p.trace(ctx, from)
-	if err != nil {
-		return fall{}, err
-	}
+	tr := p.trace(from)
 	if from > 0 {
 		from += pc.window // V looks back
 	}
 	f := fall{after: tr.lyapunov(from)}
-	for t := from + pc.window; t <= p.steps() && tr.err == nil; t += pc.window {
+	for t := from + pc.window; t <= p.steps(); t += pc.window {
 		f = fall{f.after, demand(tr, t), tr.lyapunov(t)}
-		tr.atMost(inequality, t, none, f.demand, f.before.Sub(f.after))
+		atMost(inequality, t, none, f.demand, f.before.Sub(f.after))
 	}
-	return f, tr.err
+	return f
 }

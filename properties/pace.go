@@ -1,7 +1,6 @@
 package properties
 
 import (
-	"cmp"
 	"context"
 	"math"
 	"slices"
@@ -32,32 +31,27 @@ type pace struct {
 	depth  float64 // at least f(x(0)) − inf f
 }
 
-func newPace(ctx context.Context, s Subject, c Case) (*pace, error) {
-	tr, err := newTrial(ctx, s, c)
-	if err != nil {
-		return nil, err
-	}
-	if err := tr.requireRule(); err != nil {
-		return nil, err
-	}
-	p := c.Problem
+// paced returns the first failure of claims about a limit, which hold only under the rule.
+func paced(ctx context.Context, s Subject, c Case, claims func(*pace)) error {
+	return try(ctx, s, c, func(tr *trial) {
+		tr.requireRule()
+		claims(newPace(tr))
+	})
+}
+
+func newPace(tr *trial) *pace {
+	p := tr.Problem
 	longestRest := reference.AnyGap
-	if recorded, is := c.Schedule.(*reference.Recorded); is {
+	if recorded, is := tr.Schedule.(*reference.Recorded); is {
 		longestRest = len(recorded.Ages) - 1
 		if err := p.CheckRepeated(recorded); err != nil {
-			return nil, undecided("the schedule cannot be repeated: %w", err)
+			giveUp("the schedule cannot be repeated: %w", err)
 		}
 	} else if p.Gap(0) == reference.AnyGap {
-		return nil, undecided("the rests have no bound: declare gaps, or record the schedule")
+		giveUp("the rests have no bound: declare gaps, or record the schedule")
 	}
-	floor, err := tr.floor()
-	if err != nil {
-		return nil, err
-	}
-	pc := &pace{trial: tr, k: math.Inf(1), depth: tr.cost(balls(c.Start)).Upper() - floor}
-	if pc.Survey, err = stationary.NewSurvey(ctx, p, tr.objective, c.Stepsizes); err != nil {
-		return nil, err
-	}
+	pc := &pace{trial: tr, k: math.Inf(1), depth: tr.cost(balls(tr.Start)).Upper() - tr.floor()}
+	pc.Survey = orStop(stationary.NewSurvey(tr.ctx, p, tr.objective, tr.Stepsizes))
 	pc.candidates = slices.Concat(pc.Points, pc.Decoys)
 	squares := 0.0
 	for i, row := range tr.lipschitz {
@@ -70,17 +64,14 @@ func newPace(ctx context.Context, s Subject, c Case) (*pace, error) {
 			squares += (tr.greatest[i] * l) * (tr.greatest[j] * l) * float64(span)
 		}
 	}
-	constants, err := p.DescentConstants(c.Stepsizes)
-	if err != nil {
-		return nil, err
-	}
+	constants := orStop(p.DescentConstants(tr.Stepsizes))
 	slack := arith.Roundoff(p.Agents()*p.Agents() + 16)
 	floats.Mul(constants, tr.greatest)
 	pc.room, pc.gain = slices.Min(constants)-slack, (1+math.Sqrt(squares))*(1+slack)
 	if pc.room > 0 && pc.Modulus > 0 {
 		pc.k = (pc.gain*pc.gain/(2*pc.Modulus) + 1) / pc.room
 	}
-	return pc, nil
+	return pc
 }
 
 // cost returns f(x), with any l1 term.
@@ -107,28 +98,27 @@ func (pc *pace) horizon(target float64) float64 {
 
 // extend runs the solver for longer and longer, until a path shows the limit. If none
 // will, the last must meet the finite form of Theorem 1, and be one in which the claim would show a stall.
-func (pc *pace) extend(ctx context.Context, shows func(context.Context, *path) (bool, error), wouldShowStall func(*path) error) error {
+func (pc *pace) extend(shows func(*path) bool, requireStallShown func(*path)) {
 	const mostNumbers = 1 << 24
 	limit := min(longestRun, mostNumbers/pc.Problem.Dim())
 	if 4*pc.window > limit {
-		return undecided("a window of %d steps is too long to follow", pc.window)
+		giveUp("a window of %d steps is too long to follow", pc.window)
 	}
 	for steps := min(max(128, 4*pc.window), limit); ; steps = min(4*steps, limit) {
-		p, err := pc.solve(ctx, steps)
-		if err != nil {
-			return err
-		}
+		p := pc.solve(steps)
 		if p.steps() < steps {
 			if !(pc.distance(p.x[p.steps()], p.x[0]) > 2*math.Sqrt(float64(steps)*pc.depth/max(pc.room, arith.Roundoff(1)))) {
-				return undecided("the iterates are too large for float64")
+				giveUp("the iterates are too large for float64")
 			}
-			return &Violation{"Theorem 1", p.steps(), none, "the steps must go to zero, but the iterates pass 1e100"}
+			fail("Theorem 1", p.steps(), none, "the steps must go to zero, but the iterates pass 1e100")
 		}
-		if seen, err := shows(ctx, p); seen || err != nil || pc.atRest(p) {
-			return err
+		if shows(p) || pc.atRest(p) {
+			return
 		}
 		if steps == limit || pc.hopeless(p) {
-			return cmp.Or(pc.paysForSteps(ctx, p), wouldShowStall(p))
+			pc.paysForSteps(p)
+			requireStallShown(p)
+			return
 		}
 	}
 }

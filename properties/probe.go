@@ -12,29 +12,21 @@ import (
 // A probe tries a claim about a problem at points of its own choosing, the same ones each time.
 type probe struct {
 	*trial
-	judge[ball]
 	random *rand.Rand
 }
 
 // probed shows visit some points of X: the start, the point nearest the origin,
 // where the logistic loss curves most, and two at random.
 func probed(ctx context.Context, s Subject, c Case, visit func(pr *probe, x []float64)) error {
-	tr, err := newTrial(ctx, s, c)
-	if err != nil {
-		return err
-	}
-	pr := &probe{trial: tr, random: rand.New(rand.NewPCG(math.Float64bits(c.Stepsizes[0]), math.Float64bits(c.Start[0])))}
-	origin := make([]float64, len(c.Start))
-	c.Problem.Project(origin)
-	for _, x := range [][]float64{c.Start, origin, pr.wander(c.Start), pr.wander(origin)} {
-		if err := ctx.Err(); err != nil {
-			return err
+	return try(ctx, s, c, func(tr *trial) {
+		pr := &probe{tr, rand.New(rand.NewPCG(math.Float64bits(c.Stepsizes[0]), math.Float64bits(c.Start[0])))}
+		origin := make([]float64, len(c.Start))
+		c.Problem.Project(origin)
+		for _, x := range [][]float64{c.Start, origin, pr.wander(c.Start), pr.wander(origin)} {
+			stopOn(ctx.Err())
+			visit(pr, x)
 		}
-		if visit(pr, x); pr.err != nil {
-			break
-		}
-	}
-	return pr.err
+	})
 }
 
 // size is a natural length for agent i's block.

@@ -14,26 +14,21 @@ import (
 // Assumption1 checks what the product form of X is for: however stale their
 // reads, the agents' own blocks make up a point x(t) of X at every step.
 func Assumption1(ctx context.Context, s Subject, c Case) error {
-	p, err := follow(ctx, s, c)
-	if err != nil {
-		return err
-	}
 	feasible := claim{"Assumption 1", "the distance from x^[i](t) to X_i is 0"}
-	var j judge[ball]
-	for i := 0; i < c.Problem.Agents() && ctx.Err() == nil; i++ {
-		allowed := p.objective.Outside(i, balls(block(c.Problem, c.Start, i)))
-		for t := range p.steps() {
-			if !p.rests(t, i) {
-				allowed = p.update(t, i).toSet
+	return try(ctx, s, c, func(tr *trial) {
+		p := tr.solve(c.Steps)
+		for i := range c.Problem.Agents() {
+			stopOn(ctx.Err())
+			allowed := p.objective.Outside(i, balls(block(c.Problem, c.Start, i)))
+			for t := range p.steps() {
+				if !p.rests(t, i) {
+					allowed = p.update(t, i).toSet
+				}
+				x := balls(block(c.Problem, p.x[t+1], i))
+				atMost(feasible, t+1, i, arith.Distance(x, p.objective.Project(i, x)), ball{Radius: allowed})
 			}
-			x := balls(block(c.Problem, p.x[t+1], i))
-			j.atMost(feasible, t+1, i, arith.Distance(x, p.objective.Project(i, x)), ball{Radius: allowed})
 		}
-	}
-	if err := ctx.Err(); err != nil {
-		return err
-	}
-	return j.err
+	})
 }
 
 // Projection checks the laws of each Π onto X_i: it lands in the set as that is
@@ -61,21 +56,21 @@ func (pr *probe) checkProjection(i int, y []float64) {
 	shape, z := pr.objective.Shapes[i], pr.offset(i)
 	floats.Add(z, y)
 	at := fmt.Sprint(" for y = ", y)
-	atMost := func(formula string, left, right ball) {
-		pr.atMost(claim{"the projection", formula + at}, none, i, left, right)
+	law := func(formula string, left, right ball) {
+		atMost(claim{"the projection", formula + at}, none, i, left, right)
 	}
 	py, pz := pr.objective.Project(i, balls(y)), pr.objective.Project(i, balls(z))
 	for _, breach := range breaches(shape, py) {
-		atMost("Π[y] meets the constraints of X_i", breach, ball{})
+		law("Π[y] meets the constraints of X_i", breach, ball{})
 	}
-	atMost("‖Π[Π[y]] − Π[y]‖ = 0", arith.Distance(pr.objective.Project(i, py), py), ball{})
+	law("‖Π[Π[y]] − Π[y]‖ = 0", arith.Distance(pr.objective.Project(i, py), py), ball{})
 	for _, w := range [][]ball{shape.Extreme(pr.offset(i)), pz} {
 		if w != nil {
-			atMost("⟨y − Π[y], w − Π[y]⟩ ≤ 0 at each w in X_i", arith.Dot(arith.Minus(balls(y), py), arith.Minus(w, py)), ball{})
+			law("⟨y − Π[y], w − Π[y]⟩ ≤ 0 at each w in X_i", arith.Dot(arith.Minus(balls(y), py), arith.Minus(w, py)), ball{})
 		}
 	}
 	apart := arith.Minus(py, pz)
-	atMost("‖Π[y] − Π[z]‖² ≤ ⟨Π[y] − Π[z], y − z⟩", arith.Dot(apart, apart), arith.Dot(apart, arith.Minus(balls(y), balls(z))))
+	law("‖Π[y] − Π[z]‖² ≤ ⟨Π[y] − Π[z], y − z⟩", arith.Dot(apart, apart), arith.Dot(apart, arith.Minus(balls(y), balls(z))))
 }
 
 // breaches returns numbers that are at most 0 on a set.
@@ -110,7 +105,7 @@ func Lemma2(ctx context.Context, s Subject, c Case) error {
 			unit := pr.residual(x, i, 1).Widen(2 * outside)
 			for _, gamma := range []float64{stepsize, 0.75, 4} {
 				lemma := claim{"Lemma 2", fmt.Sprintf("the residual is at most max{1, 1/γ} times that with γ = %v", gamma)}
-				pr.atMost(lemma, none, i, unit, pr.residual(x, i, gamma).Widen(2*outside).Div(ball{Mid: min(1, gamma)}))
+				atMost(lemma, none, i, unit, pr.residual(x, i, gamma).Widen(2*outside).Div(ball{Mid: min(1, gamma)}))
 			}
 		}
 	})

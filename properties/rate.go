@@ -25,15 +25,10 @@ import (
 // product is the rate count apart: the steps bound f − f*, and V falls by the
 // steps as in [Theorem1]. The case is undecided if rounding hides either.
 func Remark2(ctx context.Context, s Subject, c Case) error {
-	pc, err := newPace(ctx, s, c)
-	if err != nil {
-		return err
-	}
-	r, err := newRate(pc)
-	if err != nil {
-		return err
-	}
-	return pc.extend(ctx, r.contracts, r.wouldShowStall)
+	return paced(ctx, s, c, func(pc *pace) {
+		r := newRate(pc)
+		pc.extend(r.contracts, r.requireStallShown)
+	})
 }
 
 // A rate is a pace with a finite K.
@@ -43,9 +38,9 @@ type rate struct {
 	reached ball   // f at a point of X near the first, which stays sharp where that is in doubt
 }
 
-func newRate(pc *pace) (*rate, error) {
+func newRate(pc *pace) *rate {
 	if !finite(pc.k) {
-		return nil, undecided("X* is not known to be finite (Assumption 7), or the stepsizes leave no room for a rate")
+		giveUp("X* is not known to be finite (Assumption 7), or the stepsizes leave no room for a rate")
 	}
 	r := &rate{pace: pc}
 	for _, point := range pc.candidates {
@@ -60,7 +55,7 @@ func newRate(pc *pace) (*rate, error) {
 		feasible = append(feasible, pc.objective.Project(i, balls(block(pc.Problem, pc.candidates[0].X, i)))...)
 	}
 	r.reached = pc.cost(feasible)
-	return r, nil
+	return r
 }
 
 // level returns a value that is at least f* for the window that ends at t.
@@ -77,26 +72,24 @@ func (r *rate) level(p *path, t int) ball {
 }
 
 // contracts checks the rate as a fall of V, and reports whether the path has descended.
-func (r *rate) contracts(ctx context.Context, p *path) (bool, error) {
+func (r *rate) contracts(p *path) bool {
 	inequality := claim{"Remark 2", fmt.Sprintf("(1 − ρ)(V(t − W) − f*) ≤ V(t − W) − V(t) with W = %d and ρ = 1 − %.3g", r.window, 1/(r.k+1))}
-	last, err := r.falls(ctx, p, inequality, func(tr *trace[ball], t int) ball {
+	last := r.falls(p, inequality, func(tr *trace[ball], t int) ball {
 		demand := tr.lyapunov(t - r.window).Sub(r.level(p, t)).Widen(r.gapExcess(p, t)).Div(ball{Mid: r.k}.Add(ball{Mid: 1}))
 		for k := t - r.window; k < t; k++ {
 			demand = demand.Add(tr.totalExcess(k))
 		}
 		return demand
 	})
-	if err = cmp.Or(err, r.stepsBoundGap(p)); err != nil {
-		return false, err
-	}
+	r.stepsBoundGap(p)
 	limit := r.values[0]
 	if !r.StronglyConvex {
-		if arrived, err := r.arrives(p); !arrived {
-			return false, err
+		if !r.arrives(p) {
+			return false
 		}
 		limit = r.level(p, p.steps())
 	}
-	return last.after.Sub(limit).Upper() <= descended*r.cost(balls(r.Start)).Sub(limit).Mid, nil
+	return last.after.Sub(limit).Upper() <= descended*r.cost(balls(r.Start)).Sub(limit).Mid
 }
 
 // gap returns f − f* at the end of a path.
@@ -104,24 +97,22 @@ func (r *rate) gap(p *path) ball {
 	return r.cost(balls(p.x[p.steps()])).Sub(r.level(p, p.steps())).Widen(r.gapExcess(p, p.steps()))
 }
 
-func (r *rate) stepsBoundGap(p *path) error {
+func (r *rate) stepsBoundGap(p *path) {
 	inequality := claim{"Remark 2", fmt.Sprintf("f(x(t)) − f* ≤ %.3g Σ_i ‖s^[i]‖²/γ_i, summed over the last %d steps", r.k*r.room, r.window)}
-	var j judge[ball]
 	w := r.motion(p, p.steps())
 	bound := r.k * r.room * w * w
-	j.atMost(inequality, p.steps(), none, r.gap(p), ball{Mid: bound, Radius: arith.Roundoff(r.window+len(r.Start)+8) * bound})
-	return j.err
+	atMost(inequality, p.steps(), none, r.gap(p), ball{Mid: bound, Radius: arith.Roundoff(r.window+len(r.Start)+8) * bound})
 }
 
-// wouldShowStall returns nil if contracts would fail a run that stopped where this one ends.
-func (r *rate) wouldShowStall(p *path) error {
+// requireStallShown gives up unless contracts would fail a run that stopped where this one ends.
+func (r *rate) requireStallShown(p *path) {
 	if r.StronglyConvex {
-		return clearOfRounding(r.gap(p), "f − f*")
+		if !clearOfRounding(r.gap(p)) {
+			roundingHides("f − f*")
+		}
+	} else if c := p.certify(p.steps()); len(r.near(p.x[p.steps()], decisive*r.reach(c.rounding, c.offsets))) > 0 {
+		roundingHides("its distance from a stationary point")
 	}
-	if c := p.certify(p.steps()); len(r.near(p.x[p.steps()], decisive*r.reach(c.rounding, c.offsets))) > 0 {
-		return undecided("the run is too slow to show its limit, and rounding hides its distance from a stationary point")
-	}
-	return nil
 }
 
 // gapExcess is what rounding can add to the bound on f(x(t)) − f*: through ξ, and through f(x(t)) − f(y).

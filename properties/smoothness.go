@@ -19,12 +19,12 @@ const shortMove = 1e-3
 // block j at random, near and far, and in the direction that block i feels most.
 func Assumption3(ctx context.Context, s Subject, c Case) error {
 	return probed(ctx, s, c, func(pr *probe, x []float64) {
-		for j := 0; j < c.Problem.Agents() && pr.err == nil; j++ {
-			pr.err = ctx.Err()
+		for j := range c.Problem.Agents() {
+			stopOn(ctx.Err())
 			v := pr.offset(j)
 			anywhere, nearby := pr.shift(x, j, v), pr.shift(x, j, floats.ScaleTo(make([]float64, len(v)), shortMove, v))
 			for i, row := range pr.lipschitz {
-				pr.equal(claim{"Assumption 3", fmt.Sprintf("L_ij = L_ji for j = %d", j)}, none, i, ball{Mid: row[j]}, ball{Mid: pr.lipschitz[j][i]})
+				equal(claim{"Assumption 3", fmt.Sprintf("L_ij = L_ji for j = %d", j)}, none, i, ball{Mid: row[j]}, ball{Mid: pr.lipschitz[j][i]})
 				pr.checkLipschitz(i, j, x, anywhere)
 				if row[j] > 0 && !pr.objective.Affine() {
 					pr.checkLipschitz(i, j, x, nearby)
@@ -45,7 +45,7 @@ func (pr *probe) checkLipschitz(i, j int, x, y []float64) {
 	if change.Exceeds(bound) {
 		inequality.formula = fmt.Sprintf("‖∇^[i] f(x) − ∇^[i] f(y)‖ ≤ L_ij ‖x^[j] − y^[j]‖ for j = %d, x = %v and y = %v", j, x, y)
 	}
-	pr.atMost(inequality, none, i, change, bound)
+	atMost(inequality, none, i, change, bound)
 }
 
 // steepest turns v towards the top singular vector of block (i, j) of the Hessian, by power iteration.
@@ -80,7 +80,7 @@ func Lemma1(ctx context.Context, s Subject, c Case) error {
 			distances[j] = arith.Distance(block(c.Problem, x, j), block(c.Problem, y, j))
 		}
 		for i, row := range pr.lipschitz {
-			pr.atMost(lemma, none, i, arith.Distance(pr.objective.Gradient(x, i), pr.objective.Gradient(y, i)), arith.Dot(balls(row), distances))
+			atMost(lemma, none, i, arith.Distance(pr.objective.Gradient(x, i), pr.objective.Gradient(y, i)), arith.Dot(balls(row), distances))
 		}
 	})
 }
@@ -90,8 +90,8 @@ func Lemma1(ctx context.Context, s Subject, c Case) error {
 func Gradient(ctx context.Context, s Subject, c Case) error {
 	return probed(ctx, s, c, func(pr *probe, point []float64) {
 		x := balls(point)
-		for i := 0; i < c.Problem.Agents() && pr.err == nil; i++ {
-			pr.err = ctx.Err()
+		for i := range c.Problem.Agents() {
+			stopOn(ctx.Err())
 			from, _ := c.Problem.Block(i)
 			for offset, slope := range pr.objective.Gradient(x, i) {
 				k := from + offset
@@ -100,7 +100,7 @@ func Gradient(ctx context.Context, s Subject, c Case) error {
 				ahead, behind := slices.Clone(x), slices.Clone(x)
 				ahead[k], behind[k] = x[k].Add(h), x[k].Sub(h)
 				quotient := pr.objective.Value(ahead).Sub(pr.objective.Value(behind)).Div(h.Add(h))
-				pr.equal(claim{"the gradient", fmt.Sprintf("∂f/∂x_%d = (f(x + he) − f(x − he))/2h", k)}, none, i,
+				equal(claim{"the gradient", fmt.Sprintf("∂f/∂x_%d = (f(x + he) − f(x − he))/2h", k)}, none, i,
 					slope, quotient.Widen(third*h.Mid*h.Mid/6))
 			}
 		}

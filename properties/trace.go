@@ -12,7 +12,6 @@ import (
 // A trace holds the quantities of the appendix for one run, in one kind of arithmetic.
 type trace[T arith.Number[T]] struct {
 	*path
-	judge[T]
 
 	from int // the tables below are empty before this time
 
@@ -35,7 +34,7 @@ type trace[T arith.Number[T]] struct {
 }
 
 // fill derives the steps and the values of f from the iterates.
-func (tr *trace[T]) fill(ctx context.Context) error {
+func (tr *trace[T]) fill() {
 	tr.gamma = arith.Vector[T](tr.greatest)
 	for _, row := range tr.lipschitz {
 		tr.l = append(tr.l, arith.Vector[T](row))
@@ -48,16 +47,13 @@ func (tr *trace[T]) fill(ctx context.Context) error {
 	tr.used, tr.excess = make([][][]T, steps), make([][]T, steps)
 	tr.f[tr.from] = tr.value(tr.iterates[tr.from])
 	for t := tr.from; t < steps; t++ {
-		if err := ctx.Err(); err != nil {
-			return err
-		}
+		stopOn(tr.ctx.Err())
 		tr.f[t+1], tr.s[t] = tr.value(tr.iterates[t+1]), arith.Minus(tr.iterates[t+1], tr.iterates[t])
 		tr.squares[t], tr.used[t], tr.excess[t] = make([]T, agents), make([][]T, agents), make([]T, agents)
 		for i := range agents {
 			tr.squares[t][i] = arith.Dot(block(tr.Problem, tr.s[t], i), block(tr.Problem, tr.s[t], i))
 		}
 	}
-	return nil
 }
 
 // penalty returns the l1 term of the variables x[from:to].
@@ -83,33 +79,19 @@ func (tr *trace[T]) downhill(t, i int) (change, ceiling T) {
 
 // traced runs the subject's solver on a case, and returns the first failure of the given claims.
 func traced(ctx context.Context, s Subject, c Case, claims func(*trace[ball])) error {
-	p, err := follow(ctx, s, c)
-	if err != nil {
-		return err
-	}
-	tr, err := p.trace(ctx, 0)
-	if err != nil {
-		return err
-	}
-	claims(tr)
-	return tr.err
+	return try(ctx, s, c, func(tr *trial) { claims(tr.solve(c.Steps).trace(0)) })
 }
 
 // trace covers the steps from a given time on.
-func (p *path) trace(ctx context.Context, from int) (*trace[ball], error) {
+func (p *path) trace(from int) *trace[ball] {
 	tr := &trace[ball]{path: p, from: from, value: p.cost, slope: p.objective.Gradient, iterates: make([][]ball, len(p.x))}
 	for t := from; t < len(p.x); t++ {
 		tr.iterates[t] = balls(p.x[t])
 	}
-	if err := tr.fill(ctx); err != nil {
-		return nil, err
-	}
-	constants, err := p.subject.Constants(p.Problem, p.Stepsizes)
-	if err != nil {
-		return nil, err
-	}
+	tr.fill()
+	constants := orStop(p.subject.Constants(p.Problem, p.Stepsizes))
 	if len(constants) != len(p.greatest) {
-		return nil, fmt.Errorf("the subject gave %d constants C_i for %d agents", len(constants), len(p.greatest))
+		stopOn(fmt.Errorf("the subject gave %d constants C_i for %d agents", len(constants), len(p.greatest)))
 	}
 	for i, stepsize := range p.greatest {
 		terms := 1/stepsize + math.Abs(1/stepsize-constants[i])
@@ -120,9 +102,7 @@ func (p *path) trace(ctx context.Context, from int) (*trace[ball], error) {
 		// ⟨s, g⟩ + ‖s‖²/γ ≤ (ε + δ)(‖g‖ + (2‖s‖ + ε)/γ). An l1 term adds its slope to ‖g‖.
 		outside := p.objective.Outside(i, block(p.Problem, tr.iterates[from], i))
 		for t := from; t < p.steps(); t++ {
-			if err := ctx.Err(); err != nil {
-				return nil, err
-			}
+			stopOn(p.ctx.Err())
 			u := p.update(t, i)
 			if tr.used[t][i] = u.gradient; p.rests(t, i) {
 				continue
@@ -132,7 +112,7 @@ func (p *path) trace(ctx context.Context, from int) (*trace[ball], error) {
 			outside = u.toSet
 		}
 	}
-	return tr, nil
+	return tr
 }
 
 // promised returns Σ_i C_i ‖s^[i](t)‖², in doubt by the step's excess.

@@ -15,9 +15,10 @@ import (
 	"example.com/stalemate/reference"
 )
 
-// A trial is a subject and a well-formed case.
+// A trial is one call of a check, on a well-formed case.
 type trial struct {
 	Case
+	ctx       context.Context
 	subject   Subject
 	objective *enclose.Objective
 	lipschitz [][]float64
@@ -26,29 +27,23 @@ type trial struct {
 	greatest  []float64 // γ_i: the greatest stepsize of each agent
 }
 
-func newTrial(ctx context.Context, s Subject, c Case) (*trial, error) {
-	if err := ctx.Err(); err != nil {
-		return nil, err
-	}
-	if err := c.Check(); err != nil {
-		return nil, err
-	}
-	if err := c.Problem.CheckSchedule(c.Schedule, c.Steps); err != nil {
-		return nil, err
-	}
+func newTrial(ctx context.Context, s Subject, c Case) *trial {
+	stopOn(ctx.Err())
+	stopOn(c.Check())
+	stopOn(c.Problem.CheckSchedule(c.Schedule, c.Steps))
 	objective, known := enclose.NewObjective(c.Problem)
 	if !known {
-		return nil, undecided("no bound is known on the rounding errors of a %T", c.Problem.Objective())
+		giveUp("no bound is known on the rounding errors of a %T", c.Problem.Objective())
 	}
 	s = s.withDefaults()
 	lipschitz := s.Lipschitz(c.Problem)
 	if lipschitz == nil {
-		return nil, errors.New("the subject gave no constants L")
+		stopOn(errors.New("the subject gave no constants L"))
 	}
 	if rows, columns := lipschitz.Dims(); rows != c.Problem.Agents() || columns != rows {
-		return nil, fmt.Errorf("the subject's L is %d×%d, but there are %d agents", rows, columns, c.Problem.Agents())
+		stopOn(fmt.Errorf("the subject's L is %d×%d, but there are %d agents", rows, columns, c.Problem.Agents()))
 	}
-	return &trial{c, s, objective, lipschitz.Dense(), c.Problem.VariableStepsizes(c.Stepsizes), c.Problem.AgentStepsizes(c.Stepsizes)}, nil
+	return &trial{c, ctx, s, objective, lipschitz.Dense(), c.Problem.VariableStepsizes(c.Stepsizes), c.Problem.AgentStepsizes(c.Stepsizes)}
 }
 
 // block returns agent i's part of x.
@@ -61,12 +56,12 @@ func block[T any](p *reference.Problem, x []T, i int) []T {
 func (tr *trial) least(i int) float64 { return slices.Min(block(tr.Problem, tr.stepsizes, i)) }
 
 // bounds applies the subject's rule.
-func (s Subject) bounds(p *reference.Problem) ([]float64, error) {
+func (s Subject) bounds(p *reference.Problem) []float64 {
 	bounds := s.Rule(p)
 	if len(bounds) != p.Agents() {
-		return nil, fmt.Errorf("the subject's rule gave %d bounds for %d agents", len(bounds), p.Agents())
+		stopOn(fmt.Errorf("the subject's rule gave %d bounds for %d agents", len(bounds), p.Agents()))
 	}
-	return bounds, nil
+	return bounds
 }
 
 // unlimited reports whether Theorem 1 allows agent i any stepsize.
@@ -75,19 +70,14 @@ func unlimited(p *reference.Problem, i int) bool {
 	return len(neighbours) == 0
 }
 
-// requireRule returns nil if every stepsize is under the subject's bound, by
+// requireRule gives up unless every stepsize is under the subject's bound, by
 // more than the rounding of that bound.
-func (tr *trial) requireRule() error {
-	bounds, err := tr.subject.bounds(tr.Problem)
-	if err != nil {
-		return err
-	}
-	for i, bound := range bounds {
-		if !unlimited(tr.Problem, i) && !(tr.greatest[i] < bound*(1-arith.Roundoff(len(bounds)+4))) {
-			return undecided("agent %d's stepsize %g is not under its bound %g", i, tr.greatest[i], bound)
+func (tr *trial) requireRule() {
+	for i, bound := range tr.subject.bounds(tr.Problem) {
+		if !unlimited(tr.Problem, i) && !(tr.greatest[i] < bound*(1-arith.Roundoff(tr.Problem.Agents()+4))) {
+			giveUp("agent %d's stepsize %g is not under its bound %g", i, tr.greatest[i], bound)
 		}
 	}
-	return nil
 }
 
 // A path is the iterates of a trial's run, and the moves that made them.
@@ -97,53 +87,35 @@ type path struct {
 	moves []reference.Move // one period
 }
 
-func follow(ctx context.Context, s Subject, c Case) (*path, error) {
-	tr, err := newTrial(ctx, s, c)
-	if err != nil {
-		return nil, err
-	}
-	return tr.solve(ctx, c.Steps)
-}
-
 // hugeIterate ends a path: past it, squares and products would soon overflow.
 const hugeIterate = 1e100
 
 // solve runs the subject's solver, and checks the shape of its answer.
-func (tr *trial) solve(ctx context.Context, steps int) (*path, error) {
-	run, err := draft.Recorded(tr.Run, steps)
-	if err != nil {
-		return nil, err
-	}
-	moves, err := draft.Moves(run, 0)
-	if err != nil {
-		return nil, err
-	}
-	malformed := func(t int, format string, args ...any) error {
-		return &Violation{"Algorithm 1", t, none, fmt.Sprintf(format, args...)}
-	}
-	x, err := draft.Call(ctx, tr.subject.Solver, run, steps)
-	if ctx.Err() != nil {
-		return nil, ctx.Err()
-	}
+func (tr *trial) solve(steps int) *path {
+	const place = "Algorithm 1"
+	run := orStop(draft.Recorded(tr.Run, steps))
+	moves := orStop(draft.Moves(run, 0))
+	x, err := draft.Call(tr.ctx, tr.subject.Solver, run, steps)
+	stopOn(tr.ctx.Err())
 	for t, iterate := range x[:min(len(x), steps+1)] {
 		switch {
 		case len(iterate) != len(tr.Start):
-			return nil, malformed(t, "x(t) has %d entries, but there are %d variables", len(iterate), len(tr.Start))
+			fail(place, t, none, "x(t) has %d entries, but there are %d variables", len(iterate), len(tr.Start))
 		case t == 0 && !slices.Equal(iterate, tr.Start):
-			return nil, malformed(t, "x(0) is %v, but the start is %v", iterate, tr.Start)
+			fail(place, t, none, "x(0) is %v, but the start is %v", iterate, tr.Start)
 		case slices.ContainsFunc(iterate, func(v float64) bool { return !finite(v) }):
-			return nil, malformed(t, "x(t) is %v", iterate)
+			fail(place, t, none, "x(t) is %v", iterate)
 		case slices.ContainsFunc(iterate, func(v float64) bool { return math.Abs(v) > hugeIterate }):
-			return &path{tr, x[:t+1], moves}, nil
+			return &path{tr, x[:t+1], moves}
 		}
 	}
 	switch {
 	case err != nil:
-		return nil, malformed(none, "the solver failed: %v", err)
+		fail(place, none, none, "the solver failed: %v", err)
 	case len(x) != steps+1:
-		return nil, malformed(none, "the solver returned %d iterates, but x(0), …, x(%d) are %d", len(x), steps, steps+1)
+		fail(place, none, none, "the solver returned %d iterates, but x(0), …, x(%d) are %d", len(x), steps, steps+1)
 	}
-	return &path{tr, x, moves}, nil
+	return &path{tr, x, moves}
 }
 
 func (p *path) steps() int { return len(p.x) - 1 }
