@@ -217,3 +217,17 @@ func TestLocalityWhereTermsCancel(t *testing.T) {
 		t.Error(err)
 	}
 }
+
+// Constants that only overstate the coupling are still right, and V then looks back over pairs that have no link.
+func TestLimitsWithConstantsForUncoupledPairs(t *testing.T) {
+	c := respecified(func(s *reference.Spec) {
+		s.Objective = must(reference.NewQuadratic(must(reference.DenseMatrix([][]float64{{2, 0}, {0, 2}})), nil))
+	})
+	c.Stepsizes = c.Problem.LocalRule(0.002)
+	s := properties.Subject{Lipschitz: func(*reference.Problem) *reference.Matrix {
+		return must(reference.DenseMatrix([][]float64{{2, 1e-9}, {1e-9, 2}}))
+	}}
+	if err := properties.Remark2(t.Context(), s, c); err != nil {
+		t.Error(err)
+	}
+}

@@ -57,7 +57,8 @@ func newPace(tr *trial) *pace {
 	for i, row := range tr.lipschitz {
 		for j, l := range row {
 			span := min(p.Gap(i), longestRest) + 1
-			if _, linked := p.LinkIndex(i, j); linked {
+			// V looks back wherever the subject's L is not zero, even where there is no link.
+			if _, linked := p.LinkIndex(i, j); linked || l != 0 || tr.lipschitz[j][i] != 0 {
 				span += p.Delay(i, j)
 			}
 			pc.window = max(pc.window, span)
