@@ -2,14 +2,12 @@ package adversary
 
 import (
 	"cmp"
-	"fmt"
 	"math"
 	"math/rand/v2"
 	"slices"
 
 	"example.com/stalemate/adversary/internal/adjoint"
 	"example.com/stalemate/adversary/internal/lanes"
-	"example.com/stalemate/reference"
 )
 
 const (
@@ -101,30 +99,18 @@ func (s *searcher) randomStart(centre []float64, anywhere bool, random *rand.Ran
 	}
 	stepsizes := s.p.VariableStepsizes(s.direction)
 	unit := math.Sqrt(slices.Max(stepsizes))
-	size, builtIn := magnitude(centre), s.p.BuiltIn() == nil
-	for i := range s.p.Agents() {
-		from, to := s.p.Block(i)
-		for k := from; k < to; k++ {
-			reach := size * math.Sqrt(stepsizes[k]) / unit
-			switch set := s.p.Set(i).(type) {
-			case reference.Box:
-				if width := set.Upper[k-from] - set.Lower[k-from]; width < math.MaxFloat64 {
-					if reach = width / 2; anywhere {
-						x[k], reach = set.Lower[k-from]+width*random.Float64(), 0
-					}
-				}
-			case reference.Ball:
-				reach = set.Radius
-			case reference.Simplex:
-				reach = set.Total
-			case reference.Space:
-			default:
-				if builtIn { // only a user's own set may have no known extent
-					panic(fmt.Sprintf("adversary: randomStart lacks the extent of a %T", set))
-				}
-			}
-			x[k] += radius * reach * random.NormFloat64()
+	size := magnitude(centre)
+	for k, extent := range s.p.Extents() {
+		reach := size * math.Sqrt(stepsizes[k]) / unit
+		switch width := extent.Upper - extent.Lower; {
+		case !math.IsInf(extent.Radius, 1):
+			reach = extent.Radius
+		case width < math.MaxFloat64 && anywhere && extent.Separable:
+			x[k], reach = extent.Lower+width*random.Float64(), 0
+		case width < math.MaxFloat64:
+			reach = width / 2
 		}
+		x[k] += radius * reach * random.NormFloat64()
 	}
 	s.p.Project(x)
 	return x

@@ -13,6 +13,12 @@ type Ball struct {
 	Radius float64
 }
 
+func init() {
+	setKinds["ball"] = SetKind{"ball", "radius", "center", func(radius float64, center []float64) Set { return Ball{center, radius} }}
+}
+
+func (b Ball) parameters() (string, float64, []float64) { return "ball", b.Radius, b.Center }
+
 // Project implements [Set].
 func (b Ball) Project(x []float64) {
 	center := b.Center
@@ -48,6 +54,14 @@ func (b Ball) Check(dim int) error {
 }
 
 func (b Ball) clone() builtInSet { return Ball{slices.Clone(b.Center), b.Radius} }
+
+func (b Ball) extent(k int) Extent {
+	center := 0.0
+	if b.Center != nil {
+		center = b.Center[k]
+	}
+	return Extent{Lower: -up(b.Radius - center), Upper: up(center + b.Radius), Anchor: center, Radius: b.Radius}
+}
 
 func (b Ball) tolerance(x []float64) float64 { return projectionRounding(x, b.Radius) }
 

@@ -40,6 +40,8 @@ func (b Box) clone() builtInSet {
 	return Box{slices.Clone(b.Lower), slices.Clone(b.Upper)}
 }
 
+func (b Box) extent(k int) Extent { return interval(b.Lower[k], b.Upper[k]) }
+
 func (Box) tolerance([]float64) float64 { return 0 }
 
 func (b Box) projectGradient(g, x []float64) {

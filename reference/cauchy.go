@@ -7,7 +7,10 @@ const Cauchy Loss = "cauchy"
 
 func init() {
 	losses[Cauchy] = lossDefinition{
-		LossFacts{LeastCurvature: -0.125, GreatestCurvature: 1, Nonnegative: true},
+		LossFacts{
+			LeastCurvature: -0.125, LeastCurvedAt: math.Sqrt(3), GreatestCurvature: 1, Nonnegative: true,
+			Growth: 1, GreatestSlope: 0.5, GreatestThird: 1.4572, // ¾ + 1/√2, rounded up
+		},
 		func(u, b float64) float64 {
 			if d := u - b; finite(d * d) {
 				return math.Log1p(d*d) / 2

@@ -3,7 +3,6 @@ package reference
 import (
 	"errors"
 	"fmt"
-	"math"
 	"slices"
 )
 
@@ -38,21 +37,4 @@ func (p *Problem) Constrained() bool {
 		_, free := set.(Space)
 		return !free
 	})
-}
-
-// Bounds returns X as one box over all the variables, with an infinite bound
-// where there is none, if every agent's set is a [Box] or [Space].
-func (p *Problem) Bounds() (bounds Box, ok bool) {
-	bounds = Box{slices.Repeat([]float64{math.Inf(-1)}, p.Dim()), slices.Repeat([]float64{math.Inf(1)}, p.Dim())}
-	for i, set := range p.sets {
-		switch set := set.(type) {
-		case Space:
-		case Box:
-			copy(bounds.Lower[p.offsets[i]:], set.Lower)
-			copy(bounds.Upper[p.offsets[i]:], set.Upper)
-		default:
-			return Box{}, false
-		}
-	}
-	return bounds, true
 }

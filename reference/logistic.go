@@ -7,7 +7,10 @@ const Logistic Loss = "logistic"
 
 func init() {
 	losses[Logistic] = lossDefinition{
-		LossFacts{LeastCurvature: 0, GreatestCurvature: 0.25, Nonnegative: true, Labels: true},
+		LossFacts{
+			LeastCurvature: 0, GreatestCurvature: 0.25, Nonnegative: true, Labels: true, Unattained: true,
+			Growth: 1, GreatestSlope: 1, GreatestThird: 0.0963, // 1/(6√3), rounded up
+		},
 		func(u, b float64) float64 { return max(-b*u, 0) + math.Log1p(math.Exp(-math.Abs(u))) },
 		func(u, b float64) (slope, curvature float64) {
 			e := math.Exp(-math.Abs(u))

@@ -18,6 +18,16 @@ type LossFacts struct {
 
 	Nonnegative bool // φ ≥ 0, so that Assumption 2 holds
 	Labels      bool // every target must be 1 or −1
+	Unattained  bool // φ never reaches its infimum, so f may have no minimiser
+
+	// GreatestSlope and GreatestThird bound the sizes of the first and third derivatives.
+	GreatestSlope, GreatestThird float64
+
+	// Growth bounds |φ|/m², |φ′|/m and |φ″|, where m = |u| + |b|.
+	Growth float64
+
+	// LeastCurvedAt is a u − b at which a loss that is not convex has its least curvature.
+	LeastCurvedAt float64
 }
 
 type lossDefinition struct {
@@ -41,5 +51,6 @@ func (l Loss) Facts() LossFacts {
 	if known, ok := losses[l]; ok {
 		return known.LossFacts
 	}
-	return LossFacts{LeastCurvature: math.Inf(-1), GreatestCurvature: math.Inf(1)}
+	unbounded := math.Inf(1)
+	return LossFacts{LeastCurvature: -unbounded, GreatestCurvature: unbounded, GreatestSlope: unbounded, GreatestThird: unbounded, Growth: unbounded}
 }

@@ -25,6 +25,9 @@ type builtInSet interface {
 	// clone returns the set as a value that shares no memory.
 	clone() builtInSet
 
+	// extent describes variable k of the block.
+	extent(k int) Extent
+
 	// tolerance is how far each entry of x may be from its projection, for x
 	// to count as a member where float64 cannot hold the boundary.
 	tolerance(x []float64) float64
@@ -75,6 +78,7 @@ func (Space) Project([]float64) {}
 func (Space) Check(int) error { return nil }
 
 func (Space) clone() builtInSet              { return Space{} }
+func (Space) extent(int) Extent              { return interval(math.Inf(-1), math.Inf(1)) }
 func (Space) tolerance([]float64) float64    { return 0 }
 func (Space) projectGradient(_, _ []float64) {}
 
@@ -83,6 +87,10 @@ type userSet struct{ Set }
 
 func (u userSet) clone() builtInSet           { return u }
 func (userSet) tolerance(x []float64) float64 { return projectionRounding(x, 0) }
+
+func (userSet) extent(int) Extent {
+	return Extent{Lower: math.Inf(-1), Upper: math.Inf(1), Anchor: math.NaN(), Radius: math.Inf(1)}
+}
 
 func (u userSet) projectGradient(g, x []float64) {
 	floats.SubTo(g, x, g)

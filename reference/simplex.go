@@ -11,6 +11,12 @@ import (
 // Simplex is the set x ≥ 0, Σ x = Total.
 type Simplex struct{ Total float64 }
 
+func init() {
+	setKinds["simplex"] = SetKind{"simplex", "total", "", func(total float64, _ []float64) Set { return Simplex{total} }}
+}
+
+func (s Simplex) parameters() (string, float64, []float64) { return "simplex", s.Total, nil }
+
 // Project implements [Set]. The projection is max(x − θ, 0) for the θ that
 // gives the right total.
 func (s Simplex) Project(x []float64) {
@@ -40,6 +46,15 @@ func (s Simplex) Check(int) error {
 }
 
 func (s Simplex) clone() builtInSet { return s }
+
+// extent is anchored at the first vertex.
+func (s Simplex) extent(k int) Extent {
+	e := Extent{Lower: 0, Upper: s.Total, Radius: s.Total}
+	if k == 0 {
+		e.Anchor = s.Total
+	}
+	return e
+}
 
 func (Simplex) tolerance(x []float64) float64 { return projectionRounding(x, 0) }
 

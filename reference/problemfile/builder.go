@@ -43,7 +43,7 @@ func (b *builder) problem(root *tree.Node) (p *reference.Problem, err error) {
 		return nil, err
 	}
 	if regrouped := b.options.Blocks != nil || b.options.Agents != nil; regrouped && cmp.Or(root.Get("blocks"), root.Get("agents")) != nil {
-		if set := cmp.Or(root.Get("ball"), root.Get("simplex")); set != nil {
+		if set := schema.BlockSet(root); set != nil {
 			b.notef("each agent has a %s of its own, so other blocks than the file's make other constraints", set.Key)
 		}
 	}

@@ -2,7 +2,7 @@ package problemfile
 
 import (
 	"cmp"
-	"errors"
+	"fmt"
 	"strconv"
 
 	"example.com/stalemate/reference/internal/array"
@@ -77,9 +77,9 @@ func (o Options) override(root *tree.Node) (*tree.Node, error) {
 	case err != nil:
 		return nil, err
 	case objective == schema.Quadratic && o.Ridge != nil:
-		return nil, errors.New("a ridge needs the objective least-squares, logistic or cauchy; for a quadratic, add it to the diagonal of Q")
+		return nil, fmt.Errorf("a ridge needs the objective %s; for a quadratic, add it to the diagonal of Q", schema.AnyLoss())
 	case objective == schema.Quadratic && o.Label != "":
-		return nil, errors.New("a label column needs the objective least-squares, logistic or cauchy")
+		return nil, fmt.Errorf("a label column needs the objective %s", schema.AnyLoss())
 	}
 	if o.Label != "" {
 		set(&tree.Node{Kind: tree.String, Key: "label", Text: o.Label})

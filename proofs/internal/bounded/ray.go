@@ -116,8 +116,8 @@ func (d *decider) follow(ray direction) (rises bool, err error) {
 	// Along the ray from x, f has the constant slope r·d + x·Qd. Choose x to make that least.
 	endless := false
 	for k, weight := range image {
-		x := d.x.anchor[k]
-		if d.x.boxed[k] {
+		x := d.x.extents[k].Anchor
+		if d.x.extents[k].Separable {
 			x = d.x.least(k, weight.Sign())
 		}
 		switch {

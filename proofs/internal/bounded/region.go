@@ -2,7 +2,6 @@ package bounded
 
 import (
 	"math"
-	"slices"
 
 	"example.com/stalemate/proofs/internal/exact"
 	"example.com/stalemate/proofs/internal/work"
@@ -11,47 +10,18 @@ import (
 
 // A region is what matters about X far from the origin.
 type region struct {
-	lower, upper []float64 // a box that holds X
+	extents []reference.Extent
 	// capped variables stay in a bounded range, or gain nothing by leaving one.
 	capped []bool
-	// boxed variables are limited by lower and upper alone.
-	boxed []bool
-	// anchor is a point of X, with NaN for a set of the user's own.
-	anchor []float64
 	// l1 holds the slope that the l1 term adds as each variable runs off.
 	l1 []float64
 }
 
 func newRegion(p *reference.Problem) *region {
-	n := p.Dim()
-	x := &region{
-		lower: slices.Repeat([]float64{math.Inf(-1)}, n), upper: slices.Repeat([]float64{math.Inf(1)}, n),
-		capped: make([]bool, n), boxed: make([]bool, n), anchor: make([]float64, n), l1: make([]float64, n),
-	}
+	x := &region{p.Extents(), make([]bool, p.Dim()), make([]float64, p.Dim())}
 	copy(x.l1, p.L1())
-	for i := range p.Agents() {
-		from, to := p.Block(i)
-		for k := from; k < to; k++ {
-			switch set := p.Set(i).(type) {
-			case reference.Space:
-				x.boxed[k] = true
-			case reference.Box:
-				x.lower[k], x.upper[k], x.boxed[k] = set.Lower[k-from], set.Upper[k-from], true
-				x.capped[k] = !math.IsInf(x.lower[k], 0) && !math.IsInf(x.upper[k], 0)
-				x.anchor[k] = min(max(0, x.lower[k]), x.upper[k])
-			case reference.Simplex:
-				x.lower[k], x.upper[k], x.capped[k], x.anchor[from] = 0, set.Total, true, set.Total
-			case reference.Ball:
-				if set.Center != nil {
-					x.anchor[k] = set.Center[k-from]
-				}
-				x.lower[k] = math.Nextafter(x.anchor[k]-set.Radius, math.Inf(-1))
-				x.upper[k] = math.Nextafter(x.anchor[k]+set.Radius, math.Inf(1))
-				x.capped[k] = true
-			default:
-				x.anchor[k] = math.NaN()
-			}
-		}
+	for k, extent := range x.extents {
+		x.capped[k] = extent.Bounded()
 	}
 	return x
 }
@@ -69,7 +39,7 @@ func (x *region) open() []int {
 
 // side is 1 for a variable with only a lower bound, −1 with only an upper, and otherwise 0.
 func (x *region) side(k int) float64 {
-	switch below, above := math.IsInf(x.lower[k], 0), math.IsInf(x.upper[k], 0); {
+	switch below, above := math.IsInf(x.extents[k].Lower, 0), math.IsInf(x.extents[k].Upper, 0); {
 	case above && !below:
 		return 1
 	case below && !above:
@@ -82,9 +52,9 @@ func (x *region) side(k int) float64 {
 // least returns the bound of variable k at which a multiple of it, with that sign, is least.
 func (x *region) least(k, sign int) float64 {
 	if sign > 0 {
-		return x.lower[k]
+		return x.extents[k].Lower
 	}
-	return x.upper[k]
+	return x.extents[k].Upper
 }
 
 // capUphill caps each variable on a half-line along which f, far enough out,
@@ -125,7 +95,7 @@ func (x *region) uphill(f *reference.Quadratic, k int) bool {
 
 // allows reports whether variable k can move for ever in the direction of sign.
 func (x *region) allows(k, sign int) bool {
-	return sign == 0 || x.boxed[k] && math.IsInf(x.least(k, -sign), 0)
+	return sign == 0 || x.extents[k].Separable && math.IsInf(x.least(k, -sign), 0)
 }
 
 // recedes reports whether v leads for ever through the box that holds X.

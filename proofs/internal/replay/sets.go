@@ -75,8 +75,16 @@ func (p *Plan) setOf(i int) (set, error) {
 		}
 		return ball(x), nil
 	default:
-		return nil, fmt.Errorf("%w: agent %d's set is the user's own", quadratic.ErrUnsupported, i)
+		return nil, UnsupportedSet(i, x)
 	}
+}
+
+// UnsupportedSet is the error for an agent's set that has no rigorous projection.
+func UnsupportedSet(agent int, set reference.Set) error {
+	if kind, _, _, ok := reference.KindOf(set); ok {
+		return fmt.Errorf("%w: agent %d's set is of the kind %q, whose projection is not enclosed", quadratic.ErrUnsupported, agent, kind.Key)
+	}
+	return fmt.Errorf("%w: agent %d's set is the user's own", quadratic.ErrUnsupported, agent)
 }
 
 // project replaces y by a whole multiple of its projection, and returns that

@@ -14,8 +14,6 @@ const lossError = 0x1p-46
 type loss struct {
 	value       func(u, b float64) float64
 	derivatives func(u, b float64) (slope, curvature float64)
-	// greatestSlope bounds |φ′|, and greatestBend |φ‴|.
-	greatestSlope, greatestBend float64
 }
 
 var losses = map[reference.Loss]loss{
@@ -29,7 +27,6 @@ var losses = map[reference.Loss]loss{
 			}
 			return -b * wrong, wrong * (1 - wrong)
 		},
-		greatestSlope: 1, greatestBend: 0.0963, // 1/(6√3), rounded up
 	},
 	reference.Cauchy: {
 		value: func(u, b float64) float64 { return log(1+float64((u-b)*(u-b))) / 2 },
@@ -37,7 +34,6 @@ var losses = map[reference.Loss]loss{
 			w := 1 / (1 + float64((u-b)*(u-b)))
 			return (u - b) * w, w * (2*w - 1)
 		},
-		greatestSlope: 0.5, greatestBend: 1.4572, // ¾ + 1/√2, rounded up
 	},
 }
 

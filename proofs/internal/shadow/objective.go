@@ -71,6 +71,7 @@ func (f homogeneous) partial(k int, x, scales []float64) partial {
 type regression struct {
 	*reference.Regression
 	loss     loss
+	facts    reference.LossFacts
 	byColumn *reference.Matrix
 	sums     []float64 // a row of the Hessian, and zero between uses
 }
@@ -83,7 +84,7 @@ func newRegression(f *reference.Regression) (objective, error) {
 	if hasHuge(f.A()) || slices.ContainsFunc(f.B(), huge) || huge(f.Ridge()) {
 		return nil, errExtreme
 	}
-	return &regression{f, loss, f.A().Transpose(), make([]float64, f.Dim())}, nil
+	return &regression{f, loss, f.Loss().Facts(), f.A().Transpose(), make([]float64, f.Dim())}, nil
 }
 
 // predict returns u = a·x, and a bound on the rounding of that and of u − b.
@@ -101,7 +102,7 @@ func (f *regression) value(x []float64) (value, rounding float64) {
 	for sample, b := range f.B() {
 		u, miss := f.predict(sample, x)
 		loss := f.loss.value(u, b)
-		value, rounding = value+float64(f.Weight()*loss), rounding+f.Weight()*(lossError*(1+loss)+f.loss.greatestSlope*miss)
+		value, rounding = value+float64(f.Weight()*loss), rounding+f.Weight()*(lossError*(1+loss)+f.facts.GreatestSlope*miss)
 	}
 	for _, entry := range x {
 		value += float64(f.Ridge() * entry * entry / 2)
@@ -110,8 +111,7 @@ func (f *regression) value(x []float64) (value, rounding float64) {
 }
 
 func (f *regression) partial(k int, x, scales []float64) partial {
-	facts := f.Loss().Facts()
-	curvatureBound := max(facts.GreatestCurvature, -facts.LeastCurvature)
+	curvatureBound := max(f.facts.GreatestCurvature, -f.facts.LeastCurvature)
 	samples, weights := f.byColumn.Row(k)
 	roundings := replay.Roundings(len(samples))
 	g := partial{value: float64(f.Ridge() * x[k]), row: []Term{{k, f.Ridge()}}, spread: f.Ridge() * scales[k], cost: 100}
@@ -131,8 +131,8 @@ func (f *regression) partial(k int, x, scales []float64) partial {
 		size := math.Abs(weight)
 		g.value += float64(weight * slope)
 		g.rounding += size * (lossError + curvatureBound*miss + roundings*math.Abs(slope))
-		g.rowError += size * reach * (lossError + f.loss.greatestBend*miss + roundings*math.Abs(curvature))
-		g.bend += size * reach * reach * f.loss.greatestBend
+		g.rowError += size * reach * (lossError + f.facts.GreatestThird*miss + roundings*math.Abs(curvature))
+		g.bend += size * reach * reach * f.facts.GreatestThird
 		g.spread += size * reach * curvatureBound
 		g.cost += float64(8*len(columns) + 60)
 	}

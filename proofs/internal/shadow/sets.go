@@ -41,7 +41,7 @@ func (s *System) newSets() (sets []set, err error) {
 			}
 			joint = ball{center, x.Radius}
 		default:
-			return nil, fmt.Errorf("%w: agent %d's set is the user's own", quadratic.ErrUnsupported, i)
+			return nil, replay.UnsupportedSet(i, x)
 		}
 		if s.ending == Growing {
 			return nil, fmt.Errorf("%w: a divergence is proved on boxes, but agent %d has a ball or a simplex", quadratic.ErrUnsupported, i)

@@ -41,7 +41,7 @@ func TestLossesKeepTheirBounds(t *testing.T) {
 			}
 			steepest, sharpest = max(steepest, at.from(0)), max(sharpest, above.plus(below).minus(at).minus(at).from(0)/h/h)
 		}
-		if steepest > loss.greatestSlope || steepest < 0.999*loss.greatestSlope || sharpest > loss.greatestBend || sharpest < 0.999*loss.greatestBend {
+		if facts := name.Facts(); steepest > facts.GreatestSlope || steepest < 0.999*facts.GreatestSlope || sharpest > facts.GreatestThird || sharpest < 0.999*facts.GreatestThird {
 			t.Errorf("%s has a slope of up to %v, and a third derivative of up to %v", name, steepest, sharpest)
 		}
 	}

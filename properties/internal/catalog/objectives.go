@@ -1,11 +1,10 @@
-// Package catalog is the one place under properties that tells the objectives,
-// losses and sets of package reference apart. A user's own type gets the little
+// Package catalog is the one place under properties that tells the objectives
+// and sets of package reference apart. A user's own type gets the little
 // that holds for all, and one that package reference has gained since is a panic.
 package catalog
 
 import (
 	"fmt"
-	"math"
 	"reflect"
 	"strings"
 
@@ -21,30 +20,6 @@ func requireUsersOwn(value any) {
 	if t.PkgPath() == reflect.TypeFor[reference.Space]().PkgPath() {
 		panic(fmt.Sprintf("package catalog does not know %T yet", value))
 	}
-}
-
-// A Loss is what the checks need to know of φ(u, b).
-type Loss struct {
-	reference.LossFacts
-	// With m = |u| + |b|, Growth bounds |φ|/m², |φ'|/m and |φ''|.
-	Growth float64
-	// Third bounds the size of the third derivative.
-	Third float64
-	// LeastCurved is a u − b at which a loss that is not convex has its least curvature.
-	LeastCurved float64
-}
-
-// LossOf describes a loss of package reference.
-func LossOf(loss reference.Loss) Loss {
-	switch loss {
-	case reference.LeastSquares:
-		return Loss{loss.Facts(), 1, 0, 0}
-	case reference.Logistic:
-		return Loss{loss.Facts(), 1, 0.1, 0}
-	case reference.Cauchy:
-		return Loss{loss.Facts(), 1, 1.5, math.Sqrt(3)}
-	}
-	panic(fmt.Sprintf("package catalog does not know the loss %q yet", loss))
 }
 
 // A Formula is the data of an objective.
@@ -82,7 +57,7 @@ func FormulaOf(objective reference.Objective) (formula Formula, known bool) {
 func (f Formula) Quadratic() bool { return f.Loss == "" }
 
 // Affine reports whether the gradient is an affine function of x.
-func (f Formula) Affine() bool { return f.Quadratic() || LossOf(f.Loss).Third == 0 }
+func (f Formula) Affine() bool { return f.Quadratic() || f.Loss.Facts().GreatestThird == 0 }
 
 // Weight returns the factor on a regression's sum of losses.
 func (f Formula) Weight() float64 {

@@ -6,7 +6,6 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"example.com/stalemate/properties"
-	"example.com/stalemate/properties/internal/catalog"
 	"example.com/stalemate/properties/internal/draft"
 	"example.com/stalemate/reference"
 )
@@ -69,7 +68,7 @@ func steepest(s Source) *draft.Draft {
 		Loss: loss, Matrix: [][]float64{{1, 1}, {1, -float64(s(5, 9)) / 10}},
 		Agents: []draft.Agent{{Start: start[:1]}, {Start: start[1:]}}, Delays: [][]int{{0, s(0, 3)}, {0, 0}},
 	}
-	d.Vector = []float64{floats.Dot(d.Matrix[0], start), floats.Dot(d.Matrix[1], start) - catalog.LossOf(loss).LeastCurved}
+	d.Vector = []float64{floats.Dot(d.Matrix[0], start), floats.Dot(d.Matrix[1], start) - loss.Facts().LeastCurvedAt}
 	return &d
 }
 

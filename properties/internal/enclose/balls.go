@@ -73,7 +73,7 @@ func (o *Objective) ThirdDerivative(k int) float64 {
 		return 0
 	}
 	_, column := o.Matrix.Transpose().Row(k)
-	return o.Weight() * catalog.LossOf(o.Loss).Third * math.Pow(floats.Norm(column, 3), 3)
+	return o.Weight() * o.Loss.Facts().GreatestThird * math.Pow(floats.Norm(column, 3), 3)
 }
 
 // Project returns Π[y] for agent's set. A projection moves no two points apart, so the doubt in y carries over.

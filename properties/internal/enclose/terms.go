@@ -28,7 +28,7 @@ func termsOf(p *reference.Problem) terms {
 		return quadraticTerms{p, f}
 	default:
 		samples := len(f.Vector)
-		return &regressionTerms{p, f, f.Weight() * catalog.LossOf(f.Loss).Growth, f.Matrix.Transpose(), make([]float64, samples), make([]int, samples), 0}
+		return &regressionTerms{p, f, f.Weight() * f.Loss.Facts().Growth, f.Matrix.Transpose(), make([]float64, samples), make([]int, samples), 0}
 	}
 }
 

@@ -17,7 +17,7 @@ func Floor(p *reference.Problem) float64 {
 	switch f, known := enclose.NewObjective(p); {
 	case known && f.Quadratic():
 		return max(freeMinimum(f.Formula), floorOnBoundedSets(f))
-	case known && catalog.LossOf(f.Loss).Nonnegative:
+	case known && f.Loss.Facts().Nonnegative:
 		return 0
 	}
 	return math.Inf(-1)

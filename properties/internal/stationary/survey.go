@@ -9,7 +9,6 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"example.com/stalemate/properties/internal/arith"
-	"example.com/stalemate/properties/internal/catalog"
 	"example.com/stalemate/properties/internal/enclose"
 	"example.com/stalemate/reference"
 )
@@ -106,7 +105,7 @@ func (s *surveyor) measureCurvature() {
 		}
 		s.greatest = mat.Norm(s.least, 2)
 	} else {
-		loss := catalog.LossOf(f.Loss)
+		loss := f.Loss.Facts()
 		for _, row := range f.Matrix.Dense() {
 			for k := range row {
 				row[k] *= s.roots[k]

@@ -10,13 +10,12 @@ import (
 
 // The keys of a problem, and of the objects in it.
 var (
-	Keys = []string{
-		"objective", "Q", "r", "A", "b", "data", "label", "ridge", "blocks",
-		"lower", "upper", "ball", "simplex", "sets", "delays", "gaps", "start",
-		"l1", "mean", "agents", "own_delay", "threads",
-	}
-	setKeys    = []string{"lower", "upper", "ball", "simplex"}
-	ballKeys   = []string{"radius", "center"}
+	Keys = slices.Concat(
+		[]string{"objective", "Q", "r", "A", "b", "data", "label", "ridge", "blocks"},
+		setKeys,
+		[]string{"sets", "delays", "gaps", "start", "l1", "mean", "agents", "own_delay", "threads"},
+	)
+	setKeys    = append([]string{"lower", "upper"}, kindKeys()...)
 	edgeKeys   = []string{"edges"}
 	sparseKeys = []string{"shape", "rows", "columns", "values"}
 )

@@ -53,13 +53,14 @@ type problemJSON struct {
 	objective, matrixKey string
 	matrix               matrixJSON
 
-	R      []float64 `json:"r,omitempty"`
-	B      []float64 `json:"b,omitempty"`
-	Ridge  *float64  `json:"ridge,omitempty"`
-	Mean   bool      `json:"mean,omitempty"`
-	L1     []float64 `json:"l1,omitempty"`
-	Blocks []int     `json:"blocks,omitempty"`
-	setJSON
+	R        []float64      `json:"r,omitempty"`
+	B        []float64      `json:"b,omitempty"`
+	Ridge    *float64       `json:"ridge,omitempty"`
+	Mean     bool           `json:"mean,omitempty"`
+	L1       []float64      `json:"l1,omitempty"`
+	Blocks   []int          `json:"blocks,omitempty"`
+	Lower    numbersJSON    `json:"lower,omitempty"`
+	Upper    numbersJSON    `json:"upper,omitempty"`
 	Sets     []setJSON      `json:"sets,omitempty"`
 	Delays   json.Marshaler `json:"delays"`
 	OwnDelay []int          `json:"own_delay,omitempty"`

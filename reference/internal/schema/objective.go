@@ -26,12 +26,24 @@ func objective(root *tree.Node, reading *Reading) (reference.Objective, error) {
 	return regression(root, reference.Loss(name), reading)
 }
 
+func lossNames() (names []string) {
+	for _, loss := range reference.Losses() {
+		names = append(names, string(loss))
+	}
+	return names
+}
+
+// AnyLoss offers the losses, for a message.
+func AnyLoss() string { return oneOf(lossNames()) }
+
+func oneOf(choices []string) string {
+	last := len(choices) - 1
+	return strings.Join(choices[:last], ", ") + " or " + choices[last]
+}
+
 // ObjectiveName returns [Quadratic] or a loss, for the key "objective".
 func ObjectiveName(node *tree.Node) (string, error) {
-	objectives := []string{Quadratic}
-	for _, loss := range reference.Losses() {
-		objectives = append(objectives, string(loss))
-	}
+	objectives := append([]string{Quadratic}, lossNames()...)
 	switch {
 	case node == nil:
 		return Quadratic, nil
@@ -49,7 +61,7 @@ func ObjectiveName(node *tree.Node) (string, error) {
 func quadratic(root *tree.Node, reading *Reading) (reference.Objective, error) {
 	for _, key := range []string{"A", "b", "data", "label", "ridge"} {
 		if node := root.Get(key); node != nil {
-			return nil, node.Faultf("a quadratic has only Q and r; for data, choose least-squares, logistic or cauchy with --objective or the key \"objective\"")
+			return nil, node.Faultf("a quadratic has only Q and r; for data, choose %s with --objective or the key \"objective\"", AnyLoss())
 		}
 	}
 	if mean, err := flag(root.Get("mean")); mean || err != nil {
@@ -97,7 +109,7 @@ func CheckFinite(values []float64) error {
 // advice says how to mend a Q that was refused.
 func advice(q *reference.Matrix) string {
 	if rows, columns := q.Dims(); rows > columns && columns > 1 {
-		return "; if it is a table of data, add --objective least-squares, logistic or cauchy"
+		return "; if it is a table of data, add --objective " + AnyLoss()
 	} else if rows != columns || rows == 0 {
 		return ""
 	}

@@ -18,7 +18,7 @@ var ErrNoDelays = errors.New(`no delay bound is given: add --delay D, or the key
 // keysOfField lists, for a field of reference.Spec, the keys that may have filled it.
 var keysOfField = map[string][]string{
 	"objective": {"Q", "A", "data"},
-	"sets":      {"sets", "ball", "simplex", "lower", "upper"},
+	"sets":      append([]string{"sets"}, setKeys...),
 }
 
 // A Reading records the choices that were made in reading a problem.

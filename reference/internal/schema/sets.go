@@ -1,9 +1,11 @@
 package schema
 
 import (
+	"cmp"
 	"encoding/json"
 	"fmt"
 	"math"
+	"reflect"
 	"slices"
 
 	"example.com/stalemate/reference"
@@ -18,7 +20,7 @@ func sets(root *tree.Node, blocks []int) ([]reference.Set, error) {
 	if err != nil || node == nil {
 		return nil, err
 	}
-	if (node.Key == "ball" || node.Key == "simplex") && root.Get("blocks") == nil && root.Get("agents") == nil {
+	if node == BlockSet(root) && root.Get("blocks") == nil && root.Get("agents") == nil {
 		return nil, node.Faultf(`it constrains each agent's own block, not all of x, so the key "blocks" must say what the blocks are`)
 	}
 	if node.Key != "sets" {
@@ -51,6 +53,21 @@ func sets(root *tree.Node, blocks []int) ([]reference.Set, error) {
 	return sets, nil
 }
 
+func kindKeys() (keys []string) {
+	for _, kind := range reference.SetKinds() {
+		keys = append(keys, kind.Key)
+	}
+	return keys
+}
+
+// BlockSet returns the key of an object that ties the variables of each block together, or nil.
+func BlockSet(object *tree.Node) (node *tree.Node) {
+	for _, key := range kindKeys() {
+		node = cmp.Or(node, object.Get(key))
+	}
+	return node
+}
+
 // kindOfSet returns the first key of an object that describes a set, or nil.
 func kindOfSet(object *tree.Node) (*tree.Node, error) {
 	var first *tree.Node
@@ -66,44 +83,19 @@ func kindOfSet(object *tree.Node) (*tree.Node, error) {
 	return first, nil
 }
 
-func setsOfKind(object, kind *tree.Node, blocks []int) ([]reference.Set, error) {
+func setsOfKind(object, node *tree.Node, blocks []int) ([]reference.Set, error) {
 	n := 0
 	for _, size := range blocks {
 		n += size
 	}
-	var setOf func(agent, from, to int) reference.Set
-	switch kind.Key {
-	case "simplex":
-		totals, err := each(kind, len(blocks), "agents", 0)
-		if err != nil {
-			return nil, err
+	setOf, err := boxes(object, n)
+	for _, kind := range reference.SetKinds() {
+		if kind.Key == node.Key {
+			setOf, err = members(kind, node, len(blocks), n)
 		}
-		setOf = func(agent, _, _ int) reference.Set { return reference.Simplex{Total: totals[agent]} }
-	case "ball":
-		radii, center, err := balls(kind, len(blocks), n)
-		if err != nil {
-			return nil, err
-		}
-		setOf = func(agent, from, to int) reference.Set {
-			if center == nil {
-				return reference.Ball{Radius: radii[agent]}
-			}
-			return reference.Ball{Radius: radii[agent], Center: center[from:to]}
-		}
-	case "lower", "upper":
-		lower, err := each(object.Get("lower"), n, "variables", math.Inf(-1))
-		if err != nil {
-			return nil, err
-		}
-		upper, err := each(object.Get("upper"), n, "variables", math.Inf(1))
-		if err != nil {
-			return nil, err
-		}
-		setOf = func(_, from, to int) reference.Set {
-			return reference.Box{Lower: lower[from:to], Upper: upper[from:to]}
-		}
-	default:
-		return nil, kind.Faultf("this kind of set cannot be read")
+	}
+	if err != nil {
+		return nil, err
 	}
 	sets, from := make([]reference.Set, len(blocks)), 0
 	for i, size := range blocks {
@@ -113,48 +105,60 @@ func setsOfKind(object, kind *tree.Node, blocks []int) ([]reference.Set, error) 
 	return sets, nil
 }
 
-// balls reads a radius alone, or {radius, center}.
-func balls(node *tree.Node, agents, n int) (radii, center []float64, err error) {
-	radius := node
-	if node.Kind == tree.Object {
-		if err := CheckKeys(node, ballKeys); err != nil {
-			return nil, nil, err
+// A setOf gives the set of an agent, whose variables are x[from:to].
+type setOf func(agent, from, to int) reference.Set
+
+func boxes(object *tree.Node, n int) (setOf, error) {
+	lower, errLower := each(object.Get("lower"), n, "variables", math.Inf(-1))
+	upper, errUpper := each(object.Get("upper"), n, "variables", math.Inf(1))
+	return func(_, from, to int) reference.Set {
+		return reference.Box{Lower: lower[from:to], Upper: upper[from:to]}
+	}, cmp.Or(errLower, errUpper)
+}
+
+// members reads a kind's number alone, or an object with that and its vector.
+func members(kind reference.SetKind, node *tree.Node, agents, n int) (setOf, error) {
+	number, vector := node, []float64(nil)
+	if node.Kind == tree.Object && kind.Vector != "" {
+		err := CheckKeys(node, []string{kind.Number, kind.Vector})
+		if number = node.Get(kind.Number); err == nil && number == nil {
+			err = node.Faultf("the key %q is missing", kind.Number)
 		}
-		if radius = node.Get("radius"); radius == nil {
-			return nil, nil, node.Faultf(`the key "radius" is missing`)
+		if given := node.Get(kind.Vector); err == nil && given != nil {
+			vector, err = each(given, n, "variables", 0)
 		}
-		if given := node.Get("center"); given != nil {
-			if center, err = each(given, n, "variables", 0); err != nil {
-				return nil, nil, err
-			}
+		if err != nil {
+			return nil, err
 		}
 	}
-	radii, err = each(radius, agents, "agents", 0)
-	return radii, center, err
+	numbers, err := each(number, agents, "agents", 0)
+	return func(agent, from, to int) reference.Set {
+		if vector == nil {
+			return kind.New(numbers[agent], nil)
+		}
+		return kind.New(numbers[agent], vector[from:to])
+	}, err
 }
 
-type setJSON struct {
-	Lower   boundsJSON `json:"lower,omitempty"`
-	Upper   boundsJSON `json:"upper,omitempty"`
-	Ball    *ballJSON  `json:"ball,omitempty"`
-	Simplex *float64   `json:"simplex,omitempty"`
-}
+type (
+	// A setJSON is one agent's set.
+	setJSON     map[string]json.Marshaler
+	numberJSON  float64
+	numbersJSON []float64
+)
 
-type ballJSON struct {
-	Radius float64   `json:"radius"`
-	Center []float64 `json:"center,omitempty"`
-}
+func (set setJSON) MarshalJSON() ([]byte, error) { return json.Marshal(map[string]json.Marshaler(set)) }
 
-// boundsJSON writes an infinity in quotes, since JSON has none.
-type boundsJSON []float64
+func (x numberJSON) MarshalJSON() ([]byte, error) { return json.Marshal(float64(x)) }
 
-func (bounds boundsJSON) MarshalJSON() ([]byte, error) {
-	values := make([]json.Token, len(bounds))
-	for k, bound := range bounds {
-		switch values[k] = bound; {
-		case math.IsInf(bound, 1):
+// MarshalJSON writes an infinity in quotes, since JSON has none.
+func (numbers numbersJSON) MarshalJSON() ([]byte, error) {
+	values := make([]json.Token, len(numbers))
+	for k, x := range numbers {
+		switch values[k] = x; {
+		case math.IsInf(x, 1):
 			values[k] = "inf"
-		case math.IsInf(bound, -1):
+		case math.IsInf(x, -1):
 			values[k] = "-inf"
 		}
 	}
@@ -170,19 +174,43 @@ func (file *problemJSON) setSets(p *reference.Problem) error {
 		file.Lower, file.Upper = box.Lower, box.Upper
 		return nil
 	}
-	file.Sets = make([]setJSON, p.Agents())
-	for i := range file.Sets {
-		switch set := p.Set(i).(type) {
-		case reference.Space:
-		case reference.Box:
-			file.Sets[i] = setJSON{Lower: set.Lower, Upper: set.Upper}
-		case reference.Ball:
-			file.Sets[i].Ball = &ballJSON{set.Radius, set.Center}
-		case reference.Simplex:
-			file.Sets[i].Simplex = &set.Total
-		default:
+	for i, set := range p.Spec().Sets {
+		written, ok := writeSet(set)
+		if !ok {
 			return fmt.Errorf("agent %d's set is a user-defined %T, which a file cannot hold", i, set)
 		}
+		file.Sets = append(file.Sets, written)
 	}
 	return nil
+}
+
+func writeSet(set reference.Set) (written setJSON, ok bool) {
+	switch set := set.(type) {
+	case reference.Space:
+		return setJSON{}, true
+	case reference.Box:
+		return setJSON{"lower": numbersJSON(set.Lower), "upper": numbersJSON(set.Upper)}, true
+	}
+	kind, number, vector, ok := reference.KindOf(set)
+	if kind.Vector == "" {
+		return setJSON{kind.Key: numberJSON(number)}, ok
+	}
+	return setJSON{kind.Key: parametersJSON{kind, number, vector}}, ok
+}
+
+type parametersJSON struct {
+	kind   reference.SetKind
+	number float64
+	vector []float64
+}
+
+// MarshalJSON writes the number before the vector, as every release has. A map would sort the keys.
+func (p parametersJSON) MarshalJSON() ([]byte, error) {
+	object := reflect.New(reflect.StructOf([]reflect.StructField{
+		{Name: "Number", Type: reflect.TypeOf(p.number), Tag: reflect.StructTag(fmt.Sprintf("json:%q", p.kind.Number))},
+		{Name: "Vector", Type: reflect.TypeOf(p.vector), Tag: reflect.StructTag(fmt.Sprintf("json:%q", p.kind.Vector+",omitempty"))},
+	})).Elem()
+	object.Field(0).SetFloat(p.number)
+	object.Field(1).Set(reflect.ValueOf(p.vector))
+	return json.Marshal(object.Interface())
 }

@@ -84,22 +84,18 @@ func newSize(p *input.Problem) *size {
 }
 
 // noteNoMinimiser says what convergence means where the cost may fall for ever
-// towards its infimum, as only the logistic loss does.
+// towards its infimum.
 func (s *subject) noteNoMinimiser() {
 	p := s.Problem
-	if fit, ok := p.Objective().(*reference.Regression); !ok || fit.Loss() != reference.Logistic || fit.Ridge() > 0 {
+	fit, ok := p.Objective().(*reference.Regression)
+	if !ok || !fit.Loss().Facts().Unattained || fit.Ridge() > 0 {
 		return
 	}
-	for i := range p.Agents() {
-		from, to := p.Block(i)
-		box, boxed := p.Set(i).(reference.Box)
-		_, free := p.Set(i).(reference.Space)
-		for k := from; k < to; k++ {
-			if (free || boxed && math.IsInf(box.Upper[k-from]-box.Lower[k-from], 1)) && (p.L1() == nil || p.L1()[k] == 0) {
-				s.note("With no ridge, the logistic loss has no minimiser if the data are separable. Convergence then means that " +
-					"the steps and the residual tend to 0, while x itself grows without bound. Any --ridge gives a minimiser.")
-				return
-			}
+	for k, extent := range p.Extents() {
+		if !extent.Bounded() && (p.L1() == nil || p.L1()[k] == 0) {
+			s.note("With no ridge, the " + string(fit.Loss()) + " loss has no minimiser if the data are separable. Convergence then means that " +
+				"the steps and the residual tend to 0, while x itself grows without bound. Any --ridge gives a minimiser.")
+			return
 		}
 	}
 }
