@@ -3,7 +3,7 @@ package delimited
 import (
 	"bytes"
 	"errors"
-	"fmt"
+	"iter"
 	"regexp"
 	"slices"
 	"strings"
@@ -12,6 +12,8 @@ import (
 	"example.com/stalemate/reference/internal/importer"
 	"example.com/stalemate/reference/internal/text"
 )
+
+// This file says what kind of thing a cell holds, or a row or column of them.
 
 type cellKind int
 
@@ -72,110 +74,45 @@ func classifyLetters(cell []byte) cellKind {
 	return word
 }
 
-// groupSeparators are those that mean nothing else between digits.
-const groupSeparators = "\u00a0\u202f'’"
+func isWhole(cell []byte) bool { return len(cell) > 0 && len(bytes.Trim(cell, "0123456789")) == 0 }
 
-func hasGroupSeparator(data []byte) bool {
-	return slices.ContainsFunc([]rune(groupSeparators), func(r rune) bool { return bytes.ContainsRune(data, r) })
-}
-
-// ungroup removes the no-break spaces and apostrophes that separate thousands.
-func ungroup(cell []byte) []byte {
-	if !bytes.ContainsAny(cell, groupSeparators) || !spaceGroups.Match(cell) {
-		return cell
-	}
-	return bytes.Map(func(r rune) rune {
-		if strings.ContainsRune(groupSeparators, r) {
-			return -1
-		}
-		return r
-	}, cell)
-}
-
-// marks is what a table's cells show of how it writes numbers. It is needed for
-// cells such as 1,234 and 1.234, which cannot show it themselves.
-type marks struct {
-	commas                     bool // some cell has one; if none has, the rest is unset
-	decimalComma, decimalPoint bool
-	grouped                    bool // some cell surely separates thousands
-	semicolons                 bool
-}
-
-// mark returns a cell's decimal mark, whether it groups thousands, and whether
-// that is only a guess, as in 1,234. The mark is 0 if there is nothing to go by.
-func mark(cell []byte) (decimal byte, grouped, unsure bool) {
-	commas, points := bytes.Count(cell, []byte(",")), bytes.Count(cell, []byte("."))
-	mayGroup := len(cell) >= 5 && (commas+points > 1 || cell[len(cell)-4] == ',' || cell[len(cell)-4] == '.')
-	switch {
-	case commas+points == 0:
-		return 0, false, false
-	case mayGroup && commas+points == 1 && commaGroups.Match(cell):
-		return ',', false, true
-	case mayGroup && commas+points == 1 && pointGroups.Match(cell):
-		return '.', false, true
-	case mayGroup && commaGroups.Match(cell):
-		return '.', true, false
-	case mayGroup && pointGroups.Match(cell):
-		return ',', true, false
-	case commas == 1 && points == 0:
-		return ',', false, false
-	case commas == 0 && points == 1:
-		return '.', false, false
-	}
-	return 0, false, false
-}
-
-func (s *sheet) findMarks() marks {
-	m := marks{semicolons: s.delimiter == ';'}
-	suspect := byte(',')
-	if s.delimiter == ',' {
-		suspect = '"'
-	}
-	for _, r := range s.rows {
-		if bytes.IndexByte(r.text, suspect) >= 0 {
-			m.commas = true
-			break
+func all(cells iter.Seq[[]byte], holds func([]byte) bool) bool {
+	for cell := range cells {
+		if !holds(cell) {
+			return false
 		}
 	}
-	if !m.commas {
-		return m
-	}
-	m.commas = false
-	for _, r := range s.rows {
-		cells := s.split(r)
-		for _, cell := range cells[min(s.left, len(cells)):] {
-			m.commas = m.commas || bytes.IndexByte(cell, ',') >= 0
-			if decimal, grouped, unsure := mark(cell); !unsure {
-				m.decimalComma, m.decimalPoint = m.decimalComma || decimal == ',', m.decimalPoint || decimal == '.'
-				m.grouped = m.grouped || grouped
-			}
-		}
-	}
-	return m
+	return true
 }
 
-// plain rewrites a cell with a decimal point and no separators.
-func (m marks) plain(cell []byte) ([]byte, error) {
-	if !m.commas {
-		return cell, nil
-	}
-	decimal, _, unsure := mark(cell)
-	if unsure {
-		switch {
-		case m.decimalComma && !m.decimalPoint && (decimal == ',' || m.grouped):
-			decimal = ','
-		case m.decimalPoint && !m.decimalComma && (decimal == '.' || m.grouped):
-			decimal = '.'
-		case decimal == ',' && m.semicolons && !m.decimalPoint:
-		default:
-			return nil, fmt.Errorf("%s may have a decimal mark or a thousands separator: save the numbers with decimal points and no separators", text.Quote(cell))
+func areDistinct(cells iter.Seq[[]byte], holds func([]byte) bool) bool {
+	seen := map[string]bool{}
+	return all(cells, func(cell []byte) bool {
+		isNew := !seen[string(cell)]
+		seen[string(cell)] = true
+		return isNew && holds(cell)
+	})
+}
+
+// areNames reports whether the cells are words, each of them different.
+func areNames(cells iter.Seq[[]byte]) bool {
+	return areDistinct(cells, func(cell []byte) bool { return classify(cell) == word })
+}
+
+// areLabels is areNames that also allows whole numbers, which a subset of numbered rows has.
+func areLabels(cells iter.Seq[[]byte]) bool {
+	return areDistinct(cells, func(cell []byte) bool { return isWhole(cell) || classify(cell) == word })
+}
+
+// counts reports whether there are cells, and they are 0, 1, 2, … or 1, 2, 3, ….
+func counts(cells iter.Seq[[]byte]) bool {
+	next := -1
+	for cell := range cells {
+		n, err := importer.Count(cell)
+		if err != nil || next < 0 && n > 1 || next >= 0 && n != next {
+			return false
 		}
+		next = n + 1
 	}
-	switch decimal {
-	case ',':
-		return bytes.ReplaceAll(bytes.ReplaceAll(cell, []byte("."), nil), []byte(","), []byte(".")), nil
-	case '.':
-		return bytes.ReplaceAll(cell, []byte(","), nil), nil
-	}
-	return cell, nil
+	return next >= 0
 }

@@ -4,9 +4,6 @@
 package delimited
 
 import (
-	"errors"
-	"fmt"
-	"math"
 	"slices"
 
 	"example.com/stalemate/reference/internal/array"
@@ -106,30 +103,6 @@ func (s *sheet) ragged(short row) error {
 		}
 	}
 	return text.Errorf(short.line, "%w", errEmptyCell)
-}
-
-var errEmptyCell = errors.New("the cell is empty: write its value, with 0 for a zero and both triangles of a symmetric matrix")
-
-func (m marks) value(cell []byte) (float64, error) {
-	if len(cell) == 0 {
-		return 0, errEmptyCell
-	}
-	plain, err := m.plain(cell)
-	if err != nil {
-		return 0, err
-	}
-	value, err := importer.Number(plain)
-	switch {
-	case err == nil, math.IsNaN(value):
-		return value, err
-	case importer.IsEllipsis(cell):
-		return 0, importer.ErrElided
-	case len(cell) <= text.LongestNumber && complexNumber.Match(cell):
-		return 0, fmt.Errorf("%s: %w", text.Quote(cell), importer.ErrComplex)
-	case errors.Is(err, text.ErrRange):
-		return 0, err
-	}
-	return 0, fmt.Errorf("%s is not a number: replace it, or remove its row or column", text.Quote(cell))
 }
 
 // findClasses returns the first column that holds just two words, such as yes

@@ -13,9 +13,10 @@ var decimalComma = regexp.MustCompile(`^([-+−]?\d+)(?:,(\d+)(?:[eE][-+]?\d+)?)
 
 // findDelimiter lets the last rows vote, since the first may be titles.
 func (s *sheet) findDelimiter() byte {
+	const voters = 50 // enough to outvote a few notes below the table
 	var votes [256]int
 	best := byte(' ')
-	for _, r := range s.rows[max(len(s.rows)-50, 0):] {
+	for _, r := range s.rows[max(len(s.rows)-voters, 0):] {
 		if bytes.ContainsAny(r.text, "0123456789") {
 			delimiter := delimiterOf(r.text)
 			if votes[delimiter]++; votes[delimiter] >= votes[best] {
@@ -27,8 +28,9 @@ func (s *sheet) findDelimiter() byte {
 }
 
 func delimiterOf(line []byte) byte {
+	const enough = 64 << 10 // bytes, since a row may be most of the file
 	var unquoted []byte
-	for k, part := range bytes.Split(line[:min(len(line), 1<<16)], []byte(`"`)) {
+	for k, part := range bytes.Split(line[:min(len(line), enough)], []byte(`"`)) {
 		if k%2 == 1 {
 			part = []byte("q")
 		}

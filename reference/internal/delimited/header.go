@@ -63,6 +63,7 @@ func names(cells [][]byte) []string {
 // findHeaderAbove takes the names from the rows just above the body. Of several,
 // it prefers one that is not units, then one with a name that it knows, then the first.
 func (s *sheet) findHeaderAbove(above []row) error {
+	const rankUnits, rankNames, rankKnown = 1, 2, 3
 	best, next := 0, 0
 	for k, r := range slices.Backward(above) {
 		header, err := s.headerIn(r, true)
@@ -76,15 +77,15 @@ func (s *sheet) findHeaderAbove(above []row) error {
 		if next = r.line; header == nil {
 			continue
 		}
-		rank := 2
+		rank := rankNames
 		switch {
 		case isUnits:
-			rank = 1
+			rank = rankUnits
 		case slices.ContainsFunc(header[s.left:], isKnownName):
-			rank = 3
+			rank = rankKnown
 		}
 		// Between spaces, any title with as many words looks like a header.
-		if s.aliases = append(s.aliases, header); rank > best || rank == best && rank < 3 && s.delimiter != ' ' {
+		if s.aliases = append(s.aliases, header); rank > best || rank == best && rank < rankKnown && s.delimiter != ' ' {
 			s.header, s.headerLine, best = header, r.line, rank
 		}
 	}

@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
-	"iter"
 	"math"
 	"regexp"
 	"slices"
@@ -27,36 +26,6 @@ var (
 
 func isIndexName(name string) bool {
 	return slices.Contains(indexNames, strings.ToLower(name)) || pandasIndex.MatchString(name)
-}
-
-func all(cells iter.Seq[[]byte], holds func([]byte) bool) bool {
-	for cell := range cells {
-		if !holds(cell) {
-			return false
-		}
-	}
-	return true
-}
-
-func isWhole(cell []byte) bool { return len(cell) > 0 && len(bytes.Trim(cell, "0123456789")) == 0 }
-
-func areDistinct(cells iter.Seq[[]byte], holds func([]byte) bool) bool {
-	seen := map[string]bool{}
-	return all(cells, func(cell []byte) bool {
-		isNew := !seen[string(cell)]
-		seen[string(cell)] = true
-		return isNew && holds(cell)
-	})
-}
-
-// areNames reports whether the cells are words, each of them different.
-func areNames(cells iter.Seq[[]byte]) bool {
-	return areDistinct(cells, func(cell []byte) bool { return classify(cell) == word })
-}
-
-// areLabels is areNames that also allows whole numbers, which a subset of numbered rows has.
-func areLabels(cells iter.Seq[[]byte]) bool {
-	return areDistinct(cells, func(cell []byte) bool { return isWhole(cell) || classify(cell) == word })
 }
 
 // hasQuotedIndex reports whether the first cell of each row is in quotes that the

@@ -3,12 +3,10 @@ package delimited
 import (
 	"bytes"
 	"cmp"
-	"iter"
 	"slices"
 	"strconv"
 
 	"example.com/stalemate/reference/internal/array"
-	"example.com/stalemate/reference/internal/importer"
 	"example.com/stalemate/reference/internal/text"
 )
 
@@ -17,19 +15,6 @@ import (
 // longRun is how many numbers 0, 1, 2, … in a row are too many for chance. Two
 // fewer are too many to pass as data.
 const longRun = 5
-
-// counts reports whether there are cells, and they are 0, 1, 2, … or 1, 2, 3, ….
-func counts(cells iter.Seq[[]byte]) bool {
-	next := -1
-	for cell := range cells {
-		n, err := importer.Count(cell)
-		if err != nil || next < 0 && n > 1 || next >= 0 && n != next {
-			return false
-		}
-		next = n + 1
-	}
-	return next >= 0
-}
 
 // runFromZero returns the length of the longest run in cells such as
 // 0, 1, 2, 0, 1, which pandas.concat makes, and 0 for any others.
