@@ -67,7 +67,7 @@ func newSearcher(ctx context.Context, p *reference.Problem, stepsizes []float64,
 	if err := options.check(); err != nil {
 		return nil, err
 	}
-	scales, err := ruleShares(p, stepsizes)
+	scales, err := p.ThreadScales(stepsizes)
 	if err != nil {
 		return nil, err
 	}
@@ -83,16 +83,6 @@ func newSearcher(ctx context.Context, p *reference.Problem, stepsizes []float64,
 		s.bound = 1 / largest
 	}
 	return s, nil
-}
-
-// ruleShares is [reference.Problem.Scales] with the bounds of the thread rule.
-func ruleShares(p *reference.Problem, stepsizes []float64) ([]float64, error) {
-	scales, err := p.Scales(stepsizes)
-	if err == nil && limitsThreads(p) {
-		floats.Mul(scales, p.LocalRule(1))
-		floats.Div(scales, p.ThreadRule(1))
-	}
-	return scales, err
 }
 
 // newRaySearcher returns a searcher for the least multiple of options.Direction that fails.

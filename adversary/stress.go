@@ -102,7 +102,7 @@ func Tightest(ctx context.Context, p *reference.Problem, stepsizes []float64, op
 // slackGoal is minus the slack of [Stress].
 func slackGoal(p *reference.Problem, stepsizes []float64) adjoint.Rise {
 	constants, _ := p.DescentConstants(stepsizes) // the stepsizes have been checked
-	scales, _ := ruleShares(p, stepsizes)
+	scales, _ := p.ThreadScales(stepsizes)
 	return adjoint.Rise{Allowance: constants, Share: scales}
 }
 

@@ -127,7 +127,8 @@ func TestThreadRuleFollowsItsFormula(t *testing.T) {
 		l := fill(n, n, func(i, j int) float64 { return half[min(i, j)][max(i, j)] })
 		delays := fill(n, n, func(_, _ int) float64 { return float64(random.IntN(longest + 1)) })
 		p := problem(reference.Spec{Objective: quadratic(l...), Delays: matrix(delays...), Threads: threads})
-		constants := must(p.DescentConstants(slices.Repeat([]float64{1}, n)))
+		ones := slices.Repeat([]float64{1}, n)
+		constants, scales := must(p.DescentConstants(ones)), must(p.ThreadScales(ones))
 		for i, got := range p.ThreadRule(1) {
 			top := func(count int, member func(j int) bool) float64 {
 				members := make([]float64, n+1)
@@ -143,8 +144,8 @@ func TestThreadRuleFollowsItsFormula(t *testing.T) {
 			for k := 1.0; k <= longest; k++ {
 				load += top(threads, func(j int) bool { return delays[i][j] >= k }) + top(threads, func(j int) bool { return delays[j][i] >= k })
 			}
-			if got != 2/load || constants[i] != 1-load/2 {
-				t.Errorf("%d threads, agent %d: γ = %v and C = %v, but the load is %v", threads, i, got, constants[i], load)
+			if got != 2/load || constants[i] != 1-load/2 || scales[i] != load/2 {
+				t.Errorf("%d threads, agent %d: γ = %v, C = %v and the scale is %v, but the load is %v", threads, i, got, constants[i], scales[i], load)
 			}
 		}
 	}

@@ -97,6 +97,11 @@ func (p *Problem) Scales(stepsizes []float64) ([]float64, error) {
 	return p.perAgent(stepsizes, func(i int, stepsize float64) float64 { return stepsize * p.load(i) / 2 })
 }
 
+// ThreadScales is [Problem.Scales] with the bounds of [Problem.ThreadRule].
+func (p *Problem) ThreadScales(stepsizes []float64) ([]float64, error) {
+	return p.perAgent(stepsizes, func(i int, stepsize float64) float64 { return stepsize * p.threadLoad(i) / 2 })
+}
+
 func (p *Problem) perAgent(stepsizes []float64, formula func(i int, stepsize float64) float64) ([]float64, error) {
 	if err := p.CheckStepsizes(stepsizes); err != nil {
 		return nil, err

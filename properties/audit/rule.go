@@ -18,14 +18,10 @@ type Rule struct {
 	Recommended []float64
 }
 
-// loads returns each agent's greatest stepsize as a multiple of its bound under
-// the thread limit, which is 1 − γ_i C_i.
+// loads is [reference.Problem.ThreadScales] for stepsizes that Check has accepted.
 func loads(p *reference.Problem, stepsizes []float64) []float64 {
-	shares, _ := p.DescentConstants(stepsizes) // Check has accepted the stepsizes
-	for i, stepsize := range p.AgentStepsizes(stepsizes) {
-		shares[i] = 1 - stepsize*shares[i]
-	}
-	return shares
+	scales, _ := p.ThreadScales(stepsizes)
+	return scales
 }
 
 // insideRule allows for a load's rounding, in a sum of one term for each agent and a few products.
