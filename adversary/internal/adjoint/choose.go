@@ -9,195 +9,189 @@ import (
 	"example.com/stalemate/reference"
 )
 
-// lookahead holds the dynamic programmes for choices that limit later ones.
-// Each gives the most that the steps from t on can add to the goal, to first
-// order about the last forward pass, from each state that step t may begin in.
-type lookahead struct {
-	// byAge is indexed by step, link and the link's age at the step before.
-	byAge []float64
-	// byRest is indexed by step, agent and the steps that it has just rested.
-	byRest      []float64
-	longestRest int
-	// lastAge and rested are the states as a forward pass goes.
-	lastAge, rested []int
+// A chooser makes the forward passes of one run. Where a choice limits later ones it has
+// a plan: a dynamic programme for the most that the steps from t on can add to the goal,
+// to first order about the last pass, from each state that step t may begin in.
+type chooser struct {
+	*Run
+	// free says which agents reconsider their move at this step.
+	free []bool
+
+	// byAge is the plan for fifo order, by step, link and the link's age at the step before.
+	byAge, payoffs []float64
 	// highest and lowest hold the ages of each variable's extremes, by delay.
 	highest, lowest []int
-	payoffs         []float64
-	// roster replaces the programme for rests where [roster.Needed] says so.
-	roster    *roster.Roster
-	advantage []float64
-}
 
-// LongestRest is the most steps in a row that a sweep lets an agent rest, whatever its gap.
-const LongestRest = lanes.LongestRest
+	// byRest is the plan for rests, by step, agent and the steps that it has just rested.
+	// It is nil if nobody rests, or if a roster takes the agents' bids in its place.
+	byRest      []float64
+	longestRest int
+	rested      []int
+	roster      *roster.Roster
+	bids        []float64
+}
 
 var forbidden = math.Inf(-1)
 
-// choose is the forward pass. Each agent reconsiders its move at each step with
-// probability share, which damps the pass where first order is a poor guide.
-func (r *Run) choose(share float64, random *rand.Rand) {
-	r.planRests()
-	r.planOrder()
-	admissible := true
-	for t, move := range r.Moves {
-		byExtremes := r.order == reference.AnyOrder && r.Problem.Agents() == r.n
-		if byExtremes {
-			r.findExtremes(t)
-		}
-		for i := range move.Idle {
-			free := share >= 1 || random.Float64() < share
-			switch {
-			case !byExtremes:
-				r.chooseAges(t, i, free)
-			case free:
-				r.chooseExtremes(t, i)
-			}
-			r.update(t, i)
-			if r.roster != nil {
-				r.advantage[i] = r.threadAdvantage(t, i, free)
-			} else {
-				move.Idle[i] = r.Problem.Gap(i) > 0 && r.chooseRest(t, i, free)
-			}
-		}
-		if r.roster != nil {
-			admissible = r.roster.Pick(r.advantage, move.Idle) && admissible
-		}
-		for i, idle := range move.Idle {
-			if idle {
-				r.rest(t, i)
-			}
-		}
-	}
-	if !admissible {
-		roster.Fit(r.Problem, r.Moves)
-		r.Play()
-	}
+// byExtremes reports whether the best read is always the greatest or the least value in its window.
+func byExtremes(p *reference.Problem, order reference.Order) bool {
+	return order == reference.AnyOrder && p.Agents() == p.Dim()
 }
 
-// threadAdvantage is agent i's bid for a thread at step t. An agent that is not
-// free keeps the thread that it had, or does without.
-func (r *Run) threadAdvantage(t, i int, free bool) float64 {
-	switch from, to := r.Problem.Block(i); {
-	case free:
-		return r.updatePayoff(t, i, r.X(t + 1)[from:to])
-	case r.Moves[t].Idle[i]:
-		return forbidden
-	default:
-		return -forbidden
+func newChooser(r *Run) *chooser {
+	p, steps, windows := r.Problem, len(r.Moves), r.n*(r.depth+1)
+	c := &chooser{Run: r, free: make([]bool, p.Agents()), highest: make([]int, windows), lowest: make([]int, windows)}
+	if r.order == reference.FIFO {
+		c.byAge = make([]float64, (steps+1)*len(p.Links())*(r.depth+1))
+	}
+	if roster.Needed(p) {
+		c.roster, c.bids = roster.New(p), make([]float64, p.Agents())
+		return c
+	}
+	for i := range p.Agents() {
+		c.longestRest = max(c.longestRest, c.restLimit(i))
+	}
+	if c.longestRest > 0 {
+		c.byRest, c.rested = make([]float64, (steps+1)*p.Agents()*(c.longestRest+2)), make([]int, p.Agents())
+	}
+	return c
+}
+
+// choose is the forward pass that follows a backward one. Each agent reconsiders its move at
+// each step with the given chance, which damps the pass where first order is a poor guide.
+func (c *chooser) choose(chance float64, random *rand.Rand) {
+	if c.byAge != nil {
+		c.planOrder()
+	}
+	if c.byRest != nil {
+		c.planRests()
+	} else if c.roster != nil {
+		c.roster.Reset()
+	}
+	admissible := true
+	for t := range c.Moves {
+		for i := range c.free {
+			c.free[i] = chance >= 1 || random.Float64() < chance
+		}
+		if byExtremes(c.Problem, c.order) {
+			c.chooseExtremes(t)
+		} else {
+			c.chooseAges(t)
+		}
+		c.update(t)
+		if c.byRest != nil {
+			c.chooseRests(t)
+		} else if c.roster != nil {
+			admissible = c.chooseThreads(t) && admissible
+		}
+		c.rest(t)
+	}
+	if !admissible {
+		roster.Fit(c.Problem, c.Moves)
+		c.Play()
 	}
 }
 
 // readSlope returns the direction in which agent i's reads at step t should move.
 // An update stuck at a bound still pushes the way that would free it.
-func (r *Run) readSlope(t, i int) []float64 {
-	from, to := r.Problem.Block(i)
+func (c *chooser) readSlope(t, i int) []float64 {
+	from, to := c.Problem.Block(i)
 	if to-from > 1 {
-		if through, passes := r.throughProx(t, i); passes {
-			return r.readSensitivity(t, i, through)
+		if u, passes := c.throughProx(t, i); passes {
+			return c.f.readSensitivity(t, i, u)
 		}
 	}
-	return r.readSensitivity(t, i, r.sensitivity(t + 1)[from:to])
+	return c.f.readSensitivity(t, i, c.sensitivity(t + 1)[from:to])
 }
 
-func (r *Run) findExtremes(t int) {
-	if r.highest == nil {
-		r.highest, r.lowest = make([]int, r.n*(r.depth+1)), make([]int, r.n*(r.depth+1))
-	}
-	for j, hi := range r.X(t) {
+func (c *chooser) chooseExtremes(t int) {
+	for j, hi := range c.X(t) {
 		lo, hiAge, loAge := hi, 0, 0
-		for age := 1; age <= r.depth; age++ {
-			if v := r.x[(r.depth+t-age)*r.n+j]; v > hi {
+		for age := 1; age <= c.depth; age++ {
+			if v := c.x[(c.depth+t-age)*c.n+j]; v > hi {
 				hi, hiAge = v, age
 			} else if v < lo {
 				lo, loAge = v, age
 			}
-			r.highest[j*(r.depth+1)+age], r.lowest[j*(r.depth+1)+age] = hiAge, loAge
+			c.highest[j*(c.depth+1)+age], c.lowest[j*(c.depth+1)+age] = hiAge, loAge
+		}
+	}
+	for i, free := range c.free {
+		if !free {
+			continue
+		}
+		first, last := c.Problem.LinksOf(i)
+		slope, ages := c.readSlope(t, i), c.Moves[t].Ages[first:last]
+		for k, link := range c.Problem.Links()[first:last] {
+			window := link.Source*(c.depth+1) + link.Delay
+			age, low := c.highest[window], c.lowest[window]
+			if slope[link.Source] < 0 {
+				age = low
+			}
+			ages[k] = age
 		}
 	}
 }
 
-func (r *Run) chooseExtremes(t, i int) {
-	slope := r.readSlope(t, i)
-	first, last := r.Problem.LinksOf(i)
-	ages := r.Moves[t].Ages[first:last]
-	for k, link := range r.Problem.Links()[first:last] {
-		window := link.Source*(r.depth+1) + link.Delay
-		age, low := r.highest[window], r.lowest[window]
-		if slope[link.Source] < 0 {
-			age = low
+func (c *chooser) chooseAges(t int) {
+	ages := c.Moves[t].Ages
+	for i, free := range c.free {
+		if !free && c.order == reference.AnyOrder {
+			continue
 		}
-		ages[k] = age
-	}
-}
-
-// agePayoffs returns what each age of link k adds to the goal at step t, and under
-// FIFO at later steps too.
-func (r *Run) agePayoffs(t, k int, slope []float64) []float64 {
-	from, to := r.Problem.Block(r.Problem.Links()[k].Source)
-	r.payoffs = r.payoffs[:0]
-	for age := range r.oldest(t, k) + 1 {
-		payoff := 0.0
-		if r.order == reference.FIFO {
-			payoff = r.ageValues(t+1, k)[age]
-		}
-		for v, value := range r.X(t - age)[from:to] {
-			payoff += slope[from+v] * value
-		}
-		r.payoffs = append(r.payoffs, payoff)
-	}
-	return r.payoffs
-}
-
-func (r *Run) chooseAges(t, i int, free bool) {
-	if !free && r.order == reference.AnyOrder {
-		return
-	}
-	slope, ages := r.readSlope(t, i), r.Moves[t].Ages
-	first, last := r.Problem.LinksOf(i)
-	for k := first; k < last; k++ {
-		payoffs := r.agePayoffs(t, k, slope)
-		if r.order == reference.FIFO {
-			payoffs = payoffs[:min(len(payoffs), r.lastAge[k]+2)]
-		}
-		if free || ages[k] >= len(payoffs) || payoffs[ages[k]] == forbidden {
-			ages[k] = len(payoffs) - 1 // never forbidden, and so the answer if payoffs are NaN
-			for age := ages[k] - 1; age >= 0; age-- {
-				if payoffs[age] >= payoffs[ages[k]] {
-					ages[k] = age
+		slope := c.readSlope(t, i)
+		for k, last := c.Problem.LinksOf(i); k < last; k++ {
+			payoffs := c.agePayoffs(t, k, slope)
+			if c.order == reference.FIFO && t > 0 {
+				payoffs = payoffs[:min(len(payoffs), c.Moves[t-1].Ages[k]+2)]
+			}
+			if free || ages[k] >= len(payoffs) || payoffs[ages[k]] == forbidden {
+				ages[k] = len(payoffs) - 1 // always admissible, and so the answer if payoffs are NaN
+				for age := ages[k] - 1; age >= 0; age-- {
+					if payoffs[age] >= payoffs[ages[k]] {
+						ages[k] = age
+					}
 				}
 			}
 		}
-		if r.order == reference.FIFO {
-			r.lastAge[k] = ages[k]
+	}
+}
+
+// agePayoffs returns what each age of link k adds to the goal at step t, and in
+// fifo order at later steps too.
+func (c *chooser) agePayoffs(t, k int, slope []float64) []float64 {
+	from, to := c.Problem.Block(c.Problem.Links()[k].Source)
+	c.payoffs = c.payoffs[:0]
+	for age := range c.oldest(t, k) + 1 {
+		payoff := 0.0
+		if c.byAge != nil {
+			payoff = c.ageValues(t+1, k)[age]
 		}
+		for v, value := range c.X(t - age)[from:to] {
+			payoff += slope[from+v] * value
+		}
+		c.payoffs = append(c.payoffs, payoff)
 	}
+	return c.payoffs
 }
 
-func (r *Run) ageValues(t, k int) []float64 {
-	return r.byAge[(t*len(r.lastAge)+k)*(r.depth+1):][:r.depth+1]
+func (c *chooser) ageValues(t, k int) []float64 {
+	return c.byAge[(t*len(c.Problem.Links())+k)*(c.depth+1):][:c.depth+1]
 }
 
-// planOrder solves FIFO's programme, in which an age grows by at most 1 a step.
-func (r *Run) planOrder() {
-	if r.order != reference.FIFO {
-		return
-	}
-	steps, links := len(r.Moves), r.Problem.Links()
-	if r.lastAge == nil {
-		r.lastAge, r.byAge = make([]int, len(links)), make([]float64, (steps+1)*len(links)*(r.depth+1))
-	}
-	clear(r.lastAge)
-	for t := steps - 1; t > 0; t-- {
-		for i := range r.Problem.Agents() {
-			slope := r.readSlope(t, i)
-			if r.Moves[t].Idle[i] {
-				slope = r.readSensitivity(t, i, r.noPush(i))
+// planOrder solves the programme in which an age grows by at most 1 a step.
+func (c *chooser) planOrder() {
+	unused := make([]float64, c.n) // the slope of reads by an agent that rests
+	for t := len(c.Moves) - 1; t > 0; t-- {
+		for i, idle := range c.Moves[t].Idle {
+			slope := unused
+			if !idle {
+				slope = c.readSlope(t, i)
 			}
-			first, last := r.Problem.LinksOf(i)
-			for k := first; k < last; k++ {
-				payoffs, values := r.agePayoffs(t, k, slope), r.ageValues(t, k)
+			for k, last := c.Problem.LinksOf(i); k < last; k++ {
+				payoffs, values := c.agePayoffs(t, k, slope), c.ageValues(t, k)
 				best := payoffs[0]
-				for before := range links[k].Delay + 1 {
+				for before := range c.Problem.Links()[k].Delay + 1 {
 					best = max(best, payoffs[min(before+1, len(payoffs)-1)])
 					values[before] = best
 				}
@@ -206,77 +200,67 @@ func (r *Run) planOrder() {
 	}
 }
 
-func (r *Run) noPush(i int) []float64 {
-	from, to := r.Problem.Block(i)
-	clear(r.through[from:to])
-	return r.through[from:to]
-}
-
-func (r *Run) restValues(t, i int) []float64 {
-	return r.byRest[(t*len(r.rested)+i)*(r.longestRest+2):][:r.longestRest+2]
-}
-
-// restLimit is agent i's gap, as far as this run can use it.
-func (r *Run) restLimit(i int) int { return min(r.Problem.Gap(i), len(r.Moves), LongestRest) }
-
-// updatePayoff is what moving agent i to next at step t adds to the goal.
-func (r *Run) updatePayoff(t, i int, next []float64) float64 {
-	from, _ := r.Problem.Block(i)
-	payoff, now, p := 0.0, r.X(t)[from:], r.sensitivity(t + 1)[from:]
-	for k, v := range next {
-		payoff += p[k] * (v - now[k])
+// updatePayoff is what moving agent i to its block of next at step t adds to the goal.
+func (c *chooser) updatePayoff(t, i int, next []float64) float64 {
+	payoff, now, p := 0.0, c.X(t), c.sensitivity(t+1)
+	for k, to := c.Problem.Block(i); k < to; k++ {
+		payoff += p[k] * (next[k] - now[k])
 	}
 	return payoff
 }
 
+// restLimit is agent i's gap, as far as this run can use it.
+func (c *chooser) restLimit(i int) int { return min(c.Problem.Gap(i), len(c.Moves), lanes.LongestRest) }
+
+func (c *chooser) restValues(t, i int) []float64 {
+	return c.byRest[(t*len(c.rested)+i)*(c.longestRest+2):][:c.restLimit(i)+2]
+}
+
 // planRests solves Assumption 5's programme.
-func (r *Run) planRests() {
-	steps, agents := len(r.Moves), r.Problem.Agents()
-	if r.roster != nil {
-		r.roster.Reset()
-		return
-	}
-	if r.rested == nil {
-		for i := range agents {
-			r.longestRest = max(r.longestRest, r.restLimit(i))
-		}
-		r.rested = make([]int, agents)
-		if r.longestRest > 0 {
-			r.byRest = make([]float64, (steps+1)*agents*(r.longestRest+2))
-		}
-	}
-	for i := range agents {
-		limit := r.restLimit(i)
-		if limit == 0 {
-			continue
-		}
-		r.rested[i] = 0
-		r.restValues(steps, i)[limit+1] = forbidden
-		from, to := r.Problem.Block(i)
-		for t := steps - 1; t > 0; t-- {
-			next := r.through[from:to]
-			r.prox(next, r.target[t*r.n:][from:to], i)
-			values, later := r.restValues(t, i), r.restValues(t+1, i)
-			updating := r.updatePayoff(t, i, next) + later[0]
-			for rested := range limit + 1 {
-				values[rested] = max(updating, later[rested+1])
+func (c *chooser) planRests() {
+	clear(c.rested)
+	for t := len(c.Moves) - 1; t >= 0; t-- {
+		c.prox(c.scratch, c.target(t))
+		for i := range c.rested {
+			values, later := c.restValues(t, i), c.restValues(t+1, i)
+			later[len(later)-1] = forbidden
+			updating := c.updatePayoff(t, i, c.scratch) + later[0]
+			for rested, resting := range later[1:] {
+				values[rested] = max(updating, resting)
 			}
-			values[limit+1] = forbidden
 		}
 	}
 }
 
-// chooseRest decides whether agent i takes back the update that it has just made.
-func (r *Run) chooseRest(t, i int, free bool) bool {
-	from, to := r.Problem.Block(i)
-	later := r.restValues(t+1, i)
-	resting := later[r.rested[i]+1]
-	rests := r.Moves[t].Idle[i] && resting != forbidden
-	if free {
-		rests = resting > r.updatePayoff(t, i, r.X(t + 1)[from:to])+later[0]
+// chooseRests decides which agents take back the update that they have just made.
+func (c *chooser) chooseRests(t int) {
+	idle := c.Moves[t].Idle
+	for i, free := range c.free {
+		later := c.restValues(t+1, i)
+		if resting := later[c.rested[i]+1]; free {
+			idle[i] = resting > c.updatePayoff(t, i, c.X(t+1))+later[0]
+		} else if resting == forbidden {
+			idle[i] = false
+		}
+		if c.rested[i]++; !idle[i] {
+			c.rested[i] = 0
+		}
 	}
-	if r.rested[i]++; !rests {
-		r.rested[i] = 0
+}
+
+// chooseThreads lets the agents bid for threads, and reports whether the gaps were kept.
+// An agent that is not free keeps the thread that it had, or does without.
+func (c *chooser) chooseThreads(t int) bool {
+	idle := c.Moves[t].Idle
+	for i, free := range c.free {
+		switch {
+		case free:
+			c.bids[i] = c.updatePayoff(t, i, c.X(t+1))
+		case idle[i]:
+			c.bids[i] = forbidden
+		default:
+			c.bids[i] = -forbidden
+		}
 	}
-	return rests
+	return c.roster.Pick(c.bids, idle)
 }

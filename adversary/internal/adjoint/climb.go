@@ -40,9 +40,6 @@ func (c *Climber) Refresh() {
 	c.Value = c.Goal.Value(c.Run)
 }
 
-// Climb is [Group.Climb] for one climber, whose value then never falls.
-func (c *Climber) Climb() { NewGroup([]*Climber{c}, nil).Climb(0) }
-
 const (
 	// startSteps is how many L-BFGS steps fit the start to new moves.
 	startSteps = 3

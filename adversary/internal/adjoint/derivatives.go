@@ -1,7 +1,6 @@
 package adjoint
 
 import (
-	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -9,123 +8,86 @@ import (
 	"example.com/stalemate/reference"
 )
 
-// hessian holds what gradients and Hessian products need.
-type hessian struct {
-	// coupling holds Q's entry for each link, and diagonal for each agent, when
-	// f is a quadratic with one variable per agent. Others go through the objective.
-	coupling         []coupling
-	diagonal, linear []float64
-
-	view, product, through, scaled []float64
+// derivatives are those of f, at the copies of x that the agents of one run hold.
+type derivatives interface {
+	// descend sets target to x(t) − Γ∇f, where each agent's gradient is at its own copy.
+	descend(target []float64, t int)
+	// readSensitivity returns −∇²f·Γu for a u in agent i's block: the sensitivity to each
+	// value that it reads at step t. Only the sources of its links are meaningful.
+	readSensitivity(t, i int, u []float64) []float64
+	// passBack takes u, the sensitivity to agent i's target at step t, back to the values
+	// that made it, and adds it to their adjoint.
+	passBack(t, i int, u []float64)
 }
 
-type coupling struct {
-	source int
-	q      float64
-}
-
-func newHessian(p *reference.Problem) hessian {
-	n := p.Dim()
-	h := hessian{view: p.Start(), product: make([]float64, n), through: make([]float64, n), scaled: make([]float64, n)}
-	if f, ok := p.Objective().(quadratic); ok && p.Agents() == n {
-		h.linear = f.R()
-		for i := range n {
-			h.diagonal = append(h.diagonal, f.Q().At(i, i))
-		}
-		for _, link := range p.Links() {
-			if link.Source == link.Reader {
-				h.diagonal[link.Source] = 0 // the link carries it
-			}
-			h.coupling = append(h.coupling, coupling{link.Source, f.Q().At(link.Reader, link.Source)})
-		}
+func newDerivatives(r *Run) derivatives {
+	if f, ok := r.Problem.Objective().(quadratic); ok && r.Problem.Agents() == r.n {
+		return newLinked(r, f)
 	}
-	return h
+	return &general{r, r.Problem.Start(), make([]float64, r.n), make([]float64, r.n)}
 }
 
-type quadratic interface {
-	Q() *reference.Matrix
-	R() []float64
-}
-
-// gradientCost is the work of one gradient per agent, beyond visiting the links.
-func gradientCost(p *reference.Problem) float64 {
-	switch f := p.Objective().(type) {
-	case quadratic:
-		if p.Agents() == p.Dim() {
-			return 0
-		}
-		return 2 * float64(f.Q().Nonzeros())
-	case *reference.Regression:
-		cost := 0.0
-		for sample := range f.B() {
-			columns, _ := f.A().Row(sample)
-			cost += float64(min(len(columns), p.Agents()) * (2*len(columns) + 60))
-		}
-		return cost
-	default:
-		return 20 * float64(p.Lipschitz().Nonzeros()) * math.Pow(float64(p.Dim())/float64(p.Agents()), 2)
-	}
+// general derivatives form each agent's copy, and ask the objective.
+type general struct {
+	*Run
+	view, scaled, product []float64
 }
 
 // setView sets the view to agent i's copy at step t.
-func (r *Run) setView(t, i int) {
-	from, to := r.Problem.Block(i)
-	copy(r.view[from:to], r.X(t)[from:to]) // unless an own link overwrites it
-	first, last := r.Problem.LinksOf(i)
-	for k, link := range r.Problem.Links()[first:last] {
-		from, to := r.Problem.Block(link.Source)
-		copy(r.view[from:to], r.X(t - r.Moves[t].Ages[first+k])[from:to])
+func (g *general) setView(t, i int) {
+	from, to := g.Problem.Block(i)
+	copy(g.view[from:to], g.X(t)[from:to]) // unless an own link overwrites it
+	first, last := g.Problem.LinksOf(i)
+	for k, link := range g.Problem.Links()[first:last] {
+		from, to := g.Problem.Block(link.Source)
+		copy(g.view[from:to], g.X(t - g.Moves[t].Ages[first+k])[from:to])
 	}
 }
 
-// gradient sets dst to the gradient that agent i sees at step t.
-func (r *Run) gradient(dst []float64, t, i int) {
-	if r.diagonal == nil {
-		r.setView(t, i)
-		from, _ := r.Problem.Block(i)
-		r.Problem.Objective().Gradient(dst, r.view, from)
-		return
+func (g *general) descend(target []float64, t int) {
+	for i := range g.Problem.Agents() {
+		from, to := g.Problem.Block(i)
+		g.setView(t, i)
+		g.Problem.Objective().Gradient(target[from:to], g.view, from)
 	}
-	dst[0] = r.scalarGradient(t, i)
+	for k, x := range g.X(t) {
+		target[k] = x - g.stepsizes[k]*target[k]
+	}
 }
 
-func (r *Run) scalarGradient(t, i int) float64 {
-	first, last := r.Problem.LinksOf(i)
-	x, n, links := r.x, r.n, r.coupling[first:last]
-	now, ages := (r.depth+t)*n, r.Moves[t].Ages[first:last]
-	sum := r.linear[i] + r.diagonal[i]*x[now+i]
-	for k, link := range links {
-		sum += link.q * x[now-ages[k]*n+link.source]
+func (g *general) readSensitivity(t, i int, u []float64) []float64 {
+	if !g.Problem.ConstantHessian() {
+		g.setView(t, i)
 	}
-	return sum
-}
-
-// readSensitivity returns −∇²f·Γu for a u in agent i's block: the sensitivity to each
-// value that it reads at step t. Only the blocks that it reads are meaningful.
-func (r *Run) readSensitivity(t, i int, u []float64) []float64 {
-	first, last := r.Problem.LinksOf(i)
-	if r.diagonal != nil {
-		weight := -r.Stepsizes[i] * u[0]
-		r.product[i] = weight * r.diagonal[i]
-		for _, link := range r.coupling[first:last] {
-			r.product[link.source] = weight * link.q
-		}
-		return r.product
+	first, last := g.Problem.LinksOf(i)
+	for _, link := range g.Problem.Links()[first:last] {
+		from, to := g.Problem.Block(link.Source)
+		clear(g.product[from:to])
 	}
-	if !r.Problem.ConstantHessian() {
-		r.setView(t, i)
-	}
-	for _, link := range r.Problem.Links()[first:last] {
-		from, to := r.Problem.Block(link.Source)
-		clear(r.product[from:to])
-	}
-	from, to := r.Problem.Block(i)
-	clear(r.product[from:to])
+	from, to := g.Problem.Block(i)
+	clear(g.product[from:to])
 	for k, v := range u {
-		r.scaled[k] = -r.stepsize(i, from+k) * v
+		g.scaled[k] = -g.stepsizes[from+k] * v
 	}
-	AddHessianProduct(r.Problem.Objective(), r.product, r.view, r.scaled[:len(u)], from)
-	return r.product
+	AddHessianProduct(g.Problem.Objective(), g.product, g.view, g.scaled[:len(u)], from)
+	return g.product
+}
+
+func (g *general) passBack(t, i int, u []float64) {
+	toReads := g.readSensitivity(t, i, u)
+	from, to := g.Problem.Block(i)
+	own := g.sensitivity(t)[from:to]
+	floats.Add(own, u)
+	if _, stale := g.Problem.LinkIndex(i, i); !stale {
+		floats.Add(own, toReads[from:to])
+	}
+	first, last := g.Problem.LinksOf(i)
+	for k, link := range g.Problem.Links()[first:last] {
+		read := g.sensitivity(t - g.Moves[t].Ages[first+k])
+		for v, to := g.Problem.Block(link.Source); v < to; v++ {
+			read[v] += toReads[v]
+		}
+	}
 }
 
 // AddHessianProduct is [reference.Curvature] for any objective.
@@ -147,40 +109,10 @@ func AddHessianProduct(f reference.Objective, dst, x, v []float64, first int) {
 
 // nudge adds h·direction to x, for the h that suits a forward difference.
 func nudge(x, direction []float64) (h float64) {
+	const rootEpsilon = 0x1p-26 // trades rounding against curvature
 	if length := floats.Norm(direction, 2); length > 0 {
-		h = 0x1p-26 * (1 + floats.Norm(x, 2)) / length
+		h = rootEpsilon * (1 + floats.Norm(x, 2)) / length
 		floats.AddScaled(x, h, direction)
 	}
 	return h
-}
-
-// throughProx applies the derivative of agent i's proximal map at step t,
-// which is symmetric, to p_i(t+1), and reports whether anything is left.
-func (r *Run) throughProx(t, i int) (u []float64, passes bool) {
-	from, to := r.Problem.Block(i)
-	u, target := r.through[from:to], r.target[t*r.n:][from:to]
-	copy(u, r.sensitivity(t + 1)[from:to])
-	if r.boxed {
-		for k, y := range target {
-			width := 0.0
-			if l1 := r.Problem.L1(); l1 != nil {
-				width = r.stepsize(i, from+k) * l1[from+k]
-			}
-			if next := softThreshold(y, width); math.Abs(y) < width || next < r.box.Lower[from+k] || next > r.box.Upper[from+k] {
-				u[k] = 0
-			}
-		}
-	} else {
-		set := r.Problem.Set(i)
-		here, there := slices.Clone(target), slices.Clone(target)
-		if h := nudge(there, u); h > 0 {
-			set.Project(here)
-			set.Project(there)
-			floats.ScaleTo(u, 1/h, floats.SubTo(u, there, here))
-		}
-	}
-	for _, v := range u {
-		passes = passes || v != 0
-	}
-	return u, passes
 }

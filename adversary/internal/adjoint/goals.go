@@ -2,6 +2,7 @@ package adjoint
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 )
@@ -26,16 +27,19 @@ type Goal interface {
 // still would be best. A nil Allowance is 0, and a nil Share is 1.
 type Rise struct{ Allowance, Share []float64 }
 
-// A weight is that of the squared steps of variable k, which belongs to agent i.
-type weight func(i, k int) float64
+// divisor returns the weight of each variable's squared steps in the divisor.
+func (g Rise) divisor(r *Run) []float64 {
+	weights := r.perVariable(g.Share, 1)
+	floats.Div(weights, r.stepsizes)
+	return weights
+}
 
-func (r *Run) perStepsize(i, k int) float64 { return 1 / r.stepsize(i, k) }
-
-func (g Rise) divisor(r *Run) weight {
-	if g.Share == nil {
-		return r.perStepsize
+// perVariable gives each variable its agent's value, or the fallback if there are no values.
+func (r *Run) perVariable(values []float64, fallback float64) []float64 {
+	if values == nil {
+		return slices.Repeat([]float64{fallback}, r.n)
 	}
-	return func(i, k int) float64 { return g.Share[i] / r.stepsize(i, k) }
+	return r.Problem.VariableStepsizes(values)
 }
 
 // Value implements [Goal].
@@ -44,7 +48,7 @@ func (g Rise) Value(r *Run) float64 {
 	motion := r.motion(g.divisor(r))
 	value := last - first
 	if g.Allowance != nil {
-		value += r.motion(func(i, _ int) float64 { return g.Allowance[i] })
+		value += r.motion(r.perVariable(g.Allowance, 0))
 	}
 	if value /= motion; motion > leastMotion(r, math.Abs(first)+math.Abs(last)) && math.Abs(value) < math.MaxFloat64 {
 		return value
@@ -52,25 +56,22 @@ func (g Rise) Value(r *Run) float64 {
 	return math.Inf(-1)
 }
 
-// leastMotion leaves a rise five good digits, where the costs have the given size:
-// they are known to about 2⁻⁵² of that, and of the start's own.
+// leastMotion is the least that float64 can measure a rise by, where the costs have the given size.
 func leastMotion(r *Run, size float64) float64 {
-	for k, stepsize := range r.Problem.VariableStepsizes(r.Stepsizes) {
-		size += r.X(0)[k] * r.X(0)[k] / stepsize
+	// The costs are known to about 2⁻⁵² of their size and of the start's own. This leaves five good digits.
+	const resolution = 1e-10
+	for k, x := range r.X(0) {
+		size += x * x / r.stepsizes[k]
 	}
-	return 1e-10 * size
+	return resolution * size
 }
 
 func (g Rise) seed(r *Run, value float64) float64 {
 	r.seedCost(0, -1)
 	r.seedCost(len(r.Moves), 1)
-	divisor := g.divisor(r)
-	r.seedMotion(func(i, k int) float64 {
-		if g.Allowance == nil {
-			return -value * divisor(i, k)
-		}
-		return g.Allowance[i] - value*divisor(i, k)
-	})
+	weights, divisor := r.perVariable(g.Allowance, 0), g.divisor(r)
+	floats.AddScaled(weights, -value, divisor)
+	r.seedMotion(weights)
 	return r.motion(divisor)
 }
 
@@ -104,41 +105,36 @@ func (g MeanLogGap) seed(r *Run, _ float64) float64 {
 	return float64(len(r.Moves))
 }
 
-// motion returns the weighted sum of the squared steps.
-func (r *Run) motion(w weight) float64 {
+// motion returns the sum of the squared steps, with a weight for each variable.
+func (r *Run) motion(weights []float64) float64 {
 	total := 0.0
-	for i := range r.Problem.Agents() {
-		for k, to := r.Problem.Block(i); k < to; k++ {
-			sum := 0.0
-			for at := r.depth*r.n + k; at+r.n < len(r.x); at += r.n {
-				step := r.x[at+r.n] - r.x[at]
-				sum += step * step
-			}
-			total += w(i, k) * sum
+	for k, weight := range weights {
+		sum := 0.0
+		for at := r.depth*r.n + k; at+r.n < len(r.x); at += r.n {
+			step := r.x[at+r.n] - r.x[at]
+			sum += step * step
 		}
+		total += weight * sum
 	}
 	return total
 }
 
-func (r *Run) seedMotion(w weight) {
-	for i := range r.Problem.Agents() {
-		for k, to := r.Problem.Block(i); k < to; k++ {
-			twice := 2 * w(i, k)
-			for at := r.depth*r.n + k; at+r.n < len(r.x); at += r.n {
-				slope := twice * (r.x[at+r.n] - r.x[at])
-				r.adjoint[at+r.n] += slope
-				r.adjoint[at] -= slope
-			}
+func (r *Run) seedMotion(weights []float64) {
+	for k, weight := range weights {
+		for at := r.depth*r.n + k; at+r.n < len(r.x); at += r.n {
+			slope := 2 * weight * (r.x[at+r.n] - r.x[at])
+			r.adjoint[at+r.n] += slope
+			r.adjoint[at] -= slope
 		}
 	}
 }
 
 func (r *Run) seedCost(t int, weight float64) {
-	r.Problem.Objective().Gradient(r.product, r.X(t), 0)
+	r.Problem.Objective().Gradient(r.scratch, r.X(t), 0)
 	for k, lambda := range r.Problem.L1() {
 		if x := r.X(t)[k]; x != 0 {
-			r.product[k] += math.Copysign(lambda, x)
+			r.scratch[k] += math.Copysign(lambda, x)
 		}
 	}
-	floats.AddScaled(r.sensitivity(t), weight, r.product)
+	floats.AddScaled(r.sensitivity(t), weight, r.scratch)
 }

@@ -5,8 +5,6 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
-
 	"example.com/stalemate/adversary/internal/lanes"
 	"example.com/stalemate/reference"
 )
@@ -46,7 +44,7 @@ func newBatch(runs []*Run, network *lanes.Network) *lanes.Batch {
 	for lane, r := range runs {
 		r.Play()
 		batch.Load(lane, r.Moves, r.X)
-		batch.SetStepsize(lane, r.Stepsizes[0])
+		batch.SetStepsize(lane, r.stepsizes[0])
 	}
 	return batch
 }
@@ -81,7 +79,7 @@ type slope struct {
 // NewGroup joins the climbers of one pack. More than one must all have the goal Rise{}.
 func NewGroup(climbers []*Climber, network *lanes.Network) *Group {
 	if len(climbers) == 1 {
-		return &Group{climbers, &scalarSweep{Climber: climbers[0]}}
+		return &Group{climbers, &scalarSweep{Climber: climbers[0], chooser: newChooser(climbers[0].Run)}}
 	}
 	v := &vectorSweep{climbers: climbers}
 	var runs []*Run
@@ -110,6 +108,7 @@ func (g *Group) Close() {
 // A scalarSweep is one run in float64.
 type scalarSweep struct {
 	*Climber
+	chooser *chooser
 	// multiple is that of the goal which the adjoint is for.
 	multiple float64
 }
@@ -123,11 +122,7 @@ func (s *scalarSweep) differentiate() {
 }
 
 func (s *scalarSweep) slope(int) slope {
-	gradient := make([]float64, s.n)
-	for t := -s.depth; t <= 0; t++ { // the rows before step 0 repeat the start
-		floats.AddScaled(gradient, 1/s.multiple, s.sensitivity(t))
-	}
-	return slope{gradient, s.motion(s.perStepsize)}
+	return slope{s.startSensitivity(1 / s.multiple), s.motion(Rise{}.divisor(s.Run))}
 }
 
 func (s *scalarSweep) choose() {
@@ -138,7 +133,7 @@ func (s *scalarSweep) choose() {
 		copy(s.saved[t].Ages, move.Ages)
 		copy(s.saved[t].Idle, move.Idle)
 	}
-	s.Run.choose(s.share, s.random)
+	s.chooser.choose(s.share, s.random)
 	s.Value = s.Goal.Value(s.Run)
 }
 
@@ -157,7 +152,7 @@ type vectorSweep struct {
 func (v *vectorSweep) play() {
 	for k, c := range v.climbers {
 		v.batch.SetStart(k, c.X(0))
-		v.batch.SetStepsize(k, c.Stepsizes[0])
+		v.batch.SetStepsize(k, c.stepsizes[0])
 	}
 	v.batch.Play()
 	v.measure()

@@ -10,9 +10,6 @@ package adjoint
 
 import (
 	"math"
-	"slices"
-
-	"gonum.org/v1/gonum/floats"
 
 	"example.com/stalemate/adversary/internal/roster"
 	"example.com/stalemate/reference"
@@ -21,61 +18,42 @@ import (
 // A Run is a run of fixed length, with its moves, iterates and adjoint.
 type Run struct {
 	Problem *reference.Problem
-	// Stepsizes are for each agent or each variable.
-	Stepsizes []float64
-	Moves     []reference.Move
+	Moves   []reference.Move
 
-	order    reference.Order
+	stepsizes []float64 // for each variable
+	order     reference.Order
+	// n counts the variables, and depth is the longest delay.
 	n, depth int
 	// box is X, if boxed says that X is one.
 	box   reference.Box
 	boxed bool
+	f     derivatives
 	// x and adjoint have a row for each time from −depth on.
 	x, adjoint []float64
-	// target has a row for each step: x − γ∇f before the proximal map, resting or not.
-	target []float64
-	hessian
-	lookahead
+	// targets has a row for each step: x − γ∇f before the proximal map, resting or not.
+	targets []float64
+	// scratch is one row, which no method expects another to keep.
+	scratch []float64
 }
 
 // NewRun returns a run of the given length with fresh reads and as little resting as the threads allow.
 func NewRun(p *reference.Problem, stepsizes []float64, steps int, order reference.Order) *Run {
 	n, depth := p.Dim(), p.LongestDelay()
 	r := &Run{
-		Problem: p, Stepsizes: slices.Clone(stepsizes), order: order, n: n, depth: depth,
+		Problem: p, order: order, n: n, depth: depth,
 		x: make([]float64, (depth+1+steps)*n), adjoint: make([]float64, (depth+1+steps)*n),
-		target: make([]float64, steps*n), hessian: newHessian(p),
+		targets: make([]float64, steps*n), scratch: make([]float64, n),
 	}
+	r.SetStepsizes(stepsizes)
 	r.box, r.boxed = p.Bounds()
+	r.f = newDerivatives(r)
 	for range steps {
 		r.Moves = append(r.Moves, reference.Move{Ages: make([]int, len(p.Links())), Idle: make([]bool, p.Agents())})
 	}
 	if roster.Needed(p) {
-		r.roster, r.advantage = roster.New(p), make([]float64, p.Agents())
 		roster.Fit(p, r.Moves)
 	}
 	return r
-}
-
-// StepCost is the work of one step of a backward and a choosing pass, in units
-// of one multiplication of a replay. The weights are fitted to timings.
-func StepCost(p *reference.Problem, order reference.Order) float64 {
-	links, ages := float64(len(p.Links())), float64(p.LongestDelay()+1)
-	n := float64(p.Dim())
-	cost := 12*links + n*(4*ages+80)
-	if order == reference.FIFO || p.Agents() < p.Dim() {
-		cost += 4 * links * ages * n / float64(p.Agents())
-	}
-	return cost + 3*gradientCost(p)
-}
-
-// Bytes is the memory that a run of the given length holds.
-func Bytes(p *reference.Problem, steps int, order reference.Order) int {
-	perStep := 6*p.Dim() + 2*len(p.Links())
-	if order == reference.FIFO {
-		perStep += len(p.Links()) * (p.LongestDelay() + 1)
-	}
-	return 8 * (perStep*steps + 4*p.Dim()*(p.LongestDelay()+1))
 }
 
 // X returns x(t), for t from −D to the run's length.
@@ -83,16 +61,10 @@ func (r *Run) X(t int) []float64 { return r.x[(r.depth+t)*r.n:][:r.n] }
 
 func (r *Run) sensitivity(t int) []float64 { return r.adjoint[(r.depth+t)*r.n:][:r.n] }
 
-// stepsize returns that of variable k, which belongs to agent i.
-func (r *Run) stepsize(i, k int) float64 {
-	if len(r.Stepsizes) == r.n {
-		return r.Stepsizes[k]
-	}
-	return r.Stepsizes[i]
-}
+func (r *Run) target(t int) []float64 { return r.targets[t*r.n:][:r.n] }
 
 // SetStepsizes takes one for each agent or each variable.
-func (r *Run) SetStepsizes(stepsizes []float64) { r.Stepsizes = r.Problem.VariableStepsizes(stepsizes) }
+func (r *Run) SetStepsizes(stepsizes []float64) { r.stepsizes = r.Problem.VariableStepsizes(stepsizes) }
 
 // SetStart gives every agent the copy x.
 func (r *Run) SetStart(x []float64) {
@@ -128,101 +100,40 @@ func CloneMoves(moves []reference.Move) []reference.Move {
 
 // Play runs the moves as they are.
 func (r *Run) Play() {
-	for t, move := range r.Moves {
-		if r.diagonal != nil && r.boxed && r.Problem.L1() == nil {
-			r.playScalars(t)
-			continue
-		}
-		for i, idle := range move.Idle {
-			r.update(t, i)
-			if idle {
-				r.rest(t, i)
-			}
-		}
+	for t := range r.Moves {
+		r.update(t)
+		r.rest(t)
 	}
 }
 
-// playScalars is step t of the general case, without its calls. Closing orbits takes many.
-func (r *Run) playScalars(t int) {
-	move, next, target := r.Moves[t], r.X(t+1), r.target[t*r.n:][:r.n]
-	for i, x := range r.X(t) {
-		target[i] = x - r.Stepsizes[i]*r.scalarGradient(t, i)
-		if !move.Idle[i] {
-			x = min(max(target[i], r.box.Lower[i]), r.box.Upper[i])
-		}
-		next[i] = x
-	}
+// update is step t of Algorithm 1, as if no agent rested.
+func (r *Run) update(t int) {
+	target := r.target(t)
+	r.f.descend(target, t)
+	r.prox(r.X(t+1), target)
 }
 
-// update is Algorithm 1's update of agent i at step t.
-func (r *Run) update(t, i int) {
-	from, to := r.Problem.Block(i)
-	now, next, target := r.X(t)[from:to], r.X(t + 1)[from:to], r.target[t*r.n:][from:to]
-	r.gradient(target, t, i)
-	for k, slope := range target {
-		target[k] = now[k] - r.stepsize(i, from+k)*slope
-	}
-	r.prox(next, target, i)
-}
-
-// prox sets next to agent i's proximal map of target.
-func (r *Run) prox(next, target []float64, i int) {
+// prox sets next to the proximal map of target.
+func (r *Run) prox(next, target []float64) {
 	copy(next, target)
-	if l1 := r.Problem.L1(); l1 != nil {
-		from, _ := r.Problem.Block(i)
-		for k, y := range target {
-			next[k] = softThreshold(y, r.stepsize(i, from+k)*l1[from+k])
-		}
+	for k, lambda := range r.Problem.L1() {
+		next[k] = softThreshold(target[k], r.stepsizes[k]*lambda)
 	}
-	r.Problem.Set(i).Project(next)
+	if r.boxed {
+		r.box.Project(next) // with no call for each agent, since closing an orbit takes many steps
+	} else {
+		r.Problem.Project(next)
+	}
 }
 
 func softThreshold(y, width float64) float64 { return math.Copysign(max(math.Abs(y)-width, 0), y) }
 
-func (r *Run) rest(t, i int) {
-	from, to := r.Problem.Block(i)
-	copy(r.X(t + 1)[from:to], r.X(t)[from:to])
-}
-
-// backward turns the goal's partial derivatives, which the adjoint holds on
-// entry, into total ones.
-func (r *Run) backward() {
-	links := r.Problem.Links()
-	for t := len(r.Moves) - 1; t >= 0; t-- {
-		move, now := r.Moves[t], r.sensitivity(t)
-		for i, idle := range move.Idle {
+// rest takes back the updates of the agents that rest at step t.
+func (r *Run) rest(t int) {
+	for i, idle := range r.Moves[t].Idle {
+		if idle {
 			from, to := r.Problem.Block(i)
-			if idle {
-				for k, p := range r.sensitivity(t + 1)[from:to] {
-					now[from+k] += p
-				}
-				continue
-			}
-			through, passes := r.throughProx(t, i)
-			if !passes {
-				continue
-			}
-			first, last := r.Problem.LinksOf(i)
-			if r.diagonal != nil { // the general case below, without its indirection
-				weight, row, ages := -r.Stepsizes[i]*through[0], (r.depth+t)*r.n, move.Ages[first:last]
-				now[i] += through[0] + weight*r.diagonal[i]
-				for k, link := range r.coupling[first:last] {
-					r.adjoint[row-ages[k]*r.n+link.source] += weight * link.q
-				}
-				continue
-			}
-			toReads := r.readSensitivity(t, i, through)
-			floats.Add(now[from:to], through)
-			if _, stale := r.Problem.LinkIndex(i, i); !stale {
-				floats.Add(now[from:to], toReads[from:to])
-			}
-			for k := first; k < last; k++ {
-				read := r.adjoint[(r.depth+t-move.Ages[k])*r.n:]
-				from, to := r.Problem.Block(links[k].Source)
-				for v := from; v < to; v++ {
-					read[v] += toReads[v]
-				}
-			}
+			copy(r.X(t + 1)[from:to], r.X(t)[from:to])
 		}
 	}
 }

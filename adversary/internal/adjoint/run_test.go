@@ -80,14 +80,17 @@ func TestClimbsAreAdmissibleRunsOfAlgorithm1(t *testing.T) {
 		for _, order := range []reference.Order{reference.AnyOrder, reference.FIFO} {
 			random := rand.New(rand.NewPCG(2, 2))
 			c := NewClimber(randomised(p, order, random), Rise{}, false, random)
-			first := c.Value
+			first, stepsizes := c.Value, c.stepsizes
+			if p.L1() == nil { // a ball or a simplex takes one for its whole block
+				stepsizes = p.AgentStepsizes(stepsizes)
+			}
 			for range 15 {
 				before := c.Value
-				if c.Climb(); c.Value < before {
+				if NewGroup([]*Climber{c}, nil).Climb(0); c.Value < before {
 					t.Fatalf("%s: the value fell from %v to %v", name, before, c.Value)
 				}
 				schedule := fixture.Must(recorded(p, c.Moves, order))
-				run := reference.Run{Problem: p, Stepsizes: c.Stepsizes, Start: c.X(0), Schedule: schedule}
+				run := reference.Run{Problem: p, Stepsizes: stepsizes, Start: c.X(0), Schedule: schedule}
 				end, err := run.Observe(t.Context(), len(c.Moves), nil)
 				if err != nil || !floats.EqualApprox(end, c.X(len(c.Moves)), 1e-9) {
 					t.Fatalf("%s: the reference ends at %v (%v), and the climb at %v", name, end, err, c.X(len(c.Moves)))
@@ -110,10 +113,10 @@ func TestLanesAgreeWithFloat64(t *testing.T) {
 			random := rand.New(rand.NewPCG(5, 5))
 			first := randomised(p, order, random)
 			f, _ := p.Objective().(*reference.Quadratic)
-			network := lanes.NewNetwork(fixture.Must(linear.New(p, f.Q(), first.Stepsizes)), order)
+			network := lanes.NewNetwork(fixture.Must(linear.New(p, f.Q(), first.stepsizes)), order)
 			var climbers []*Climber
 			for steps := 9; steps > 3; steps-- {
-				run := NewRun(p, floats.ScaleTo(slices.Clone(first.Stepsizes), 1+random.Float64(), first.Stepsizes), steps, order)
+				run := NewRun(p, floats.ScaleTo(slices.Clone(first.stepsizes), 1+random.Float64(), first.stepsizes), steps, order)
 				run.SetStart(randomised(p, order, random).X(0))
 				run.SetMoves(roster.Random(run.Problem, len(run.Moves), run.order, random))
 				climbers = append(climbers, NewClimber(run, Rise{}, false, random))

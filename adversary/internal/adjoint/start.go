@@ -50,7 +50,7 @@ func (s *startSearch) standAt(here slope) {
 
 // propose gives the run the next start to try, unless that is no change.
 func (s *startSearch) propose() bool {
-	next := floats.AddScaledTo(s.product, s.x, s.length, s.direction)
+	next := floats.AddScaledTo(s.scratch, s.x, s.length, s.direction)
 	if s.Problem.Project(next); slices.Equal(next, s.x) {
 		return false
 	}
@@ -91,7 +91,7 @@ func (s *startSearch) goBack() bool {
 // newDirection is the two-loop recursion, from the metric Γ⁻¹, over the variables
 // that the gradient does not press against a bound.
 func (s *startSearch) newDirection(x []float64, here slope) []float64 {
-	metric := s.Problem.VariableStepsizes(s.Stepsizes)
+	metric := slices.Clone(s.stepsizes)
 	for k, push := range here.gradient {
 		if s.boxed && Pressed(s.box, k, x[k], push) {
 			metric[k] = 0
@@ -113,7 +113,7 @@ func (s *startSearch) newDirection(x []float64, here slope) []float64 {
 	size := here.motion
 	if len(s.history) > 0 {
 		last := s.history[len(s.history)-1]
-		if bend := floats.Dot(last.fall, floats.MulTo(s.product, metric, last.fall)); bend > 0 {
+		if bend := floats.Dot(last.fall, floats.MulTo(s.scratch, metric, last.fall)); bend > 0 {
 			size = last.curvature / bend
 		}
 	}
