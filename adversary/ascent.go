@@ -76,7 +76,8 @@ func newAttempt(c *adjoint.Climber, multiplier float64) *attempt {
 // threshold estimates where the attempt's run would just rise. The goal is −1
 // for tiny steps, and grows at least as fast as the multiplier.
 func (a *attempt) threshold() float64 {
-	return min(a.multiplier/math.Sqrt(max(1+a.Value, 0.01)), a.best.multiplier)
+	const leastGain = 0.01 // a run that hardly moves says no more than that it is far off
+	return min(a.multiplier/math.Sqrt(max(1+a.Value, leastGain)), a.best.multiplier)
 }
 
 // climbRound climbs with all the attempts, as many at once as a sweep can carry.
@@ -135,7 +136,8 @@ func (s *searcher) climb(group *adjoint.Group, attempts []*attempt, climbs int) 
 // allowed rounds a multiplier, and keeps it to what a climb may try. At given
 // stepsizes it may pass them a little, to find a rise that it can follow down.
 func (s *searcher) allowed(multiplier float64) float64 {
-	highest := min(2, 4*s.bound)
+	const ofStepsizes, ofBound = 2, 4 // from further above, a rise is not followed down in time
+	highest := min(ofStepsizes, ofBound*s.bound)
 	if s.least {
 		highest = highestMultiple * s.bound
 	}
@@ -167,7 +169,7 @@ func (s *searcher) nextAttempts(ranked []*attempt, round int) []*attempt {
 		alike[octave]++
 	}
 	sortBy(ranked, func(a *attempt) float64 { return crowded[a] })
-	kept := firstOf(ranked, max(len(ranked)/3, lanes.Count/2))
+	kept := firstOf(ranked, max(len(ranked)/culling, lanes.Count/2))
 	attempts := slices.Clone(kept)
 	for k := range min(len(kept), len(ranked)-len(kept)) {
 		parent, random := kept[k%min(len(kept), lanes.Count)], s.random(variationStream, round, k)

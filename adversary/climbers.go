@@ -17,6 +17,8 @@ const (
 	// climberSpans is what one climber's life costs, in climbs of a run of one span.
 	climberSpans                 = 300
 	fewestClimbers, mostClimbers = 4, 96
+	// Effort beyond mostWidening buys longer climbs, and no more climbers.
+	mostWidening = 10
 	// usefulClimbs is the fewest in a round that tell good climbers from bad.
 	usefulClimbs = 10
 	// A warm start runs for one turn of its mode, and for enough that the mode takes over.
@@ -25,13 +27,15 @@ const (
 	centreShare = 0.01
 	// Starts lie at every distance from a stationary point over this many decades.
 	startDecades = 3
+	// One start in startsPerFarStart is from anywhere, for the rises that begin near no such point.
+	startsPerFarStart = 4
 )
 
 // newClimbers returns runs of many lengths from many starts, and from any warm start.
 func (s *searcher) newClimbers(multiplier float64, goal adjoint.Goal, work float64) []*adjoint.Climber {
 	width, climbCost := span(s.p), adjoint.ClimbCost*s.stepCost()
 	affordable := int(s.options.Effort * work / (climberSpans * float64(width) * climbCost))
-	count := min(max(affordable, fewestClimbers), int(max(mostClimbers*min(s.options.Effort, 10), 2*fewestClimbers)))
+	count := min(max(affordable, fewestClimbers), int(max(mostClimbers*min(s.options.Effort, mostWidening), 2*fewestClimbers)))
 	saddle, minimiser := leastGradient(s.ctx, s.p, centreShare*work), minimise(s.ctx, s.p, s.p.Start(), centreShare*work)
 
 	var lengths []int
@@ -54,10 +58,10 @@ func (s *searcher) newClimbers(multiplier float64, goal adjoint.Goal, work float
 
 	climbers := make([]*adjoint.Climber, len(lengths))
 	newProgress(nil).each(len(lengths), func(k int) {
-		// Most rises begin near a saddle, and a start from anywhere now and then finds the others.
 		random := s.random(climberStream, k)
-		centre := [][]float64{saddle, saddle, minimiser}[random.IntN(3)]
-		from := cmp.Or(warm[k], &candidate{start: s.randomStart(centre, random.IntN(4) == 0, random)})
+		centres := [][]float64{saddle, saddle, minimiser} // most rises begin near a saddle
+		centre := centres[random.IntN(len(centres))]
+		from := cmp.Or(warm[k], &candidate{start: s.randomStart(centre, random.IntN(startsPerFarStart) == 0, random)})
 		run := s.newRun(multiplier, lengths[k], from.start, from.moves, random)
 		climbers[k] = adjoint.NewClimber(run, goal, s.options.KeepStart, random)
 	})

@@ -18,6 +18,8 @@ const (
 	departure = 1e-2
 	// An orbit may take from fewestPasses to mostPasses to close, as work allows.
 	fewestPasses, mostPasses = 150, 400
+	// neutralPasses is more, since those passes have only two steps.
+	neutralPasses = 10 * mostPasses
 )
 
 // findCycle looks for a periodic orbit that moves, from the schedules that drive
@@ -28,11 +30,11 @@ func (s *searcher) findCycle(bar progress) {
 		s.findNeutralCycle(centre)
 		return
 	}
-	unstable := s.unstableAt(centre, bar.part(0, 0.3))
+	unstable := s.unstableAt(centre, bar.part(0, afterModes))
 	if len(unstable) > 0 {
 		s.unstable = &unstable[0]
 	}
-	s.newOrbitSearch(centre, unstable, false).run(bar.part(0.3, 1), func(multiplier float64, o orbit) bool {
+	s.newOrbitSearch(centre, unstable, false).run(bar.part(afterModes, 1), func(multiplier float64, o orbit) bool {
 		return s.offer(candidate{proofs.Cycle, multiplier, o.start, o.moves})
 	})
 }
@@ -43,7 +45,7 @@ func (s *searcher) findNeutralCycle(centre []float64) {
 	if limitsThreads(s.p) {
 		return
 	}
-	passes := int(min(10*mostPasses, s.budget(settleWork, 0)/s.stepCost()))
+	passes := int(min(neutralPasses, s.budget(settleWork, 0)/s.stepCost()))
 	for _, start := range [][]float64{s.p.Start(), s.randomStart(centre, true, s.random())} {
 		run := s.newRun(1, 2, start, firstMoves(s.p, reference.Fresh(), 1), nil)
 		if o, _ := closeOrbit(s.ctx, run, passes, false); o.closed && s.offer(candidate{proofs.Cycle, 1, o.start, o.moves[:1]}) {

@@ -35,6 +35,10 @@ const (
 	plainPasses = 8
 	// A Newton step solves its system to krylovAccuracy, in up to krylovPasses.
 	krylovPasses, krylovAccuracy = 30, 1e-4
+	// It is tried whole and then as a shortStep, and must gain sufficientFall of what it promises.
+	shortStep, sufficientFall = 0.25, 0.25
+	// rootEpsilon, as the length of a difference, trades rounding against curvature.
+	rootEpsilon = 0x1p-26
 	// Over a wait, a motion that keeps less than the first share is dying out, and
 	// one that keeps the second is evidence even if it never closes.
 	fadingShare, steadyShare = 0.7, 0.999
@@ -151,12 +155,12 @@ func (s *shooting) lap(passes []pass) orbit {
 // slow mode would otherwise take thousands of passes to die out.
 func (s *shooting) newton(p pass) (next pass, better bool) {
 	step := s.newtonStep(p)
-	for _, length := range []float64{1, 0.25} {
+	for _, length := range []float64{1, shortStep} {
 		x := floats.AddScaledTo(make([]float64, len(step)), p.start, length, step)
 		s.run.Problem.Project(x)
 		// A long step along a slow mode excites fast ones, which a few passes damp.
 		next = s.play(s.play(s.play(x).end).end)
-		if next.motion > atRest*p.motion && floats.Norm(next.residual(), 2) < (1-length/4)*floats.Norm(p.residual(), 2) {
+		if next.motion > atRest*p.motion && floats.Norm(next.residual(), 2) < (1-sufficientFall*length)*floats.Norm(p.residual(), 2) {
 			return next, true
 		}
 	}
@@ -167,7 +171,7 @@ func (s *shooting) newton(p pass) (next pass, better bool) {
 // for each product with the Jacobian.
 func (s *shooting) newtonStep(p pass) []float64 {
 	residual, step := p.residual(), make([]float64, len(p.start))
-	left, nudge := slices.Clone(residual), 0x1p-26*(floats.Norm(p.start, 2)+p.motion) // √ε trades rounding against curvature
+	left, nudge := slices.Clone(residual), rootEpsilon*(floats.Norm(p.start, 2)+p.motion)
 	var directions, images [][]float64
 	for len(images) < min(len(step), krylovPasses) && floats.Norm(left, 2) > krylovAccuracy*floats.Norm(residual, 2) && s.ctx.Err() == nil {
 		direction := floats.ScaleTo(make([]float64, len(step)), nudge/floats.Norm(left, 2), left)

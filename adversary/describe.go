@@ -162,10 +162,11 @@ func describeThreads(p *reference.Problem, idle [][]int) string {
 func distinct(agents []int) []int { return slices.Compact(slices.Sorted(slices.Values(agents))) }
 
 func named(agents []int) string {
+	const shown = 8 // about a line
 	switch agents = distinct(agents); {
 	case len(agents) == 1:
 		return fmt.Sprintf("agent %d", agents[0])
-	case len(agents) <= 8:
+	case len(agents) <= shown:
 		return fmt.Sprintf("agents %s and %d", listed(agents[:len(agents)-1]), agents[len(agents)-1])
 	default:
 		return fmt.Sprintf("%d agents", len(agents))

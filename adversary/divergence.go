@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strconv"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -90,20 +89,9 @@ func (s *searcher) exciting(system *linear.System, m mode) []float64 {
 	size := math.Pow(10, max(0, math.Ceil(math.Log10(outweighs*floats.Norm(pull, 2)/floats.Norm(scaled, 2)))))
 	largest := floats.Norm(scaled, math.Inf(1))
 	for k := range x {
-		if x[k] = rounded(size*x[k], 3); math.Abs(scaled[k]) < negligible*largest {
+		if x[k] = rounded(size*x[k], roughDigits); math.Abs(scaled[k]) < negligible*largest {
 			x[k] = 0
 		}
 	}
 	return x
-}
-
-// rounded returns x to the given number of significant digits.
-func rounded(x float64, digits int) float64 {
-	y, _ := strconv.ParseFloat(strconv.FormatFloat(x, 'e', digits-1, 64), 64)
-	return y
-}
-
-// roundUp returns a number of four significant digits just above a positive x.
-func roundUp(x float64) float64 {
-	return rounded(x+0.5*math.Pow(10, math.Floor(math.Log10(x))-3), 4)
 }

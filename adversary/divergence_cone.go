@@ -67,7 +67,7 @@ func (s *searcher) findRunaway(bar progress) {
 	}
 	// At the cone's tip the gradient is zero, so no bound holds a variable.
 	origin, centre := make([]float64, s.p.Dim()), minimise(s.ctx, s.p, s.p.Start(), settleWork)
-	far.newOrbitSearch(origin, far.unstableAt(origin, bar.part(0, 0.3)), true).run(bar.part(0.3, 1), func(multiplier float64, o orbit) bool {
+	far.newOrbitSearch(origin, far.unstableAt(origin, bar.part(0, afterModes)), true).run(bar.part(afterModes, 1), func(multiplier float64, o orbit) bool {
 		size := farOut * magnitude(centre) / floats.Norm(o.start, math.Inf(1))
 		start := floats.ScaleTo(make([]float64, len(origin)), size, o.start)
 		s.p.Project(start)

@@ -101,8 +101,10 @@ func leastGradient(ctx context.Context, p *reference.Problem, work float64) []fl
 	f.Gradient(residual, x, 0)
 	slope := times(residual)
 	direction, size := slices.Clone(slope), floats.Dot(slope, slope)
-	enough := 1e-20 * size // ten digits of the slope
-	for range int(min(float64(5*len(x)), work/adjoint.StepCost(p, reference.AnyOrder))) {
+	// One step for each variable would do, but for rounding.
+	const accuracy, stepsPerVariable = 1e-10, 5
+	enough := accuracy * accuracy * size
+	for range int(min(float64(stepsPerVariable*len(x)), work/adjoint.StepCost(p, reference.AnyOrder))) {
 		change := times(direction)
 		length := size / floats.Dot(change, change)
 		if !(size > enough && length < math.MaxFloat64) || ctx.Err() != nil {

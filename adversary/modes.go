@@ -48,8 +48,11 @@ const (
 	nearRate = 8e-4
 	// provingWork is what the checker may spend on a run that grows by a factor of e.
 	provingWork = 1e8
-	// A sweep's estimate of a threshold is seldom low by more than estimateError.
-	estimateError = 1.02
+	// Given stepsizes cannot be raised, so a proof that is patientProof times as long is worth it.
+	patientProof = 10
+	// A sweep's estimate of a threshold is seldom low by more than estimateError, or by
+	// unsettledError while its schedule still changes, and seldom high by more than overestimate.
+	estimateError, unsettledError, overestimate = 1.02, 1.1, 1.01
 	// A mode is lowered by firstLowering of its multiplier, and by more while it still
 	// grows. Bisection ends at lastLowering, which four digits hardly show.
 	firstLowering, lastLowering = 0.004, 0.0004
@@ -60,8 +63,8 @@ const (
 func (s *searcher) newModeSearch(system *linear.System) *modeSearch {
 	m := &modeSearch{searcher: s, system: system, slowest: slowestRate(system)}
 	m.replaySteps = int(min(2/m.slowest, replayWork/system.StepCost()))
-	if !s.least { // the stepsizes cannot be raised, so a long proof is worth it
-		m.slowest /= 10
+	if !s.least {
+		m.slowest /= patientProof
 	}
 	m.network = lanes.NewNetwork(system, s.options.Order)
 	return m
@@ -81,22 +84,22 @@ func (s *modeSearch) run(work float64, bar progress, accept func([]mode) bool) {
 		if m := s.lower(mode{moves: plain[0], multiplier: s.ceiling()}); !s.hardlyGrows(m) && accept([]mode{m}) {
 			return
 		}
-	} else if modes = s.measure(plain, bar.part(0, 0.05)); len(modes) > 0 && s.isClear(modes[0]) && accept(modes) {
+	} else if modes = s.measure(plain, bar.part(0, afterPlain)); len(modes) > 0 && s.isClear(modes[0]) && accept(modes) {
 		return
 	}
 	all, spare := s.firstPeriods(work)
 	for round, st := range stages {
-		part := bar.part(0.05, 1).share(round, len(stages))
-		s.advance(all, st, work/float64(len(stages)), part.part(0, 0.8))
+		part := bar.part(afterPlain, 1).share(round, len(stages))
+		s.advance(all, st, work/float64(len(stages)), part.part(0, afterSweeps))
 		last := round == len(stages)-1 || len(all) == 0 || !s.least && all[0].threshold() > 1+hopelessMargins*st.marginTo
 		var found []mode
 		switch {
 		case !s.least:
-			found, spare = s.prefer(slices.Concat(s.confirm(all, part.part(0.8, 1)), modes, s.measure(spare, part.part(1, 1)))), nil
+			found, spare = s.prefer(slices.Concat(s.confirm(all, part.part(afterSweeps, 1)), modes, s.measure(spare, part.part(1, 1)))), nil
 		case last:
-			found = s.lowest(s.confirm(all, part.part(0.8, 1)), slices.Concat(plain, spare))
+			found = s.lowest(s.confirm(all, part.part(afterSweeps, 1)), slices.Concat(plain, spare))
 		case round == 0: // the rounds between would only be bettered
-			found = s.confirm(all, part.part(0.8, 1))
+			found = s.confirm(all, part.part(afterSweeps, 1))
 			sortBy(found, mode.score)
 		}
 		if len(found) > 0 && (last || s.least || s.isClear(found[0])) && accept(found) || last || s.ctx.Err() != nil {
@@ -156,10 +159,10 @@ func (s *modeSearch) prefer(modes []mode) []mode {
 
 // confirm replays the best schedules in float64, and returns those that do grow.
 func (s *modeSearch) confirm(ranked []*continuation, bar progress) []mode {
-	raises := []float64{1, estimateError, 1.1} // the last is for an unsettled schedule
+	raises := []float64{1, estimateError, unsettledError}
 	if !s.least {
 		raises = raises[:1]
-		ranked = slices.DeleteFunc(slices.Clone(ranked), func(c *continuation) bool { return c.threshold() > 1.01 })
+		ranked = slices.DeleteFunc(slices.Clone(ranked), func(c *continuation) bool { return c.threshold() > overestimate })
 		if len(ranked) > shortlist { // keep a place for the shortest period that seems to do
 			ranked[shortlist-1] = slices.MinFunc(ranked[shortlist-1:], func(a, b *continuation) int { return a.period - b.period })
 		}

@@ -28,6 +28,10 @@ const (
 	smoothingSteps, smoothingWork = 256, 1e8
 	// A long period needs sweeps too, so a stage has one for every spansPerSweep, and at least fewestSweeps.
 	spansPerSweep, fewestSweeps = 5, 8
+	// simplifiedShare of the work goes to a search without rests or order, which is only a warm start.
+	simplifiedShare = 1.0 / 8
+	// mostListedAges lets the shortlist's schedules, at 8 bytes an age, take half the memory.
+	mostListedAges = memoryLimit / 2 / shortlist / 8
 )
 
 // firstPeriods starts a continuation at each period that work and memory allow. Where
@@ -38,7 +42,7 @@ func (s *modeSearch) firstPeriods(work float64) (all []*continuation, spare [][]
 	room := memoryLimit / 2
 	if !s.network.Simple() && !limitsThreads(s.p) {
 		simple := s.startPeriods(s.network.Simplified(), room)
-		s.advance(simple, stages[0], work/8, newProgress(nil))
+		s.advance(simple, stages[0], work*simplifiedShare, newProgress(nil))
 		for _, from := range firstOf(simple, shortlist) {
 			moves := from.best().moves
 			if s.options.Order == reference.FIFO {
@@ -75,7 +79,7 @@ func (s *modeSearch) startPeriods(network *lanes.Network, room int) (all []*cont
 
 // fits also counts the shortlist's schedules, which hold every link's age in every row.
 func (s *modeSearch) fits(network *lanes.Network, period, room int) bool {
-	return network.Bytes(period) <= room && shortlist*8*period*len(s.p.Links()) <= memoryLimit/2 &&
+	return network.Bytes(period) <= room && period*len(s.p.Links()) <= mostListedAges &&
 		float64(period)*network.StepCost() <= longestPass && s.ctx.Err() == nil
 }
 
@@ -99,9 +103,9 @@ func (s *modeSearch) start(network *lanes.Network, period int) *continuation {
 	return newContinuation(network.NewSweeper(period, s.shapes, random), period, network.StepCost(), multiplier)
 }
 
-// survivors keeps the best third of the periods.
+// survivors keeps the best periods.
 func (s *modeSearch) survivors(ranked []*continuation, round int) []*continuation {
-	return slices.Clone(firstOf(ranked, max(len(ranked)/3, len(stages)-round)))
+	return slices.Clone(firstOf(ranked, max(len(ranked)/culling, len(stages)-round)))
 }
 
 // advance takes every continuation through a stage, shortened if the work would
@@ -117,7 +121,7 @@ func (s *modeSearch) advance(all []*continuation, st stage, work float64, bar pr
 	}
 	share := s.budget(work, usefulSpans*float64(span(s.p))*step) / total
 	// A few agents have few ways to oscillate, and need few generations.
-	generations := max(min(int(share), st.generations, max(s.p.Agents()/2, 3)), 1)
+	generations := max(min(int(share), st.generations, max(s.p.Agents()/2, leastPatience)), 1)
 	patience := max(leastPatience, s.p.Agents()/agentsPerPatience)
 	// Long periods go first, so that the cores finish together.
 	racing := slices.Clone(all)

@@ -92,7 +92,7 @@ func (r refuter) simplify(t trial, result Result) Result {
 			simpler = simpler[1:]
 		}
 	}
-	for digits := 1; digits <= 3; digits++ {
+	for digits := 1; digits <= roughDigits; digits++ {
 		w := *result.Witness
 		w.Start = make([]float64, len(w.Start))
 		for k, x := range result.Witness.Start {

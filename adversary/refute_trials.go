@@ -19,6 +19,13 @@ type trial struct {
 // The counts of kinds share no factor with each other or with 2, so that trials cross them all.
 const couplingKinds, networkKinds = 3, 7
 
+const (
+	// Entries of B up to largestEntry, and a ridge that is exact in binary, can be followed by hand.
+	largestEntry, trialRidge = 4, 0.125
+	// boxedDelays lengthens the delays in a box, where a wrong rule fails only under long ones.
+	boxedDelays = 4
+)
+
 // trialSizes are tried in turn, each with every kind. Most wrong rules fail on
 // two or three agents, where the failure is easiest to follow.
 var trialSizes = [...]struct{ agents, delay int }{{2, 2}, {2, 4}, {2, 12}, {3, 2}, {3, 6}, {4, 8}, {6, 12}, {10, 4}}
@@ -29,7 +36,7 @@ func newTrial(k, trials int, boxed bool, random *rand.Rand) trial {
 	agents, longest := size.agents, 1+random.IntN(size.delay)
 	t := trial{q: trialHessian(agents, k%couplingKinds, random), boxed: boxed}
 	if boxed {
-		longest *= 4
+		longest *= boxedDelays
 	}
 	for reader, row := range t.q {
 		t.delays = append(t.delays, make([]int, agents))
@@ -53,12 +60,12 @@ func trialHessian(agents, kind int, random *rand.Rand) [][]float64 {
 	q := make([][]float64, agents)
 	for i := range q {
 		q[i] = make([]float64, agents)
-		q[i][i] = 0.125
+		q[i][i] = trialRidge
 	}
 	for range 1 + kind/2*random.IntN(agents) {
 		row := make([]float64, agents)
 		for i := range row {
-			size := float64(1 + random.IntN(4)) // never 0, so that no rule divides by an empty sum
+			size := float64(1 + random.IntN(largestEntry)) // never 0, so that no rule divides by an empty sum
 			row[i] = [couplingKinds]float64{1, size, size * float64(2*random.IntN(2)-1)}[kind]
 		}
 		for i := range agents {

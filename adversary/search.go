@@ -75,7 +75,7 @@ func Search(ctx context.Context, p *reference.Problem, stepsizes []float64, opti
 		return Result{}, err
 	}
 	whole := newProgress(options.Progress)
-	if err := s.run(whole.part(0, 0.9)); err != nil {
+	if err := s.run(whole.part(0, beforeShrinking)); err != nil {
 		return Result{}, err
 	}
 	best := s.convergence
@@ -146,7 +146,8 @@ func (o Options) check() error {
 	if o.Order != reference.AnyOrder && o.Order != reference.FIFO {
 		return fmt.Errorf("the order is %q, but it must be %q or left out", o.Order, reference.FIFO)
 	}
-	if !(o.Effort >= 0 && o.Effort <= 1e6) {
+	const largestEffort = 1e6 // keeps every count of sweeps within an int
+	if !(o.Effort >= 0 && o.Effort <= largestEffort) {
 		return fmt.Errorf("the effort is %v, but it must be from 0 to a million", o.Effort)
 	}
 	return nil

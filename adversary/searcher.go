@@ -54,6 +54,8 @@ const (
 	largestOverrun = 8
 	// shortlist is how many of a stage's best candidates go to the checker, which is slow.
 	shortlist = 3
+	// One in culling of a round's restarts goes on, so later rounds can be that much longer.
+	culling = 3
 	// highestMultiple of the bound ends a search that has found nothing.
 	highestMultiple = 1e4
 	// mostAges bounds the ages in a schedule that is copied freely: an eighth of the memory.
@@ -109,7 +111,7 @@ func (s *searcher) scale(multiplier float64) float64 {
 	if math.IsInf(multiplier, 1) {
 		return 0
 	}
-	return rounded(multiplier*s.unit, 15)
+	return rounded(multiplier*s.unit, exactDigits)
 }
 
 // floor is the multiplier below which there is no need to look.
@@ -162,9 +164,10 @@ const climberStream, sweepStream, variationStream, levelStream = -1, -2, -3, -4
 
 // random returns the generator of one task, whichever core runs it.
 func (s *searcher) random(task ...int) *rand.Rand {
+	const goldenRatio = 0x9e3779b97f4a7c15 // in 64 bits, which spreads neighbouring tasks apart
 	stream := uint64(len(task))
 	for _, part := range task {
-		stream = stream*0x9e3779b97f4a7c15 + uint64(part) + 1
+		stream = stream*goldenRatio + uint64(part) + 1
 	}
 	return rand.New(rand.NewPCG(s.options.Seed, stream))
 }

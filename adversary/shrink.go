@@ -23,7 +23,21 @@ const (
 	firstChange, trialChange, trialSpans = 12, 6, 16
 	// plainRise is a value of the goal [adjoint.Rise] that no user needs bettered.
 	plainRise = 0.01
+	// A trial must keep these shares of the rise, of the rate, and of a rate with little to give up.
+	keptRise, keptRate, keptSlowRate = 0.25, 0.5, 0.9
+	// A replay lasts long enough to grow by this many factors of e, at the least rate that counts.
+	firstLength, trialLength = 8, 4
+	// trialPasses may close an orbit: a trial begins near one, so it needs fewer than a search.
+	trialPasses = 200
+	// No one phase may spend the budget: the first replay gets a quarter, and each early cut a third.
+	firstReplayWork, phasesPerBudget = shrinkWork / 4, 3
+	// firstGroups is how many groups the items are tried in, once no long run of them can go.
+	firstGroups = 8
 )
+
+// What trials cost, from timings. A sweep is playsPerSweep plays. Laying out a row costs
+// replaySetup steps, or runSetup plays for an orbit, and a trial of a rise riseWork plays.
+const playsPerSweep, replaySetup, runSetup, riseWork = 4, 8, 4, 3
 
 // Shrink returns a witness of the same claim and stepsizes with a period as
 // short, and stale links as few, as it can find, or else w itself. The witness
@@ -103,7 +117,7 @@ func verifyAsStrong(ctx context.Context, w *proofs.Witness, proved *proofs.Findi
 	return finding
 }
 
-// keepDiverging holds on to half the rate, or to a clear one.
+// keepDiverging holds on to a share of the rate, or to a clear one.
 func (s *shrinker) keepDiverging() {
 	p := s.w.Problem
 	system, err := smoothSystem(s.ctx, p, s.w.Stepsizes)
@@ -115,10 +129,10 @@ func (s *shrinker) keepDiverging() {
 	p.Objective().Gradient(first, s.start, 0)
 	floats.Mul(first, system.Unit)
 	slowest := slowestRate(system)
-	grown := system.NewReplay(s.moves).Grow(s.ctx, 1, system.State(first), int(min(8/slowest, shrinkWork/4/system.StepCost())), firstChange)
-	needed := min(grown.Rate/2, 2*clearRate/float64(span(p)))
-	if needed < slowest { // there is little to give up
-		needed = 0.9 * grown.Rate
+	grown := system.NewReplay(s.moves).Grow(s.ctx, 1, system.State(first), int(min(firstLength/slowest, firstReplayWork/system.StepCost())), firstChange)
+	needed := min(keptRate*grown.Rate, 2*clearRate/float64(span(p)))
+	if needed < slowest {
+		needed = keptSlowRate * grown.Rate
 	}
 	if !(needed > 0) {
 		return
@@ -126,11 +140,11 @@ func (s *shrinker) keepDiverging() {
 	s.activity = mode{state: grown.State}.direction(system)
 	state := grown.State
 	s.fails = func(moves []reference.Move) (bool, []float64, float64) {
-		g := system.NewReplay(moves).Grow(s.ctx, 1, state, max(int(4/needed), trialSpans*span(p)), trialChange)
+		g := system.NewReplay(moves).Grow(s.ctx, 1, state, max(int(trialLength/needed), trialSpans*span(p)), trialChange)
 		if g.Rate >= needed {
 			state = g.State
 		}
-		return g.Rate >= needed, s.start, float64(g.Steps+8*len(moves)) * system.StepCost()
+		return g.Rate >= needed, s.start, float64(g.Steps+replaySetup*len(moves)) * system.StepCost()
 	}
 }
 
@@ -140,7 +154,7 @@ func (s *shrinker) play(moves []reference.Move) (*adjoint.Run, float64) {
 	run.SetMoves(moves)
 	run.SetStart(s.start)
 	run.Play()
-	return run, float64(len(moves)) * adjoint.StepCost(s.w.Problem, reference.AnyOrder) / 4
+	return run, float64(len(moves)) * adjoint.StepCost(s.w.Problem, reference.AnyOrder) / playsPerSweep
 }
 
 func (s *shrinker) measureActivity() *adjoint.Run {
@@ -154,13 +168,13 @@ func (s *shrinker) measureActivity() *adjoint.Run {
 	return run
 }
 
-// keepRising holds on to a quarter of the rise, and need not keep a large one.
+// keepRising holds on to a share of the rise, and need not keep a large one.
 func (s *shrinker) keepRising() {
-	needed := min(adjoint.Rise{}.Value(s.measureActivity())/4, plainRise)
+	needed := min(keptRise*adjoint.Rise{}.Value(s.measureActivity()), plainRise)
 	if needed > 0 {
 		s.fails = func(moves []reference.Move) (bool, []float64, float64) {
 			run, work := s.play(moves)
-			return adjoint.Rise{}.Value(run) >= needed, s.start, 3 * work
+			return adjoint.Rise{}.Value(run) >= needed, s.start, riseWork * work
 		}
 	}
 }
@@ -168,10 +182,9 @@ func (s *shrinker) keepRising() {
 func (s *shrinker) keepCycling() {
 	s.measureActivity()
 	s.fails = func(moves []reference.Move) (bool, []float64, float64) {
-		const passes = 200
 		run, work := s.play(moves)
-		o, played := closeOrbit(s.ctx, run, passes, false)
-		return o.closed && len(o.moves) == len(moves), o.start, float64(played+4) * work
+		o, played := closeOrbit(s.ctx, run, trialPasses, false)
+		return o.closed && len(o.moves) == len(moves), o.start, float64(played+runSetup) * work
 	}
 }
 
@@ -194,9 +207,12 @@ func (s *shrinker) try(moves []reference.Move) bool {
 
 func (s *shrinker) spent() bool { return s.work <= 0 || s.ctx.Err() != nil }
 
-// shorten tries the first rows alone, spending at most a third of what is left.
+// reserve is the work that an early cut must leave for later ones.
+func (s *shrinker) reserve() float64 { return s.work * (phasesPerBudget - 1) / phasesPerBudget }
+
+// shorten tries the first rows alone.
 func (s *shrinker) shorten() {
-	reserve, rows := s.work*2/3, len(s.moves)
+	reserve, rows := s.reserve(), len(s.moves)
 	for length := 1; length < rows; length++ {
 		divides := rows%length == 0
 		if (divides || s.w.Claim == proofs.Ascent || rows <= fewRows) && s.work > reserve && s.try(s.moves[:length]) {
@@ -223,7 +239,7 @@ func (s *shrinker) remove(items []int, without func(moves []reference.Move, item
 			items = items[size:]
 		}
 	}
-	for size := (len(items) + 7) / 8; size > 0 && !s.spent(); size /= 2 {
+	for size := (len(items) + firstGroups - 1) / firstGroups; size > 0 && !s.spent(); size /= 2 {
 		for from := 0; from < len(items); {
 			if to := min(from+size, len(items)); tryWithout(items[from:to]) {
 				items = slices.Delete(items, from, to)
@@ -241,7 +257,7 @@ func (s *shrinker) dropRests() {
 		}
 		return
 	}
-	reserve := s.work * 2 / 3
+	reserve := s.reserve()
 	s.work -= reserve
 	s.remove(distinct(slices.Concat(reference.RecordMoves(s.w.Problem, s.moves, reference.AnyOrder).Idle...)), func(moves []reference.Move, i int) {
 		for _, move := range moves {

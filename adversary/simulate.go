@@ -23,9 +23,17 @@ type Simulation struct {
 }
 
 const (
-	// simulationWork is the budget for one run of a simulation.
-	simulationWork   = 4e7
-	longestSimulated = 10_000
+	// The budgets for one run: a replay of a linear system, and Algorithm 1 itself,
+	// whose steps are counted as those of a sweep and cost a quarter of that.
+	replayedWork, observedWork = 4e7, playsPerSweep * replayedWork
+	// A run has at least fewestSimulated steps, which is ten to each quarter. Delays
+	// past longestSimulated would fill a whole run.
+	fewestSimulated, longestSimulated = 40, 10_000
+	// Laying out a row of a replay costs about rowWork steps, so from fewestRows to mostRows repeat.
+	rowWork, fewestRows, mostRows = 40, 16, 20_000
+	// A replay need last no longer than the slowest rate takes to grow by trendChange factors
+	// of e. Past twice the usual length, it gets only spareShare of the work.
+	trendChange, spareShare = 8, 0.25
 	// A run lasts this many spans if the work allows, and is watched for a rise,
 	// which comes early if at all, over a tenth of them.
 	simulatedSpans, riseSpans = 400, 40
@@ -62,7 +70,7 @@ func SimulateAlong(ctx context.Context, p *reference.Problem, direction []float6
 		return Simulation{}, err
 	}
 	start := s.randomStart(p.Start(), true, s.random())
-	steps := int(min(max(4*simulationWork/s.stepCost(), 40), float64(simulatedSpans*span(p))))
+	steps := int(min(max(observedWork/s.stepCost(), fewestSimulated), float64(simulatedSpans*span(p))))
 	var failure error
 	watch := func(test func(context.Context, reference.Run, int) (bool, error), steps int) func(float64) bool {
 		return func(scale float64) bool {
@@ -109,7 +117,7 @@ func keepsMoving(ctx context.Context, run reference.Run, steps int) (bool, error
 	still, longestPause := 0, 2*span(run.Problem)
 	x, err := run.Observe(ctx, steps, func(step reference.Step) bool {
 		moved := floats.Distance(step.Before, step.After, 2)
-		motion[4*step.Time/steps] += moved
+		motion[len(motion)*step.Time/steps] += moved
 		if still++; moved > 0 {
 			still = 0
 		}
@@ -119,9 +127,9 @@ func keepsMoving(ctx context.Context, run reference.Run, steps int) (bool, error
 		return false, err
 	}
 	// A slow drift towards the minimiser also keeps its pace, but it gets somewhere.
-	travelled := floats.Distance(run.Start, x, 2)
-	lively := motion[3] > simulatedNoise*float64(steps)*floats.Norm(x, 2) && motion[3] > travelled
-	return lively && motion[3] >= keptPace*motion[1], nil
+	early, late, travelled := motion[1], motion[len(motion)-1], floats.Distance(run.Start, x, 2)
+	lively := late > simulatedNoise*float64(steps)*floats.Norm(x, 2) && late > travelled
+	return lively && late >= keptPace*early, nil
 }
 
 // linearTest returns a quick test of whether a long stretch of a schedule grows.
@@ -130,10 +138,9 @@ func (s *searcher) linearTest(schedule reference.Schedule) (func(scale float64) 
 	if err != nil {
 		return nil, err
 	}
-	// Past twice the usual length, only steps that cost little are worth adding.
-	affordable := simulationWork / system.StepCost()
-	steps := int(min(affordable, max(affordable/4, float64(2*simulatedSpans*span(s.p))), 8/slowestRate(system)))
-	rows := int(min(max(affordable/40, 16), 20_000)) // laying out a row costs many steps, so the rows repeat
+	affordable := replayedWork / system.StepCost()
+	steps := int(min(affordable, max(spareShare*affordable, float64(2*simulatedSpans*span(s.p))), trendChange/slowestRate(system)))
+	rows := int(min(max(affordable/rowWork, fewestRows), mostRows))
 	if err := s.p.CheckSchedule(schedule, rows); err != nil {
 		return nil, err
 	}
@@ -162,5 +169,5 @@ func firstFailure(ctx context.Context, first, limit float64, fails func(scale fl
 			passed = middle
 		}
 	}
-	return rounded(failed, 3)
+	return rounded(failed, roughDigits)
 }

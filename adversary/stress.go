@@ -17,8 +17,9 @@ const (
 	stressWork = 4e9
 	// floorWork is for a plain run to find f*.
 	floorWork = stressWork / 20
-	// firstClimbs doubles in each round, as two thirds of the climbers drop out.
-	firstClimbs = 30
+	// firstClimbs doubles in each round, as climbers drop out. [Tightest] begins
+	// with many more of them, so it has one more round.
+	firstClimbs, slowestRounds, tightestRounds = 30, 2, 3
 	// costResolution is a gap in the cost, as a share of it, that is only rounding.
 	costResolution = 1e-12
 )
@@ -85,7 +86,7 @@ func Slowest(ctx context.Context, p *reference.Problem, stepsizes []float64, ste
 		climbers[k] = adjoint.NewClimber(run, goal, true, s.random(k))
 	}
 	s.p = p
-	return s.stress(climbers, 2)
+	return s.stress(climbers, slowestRounds)
 }
 
 // Tightest returns the run that it finds to leave the least [Stress.Slack] in
@@ -96,7 +97,7 @@ func Tightest(ctx context.Context, p *reference.Problem, stepsizes []float64, op
 	if err != nil {
 		return Stress{}, err
 	}
-	return s.stress(s.newClimbers(1, slackGoal(p, stepsizes), stressWork), 3)
+	return s.stress(s.newClimbers(1, slackGoal(p, stepsizes), stressWork), tightestRounds)
 }
 
 // slackGoal is minus the slack of [Stress].
@@ -121,7 +122,7 @@ func (s *searcher) stress(climbers []*adjoint.Climber, rounds int) (Stress, erro
 			}
 		})
 		sortBy(climbers, func(c *adjoint.Climber) float64 { return -c.Value })
-		climbers = firstOf(climbers, max(len(climbers)/3, 2))
+		climbers = firstOf(climbers, max(len(climbers)/culling, 2))
 	}
 	best := climbers[0]
 	slack := -slackGoal(s.p, s.direction).Value(best.Run)

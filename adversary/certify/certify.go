@@ -133,6 +133,13 @@ func (s *search) applies(kind proofs.Kind) bool {
 	return err == nil && (s.bounded || kind == proofs.Contraction) && (s.ctx.Err() == nil || kind == proofs.LocalRule)
 }
 
+// Where each attempt ends on the bar of progress, or how much it takes, from typical timings.
+const (
+	afterProof, afterConvergence      = 0.8, 0.6
+	afterBaseline, afterCheapEdges    = 0.1, 0.25
+	eachPricing, afterChoice, ofTuner = 0.2, 0.95, 0.9
+)
+
 // advance ends one attempt, and gives the next the progress up to until.
 func (s *search) advance(until float64) {
 	s.progress(1)
@@ -183,11 +190,13 @@ func localRule(p *reference.Problem, scale float64) ([]float64, error) {
 
 // shorten returns the greatest decimal of four digits that is below a positive x.
 func shorten(x float64) float64 {
-	if !(x > 0x1p-1000 && x < 0x1p1000) {
+	// below outweighs the rounding here, and outside of the range a power of ten could overflow.
+	const places, below, smallest, largest = 4, 1 - 1e-9, 0x1p-1000, 0x1p1000
+	if !(x > smallest && x < largest) {
 		return x
 	}
-	exponent := int(math.Floor(math.Log10(x*(1-1e-9)))) - 3
-	digits := math.Floor(x * (1 - 1e-9) / math.Pow10(exponent))
+	exponent := int(math.Floor(math.Log10(x*below))) - (places - 1)
+	digits := math.Floor(x * below / math.Pow10(exponent))
 	short, _ := strconv.ParseFloat(fmt.Sprintf("%.0fe%d", digits, exponent), 64) // well formed and in range
 	return short
 }

@@ -54,7 +54,7 @@ func LargestSafe(ctx context.Context, p *reference.Problem, options Options) (co
 		diverges, ascends = options.Opposite()
 	}
 	share := 1.0
-	if s.advance(0.6); s.family() != tune.Constant || !p.ConstantHessian() { // or else descent's certificate is as strong
+	if s.advance(afterConvergence); s.family() != tune.Constant || !p.ConstantHessian() { // or else descent's certificate is as strong
 		r.tune(s.family(), share, &r.convergence, diverges)
 		share = descentShare
 	}

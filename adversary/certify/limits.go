@@ -69,15 +69,16 @@ func greatest(limits []Limit, few int) []Limit {
 
 // criticalMode returns the Perron vector x of ΓW, by the power method, and x'Wx.
 func criticalMode(w *loads, stepsizes []float64) (mode []float64, load float64) {
-	const work = 3e7
+	// The ranking settles long before the vector does. Keeping a part of the old vector
+	// stops the iteration from alternating.
+	const work, mostSteps, kept = 3e7, 2000, 0.25
 	mode, image := ones(len(stepsizes)), make([]float64, len(stepsizes))
-	for range min(int(work)/(w.Nonzeros()+len(mode)), 2000) + 1 {
+	for range min(int(work)/(w.Nonzeros()+len(mode)), mostSteps) + 1 {
 		for i, stepsize := range stepsizes {
 			image[i] = stepsize * w.rowDot(i, mode)
 		}
-		// Keeping a part of the old vector stops the iteration from alternating.
-		floats.Scale(0.25, mode)
-		floats.AddScaled(mode, 0.75/floats.Max(image), image)
+		floats.Scale(kept, mode)
+		floats.AddScaled(mode, (1-kept)/floats.Max(image), image)
 	}
 	for i, x := range mode {
 		load += x * w.rowDot(i, mode)

@@ -6,8 +6,15 @@ import (
 	"gonum.org/v1/gonum/floats"
 )
 
-// vectorWork is the multiply-adds that the search for one positive vector may take, at effort 1.
-const vectorWork = 5e8
+const (
+	// vectorWork is the multiply-adds that the search for one positive vector may take,
+	// at effort 1. A step costs entryWork for each entry and rowWork for each row.
+	vectorWork, entryWork, rowWork = 5e8, 3, 10
+	// One step for each row would do, but for rounding.
+	stepsPerRow = 20
+	// Any residual below 1 leaves the right-hand side positive, and this leaves room to prove it.
+	enoughResidual = 0.5
+)
 
 // sparseRows is a [reference.Matrix] or [loads].
 type sparseRows interface {
@@ -34,7 +41,7 @@ func (s *search) positiveVector(c sparseRows, diagonal []float64) []float64 {
 	v, image := make([]float64, n), make([]float64, n)
 	residual, direction := ones(n), ones(n)
 	size := float64(n)
-	for range int(min(vectorWork*s.options.Effort/float64(3*c.Nonzeros()+10*n), float64(20*n))) + 20 {
+	for range int(min(vectorWork*s.options.Effort/float64(entryWork*c.Nonzeros()+rowWork*n), float64(stepsPerRow*n))) + stepsPerRow {
 		for k := range image {
 			columns, values := c.Row(k)
 			sum := 0.0
@@ -51,7 +58,7 @@ func (s *search) positiveVector(c sparseRows, diagonal []float64) []float64 {
 		}
 		floats.AddScaled(v, size/curvature, direction)
 		floats.AddScaled(residual, -size/curvature, image)
-		if floats.Max(residual) < 0.5 {
+		if floats.Max(residual) < enoughResidual {
 			floats.Mul(v, unit)
 			if floats.Min(v) > 0 {
 				return v

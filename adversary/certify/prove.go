@@ -32,7 +32,7 @@ func Prove(ctx context.Context, p *reference.Problem, stepsizes []float64, optio
 	if best.Certificate == nil {
 		best = s.accept(s.contractionEdge(stepsizes, 1), stepsizes)
 	}
-	if s.advance(0.8); best.Certificate == nil {
+	if s.advance(afterProof); best.Certificate == nil {
 		e := s.shapedEdge(tune.Task{Stepsizes: stepsizes, Family: s.family(), Goal: 1, Rival: 1, Share: 1})
 		if best = s.accept(e, stepsizes); e.scale > 0 && e.scale < 1 {
 			s.fellShort("The shaped certificate reached only about %v times these stepsizes.", shorten(e.scale))

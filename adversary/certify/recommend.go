@@ -36,6 +36,9 @@ var shares = [...]float64{0.95, 0.8, 0.65, 0.5, 0.35, 0.2, 0.1}
 // clearGain is the share of the steps that a rival must get below. One start cannot show less.
 const clearGain = 0.96
 
+// A rival that takes rivalRatio times the best's steps, and rivalGrace more, has lost.
+const rivalRatio, rivalGrace = 3, 10
+
 // Recommend looks for the per-agent stepsizes that converge fastest among those
 // that it can prove. It finds the edge of each certificate, along the local rule
 // and with the stepsizes free, and times runs at several distances inside each.
@@ -55,7 +58,7 @@ func Recommend(ctx context.Context, p *reference.Problem, options Options) (Reco
 	if c.best.Certificate == nil && !s.applies(proofs.Contraction) {
 		return Recommendation{Result: s.finish(Result{})}, nil
 	}
-	s.advance(0.1)
+	s.advance(afterBaseline)
 	if !s.canTime() {
 		return Recommendation{Result: s.finish(s.chooseUntimed(c.best))}, nil
 	}
@@ -76,7 +79,7 @@ func Recommend(ctx context.Context, p *reference.Problem, options Options) (Reco
 		return Recommendation{Result: s.finish(Result{})}, nil
 	}
 
-	s.advance(0.95)
+	s.advance(afterChoice)
 	c.best = s.withDescent(c.best)
 	stepsizes := c.best.Certificate.Stepsizes
 	r := Recommendation{Tolerance: tolerance, Horizon: shown.horizon}
@@ -126,7 +129,7 @@ func (c *selection) adopt(winner Result, steps []int) {
 	c.meanSteps, _ = meanSteps(steps, c.limits)
 	for k, taken := range steps {
 		if c.limits[k] = c.horizon; taken > 0 {
-			c.limits[k] = min(c.horizon, 3*taken+10)
+			c.limits[k] = min(c.horizon, rivalRatio*taken+rivalGrace)
 		}
 	}
 }
@@ -139,7 +142,7 @@ func (s *search) edges(best *Result, timed bool) iter.Seq[edge] {
 		if !yield(s.ruleEdge(s.p.ThreadRule(1))) || !yield(s.pricedEdge(prices)) {
 			return
 		}
-		if s.advance(0.25); !yield(s.jacobiEdge()) {
+		if s.advance(afterCheapEdges); !yield(s.jacobiEdge()) {
 			return
 		}
 		// Pricing by the rule itself stays nearer to it, and spares the stiffest agents.
@@ -155,7 +158,7 @@ func (s *search) edges(best *Result, timed bool) iter.Seq[edge] {
 			if best.Certificate != nil {
 				task.Rival = slowness(prices, best.Certificate.Stepsizes) / slowness(prices, rule)
 			}
-			if s.advance(s.next + 0.2); !yield(s.shapedEdge(task)) {
+			if s.advance(s.next + eachPricing); !yield(s.shapedEdge(task)) {
 				return
 			}
 		}
@@ -189,10 +192,11 @@ func (s *search) chooseUntimed(best Result) Result {
 // its energy is evenly spread u_i² is about 1/L_ii. An agent with little
 // curvature of its own is priced by its strongest coupling.
 func (s *search) prices() []float64 {
+	const littleCurvature = 100 // times less than that coupling
 	prices := s.p.LocalRule(1)
 	for i := range prices {
 		if _, constants := s.p.Lipschitz().Row(i); len(constants) > 0 {
-			prices[i] = 1 / max(s.p.Lipschitz().At(i, i), slices.Max(constants)/100)
+			prices[i] = 1 / max(s.p.Lipschitz().At(i, i), slices.Max(constants)/littleCurvature)
 		}
 	}
 	return prices

@@ -47,7 +47,7 @@ func (s *search) shapedEdge(task tune.Task) (best edge) {
 			break
 		}
 		task.ByVariable = byVariable
-		task.Progress = func(done float64) { s.progress(0.9 * (float64(k) + done) / float64(len(groupings))) }
+		task.Progress = func(done float64) { s.progress(ofTuner * (float64(k) + done) / float64(len(groupings))) }
 		solution, err := tune.Run(s.ctx, task)
 		if err != nil {
 			s.note("Skipped shaped, because %v.", err)

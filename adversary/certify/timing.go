@@ -28,6 +28,17 @@ const (
 	longestRun    = 100_000     // in steps
 	fewestUpdates = 100         // by each agent, in a run that is worth timing
 	dearestRun    = 3 * runWork // past which nothing is timed
+
+	// Effort scales the horizon only this far: less shows nothing, and more takes hours.
+	leastStretch, mostStretch = 0.1, 1000
+	// The tail's goal is where the baseline gets in one of tailParts of the horizon, so that slower rivals finish too.
+	tailParts = 4
+	// costResolution is a fall in the cost, as a share of it, that is only rounding.
+	costResolution = 1e-13
+	// The measure costs as much as a step, so it is taken only once the time has grown by one part in measureParts.
+	measureParts = 100
+	// variableWork and lossWork are multiply-adds in a step, fitted to timings.
+	variableWork, lossWork = 10, 10
 )
 
 // A trial is a start, and a value that some measure of the iterates must fall to.
@@ -61,7 +72,7 @@ func (s *search) newTrials(baseline []float64) (shown, deciding *trial, toleranc
 		s.p.Project(start)
 	}
 	initial, schedule := s.p.Residual(start), s.schedules()[0]
-	horizon := int(min(max(runWork/stepCost(s.p), s.shortestRun()), longestRun) * min(max(s.options.Effort, 0.1), 1000))
+	horizon := int(min(max(runWork/stepCost(s.p), s.shortestRun()), longestRun) * min(max(s.options.Effort, leastStretch), mostStretch))
 	shown = &trial{s, start, s.p.Residual, tightest * initial, horizon}
 	if !(initial > 0) || math.IsInf(initial, 0) {
 		return nil, nil, 0
@@ -70,8 +81,9 @@ func (s *search) newTrials(baseline []float64) (shown, deciding *trial, toleranc
 	if steps > 0 {
 		return shown, shown, tightest
 	}
+	const nextUnit = 1.0001 // and a little more, for shorten to take off
 	unit := math.Pow10(int(math.Floor(math.Log10(least/initial))) - 1)
-	tolerance = shorten((math.Floor(least/initial/unit) + 1.0001) * unit) // two digits, rounded up
+	tolerance = shorten((math.Floor(least/initial/unit) + nextUnit) * unit) // two digits, rounded up
 	if shown.goal = tolerance * initial; tolerance >= 1 {
 		shown.goal, tolerance = least, least/initial
 	}
@@ -79,8 +91,8 @@ func (s *search) newTrials(baseline []float64) (shown, deciding *trial, toleranc
 		return nil, nil, 0
 	}
 	tail := &trial{s, end, s.p.Cost, math.Inf(-1), horizon}
-	_, tail.goal, _ = tail.run(baseline, schedule, horizon/4)
-	if before := tail.measure(end); !(before-tail.goal > 1e-13*math.Abs(before)) { // lost in rounding
+	_, tail.goal, _ = tail.run(baseline, schedule, horizon/tailParts)
+	if before := tail.measure(end); !(before-tail.goal > costResolution*math.Abs(before)) {
 		return shown, shown, tolerance
 	}
 	return shown, tail, tolerance
@@ -97,14 +109,14 @@ func (s *search) canTime() bool {
 
 // stepCost estimates the work of one step.
 func stepCost(p *reference.Problem) float64 {
-	cost := float64(10*p.Dim() + 2*len(p.Links()))
+	cost := float64(variableWork*p.Dim() + 2*len(p.Links()))
 	switch f := p.Objective().(type) {
 	case *reference.Quadratic:
 		cost += float64(f.Q().Nonzeros())
 	case *reference.Regression:
 		for sample := range f.B() {
 			columns, _ := f.A().Row(sample)
-			cost += float64((len(columns) + 10) * min(len(columns), p.Agents()))
+			cost += float64((len(columns) + lossWork) * min(len(columns), p.Agents()))
 		}
 	}
 	return cost
@@ -119,7 +131,7 @@ func (r *trial) run(stepsizes []float64, schedule reference.Schedule, limit int)
 		if step.Time < due {
 			return true
 		}
-		due = step.Time + step.Time/100
+		due = step.Time + step.Time/measureParts
 		if least = min(least, r.measure(step.After)); least <= r.goal {
 			steps = step.Time + 1
 		}

@@ -80,10 +80,13 @@ type Point struct {
 	Cost float64
 }
 
+// usualInstances is enough for a steady median.
+const usualInstances = 100
+
 // Run carries out the experiment on all cores. If ctx ends, it sums up the
 // first instances that were finished, or returns ctx's error if there are none.
 func Run(ctx context.Context, options Options) (*Result, error) {
-	count, effort := cmp.Or(options.Instances, 100), cmp.Or(options.Effort, 1)
+	count, effort := cmp.Or(options.Instances, usualInstances), cmp.Or(options.Effort, 1)
 	if count < 1 || count > maxInstances {
 		return nil, fmt.Errorf("the number of instances is %d, but it must be from 1 to %d", count, maxInstances)
 	}

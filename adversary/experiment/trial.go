@@ -22,6 +22,8 @@ const (
 
 	// settled is how near its last value the cost must stay, as a share of that value.
 	settled = 0.01
+	// drawn is the same for the costs that are kept: nearer than that, a chart shows no change.
+	drawn = settled / 100
 	// searchEffort is the adversary's effort on each of the hundreds of runs.
 	searchEffort = 0.1
 	// costStride is the number of steps between the costs that are kept.
@@ -105,7 +107,7 @@ func measure(ctx context.Context, p *reference.Problem, stepsizes []float64, sch
 	})
 	costs = costs[:min(lastMove, Horizon)+1]
 	o.lastCost, o.settle = costs[len(costs)-1], settleStep(costs, settled)
-	end := settleStep(costs, settled/100)
+	end := settleStep(costs, drawn)
 	for t := 0; t < end; t += costStride {
 		o.costs = append(o.costs, Point{t, costs[t]})
 	}

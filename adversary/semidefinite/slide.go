@@ -76,7 +76,8 @@ func driftOf(ctx context.Context, f *reference.Quadratic, scale []float64, share
 	floats.Scale(-1, floats.MulTo(residual, f.R(), scale))
 	tolerance := math.Sqrt(share) * floats.Norm(residual, 2)
 	direction, squared := slices.Clone(residual), floats.Dot(residual, residual)
-	for range int(slideWork / float64(f.Q().Nonzeros()+8*n)) {
+	const vectorPasses = 8 // in a step, beside its product with Q
+	for range int(slideWork / float64(f.Q().Nonzeros()+vectorPasses*n)) {
 		if !(math.Sqrt(squared) > tolerance) || ctx.Err() != nil {
 			break
 		}

@@ -43,6 +43,8 @@ func (c *Climber) Refresh() {
 const (
 	// startSteps is how many L-BFGS steps fit the start to new moves.
 	startSteps = 3
+	// The share recovers more slowly than it is cut, so that most changes are kept.
+	shareGrowth, shareCut = 1.5, 0.5
 	// ClimbCost is the work of one Climb, in sweeps.
 	ClimbCost = 3
 )
@@ -64,10 +66,10 @@ func (g *Group) Climb(tolerance float64) {
 	harmed := false
 	for k, c := range g.climbers {
 		if c.Value >= before[k]-tolerance {
-			c.share = min(1, 1.5*c.share)
+			c.share = min(1, shareGrowth*c.share)
 			continue
 		}
-		harmed, c.share = true, max(c.share/2, 1/float64(len(c.Moves)*c.Problem.Agents()))
+		harmed, c.share = true, max(shareCut*c.share, 1/float64(len(c.Moves)*c.Problem.Agents()))
 		g.sweep.undo(k)
 		c.SetStart(starts[k])
 	}

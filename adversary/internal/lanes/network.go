@@ -91,21 +91,31 @@ func (w *Network) agents(steps int) (agents []agent, values int) {
 	return agents, values
 }
 
-// StepCost is the work of one step of a sweep in all lanes, in units of one
-// multiplication of a replay. The weights are fitted to timings.
+// The work of a step in all lanes, in units of one multiplication of a replay, is fitted to timings.
+const (
+	callWork, variableWork, windowWork = 40, 5, 4
+	// With stored ages: for each age of a read, each score, and each read, to choose and then to plan the order.
+	ageWork, scoreWork, readWork = 3, 2, 10
+	planAgeWork, planReadWork    = 1, 5
+	// restWork is for each agent and value of the plan for rests, and bidWork for each bid for a thread.
+	restWork, bidWork = 4, 40
+)
+
+// StepCost is the work of one step of a sweep in all lanes.
 func (w *Network) StepCost() float64 {
-	cost := 3*w.system.Q.Nonzeros()/2 + 5*w.n + 40
+	entries := w.system.Q.Nonzeros()
+	cost := entries + entries/2 + variableWork*w.n + callWork
 	if w.windows != nil {
-		cost += 4 * len(w.windows.windows)
+		cost += windowWork * len(w.windows.windows)
 	} else {
-		cost += 3*w.links.readAges + 2*w.links.scores + 10*len(w.links.reads)
+		cost += ageWork*w.links.readAges + scoreWork*w.links.scores + readWork*len(w.links.reads)
 		if w.order == reference.FIFO {
-			cost += w.links.readAges + 2*w.links.scores + 5*len(w.links.reads)
+			cost += planAgeWork*w.links.readAges + scoreWork*w.links.scores + planReadWork*len(w.links.reads)
 		}
 	}
 	agents, values := w.agents(LongestRest + 1)
-	if cost += 4*values + 4*len(agents); w.shared {
-		cost += 40 * Count * len(agents)
+	if cost += restWork * (values + len(agents)); w.shared {
+		cost += bidWork * Count * len(agents)
 	}
 	return float64(cost)
 }

@@ -52,7 +52,7 @@ func (s *System) newStep(move reference.Move, scratch []uint32) step {
 func (s *System) NewReplay(moves []reference.Move) *Replay {
 	n, depth := len(s.Unit), s.depth
 	r := &Replay{system: s}
-	r.steps = (max(depth+1, min(16, 4096/n)) + len(moves) - 1) / len(moves) * len(moves)
+	r.steps = (max(depth+1, min(slideSteps, slideValues/n)) + len(moves) - 1) / len(moves) * len(moves)
 	r.buffer = make([]float64, (depth+1+r.steps)*n)
 	scratch := make([]uint32, 0, len(s.values))
 	for _, move := range moves {
@@ -77,8 +77,18 @@ type Growth struct {
 	Steps int
 }
 
-// fewestSamples gives each quarter of a run two measurements.
-const fewestSamples = 8
+const (
+	// fewestSamples gives each quarter of a run two measurements.
+	fewestSamples = 8
+	// A measurement costs little once it follows slideSteps steps, or slideValues new values.
+	slideSteps, slideValues = 16, 4096
+	// stepsPerLook at the context keeps a long period from delaying a stop.
+	stepsPerLook = 64
+	// Steps under roundingShare of x are rounding, which would read as a steady rate.
+	roundingShare = 1e-12
+	// negligible, beside 1, is on its way to the subnormal numbers, which are slow.
+	negligible = 1e-100
+)
 
 // Grow replays from a state with the given multiplier for about maxSteps, or
 // until the steps have grown or shrunk by the factor exp(enough).
@@ -90,7 +100,7 @@ func (r *Replay) Grow(ctx context.Context, multiplier float64, state []float64, 
 	for len(sizes) < fewestSamples || len(sizes)*r.steps < maxSteps {
 		moved := 0.0
 		for t := range r.steps {
-			if moved += r.step(multiplier, t%len(r.rows), r.buffer[t*n:]); t%64 == 63 && ctx.Err() != nil {
+			if moved += r.step(multiplier, t%len(r.rows), r.buffer[t*n:]); (t+1)%stepsPerLook == 0 && ctx.Err() != nil {
 				break
 			}
 		}
@@ -99,8 +109,7 @@ func (r *Replay) Grow(ctx context.Context, multiplier float64, state []float64, 
 		}
 		copy(r.buffer, r.buffer[r.steps*n:])
 		norm := math.Sqrt(floats.Dot(r.buffer[:window], r.buffer[:window]))
-		// Steps this small beside x are rounding, which would read as a steady rate.
-		if !(math.Sqrt(moved) > 1e-12*norm) || norm == 0 || ctx.Err() != nil {
+		if !(math.Sqrt(moved) > roundingShare*norm) || norm == 0 || ctx.Err() != nil {
 			return Growth{math.Inf(-1), state, (len(sizes) + 1) * r.steps}
 		}
 		size := shift + math.Log(moved)/2
@@ -118,11 +127,10 @@ func (r *Replay) Grow(ctx context.Context, multiplier float64, state []float64, 
 	return Growth{rate, slices.Clone(r.buffer[:window]), len(sizes) * r.steps}
 }
 
-// rescale multiplies x by a factor that brings it to about 1, and flushes to zero
-// whatever is on its way to the subnormal numbers, which are slow.
+// rescale multiplies x by a factor that brings it to about 1, and flushes to zero what is negligible.
 func rescale(x []float64, factor float64) {
 	for k, v := range x {
-		if v *= factor; math.Abs(v) < 1e-100 {
+		if v *= factor; math.Abs(v) < negligible {
 			v = 0
 		}
 		x[k] = v

@@ -84,7 +84,10 @@ func (f sameLinks) Lipschitz([]int) (*reference.Matrix, error) { return f.lipsch
 func (s *System) LinkOf(entry int) int { return int(s.linkOf[entry]) }
 
 // StepCost is the work of one step of a replay, in multiplications.
-func (s *System) StepCost() float64 { return float64(s.Q.Nonzeros() + 6*len(s.Unit) + 10) }
+func (s *System) StepCost() float64 {
+	const rowWork, callWork = 6, 10 // fitted to timings
+	return float64(s.Q.Nonzeros() + rowWork*len(s.Unit) + callWork)
+}
 
 // An Estimate is what a sweep learns about the schedule that it is improving.
 type Estimate struct {

@@ -7,6 +7,10 @@ import (
 	"example.com/stalemate/reference"
 )
 
+// stepsPerBreak is the mean time between the falls of a ramp, and between an agent's
+// rests: short enough that even a short period has some of each.
+const stepsPerBreak = 3
+
 // Random returns random moves that can be repeated, as far as [FitRepeated] can see to that.
 func Random(p *reference.Problem, steps int, order reference.Order, random *rand.Rand) []reference.Move {
 	moves := make([]reference.Move, steps)
@@ -17,7 +21,7 @@ func Random(p *reference.Problem, steps int, order reference.Order, random *rand
 		// FIFO cuts uniform ages down to little, so some links get ramps that fall back now and then.
 		ramps := order == reference.FIFO && random.IntN(2) == 0
 		for _, move := range moves {
-			if move.Ages[k] = link.Delay; !ramps || random.IntN(3) == 0 {
+			if move.Ages[k] = link.Delay; !ramps || random.IntN(stepsPerBreak) == 0 {
 				move.Ages[k] = random.IntN(link.Delay + 1)
 			}
 		}
@@ -30,7 +34,7 @@ func Random(p *reference.Problem, steps int, order reference.Order, random *rand
 	}
 	for _, move := range moves {
 		for rank, i := range random.Perm(p.Agents()) {
-			move.Idle[i] = rank >= p.Threads() || !Needed(p) && random.IntN(3) == 0
+			move.Idle[i] = rank >= p.Threads() || !Needed(p) && random.IntN(stepsPerBreak) == 0
 		}
 	}
 	FitRepeated(p, moves)

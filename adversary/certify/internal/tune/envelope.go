@@ -28,6 +28,13 @@ func (e envelope) size() int { return e.start[len(e.first)] }
 
 func (e envelope) index(row, column int) int { return e.start[row] + column - e.first[row] }
 
+const (
+	// callWork is what a short inner product costs beyond its terms, in multiply-adds.
+	callWork = 10
+	// Products of entries under negligible would soon be subnormal, which is slow.
+	negligible = 1e-40
+)
+
 // factorCost estimates the multiply-adds of a factorisation.
 func (e envelope) factorCost() float64 {
 	reach := make([]float64, len(e.first)+1)
@@ -38,7 +45,7 @@ func (e envelope) factorCost() float64 {
 	cost, height := 0.0, 0.0
 	for _, change := range reach {
 		height += change
-		cost += height * (height/2 + 10)
+		cost += height * (height/2 + callWork)
 	}
 	return cost
 }
@@ -51,7 +58,7 @@ func (e envelope) factorise(a []float64) bool {
 		for j := first; j < i; j++ {
 			from, pivot := max(first, e.first[j]), e.start[j+1]-1
 			entry := (row[j-first] - floats.Dot(row[from-first:j-first], a[e.index(j, from):pivot])) * a[pivot]
-			if math.Abs(entry) < 1e-40 { // subnormal numbers are slow
+			if math.Abs(entry) < negligible {
 				entry = 0
 			}
 			row[j-first] = entry

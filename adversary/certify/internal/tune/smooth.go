@@ -17,6 +17,13 @@ import (
 // which nears the level as the shift does. Random probes estimate the trace.
 const power = 16
 
+const (
+	// mostCores bounds the memory, since each core holds a factor.
+	mostCores = 8
+	// A probe's entries are from leastProbe to ½ more in size, so about 1.
+	leastProbe = 0.75
+)
+
 // A workspace is the memory that one core needs.
 type workspace struct {
 	factor []float64
@@ -44,7 +51,7 @@ type smoother struct {
 
 func newSmoother(m *model) *smoother {
 	s := &smoother{model: m, probes: make([]quad, len(m.first)), samples: m.firstSamples()}
-	for range min(runtime.GOMAXPROCS(0), 8) {
+	for range min(runtime.GOMAXPROCS(0), mostCores) {
 		s.spaces = append(s.spaces, m.newWorkspace())
 	}
 	return s
@@ -56,14 +63,14 @@ func (s *smoother) drawProbes(random *rand.Rand) {
 	for row := range s.probes {
 		for k := range s.probes[row] {
 			x := random.Float64() - 0.5
-			s.probes[row][k] = x + math.Copysign(0.75, x)
+			s.probes[row][k] = x + math.Copysign(leastProbe, x)
 		}
 	}
 }
 
 // sampleCost estimates the multiply-adds of weighing one sample.
 func (m *model) sampleCost() float64 {
-	return m.factorCost() + 4*power*float64(2*m.size()+len(m.cells)+10*len(m.first)) + 10*float64(mostWindows*mostWindows*len(m.classes))
+	return m.factorCost() + float64(len(quad{}))*power*float64(2*m.size()+len(m.cells)+callWork*len(m.first)) + callWork*float64(mostWindows*mostWindows*len(m.classes))
 }
 
 // A reading is one sample's trace, and its derivatives in the parts of N.

@@ -26,6 +26,8 @@ const (
 	workLimit   = 8e9
 	factorLimit = 1.5e8
 	cellLimit   = 1 << 24
+	// Past usualSize variables, the limit on work grows as the root of their number.
+	usualSize = 150
 )
 
 // Each stage descends on the stand-in whose shift is a gap above the level, as a
@@ -33,6 +35,12 @@ const (
 const (
 	stages, firstGap, narrowing        = 6, 0.4, 0.4
 	fewestEvaluations, mostEvaluations = 15, 45 // in a stage, at effort 1
+
+	// Under usefulEvaluations a line search hardly ends, and endlessEvaluations keeps any effort within an int.
+	usefulEvaluations, endlessEvaluations = 5, 1e6
+
+	// A stage seldom lowers the level by the factor mostFall, so its bisection begins there.
+	mostFall = 4
 
 	// The stages that are left have been seen to gain under reach times the next gap.
 	reach = 3
@@ -42,6 +50,8 @@ const (
 
 	// memory is the number of steps from which L-BFGS learns the curvature.
 	memory = 30
+	// Evaluations are dear, so a failed step is cut by backtrack, and the descent ends at flatSlope.
+	backtrack, flatSlope = 0.25, 1e-6
 )
 
 // A stage has stalled once stallLength iterations gain less than stallGain times its gap.
@@ -57,22 +67,22 @@ func Run(ctx context.Context, task Task) (Solution, error) {
 	now, level := s.begin(ctx)
 	best, bestLevel := now, level
 	random := rand.New(rand.NewPCG(task.Seed, 0))
-	left := workLimit * task.Effort * task.Share * math.Sqrt(max(1, float64(task.Problem.Dim())/150))
+	left := workLimit * task.Effort * task.Share * math.Sqrt(max(1, float64(task.Problem.Dim())/usualSize))
 	for stage := range stages {
 		gap := firstGap * math.Pow(narrowing, float64(stage))
 		passed := bestLevel*(1+2*m.margin()) < task.Goal || bestLevel <= leastLevel
 		hopeless := task.Rival > 0 && stage > 0 && bestLevel > task.Rival*(1+reach*gap)
 		cost := m.sampleCost() * float64(len(s.samples))
-		if passed || hopeless || left < 5*cost || math.IsInf(level, 0) || ctx.Err() != nil {
+		if passed || hopeless || left < usefulEvaluations*cost || math.IsInf(level, 0) || ctx.Err() != nil {
 			break
 		}
 		// A tight budget goes to the early stages, which gain most.
 		share := left / cost / float64(stages-stage)
-		evaluations := min(max(share, fewestEvaluations), left/cost, max(mostEvaluations*task.Effort, fewestEvaluations), 1e6)
+		evaluations := min(max(share, fewestEvaluations), left/cost, max(mostEvaluations*task.Effort, fewestEvaluations), endlessEvaluations)
 		left -= evaluations * cost
 		s.drawProbes(random)
 		now = s.descend(ctx, now, level, gap*level, int(evaluations))
-		level = s.measure(ctx, now, max(level/4, leastLevel))
+		level = s.measure(ctx, now, max(level/mostFall, leastLevel))
 		if math.IsInf(level, 0) { // K turned too far between two samples, where there is now another
 			now, level = best, bestLevel
 		} else if level < bestLevel {
@@ -174,7 +184,7 @@ func (s *smoother) descend(ctx context.Context, start setting, level, gap float6
 		},
 		Status: func() (optimize.Status, error) { return optimize.NotTerminated, ctx.Err() },
 	}
-	method := &optimize.LBFGS{Linesearcher: &optimize.Backtracking{ContractionFactor: 0.25}, GradStopThreshold: 1e-6, Store: memory}
+	method := &optimize.LBFGS{Linesearcher: &optimize.Backtracking{ContractionFactor: backtrack}, GradStopThreshold: flatSlope, Store: memory}
 	// However the descent ends, the best setting has been kept.
 	_, _ = optimize.Minimize(problem, make([]float64, len(units)), &optimize.Settings{
 		FuncEvaluations: evaluations, Converger: &optimize.FunctionConverge{Absolute: stallGain, Iterations: stallLength},
