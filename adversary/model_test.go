@@ -7,6 +7,8 @@ import (
 	"strings"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
+
 	"example.com/stalemate/adversary"
 	"example.com/stalemate/adversary/internal/fixture"
 	"example.com/stalemate/proofs"
@@ -60,6 +62,24 @@ func TestTheCrewIsTheMostTightlyCoupled(t *testing.T) {
 	found, _, err := adversary.LeastBroken(t.Context(), fixture.Quadratic(q, nil, reference.Spec{Threads: 3}), options)
 	if exact := 2 / 2.5; err != nil || found.Scale < 0.98*exact || found.Scale > 1.01*exact {
 		t.Errorf("broken at %v, and agents 2, 5 and 7 alone at %v (%v): %s", found.Scale, exact, err, found.Pattern)
+	}
+}
+
+// On these stiff problems, restarts that only stand still look better than those with a true
+// mode. Trusting them leaves the plain schedules, which break at over twice the scale.
+func TestStandingStillIsNotTakenForGrowth(t *testing.T) {
+	t.Parallel()
+	for problem, proved := range map[uint64]float64{0: 2.993, 4: 3.272, 5: 3.138, 7: 3.099} {
+		random := rand.New(rand.NewPCG(problem, 1))
+		q := fixture.Gram(5, 3, random)
+		for _, row := range q {
+			floats.AddConst(40, row)
+		}
+		p := fixture.Quadratic(q, nil, reference.Spec{Threads: 2, Delays: fixture.Delays(5, 6, random)})
+		found, _, err := adversary.LeastBroken(t.Context(), p, adversary.Options{Claim: proofs.Divergence, Effort: 0.5})
+		if err != nil || found.Witness == nil || found.Scale > 1.2*proved {
+			t.Errorf("problem %d: broken at %v, but longer searches prove %v (%v)", problem, found.Scale, proved, err)
+		}
 	}
 }
 

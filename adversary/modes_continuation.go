@@ -24,6 +24,10 @@ type continuation struct {
 	// steeply just above its threshold hides gentler ones with lower thresholds,
 	// so the last quarter of the restarts are probes, held below it.
 	limits []float64
+	// With rests or order, a restart below its threshold all but stands still, and a trace of
+	// growth would lead it ever lower, until it displaced those with true modes. So there, a
+	// rate up to standstill is not growth, and a threshold under safe is not believed.
+	standstill, safe float64
 	// measured says that the thresholds are more than guesses.
 	measured bool
 	// record is the lowest threshold of this stage, and stalled counts the generations since.
@@ -89,8 +93,13 @@ func (c *continuation) advance(ctx context.Context, st stage, sweeps int, floor,
 		}
 		c.Sweep(c.multipliers, damping, estimates)
 		for k, e := range estimates {
+			e.Growth -= c.standstill
 			above := excess(e)
-			c.thresholds[k] += smoothing * (math.Log(c.multipliers[k]) - above - c.thresholds[k])
+			threshold := math.Log(c.multipliers[k]) - above
+			if threshold < math.Log(c.safe) {
+				threshold = math.Log(ceiling)
+			}
+			c.thresholds[k] += smoothing * (threshold - c.thresholds[k])
 			c.multipliers[k] = max(min(c.multipliers[k]*math.Exp(relaxation*(margin-above)), ceiling, c.limits[k]), floor)
 		}
 	}

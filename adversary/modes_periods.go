@@ -100,7 +100,11 @@ func (s *modeSearch) start(network *lanes.Network, period int) *continuation {
 	s.started++
 	random, from, to := s.random(s.started), lowestStart*s.bound, highestStart*s.bound
 	multiplier := func() float64 { return min(max(from*math.Pow(to/from, random.Float64()), s.floor()), s.ceiling()) }
-	return newContinuation(network.NewSweeper(period, s.shapes, random), period, network.StepCost(), multiplier)
+	c := newContinuation(network.NewSweeper(period, s.shapes, random), period, network.StepCost(), multiplier)
+	if !s.network.Simple() {
+		c.standstill, c.safe = s.slowest, s.bound
+	}
+	return c
 }
 
 // survivors keeps the best periods.
