@@ -19,8 +19,6 @@ const (
 	// An attempt aims at a rise: a wide one early in a round, which keeps the run
 	// lively, and then a narrow one, near its threshold.
 	wideRise, narrowRise = 0.1, 0.0005
-	// boldness is the share of the wide rise that a change of moves may lose and still be kept.
-	boldness = 0.4
 	// crowding handicaps an attempt for each better one of about its length. Short runs
 	// settle first, and would crowd out longer ones that are still improving.
 	crowding = 0.005
@@ -109,7 +107,7 @@ func (s *searcher) climb(group *adjoint.Group, attempts []*attempt, climbs int) 
 	}
 	for k := 0; k < climbs && s.ctx.Err() == nil; k++ {
 		lively := wideRise * math.Pow(max(0, 1-narrowingPace*float64(k)/float64(climbs)), 2)
-		group.Climb(boldness * lively)
+		group.Climb()
 		aim, changed := narrowRise+lively, false
 		for place, a := range attempts {
 			if a.Value > clearRise && a.multiplier <= wanted && a.multiplier < a.best.multiplier {
@@ -157,8 +155,7 @@ func (s *searcher) offerBest(attempts []*attempt) (settled bool) {
 	return slices.ContainsFunc(firstOf(found, shortlist), s.offer)
 }
 
-// nextAttempts keeps the best third, and as many variations on the very
-// best: a little longer or shorter, from a disturbed start.
+// nextAttempts keeps the best, and as many variations on the very best: a little longer or shorter.
 func (s *searcher) nextAttempts(ranked []*attempt, round int) []*attempt {
 	// A variation's length spreads by about a step and a tenth, and it begins with a little room to rise.
 	const stepSpread, lengthsPerStep, headroom = 0.7, 10, 1.05
@@ -174,15 +171,8 @@ func (s *searcher) nextAttempts(ranked []*attempt, round int) []*attempt {
 	for k := range min(len(kept), len(ranked)-len(kept)) {
 		parent, random := kept[k%min(len(kept), lanes.Count)], s.random(variationStream, round, k)
 		steps := len(parent.Moves) + int(math.Round(random.NormFloat64()*(stepSpread+float64(len(parent.Moves))/lengthsPerStep)))
-		multiplier, start := s.allowed(headroom*parent.multiplier), slices.Clone(parent.X(0))
-		if !s.options.KeepStart {
-			size := 2 * random.Float64()
-			for v := range start {
-				start[v] += size * random.NormFloat64() * (parent.X(random.IntN(len(parent.Moves)) + 1)[v] - start[v])
-			}
-			s.p.Project(start)
-		}
-		run := s.newRun(multiplier, max(steps, 1), start, parent.Moves, random)
+		multiplier := s.allowed(headroom * parent.multiplier)
+		run := s.newRun(multiplier, max(steps, 1), parent.X(0), parent.Moves, random)
 		attempts = append(attempts, newAttempt(adjoint.NewClimber(run, adjoint.Rise{}, s.options.KeepStart, random), multiplier))
 	}
 	return attempts

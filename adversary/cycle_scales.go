@@ -4,8 +4,6 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
-
 	"example.com/stalemate/adversary/internal/adjoint"
 	"example.com/stalemate/adversary/internal/lanes"
 	"example.com/stalemate/reference"
@@ -28,8 +26,8 @@ type orbitSearch struct {
 
 func (s *searcher) newOrbitSearch(centre []float64, unstable []candidate, cone bool) *orbitSearch {
 	work := s.budget(levelWork, usefulSteps*s.stepCost())
-	if !s.least { // there are few levels
-		work *= 3
+	if !s.least {
+		work *= fewLevelsWork
 	}
 	return &orbitSearch{s, centre, unstable, cone, s.wholeNetwork(), work}
 }
@@ -49,22 +47,15 @@ const (
 	firstDrop, lastDrop, firstRise, largestRise = 0.2, 0.008, 0.05, 0.6
 	// orbitSweeps shape a schedule.
 	orbitSweeps = 20
-	// longestOrbit is in spans. The seam costs a mode some growth, which a long period spreads thin.
-	longestOrbit = 24
-	// variations is how many orbits of other lengths are tried beside those of the last level.
-	variations = 32
-	// Each level also has coldStarts random runs, of up to coldSpans, unless an orbit is known nearby.
-	coldStarts, coldSpans, nearby = 96, 3, 1.04
 	// clearGrowth is a growth per step, in a cone, that is not rounding.
 	clearGrowth = 1e-4
 	// At given stepsizes the levels go up to overshoot times them.
 	overshoot = 1.5
-	// A mode that needs over farMode times the usual first level says little about the orbits.
-	farMode = 8
+	// At given stepsizes there are few levels, so each gets this many times the work.
+	fewLevelsWork = 3
+	// justBelow keeps the first level under its ceiling, once it is rounded up.
+	justBelow = 0.999
 )
-
-// modeSpans are the lengths to which an unstable schedule is repeated, from the most often useful.
-var modeSpans = []int{4, 16, 1, 8, 2}
 
 // run walks up until it finds an orbit, and then follows that down. Proofs are slow,
 // so offer gets the first orbit, in case of a stop, and at the end the lowest.
@@ -115,18 +106,18 @@ func (s *orbitSearch) firstLevel() (first, rise, ceiling float64) {
 		return 1, 2 * firstRise, max(1, min(overshoot, 1/s.bound))
 	}
 	first, rise, ceiling = 2*s.bound, largestRise, min(s.convergence.broken*math.Exp(-2*lastDrop), highestMultiple*s.bound)
-	if len(s.unstable) > 0 && s.unstable[0].multiplier < farMode*first {
+	if len(s.unstable) > 0 {
 		first, rise = (1+2*firstRise)*s.unstable[0].multiplier, firstRise
 	}
-	return roundUp(min(first, 0.999*ceiling)), rise, ceiling
+	return roundUp(min(first, justBelow*ceiling)), rise, ceiling
 }
 
 // level returns the orbits that it finds at one multiplier, from the strongest.
 func (s *orbitSearch) level(multiplier float64, best level, number int, bar progress) level {
-	runs, asTheyAre := s.newRuns(multiplier, best, number)
-	packs := adjoint.Pack(runs, s.network)
+	seeds := s.newSeeds(multiplier, best, number)
+	runs, packs := seeds.toSweep, adjoint.Pack(seeds.toSweep, s.network)
 	swept := len(packs)
-	for _, run := range asTheyAre {
+	for _, run := range seeds.asTheyAre {
 		packs, runs = append(packs, []int{len(runs)}), append(runs, run)
 	}
 	orbits := make([]orbit, len(runs))
@@ -153,74 +144,4 @@ func (s *orbitSearch) close(run *adjoint.Run) orbit {
 	passes := s.work / s.stepCost() / float64(len(run.Moves))
 	o, _ := closeOrbit(s.ctx, run, int(min(max(passes, fewestPasses), mostPasses)), s.cone)
 	return o
-}
-
-// newRuns returns as many runs as the work allows, from the most promising: variations
-// on the best orbit, unstable schedules repeated, and random ones.
-func (s *orbitSearch) newRuns(multiplier float64, best level, number int) (toSweep, asTheyAre []*adjoint.Run) {
-	width, random := span(s.p), s.random(levelStream, number)
-	stepCost := orbitSweeps * s.stepCost()
-	if s.network != nil {
-		stepCost /= lanes.Count / 2
-	}
-	left := s.work / stepCost
-	add := func(runs *[]*adjoint.Run, steps int, moves []reference.Move, start []float64) {
-		if steps < turn(s.p) || float64(steps) > left && len(*runs) > 0 || steps > max(longestOrbit*width, len(moves)) ||
-			s.runBytes(steps) > memoryLimit/32 || float64(steps)*s.stepCost() > longestPass {
-			return
-		}
-		*runs, left = append(*runs, s.newRun(multiplier, steps, start, moves, random)), left-float64(steps)
-	}
-	for k, o := range firstOf(best.orbits, lanes.Count) {
-		add(&asTheyAre, len(o.moves), o.moves, o.start)
-		if add(&toSweep, len(o.moves), o.moves, o.start); k == 0 {
-			add(&toSweep, 2*len(o.moves), o.moves, o.start)
-		}
-	}
-	for k := 0; len(best.orbits) > 0 && k < variations; k++ {
-		// Smaller steps turn more slowly, by about their square root. Lengths spread by an eighth and a step.
-		o, slower := best.orbits[k%len(best.orbits)], math.Log(best.multiplier/multiplier)
-		steps := len(o.moves) + int(math.Round((random.NormFloat64()/8+slower/2)*float64(min(len(o.moves), 4*width))+random.NormFloat64()))
-		start, elsewhere := slices.Clone(o.start), s.randomStart(s.centre, true, random)
-		for range k % 4 { // moving a few agents may lead to another face of the set
-			from, to := s.p.Block(random.IntN(s.p.Agents()))
-			copy(start[from:to], elsewhere[from:to])
-		}
-		add(&toSweep, steps, stretched(o.moves, steps), start)
-	}
-	for k, c := range s.unstable {
-		lap, longest := 2*len(c.moves), 0 // a mode may change sign each period
-		for _, spans := range firstOf(modeSpans, len(modeSpans)/(k+1)) {
-			if steps := (spans*width + lap - 1) / lap * lap; steps != longest {
-				moves, start := fromFreshest(c.moves), s.amplified(c.start, math.Pow(10, 2*random.Float64()))
-				if add(&toSweep, steps, moves, start); longest == 0 {
-					add(&asTheyAre, steps, moves, start)
-				}
-				longest = steps
-			}
-		}
-	}
-	plain := plainSchedules(s.p)
-	for try := 0; try < coldStarts && !(len(best.orbits) > 0 && best.multiplier < nearby*multiplier); try++ {
-		// Short runs cost little, and in a box they often swing from wall to wall.
-		steps := int(math.Pow(float64(max(coldSpans*width, 8)), random.Float64())) + turn(s.p) - 1
-		start := s.randomStart(s.centre, s.cone || try%4 > 0, random)
-		switch {
-		case try%3 == 0 || len(plain) == 0:
-			add(&toSweep, steps, nil, start)
-		case try%3 == 1:
-			add(&toSweep, steps, plain[len(plain)-1], start)
-		default:
-			add(&asTheyAre, steps, plain[len(plain)-1], start)
-		}
-	}
-	return toSweep, asTheyAre
-}
-
-// amplified returns a feasible point that is about factor times as far from the centre as x.
-func (s *orbitSearch) amplified(x []float64, factor float64) []float64 {
-	far := floats.SubTo(make([]float64, len(x)), x, s.centre)
-	floats.AddScaledTo(far, s.centre, factor, far)
-	s.p.Project(far)
-	return far
 }

@@ -65,11 +65,3 @@ func fromFreshest(moves []reference.Move) []reference.Move {
 	first := slices.Index(reach, slices.Min(reach))
 	return slices.Concat(moves[first:], moves[:first])
 }
-
-// stretched spreads moves over another number of steps, by repeating or dropping rows.
-func stretched(moves []reference.Move, steps int) (spread []reference.Move) {
-	for t := range steps {
-		spread = append(spread, moves[t*len(moves)/steps])
-	}
-	return spread
-}

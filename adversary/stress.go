@@ -118,7 +118,7 @@ func (s *searcher) stress(climbers []*adjoint.Climber, rounds int) (Stress, erro
 		bar.share(round, rounds).each(len(climbers), func(k int) {
 			group := adjoint.NewGroup(climbers[k:k+1], nil)
 			for climb := 0; climb < climbs && s.ctx.Err() == nil; climb++ {
-				group.Climb(0)
+				group.Climb()
 			}
 		})
 		sortBy(climbers, func(c *adjoint.Climber) float64 { return -c.Value })

@@ -50,9 +50,9 @@ const (
 )
 
 // Climb changes each climber's moves and fits the start to them, and takes that back
-// if the two together lost more than the tolerance. New moves are not judged from the old start, since
-// on a nonconvex problem they excite falling modes that a new start would cancel.
-func (g *Group) Climb(tolerance float64) {
+// if the two together lost. New moves are not judged from the old start, since on a
+// nonconvex problem they excite falling modes that a new start would cancel.
+func (g *Group) Climb() {
 	before, starts := make([]float64, len(g.climbers)), make([][]float64, len(g.climbers))
 	for k, c := range g.climbers {
 		before[k], starts[k] = c.Value, slices.Clone(c.X(0))
@@ -65,7 +65,7 @@ func (g *Group) Climb(tolerance float64) {
 	g.improveStarts()
 	harmed := false
 	for k, c := range g.climbers {
-		if c.Value >= before[k]-tolerance {
+		if c.Value >= before[k] {
 			c.share = min(1, shareGrowth*c.share)
 			continue
 		}

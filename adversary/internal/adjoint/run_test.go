@@ -86,7 +86,7 @@ func TestClimbsAreAdmissibleRunsOfAlgorithm1(t *testing.T) {
 			}
 			for range 15 {
 				before := c.Value
-				if NewGroup([]*Climber{c}, nil).Climb(0); c.Value < before {
+				if NewGroup([]*Climber{c}, nil).Climb(); c.Value < before {
 					t.Fatalf("%s: the value fell from %v to %v", name, before, c.Value)
 				}
 				schedule := fixture.Must(recorded(p, c.Moves, order))
@@ -124,7 +124,7 @@ func TestLanesAgreeWithFloat64(t *testing.T) {
 			g := NewGroup(climbers, network)
 			began := climbers[0].Value
 			for range 3 {
-				g.Climb(0)
+				g.Climb()
 			}
 			g.sweep.differentiate()
 			for k, c := range climbers {
