@@ -123,7 +123,7 @@ func (s *orbitSearch) level(multiplier float64, best level, number int, bar prog
 	orbits := make([]orbit, len(runs))
 	bar.each(len(packs), func(k int) {
 		if k < swept {
-			adjoint.MaximiseMotions(s.ctx, picked(runs, packs[k]), s.network, orbitSweeps, s.random(sweepStream, number, k))
+			adjoint.MaximiseMotions(s.ctx, picked(runs, packs[k]), s.network, orbitSweeps)
 		}
 		for _, place := range packs[k] {
 			orbits[place] = s.close(runs[place])

@@ -160,7 +160,7 @@ func (s *searcher) budget(usual, useful float64) float64 {
 }
 
 // The tasks that are not numbered from 0 each draw from a stream of their own.
-const climberStream, sweepStream, variationStream, levelStream = -1, -2, -3, -4
+const climberStream, variationStream, levelStream = -1, -3, -4
 
 // random returns the generator of one task, whichever core runs it.
 func (s *searcher) random(task ...int) *rand.Rand {

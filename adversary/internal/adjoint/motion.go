@@ -2,7 +2,6 @@ package adjoint
 
 import (
 	"context"
-	"math/rand/v2"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -12,7 +11,7 @@ import (
 
 // MaximiseMotions makes sweeps that keep the repeated runs of one pack moving as much as
 // possible. Each begins where the last ended, and so does its adjoint.
-func MaximiseMotions(ctx context.Context, runs []*Run, network *lanes.Network, sweeps int, random *rand.Rand) {
+func MaximiseMotions(ctx context.Context, runs []*Run, network *lanes.Network, sweeps int) {
 	if len(runs) == 1 {
 		runs[0].maximiseMotion(ctx, sweeps)
 		return
