@@ -87,16 +87,20 @@ func TestEachLossKeepsItsBoundsOnGrowth(t *testing.T) {
 	for _, loss := range reference.Losses() {
 		f, facts := must(reference.NewRegression(loss, matrix([]float64{1}), []float64{1}, 0)), loss.Facts()
 		curvatureAt := func(u float64) float64 { return hessian(f, []float64{u}).At(0, 0) }
-		lowest, slope := math.Inf(1), []float64{0}
+		lowest, slope, steepest, sharpest, growth := math.Inf(1), []float64{0}, 0.0, 0.0, 0.0
 		for u := -1.0 * far; u < far; u += h {
 			f.Gradient(slope, []float64{u}, 0)
 			value, steepness, m := f.Value([]float64{u}), math.Abs(slope[0]), math.Abs(u)+1
 			// By the mean value theorem, this is the third derivative somewhere.
 			third := math.Abs(curvatureAt(u+h)-curvatureAt(u)) / h
-			if steepness > facts.GreatestSlope || third > facts.GreatestThird || max(math.Abs(value)/m/m, steepness/m, math.Abs(curvatureAt(u))) > facts.Growth {
-				t.Fatalf("%s at %v has the value %v, slope %v and third derivative %v, but its facts are %+v", loss, u, value, slope, third, facts)
+			lowest, steepest, sharpest = min(lowest, value), max(steepest, steepness), max(sharpest, third)
+			growth = max(growth, math.Abs(value)/m/m, steepness/m, math.Abs(curvatureAt(u)))
+		}
+		// Tolerances rest on these bounds, so a loose one is a fault too.
+		for _, c := range []struct{ seen, bound float64 }{{steepest, facts.GreatestSlope}, {sharpest, facts.GreatestThird}, {growth, facts.Growth}} {
+			if !(c.seen <= c.bound) || c.bound > 2*c.seen && !math.IsInf(c.bound, 1) {
+				t.Errorf("%s reaches %v where its bound is %v, among the facts %+v", loss, c.seen, c.bound, facts)
 			}
-			lowest = min(lowest, value)
 		}
 		if stillFalling := f.Value([]float64{far}) < lowest; stillFalling != facts.Unattained {
 			t.Errorf("%s: Unattained is %v", loss, facts.Unattained)
