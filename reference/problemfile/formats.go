@@ -118,7 +118,8 @@ func parseDocument(name string, data []byte) (*tree.Node, error) {
 		return yamltree.Parse(data)
 	}
 	node, err := tree.ParseJSON(data)
-	if !errors.Is(err, tree.ErrJSON) || namedJSON && looksLikeJSON(data) {
+	commented := bytes.HasPrefix(bytes.TrimSpace(data), []byte("/")) // which YAML would take for text
+	if !errors.Is(err, tree.ErrJSON) || namedJSON && (looksLikeJSON(data) || commented) {
 		return node, err
 	}
 	node, yamlErr := yamltree.Parse(data)

@@ -126,6 +126,7 @@ func TestBadJSON(t *testing.T) {
 		"{\"Q\": [[1]],\n}":                   "line 2: not valid JSON … remove the comma",
 		"{\n// note\n}":                       "line 2 … no comments",
 		"// note\n{\n\"Q\": 1}":               "line 1 … no comments",
+		"// note\n{\"Q\":[[1]]}":              "line 1 … no comments",
 		"{'Q': 1}":                            "double quotes",
 		`{"Q": "c:\data"}`:                    "write a path with /",
 		`{"Q": [[1 2]]}`:                      "expected a comma or ]",
