@@ -11,8 +11,16 @@ import (
 // Shapes are random unit vectors, from rough ones to ones that Q hardly resists.
 type Shapes [][]float64
 
-// shapeFamilies is enough random vectors that one has a part along any given mode.
-const shapeFamilies = 4
+const (
+	// shapeFamilies is enough random vectors that one has a part along any given mode.
+	shapeFamilies = 4
+	// Each shape is smoothed smoothingRatio times as long as the last, so that it differs plainly.
+	smoothingRatio = 4
+	// One wave in wavesPerHarmonic goes on to the next frequency.
+	wavesPerHarmonic = 4
+	// An ellipse is a power of a uniform number, so mostly thin, and never a line, which could not turn.
+	thinnest, thinning = 0.02, 3
+)
 
 // NewShapes smooths random vectors by more and more fresh steps, up to the given number.
 func (s *System) NewShapes(random *rand.Rand, steps int) Shapes {
@@ -36,7 +44,7 @@ func (s *System) NewShapes(random *rand.Rand, steps int) Shapes {
 					floats.Scale(1/size, x)
 					shapes = append(shapes, slices.Clone(x))
 				}
-				due = max(4, 4*due)
+				due = smoothingRatio * max(1, due)
 			}
 			for k := range x {
 				x[k] -= damping[k] * s.Q.RowDot(k, x)
@@ -61,12 +69,12 @@ type Wave struct {
 // are of the lowest frequency and nearly standing, as most growing modes are.
 func (shapes Shapes) Wave(random *rand.Rand, period int) Wave {
 	halfTurns := 1
-	for halfTurns < period && random.IntN(4) == 0 {
+	for halfTurns < period && random.IntN(wavesPerHarmonic) == 0 {
 		halfTurns++
 	}
 	w := Wave{
 		along: shapes[random.IntN(len(shapes))], across: shapes[random.IntN(len(shapes))],
-		ellipse: 0.02 + math.Pow(random.Float64(), 3), frequency: math.Pi * float64(halfTurns) / float64(period),
+		ellipse: thinnest + math.Pow(random.Float64(), thinning), frequency: math.Pi * float64(halfTurns) / float64(period),
 	}
 	w.Lead = random.Float64() * math.Pi / 2 / w.frequency
 	return w
