@@ -34,6 +34,7 @@ var modeSpans = []int{4, 16, 1, 8, 2}
 type seeds struct {
 	*orbitSearch
 	multiplier         float64
+	span               int
 	random             *rand.Rand
 	toSweep, asTheyAre []*adjoint.Run
 	// left is the steps that the level's work still pays for.
@@ -46,7 +47,7 @@ func (s *orbitSearch) newSeeds(multiplier float64, best level, number int) *seed
 	if s.network != nil {
 		stepCost /= lanes.Count / 2
 	}
-	all := &seeds{orbitSearch: s, multiplier: multiplier, random: s.random(levelStream, number), left: s.work / stepCost}
+	all := &seeds{orbitSearch: s, multiplier: multiplier, span: span(s.p), random: s.random(levelStream, number), left: s.work / stepCost}
 	all.addOrbits(best.orbits)
 	all.addModes()
 	if len(best.orbits) == 0 || best.multiplier >= nearby*multiplier {
@@ -57,7 +58,7 @@ func (s *orbitSearch) newSeeds(multiplier float64, best level, number int) *seed
 
 // add repeats the moves, or if they are nil draws some, unless the run would cost too much.
 func (s *seeds) add(runs *[]*adjoint.Run, steps int, moves []reference.Move, start []float64) {
-	if steps < turn(s.p) || float64(steps) > s.left && len(*runs) > 0 || steps > max(longestOrbit*span(s.p), len(moves)) ||
+	if steps < turn(s.p) || float64(steps) > s.left && len(*runs) > 0 || steps > max(longestOrbit*s.span, len(moves)) ||
 		s.runBytes(steps) > largestSeed || float64(steps)*s.stepCost() > longestPass {
 		return
 	}
@@ -74,7 +75,7 @@ func (s *seeds) addOrbits(orbits []orbit) {
 	}
 	for k := 0; len(orbits) > 0 && k < variations; k++ {
 		o := orbits[k%len(orbits)]
-		spread := lengthSpread * float64(min(len(o.moves), spreadSpans*span(s.p)))
+		spread := lengthSpread * float64(min(len(o.moves), spreadSpans*s.span))
 		steps := len(o.moves) + int(math.Round(spread*s.random.NormFloat64()+s.random.NormFloat64()))
 		start, elsewhere := slices.Clone(o.start), s.randomStart(s.centre, true, s.random)
 		for range k % (mostMoved + 1) {
@@ -88,10 +89,10 @@ func (s *seeds) addOrbits(orbits []orbit) {
 // addModes repeats the schedules that make the centre unstable, the best to the most lengths.
 func (s *seeds) addModes() {
 	for k, c := range s.unstable {
-		lap, last := 2*len(c.moves), 0 // a mode may change sign each period
+		moves, lap, last := fromFreshest(c.moves), 2*len(c.moves), 0 // a mode may change sign each period
 		for _, spans := range firstOf(modeSpans, len(modeSpans)/(k+1)) {
-			if steps := (spans*span(s.p) + lap - 1) / lap * lap; steps != last {
-				s.add(&s.toSweep, steps, fromFreshest(c.moves), c.start)
+			if steps := (spans*s.span + lap - 1) / lap * lap; steps != last {
+				s.add(&s.toSweep, steps, moves, c.start)
 				last = steps
 			}
 		}
@@ -103,7 +104,7 @@ func (s *seeds) addCold() {
 	const random, swept, unswept, kinds = 0, 1, 2, 3
 	plain := plainSchedules(s.p)
 	for try := range coldStarts {
-		steps := int(math.Pow(float64(max(coldSpans*span(s.p), coldSteps)), s.random.Float64())) + turn(s.p) - 1
+		steps := int(math.Pow(float64(max(coldSpans*s.span, coldSteps)), s.random.Float64())) + turn(s.p) - 1
 		start := s.randomStart(s.centre, s.cone || try%startsPerNearStart > 0, s.random)
 		switch kind := try % kinds; {
 		case kind == random || len(plain) == 0:

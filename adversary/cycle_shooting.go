@@ -37,8 +37,6 @@ const (
 	krylovPasses, krylovAccuracy = 30, 1e-4
 	// It is tried whole and then as a shortStep, and must gain sufficientFall of what it promises.
 	shortStep, sufficientFall = 0.25, 0.25
-	// rootEpsilon, as the length of a difference, trades rounding against curvature.
-	rootEpsilon = 0x1p-26
 	// Over a wait, a motion that keeps less than the first share is dying out, and
 	// one that keeps the second is evidence even if it never closes.
 	fadingShare, steadyShare = 0.7, 0.999
@@ -171,7 +169,7 @@ func (s *shooting) newton(p pass) (next pass, better bool) {
 // for each product with the Jacobian.
 func (s *shooting) newtonStep(p pass) []float64 {
 	residual, step := p.residual(), make([]float64, len(p.start))
-	left, nudge := slices.Clone(residual), rootEpsilon*(floats.Norm(p.start, 2)+p.motion)
+	left, nudge := slices.Clone(residual), adjoint.RootEpsilon*(floats.Norm(p.start, 2)+p.motion)
 	var directions, images [][]float64
 	for len(images) < min(len(step), krylovPasses) && floats.Norm(left, 2) > krylovAccuracy*floats.Norm(residual, 2) && s.ctx.Err() == nil {
 		direction := floats.ScaleTo(make([]float64, len(step)), nudge/floats.Norm(left, 2), left)

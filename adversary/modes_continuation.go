@@ -84,7 +84,7 @@ func (c *continuation) advance(ctx context.Context, st stage, sweeps int, floor,
 	}
 	c.measured = true
 	relaxation, smoothing := min(mostRelaxation, relaxations/float64(sweeps)), min(mostSmoothing, smoothings/float64(sweeps))
-	estimates := make([]linear.Estimate, lanes.Count)
+	estimates, logSafe := make([]linear.Estimate, lanes.Count), math.Log(c.safe)
 	for sweep := 0; sweep < sweeps && ctx.Err() == nil; sweep++ {
 		margin := st.marginFrom * math.Pow(st.marginTo/st.marginFrom, min(1, float64(sweep)/(narrowing*float64(sweeps))))
 		damping := 0.0
@@ -96,7 +96,7 @@ func (c *continuation) advance(ctx context.Context, st stage, sweeps int, floor,
 			e.Growth -= c.standstill
 			above := excess(e)
 			threshold := math.Log(c.multipliers[k]) - above
-			if threshold < math.Log(c.safe) {
+			if threshold < logSafe {
 				threshold = math.Log(ceiling)
 			}
 			c.thresholds[k] += smoothing * (threshold - c.thresholds[k])

@@ -39,8 +39,11 @@ func byExtremes(p *reference.Problem, order reference.Order) bool {
 }
 
 func newChooser(r *Run) *chooser {
-	p, steps, windows := r.Problem, len(r.Moves), r.n*(r.depth+1)
-	c := &chooser{Run: r, free: make([]bool, p.Agents()), highest: make([]int, windows), lowest: make([]int, windows)}
+	p, steps := r.Problem, len(r.Moves)
+	c := &chooser{Run: r, free: make([]bool, p.Agents())}
+	if byExtremes(p, r.order) {
+		c.highest, c.lowest = make([]int, r.n*(r.depth+1)), make([]int, r.n*(r.depth+1))
+	}
 	if r.order == reference.FIFO {
 		c.byAge = make([]float64, (steps+1)*len(p.Links())*(r.depth+1))
 	}

@@ -107,11 +107,13 @@ func AddHessianProduct(f reference.Objective, dst, x, v []float64, first int) {
 	floats.AddScaled(dst, -1/h, gradient)
 }
 
+// RootEpsilon is the relative length of a forward difference. It trades rounding against curvature.
+const RootEpsilon = 0x1p-26
+
 // nudge adds h·direction to x, for the h that suits a forward difference.
 func nudge(x, direction []float64) (h float64) {
-	const rootEpsilon = 0x1p-26 // trades rounding against curvature
 	if length := floats.Norm(direction, 2); length > 0 {
-		h = rootEpsilon * (1 + floats.Norm(x, 2)) / length
+		h = RootEpsilon * (1 + floats.Norm(x, 2)) / length
 		floats.AddScaled(x, h, direction)
 	}
 	return h

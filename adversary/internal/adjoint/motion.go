@@ -28,10 +28,11 @@ func MaximiseMotions(ctx context.Context, runs []*Run, network *lanes.Network, s
 // maximiseMotion is [MaximiseMotions] for one run, in float64.
 func (r *Run) maximiseMotion(ctx context.Context, sweeps int) {
 	steps, chooser, carried := len(r.Moves), newChooser(r), make([]float64, r.n)
+	weights := Rise{}.divisor(r)
 	r.Play()
 	for made := 0; made < sweeps && ctx.Err() == nil; made++ {
 		clear(r.adjoint)
-		r.seedMotion(Rise{}.divisor(r))
+		r.seedMotion(weights)
 		limit := lanes.Horizon * floats.Norm(r.adjoint, 2)
 		if limit == 0 {
 			break

@@ -84,9 +84,10 @@ func TestClimbsAreAdmissibleRunsOfAlgorithm1(t *testing.T) {
 			if p.L1() == nil { // a ball or a simplex takes one for its whole block
 				stepsizes = p.AgentStepsizes(stepsizes)
 			}
+			group := NewGroup([]*Climber{c}, nil)
 			for range 15 {
 				before := c.Value
-				if NewGroup([]*Climber{c}, nil).Climb(); c.Value < before {
+				if group.Climb(); c.Value < before {
 					t.Fatalf("%s: the value fell from %v to %v", name, before, c.Value)
 				}
 				schedule := fixture.Must(recorded(p, c.Moves, order))
