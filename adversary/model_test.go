@@ -78,7 +78,7 @@ func TestStandingStillIsNotTakenForGrowth(t *testing.T) {
 		p := fixture.Quadratic(q, nil, reference.Spec{Threads: 2, Delays: fixture.Delays(5, 6, random)})
 		found, _, err := adversary.LeastBroken(t.Context(), p, adversary.Options{Claim: proofs.Divergence, Effort: 0.5})
 		if err != nil || found.Witness == nil || found.Scale > 1.2*proved {
-			t.Errorf("problem %d: broken at %v, but longer searches prove %v (%v)", problem, found.Scale, proved, err)
+			t.Errorf("problem %d: broken at %v, but another search has proved %v (%v)", problem, found.Scale, proved, err)
 		}
 	}
 }

@@ -124,8 +124,8 @@ func (s *modeSearch) advance(all []*continuation, st stage, work float64, bar pr
 		step += c.cost / float64(c.period)
 	}
 	share := s.budget(work, usefulSpans*float64(span(s.p))*step) / total
-	// A few agents have few ways to oscillate, and need few generations.
-	generations := max(min(int(share), st.generations, max(s.p.Agents()/2, leastPatience)), 1)
+	const fewGenerations = 3 // do for a few agents, which have few ways to oscillate
+	generations := max(min(int(share), st.generations, max(s.p.Agents()/2, fewGenerations)), 1)
 	patience := max(leastPatience, s.p.Agents()/agentsPerPatience)
 	// Long periods go first, so that the cores finish together.
 	racing := slices.Clone(all)

@@ -12,7 +12,7 @@ type progress struct {
 	from, to float64
 }
 
-// Where each phase ends on its bar, from typical timings. These steer nothing.
+// Where each phase ends on its bar. These steer nothing.
 const beforeShrinking, afterPlain, afterSweeps, afterModes = 0.9, 0.05, 0.8, 0.3
 
 func newProgress(report func(float64)) progress {

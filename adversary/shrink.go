@@ -27,7 +27,7 @@ const (
 	keptRise, keptRate, keptSlowRate = 0.25, 0.5, 0.9
 	// A replay lasts long enough to grow by this many factors of e, at the least rate that counts.
 	firstLength, trialLength = 8, 4
-	// trialPasses may close an orbit: a trial begins near one, so it needs fewer than a search.
+	// trialPasses is how many a trial may take to close its orbit, which it begins near.
 	trialPasses = 200
 	// No one phase may spend the budget: the first replay gets a quarter, and each early cut a third.
 	firstReplayWork, phasesPerBudget = shrinkWork / 4, 3
@@ -35,7 +35,7 @@ const (
 	firstGroups = 8
 )
 
-// What trials cost, from timings. A sweep is playsPerSweep plays. Laying out a row costs
+// Estimates of what trials cost. A sweep is playsPerSweep plays. Laying out a row costs
 // replaySetup steps, or runSetup plays for an orbit, and a trial of a rise riseWork plays.
 const playsPerSweep, replaySetup, runSetup, riseWork = 4, 8, 4, 3
 

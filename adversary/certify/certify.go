@@ -133,7 +133,7 @@ func (s *search) applies(kind proofs.Kind) bool {
 	return err == nil && (s.bounded || kind == proofs.Contraction) && (s.ctx.Err() == nil || kind == proofs.LocalRule)
 }
 
-// Where each attempt ends on the bar of progress, or how much it takes, from typical timings.
+// Where each attempt ends on the bar of progress, or how much of it each takes. These steer nothing.
 const (
 	afterProof, afterConvergence      = 0.8, 0.6
 	afterBaseline, afterCheapEdges    = 0.1, 0.25

@@ -37,7 +37,7 @@ const (
 	costResolution = 1e-13
 	// The measure costs as much as a step, so it is taken only once the time has grown by one part in measureParts.
 	measureParts = 100
-	// variableWork and lossWork are multiply-adds in a step, fitted to timings.
+	// variableWork and lossWork are estimates of the multiply-adds in a step, for each variable and each loss.
 	variableWork, lossWork = 10, 10
 )
 

@@ -85,7 +85,7 @@ func (s *System) LinkOf(entry int) int { return int(s.linkOf[entry]) }
 
 // StepCost is the work of one step of a replay, in multiplications.
 func (s *System) StepCost() float64 {
-	const rowWork, callWork = 6, 10 // fitted to timings
+	const rowWork, callWork = 6, 10 // estimates of what a row and a step cost beyond their entries
 	return float64(s.Q.Nonzeros() + rowWork*len(s.Unit) + callWork)
 }
 
