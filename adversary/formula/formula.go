@@ -14,15 +14,18 @@
 // sum, mean, norm, len, max and min reduce a list to a number; given several
 // arguments, max and min act on each entry instead.
 //
-// A formula has no loops, so its work is at most its length times the number of links.
+// Numbers are decimal. A formula has no comments and no loops, so its work is at
+// most its length times the number of links.
 package formula
 
 import (
 	"errors"
 	"fmt"
 	"math"
+	"regexp"
 	"slices"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/expr-lang/expr/file"
 	"github.com/expr-lang/expr/parser"
@@ -50,7 +53,11 @@ func Parse(text string) (*Formula, error) {
 		return nil, fmt.Errorf("a formula has from 1 to %d characters, such as 2 / sum(L * (1 + Din + Dout))", maxLength)
 	}
 	f := &Formula{}
-	tree, err := parser.Parse(text)
+	var tree *parser.Tree
+	err := refuseForeignSyntax(text)
+	if err == nil {
+		tree, err = parser.Parse(text)
+	}
 	if err == nil {
 		f.stepsize, err = compile(tree.Node)
 	}
@@ -66,6 +73,27 @@ func Parse(text string) (*Formula, error) {
 		return nil, errors.New("the formula gives a list, but a stepsize is one number: reduce it with sum, max or the like")
 	}
 	return f, nil
+}
+
+// foreignSyntax is what the parser would accept in silence, with a meaning that a
+// formula's author does not expect.
+var foreignSyntax = []struct {
+	pattern *regexp.Regexp
+	message string
+}{
+	{regexp.MustCompile(`//`), "a formula has no // and no comments: to divide, write /"},
+	{regexp.MustCompile(`/\*`), "a formula has no comments"},
+	{regexp.MustCompile(`\b0[xXoObB]`), "every number in a formula is decimal"},
+}
+
+func refuseForeignSyntax(text string) error {
+	for _, foreign := range foreignSyntax {
+		if found := foreign.pattern.FindStringIndex(text); found != nil {
+			place := file.Location{From: utf8.RuneCountInString(text[:found[0]])}
+			return &file.Error{Location: place, Message: foreign.message}
+		}
+	}
+	return nil
 }
 
 // Stepsizes returns each agent's stepsize, or an error unless all are finite and positive.

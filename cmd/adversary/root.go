@@ -74,6 +74,7 @@ Exit status: 0 it ran, 1 a check failed, 2 bad input.`,
 	global.Uint64Var(&a.seed, "seed", 0, "seed `N` of every random choice: the same seed gives the same answer")
 	global.Var(flags.TimeLimit(&a.timeout), "timeout", "stop after this `TIME`, such as 30s or 5m, and keep what is already proved")
 	root.SetFlagErrorFunc(flagError)
+	flags.ReadDecimals(root)
 	return root
 }
 

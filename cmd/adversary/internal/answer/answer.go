@@ -13,6 +13,8 @@ import (
 	"example.com/stalemate/cmd/adversary/internal/console"
 	"example.com/stalemate/cmd/adversary/internal/input"
 	"example.com/stalemate/cmd/adversary/internal/outfile"
+	"example.com/stalemate/cmd/adversary/internal/rounding"
+	"example.com/stalemate/proofs"
 	"example.com/stalemate/reference"
 )
 
@@ -25,6 +27,17 @@ const (
 	Broken  Verdict = "broken" // proved by a witness
 	Unknown Verdict = "unknown"
 )
+
+// SideOf returns the side to which the figures of a proof may err.
+func SideOf(proved proofs.Conclusion) rounding.Direction {
+	switch {
+	case !proved.Convergence && !proved.Descent:
+		return rounding.Nearest
+	case proved.Safe:
+		return rounding.Down
+	}
+	return rounding.Up
+}
 
 // remarks end every answer.
 type remarks struct {
@@ -172,11 +185,11 @@ func (o optional) MarshalJSON() ([]byte, error) {
 }
 
 // abridged lists as much of a vector as suits one screen.
-func abridged(values []number) string {
+func abridged(side rounding.Direction, values []number) string {
 	const shown = 20
 	var figures []string
 	for _, value := range values[:min(len(values), shown)] {
-		figures = append(figures, console.Figure(value))
+		figures = append(figures, side.Figure(float64(value)))
 	}
 	if len(values) > shown {
 		figures = append(figures, fmt.Sprintf("and %d more (--json has all)", len(values)-shown))

@@ -5,9 +5,9 @@ import (
 	"fmt"
 	"slices"
 
-	"example.com/stalemate/cmd/adversary/internal/console"
 	"example.com/stalemate/cmd/adversary/internal/input"
 	"example.com/stalemate/cmd/adversary/internal/outfile"
+	"example.com/stalemate/cmd/adversary/internal/rounding"
 	"example.com/stalemate/proofs"
 	"example.com/stalemate/properties/audit"
 	"example.com/stalemate/reference"
@@ -146,7 +146,7 @@ func (a *Audit) take(advice audit.Advice) {
 	}
 	for _, c := range advice.Caps {
 		stepsizes := c.Certificate.Stepsizes
-		a.Caps = append(a.Caps, capAnswer{c.Delay, number(c.Discarded), numbers(stepsizes), c.Certificate.Kind, c.CoversRun, console.Span(stepsizes)})
+		a.Caps = append(a.Caps, capAnswer{c.Delay, number(c.Discarded), numbers(stepsizes), c.Certificate.Kind, c.CoversRun, rounding.Down.Span(stepsizes)})
 	}
 }
 

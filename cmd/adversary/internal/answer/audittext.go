@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"example.com/stalemate/cmd/adversary/internal/console"
+	"example.com/stalemate/cmd/adversary/internal/rounding"
 	"example.com/stalemate/properties/audit"
 )
 
@@ -138,20 +139,20 @@ func (a *Audit) describeStepsizes(t *console.Text) {
 		rule = fmt.Sprintf("the local rule on %s", console.Count(a.Threads, "thread"))
 	}
 	if a.WithinRule {
-		t.Field("Stepsizes", fmt.Sprintf("%s: within %s for these delays", a.Used.Summary(), rule))
+		t.Field("Stepsizes", fmt.Sprintf("%s: within %s for these delays", a.Used.Rounded(SideOf(a.Conclusion)).Summary(), rule))
 		return
 	}
-	t.Field("Stepsizes", fmt.Sprintf("%s: beyond %s for %s", a.Used.Summary(), rule, console.Count(len(a.Beyond), "agent")))
+	t.Field("Stepsizes", fmt.Sprintf("%s: beyond %s for %s", a.Used.Rounded(SideOf(a.Conclusion)).Summary(), rule, console.Count(len(a.Beyond), "agent")))
 	if a.Verdict == Safe {
 		return
 	}
 	p := a.Report.Observed
 	used, advised := p.AgentStepsizes(a.Used.Values), p.AgentStepsizes(a.Report.Rule.Recommended)
 	if len(a.Beyond) > shownFaults {
-		t.Field("", fmt.Sprintf("that rule allows %s (--json has each agent's)", console.Span(advised)))
+		t.Field("", fmt.Sprintf("that rule allows %s (--json has each agent's)", rounding.Down.Span(advised)))
 	} else {
 		for _, i := range a.Beyond {
-			t.Field("", fmt.Sprintf("agent %d should use %s in place of %s", i, console.Figure(advised[i]), console.Figure(used[i])))
+			t.Field("", fmt.Sprintf("agent %d should use %s in place of %s", i, rounding.Down.Figure(advised[i]), console.Figure(used[i])))
 		}
 	}
 	if a.SafeThreads != nil {

@@ -12,6 +12,7 @@ import (
 	"example.com/stalemate/cmd/adversary/internal/console"
 	"example.com/stalemate/cmd/adversary/internal/input"
 	"example.com/stalemate/cmd/adversary/internal/outfile"
+	"example.com/stalemate/cmd/adversary/internal/rounding"
 )
 
 // Bracket is what is safe and what breaks.
@@ -114,24 +115,24 @@ func (a *Bracket) Describe(t *console.Text) {
 		title += " (the paper's bound: 1)"
 	}
 	row(title, func(s *Side) string { return s.Property })
-	row("Largest proved safe", func(s *Side) string { return scaleCell(s.Safe, s.Kind, "none proved") })
-	row("Smallest proved broken", func(s *Side) string { return scaleCell(s.Broken, s.Claim, "none proved") })
+	row("Largest proved safe", func(s *Side) string { return scaleCell(rounding.Down, s.Safe, s.Kind, "none proved") })
+	row("Smallest proved broken", func(s *Side) string { return scaleCell(rounding.Up, s.Broken, s.Claim, "none proved") })
 	if a.Convergence.Suspect != nil || a.Descent.Suspect != nil {
-		row("Fails in float64, not proved", func(s *Side) string { return scaleCell(s.Suspect, "", "-") })
+		row("Fails in float64, not proved", func(s *Side) string { return scaleCell(rounding.Up, s.Suspect, "", "-") })
 	}
 	missing := "not seen"
 	if a.result.Unsimulated != nil {
 		missing = "not run"
 	}
-	row("Simulation: random delays fail", func(s *Side) string { return scaleCell(s.Simulation.Random, "", missing) })
-	row("Simulation: stalest delays fail", func(s *Side) string { return scaleCell(s.Simulation.Stalest, "", missing) })
+	row("Simulation: random delays fail", func(s *Side) string { return scaleCell(rounding.Up, s.Simulation.Random, "", missing) })
+	row("Simulation: stalest delays fail", func(s *Side) string { return scaleCell(rounding.Up, s.Simulation.Stalest, "", missing) })
 	t.Blank()
 	t.Field("Problem", a.Problem.Summary())
 	leading := a.Leading()
-	t.Field("Safe", a.stepsizes(leading.SafeStepsizes))
-	t.Field("Broken", a.stepsizes(leading.BrokenStepsizes))
+	t.Field("Safe", a.stepsizes(rounding.Down, leading.SafeStepsizes))
+	t.Field("Broken", a.stepsizes(rounding.Up, leading.BrokenStepsizes))
 	if leading.Broken != nil {
-		t.Field("Proved", fmt.Sprintf("At %s: %s", console.Figure(*leading.Broken), leading.Statement))
+		t.Field("Proved", fmt.Sprintf("At %s: %s", rounding.Up.Figure(float64(*leading.Broken)), leading.Statement))
 	}
 	proofs := []optional{a.Convergence.Certificate, a.Convergence.Witness, a.Descent.Certificate, a.Descent.Witness}
 	if proofs = slices.DeleteFunc(proofs, func(path optional) bool { return path == "" }); len(proofs) > 0 {
@@ -157,12 +158,12 @@ func (a *Bracket) headline() string {
 	side := a.Leading()
 	parts := []string{"not proved safe at any stepsize", "was not proved broken"}
 	if side.Safe != nil {
-		parts[0] = "safe at " + a.Along.Unit.Say(float64(*side.Safe))
+		parts[0] = "safe at " + a.Along.Unit.Say(rounding.Down, float64(*side.Safe))
 	}
 	if side.Broken != nil {
-		parts[1] = "broken at " + console.Figure(*side.Broken)
+		parts[1] = "broken at " + rounding.Up.Figure(float64(*side.Broken))
 		if side.Safe == nil {
-			parts[1] = "broken at " + a.Along.Unit.Say(float64(*side.Broken))
+			parts[1] = "broken at " + a.Along.Unit.Say(rounding.Up, float64(*side.Broken))
 		}
 	}
 	return fmt.Sprintf("%s%s is %s and %s.", strings.ToUpper(side.Property[:1]), side.Property[1:], parts[0], parts[1])
@@ -170,24 +171,26 @@ func (a *Bracket) headline() string {
 
 // BracketSoFar goes beside the progress bar.
 func BracketSoFar(p bracket.Progress) string {
-	return fmt.Sprintf("Safe at %s, broken at %s", scaleCell(ifPositive(number(p.Safe)), "", "?"), scaleCell(ifPositive(number(p.Broken)), "", "?"))
+	safe := scaleCell(rounding.Down, ifPositive(number(p.Safe)), "", "?")
+	broken := scaleCell(rounding.Up, ifPositive(number(p.Broken)), "", "?")
+	return fmt.Sprintf("Safe at %s, broken at %s", safe, broken)
 }
 
 // stepsizes describes one end of the bracket, or is empty if that was not found.
-func (a *Bracket) stepsizes(values []float64) string {
+func (a *Bracket) stepsizes(side rounding.Direction, values []float64) string {
 	const listed = 4
 	s, err := input.Measure(a.Problem.Problem, values)
 	if err != nil {
 		return ""
 	}
-	text := "stepsizes " + console.Span(values)
+	text := "stepsizes " + side.Span(values)
 	if slices.Min(values) == slices.Max(values) {
-		text = "stepsize " + console.Span(values)
+		text = "stepsize " + side.Span(values)
 	} else if len(values) <= listed {
-		text = "stepsizes " + abridged(numbers(values))
+		text = "stepsizes " + abridged(side, numbers(values))
 	}
 	if a.Along.Unit != input.PaperBound {
-		text += fmt.Sprintf(" (%s times the paper's bound)", console.Span(s.Scales))
+		text += fmt.Sprintf(" (%s times the paper's bound)", side.Span(s.Scales))
 	}
 	return text
 }
@@ -205,13 +208,13 @@ func (a *Bracket) arguments(paths []optional) string {
 	return strings.Join(quoted, " ")
 }
 
-func scaleCell(scale *number, how optional, missing string) string {
+func scaleCell(side rounding.Direction, scale *number, how optional, missing string) string {
 	switch {
 	case scale == nil:
 		return missing
 	case how == "":
-		return console.Figure(*scale)
+		return side.Figure(float64(*scale))
 	default:
-		return fmt.Sprintf("%s (%s)", console.Figure(*scale), how)
+		return fmt.Sprintf("%s (%s)", side.Figure(float64(*scale)), how)
 	}
 }

@@ -13,6 +13,7 @@ import (
 	"example.com/stalemate/cmd/adversary/internal/console"
 	"example.com/stalemate/cmd/adversary/internal/input"
 	"example.com/stalemate/cmd/adversary/internal/outfile"
+	"example.com/stalemate/cmd/adversary/internal/rounding"
 	"example.com/stalemate/reference"
 )
 
@@ -36,6 +37,9 @@ func NewCertify(ctx context.Context, p *input.Problem, s input.Stepsizes, r cert
 	a = &Certify{Verdict: Unknown, Recommended: s.Values == nil, Speed: newSpeed(r)}
 	if a.Recommended && r.Certificate != nil {
 		s, _ = input.Measure(p.Problem, r.Certificate.Stepsizes) // they were proved, so they fit
+	}
+	if r.Certificate != nil {
+		s = s.Rounded(rounding.Down)
 	}
 	a.trial = newTrial(p, s, r.Notes...)
 	a.noteNoMinimiser()
@@ -69,6 +73,8 @@ func (a *Certify) Describe(t *console.Text) {
 		proved = "descent and convergence are proved"
 	}
 	switch {
+	case a.Recommended && a.Verdict == Safe && a.Stopped:
+		t.Line("safe: %s for the best stepsizes found before the stop.", proved)
 	case a.Recommended && a.Verdict == Safe:
 		t.Line("safe: %s for the recommended stepsizes.", proved)
 	case a.Recommended:
@@ -80,7 +86,7 @@ func (a *Certify) Describe(t *console.Text) {
 	}
 	a.introduce(t)
 	if a.Recommended && a.Verdict == Safe {
-		t.Field("", abridged(a.Values))
+		t.Field("", abridged(rounding.Down, a.Values))
 		t.Field("Median", fmt.Sprintf("%.3g times the local rule's stepsize at scale 0.95", *a.MedianRatio))
 	}
 	t.Field("Proved", a.Statement)
@@ -176,16 +182,18 @@ type limitingLink struct {
 
 // newLimits gives empty lists where there are no stepsizes.
 func newLimits(p *reference.Problem, stepsizes []float64) (limits, error) {
-	const shown = 5
+	// A share under leastShare would be printed as 0.0%, and limits nothing.
+	const shown, leastShare = 5, 0.0005
 	l := limits{[]limitingAgent{}, []limitingLink{}}
 	if stepsizes == nil {
 		return l, nil
 	}
 	agents, links, err := certify.TopLimits(p, stepsizes, shown)
-	for _, agent := range agents {
+	negligible := func(limit certify.Limit) bool { return limit.Share < leastShare }
+	for _, agent := range slices.DeleteFunc(agents, negligible) {
 		l.Agents = append(l.Agents, limitingAgent{agent.Agents[0], number(agent.Share)})
 	}
-	for _, link := range links {
+	for _, link := range slices.DeleteFunc(links, negligible) {
 		i, j := link.Agents[0], link.Agents[1]
 		l.Links = append(l.Links, limitingLink{[2]int{i, j}, [2]int{p.Delay(i, j), p.Delay(j, i)}, number(link.Share)})
 	}

@@ -10,6 +10,7 @@ import (
 	"example.com/stalemate/cmd/adversary/internal/console"
 	"example.com/stalemate/cmd/adversary/internal/input"
 	"example.com/stalemate/cmd/adversary/internal/outfile"
+	"example.com/stalemate/cmd/adversary/internal/rounding"
 	"example.com/stalemate/proofs"
 	"example.com/stalemate/reference"
 )
@@ -79,7 +80,7 @@ func (a *Refute) describeCounterexample(t *console.Text) {
 // describeRun prints all that is needed to follow the witness by hand.
 func (a *Refute) describeRun(t *console.Text, w *proofs.Witness) {
 	p := w.Problem
-	list := func(values []float64) string { return "[" + abridged(numbers(values)) + "]" }
+	list := func(values []float64) string { return "[" + abridged(rounding.Nearest, numbers(values)) + "]" }
 	matrix := func(label string, entry func(i, j int) float64) {
 		for i := range p.Agents() {
 			row := make([]float64, p.Agents())
@@ -100,7 +101,8 @@ func (a *Refute) describeRun(t *console.Text, w *proofs.Witness) {
 		t.Field("Box", list(box.Lower)+" to "+list(box.Upper))
 	}
 	matrix("Delays", func(i, j int) float64 { return float64(p.Delay(i, j)) })
-	t.Field("Stepsizes", fmt.Sprintf("%s (%s times the paper's bound)", list(w.Stepsizes), console.Span(a.Stepsizes.Scales)))
+	t.Field("Stepsizes", fmt.Sprintf("[%s] (%s times the paper's bound)",
+		abridged(rounding.Up, numbers(w.Stepsizes)), rounding.Up.Span(a.Stepsizes.Scales)))
 	t.Field("Start", list(w.Start))
 	const handSteps = 8
 	if steps := len(w.Schedule.Ages); w.Claim == proofs.Ascent && steps <= handSteps {

@@ -10,6 +10,7 @@ import (
 	"example.com/stalemate/cmd/adversary/internal/console"
 	"example.com/stalemate/cmd/adversary/internal/input"
 	"example.com/stalemate/cmd/adversary/internal/outfile"
+	"example.com/stalemate/cmd/adversary/internal/rounding"
 	"example.com/stalemate/reference"
 )
 
@@ -37,6 +38,7 @@ func NewSearch(ctx context.Context, p *input.Problem, s input.Stepsizes, result 
 	a = &Search{Verdict: Unknown, Pattern: result.Pattern, trial: newTrial(p, s, result.Notes...), Result: result}
 	a.noteStop(ctx, result.Stopped, "search")
 	if w := result.Witness; w != nil {
+		a.Stepsizes = s.Rounded(rounding.Up)
 		if a.Claim, a.finding = optional(w.Claim), newFinding(w, result.Finding); !onlyGrows(result.Finding) {
 			a.Verdict = Broken
 		}

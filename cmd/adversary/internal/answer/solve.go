@@ -7,6 +7,7 @@ import (
 
 	"example.com/stalemate/cmd/adversary/internal/console"
 	"example.com/stalemate/cmd/adversary/internal/input"
+	"example.com/stalemate/cmd/adversary/internal/rounding"
 	"example.com/stalemate/reference"
 )
 
@@ -59,7 +60,7 @@ func (a *Solve) Describe(t *console.Text) {
 	start := a.Simulation.Run.Start
 	t.Field("f", sinceStart(a.F, a.Problem.Cost(start)))
 	t.Field("Residual", sinceStart(a.Residual, a.Problem.Residual(start)))
-	t.Field("x", abridged(a.X))
+	t.Field("x", abridged(rounding.Nearest, a.X))
 	t.Notes(a.Notes)
 }
 

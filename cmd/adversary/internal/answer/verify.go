@@ -96,7 +96,7 @@ func (a *Verify) Describe(t *console.Text) {
 		t.Field("Problem", f.summary)
 		if c := f.Checked.Conclusion; f.Valid {
 			s, _ := input.Measure(c.Problem, c.Stepsizes) // a valid file's stepsizes fit its problem
-			t.Field("Stepsizes", s.Summary())
+			t.Field("Stepsizes", s.Rounded(SideOf(c)).Summary())
 		}
 		f.describe(t)
 		if f.Outcome != proofs.Unreadable { // standard error has that reason

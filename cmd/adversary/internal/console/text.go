@@ -2,12 +2,11 @@ package console
 
 import (
 	"fmt"
-	"math"
-	"slices"
 	"strings"
 	"unicode/utf8"
 
 	"example.com/stalemate/cmd/adversary/internal/report"
+	"example.com/stalemate/cmd/adversary/internal/rounding"
 )
 
 const (
@@ -90,19 +89,8 @@ func Count(n int, noun string) string {
 	return fmt.Sprintf("%d %s", n, noun)
 }
 
-// Figure shows a number to six digits.
-func Figure[T ~float64](value T) string {
-	if !(math.Abs(float64(value)) <= math.MaxFloat64) {
-		return "beyond float64"
-	}
-	return fmt.Sprintf("%.6g", value)
-}
+// Figure shows a number of which nothing was proved, to the nearest six digits.
+func Figure[T ~float64](value T) string { return rounding.Nearest.Figure(float64(value)) }
 
-// Span gives "2 to 5", or "2" when the least and the greatest value look alike.
-func Span(values []float64) string {
-	least, greatest := Figure(slices.Min(values)), Figure(slices.Max(values))
-	if least == greatest {
-		return least
-	}
-	return least + " to " + greatest
-}
+// Span gives "2 to 5" for numbers of which nothing was proved.
+func Span(values []float64) string { return rounding.Nearest.Span(values) }

@@ -82,7 +82,10 @@ func (f *Stepsizes) direction(ctx context.Context, p *input.Problem) (values []f
 		values, err = p.JacobiRule(1)
 	default:
 		unit = input.Listed
-		if values, err = p.Vector(ctx, f.list, p.Agents()); err == nil {
+		values, err = p.Vector(ctx, f.list, p.Agents())
+		if errors.Is(err, input.ErrNoVector) {
+			err = fmt.Errorf("%w, nor the word jacobi", err)
+		} else if err == nil {
 			err = p.CheckStepsizes(values)
 		}
 	}

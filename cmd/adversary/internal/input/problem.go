@@ -10,6 +10,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"regexp"
 	"runtime/debug"
 	"slices"
 	"strconv"
@@ -150,6 +151,9 @@ func (p *Problem) Summary() string {
 	return name + strings.Join(parts, ", ")
 }
 
+// ErrNoVector follows the value of a flag that has none of the forms of a vector.
+var ErrNoVector = errors.New("is not a number, a list such as 0.1,0.2 or the name of a file")
+
 // Vector reads a flag that is a number, a list or a file. A number stands for
 // all n entries, but a file with one entry does not: it may have been cut short.
 func (p *Problem) Vector(ctx context.Context, value string, n int) ([]float64, error) {
@@ -161,7 +165,7 @@ func (p *Problem) Vector(ctx context.Context, value string, n int) ([]float64, e
 	p.Files = append(p.Files, value, withoutSelector(value))
 	values, err := console.Await(ctx, value, func() ([]float64, error) { return p.listen(problemfile.Options{}).ReadVector(value) })
 	if errors.Is(err, fs.ErrNotExist) {
-		return nil, fmt.Errorf("%q is not a number, a list such as 0.1,0.2 or the name of a file", value)
+		return nil, fmt.Errorf("%q %w", value, ErrNoVector)
 	}
 	return values, err
 }
@@ -175,7 +179,12 @@ func withoutSelector(name string) string {
 	return name
 }
 
-// ParseList reads numbers between commas or spaces, with or without brackets.
+var basePrefix = regexp.MustCompile(`^\s*[+-]?0[xXoObB]`)
+
+// HasBasePrefix reports whether a number is written in another base than ten, as 0x10 is.
+func HasBasePrefix(number string) bool { return basePrefix.MatchString(number) }
+
+// ParseList reads decimal numbers between commas or spaces, with or without brackets.
 func ParseList(text string) (values []float64, ok bool) {
 	if text = strings.TrimSpace(text); strings.HasPrefix(text, "[") && strings.HasSuffix(text, "]") {
 		text = text[1 : len(text)-1]
@@ -186,7 +195,7 @@ func ParseList(text string) (values []float64, ok bool) {
 	}
 	for _, word := range words {
 		value, err := strconv.ParseFloat(strings.TrimSpace(word), 64)
-		if err != nil && !errors.Is(err, strconv.ErrRange) {
+		if err != nil && !errors.Is(err, strconv.ErrRange) || HasBasePrefix(word) {
 			return nil, false
 		}
 		values = append(values, value)

@@ -159,8 +159,9 @@ func (d *drawing) place(p *reference.Problem, steps input.Stepsizes, proved proo
 	if random, err := adversary.Simulate(d.ctx, p, reference.Random(d.seed), d.seed); d.drawn("Where random delays first fail", err) {
 		convergence.Random, descent.Random = random.Convergence, random.Descent
 	}
-	d.Scale = report.NewScale(report.Unit{}, convergence, descent, steps.Scales)
-	d.agents(p, report.Choice{Stepsizes: steps.Values})
+	side := answer.SideOf(proved)
+	d.Scale = report.NewScale(report.Unit{Side: side}, convergence, descent, steps.Scales)
+	d.agents(p, report.Choice{Side: side, Stepsizes: steps.Values})
 }
 
 // nearlyEqual allows for the few roundings between a stepsize and its scale.

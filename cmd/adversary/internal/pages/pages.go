@@ -12,6 +12,7 @@ import (
 	"example.com/stalemate/cmd/adversary/internal/console"
 	"example.com/stalemate/cmd/adversary/internal/input"
 	"example.com/stalemate/cmd/adversary/internal/report"
+	"example.com/stalemate/cmd/adversary/internal/rounding"
 	"example.com/stalemate/proofs"
 	"example.com/stalemate/reference"
 )
@@ -82,7 +83,7 @@ func (d *drawing) bracket(a *answer.Bracket) {
 	for _, side := range a.Sides() {
 		known := side.Interval
 		property := report.Property{Safe: known.Safe.Scale, Random: known.Random, Stalest: known.Stalest}
-		scale := a.Along.Unit.Say(known.Broken.Scale)
+		scale := a.Along.Unit.Say(rounding.Up, known.Broken.Scale)
 		if w := known.Broken.Witness; w != nil {
 			if property.Broken = known.Broken.Scale; w != shown { // one witness may break both
 				d.witness(fmt.Sprintf("At %s, %s", scale, answer.Failure(known.Broken.Finding)), adversarial, w)
@@ -100,16 +101,16 @@ func (d *drawing) bracket(a *answer.Bracket) {
 	d.Scale = report.NewScale(unit, properties[0], properties[1], nil)
 
 	var choices []report.Choice
-	choose := func(name string, tone report.Tone, scale float64, stepsizes []float64) {
+	choose := func(name string, tone report.Tone, side rounding.Direction, scale float64, stepsizes []float64) {
 		if stepsizes != nil {
-			choices = append(choices, report.Choice{Name: name + " " + console.Figure(scale), Tone: tone, Stepsizes: stepsizes})
+			choices = append(choices, report.Choice{Name: name + " " + side.Figure(scale), Tone: tone, Side: side, Stepsizes: stepsizes})
 		}
 	}
 	leading := a.Leading()
-	choose("safe", report.Good, leading.Interval.Safe.Scale, leading.SafeStepsizes)
-	choose("broken", report.Bad, leading.Interval.Broken.Scale, leading.BrokenStepsizes)
+	choose("safe", report.Good, rounding.Down, leading.Interval.Safe.Scale, leading.SafeStepsizes)
+	choose("broken", report.Bad, rounding.Up, leading.Interval.Broken.Scale, leading.BrokenStepsizes)
 	if choices == nil {
-		choose("scale", report.Neutral, input.UsualScale, a.Problem.LocalRule(input.UsualScale))
+		choose("scale", report.Neutral, rounding.Nearest, input.UsualScale, a.Problem.LocalRule(input.UsualScale))
 	}
 	d.agents(a.Problem.Problem, choices...)
 }
@@ -135,11 +136,11 @@ func (d *drawing) verify(file answer.CheckedFile) {
 		return
 	case c != nil:
 		if file.Valid {
-			d.Tone, d.Headline = report.Good, fmt.Sprintf("a valid %s certificate at scale %s.", c.Kind, console.Span(steps.Scales))
+			d.Tone, d.Headline = report.Good, fmt.Sprintf("a valid %s certificate at scale %s.", c.Kind, rounding.Down.Span(steps.Scales))
 		}
 		d.slowest(c.Problem, c.Stepsizes, reference.AnyOrder)
 	case file.Valid:
-		d.Tone, d.Headline = report.Bad, fmt.Sprintf("a valid witness: at scale %s, %s.", console.Span(steps.Scales), answer.Failure(file.Checked.Finding))
+		d.Tone, d.Headline = report.Bad, fmt.Sprintf("a valid witness: at scale %s, %s.", rounding.Up.Span(steps.Scales), answer.Failure(file.Checked.Finding))
 		d.witness("The counterexample", fileSchedule, w)
 	default:
 		d.witness("The file's run, which was not proved to fail", fileSchedule, w)

@@ -3,9 +3,11 @@ package report
 import (
 	"cmp"
 	"fmt"
+	"math"
 	"slices"
 	"strconv"
 
+	"example.com/stalemate/cmd/adversary/internal/rounding"
 	"example.com/stalemate/reference"
 )
 
@@ -16,6 +18,7 @@ const maxTableRows = 2500
 type Choice struct {
 	Name      string
 	Tone      Tone
+	Side      rounding.Direction // where the figures of the stepsizes may err
 	Stepsizes []float64
 }
 
@@ -29,6 +32,12 @@ type Agents struct {
 	Threaded, PerVariable bool
 }
 
+// A column holds a figure for each agent.
+type column struct {
+	values []float64
+	side   rounding.Direction
+}
+
 type cell struct {
 	Text     string
 	Negative bool
@@ -37,17 +46,19 @@ type cell struct {
 // NewAgents compares one or more choices with the bound of Theorem 1.
 func NewAgents(p *reference.Problem, choices ...Choice) (*Agents, error) {
 	a := &Agents{Columns: []string{"Agent", "Bound"}, Threaded: p.Threads() < p.Agents(), PerVariable: len(choices[0].Stepsizes) != p.Agents()}
-	scales, err := p.Scales(choices[0].Stepsizes)
+	scales, err := rounding.Scales(p, choices[0].Stepsizes)
 	if err != nil {
 		return nil, err
 	}
-	bounds := p.AgentStepsizes(choices[0].Stepsizes)
+	bounds := p.LocalRule(1)
 	for i, scale := range scales {
-		bounds[i] /= scale // infinite for an agent that has none
+		if scale == 0 {
+			bounds[i] = math.Inf(1)
+		}
 	}
 	stepsizeLines := []line{newLine("the paper's bound", seriesOf(bounds), dots, "muted")}
 	var constantLines []line
-	var columns [][]float64
+	var columns []column
 	var sizes []float64
 	for _, choice := range choices {
 		constants, err := p.DescentConstants(choice.Stepsizes)
@@ -61,23 +72,25 @@ func NewAgents(p *reference.Problem, choices ...Choice) (*Agents, error) {
 		}
 		stepsizeLines = append(stepsizeLines, newLine(cmp.Or(choice.Name, "stepsize"), seriesOf(choice.Stepsizes), dots, colour))
 		constantLines = append(constantLines, newLine(cmp.Or(choice.Name, "Cᵢ"), seriesOf(constants), dots, colour))
-		a.Columns, columns = append(a.Columns, "γᵢ"+suffix, "Cᵢ"+suffix), append(columns, choice.Stepsizes, constants)
+		a.Columns = append(a.Columns, "γᵢ"+suffix, "Cᵢ"+suffix)
+		columns = append(columns, column{choice.Stepsizes, choice.Side}, column{constants, rounding.Nearest})
 		sizes = append(sizes, typicalSize(seriesOf(constants).buckets))
 	}
 	if len(choices) == 1 {
-		a.Columns, columns = append(a.Columns, "Scale"), append(columns, scales)
+		a.Columns = append(a.Columns, "Scale")
+		columns = append(columns, column{scales, choices[0].Side})
 	}
 	a.Charts = []chart{
 		newChart("Stepsize γᵢ", "agent", positiveAxis(extremesOf(stepsizeLines)), stepsizeLines),
 		newChart("Descent constant Cᵢ", "agent", signedAxis(extremesOf(constantLines), sizes), constantLines),
 	}
 	for _, i := range a.listed(scales) {
-		row := []cell{{Text: strconv.Itoa(i)}, {Text: figure(bounds[i])}}
+		row := []cell{{Text: strconv.Itoa(i)}, {Text: figure(rounding.Down.Round(bounds[i], figureDigits))}}
 		if scales[i] == 0 {
 			row[1].Text = "none"
 		}
-		for _, column := range columns {
-			row = append(row, cell{figure(column[i]), column[i] < 0})
+		for _, c := range columns {
+			row = append(row, cell{Text: figure(c.side.Round(c.values[i], figureDigits)), Negative: c.values[i] < 0})
 		}
 		a.Rows = append(a.Rows, row)
 	}

@@ -96,15 +96,18 @@ func percent(share float64) string { return strconv.FormatFloat(100*share, 'f', 
 
 func finite(value float64) bool { return math.Abs(value) <= math.MaxFloat64 }
 
-// figure shows a number to four digits.
+// figureDigits is the length of a figure in a chart or a table.
+const figureDigits = 4
+
+// figure shows a number to the nearest four digits.
 func figure(value float64) string {
 	if !finite(value) {
 		return "beyond float64"
 	}
 	if size := math.Abs(value); size > 0 && size < 1e-3 {
-		return axis.Tidy(fmt.Sprintf("%.3e", value))
+		return axis.Tidy(fmt.Sprintf("%.*e", figureDigits-1, value))
 	}
-	return axis.Tidy(fmt.Sprintf("%.4g", value))
+	return axis.Tidy(fmt.Sprintf("%.*g", figureDigits, value))
 }
 
 // between gives "2 to 5", or "2" when both look alike.

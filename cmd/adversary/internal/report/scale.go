@@ -2,11 +2,11 @@ package report
 
 import (
 	"cmp"
-	"fmt"
 	"math"
 	"slices"
 
 	"example.com/stalemate/cmd/adversary/internal/axis"
+	"example.com/stalemate/cmd/adversary/internal/rounding"
 )
 
 // A Property is what is known along the multiples of a unit. A scale of
@@ -23,6 +23,8 @@ type Unit struct {
 	Title string
 	// Bound is where the first agent reaches the paper's bound.
 	Bound float64
+	// Side is where the figures of the stepsizes in question may err.
+	Side rounding.Direction
 }
 
 // Scale is the section that places a result on the axis of scales.
@@ -103,7 +105,7 @@ func NewScale(unit Unit, convergence, descent Property, used []float64) *Scale {
 	s := &Scale{Unit: unit.Title, Bound: at(unit.Bound), Ticks: scaleTicks(math.Exp(max(low, -700)), math.Exp(min(high, 700)), at)}
 	if len(used) > 0 {
 		least, greatest := slices.Min(used), slices.Max(used)
-		s.Used = &stretch{At: at(least), Width: at(greatest) - at(least), Text: between(least, greatest)}
+		s.Used = &stretch{At: at(least), Width: at(greatest) - at(least), Text: between(unit.Side.Round(least, figureDigits), unit.Side.Round(greatest, figureDigits))}
 	}
 	s.addRow("Convergence", "the steps and the residual tend to 0", convergence, at)
 	s.addRow("Descent", "f never passes its start, and the steps are square summable", descent, at)
@@ -116,17 +118,17 @@ func (s *Scale) addRow(name, meaning string, p Property, at func(float64) float6
 	if p.Safe > 0 {
 		s.Safe = true
 		row.Bands = append(row.Bands, stretch{Class: "safe", Width: at(p.Safe)})
-		row.Proofs = append(row.Proofs, mark{At: at(p.Safe), Text: fmt.Sprintf("safe %.6g", p.Safe), Anchor: "end", Class: "good"})
+		row.Proofs = append(row.Proofs, mark{At: at(p.Safe), Text: "safe " + rounding.Down.Figure(p.Safe), Anchor: "end", Class: "good"})
 	}
 	row.Bands = append(row.Bands, stretch{Class: "theorem", Width: s.Bound})
 	if p.Broken > 0 {
 		s.Broken = true
 		row.Bands = append(row.Bands, stretch{Class: "broken", At: at(p.Broken), Width: 1 - at(p.Broken)})
-		row.Proofs = append(row.Proofs, mark{At: at(p.Broken), Text: fmt.Sprintf("broken %.6g", p.Broken), Anchor: "start", Class: "bad"})
+		row.Proofs = append(row.Proofs, mark{At: at(p.Broken), Text: "broken " + rounding.Up.Figure(p.Broken), Anchor: "start", Class: "bad"})
 	}
 	for k, scale := range []float64{p.Random, p.Stalest} {
 		if scale > 0 {
-			row.Simulations = append(row.Simulations, inward(at(scale), [...]string{"random", "stalest"}[k]+" delays fail: "+figure(scale)))
+			row.Simulations = append(row.Simulations, inward(at(scale), [...]string{"random", "stalest"}[k]+" delays fail: "+figure(rounding.Up.Round(scale, figureDigits))))
 		}
 	}
 	// The mark nearer the middle takes the upper line, so that the other's leader misses its label.
