@@ -151,8 +151,6 @@ func TestBrokenSolversAreViolations(t *testing.T) {
 	}
 }
 
-type opaque struct{ reference.Objective }
-
 func TestBadInputIsNeitherAPassNorAViolation(t *testing.T) {
 	stopped, cancel := context.WithCancel(t.Context())
 	cancel()
@@ -165,8 +163,8 @@ func TestBadInputIsNeitherAPassNorAViolation(t *testing.T) {
 			"too stale a read": func(c *properties.Case) {
 				c.Schedule = &reference.Recorded{Links: [][2]int{{0, 1}}, Ages: [][]int{{4}}}
 			},
-			"unknown rounding": func(c *properties.Case) {
-				*c = respecified(func(s *reference.Spec) { s.Objective = opaque{s.Objective} })
+			"no accuracy at all": func(c *properties.Case) {
+				*c = respecified(func(s *reference.Spec) { s.Objective = stating{Objective: s.Objective, accuracy: math.NaN()} })
 			},
 		} {
 			c := pairCase(0.5)

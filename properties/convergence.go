@@ -25,7 +25,7 @@ const longestRun = 1 << 17
 // last 512 steps, the V of [Lyapunov] falls by Σ C_i ‖s^[i]‖². V is bounded below, so no run
 // can keep that up with steps that stay large. The case is undecided if rounding hides that fall.
 func Theorem1(ctx context.Context, s Subject, c Case) error {
-	return paced(ctx, s, c, func(pc *pace) {
+	return paced(ctx, s, c, "Theorem 1", func(pc *pace) {
 		pc.extend(pc.settles, func(*path) {}) // a stall is no fault here
 	})
 }
@@ -52,7 +52,7 @@ func (pc *pace) settles(p *path) bool {
 	// Rounding adds to every step, and a mode remembers it for no more than about K windows.
 	noise := (pc.k + 1) * float64(pc.window) * pc.scaled(p.certify(end).offsets, -1)
 	if target := settled * first; float64(end) >= pc.horizon(target) && least > max(target, noise) {
-		fail("Theorem 1", end, none,
+		fail(pc.place, end, none,
 			"the steps must go to zero, and on this problem fall to %.3g of their first size within %.0f steps, but they are still at %.3g of it",
 			settled, pc.horizon(target), least/first)
 	}
@@ -70,7 +70,7 @@ func (pc *pace) settles(p *path) bool {
 // A run too slow to arrive must meet the finite form of [Theorem1], which with the bound
 // on the residual drives that to zero. The case is undecided if rounding would hide a stall.
 func Theorem2(ctx context.Context, s Subject, c Case) error {
-	return paced(ctx, s, c, func(pc *pace) { pc.extend(pc.converges, (*path).requireStallShown) })
+	return paced(ctx, s, c, "Theorem 2", func(pc *pace) { pc.extend(pc.converges, (*path).requireStallShown) })
 }
 
 func (pc *pace) converges(p *path) bool {
@@ -137,6 +137,6 @@ func (pc *pace) arrives(p *path) bool {
 	for _, point := range pc.Points {
 		points = append(points, point.X)
 	}
-	fail("Theorem 2", end, none, "x(t) must converge to a point of X* = %v, but it has settled at %v", points, x)
+	fail(pc.place, end, none, "x(t) must converge to a point of X* = %v, but it has settled at %v", points, x)
 	return false
 }

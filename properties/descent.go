@@ -3,6 +3,7 @@ package properties
 import (
 	"context"
 
+	"example.com/stalemate/proofs"
 	"example.com/stalemate/properties/internal/arith"
 	"example.com/stalemate/properties/internal/stationary"
 )
@@ -85,7 +86,9 @@ func (tr *trace[T]) noAscent() {
 //
 //	Σ_t ‖s^[i](t)‖² ≤ (f(x(0)) − inf f)/C_i.
 //
-// For inf f it takes a lower bound that is found without running Algorithm 1.
+// For inf f it takes a lower bound that is found without running Algorithm 1. Where
+// it knows none, as for an objective of your own, it takes f(x(t)). That asks for
+// more, and is what the descent inequality gives.
 func Summability(ctx context.Context, s Subject, c Case) error {
 	return traced(ctx, s, c, func(tr *trace[ball]) {
 		tr.requireRule()
@@ -93,9 +96,15 @@ func Summability(ctx context.Context, s Subject, c Case) error {
 	})
 }
 
+// floor returns a lower bound on f, or −Inf if none is known. It gives up unless
+// Assumption 2 is proved, which it takes on trust of the user's own objective or set.
 func (tr *trial) floor() float64 {
 	floor := stationary.Floor(tr.Problem)
-	if !finite(floor) {
+	if finite(floor) || tr.Problem.BuiltIn() != nil {
+		return floor
+	}
+	if err := proofs.BoundedBelow(tr.ctx, tr.Problem); err != nil {
+		stopOn(tr.ctx.Err())
 		giveUp("no lower bound on f is known (Assumption 2)")
 	}
 	return floor
@@ -103,13 +112,20 @@ func (tr *trial) floor() float64 {
 
 func (tr *trace[T]) summability(floor float64) {
 	inequality := claim{"square summability", "C_i Σ_{k<t} ‖s^[i](k)‖² ≤ f(x(0)) − inf f"}
-	room := tr.f[0].Sub(arith.Of[T](floor))
+	if !finite(floor) {
+		inequality.formula = "C_i Σ_{k<t} ‖s^[i](k)‖² ≤ f(x(0)) − f(x(t))"
+	}
+	ceiling := tr.f[0]
 	sums := make([]T, len(tr.c))
 	for t := range tr.steps() {
-		room = room.Add(tr.totalExcess(t))
+		ceiling = ceiling.Add(tr.totalExcess(t))
+		lowest := tr.f[t+1]
+		if finite(floor) {
+			lowest = arith.Of[T](floor)
+		}
 		for i, c := range tr.c {
 			sums[i] = sums[i].Add(tr.squares[t][i])
-			atMost(inequality, t+1, i, c.Mul(sums[i]), room)
+			atMost(inequality, t+1, i, c.Mul(sums[i]), ceiling.Sub(lowest))
 		}
 	}
 }

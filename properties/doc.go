@@ -15,6 +15,6 @@
 // notation and can be saved for replay. Package generate draws cases, and package
 // solvertest runs the checks on your own [Solver]. This package does not import testing.
 //
-// Every tolerance is a bound on rounding error, so checks are undecided on an
-// objective that is not one of package reference's. A pass is evidence, not a proof.
+// Every tolerance is a bound on rounding error. For an objective of your own it rests
+// on the accuracy that you state: see [Accurate]. A pass is evidence, not a proof.
 package properties

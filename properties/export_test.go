@@ -4,7 +4,7 @@ import "context"
 
 // SeesLimit reports whether the named check passes a case on its limit, with no need of the finite form.
 func SeesLimit(ctx context.Context, name string, c Case) bool {
-	err := paced(ctx, Subject{}, c, func(pc *pace) {
+	err := paced(ctx, Subject{}, c, name, func(pc *pace) {
 		shows := pc.settles
 		switch name {
 		case "Theorem2":

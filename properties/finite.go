@@ -15,7 +15,7 @@ const (
 
 // paysForSteps is the finite form of Theorem 1.
 func (pc *pace) paysForSteps(p *path) {
-	inequality := claim{"Theorem 1", fmt.Sprintf("for the steps to go to zero, V must fall by Σ_i C_i ‖s^[i]‖² over each %d steps", pc.window)}
+	inequality := claim{pc.place, fmt.Sprintf("for the steps to go to zero, V must fall by Σ_i C_i ‖s^[i]‖² over each %d steps", pc.window)}
 	last := pc.falls(p, inequality, func(tr *trace[ball], t int) (demand ball) {
 		for k := t - pc.window; k < t; k++ {
 			demand = demand.Add(tr.promised(k))

@@ -26,7 +26,7 @@ var slowKinds = []string{"a stepsize under 5% of the bound", "a stepsize of 1e-8
 // kindsOf measures a case afresh, and knows nothing of how it was drawn.
 func kindsOf(t *testing.T, c properties.Case) map[string]bool {
 	p := c.Problem
-	f, _ := enclose.NewObjective(p)
+	f := enclose.NewObjective(p)
 	bounds, scales := p.LocalRule(1), slices.DeleteFunc(must(p.Scales(c.Stepsizes)), func(s float64) bool { return s == 0 })
 	survey, least := must(stationary.NewSurvey(t.Context(), p, f, bounds)), slices.Min(append(scales, 1))
 	return map[string]bool{
@@ -164,5 +164,16 @@ func TestLimitsByKind(t *testing.T) {
 	}
 	for _, row := range slices.Sorted(maps.Keys(counts)) {
 		t.Logf("%s: %d / %d / %d", row, counts[row]["limit"], counts[row]["finite"], counts[row]["undecided"])
+	}
+}
+
+func TestALimitThatFailsIsNamed(t *testing.T) {
+	places := map[string]string{"Theorem1": "Theorem 1", "Theorem2": "Theorem 2", "Remark2": "Remark 2"}
+	exploding := synchronous(func(_ int, step float64) float64 { return 1e3 * step })
+	for _, property := range suite.Named("Theorem1", "Theorem2", "Remark2") {
+		for _, scale := range []float64{0.5, 1e-9} {
+			wantViolation(t, property.Check(t.Context(), failingAfter(64), pairCase(scale)), places[property.Name])
+		}
+		wantViolation(t, property.Check(t.Context(), exploding, pairCase(0.5)), places[property.Name])
 	}
 }

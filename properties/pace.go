@@ -24,22 +24,23 @@ type pace struct {
 	stationary.Survey
 	candidates []stationary.Point // its Points, and then its Decoys
 
+	place  string  // of the claim on trial, in the paper
 	window int     // W
 	room   float64 // 1 − α
 	gain   float64
 	k      float64 // K, which is +Inf where X* is not known to be finite
-	depth  float64 // at least f(x(0)) − inf f
+	depth  float64 // at least f(x(0)) − inf f, which is +Inf where no lower bound on f is known
 }
 
 // paced returns the first failure of claims about a limit, which hold only under the rule.
-func paced(ctx context.Context, s Subject, c Case, claims func(*pace)) error {
+func paced(ctx context.Context, s Subject, c Case, place string, claims func(*pace)) error {
 	return try(ctx, s, c, func(tr *trial) {
 		tr.requireRule()
-		claims(newPace(tr))
+		claims(newPace(tr, place))
 	})
 }
 
-func newPace(tr *trial) *pace {
+func newPace(tr *trial, place string) *pace {
 	p := tr.Problem
 	longestRest := reference.AnyGap
 	if recorded, is := tr.Schedule.(*reference.Recorded); is {
@@ -50,7 +51,7 @@ func newPace(tr *trial) *pace {
 	} else if p.Gap(0) == reference.AnyGap {
 		giveUp("the rests have no bound: declare gaps, or record the schedule")
 	}
-	pc := &pace{trial: tr, k: math.Inf(1), depth: tr.cost(balls(tr.Start)).Upper() - tr.floor()}
+	pc := &pace{trial: tr, place: place, k: math.Inf(1), depth: tr.cost(balls(tr.Start)).Upper() - tr.floor()}
 	pc.Survey = orStop(stationary.NewSurvey(tr.ctx, p, tr.objective, tr.Stepsizes))
 	pc.candidates = slices.Concat(pc.Points, pc.Decoys)
 	squares := 0.0
@@ -108,10 +109,7 @@ func (pc *pace) extend(shows func(*path) bool, requireStallShown func(*path)) {
 	for steps := min(max(128, 4*pc.window), limit); ; steps = min(4*steps, limit) {
 		p := pc.solve(steps)
 		if p.steps() < steps {
-			if !(pc.distance(p.x[p.steps()], p.x[0]) > 2*math.Sqrt(float64(steps)*pc.depth/max(pc.room, arith.Roundoff(1)))) {
-				giveUp("the iterates are too large for float64")
-			}
-			fail("Theorem 1", p.steps(), none, "the steps must go to zero, but the iterates pass 1e100")
+			pc.blewUp(p, steps)
 		}
 		if shows(p) || pc.atRest(p) {
 			return
@@ -122,6 +120,18 @@ func (pc *pace) extend(shows func(*path) bool, requireStallShown func(*path)) {
 			return
 		}
 	}
+}
+
+// blewUp stops the check at a path whose iterates grew too large to follow for the given steps.
+func (pc *pace) blewUp(p *path, steps int) {
+	if !finite(pc.depth) {
+		pc.paysForSteps(p) // nothing else limits how far a right run can go
+	}
+	reach := 2 * math.Sqrt(float64(steps)*pc.depth/max(pc.room, arith.Roundoff(1)))
+	if !(pc.distance(p.x[p.steps()], p.x[0]) > reach) {
+		giveUp("the iterates are too large for float64")
+	}
+	fail(pc.place, p.steps(), none, "the steps must go to zero, but the iterates pass 1e100")
 }
 
 // atRest reports whether a path ends at a stationary point, and stays there, but for

@@ -25,7 +25,7 @@ import (
 // product is the rate count apart: the steps bound f − f*, and V falls by the
 // steps as in [Theorem1]. The case is undecided if rounding hides either.
 func Remark2(ctx context.Context, s Subject, c Case) error {
-	return paced(ctx, s, c, func(pc *pace) {
+	return paced(ctx, s, c, "Remark 2", func(pc *pace) {
 		r := newRate(pc)
 		pc.extend(r.contracts, r.requireStallShown)
 	})

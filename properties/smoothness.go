@@ -87,6 +87,7 @@ func Lemma1(ctx context.Context, s Subject, c Case) error {
 
 // Gradient checks ∇f against central differences of f, which are off by at most
 // h²/6 times the third derivative. The error for a quadratic is rounding alone.
+// For an objective of your own it is at most L_ii·h/2.
 func Gradient(ctx context.Context, s Subject, c Case) error {
 	return probed(ctx, s, c, func(pr *probe, point []float64) {
 		x := balls(point)
@@ -95,14 +96,27 @@ func Gradient(ctx context.Context, s Subject, c Case) error {
 			from, _ := c.Problem.Block(i)
 			for offset, slope := range pr.objective.Gradient(x, i) {
 				k := from + offset
-				third := pr.objective.ThirdDerivative(k)
-				h := ball{Mid: min(pr.size(i), 1e-4/math.Cbrt(third))}
+				spacing, truncation := pr.centralDifference(x, i, k)
+				h := ball{Mid: spacing}
 				ahead, behind := slices.Clone(x), slices.Clone(x)
 				ahead[k], behind[k] = x[k].Add(h), x[k].Sub(h)
 				quotient := pr.objective.Value(ahead).Sub(pr.objective.Value(behind)).Div(h.Add(h))
 				equal(claim{"the gradient", fmt.Sprintf("∂f/∂x_%d = (f(x + he) − f(x − he))/2h", k)}, none, i,
-					slope, quotient.Widen(third*h.Mid*h.Mid/6))
+					slope, quotient.Widen(truncation))
 			}
 		}
 	})
+}
+
+// centralDifference picks the h for variable k of agent i, and bounds the error that is not due to rounding.
+func (pr *probe) centralDifference(x []ball, i, k int) (h, truncation float64) {
+	if pr.objective.Known() {
+		third := pr.objective.ThirdDerivative(k)
+		h = min(pr.size(i), 1e-4/math.Cbrt(third))
+		return h, third * h * h / 6
+	}
+	// An error e in f adds e/h, and the sum of the two errors is least at h = √(2e/L).
+	curvature := pr.lipschitz[i][i]
+	h = min(pr.size(i), math.Sqrt(2*pr.objective.Value(x).Radius/curvature))
+	return h, curvature * h / 2
 }

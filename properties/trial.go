@@ -31,10 +31,7 @@ func newTrial(ctx context.Context, s Subject, c Case) *trial {
 	stopOn(ctx.Err())
 	stopOn(c.Check())
 	stopOn(c.Problem.CheckSchedule(c.Schedule, c.Steps))
-	objective, known := enclose.NewObjective(c.Problem)
-	if !known {
-		giveUp("no bound is known on the rounding errors of a %T", c.Problem.Objective())
-	}
+	stopOn(enclose.CheckAccuracy(c.Problem.Objective()))
 	s = s.withDefaults()
 	lipschitz := s.Lipschitz(c.Problem)
 	if lipschitz == nil {
@@ -43,7 +40,15 @@ func newTrial(ctx context.Context, s Subject, c Case) *trial {
 	if rows, columns := lipschitz.Dims(); rows != c.Problem.Agents() || columns != rows {
 		stopOn(fmt.Errorf("the subject's L is %d×%d, but there are %d agents", rows, columns, c.Problem.Agents()))
 	}
-	return &trial{c, ctx, s, objective, lipschitz.Dense(), c.Problem.VariableStepsizes(c.Stepsizes), c.Problem.AgentStepsizes(c.Stepsizes)}
+	return &trial{
+		Case:      c,
+		ctx:       ctx,
+		subject:   s,
+		objective: enclose.NewObjective(c.Problem),
+		lipschitz: lipschitz.Dense(),
+		stepsizes: c.Problem.VariableStepsizes(c.Stepsizes),
+		greatest:  c.Problem.AgentStepsizes(c.Stepsizes),
+	}
 }
 
 // block returns agent i's part of x.

@@ -95,6 +95,9 @@ func Check(ctx context.Context, p *reference.Problem, stepsizes []float64, histo
 	if !(options.Tolerance >= 0 && options.Tolerance < 1) {
 		return nil, fmt.Errorf("the tolerance is %v, but it must be at least 0 and below 1", options.Tolerance)
 	}
+	if err := enclose.CheckAccuracy(p.Objective()); err != nil {
+		return nil, err
+	}
 	l, err := readLog(ctx, p, history)
 	if err != nil {
 		return nil, err

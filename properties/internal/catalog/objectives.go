@@ -22,7 +22,7 @@ func requireUsersOwn(value any) {
 	}
 }
 
-// A Formula is the data of an objective.
+// A Formula is the data of an objective. The zero Formula stands for the user's own.
 type Formula struct {
 	// Loss is empty for a quadratic. Matrix and Vector are then Q and r, and otherwise A and b.
 	Loss   reference.Loss
@@ -53,11 +53,16 @@ func FormulaOf(objective reference.Objective) (formula Formula, known bool) {
 	return Formula{}, false
 }
 
-// Quadratic reports whether f is given by Q and r.
-func (f Formula) Quadratic() bool { return f.Loss == "" }
+// Known reports whether there is a formula.
+func (f Formula) Known() bool { return f.Matrix != nil }
 
-// Affine reports whether the gradient is an affine function of x.
-func (f Formula) Affine() bool { return f.Quadratic() || f.Loss.Facts().GreatestThird == 0 }
+// Quadratic reports whether f is given by Q and r.
+func (f Formula) Quadratic() bool { return f.Known() && f.Loss == "" }
+
+// Affine reports whether the gradient is known to be an affine function of x.
+func (f Formula) Affine() bool {
+	return f.Quadratic() || (f.Known() && f.Loss.Facts().GreatestThird == 0)
+}
 
 // Weight returns the factor on a regression's sum of losses.
 func (f Formula) Weight() float64 {

@@ -64,7 +64,11 @@ func From(run reference.Run, steps int) (*Draft, error) {
 	}
 	p := run.Problem
 	f, known := catalog.FormulaOf(p.Objective())
-	if rebuilt, _ := f.Objective(); !known || reflect.TypeOf(rebuilt) != reflect.TypeOf(p.Objective()) {
+	if known {
+		rebuilt, _ := f.Objective()
+		known = reflect.TypeOf(rebuilt) == reflect.TypeOf(p.Objective())
+	}
+	if !known {
 		return nil, fmt.Errorf("a %T cannot be edited", p.Objective())
 	}
 	d := &Draft{

@@ -13,16 +13,13 @@ import (
 // An Objective gives balls that hold the exact values of f, of its gradient and of projections.
 type Objective struct {
 	*Updater
-	catalog.Formula
+	catalog.Formula // the zero Formula for the user's own objective
 }
 
-// NewObjective reports false for an objective whose formula it does not know.
-func NewObjective(p *reference.Problem) (*Objective, bool) {
-	formula, known := catalog.FormulaOf(p.Objective())
-	if !known {
-		return nil, false
-	}
-	return &Objective{NewUpdater(p, Double), formula}, true
+// NewObjective encloses p's objective. For the user's own, that rests on its [Accuracy].
+func NewObjective(p *reference.Problem) *Objective {
+	formula, _ := catalog.FormulaOf(p.Objective())
+	return &Objective{Updater: NewUpdater(p, Double), Formula: formula}
 }
 
 func split(x []arith.Ball) (mid, radius []float64) {
@@ -67,7 +64,7 @@ func (o *Objective) Gradient(x []arith.Ball, agent int) []arith.Ball {
 	return gradient
 }
 
-// ThirdDerivative bounds |∂³f/∂x_k³| everywhere.
+// ThirdDerivative bounds |∂³f/∂x_k³| everywhere. It needs a known formula.
 func (o *Objective) ThirdDerivative(k int) float64 {
 	if o.Affine() {
 		return 0

@@ -23,7 +23,7 @@ type terms interface {
 func termsOf(p *reference.Problem) terms {
 	switch f, known := catalog.FormulaOf(p.Objective()); {
 	case !known:
-		return opaqueTerms{p}
+		return newOpaqueTerms(p)
 	case f.Quadratic():
 		return quadraticTerms{p, f}
 	default:
@@ -122,33 +122,4 @@ func (t *regressionTerms) value(x []float64) (size float64, additions int) {
 		size += t.growth * sample * sample
 	}
 	return size + t.f.Ridge*floats.Dot(x, x), len(t.f.Vector) + 2*len(x) + lossRoundings
-}
-
-// opaqueTerms takes a user-defined objective to be computed as accurately as a
-// dense quadratic with the same gradient and constants L.
-type opaqueTerms struct{ p *reference.Problem }
-
-func (t opaqueTerms) coupling(agent int, x []float64) float64 {
-	sources, constants := t.p.Lipschitz().Row(agent)
-	sum := 0.0
-	for k, j := range sources {
-		from, to := t.p.Block(j)
-		sum += constants[k] * floats.Norm(x[from:to], 2)
-	}
-	return sum
-}
-
-func (t opaqueTerms) gradient(dst, x []float64, agent int) {
-	from, _ := t.p.Block(agent)
-	t.p.Objective().Gradient(dst, x, from)
-	coupling := t.coupling(agent, x)
-	for k := range dst {
-		dst[k] = math.Abs(dst[k]) + 2*coupling
-	}
-}
-
-func (t opaqueTerms) additions(int) int { return t.p.Dim() + lossRoundings }
-
-func (t opaqueTerms) value(x []float64) (size float64, additions int) {
-	return weighted(x, gradientSizes(t.p, t, x)) + math.Abs(t.p.Objective().Value(x)), 2*len(x) + lossRoundings
 }

@@ -85,6 +85,8 @@ type Updater struct {
 	format  Format
 	update  Update
 	terms   terms
+	// accuracy is what [Accuracy] says of the objective.
+	accuracy float64
 	// relative holds each variable's error as a share of the size of its terms.
 	relative []float64
 	// underflow holds what underflow can add to each partial derivative.
@@ -95,7 +97,7 @@ type Updater struct {
 func NewUpdater(p *reference.Problem, format Format) *Updater {
 	n := p.Dim()
 	u := &Updater{
-		Shapes: catalog.Shapes(p), problem: p, format: format, terms: termsOf(p),
+		Shapes: catalog.Shapes(p), problem: p, format: format, terms: termsOf(p), accuracy: Accuracy(p.Objective()),
 		update:   Update{Value: make([]float64, n), Tolerance: make([]float64, n), Gradient: make([]float64, n), Doubt: make([]float64, n)},
 		relative: make([]float64, n), underflow: make([]float64, n),
 	}
@@ -105,7 +107,8 @@ func NewUpdater(p *reference.Problem, format Format) *Updater {
 		if p.L1() != nil {
 			roundings += thresholdRoundings
 		}
-		u.relative[k] = format.apart(roundings)
+		// The solver's gradient and ours may each be off by the objective's accuracy.
+		u.relative[k] = format.apart(roundings) + 2*u.accuracy
 		u.underflow[k] = float64(roundings) + weights[k]
 	}
 	return u
@@ -190,5 +193,6 @@ func (u *Updater) Value(x []float64) (value, tolerance float64) {
 
 func (u *Updater) smooth(x []float64) (value, tolerance float64) {
 	size, additions := u.terms.value(x)
-	return u.problem.Objective().Value(x), Double.Relative(additions+termRoundings) * (size + Double.smallest/Double.unit)
+	relative := Double.Relative(additions+termRoundings) + u.accuracy
+	return u.problem.Objective().Value(x), relative * (size + Double.smallest/Double.unit)
 }

@@ -14,10 +14,10 @@ const largestEliminated = 64
 
 // Floor returns a lower bound on f over X, or −Inf if it knows none.
 func Floor(p *reference.Problem) float64 {
-	switch f, known := enclose.NewObjective(p); {
-	case known && f.Quadratic():
+	switch f := enclose.NewObjective(p); {
+	case f.Quadratic():
 		return max(freeMinimum(f.Formula), floorOnBoundedSets(f))
-	case known && f.Loss.Facts().Nonnegative:
+	case f.Loss.Facts().Nonnegative:
 		return 0
 	}
 	return math.Inf(-1)

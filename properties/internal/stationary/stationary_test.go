@@ -42,7 +42,7 @@ func TestKnownAnswers(t *testing.T) {
 			if floor := Floor(p); floor > test.floor || floor < test.floor-1e-12 {
 				t.Errorf("the floor is %v, not %v", floor, test.floor)
 			}
-			objective, _ := enclose.NewObjective(p)
+			objective := enclose.NewObjective(p)
 			survey := must(NewSurvey(t.Context(), p, objective, []float64{0.25}))
 			if len(survey.Points) != len(test.points) || (survey.Modulus > 0) != (test.points != nil) {
 				t.Fatalf("X* is %v, with the modulus %v", survey.Points, survey.Modulus)
@@ -63,7 +63,7 @@ func TestATinyUncoupledPart(t *testing.T) {
 	q := [][]float64{{2, 1, 0, 0}, {1, 2, 0, 0}, {0, 0, 2 * tiny, tiny}, {0, 0, tiny, 2 * tiny}}
 	f := must(reference.NewQuadratic(must(reference.DenseMatrix(q)), nil))
 	p := must(reference.NewProblem(reference.Spec{Objective: f}))
-	objective, _ := enclose.NewObjective(p)
+	objective := enclose.NewObjective(p)
 	survey, err := NewSurvey(t.Context(), p, objective, []float64{1, 1, 1, 1})
 	if err != nil || survey.StronglyConvex {
 		t.Errorf("curvature below rounding was taken for strong convexity: %+v, %v", survey, err)

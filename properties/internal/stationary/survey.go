@@ -69,17 +69,13 @@ func NewSurvey(ctx context.Context, p *reference.Problem, f *enclose.Objective, 
 
 // Isolated reports whether a survey can show that X* is finite, and bound the distance to it (Assumptions 6 and 7).
 func Isolated(ctx context.Context, p *reference.Problem) bool {
-	f, known := enclose.NewObjective(p)
-	if !known {
-		return false
-	}
-	s := newSurveyor(p, f, p.LocalRule(1))
+	s := newSurveyor(p, enclose.NewObjective(p), p.LocalRule(1))
 	return s != nil && (s.modulus > s.margin || s.enumerate(ctx).Modulus > 0)
 }
 
 // newSurveyor returns nil if the eigenvalues are out of reach.
 func newSurveyor(p *reference.Problem, f *enclose.Objective, stepsizes []float64) *surveyor {
-	if p.Dim() > largestSurveyed {
+	if !f.Known() || p.Dim() > largestSurveyed {
 		return nil
 	}
 	s := &surveyor{p: p, f: f, stepsizes: p.VariableStepsizes(stepsizes)}
