@@ -17,6 +17,8 @@ import (
 var (
 	// ErrUnbounded reports an exactly checked feasible ray along which f falls for ever.
 	ErrUnbounded = bounded.ErrUnbounded
+	// ErrRounding goes with ErrUnbounded where rounding the entries that the ray touches could explain its fall.
+	ErrRounding = bounded.ErrRounding
 	// ErrUndecided reports that Assumption 2 was neither proved nor refuted.
 	ErrUndecided = bounded.ErrUndecided
 	// ErrUnsupported reports an objective or a set that has no rigorous arithmetic.

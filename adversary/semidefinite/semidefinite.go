@@ -1,5 +1,9 @@
 // Package semidefinite mends a Q that is semidefinite only up to rounding, as a
 // weighted graph Laplacian or a Gram matrix is once its entries are float64s.
+//
+// Raising the diagonal of a semidefinite Q bounds any f below, even one that r pulls
+// downhill for ever. So the diagonal is raised only where f is level, up to rounding,
+// along every direction in which Q is flat. docs/files.md gives the rule.
 package semidefinite
 
 import (
@@ -9,68 +13,122 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
-
 	"example.com/stalemate/proofs"
 	"example.com/stalemate/reference"
 )
 
 const (
-	roundoff = 0x1p-53
+	epsilon = 0x1p-52
 
-	// greatestRaise caps the bound for large matrices, at about 10⁻⁹.
+	// greatestRaise caps the share by which an entry is raised, at about 10⁻⁹.
 	greatestRaise = 0x1p-30
+
+	// Each raise that is tried is rungRatio times smaller than the last. Each costs a Cholesky factor.
+	rungRatio = 8
 )
 
-// Raise returns p itself and no note, unless f is not proved bounded below but
-// is so once each diagonal entry of Q is raised by a share of at most
+// rounding is the relative error of a float64 sum of so many terms, each of which may
+// have been saved with only 15 digits.
+func rounding(terms int) float64 { return float64(terms+32) * epsilon }
+
+// Raise returns p itself and no note, unless only rounding keeps f from being proved
+// bounded below. Then it returns a problem whose f is, and a sentence that says what was
+// done. That problem differs in some diagonal entries of Q, each by a share of at most
 //
 //	min(8n(n + 8)·2⁻⁵³, 2⁻³⁰).
 //
-// Then it returns that problem, and a sentence that says what was done. It
-// leaves alone an f that r tilts downhill where Q is flat, since that is no
-// fault of rounding. The only error is the context's, and comes with p.
+// The only error is the context's, and comes with p.
 func Raise(ctx context.Context, p *reference.Problem) (_ *reference.Problem, note string, err error) {
 	if p == nil {
 		return nil, "", errors.New("the problem is missing")
 	}
 	f, isQuadratic := p.Objective().(*reference.Quadratic)
-	if !isQuadratic || proofs.BoundedBelow(ctx, p) == nil {
+	if !isQuadratic {
 		return p, "", nil
 	}
-	share := shareFor(f.Q())
-	raised, err := withRaisedDiagonal(p, f, share)
-	if err != nil || proofs.BoundedBelow(ctx, raised) != nil || slides(ctx, raised, share) || ctx.Err() != nil {
+	unproved := proofs.BoundedBelow(ctx, p)
+	if unproved == nil || fallsByDesign(unproved) {
 		return p, "", ctx.Err()
 	}
-	return raised, fmt.Sprintf("Q is semidefinite only up to rounding, so each diagonal entry was raised by %.2g of itself; "+
-		"every result and saved file is for that matrix", share), nil
-}
-
-// shareFor returns the rounding of a row's sum if that makes Q diagonally
-// dominant. Otherwise the share must also cover the n terms in each of the n
-// entries of a row of a Cholesky factor's residual, with which Q is proved definite.
-func shareFor(q *reference.Matrix) float64 {
-	n, _ := q.Dims()
-	longest, deficit := 0, 0.0
-	for k := range n {
-		_, values := q.Row(k)
-		if len(values) > 0 {
-			longest, deficit = max(longest, len(values)), max(deficit, floats.Norm(values, 1)/math.Abs(q.At(k, k))-2)
+	diagonal := diagonalOf(f.Q())
+	for c := range components(p, f) {
+		mended, ok := c.mend(ctx)
+		if !ok {
+			return p, "", ctx.Err()
+		}
+		for k, entry := range mended {
+			diagonal[c.members[k]] = entry
 		}
 	}
-	share := 8 * float64(longest+8) * roundoff
-	if deficit > share/2 { // the other half covers the rounding of deficit
-		share = 8 * float64(n) * float64(n+8) * roundoff
+	raised, err := withDiagonal(p, diagonal)
+	if err != nil || proofs.BoundedBelow(ctx, raised) != nil {
+		return p, "", ctx.Err()
 	}
-	return min(share, greatestRaise)
+	return raised, describe(diagonalOf(f.Q()), diagonal), nil
 }
 
-func withRaisedDiagonal(p *reference.Problem, f *reference.Quadratic, share float64) (*reference.Problem, error) {
+// fallsByDesign reports whether the checker found a ray that rounding does not explain.
+func fallsByDesign(err error) bool {
+	return errors.Is(err, proofs.ErrUnbounded) && !errors.Is(err, proofs.ErrRounding)
+}
+
+// mend returns the least diagonal that it finds to bound the component's cost below.
+// It is not ok if rounding is not to blame.
+func (c component) mend(ctx context.Context) (diagonal []float64, ok bool) {
+	if c.nearlyDominant() {
+		return c.mendDominant(ctx)
+	}
+	unproved := c.bounded(ctx, c.diagonal)
+	if unproved == nil {
+		return c.diagonal, true
+	}
+	if fallsByDesign(unproved) {
+		return nil, false
+	}
+	// The checker's Cholesky factor has a residual of n terms in each of the n entries of a row.
+	n := float64(len(c.members))
+	for share := min(4*n*(n+8)*epsilon, greatestRaise); share >= epsilon; share /= rungRatio {
+		raised := slices.Clone(c.diagonal)
+		for k, entry := range raised {
+			raised[k] += float64(share * math.Abs(entry))
+		}
+		unproved = c.bounded(ctx, raised)
+		if unproved != nil {
+			break
+		}
+		diagonal = raised
+	}
+	return diagonal, diagonal != nil && !fallsByDesign(unproved) && c.level(ctx)
+}
+
+func describe(given, raised []float64) string {
+	count, greatest := 0, 0.0
+	for k, entry := range given {
+		if raised[k] != entry {
+			count++
+			greatest = max(greatest, (raised[k]-entry)/entry)
+		}
+	}
+	return fmt.Sprintf("Q is semidefinite, and f bounded below, only up to rounding. So Q was mended by raising %d of its %d diagonal entries, "+
+		"by at most %.2g of their size. Every result and saved file is for that matrix.", count, len(given), greatest)
+}
+
+func diagonalOf(q *reference.Matrix) []float64 {
+	n, _ := q.Dims()
+	diagonal := make([]float64, n)
+	for k := range diagonal {
+		diagonal[k] = q.At(k, k)
+	}
+	return diagonal
+}
+
+// withDiagonal returns a quadratic problem with other leading entries on the diagonal of Q.
+func withDiagonal(p *reference.Problem, diagonal []float64) (*reference.Problem, error) {
+	f := p.Objective().(*reference.Quadratic)
 	entries := slices.Collect(f.Q().Entries())
 	for k, e := range entries {
-		if e.Row == e.Column {
-			entries[k].Value += float64(share * math.Abs(e.Value))
+		if e.Row == e.Column && e.Row < len(diagonal) {
+			entries[k].Value = diagonal[e.Row]
 		}
 	}
 	q, err := reference.NewMatrix(f.Dim(), f.Dim(), entries)
@@ -78,7 +136,8 @@ func withRaisedDiagonal(p *reference.Problem, f *reference.Quadratic, share floa
 		return nil, err
 	}
 	spec := p.Spec()
-	if spec.Objective, err = reference.NewQuadratic(q, f.R()); err != nil {
+	spec.Objective, err = reference.NewQuadratic(q, f.R())
+	if err != nil {
 		return nil, err
 	}
 	return reference.NewProblem(spec)

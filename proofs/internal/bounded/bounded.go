@@ -19,8 +19,6 @@ var (
 	ErrUndecided = errors.New("it could not be decided whether f is bounded below (Assumption 2)")
 )
 
-const remedy = "add a small ridge to the diagonal of Q or, if Q is A'A, use the least-squares objective with A"
-
 // A Proof holds what proving Assumption 2 showed about an unconstrained quadratic.
 type Proof struct {
 	margins []float64 // Q ⪰ diag(margins), if that was shown

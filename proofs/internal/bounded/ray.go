@@ -130,36 +130,7 @@ func (d *decider) follow(ray direction) (rises bool, err error) {
 		}
 	}
 	if endless || slope.Sign() < 0 {
-		return false, fmt.Errorf("%w: it has no curvature, and falls at a constant rate, along the feasible direction %v%s",
-			ErrUnbounded, ray, d.slopeHint(ray, slope, len(image) == 0))
+		return false, d.fallsSteadily(ray, slope, endless)
 	}
 	return false, nil
-}
-
-// atRounding reports whether x is within the rounding of a float64 sum whose terms total gross.
-func (d *decider) atRounding(x, gross exact.Number) bool {
-	return x.Abs().Cmp(gross.Mul(exact.Float(float64(d.f.Dim()+8)*0x1p-52))) <= 0
-}
-
-func (d *decider) curvesDown(ray direction, curvature exact.Number) error {
-	var gross exact.Number
-	for e, k := range ray.index {
-		gross = gross.Add(exact.Float(math.Abs(d.f.Q().At(k, k))).Mul(ray.value[e]).Mul(ray.value[e]))
-	}
-	if d.atRounding(curvature, gross) {
-		return fmt.Errorf("%w: Q is indefinite, though only at the level of rounding, along the feasible direction %v; %s",
-			ErrUnbounded, ray, remedy)
-	}
-	return fmt.Errorf("%w: Q has negative curvature along the feasible direction %v", ErrUnbounded, ray)
-}
-
-func (d *decider) slopeHint(ray direction, slope exact.Number, null bool) string {
-	var gross exact.Number
-	for e, k := range ray.index {
-		gross = gross.Add(exact.Float(d.f.R()[k]).Mul(ray.value[e]).Abs())
-	}
-	if null && d.atRounding(slope, gross) {
-		return "; r misses the range of Q only at the level of rounding, so " + remedy
-	}
-	return ""
 }

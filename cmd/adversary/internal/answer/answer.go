@@ -66,12 +66,21 @@ func (r *remarks) noteStop(ctx context.Context, stopped bool, work string) {
 type subject struct {
 	Example string         `json:"example,omitempty"`
 	Read    *size          `json:"read,omitempty"`
+	Mended  bool           `json:"mended,omitempty"`
 	Problem *input.Problem `json:"-"`
 	remarks
 }
 
+// Caveat implements [console.Qualified].
+func (s subject) Caveat() string {
+	if s.Mended {
+		return "with Q mended for rounding"
+	}
+	return ""
+}
+
 func newSubject(p *input.Problem, notes ...string) subject {
-	s := subject{Example: p.Example.Name, Read: newSize(p), Problem: p}
+	s := subject{Example: p.Example.Name, Read: newSize(p), Mended: p.Mended, Problem: p}
 	s.note(slices.Concat(p.Notes, notes)...)
 	return s
 }

@@ -24,12 +24,25 @@ type Answer interface {
 	Describe(*Text)
 }
 
+// A Qualified answer may hold only with a caveat, which then ends its first line.
+type Qualified interface {
+	Caveat() string
+}
+
+// Describe returns the text form of an answer.
+func Describe(answer Answer) *Text {
+	t := &Text{}
+	if qualified, ok := answer.(Qualified); ok {
+		t.caveat = qualified.Caveat()
+	}
+	answer.Describe(t)
+	return t
+}
+
 // Print writes an answer as text or as JSON.
 func (c *Console) Print(answer Answer) error {
 	if !c.JSON {
-		var t Text
-		answer.Describe(&t)
-		return c.Write(t.wrapped.String())
+		return c.Write(Describe(answer).wrapped.String())
 	}
 	var text strings.Builder
 	encoder := json.NewEncoder(&text)

@@ -17,6 +17,7 @@ const (
 // A Text is the text form of an answer: a headline, then labelled fields.
 type Text struct {
 	wrapped strings.Builder
+	caveat  string // for the first line
 	// Headline and Facts hold the same text unwrapped, for an HTML report.
 	Headline []string
 	Facts    []report.Fact
@@ -25,6 +26,9 @@ type Text struct {
 // Line adds a line that is never wrapped.
 func (t *Text) Line(format string, args ...any) {
 	text := Printable(fmt.Sprintf(format, args...))
+	if t.caveat != "" && t.wrapped.Len() == 0 {
+		text = fmt.Sprintf("%s, %s.", strings.TrimSuffix(text, "."), t.caveat)
+	}
 	switch last := len(t.Facts) - 1; {
 	case last < 0 && !strings.HasSuffix(t.wrapped.String(), "\n\n"):
 		t.Headline = append(t.Headline, text)

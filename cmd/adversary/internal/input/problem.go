@@ -29,6 +29,7 @@ type Problem struct {
 	Example Example  // zero for a user's file
 	Files   []string // every file that was read, which no output may replace
 	Notes   []string // choices made in reading it, which the answer should pass on
+	Mended  bool     // Q is not quite the one given: see [Problem.MendRounding]
 	found   problemfile.Contents
 }
 
@@ -63,7 +64,8 @@ func collectSooner(p *reference.Problem) {
 func (p *Problem) MendRounding(ctx context.Context) {
 	// If ctx has ended, the command goes on to say so.
 	if raised, note, _ := semidefinite.Raise(ctx, p.Problem); note != "" {
-		p.Problem, p.Notes = raised, append(p.Notes, note)
+		p.Problem, p.Mended = raised, true
+		p.Notes = append(p.Notes, note)
 	}
 }
 

@@ -36,8 +36,7 @@ func NewTrace(s *input.Simulation) (*report.Trace, error) {
 
 // Draw returns the answer's own text, with the sections that suit it.
 func Draw(ctx context.Context, result console.Answer, seed uint64, sources Sources) report.Page {
-	var text console.Text
-	result.Describe(&text)
+	text := console.Describe(result)
 	ctx, cancel := console.Linger(ctx, drawingGrace)
 	defer cancel()
 	d := &drawing{report.Page{Tone: report.Neutral, Headline: strings.Join(text.Headline, " "), Facts: text.Facts}, ctx, seed}
