@@ -64,7 +64,8 @@ func (s *searcher) newModeSearch(system *linear.System) *modeSearch {
 	m := &modeSearch{searcher: s, system: system, slowest: slowestRate(system)}
 	m.replaySteps = int(min(2/m.slowest, replayWork/system.StepCost()))
 	if !s.least {
-		m.slowest /= patientProof
+		// However slowly a run grows, it breaks given stepsizes, if the checker can follow it.
+		m.slowest = min(m.slowest, system.StepCost()/provingWork) / patientProof
 	}
 	m.network = lanes.NewNetwork(system, s.options.Order)
 	return m

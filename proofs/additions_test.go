@@ -27,7 +27,7 @@ func TestDivergenceWithTheAdditions(t *testing.T) {
 			t.Errorf("seed %d: with l1, only a start far enough out is proved to diverge", seed)
 		}
 		scaleBy(w.Stepsizes, 0.99/300)
-		rejected(t, w, "does not diverge")
+		rejected(t, w, noGrowthSeen)
 	}
 }
 
@@ -36,7 +36,7 @@ func TestAConstantOwnAgeBreaksAtTheThresholdOfLevinAndMay(t *testing.T) {
 		spec := reference.Spec{Objective: prooftest.Quadratic(t, [][]float64{{1}}, nil), OwnDelays: []int{age}}
 		threshold := 2 * math.Sin(math.Pi/float64(4*age+2))
 		accepted(t, witness(t, Divergence, spec, 1.002*threshold, []float64{1}, reference.Stalest(), 1), provedUnbounded)
-		rejected(t, witness(t, Divergence, spec, 0.998*threshold, []float64{1}, reference.Stalest(), 1), "does not diverge")
+		rejected(t, witness(t, Divergence, spec, 0.998*threshold, []float64{1}, reference.Stalest(), 1), noGrowthSeen)
 	}
 }
 
@@ -61,7 +61,7 @@ func crew(t testing.TB, threads int) *Witness {
 func TestThreadsBreakOnlyPastTheirKnownLimit(t *testing.T) {
 	accepted(t, crew(t, 16), provedUnbounded)
 	safe := crew(t, 14)
-	rejected(t, safe, "does not diverge")
+	rejected(t, safe, noGrowthSeen)
 	// All 48 at once would diverge, but no proof may count that run.
 	d := diverging(t, safe, guess.Trend{})
 	if prooftest.Must(d.byFresh(&Fresh{slices.Repeat([]float64{1}, 48)})(d.meter))(t) != nil {
@@ -90,7 +90,7 @@ func TestAThresholdHoldsACycleOrANearStart(t *testing.T) {
 	// A step takes x to −(3|x| − 4)·sign x, so 2 is on a cycle, and parts the starts that settle from those that run off.
 	accepted(t, single(Cycle, 4, 2), "every 2 steps")
 	accepted(t, single(Divergence, 4, 2.001), "a large enough multiple of the listed start")
-	rejected(t, single(Divergence, 4, 1.999), "does not diverge")
+	rejected(t, single(Divergence, 4, 1.999), noGrowthSeen)
 	accepted(t, single(Ascent, 4, math.Nextafter(2, 3)), "f with its l1 term is above")
 	rejected(t, single(Ascent, 4, 2), "does not rise")
 

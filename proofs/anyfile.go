@@ -3,6 +3,7 @@ package proofs
 import (
 	"context"
 	"errors"
+	"fmt"
 )
 
 // An Outcome is how the check of a file ended.
@@ -11,8 +12,8 @@ type Outcome string
 // The outcomes.
 const (
 	Valid      Outcome = "valid"      // the claim is proved
-	Rejected   Outcome = "rejected"   // the file does not prove its claim
-	Undecided  Outcome = "undecided"  // the check was stopped, or is beyond the checker
+	Rejected   Outcome = "rejected"   // a witness is inadmissible or proved false, or a certificate fails its inequality
+	Undecided  Outcome = "undecided"  // the check was stopped, or neither proved nor refuted the claim
 	Unreadable Outcome = "unreadable" // the file is malformed
 )
 
@@ -52,10 +53,13 @@ func VerifyFile(ctx context.Context, name string, data []byte) (c Checked) {
 		c.Outcome, c.Conclusion = Valid, c.Witness.Conclusion(name, c.Finding)
 	case err == nil:
 		c.Outcome, c.Conclusion = Valid, c.Certificate.Conclusion(name, c.Guarantee)
-	case ctx.Err() != nil, errors.Is(err, ErrTooCostly), errors.Is(err, ErrUnsupported), errors.Is(err, ErrUndecided):
+	case ctx.Err() != nil, isUndecided(err):
 		c.Outcome = Undecided
 	default:
 		c.Outcome = Rejected
+	}
+	if errors.Is(c.Reason, errNoClaim) {
+		c.Reason = fmt.Errorf("%w. %s", c.Reason, c.Witness.suggestClaim(ctx))
 	}
 	return c
 }

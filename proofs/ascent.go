@@ -82,9 +82,6 @@ func (v *verifier) enclosedRise(steps int) (float64, error) {
 // shadowedRise is for a loss that is not quadratic.
 func (v *verifier) shadowedRise(steps int) (float64, error) {
 	run, err := v.shadowListed(shadow.Open, steps)
-	if errors.Is(err, shadow.ErrKink) || errors.Is(err, shadow.ErrNoRun) {
-		err = fmt.Errorf("the run is not confirmed: %w", err)
-	}
 	if err != nil {
 		return 0, err
 	}
@@ -125,7 +122,7 @@ func (v *verifier) encloseChange(steps, guard int) (low, high exact.Number, err 
 }
 
 func noRise(steps int, change float64) error {
-	return fmt.Errorf("f does not rise: after %s it has changed by %.3g", replay.CountSteps(steps), change)
+	return refutation(fmt.Sprintf("f does not rise: after %s it has changed by %.3g", replay.CountSteps(steps), change))
 }
 
 func costName(p *reference.Problem) string {

@@ -19,12 +19,13 @@ const (
 )
 
 var (
-	errStill        = errors.New("the run is not a cycle: it settles on a point that does not move")
-	errNoFixedPoint = errors.New("the cycle is not confirmed: no point was found, near the listed start, to which the run returns exactly")
+	errStill        = refutation("the run is not a cycle: it settles on a point that does not move")
+	errNoMove       = errors.New("the point that was found near the listed start was not proved to move")
+	errNoFixedPoint = errors.New("no point was found, near the listed start, to which the run returns exactly")
 )
 
 func tooFar(distance float64) error {
-	return fmt.Errorf("the cycle is not confirmed: the point to which the run would return exactly is %.3g from the listed start", distance)
+	return fmt.Errorf("the point that was found, to which the run would return exactly, is %.3g from the listed start", distance)
 }
 
 // An orbit is a float64 replay that comes back to its start.

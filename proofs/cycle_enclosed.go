@@ -48,9 +48,9 @@ func (v *verifier) enclosedCycle(o orbit) (float64, error) {
 	case err != nil:
 		return 0, err
 	case !moves:
-		return 0, errStill
+		return 0, errNoMove
 	case !smooth:
-		return 0, errors.New("the cycle is not confirmed: one of its steps lands on the very edge of a set, where enclosures cannot follow it")
+		return 0, errors.New("one of its steps lands on the very edge of a set, where enclosures cannot follow it")
 	}
 	if ok, err := f.mapsIntoItself(center, end, inverse); err != nil || !ok {
 		return 0, cmp.Or(err, errNoFixedPoint)

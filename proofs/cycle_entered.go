@@ -14,7 +14,7 @@ const maxCycleStates = 1 << 19
 // says. A periodic orbit of such a schedule need not be reachable from any start,
 // so the listed run itself must come back exactly to a state that it has had.
 func (v *verifier) enteredCycle(early error, note string) (*Finding, error) {
-	unconfirmed := fmt.Errorf("the cycle is not confirmed: %w, so its run must repeat exactly, and that was not seen", early)
+	unconfirmed := fmt.Errorf("%w, so its run must repeat exactly, and that was not seen", early)
 	if v.plan == nil || v.plan.Curved {
 		return nil, unconfirmed
 	}

@@ -21,8 +21,10 @@ func (v *verifier) exactCycle(meter *work.Meter, o orbit) (float64, error) {
 		switch {
 		case distance.Cmp(o.tolerance.Mul(lap.denominator)) > 0:
 			return 0, tooFar(distance.Over(lap.denominator))
-		case lap.returns && !lap.moves:
+		case lap.returns && !lap.moves && attempt == 0:
 			return 0, errStill
+		case lap.returns && !lap.moves:
+			return 0, errNoMove
 		case lap.returns && distance.Sign() > 0:
 			return max(distance.Over(lap.denominator), 1e-300), nil
 		case lap.returns:

@@ -2,7 +2,6 @@ package proofs
 
 import (
 	"errors"
-	"fmt"
 	"math"
 
 	"gonum.org/v1/gonum/floats"
@@ -17,12 +16,10 @@ func (v *verifier) shadowedCycle(o orbit) (float64, error) {
 	switch {
 	case errors.Is(err, shadow.ErrNoRun):
 		return 0, errNoFixedPoint
-	case errors.Is(err, shadow.ErrKink):
-		return 0, fmt.Errorf("the cycle is not confirmed: %w", err)
 	case err != nil:
 		return 0, err
 	case !lap.Moves():
-		return 0, errStill
+		return 0, errNoMove
 	}
 	distance := (floats.Distance(lap.First(), v.Start, math.Inf(1)) + lap.Radius) * replay.Inflation
 	if !(distance <= o.tolerance.Float()) {

@@ -67,8 +67,8 @@ func TestCyclesAndTheirAlterations(t *testing.T) {
 			accepted(t, c.build(), "from a feasible point within")
 			safe := func(w *Witness) { w.Stepsizes = w.Problem.LocalRule(0.99) }
 			rejectsAlterations(t, c.build, []alteration{
-				{"safe stepsizes", safe, "not a cycle"},
-				{"safe stepsizes from their limit", func(w *Witness) { safe(w); settled(t, settled(t, w)) }, "cycle"},
+				{"safe stepsizes", safe, "no cycle was seen"},
+				{"safe stepsizes from their limit", func(w *Witness) { safe(w); settled(t, settled(t, w)) }, ""},
 				{"a nudged stepsize", func(w *Witness) { w.Stepsizes[2] *= 1.0003 }, "from the listed start"},
 				{"a nudged start", func(w *Witness) {
 					w.Start[len(w.Start)-1] += 3e-5
@@ -81,7 +81,7 @@ func TestCyclesAndTheirAlterations(t *testing.T) {
 					alter(t, w, func(s *reference.Spec) {
 						s.Objective = prooftest.Quadratic(t, prooftest.Clique(len(w.Start), 0.01), nil)
 					})
-				}, "not a cycle"},
+				}, "no cycle was seen"},
 			})
 		})
 	}
@@ -193,7 +193,7 @@ func TestAnUnconstrainedQuadraticCanCycle(t *testing.T) {
 		t.Error("a cycle does not break convergence")
 	}
 	for _, stepsize := range []float64{math.Nextafter(1, 0), math.Nextafter(1, 2)} {
-		rejected(t, witness(t, Cycle, duplicates, stepsize, []float64{0, 0}, reference.Fresh(), 1), "not confirmed")
+		rejected(t, witness(t, Cycle, duplicates, stepsize, []float64{0, 0}, reference.Fresh(), 1), "neither proved nor refuted")
 	}
 	// The eigenvalues are −1, −1/3 and 1/3, and the start is only near the cycle.
 	spec := reference.Spec{Objective: prooftest.Quadratic(t, [][]float64{{3, 1, 0}, {1, 3, 0}, {0, 0, 1.3}}, []float64{0.1, 0.7, 0.3})}

@@ -10,10 +10,10 @@ import (
 	"example.com/stalemate/proofs/internal/guess"
 )
 
-var errNotExcited = errors.New("the growth in float64 is not confirmed: the exact run from the listed start " +
+var errNotExcited = errors.New("the run grows in float64, but the exact run from the listed start " +
 	"was not proved to excite an unstable mode; the growth may be transient, or come from rounding")
 
-// A divergence is a witness whose run grows in float64.
+// A divergence is a witness whose run is said to grow.
 type divergence struct {
 	*verifier
 	trend      guess.Trend
@@ -22,6 +22,8 @@ type divergence struct {
 	gradient   []exact.Number
 	// missed is set once an unstable mode is proved that the listed start may not excite.
 	missed bool
+	// unseen says why the float64 replay showed no growth, if it did not.
+	unseen error
 }
 
 // divergence proves that some iterates are unbounded, or failing that, that the listed ones grow.
@@ -40,10 +42,11 @@ func (v *verifier) divergence() (*Finding, error) {
 		return d.despiteThreshold()
 	}
 	finding, err := d.unbounded()
-	if finding != nil {
-		finding.Rate = d.trend.Rate
-	}
 	switch {
+	case d.unseen != nil && finding == nil:
+		return nil, cmp.Or(d.meter.Context().Err(), d.unseen)
+	case d.unseen != nil:
+		return finding, nil
 	case err != nil && !errors.Is(err, ErrTooCostly), finding != nil && finding.ListedRun:
 		return finding, err
 	case len(v.Start) > maxRestarted:
@@ -65,9 +68,9 @@ func (d *divergence) despiteThreshold() (*Finding, error) {
 	}
 	finding, err := d.unbounded()
 	if finding == nil {
-		return nil, cmp.Or(err, errNotExcited)
+		return nil, cmp.Or(d.meter.Context().Err(), d.unseen, err, errNotExcited)
 	}
-	finding.Rate, finding.ListedRun = d.trend.Rate, false
+	finding.ListedRun = false
 	return finding, nil
 }
 
@@ -110,8 +113,8 @@ func (v *verifier) newDivergence() (*divergence, error) {
 		return nil, err
 	}
 	if exact.Norm(d.gradient).Sign() == 0 && v.Problem.L1() == nil {
-		return nil, errors.New("the run does not diverge: the start is a minimiser, and the exact run never leaves it")
+		return nil, refutation("the run does not diverge: the start is a minimiser, and the exact run never leaves it")
 	}
-	d.trend, err = guess.Growth(v.meter, v.plan, v.Start, d.patience())
-	return d, err
+	d.trend, d.unseen = guess.Growth(v.meter, v.plan, v.Start, d.patience())
+	return d, v.meter.Context().Err()
 }

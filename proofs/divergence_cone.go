@@ -18,7 +18,7 @@ const rayWork = 1e9
 // a lap that ends at a multiple of its start gives a run that grows for ever.
 func (v *verifier) coneDivergence() (*Finding, error) {
 	if bounded.Compact(v.Problem) {
-		return nil, errors.New("a divergence needs a problem without constraints, or with room to run off: " +
+		return nil, refutation("a divergence needs a problem without constraints, or with room to run off: " +
 			"these bound every variable, so claim a cycle or an ascent")
 	}
 	system, err := shadow.New(v.meter, v.Run(), v.plan.Period, shadow.Growing)
@@ -48,7 +48,7 @@ func (v *verifier) coneDivergence() (*Finding, error) {
 			return nil, err
 		}
 	}
-	return nil, fmt.Errorf("the growth in float64 is not confirmed: %w", reason)
+	return nil, fmt.Errorf("the run grows in float64, but %w", reason)
 }
 
 // coneRestarts lists the lengths of lap to try. A pass that reads from before its first row

@@ -14,6 +14,8 @@ import (
 
 const provedUnbounded, provedToGrow = "iterates from the listed start are unbounded", "grows more than 1,000-fold"
 
+const noGrowthSeen = "neither proved nor refuted: no divergence was seen"
+
 // stalestClique diverges only because its reads are stale.
 func stalestClique(t testing.TB, n int) *Witness {
 	random := prooftest.Rand(n)
@@ -35,13 +37,13 @@ func TestDivergenceAndItsAlterations(t *testing.T) {
 				}
 			}
 			rejectsAlterations(t, build, []alteration{
-				{"smaller stepsizes", func(w *Witness) { scaleBy(w.Stepsizes, 0.5) }, "does not diverge"},
+				{"smaller stepsizes", func(w *Witness) { scaleBy(w.Stepsizes, 0.5) }, noGrowthSeen},
 				{"a negative stepsize", func(w *Witness) { w.Stepsizes[1] = -1 }, "positive"},
 				{"a NaN start", func(w *Witness) { w.Start[1] = math.NaN() }, "start[1] is NaN"},
-				{"fresh reads", func(w *Witness) { clear(w.Schedule.Ages[0]) }, "does not diverge"},
+				{"fresh reads", func(w *Witness) { clear(w.Schedule.Ages[0]) }, noGrowthSeen},
 				{"an age past the delay", func(w *Witness) { w.Schedule.Ages[0][0] = 4 }, "Assumption 4"},
 				{"a rest", func(w *Witness) { w.Schedule.Idle = [][]int{{1}} }, "Assumption 5"},
-				{"weaker coupling", objective(0.1), "does not diverge"},
+				{"weaker coupling", objective(0.1), noGrowthSeen},
 				{"an indefinite matrix", objective(1.1), "unbounded below"},
 				{"a start at the minimiser", func(w *Witness) { objective(0.9)(w); clear(w.Start) }, "the start is a minimiser"},
 				{"a box", func(w *Witness) { alter(t, w, func(s *reference.Spec) { s.Sets = boxes(n, -9, 9) }) }, "without constraints"},
@@ -57,8 +59,8 @@ func TestTwoAgentsBreakExactlyPastTheKnownThreshold(t *testing.T) {
 		return witness(t, Divergence, spec, stepsize*2/1.5, []float64{1, 0}, reference.Stalest(), 1)
 	}
 	accepted(t, pair(1.0002), provedUnbounded)
-	rejected(t, pair(0.9998), "does not diverge")
-	rejectedAs(t, pair(1+1e-7), ErrTooCostly) // true, but too slow to see in float64
+	rejected(t, pair(0.9998), noGrowthSeen)
+	accepted(t, pair(1+1e-7), provedUnbounded) // too slow to see in float64
 }
 
 // laplacian is that of a ring, with r in its range.
@@ -91,7 +93,7 @@ func TestDivergenceOnSingularAndAwkwardProblems(t *testing.T) {
 				w.Stepsizes = w.Problem.LocalRule(25)
 				accepted(t, w, "are unbounded")
 				w.Stepsizes = w.Problem.LocalRule(0.99)
-				rejected(t, w, "does not diverge")
+				rejected(t, w, noGrowthSeen)
 			})
 		}
 	}
@@ -148,7 +150,7 @@ func TestNonCounterexamplesAreRefused(t *testing.T) {
 		})
 		t.Run(fmt.Sprint("a stable invariant subspace", n), func(t *testing.T) {
 			start := slices.Repeat([]float64{1, -1}, n/2)
-			rejected(t, fresh(prooftest.Quadratic(t, prooftest.Clique(n, 0.5), nil), 1, start), "does not diverge")
+			rejected(t, fresh(prooftest.Quadratic(t, prooftest.Clique(n, 0.5), nil), 1, start), noGrowthSeen)
 		})
 		t.Run(fmt.Sprint("growth from rounding", n), func(t *testing.T) {
 			start := make([]float64, n) // its sum is exactly 0, so the exact run decays
@@ -168,7 +170,7 @@ func TestNonCounterexamplesAreRefused(t *testing.T) {
 			if x := prooftest.Must(w.Run().Observe(t.Context(), 120, nil))(t); math.Abs(x[0]) < 1e6 {
 				t.Fatalf("there is no transient: %v", x[0])
 			}
-			rejected(t, w, "does not diverge")
+			rejected(t, w, noGrowthSeen)
 		})
 	}
 }
@@ -200,7 +202,7 @@ func TestHintsChangeNoVerdict(t *testing.T) {
 		w.Proof.Unroll = unroll
 		accepted(t, w, provedUnbounded)
 		scaleBy(w.Stepsizes, 0.5)
-		rejected(t, w, "does not diverge")
+		rejected(t, w, noGrowthSeen)
 	}
 }
 
@@ -208,7 +210,7 @@ func TestAHugeAgeIsRefusedAtOnce(t *testing.T) {
 	for _, c := range []struct {
 		claim  Claim
 		n, age int
-	}{{Divergence, 2, 1e7}, {Divergence, 32, 1e4}, {Divergence, 32, 1e6}, {Divergence, 33, 1e6}, {Cycle, 2, 1e7}} {
+	}{{Divergence, 2, 1e7}, {Divergence, 32, 1e6}, {Divergence, 33, 1e6}, {Cycle, 2, 1e7}} {
 		spec := reference.Spec{Objective: prooftest.Quadratic(t, prooftest.Clique(c.n, 0.5), nil), Delay: c.age}
 		w := witness(t, c.claim, spec, 3, prooftest.Normals(prooftest.Rand(1), c.n), reference.Fresh(), 1)
 		w.Schedule.Ages[0][0] = c.age

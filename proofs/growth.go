@@ -58,7 +58,7 @@ func (d *divergence) growthByEnclosure(excess exact.Number) (int, error) {
 	if grown, err := d.hasGrown(excess, steps); grown || err != nil {
 		return steps, err
 	}
-	return 0, fmt.Errorf("the growth in float64 is not confirmed: after %s of the exact run, f − min f was not proved "+
+	return 0, fmt.Errorf("the run grows in float64, but after %s of the exact run, f − min f was not proved "+
 		"to be 1,000 times its first value; the growth may come from rounding", replay.CountSteps(steps))
 }
 

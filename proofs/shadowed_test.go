@@ -45,9 +45,9 @@ func TestACurvedLossCyclesJustWhenItsMinimiserIsUnstable(t *testing.T) {
 			t.Errorf("%s: got %+v", loss, finding)
 		}
 		// Near the minimiser these return almost to their start, but settle.
-		rejected(t, symmetric(t, loss, 1-1e-9, 1e-4), "cycle")
-		rejected(t, symmetric(t, loss, 1, 1e-4), "cycle")
-		rejected(t, symmetric(t, loss, 1.05, 0), "does not move")
+		rejected(t, symmetric(t, loss, 1-1e-9, 1e-4), "neither proved nor refuted")
+		rejected(t, symmetric(t, loss, 1, 1e-4), "neither proved nor refuted")
+		rejected(t, symmetric(t, loss, 1.05, 0), "not proved to move")
 		nudged := settled(t, symmetric(t, loss, 1.05, 1))
 		nudged.Start[0] *= 1 + 1e-5
 		rejected(t, nudged, "from the listed start")
@@ -72,7 +72,7 @@ func TestCyclesOfCurvedLossesOnEverySet(t *testing.T) {
 			w.Stepsizes[0] = 1.1
 			accepted(t, settled(t, hearAgent0(w)), "returns to exactly that point")
 			w.Stepsizes = w.Problem.LocalRule(0.99)
-			rejected(t, settled(t, settled(t, w)), "cycle")
+			rejected(t, settled(t, settled(t, w)), "neither proved nor refuted")
 		})
 	}
 }
@@ -89,7 +89,7 @@ func TestDivergenceOnHalfLines(t *testing.T) {
 		t.Errorf("got %+v", finding)
 	}
 	// Without the bounds, this stepsize would diverge.
-	rejected(t, seesaw(t, 0.999/0.9), "does not diverge")
+	rejected(t, seesaw(t, 0.999/0.9), noGrowthSeen)
 	for name, change := range map[string]func(*reference.Spec){
 		"l1":           func(s *reference.Spec) { s.L1 = []float64{0.5} },
 		"other bounds": func(s *reference.Spec) { s.Sets = boxes(2, -3, inf) },
@@ -106,7 +106,7 @@ func TestDivergenceOnHalfLines(t *testing.T) {
 			alter(t, w, func(s *reference.Spec) {
 				s.Sets = []reference.Set{prooftest.Interval(0, inf), prooftest.Interval(0, 1e30)}
 			})
-		}, "not confirmed"},
+		}, "neither proved nor refuted"},
 		{"f unbounded below", func(w *Witness) {
 			alter(t, w, func(s *reference.Spec) { s.Objective = prooftest.Quadratic(t, prooftest.Clique(2, -1.1), nil) })
 		}, "unbounded below"},
@@ -126,5 +126,5 @@ func TestDivergenceOfAnObstacleProblemUnderStaleReads(t *testing.T) {
 	w := witness(t, Divergence, reference.Spec{Objective: objective, Sets: boxes(n, 0, inf), Delay: 2}, 0.8, start, reference.Stalest(), 1)
 	accepted(t, w, "restarted every")
 	scaleBy(w.Stepsizes, 0.5)
-	rejected(t, w, "does not diverge")
+	rejected(t, w, noGrowthSeen)
 }

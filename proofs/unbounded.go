@@ -15,6 +15,8 @@ const (
 	maxRestarted = 32
 	// A mode on up to fewCells cells takes under a second, so it goes before the weaker proofs.
 	fewCells, maxCells = 800, 2600
+	// maxColumnCells bounds the histories that a search for restarts keeps, one for each variable.
+	maxColumnCells = 1 << 23
 )
 
 // An attempt returns nil unless it proves the iterates unbounded.
@@ -25,6 +27,8 @@ type attempt func(*work.Meter) (*Finding, error)
 func (d *divergence) unbounded() (*Finding, error) {
 	cells := d.plan.LiveCells()
 	few, many := len(cells) <= fewCells, len(cells) <= maxCells
+	seen := d.unseen == nil
+	restartable := len(d.Start) <= maxRestarted && len(d.Start)*len(d.Start)*(d.plan.Depth+2) <= maxColumnCells
 	var tooCostly error
 	for _, method := range []struct {
 		applies bool
@@ -35,11 +39,11 @@ func (d *divergence) unbounded() (*Finding, error) {
 		{d.Proof.Unroll > 0 && len(d.Start) <= maxRestarted, 0.25, d.byGivenRestart},
 		{d.Proof.Fresh != nil, 0.25, d.byFresh(d.Proof.Fresh)},
 		{d.Proof.Table != nil, 0.25, d.byTable(d.Proof.Table)},
-		{few, 0.25, d.byMode(cells, nil)},
-		{len(d.Start) <= maxRestarted, 1, d.byRestart},
-		{true, 0.1, d.byFresh(nil)},
-		{true, 0.3, d.byTable(nil)},
-		{many && !few, 0.8, d.byMode(cells, nil)},
+		{few && d.trend.Change != nil, 0.25, d.byMode(cells, nil)},
+		{seen && restartable, 1, d.byRestart},
+		{seen, 0.1, d.byFresh(nil)},
+		{seen, 0.3, d.byTable(nil)},
+		{seen && many && !few, 0.8, d.byMode(cells, nil)},
 	} {
 		if !method.applies {
 			continue
@@ -47,8 +51,11 @@ func (d *divergence) unbounded() (*Finding, error) {
 		finding, err := method.attempt(d.meter.Within(method.share * workLimit))
 		if errors.Is(err, ErrTooCostly) {
 			tooCostly = err
-		} else if finding != nil || err != nil {
-			return finding, err
+		} else if err != nil {
+			return nil, err
+		} else if finding != nil {
+			finding.Rate = d.trend.Rate
+			return finding, nil
 		}
 	}
 	return nil, tooCostly
@@ -89,7 +96,7 @@ func (d *divergence) byMode(cells []int, hint *Mode) attempt {
 func (d *divergence) restartLimit() int { return max(2*d.trend.Steps, 4*d.plan.Period) }
 
 func (d *divergence) byGivenRestart(meter *work.Meter) (*Finding, error) {
-	if d.Proof.Unroll > d.restartLimit() || d.Proof.Unroll%d.plan.Period != 0 {
+	if d.Proof.Unroll%d.plan.Period != 0 {
 		return nil, nil
 	}
 	return d.restarted(meter, d.Proof.Unroll)
@@ -181,11 +188,15 @@ func (d *divergence) byTable(hint *Table) attempt {
 // unlisted is for a proof about another run than the listed one, which then only
 // shows the failure. Where its growth may come from rounding, it must be proved to grow.
 func (d *divergence) unlisted(schedule string, steps int, proof Proof) (*Finding, error) {
-	if d.missed && d.Problem.L1() == nil {
+	if d.missed && d.unseen == nil && d.Problem.L1() == nil {
 		if _, err := d.growth(); err != nil {
 			return nil, err
 		}
 	}
-	return &Finding{Unbounded: true, Steps: steps, Proof: proof, Statement: costName(d.Problem) + " is bounded below, yet from some start the iterates are unbounded " +
-		schedule + ". The listed run grows in float64, but was not itself proved unbounded."}, nil
+	listed := "The listed run grows in float64, but was not itself proved unbounded."
+	if d.unseen != nil {
+		listed = "The listed run was not itself proved unbounded."
+	}
+	statement := fmt.Sprintf("%s is bounded below, yet from some start the iterates are unbounded %s. %s", costName(d.Problem), schedule, listed)
+	return &Finding{Unbounded: true, Steps: steps, Proof: proof, Statement: statement}, nil
 }

@@ -25,7 +25,29 @@ var (
 	ErrUnsupported = quadratic.ErrUnsupported
 	// ErrTooCostly reports that a proof would pass its limit on work or memory.
 	ErrTooCostly = work.ErrTooCostly
+	// ErrUnconfirmed reports a witness whose claim no proof confirmed. It may still be true.
+	ErrUnconfirmed = errors.New("the claim was neither proved nor refuted")
 )
+
+// A refutation is a proof that a witness's claim is false of its run.
+type refutation string
+
+func (r refutation) Error() string { return string(r) }
+
+// undecidedUnlessRefuted marks the reason why a proof failed as [ErrUnconfirmed],
+// unless it refutes the claim or already says that nothing was decided.
+func undecidedUnlessRefuted(ctx context.Context, err error) error {
+	_, refuted := errors.AsType[refutation](err)
+	if refuted || errors.Is(err, ErrUnbounded) || ctx.Err() != nil || isUndecided(err) {
+		return err
+	}
+	return fmt.Errorf("%w: %w", ErrUnconfirmed, err)
+}
+
+// isUndecided reports whether err says nothing about the truth of a claim.
+func isUndecided(err error) bool {
+	return errors.Is(err, ErrTooCostly) || errors.Is(err, ErrUnsupported) || errors.Is(err, ErrUndecided) || errors.Is(err, ErrUnconfirmed)
+}
 
 // workLimit bounds one call, in units of about one float64 multiply-add.
 const workLimit = 4e10
@@ -50,8 +72,11 @@ func (w *Witness) Run() reference.Run {
 }
 
 // Verify proves the witness's claim: it checks the assumptions, that the
-// schedule is admissible, and the claim itself. An error is the context's, or
-// the reason for rejecting the witness. One that claims nothing is rejected.
+// schedule is admissible, and the claim itself.
+//
+// An error that is the context's, or wraps [ErrUnconfirmed], [ErrTooCostly],
+// [ErrUnsupported] or [ErrUndecided], leaves the claim open. Any other rejects
+// the witness: it is inadmissible, claims nothing, or is proved false.
 func (w *Witness) Verify(ctx context.Context) (*Finding, error) {
 	return w.verify(work.NewMeter(ctx, workLimit))
 }
@@ -63,7 +88,7 @@ func (w *Witness) verify(meter *work.Meter) (*Finding, error) {
 	}
 	finding, err := claims[w.Claim].prove(v)
 	if err != nil {
-		return nil, err
+		return nil, undecidedUnlessRefuted(meter.Context(), err)
 	}
 	finding.Claim = w.Claim
 	return finding, nil
@@ -100,19 +125,15 @@ func newVerifier(meter *work.Meter, w *Witness) (*verifier, error) {
 	if err := meter.Spend(admissionCost(w.Problem, w.Schedule)); err != nil {
 		return nil, err
 	}
-	var err error
+	if err := w.checkAdmissible(); err != nil {
+		return nil, err
+	}
+	if w.Claim == Unproved {
+		return nil, errNoClaim
+	}
 	horizon := reference.MaxDelay
 	if !claims[w.Claim].repeats {
 		horizon = len(w.Schedule.Ages)
-		err = w.Problem.CheckContinued(w.Schedule)
-	} else {
-		err = w.Problem.CheckRepeated(w.Schedule)
-	}
-	if err != nil {
-		return nil, fmt.Errorf("the schedule is not admissible: %w", err)
-	}
-	if w.Claim == Unproved {
-		return nil, errors.New("the witness claims nothing: it is a run to replay, and no proof")
 	}
 	v := &verifier{Witness: w, meter: meter, start: exact.Floats(w.Start)}
 	if _, loss := w.Problem.Objective().(*reference.Regression); loss && !w.Problem.ConstantHessian() {
@@ -126,24 +147,34 @@ func newVerifier(meter *work.Meter, w *Witness) (*verifier, error) {
 	if err != nil {
 		return nil, err
 	}
-	if v.plan.Depth > v.greatestAge() {
-		return nil, fmt.Errorf("%w: the schedule has an age of %d, but for this claim and size the limit is %d",
-			ErrTooCostly, v.plan.Depth, v.greatestAge())
+	if claims[w.Claim].repeats && v.plan.Depth > maxAge {
+		return nil, fmt.Errorf("%w: the schedule has an age of %d, but for this claim the limit is %d", ErrTooCostly, v.plan.Depth, maxAge)
 	}
 	return v, nil
 }
 
-// greatestAge keeps a few bytes of schedule from asking for long runs or large histories.
-func (v *verifier) greatestAge() int {
-	const maxAge, maxColumnCells = 1 << 19, 1 << 23
-	switch n := len(v.Start); {
-	case !claims[v.Claim].repeats: // its ages are clipped to its rows
-		return reference.MaxDelay
-	case v.Claim == Divergence && n <= maxRestarted: // a search for restarts keeps n histories
-		return min(maxAge, maxColumnCells/(n*n)-2)
-	default:
-		return maxAge
+// maxAge keeps a few bytes of a schedule that repeats from asking for long runs or large histories.
+const maxAge = 1 << 19
+
+var errNoClaim = errors.New("the witness claims nothing: it is a run to replay, and no proof")
+
+// checkAdmissible returns nil if the rows repeat as an admissible schedule or,
+// for a claim about one pass, begin one.
+func (w *Witness) checkAdmissible() error {
+	check, rows := w.Problem.CheckContinued, len(w.Schedule.Ages)
+	if claims[w.Claim].repeats {
+		check = w.Problem.CheckRepeated
 	}
+	err := check(w.Schedule)
+	if err == nil {
+		return nil
+	}
+	// Under a limit on threads, sound rows may have a continuation that was not found.
+	_, violated := errors.AsType[*reference.Violation](err)
+	if !violated && !claims[w.Claim].repeats && w.Problem.CheckSchedule(w.Schedule, rows) == nil {
+		return fmt.Errorf("%w: %w", ErrUnconfirmed, err)
+	}
+	return fmt.Errorf("the schedule is not admissible: %w", err)
 }
 
 func (w *Witness) checkParts() error {

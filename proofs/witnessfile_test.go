@@ -38,6 +38,18 @@ func TestFormat1Samples(t *testing.T) {
 	rejected(t, prooftest.Must(ParseWitness("sample", sample(t, Unproved)))(t), "claims nothing")
 }
 
+// Each of these needs a proof, or a limit, that no other sample does.
+func TestSamplesOfRareProofs(t *testing.T) {
+	for name, phrase := range map[Claim]string{
+		"slow":     provedUnbounded,
+		"old-read": "even with fresh reads",
+		"neutral":  "every 2 steps, so it never converges. Proved in exact arithmetic",
+		"restarts": "restarted every 2 steps",
+	} {
+		accepted(t, prooftest.Must(ParseWitness("sample", sample(t, name)))(t), phrase)
+	}
+}
+
 // These have keys or lengths that were added to format 1. The first release
 // refuses each but the hints, which it ignores.
 func TestSamplesWithAdditions(t *testing.T) {

@@ -31,9 +31,9 @@ func Orbit(meter *work.Meter, run reference.Run, period, passes int, closeness, 
 	})
 	switch {
 	case errors.Is(err, reference.ErrOverflow):
-		err = fmt.Errorf("the run is not a cycle: %w", err)
+		err = fmt.Errorf("no cycle was seen in float64: %w", err)
 	case err == nil && steps == 0:
-		err = fmt.Errorf("the run is not a cycle: in %d passes of the rows it comes back no closer than %.3g to the listed start", passes, miss)
+		err = fmt.Errorf("no cycle was seen in float64: in %d passes of the rows the run comes back no closer than %.3g to the listed start", passes, miss)
 	}
 	return steps, width, err
 }

@@ -140,7 +140,7 @@ func Escape(meter *work.Meter, run reference.Run, period int) ([]float64, error)
 	case err != nil && !errors.Is(err, work.ErrTooCostly):
 		return nil, err
 	}
-	return nil, fmt.Errorf("the run does not diverge: in float64 its steps have not grown a million-fold after %s", replay.CountSteps(steps))
+	return nil, fmt.Errorf("no divergence was seen in float64: the steps have not grown a million-fold after %s", replay.CountSteps(steps))
 }
 
 // Ray repeats growing laps until the direction of x recurs. It returns that

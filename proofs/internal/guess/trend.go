@@ -35,7 +35,8 @@ type Trend struct {
 }
 
 // Growth replays the schedule from start, and returns an error unless its steps
-// grow. It spends at least patience on a growth that may be a transient.
+// grow. It spends at least patience on a growth that may be a transient. If the
+// steps neither grow enough nor die away, the error comes with the trend so far.
 func Growth(meter *work.Meter, plan *replay.Plan, start []float64, patience float64) (Trend, error) {
 	run, window := plan.Float(start), windowOf(plan)
 	state, change := run.State(), slices.Repeat([]float64{1}, plan.States())
@@ -63,7 +64,7 @@ func Growth(meter *work.Meter, plan *replay.Plan, start []float64, patience floa
 		growth, spent := peak/peaks[0], float64(run.Time)*plan.StepCost()
 		switch {
 		case peak <= 0x1p-48*max(record, run.Size()):
-			return Trend{}, fmt.Errorf("the run does not diverge: in float64 its steps fall to the level of rounding within %s", replay.CountSteps(run.Time))
+			return Trend{}, fmt.Errorf("no divergence was seen in float64: the steps fall to the level of rounding within %s", replay.CountSteps(run.Time))
 		case peak == record && (growth >= ampleGrowth || growth >= floatGrowth && spent >= patience && len(peaks) >= 4):
 			for k, x := range run.X {
 				direction[k] = (x - direction[k]) / peak / plan.Stepsizes[k]
@@ -71,7 +72,7 @@ func Growth(meter *work.Meter, plan *replay.Plan, start []float64, patience floa
 			return Trend{run.Time, recentRate(peaks, window), direction, change}, nil
 		case run.Time >= nextTrial && len(peaks) >= 8:
 			if err := checkPace(plan, peaks, window); err != nil {
-				return Trend{}, err
+				return Trend{Steps: run.Time, Rate: max(1, recentRate(peaks, window)), Change: change}, err
 			}
 			nextTrial = run.Time + run.Time/4
 		}
@@ -82,7 +83,7 @@ func Growth(meter *work.Meter, plan *replay.Plan, start []float64, patience floa
 func checkPace(plan *replay.Plan, peaks []float64, window int) error {
 	steps, rate := len(peaks)*window, recentRate(peaks, window)
 	if rate <= 1+1e-9 {
-		return fmt.Errorf("the run does not diverge: in float64 its steps are not growing after %s", replay.CountSteps(steps))
+		return fmt.Errorf("no divergence was seen in float64: the steps are not growing after %s", replay.CountSteps(steps))
 	}
 	needed := float64(steps) + max(0, math.Log(floatGrowth*peaks[0]/peaks[len(peaks)-1])/math.Log(rate))
 	if needed > min(replaySteps, replayWork/plan.StepCost()) {

@@ -102,6 +102,9 @@ func (a *Verify) Describe(t *console.Text) {
 		if f.Outcome != proofs.Unreadable { // standard error has that reason
 			t.Field("Reason", f.Reason)
 		}
+		if f.Claim == proofs.Unproved {
+			t.Field("Next", `"adversary solve --replay FILE" runs it in float64.`)
+		}
 	}
 	if len(a.Files) > 1 {
 		t.Blank()
