@@ -50,7 +50,10 @@ func (f *filters) windows(delay int) int {
 
 // classOf returns the place of a link's class, which is added if it is new.
 func (f *filters) classOf(p *reference.Problem, reader, source int) int {
-	c := f.readOf(p.Delay(reader, source))
+	c := f.readOf(0)
+	if _, linked := p.LinkIndex(reader, source); linked { // an own delay is no link where L_ii = 0
+		c = f.readOf(p.Delay(reader, source))
+	}
 	if f.varying {
 		if c.drift = math.Abs(float64(c.delay-f.classes[common].delay)) / 2; reader == source {
 			c.share = 0.5

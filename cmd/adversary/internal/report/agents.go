@@ -32,12 +32,6 @@ type Agents struct {
 	Threaded, PerVariable bool
 }
 
-// A column holds a figure for each agent.
-type column struct {
-	values []float64
-	side   rounding.Direction
-}
-
 type cell struct {
 	Text     string
 	Negative bool
@@ -50,7 +44,7 @@ func NewAgents(p *reference.Problem, choices ...Choice) (*Agents, error) {
 	if err != nil {
 		return nil, err
 	}
-	bounds := p.LocalRule(1)
+	bounds := rounded(rounding.Down, p.LocalRule(1))
 	for i, scale := range scales {
 		if scale == 0 {
 			bounds[i] = math.Inf(1)
@@ -58,14 +52,14 @@ func NewAgents(p *reference.Problem, choices ...Choice) (*Agents, error) {
 	}
 	stepsizeLines := []line{newLine("the paper's bound", seriesOf(bounds), dots, "muted")}
 	var constantLines []line
-	var columns []column
+	var columns [][]float64
 	var sizes []float64
 	for _, choice := range choices {
 		constants, err := p.DescentConstants(choice.Stepsizes)
 		if err != nil {
 			return nil, err
 		}
-		choice.Stepsizes = p.AgentStepsizes(choice.Stepsizes)
+		choice.Stepsizes = rounded(choice.Side, p.AgentStepsizes(choice.Stepsizes))
 		colour, suffix := cmp.Or(string(choice.Tone), "first"), ""
 		if choice.Name != "" {
 			suffix = ", " + choice.Name
@@ -73,28 +67,37 @@ func NewAgents(p *reference.Problem, choices ...Choice) (*Agents, error) {
 		stepsizeLines = append(stepsizeLines, newLine(cmp.Or(choice.Name, "stepsize"), seriesOf(choice.Stepsizes), dots, colour))
 		constantLines = append(constantLines, newLine(cmp.Or(choice.Name, "Cᵢ"), seriesOf(constants), dots, colour))
 		a.Columns = append(a.Columns, "γᵢ"+suffix, "Cᵢ"+suffix)
-		columns = append(columns, column{choice.Stepsizes, choice.Side}, column{constants, rounding.Nearest})
+		columns = append(columns, choice.Stepsizes, constants)
 		sizes = append(sizes, typicalSize(seriesOf(constants).buckets))
 	}
 	if len(choices) == 1 {
 		a.Columns = append(a.Columns, "Scale")
-		columns = append(columns, column{scales, choices[0].Side})
+		columns = append(columns, rounded(choices[0].Side, scales))
 	}
 	a.Charts = []chart{
 		newChart("Stepsize γᵢ", "agent", positiveAxis(extremesOf(stepsizeLines)), stepsizeLines),
 		newChart("Descent constant Cᵢ", "agent", signedAxis(extremesOf(constantLines), sizes), constantLines),
 	}
 	for _, i := range a.listed(scales) {
-		row := []cell{{Text: strconv.Itoa(i)}, {Text: figure(rounding.Down.Round(bounds[i], figureDigits))}}
+		row := []cell{{Text: strconv.Itoa(i)}, {Text: figure(bounds[i])}}
 		if scales[i] == 0 {
 			row[1].Text = "none"
 		}
-		for _, c := range columns {
-			row = append(row, cell{Text: figure(c.side.Round(c.values[i], figureDigits)), Negative: c.values[i] < 0})
+		for _, column := range columns {
+			row = append(row, cell{Text: figure(column[i]), Negative: column[i] < 0})
 		}
 		a.Rows = append(a.Rows, row)
 	}
 	return a, nil
+}
+
+// rounded returns values as the table and the charts will show them.
+func rounded(side rounding.Direction, values []float64) []float64 {
+	short := make([]float64, len(values))
+	for k, value := range values {
+		short[k] = side.Round(value, figureDigits)
+	}
+	return short
 }
 
 // listed returns the agents that the table has room for, in order.
