@@ -22,7 +22,17 @@ import (
 // Problem is the type of a field that holds a problem, with the keys of docs/files.md.
 type Problem struct {
 	*reference.Problem
-	leftOut bool // for Encode to fill in
+	leftOut bool            // for Encode to fill in
+	reading *schema.Reading // set by Decode
+}
+
+// Notes says, in sentences, what [Decode] made of a problem that is not in the
+// form that [Encode] writes, such as which column of a table held the targets.
+func (p Problem) Notes() []string {
+	if p.reading == nil {
+		return nil
+	}
+	return slices.Concat(p.reading.Targets, p.reading.Notes)
 }
 
 // Decode reads a JSON object into a struct, without the liberties that
@@ -158,7 +168,8 @@ func decodeObject(s *tree.Scanner, v reflect.Value) error {
 	if p, ok := reflect.TypeAssert[*Problem](v.Addr()); ok {
 		root, err := s.Node()
 		if err == nil {
-			p.Problem, err = schema.Problem(root, &schema.Reading{})
+			p.reading = &schema.Reading{}
+			p.Problem, err = schema.Problem(root, p.reading)
 		}
 		return text.InFile("problem", err)
 	}

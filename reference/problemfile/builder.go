@@ -3,14 +3,11 @@ package problemfile
 import (
 	"cmp"
 	"fmt"
-	"path/filepath"
 	"slices"
 
 	"example.com/stalemate/reference"
 	"example.com/stalemate/reference/internal/array"
-	"example.com/stalemate/reference/internal/delimited"
 	"example.com/stalemate/reference/internal/schema"
-	"example.com/stalemate/reference/internal/text"
 	"example.com/stalemate/reference/internal/tree"
 )
 
@@ -23,12 +20,24 @@ type builder struct {
 	files map[string]source
 	named map[[2]string]*array.Array // by key and file name
 
+	// A bare matrix or data set is read as if this key named it.
+	bareKey *tree.Node
+	bare    *source
+
+	layout     layout
+	mainIsText bool // whether Q or A came from delimited text
+
 	noted map[string]bool
 	found Contents
+	hints map[string][]string // by key: doubts about its file, which may explain an error
 }
 
 func newBuilder(options Options, folder string) *builder {
-	return &builder{options: options, folder: folder, files: map[string]source{}, named: map[[2]string]*array.Array{}, noted: map[string]bool{}}
+	return &builder{
+		options: options, folder: folder,
+		files: map[string]source{}, named: map[[2]string]*array.Array{},
+		noted: map[string]bool{}, hints: map[string][]string{},
+	}
 }
 
 func (b *builder) notef(format string, args ...any) {
@@ -39,7 +48,7 @@ func (b *builder) notef(format string, args ...any) {
 }
 
 func (b *builder) problem(root *tree.Node) (p *reference.Problem, err error) {
-	if err := schema.CheckKeys(root, schema.Keys); err != nil {
+	if err := schema.CheckKeys(root, slices.Concat(schema.Keys, layoutKeys)); err != nil {
 		return nil, err
 	}
 	if regrouped := b.options.Blocks != nil || b.options.Agents != nil; regrouped && cmp.Or(root.Get("blocks"), root.Get("agents")) != nil {
@@ -47,7 +56,9 @@ func (b *builder) problem(root *tree.Node) (p *reference.Problem, err error) {
 			b.notef("each agent has a %s of its own, so other blocks than the file's make other constraints", set.Key)
 		}
 	}
-	for _, step := range []func(*tree.Node) (*tree.Node, error){b.withDiagonalApart, b.options.override, b.withCompanions, b.withNamedData} {
+	for _, step := range []func(*tree.Node) (*tree.Node, error){
+		b.withDiagonalApart, b.options.override, b.withCompanions, b.withoutLayout, b.withData, b.withMatrix, b.withWordLabels,
+	} {
 		if root, err = step(root); err != nil {
 			return nil, err
 		}
@@ -56,20 +67,14 @@ func (b *builder) problem(root *tree.Node) (p *reference.Problem, err error) {
 		return nil, err
 	}
 	var reading schema.Reading
-	if a := root.Get("A"); a != nil && a.Array != nil {
-		b.found.Features = a.Array.Names
-	}
 	if p, err = schema.Problem(root, &reading); err != nil {
-		return nil, err
-	}
-	if reading.Place != "" && root.Get("label") == nil {
-		b.notef("the targets are %s of the data", reading.Place)
+		return nil, b.withMatrixAdvice(root, err)
 	}
 	for _, note := range reading.Notes {
 		b.notef("%s", note)
 	}
 	if b.options.Found != nil {
-		b.options.Found(b.found.of(p.Objective(), reading))
+		b.options.Found(b.found.of(p.Objective()))
 	}
 	b.noteIdleSettings(p)
 	return p, nil
@@ -91,45 +96,6 @@ func (b *builder) withCompanions(root *tree.Node) (*tree.Node, error) {
 		}
 	}
 	return root, nil
-}
-
-func (b *builder) withNamedData(root *tree.Node) (*tree.Node, error) {
-	node := root.Get("data")
-	s, err := b.openNamed(node)
-	if s == nil || err != nil {
-		return root, err
-	}
-	root, err = b.withData(root, s, node.Line)
-	return root, node.Fault(text.InFile(s.name, err))
-}
-
-// withData returns the keys with those that a source of data stands for.
-func (b *builder) withData(root *tree.Node, s *source, line int) (_ *tree.Node, err error) {
-	node := &tree.Node{Kind: tree.Array, Key: "data", Line: line}
-	if s.format == formatVariables {
-		s.node = b.withUsualNames(s.node)
-	}
-	switch objective, _ := schema.ObjectiveName(root.Get("objective")); {
-	case s.format == formatTable:
-		shape := delimited.Rectangle
-		if reference.Loss(objective).Facts().Labels {
-			shape = delimited.Samples
-		}
-		if s.part != "" && root.Get("label") == nil {
-			root = root.With(&tree.Node{Kind: tree.String, Key: "label", Text: s.part})
-		}
-		node.Array, err = b.table(s, shape)
-	case s.node.Get("A") != nil && s.node.Get("b") != nil:
-		node.Kind, node.Items = tree.Object, []*tree.Node{s.node.Get("A"), s.node.Get("b")}
-		if s.format == formatLIBSVM {
-			b.found.place = libsvmTargets
-		} else if others := variables(s.node.Without("A", "b"), ""); len(others) > 0 {
-			b.notef("%s: skipped %s", filepath.Base(s.name), list(others))
-		}
-	default:
-		node.Array, err = b.arrayIn(s, "data")
-	}
-	return root.Without("data").With(node), err
 }
 
 // putFiles puts in place of each file's name the numbers that it holds for its key.
@@ -157,7 +123,7 @@ func (b *builder) putFile(node *tree.Node) error {
 			return err
 		}
 		if b.named[use], err = b.arrayIn(s, node.Key); err != nil {
-			return node.Fault(text.InFile(s.name, err))
+			return b.within(node, s, err)
 		}
 	}
 	node.Kind, node.Array = tree.Array, b.named[use]

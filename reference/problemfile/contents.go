@@ -1,13 +1,10 @@
 package problemfile
 
 import (
-	"cmp"
 	"fmt"
-	"slices"
 
 	"example.com/stalemate/reference"
 	"example.com/stalemate/reference/internal/importer"
-	"example.com/stalemate/reference/internal/schema"
 	"example.com/stalemate/reference/internal/text"
 )
 
@@ -53,13 +50,10 @@ func (c Contents) String() string {
 const libsvmTargets = "the first number of each line"
 
 // of completes the contents, once the objective is made.
-func (c Contents) of(objective reference.Objective, reading schema.Reading) Contents {
+func (c Contents) of(objective reference.Objective) Contents {
 	c.Rows, c.Columns = objective.Dim(), objective.Dim()
 	if f, fromData := objective.(*reference.Regression); fromData {
-		c.Rows, c.Data, c.place = len(f.B()), true, cmp.Or(reading.Place, c.place)
-	}
-	if j := reading.Target; reading.Names != nil {
-		c.Features, c.Target = slices.Delete(slices.Clone(reading.Names), j, j+1), reading.Names[j]
+		c.Rows, c.Data = len(f.B()), true
 	}
 	return c
 }

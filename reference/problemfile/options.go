@@ -2,7 +2,6 @@ package problemfile
 
 import (
 	"cmp"
-	"fmt"
 	"strconv"
 
 	"example.com/stalemate/reference/internal/array"
@@ -48,6 +47,13 @@ type Options struct {
 	// its header, "first", "last" or a number from 0.
 	Label string
 
+	// Header says whether the first row of a table is names or data, whatever it
+	// looks like. It is for the table of Q, of A or of the data.
+	Header *bool
+
+	// Drop lists columns to leave out of that table, each named as for Label.
+	Drop []string
+
 	// Opened, if set, is told the path of each file that is read.
 	Opened func(path string)
 
@@ -66,40 +72,60 @@ func (o Options) objective() *tree.Node {
 	return &tree.Node{Kind: tree.String, Key: "objective", Text: o.Objective}
 }
 
-// override returns a file's keys with the options in place of their own.
-func (o Options) override(root *tree.Node) (*tree.Node, error) {
-	set := func(node *tree.Node) { root = root.Without(node.Key).With(node) }
+// keys returns the options that are set, as the keys of a problem file.
+func (o Options) keys() (nodes []*tree.Node) {
 	if o.Objective != "" {
-		set(o.objective())
-	}
-	objective, err := schema.ObjectiveName(root.Get("objective"))
-	switch {
-	case err != nil:
-		return nil, err
-	case objective == schema.Quadratic && o.Ridge != nil:
-		return nil, fmt.Errorf("a ridge needs the objective %s; for a quadratic, add it to the diagonal of Q", schema.AnyLoss())
-	case objective == schema.Quadratic && o.Label != "":
-		return nil, fmt.Errorf("a label column needs the objective %s", schema.AnyLoss())
+		nodes = append(nodes, o.objective())
 	}
 	if o.Label != "" {
-		set(&tree.Node{Kind: tree.String, Key: "label", Text: o.Label})
+		nodes = append(nodes, &tree.Node{Kind: tree.String, Key: "label", Text: o.Label})
+	}
+	if o.Drop != nil {
+		drop := &tree.Node{Kind: tree.List, Key: "drop"}
+		for _, name := range o.Drop {
+			drop.Append(&tree.Node{Kind: tree.String, Text: name})
+		}
+		nodes = append(nodes, drop)
 	}
 	if o.Ridge != nil {
-		set(&tree.Node{Kind: tree.Number, Key: "ridge", Number: *o.Ridge})
+		nodes = append(nodes, &tree.Node{Kind: tree.Number, Key: "ridge", Number: *o.Ridge})
 	}
-	if o.Mean != nil {
-		set(&tree.Node{Key: "mean", Text: strconv.FormatBool(*o.Mean)})
-	}
-	if o.Blocks != nil || o.Agents != nil {
-		root = root.Without("blocks", "agents")
+	for key, value := range map[string]*bool{"mean": o.Mean, "header": o.Header} {
+		if value != nil {
+			nodes = append(nodes, &tree.Node{Key: key, Text: strconv.FormatBool(*value)})
+		}
 	}
 	for key, values := range map[string][]float64{
 		"delays": optional(o.Delay), "gaps": optional(o.Gap), "threads": optional(o.Threads), "agents": optional(o.Agents),
 		"own_delay": floats(o.OwnDelay), "blocks": floats(o.Blocks), "l1": o.L1,
 	} {
 		if len(values) > 0 {
-			set(tree.FromArray(key, array.Column(values)))
+			nodes = append(nodes, tree.FromArray(key, array.Column(values)))
 		}
+	}
+	return nodes
+}
+
+// override returns a file's keys with the options in place of their own.
+func (o Options) override(root *tree.Node) (*tree.Node, error) {
+	if o.Blocks != nil || o.Agents != nil {
+		root = root.Without("blocks", "agents")
+	}
+	for _, node := range o.keys() {
+		root = root.Without(node.Key).With(node)
+	}
+	objective, err := schema.ObjectiveName(root.Get("objective"))
+	switch quadratic := objective == schema.Quadratic; {
+	case err != nil:
+		return nil, err
+	case quadratic && o.Ridge != nil:
+		return nil, root.Get("ridge").Faultf("a ridge needs the objective %s; for a quadratic, add it to the diagonal of Q", schema.AnyLoss())
+	case quadratic && o.Label != "":
+		return nil, root.Get("label").Faultf("a label column needs the objective %s", schema.AnyLoss())
+	case o.Objective != "" && !quadratic && root.Get("Q") != nil:
+		return nil, root.Get("objective").Faultf("%s needs data, but the file holds a quadratic, with Q", objective)
+	case o.Objective != "" && quadratic && root.Get("Q") == nil && cmp.Or(root.Get("A"), root.Get("data")) != nil:
+		return nil, root.Get("objective").Faultf("a quadratic needs Q, but the file holds data")
 	}
 	return root, nil
 }

@@ -25,7 +25,7 @@ func Read(path string, options Options) (*reference.Problem, error) {
 		return nil, text.InFile(path, err)
 	}
 	p, err := b.problem(root)
-	return p, text.InFile(path, err)
+	return p, b.blame(path, err)
 }
 
 // keysOf returns what a file says as the keys of a problem file.
@@ -49,11 +49,11 @@ func (b *builder) keysOf(path string) (*tree.Node, error) {
 		}
 		return s.node, nil
 	}
+	b.bare, b.bareKey = s, &tree.Node{Kind: tree.String, Key: "Q"}
 	if fromData {
-		return b.withData(tree.ObjectOf(b.options.objective()), s, 0)
+		b.bareKey.Key = "data"
 	}
-	q, err := b.arrayIn(s, "Q")
-	return tree.ObjectOf(tree.FromArray("Q", q)), err
+	return tree.ObjectOf(b.bareKey), nil
 }
 
 // Parse reads a JSON or YAML problem that names no other file. The name is
@@ -70,8 +70,9 @@ func (o Options) Parse(name string, data []byte) (*reference.Problem, error) {
 	if err != nil {
 		return nil, text.InFile(name, err)
 	}
-	p, err := newBuilder(o, "").problem(root)
-	return p, text.InFile(name, err)
+	b := newBuilder(o, "")
+	p, err := b.problem(root)
+	return p, b.blame(name, err)
 }
 
 // Marshal returns a problem as one line of JSON that names no file, and that

@@ -130,7 +130,7 @@ func TestOptionsOverrideTheFile(t *testing.T) {
 	wantProblem(t, path, Options{Delay: new(7), Gap: new(0), Objective: "least-squares", Ridge: new(0.0)},
 		`{"objective":"least-squares","A":[[1,2]],"b":[3],"ridge":0,"delays":7}`)
 	_, err := Read("testdata/q.mtx", Options{Delay: new(-1)})
-	wantError(t, err, "delays is -1 … negative")
+	wantError(t, err, "--delay is -1 … negative")
 	if _, err := Read("testdata/q.mtx", Options{}); !errors.Is(err, ErrNoDelays) {
 		t.Errorf("got %v, want ErrNoDelays", err)
 	}

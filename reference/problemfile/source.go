@@ -6,8 +6,6 @@ import (
 	"strings"
 
 	"example.com/stalemate/reference/internal/array"
-	"example.com/stalemate/reference/internal/delimited"
-	"example.com/stalemate/reference/internal/display"
 	"example.com/stalemate/reference/internal/schema"
 	"example.com/stalemate/reference/internal/text"
 	"example.com/stalemate/reference/internal/tree"
@@ -26,6 +24,9 @@ type source struct {
 	// variables reads node: the wanted variable of a binary file, or all for "".
 	variables func(wanted string) (*tree.Node, error)
 }
+
+// base is the source's name without its folder.
+func (s *source) base() string { return filepath.Base(s.name) }
 
 // splitPart splits "file.mat:Problem.A". A file whose own name has a colon is
 // left whole, and so is a drive letter.
@@ -85,6 +86,9 @@ func (b *builder) file(path string) (s source, err error) {
 
 // openNamed opens the file that a value names, and returns nil if it names none.
 func (b *builder) openNamed(node *tree.Node) (*source, error) {
+	if node != nil && node == b.bareKey {
+		return b.bare, nil
+	}
 	if b.folder == "" || !schema.NamesFile(node) {
 		return nil, nil
 	}
@@ -99,13 +103,18 @@ func (b *builder) openNamed(node *tree.Node) (*source, error) {
 	return s, node.Fault(text.InFile(name, err))
 }
 
-// tableShapes holds the keys whose table is not a vector.
-var tableShapes = map[string]delimited.Shape{"Q": delimited.Square, "delays": delimited.Square, "A": delimited.Rectangle, "edges": delimited.Rectangle}
+// within places a fault of a source at the key that names it.
+func (b *builder) within(node *tree.Node, s *source, err error) error {
+	if s == b.bare {
+		return err
+	}
+	return node.Fault(text.InFile(s.name, err))
+}
 
 // arrayIn returns the array that a source holds for a key.
 func (b *builder) arrayIn(s *source, key string) (*array.Array, error) {
 	if s.format == formatTable {
-		return b.tableOrColumn(s, tableShapes[key])
+		return b.tableOrColumn(s, key)
 	}
 	node := s.node
 	if node.Kind == tree.Object && !schema.IsSparseForm(node) {
@@ -115,39 +124,4 @@ func (b *builder) arrayIn(s *source, key string) (*array.Array, error) {
 		}
 	}
 	return schema.Array(node) // a named file cannot name another
-}
-
-// table reads a display or a delimited table, and passes on its notes.
-func (b *builder) table(s *source, shape delimited.Shape) (t *array.Array, err error) {
-	if display.Detect(s.table) {
-		t, err = display.Parse(s.table, shape == delimited.Vector)
-	} else if t, err = delimited.Parse(s.table, shape); display.Named(s.table) {
-		// Under "K =", it is a display unless it has a table's labels.
-		if shown, fault := display.Parse(s.table, false); fault == nil && (err != nil || shown.Shape() == t.Shape()) {
-			t, err = shown, nil
-		}
-	}
-	if err != nil {
-		return nil, err
-	}
-	for _, note := range t.Notes {
-		b.notef("%s: %s", filepath.Base(s.name), note)
-	}
-	return t, nil
-}
-
-func (b *builder) tableOrColumn(s *source, shape delimited.Shape) (*array.Array, error) {
-	if s.part != "" {
-		shape = delimited.Rectangle
-	}
-	t, err := b.table(s, shape)
-	if err != nil || s.part == "" {
-		return t, err
-	}
-	j, err := t.Find(s.part)
-	if err != nil {
-		return nil, err
-	}
-	column, _ := t.SplitColumn(j)
-	return array.Column(column), nil
 }

@@ -19,13 +19,16 @@ import (
 // A variable is a value with its full name, such as Problem.A.
 type variable struct {
 	name string
-	node *tree.Node
+	node *tree.Node // nil if only the name matters
 }
 
 func (v variable) String() string {
 	name := v.name
 	if len(name) > 80 || strings.ContainsFunc(name, func(r rune) bool { return !unicode.IsPrint(r) }) {
 		name = text.Quote(name)
+	}
+	if v.node == nil {
+		return name
 	}
 	switch v.node.Kind {
 	case tree.Array:
@@ -123,15 +126,19 @@ func (b *builder) choose(s *source, key string) (*tree.Node, error) {
 	if named := slices.DeleteFunc(slices.Clone(arrays), func(v variable) bool { return v.node.Key != key }); len(named) == 1 {
 		arrays = named
 	}
+	x, y := findPair(s.node, false)
 	switch {
 	case len(arrays) == 0:
 		return nil, fmt.Errorf("it holds no matrix of numbers, only %s", list(all))
 	case len(arrays) > 1 && key == "data":
-		return nil, fmt.Errorf("several variables could be data: %s; %s, or choose one that holds both, as in %s", list(arrays), s.pairAdvice(), s.example(arrays[0].name))
+		return nil, fmt.Errorf("several variables could be data: %s; %s", list(arrays), s.pairAdvice())
+	case len(arrays) > 1 && key == "Q" && x != nil && x.Array != nil && x.Array.Rows != x.Array.Columns:
+		return nil, fmt.Errorf("it holds no square matrix Q, but %s and %s look like features and targets: choose their loss with --objective %s",
+			variable{x.Key, x}, variable{y.Key, y}, schema.AnyLoss())
 	case len(arrays) > 1:
-		return nil, fmt.Errorf("several variables could be %s: %s; choose one by name, as in %s", key, list(arrays), s.example(arrays[0].name))
+		return nil, fmt.Errorf("several variables could be %s: %s; choose one by name, as in %s, which leaves out the others", key, list(arrays), s.example(arrays[0].name))
 	case len(all) > 1:
-		b.notef("%s is the variable %s of %s", key, arrays[0], filepath.Base(s.name))
+		b.notef("%s is the variable %s of %s", key, arrays[0], s.base())
 	}
 	return arrays[0].node, nil
 }
@@ -145,19 +152,8 @@ func (s *source) example(name string) string {
 }
 
 func (s *source) pairAdvice() string {
-	return fmt.Sprintf("name the features and the targets in a problem file, as in A: %s and b: %s", s.example("NAME"), s.example("OTHER"))
-}
-
-// withUsualNames calls the X and y of statistics A and b, if nothing else is called so.
-func (b *builder) withUsualNames(object *tree.Node) *tree.Node {
-	x, y := cmp.Or(object.Get("X"), object.Get("x")), cmp.Or(object.Get("y"), object.Get("Y"))
-	if x == nil || y == nil || y.Array != nil && y.Array.IsScalar() || cmp.Or(object.Get("A"), object.Get("b"), object.Get("data"), object.Get("Q")) != nil {
-		return object
-	}
-	features, targets := *x, *y
-	features.Key, targets.Key, b.found.Target = "A", "b", y.Key
-	b.notef("the features A are the variable %s, and the targets b are %s", x.Key, y.Key)
-	return object.Without(x.Key, y.Key).With(&features, &targets)
+	return fmt.Sprintf("name the features and the targets in a problem file, as in A: %s and b: %s, with a row of A for each target",
+		s.example("NAME"), s.example("OTHER"))
 }
 
 // commonNames are keys that a workspace often has for other reasons than a problem.
@@ -179,16 +175,16 @@ func (b *builder) wholeProblem(s *source, fromData bool) (*tree.Node, error) {
 		prefix = strings.TrimPrefix(prefix+"."+object.Key, ".")
 	}
 	if fromData || object.Get("objective") != nil {
-		object = b.withUsualNames(object)
+		object = b.withPairNamed(object, b.options.Label != "")
 	}
 	keys := &tree.Node{Kind: tree.Object}
 	var strangers, skipped []variable
 	for _, item := range object.Items {
 		switch known := slices.Contains(schema.Keys, item.Key); {
 		case item.Kind == tree.Array && item.Array.IsEmpty(): // MATLAB's way to leave something out
-		case known:
+		case known, item.Key == "drop" && object.Get("data") != nil, item.Key == "header" && schema.NamesFile(object.Get("data")):
 			keys.Items = append(keys.Items, item)
-		case item.Kind == tree.String, strings.EqualFold(item.Key, "n") && item.Kind == tree.Array && item.Array.IsScalar():
+		case item.Kind == tree.String, isWords(item), strings.EqualFold(item.Key, "n") && isScalar(item):
 			skipped = append(skipped, variable{item.Key, item}) // notes and the size cannot change the problem
 		default:
 			strangers = append(strangers, variable{item.Key, item})
@@ -205,20 +201,20 @@ func (b *builder) wholeProblem(s *source, fromData bool) (*tree.Node, error) {
 	switch {
 	case main == nil && setting >= 0 && len(keys.Items)+len(strangers) > 1:
 		// Taking the one matrix would drop the bounds or delays beside it.
-		return nil, fmt.Errorf("its variable %s belongs to a whole problem, but it has no Q, only %s: rename the matrix, or choose it alone, as in %s",
+		return nil, fmt.Errorf("its variable %s belongs to a whole problem, but it has no Q, only %s: rename the matrix, or leave out all the rest with %s",
 			keys.Items[setting].Key, list(variables(s.node, "")), s.example("NAME"))
 	case main == nil:
 		return nil, nil
 	case len(strangers) > 0:
 		// Ignoring one, such as lb, would quietly answer for another problem.
-		choose := "choose one variable by name, as in " + s.example(strings.TrimPrefix(prefix+"."+main.Key, "."))
-		if main.Key == "A" { // which would drop the targets
+		choose := "leave out all but the matrix with " + s.example(strings.TrimPrefix(prefix+"."+main.Key, "."))
+		if main.Key != "Q" { // which would drop the targets
 			choose = s.pairAdvice()
 		}
 		return nil, fmt.Errorf("it has several variables, and these are not keys of a problem: %s (the key nearest the first is %q); "+
-			"rename or remove them, or %s", list(strangers), schema.NearestKey(strangers[0].name, schema.Keys), choose)
+			"rename those that belong to the problem and remove the others, or %s", list(strangers), schema.NearestKey(strangers[0].name, schema.Keys), choose)
 	case len(skipped) > 0:
-		b.notef("%s: skipped %s", filepath.Base(s.name), list(skipped))
+		b.notef("%s: skipped %s", s.base(), list(skipped))
 	}
 	return keys, nil
 }

@@ -19,10 +19,8 @@ type Array struct {
 	Entries       []reference.Entry // in range, and summed where they repeat
 
 	// The rest is set for a table of text.
-	Names   []string   // of the columns; nil if there is no header
-	Aliases [][]string // the header's other rows
-	Classes []int      // the columns whose two words became 0 and 1
-	Notes   []string   // what was skipped or is in doubt
+	Names []string // of the columns; nil if there is no header
+	Notes []string // what was skipped or is in doubt
 }
 
 // Column returns a column vector that shares the values.

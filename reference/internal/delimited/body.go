@@ -14,11 +14,12 @@ import (
 // findBody sets aside titles, headers, empty margins, indices and remarks. It
 // lists each in skipped, and refuses one that could be part of the numbers.
 func (s *sheet) findBody() error {
+	s.booleans = s.shape.isData() && slices.ContainsFunc(s.split(s.rows[len(s.rows)-1]), isBoolean)
 	last := s.profile(s.rows[len(s.rows)-1])
 	if len(s.rows) > 2 && last.values() == 0 {
 		last = s.profile(s.rows[len(s.rows)-2])
 	}
-	first := slices.IndexFunc(s.rows[:min(len(s.rows), limits.Titles)], func(r row) bool { return !s.isLabel(r, last) })
+	first := s.firstOfBody(last)
 	if first < 0 {
 		return text.Errorf(s.rows[0].line, "expected a table of numbers, but found %s", text.Quote(s.rows[0].text))
 	}
@@ -39,13 +40,25 @@ func (s *sheet) findBody() error {
 		s.right--
 	}
 	rowNames := classify(s.cell(s.rows[0], s.left)) == word
-	if err := s.skipIndices(); err != nil {
-		return err
-	}
+	s.skipIndices()
+	s.warnOfFirstRow()
 	if end := s.rows[len(s.rows)-1]; rowNames && s.shape.isData() && summary.Match(end.text) {
-		return text.Errorf(end.line, "%s may be a summary and no sample: remove the row, or rename it", text.Quote(end.text))
+		return text.Errorf(end.line, "%s may be a summary and no sample: remove the row if it is one, or else rename it", text.Quote(end.text))
 	}
 	return s.skipComments(rowNames)
+}
+
+// firstOfBody returns the number of rows above the body, or −1 if there is no body.
+func (s *sheet) firstOfBody(last profile) int {
+	for k, r := range s.rows[:min(len(s.rows), limits.Titles)] {
+		p := s.profile(r)
+		// Under a header, a row of dashes says that the columns have no units.
+		unitless := k > 0 && p.numbers == 0 && p.width > 1 && s.isUnits(r)
+		if !s.isLabel(r, last) && !unitless || s.lacksHeader() && p.end == last.end {
+			return k
+		}
+	}
+	return -1
 }
 
 var summary = regexp.MustCompile(`^[\s",;|]*(?i:(grand )?totals?|sum|mean|average)["\s]*[,;|\s]`)
@@ -68,7 +81,7 @@ func (s *sheet) findMargins() error {
 		}
 	}
 	if s.left > s.right {
-		return text.Errorf(s.rows[0].line, "%w", errEmptyCell)
+		return text.Errorf(s.rows[0].line, "%w", s.emptyCell())
 	}
 	return nil
 }
@@ -76,6 +89,7 @@ func (s *sheet) findMargins() error {
 // A profile counts the cells of a row.
 type profile struct {
 	numbers, broken, words, width int
+	end                           int // just past the last cell that is filled
 	beginsWithWord                bool
 }
 
@@ -84,9 +98,13 @@ func (p profile) values() int { return p.numbers + p.broken }
 func (s *sheet) profile(r row) profile {
 	cells := s.split(r)
 	from, to := filled(cells)
-	p := profile{width: to - from, beginsWithWord: from < to && classify(cells[from]) == word}
+	p := profile{width: to - from, end: to, beginsWithWord: from < to && classify(cells[from]) == word}
 	for _, cell := range cells[from:to] {
-		switch classify(cell) {
+		kind := classify(cell)
+		if kind == word && s.booleans && isBoolean(cell) {
+			kind = number
+		}
+		switch kind {
 		case word:
 			p.words++
 		case number:
@@ -125,10 +143,13 @@ func (s *sheet) skipTitles(above []row, body profile) error {
 		p, title := s.profile(r), bytes.Trim(r.text, " \t,;|")
 		title = title[:min(len(title), text.LongestNumber)]
 		touches := k == len(above)-1 && r.line+1 == s.rows[0].line && !s.isSquare()
+		isGivenHeader := r.line == s.headerLine && s.hasHeader()
+		mayScale := (r.line != s.headerLine || p.values() > 0) && factor.Match(title) ||
+			p.values() > 0 && !prose.Match(title) && (p.numbers > 0 || !s.isUnits(r))
 		switch {
-		case (r.line != s.headerLine || p.values() > 0) && factor.Match(title), p.values() > 0 && !prose.Match(title):
+		case mayScale && !isGivenHeader:
 			return text.Errorf(r.line, "%s may be a factor of the numbers below: multiply them by it, or put # before it if it is a title", text.Quote(title))
-		case r.line == s.headerLine && (p.values() == 0 || !touches || s.couldBeNames(r)):
+		case r.line == s.headerLine && (isGivenHeader || p.values() == 0 || !touches || s.couldBeNames(r)):
 			if !s.shape.isData() {
 				s.skip("the header on line %d", r.line)
 			}
@@ -136,8 +157,8 @@ func (s *sheet) skipTitles(above []row, body profile) error {
 		case touches && body.width == 1 && k > 0 && above[k-1].line+1 == r.line && hasDecimal.Match(title):
 			return text.Errorf(r.line, "%s is not a number: replace it, or put # before it if it is a title", text.Quote(title))
 		case touches && p.values() > 0 && !s.isUnits(r) && (p.width == body.width || body.beginsWithWord && p.words <= body.words):
-			return text.Errorf(r.line, "%s may be a row with missing values: fill them in, remove the row, "+
-				"or put # before it if it is a title", text.Quote(title))
+			return text.Errorf(r.line, "%s may be a row with missing values: fill them in or remove the row, "+
+				"or put # before it if it is a title%s", text.Quote(title), s.advise(", or add --header yes if it is a header", ""))
 		default:
 			s.skip("line %d (%s)", r.line, text.Quote(title))
 		}
@@ -167,7 +188,7 @@ func (s *sheet) skipComments(rowNames bool) error {
 			continue
 		}
 		if p := s.profile(r); p.width == body.width && p.numbers > 0 && p.words <= body.words {
-			return text.Errorf(r.line, "%s may be a comment or a row: put its name in double quotes, or remove the line", text.Quote(r.text))
+			return text.Errorf(r.line, "%s may be a comment or a row: put the name of a row in double quotes, or remove a comment", text.Quote(r.text))
 		}
 	}
 	if count == 1 {

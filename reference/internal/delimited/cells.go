@@ -74,6 +74,19 @@ func classifyLetters(cell []byte) cellKind {
 	return word
 }
 
+// isMissing reports whether a cell is a word that stands for no value, such as NA or NaN.
+func isMissing(cell []byte) bool {
+	lower := strings.ToLower(string(cell[:min(len(cell), text.LongestNumber)]))
+	return lower == "nan" || slices.Contains(missingValues, lower) || spreadsheetError.Match(cell)
+}
+
+// hasUnit reports whether a cell is a whole number with a unit, such as 5kg.
+func hasUnit(cell []byte) bool {
+	signless := bytes.TrimLeft(cell, "+-−")
+	rest := bytes.TrimLeft(signless, "0123456789")
+	return len(rest) > 0 && len(rest) < len(signless) && unit.Match(bytes.TrimSpace(rest))
+}
+
 func isWhole(cell []byte) bool { return len(cell) > 0 && len(bytes.Trim(cell, "0123456789")) == 0 }
 
 func all(cells iter.Seq[[]byte], holds func([]byte) bool) bool {

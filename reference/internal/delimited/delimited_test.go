@@ -9,6 +9,15 @@ import (
 	"example.com/stalemate/reference/internal/array"
 )
 
+// parse reads every column of a table that no flag applies to.
+func parse(data []byte, shape Shape) (*array.Array, error) {
+	t, err := Open(data, shape, nil)
+	if err != nil {
+		return nil, err
+	}
+	return t.Read(t.All())
+}
+
 func describe(t *array.Array) string { return fmt.Sprint(t.Shape(), " ", t.Values) }
 
 var squares = []string{
@@ -50,7 +59,7 @@ var squares = []string{
 
 func TestEverySpellingOfOneMatrix(t *testing.T) {
 	for _, input := range squares {
-		if got, err := Parse([]byte(input), Square); err != nil {
+		if got, err := parse([]byte(input), Square); err != nil {
 			t.Errorf("%q: %v", input, err)
 		} else if describe(got) != "3×3 [4 -1.5 0 -1.5 3 2 0 2 1000]" {
 			t.Errorf("%q gave %s", input, describe(got))
@@ -85,7 +94,7 @@ func TestLabelsAreToldFromData(t *testing.T) {
 		{Rectangle, "#,u,v\n1,5,6\n2,7,8", "2×2 [5 6 7 8]"},
 		{Samples, "5,yes\n6,no\n7,yes", "3×2 [5 1 6 0 7 1]"},
 	} {
-		if got, err := Parse([]byte(test.input), test.shape); err != nil {
+		if got, err := parse([]byte(test.input), test.shape); err != nil {
 			t.Errorf("%q: %v", test.input, err)
 		} else if describe(got) != test.want {
 			t.Errorf("%q gave %s, want %s", test.input, describe(got), test.want)
@@ -126,7 +135,7 @@ func TestAmbiguousTables(t *testing.T) {
 		{Vector, "Title\n0,5\n1,6\n2,7", "decimal comma or a row of two"},
 		{Vector, "0,5\n1,5", "decimal comma or a row of two"},
 	} {
-		if got, err := Parse([]byte(test.input), test.shape); err == nil {
+		if got, err := parse([]byte(test.input), test.shape); err == nil {
 			t.Errorf("%q gave %s, want an error", test.input, describe(got))
 		} else if !strings.Contains(err.Error(), test.want) {
 			t.Errorf("%q: got %q, want %q", test.input, err, test.want)
@@ -135,7 +144,7 @@ func TestAmbiguousTables(t *testing.T) {
 }
 
 func TestNames(t *testing.T) {
-	got, err := Parse([]byte("Title\n,u,\"v, w\"\n0,1,2"), Rectangle)
+	got, err := parse([]byte("Title\n,u,\"v, w\"\n0,1,2"), Rectangle)
 	if err != nil || !slices.Equal(got.Names, []string{"u", "v, w"}) {
 		t.Errorf("got %+v, %v", got, err)
 	}
@@ -146,19 +155,19 @@ func FuzzParse(f *testing.F) {
 		f.Add([]byte(seed), uint8(k))
 	}
 	f.Fuzz(func(t *testing.T, data []byte, shape uint8) {
-		got, err := Parse(data, Shape(shape%4))
+		got, err := parse(data, Shape(shape%4))
 		if err != nil {
 			return
 		}
 		if got.IsEmpty() || len(got.Values) != got.Rows*got.Columns || len(got.Values) > len(data) ||
-			got.Names != nil && len(got.Names) != got.Columns || slices.Max(append(got.Classes, 0)) >= got.Columns {
+			got.Names != nil && len(got.Names) != got.Columns {
 			t.Errorf("inconsistent table %+v", got)
 		}
 	})
 }
 
 func TestAnEmptyCellUnderATitle(t *testing.T) {
-	got, err := Parse([]byte("Report\n\"\"\nstepsize\n0.5\n0.25\n"), Vector)
+	got, err := parse([]byte("Report\n\"\"\nstepsize\n0.5\n0.25\n"), Vector)
 	if err != nil || !slices.Equal(got.Values, []float64{0.5, 0.25}) {
 		t.Errorf("got %+v, %v", got, err)
 	}

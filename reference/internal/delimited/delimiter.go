@@ -98,7 +98,7 @@ func (s *sheet) checkOneColumn() error {
 		s.delimiter = ' '
 	default:
 		return text.Errorf(example.line, "%s may be one number with a decimal comma or a row of two, but a vector has one column: "+
-			"write decimal points, or add a header row that names each column", text.Quote(example.text))
+			`write a decimal point if it is one number, or add the header "index,value" if the first number counts the rows`, text.Quote(example.text))
 	}
 	return nil
 }

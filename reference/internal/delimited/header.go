@@ -6,19 +6,30 @@ import (
 	"slices"
 	"strings"
 
-	"example.com/stalemate/reference/internal/array"
+	"example.com/stalemate/reference/internal/importer"
 	"example.com/stalemate/reference/internal/text"
 )
 
 // findHeader looks in the first row of the body, and then in the lines above it.
 func (s *sheet) findHeader(above []row) error {
+	if s.lacksHeader() {
+		return nil
+	}
+	if len(above) > 0 && s.shape.isData() {
+		s.keepEmptyColumns(above[len(above)-1])
+	}
+	if s.hasHeader() {
+		return s.findGivenHeader(above)
+	}
 	if s.hasNumberedCorner() {
+		s.warnOfHeader()
 		cells := s.split(s.rows[0])
 		_, to := filled(cells)
 		s.takeFirstRow(append([]string{""}, names(cells[to-(s.right-s.left-1):to])...))
 		return nil
 	}
 	if s.namesSomeColumns() {
+		s.warnOfHeader()
 		s.takeFirstRow(names(s.split(s.rows[0])[s.left:s.right]))
 		return nil
 	}
@@ -35,9 +46,19 @@ func (s *sheet) findHeader(above []row) error {
 	}
 	isHeader, err := s.isNumberedHeader()
 	if isHeader {
+		s.warnOfHeader()
 		s.takeFirstRow(nil) // such numbers would be mistaken for those of --label
 	}
 	return err
+}
+
+// keepEmptyColumns widens the table to last columns that have a name and no
+// values, so that --drop can name them.
+func (s *sheet) keepEmptyColumns(header row) {
+	width := len(s.split(s.rows[0]))
+	if p := s.profile(header); p.end > s.right && p.end <= width && p.words == p.width && p.end-p.width <= s.left+1 {
+		s.right = p.end
+	}
 }
 
 func (s *sheet) takeFirstRow(header []string) {
@@ -47,7 +68,7 @@ func (s *sheet) takeFirstRow(header []string) {
 	if header == nil || !s.shape.isData() {
 		s.skip("the header on line %d", s.rows[0].line)
 	}
-	s.rows = s.rows[1:]
+	s.rows, s.tookRow = s.rows[1:], true
 }
 
 var unescape = strings.NewReplacer("\n", " ", `""`, `"`)
@@ -104,7 +125,7 @@ func (s *sheet) findHeaderAbove(above []row) error {
 }
 
 func isKnownName(name string) bool {
-	return array.IsTargetName(array.WithoutUnit(name)) || name != "" && isIndexName(name)
+	return importer.IsTargetName(importer.WithoutUnit(name)) || name != "" && isIndexName(name)
 }
 
 var unit = regexp.MustCompile(`^(|[-1%‰$€£]|[(\[].*[)\]]|<\w+>|°[CFK]?|(?i:usd|eur|gbp|years?|yrs?|days?|min|sec|deg|rad|ppm|count|lbs?|ft|in|mph|rpm)|` +
@@ -126,7 +147,7 @@ func (s *sheet) headerIn(r row, isRow bool) ([]string, error) {
 	switch {
 	case to == s.right && from <= s.left+1 && !slices.Contains(header[from:], ""):
 		return header, nil
-	case to == s.right && from <= s.left+1 && slices.ContainsFunc(header, array.IsTargetName):
+	case to == s.right && from <= s.left+1 && slices.ContainsFunc(header, importer.IsTargetName):
 		return header, nil
 	case slices.Contains(header[from:], ""):
 	case to == s.right-1 && width == to && from == 0 && isRow:
@@ -135,7 +156,7 @@ func (s *sheet) headerIn(r row, isRow bool) ([]string, error) {
 		}
 		return slices.Insert(header, 0, ""), nil
 	case to > s.right && from <= s.left+1 && isRow && len(s.split(s.rows[0])) >= to:
-		return nil, text.Errorf(s.rows[0].line, "column %d: %w", s.right+1, errEmptyCell)
+		return nil, text.Errorf(s.rows[0].line, "column %d: %w", s.right+1, s.emptyCell())
 	}
 	return nil, nil
 }
@@ -151,11 +172,13 @@ func (s *sheet) leavesOutCorner(r row, header []string) (bool, error) {
 		return false, nil
 	case !s.shape.isData():
 		return len(header) == len(s.rows) || s.shape == Vector && len(header) == 1, nil
-	case r.text[0] == '"', r.text[0] == ' ', slices.ContainsFunc(header, array.IsTargetName):
+	case r.text[0] == '"', r.text[0] == ' ', slices.ContainsFunc(header, importer.IsTargetName):
+		return true, nil
+	case r.line+1 == s.rows[0].line && s.hasHeader():
 		return true, nil
 	case r.line+1 == s.rows[0].line:
-		return false, text.Errorf(r.line, "%s may be a title, or a header above row names: "+
-			`put # before a title, or begin a header with "index"`, text.Quote(r.text))
+		return false, text.Errorf(r.line, "%s may be a title, or a header above row names: %s", text.Quote(r.text),
+			s.advise("add --header yes for a header, or --header no for a title", `put # before a title, or begin a header with "index"`))
 	}
 	return false, nil
 }

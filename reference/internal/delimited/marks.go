@@ -67,7 +67,7 @@ func mark(cell []byte) (decimal byte, grouped, unsure bool) {
 	return 0, false, false
 }
 
-func (s *sheet) findMarks() marks {
+func (s *sheet) findMarks(columns []int) marks {
 	m := marks{semicolons: s.delimiter == ';'}
 	suspect := byte(',')
 	if s.delimiter == ',' {
@@ -79,7 +79,11 @@ func (s *sheet) findMarks() marks {
 	}
 	for _, r := range s.rows {
 		cells := s.split(r)
-		for _, cell := range cells[min(s.left, len(cells)):] {
+		for _, j := range columns {
+			if j >= len(cells) {
+				break
+			}
+			cell := cells[j]
 			m.commas = m.commas || bytes.IndexByte(cell, ',') >= 0
 			if decimal, grouped, unsure := mark(cell); !unsure {
 				m.decimalComma, m.decimalPoint = m.decimalComma || decimal == ',', m.decimalPoint || decimal == '.'
@@ -116,26 +120,21 @@ func (m marks) plain(cell []byte) ([]byte, error) {
 	return cell, nil
 }
 
-var errEmptyCell = errors.New("the cell is empty: write its value, with 0 for a zero and both triangles of a symmetric matrix")
-
 func (m marks) value(cell []byte) (float64, error) {
-	if len(cell) == 0 {
-		return 0, errEmptyCell
-	}
 	plain, err := m.plain(cell)
 	if err != nil {
 		return 0, err
 	}
 	value, err := importer.Number(plain)
 	switch {
-	case err == nil, math.IsNaN(value):
-		return value, err
+	case err == nil:
+		return value, nil
 	case importer.IsEllipsis(cell):
 		return 0, importer.ErrElided
 	case len(cell) <= text.LongestNumber && complexNumber.Match(cell):
 		return 0, fmt.Errorf("%s: %w", text.Quote(cell), importer.ErrComplex)
-	case errors.Is(err, text.ErrRange):
+	case errors.Is(err, text.ErrRange), math.IsNaN(value):
 		return 0, err
 	}
-	return 0, fmt.Errorf("%s is not a number: replace it, or remove its row or column", text.Quote(cell))
+	return 0, fmt.Errorf("%s is not a number", text.Quote(cell))
 }

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strconv"
 
-	"example.com/stalemate/reference/internal/array"
+	"example.com/stalemate/reference/internal/importer"
 	"example.com/stalemate/reference/internal/text"
 )
 
@@ -45,10 +45,11 @@ func (s *sheet) hasNumberedCorner() bool {
 		return false
 	}
 	fromZero := runFromZero(labels) > 0
-	if !fromZero && !counts(slices.Values(labels)) {
-		return false
-	}
 	index := s.column(rest, s.left)
+	if !fromZero && !counts(slices.Values(labels)) {
+		// These may be the numbers of the columns that are left, after some were dropped.
+		return s.shape.isData() && !corner && s.delimiter != ' ' && len(rest) > 2 && counts(index) && s.mayBeNames()
+	}
 	switch numbered := counts(index); {
 	case s.shape == Square:
 		return count > 1 && count == len(rest) && (numbered || areLabels(index) && !corner || areNames(index))
@@ -68,6 +69,9 @@ func (s *sheet) namesSomeColumns() bool {
 	}
 	var numbers [][]byte
 	named, known := false, false
+	if s.namesTargetBesideNumbers(cells) {
+		return true
+	}
 	for j, cell := range cells[s.left:s.right] {
 		switch kind := classify(cell); {
 		case isWhole(cell):
@@ -75,7 +79,7 @@ func (s *sheet) namesSomeColumns() bool {
 		case kind == word:
 			// Above numbers, a word cannot be a row's name or its class.
 			named = named || classify(s.cell(s.rows[1], s.left+j)) == number
-			known = known || array.IsTargetName(string(cell))
+			known = known || importer.IsTargetName(string(cell))
 		case kind != empty || j > 0:
 			return false
 		}
@@ -86,6 +90,14 @@ func (s *sheet) namesSomeColumns() bool {
 	}
 	below := s.cell(s.rows[1], s.right-1)
 	return len(numbers) > 1 && len(numbers) < s.right-s.left && areYears(numbers) && classify(below) == number && !areYears([][]byte{below})
+}
+
+// namesTargetBesideNumbers reports whether a row is a header such as "400, 450, target".
+// It cannot be data, since the word is above a number.
+func (s *sheet) namesTargetBesideNumbers(cells [][]byte) bool {
+	j := slices.IndexFunc(cells, func(cell []byte) bool { return importer.IsTargetName(string(cell)) })
+	// One letter may be a slip of the finger.
+	return s.shape.isData() && j >= 0 && classify(s.cell(s.rows[1], j)) == number && (len(cells[j]) > 1 || s.mayBeNames())
 }
 
 // recurs reports whether the last word of a row is also that of a later one, as a class is.
@@ -121,7 +133,8 @@ func (s *sheet) isNumberedHeader() (bool, error) {
 	case run >= longRun, run >= longRun-2 && s.writesPoints(true):
 		return true, nil
 	case run >= longRun-2, run > 0 && s.writesPoints(false) && !s.tabulatesFromZero():
-		return false, text.Errorf(s.rows[0].line, "%s may be a header or data: remove it, or add a header row of names above it", text.Quote(s.rows[0].text))
+		return false, text.Errorf(s.rows[0].line, "%s may be a header or data: %s", text.Quote(s.rows[0].text),
+			s.advise("add --header yes or --header no", "remove it if it is a header, or else put a row of names above it"))
 	}
 	return false, nil
 }

@@ -65,5 +65,5 @@ func (s *sheet) refuseLevels(r row) error {
 		return nil
 	}
 	return text.Errorf(r.line, "%s may be a header beside an index of %d levels: save the table without its index, "+
-		"or name every column, or put # before a title", text.Quote(r.text), from-s.left)
+		"or put # before it if it is a title", text.Quote(r.text), from-s.left)
 }

@@ -23,25 +23,31 @@ type row struct {
 // each cell would take many times the room of the file.
 type sheet struct {
 	shape     Shape
+	settings  *Settings // nil if no flag applies to the table
+	size      int       // in bytes
 	rows      []row
 	comments  []row
 	delimiter byte // ' ' stands for any run of white space
 	mayGroup  bool // whether any cell can need ungroup, which is slow
+	booleans  bool // whether words such as True count as numbers, and not as names
 	cells     [][]byte
 
 	// These are set by findBody, which leaves only the body in rows.
 	header      []string // one for each cell up to right, or nil
-	headerLine  int
+	headerLine  int      // of a header above the body, which may be a comment
+	tookRow     bool     // whether the header was the first row of what looked like the body
 	aliases     [][]string
 	left, right int
 	oldIndices  []int // columns between those that are left out
+	indices     []int // those, and the ones before left
 	skipped     []string
+	guesses     []string // that could change the problem
 }
 
 var excelDelimiter = regexp.MustCompile(`^"?(?i:sep)=([,;|\t])"?[,;]*$`)
 
-func newSheet(data []byte, shape Shape) (*sheet, error) {
-	s := &sheet{shape: shape, mayGroup: hasGroupSeparator(data)}
+func newSheet(data []byte, shape Shape, settings *Settings) (*sheet, error) {
+	s := &sheet{shape: shape, settings: settings, size: len(data), mayGroup: hasGroupSeparator(data)}
 	s.rows = make([]row, 0, min(bytes.Count(data, []byte("\n")), limits.Side)+1)
 	hole := 0 // the line of an empty cell that no row has yet followed
 	for r := range records(data) {
@@ -62,13 +68,13 @@ func newSheet(data []byte, shape Shape) (*sheet, error) {
 		default:
 			// An empty cell above a header is only the space under a title.
 			if hole > 0 && (classify(trimmed) != word || len(s.rows) > 0 && classify(s.rows[len(s.rows)-1].text) != word) {
-				return nil, text.Errorf(hole, "%w", errEmptyCell)
+				return nil, text.Errorf(hole, "%w", s.emptyCell())
 			}
 			s.rows, hole = append(s.rows, r), 0
 		}
 	}
 	if hole > 0 {
-		return nil, text.Errorf(hole, "%w", errEmptyCell)
+		return nil, text.Errorf(hole, "%w", s.emptyCell())
 	}
 	if len(s.rows) == 0 {
 		return nil, errors.New("the file is empty, or holds only comments")
@@ -122,6 +128,11 @@ func records(data []byte) iter.Seq[row] {
 // skip lists something that is no part of the numbers.
 func (s *sheet) skip(format string, args ...any) {
 	s.skipped = append(s.skipped, fmt.Sprintf(format, args...))
+}
+
+// warn tells of a guess that could change the problem.
+func (s *sheet) warn(format string, args ...any) {
+	s.guesses = append(s.guesses, fmt.Sprintf(format, args...))
 }
 
 // countSeparators takes a run of spaces for one.

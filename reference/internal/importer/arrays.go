@@ -5,6 +5,7 @@ package importer
 import (
 	"errors"
 	"fmt"
+	"slices"
 
 	"example.com/stalemate/reference/internal/array"
 )
@@ -49,4 +50,45 @@ func EachCompressed(starts []float64, lines, count int, visit func(line, entry i
 		}
 	}
 	return nil
+}
+
+// SelectColumns returns an array of the given columns, which are in order.
+func SelectColumns(a *array.Array, columns []int) *array.Array {
+	if len(columns) == a.Columns {
+		return a
+	}
+	selected := &array.Array{Rows: a.Rows, Columns: len(columns)}
+	if a.Names != nil {
+		for _, j := range columns {
+			selected.Names = append(selected.Names, a.Names[j])
+		}
+	}
+	for row := range slices.Chunk(a.Values, a.Columns) {
+		for _, j := range columns {
+			selected.Values = append(selected.Values, row[j])
+		}
+	}
+	for _, e := range a.Entries {
+		if k, kept := slices.BinarySearch(columns, e.Column); kept {
+			e.Column = k
+			selected.Entries = append(selected.Entries, e)
+		}
+	}
+	return selected
+}
+
+// ColumnOf returns the values of column j.
+func ColumnOf(a *array.Array, j int) []float64 {
+	column := make([]float64, a.Rows)
+	if a.Values != nil {
+		for i := range column {
+			column[i] = a.Values[i*a.Columns+j]
+		}
+	}
+	for _, e := range a.Entries {
+		if e.Column == j {
+			column[e.Row] += e.Value
+		}
+	}
+	return column
 }

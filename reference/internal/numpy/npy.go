@@ -11,6 +11,7 @@ import (
 	"fmt"
 	"math"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -149,25 +150,44 @@ func (a *ndarray) values(budget *unpack.Budget) ([]float64, error) {
 	return byRow, nil
 }
 
-// text returns the contents of an array of strings.
-func (a *ndarray) text() (string, bool) {
-	data := a.data[:min(len(a.data), 4096)]
-	switch a.element.Kind {
-	case 'S':
-		return strings.TrimRight(string(data), "\x00"), true
-	case 'U':
-		var runes []rune
-		for ; len(data) >= 4; data = data[4:] {
-			runes = append(runes, rune(a.order.Uint32(data)))
-		}
-		return strings.TrimRight(string(runes), "\x00"), true
+// text returns the contents of an array of one string.
+func (a *ndarray) text() string { return a.decodeText(a.data) }
+
+func (a *ndarray) decodeText(data []byte) string {
+	const longest = 4096 // bytes, past which text is no name of a file or a class
+	data = data[:min(len(data), longest)]
+	if a.element.Kind == 'S' {
+		return strings.TrimRight(string(data), "\x00")
 	}
-	return "", false
+	var runes []rune
+	for ; len(data) >= 4; data = data[4:] {
+		runes = append(runes, rune(a.order.Uint32(data)))
+	}
+	return strings.TrimRight(string(runes), "\x00")
+}
+
+// words returns an array of strings as one string, or as a list of several.
+func (a *ndarray) words(budget *unpack.Budget) (*tree.Node, error) {
+	size := min(a.element.Size, len(a.data))
+	if a.element.Kind == 'U' {
+		size *= 4
+	}
+	if size == 0 || size >= len(a.data) {
+		return &tree.Node{Kind: tree.String, Text: a.text()}, nil
+	}
+	if err := budget.Variables(len(a.data) / size); err != nil {
+		return nil, err
+	}
+	list := &tree.Node{Kind: tree.List}
+	for word := range slices.Chunk(a.data, size) {
+		list.Items = append(list.Items, &tree.Node{Kind: tree.String, Text: a.decodeText(word)})
+	}
+	return list, nil
 }
 
 func (a *ndarray) node(budget *unpack.Budget) (*tree.Node, error) {
-	if s, ok := a.text(); ok {
-		return &tree.Node{Kind: tree.String, Text: s}, nil
+	if a.element.Kind == 'S' || a.element.Kind == 'U' {
+		return a.words(budget)
 	}
 	if err := a.unusable(); err != nil {
 		return tree.Refused(err), nil

@@ -34,7 +34,7 @@ func (z *archive) sparse() (*array.Array, error) {
 	if err := cmp.Or(z.err, err); err != nil {
 		return nil, err
 	}
-	switch format, _ := z.arrays["format"].text(); format {
+	switch format := z.arrays["format"].text(); format {
 	case "csr", "csc", "bsr":
 		return a, z.compressed(a, values, format)
 	case "coo":

@@ -7,7 +7,6 @@ import (
 	"math"
 	"slices"
 	"strconv"
-	"strings"
 
 	"example.com/stalemate/reference"
 	"example.com/stalemate/reference/internal/array"
@@ -17,7 +16,7 @@ import (
 // withData returns the keys with "data" replaced by the A and b that it holds.
 func withData(root *tree.Node, loss reference.Loss, reading *Reading) (*tree.Node, error) {
 	node := root.Get("data")
-	label, err := labelOf(root.Get("label"))
+	label, err := ColumnName(root.Get("label"))
 	switch {
 	case err != nil:
 		return nil, err
@@ -38,10 +37,11 @@ func withData(root *tree.Node, loss reference.Loss, reading *Reading) (*tree.Nod
 	if err != nil {
 		return nil, node.Fault(err)
 	}
-	if k := slices.IndexFunc(table.Classes, func(column int) bool { return column != j }); k >= 0 {
-		return nil, node.Faultf("%s holds words, but only the labels may: replace them by numbers", table.Name(table.Classes[k]))
+	choice := fmt.Sprintf(`the targets are %s of "data"`, array.DescribeColumn(j, table.Columns))
+	if label == "" {
+		choice += `, which is a guess: the key "label" would name them`
 	}
-	reading.Names, reading.Target, reading.Place = table.Names, j, table.Name(j)
+	reading.Targets = append(reading.Targets, choice)
 	targets, features := table.SplitColumn(j)
 	return root.With(
 		&tree.Node{Kind: tree.Array, Line: node.Line, Key: "A", Array: features},
@@ -49,7 +49,8 @@ func withData(root *tree.Node, loss reference.Loss, reading *Reading) (*tree.Nod
 	), nil
 }
 
-func labelOf(node *tree.Node) (string, error) {
+// ColumnName returns a value that names or numbers a column, or "" for a key that is absent.
+func ColumnName(node *tree.Node) (string, error) {
 	switch {
 	case node == nil:
 		return "", nil
@@ -60,53 +61,35 @@ func labelOf(node *tree.Node) (string, error) {
 	return strconv.FormatFloat(value, 'f', -1, 64), node.Fault(err)
 }
 
+// targetColumn serves a table with no header. Package problemfile reads headers,
+// and gives the column that it chose as the label.
 func targetColumn(t *array.Array, label string, loss reference.Loss) (int, error) {
 	if t.Columns < 2 || t.Rows == 0 {
 		return 0, fmt.Errorf("the data is %s, but it needs a column of targets and at least one of features", t.Shape())
 	}
 	if label != "" {
-		return t.Find(label)
+		return array.ColumnAt(label, t.Columns)
 	}
-	var candidates []int
-	for j, name := range t.Names {
-		if array.IsTargetName(name) {
-			candidates = append(candidates, j)
-		}
+	candidates := LikelyTargets(t, loss)
+	if len(candidates) > 1 {
+		return 0, errors.New(`both the first column and the last column could hold the labels: choose one with the key "label"`)
 	}
-	if len(candidates) > 1 { // beside a label, y is a coordinate
-		candidates = slices.DeleteFunc(candidates, func(j int) bool { return t.Names[j] == "y" })
-	}
-	if len(candidates) == 0 {
-		candidates = slices.Clone(t.Classes)
-	}
-	if len(candidates) == 0 {
-		candidates = targetWithUnit(t.Names)
-	}
-	if len(candidates) == 0 && loss.Facts().Labels {
-		for _, j := range []int{0, t.Columns - 1} {
+	return candidates[0], nil
+}
+
+// LikelyTargets returns the last column or, for a loss that needs labels,
+// whichever of the first and the last have two values.
+func LikelyTargets(t *array.Array, loss reference.Loss) (columns []int) {
+	last := t.Columns - 1
+	if loss.Facts().Labels {
+		for _, j := range []int{0, last} {
 			if column, _ := t.SplitColumn(j); len(classes(column)) == 2 {
-				candidates = append(candidates, j)
+				columns = append(columns, j)
 			}
 		}
 	}
-	if len(candidates) > 1 {
-		return 0, fmt.Errorf(`both %s and %s could hold the labels: choose one with --label, or the key "label" in a problem file`,
-			t.Name(candidates[0]), t.Name(candidates[1]))
-	}
-	return append(candidates, t.Columns-1)[0], nil
-}
-
-// targetWithUnit returns the column of a header such as "y (kg)", unless there
-// are several, or it is a coordinate beside "x (m)".
-func targetWithUnit(names []string) (columns []int) {
-	hasX := slices.ContainsFunc(names, func(name string) bool { return strings.EqualFold(array.WithoutUnit(name), "x") })
-	for j, name := range names {
-		if name = array.WithoutUnit(name); array.IsTargetName(name) && (!hasX || !strings.EqualFold(name, "y")) {
-			columns = append(columns, j)
-		}
-	}
-	if len(columns) > 1 {
-		return nil
+	if columns == nil {
+		return []int{last}
 	}
 	return columns
 }
@@ -122,10 +105,10 @@ func classes(labels []float64) (distinct []float64) {
 }
 
 // signs turns two classes into −1 for the lesser label and +1 for the greater.
-func signs(labels []float64) ([]float64, error) {
+func signs(labels []float64, reading *Reading) ([]float64, error) {
 	switch distinct := classes(labels); {
 	case len(distinct) > 2:
-		return nil, fmt.Errorf("logistic loss needs two classes, but the labels include %v, %v and %v: merge them into two, or choose the right column with --label",
+		return nil, fmt.Errorf("logistic loss needs two classes, but the labels include %v, %v and %v: if these are the wrong column of a table, choose the right one with --label",
 			distinct[0], distinct[1], distinct[2])
 	case len(distinct) == 1 && math.Abs(distinct[0]) != 1:
 		return nil, fmt.Errorf("every label is %v, so its class is unknown: write 1 or -1", distinct[0])
@@ -133,6 +116,9 @@ func signs(labels []float64) ([]float64, error) {
 		return labels, nil
 	}
 	result, lesser := make([]float64, len(labels)), slices.Min(labels)
+	if greater := slices.Max(labels); lesser != -1 || greater != 1 {
+		reading.Targets = append(reading.Targets, fmt.Sprintf("the label %v stands for -1, and the label %v for +1", lesser, greater))
+	}
 	for k, label := range labels {
 		result[k] = 1
 		if label == lesser {

@@ -54,7 +54,7 @@ func NearestKey(key string, known []string) string {
 func onLineOf(object *tree.Node, err error, keys ...string) error {
 	for _, key := range keys {
 		if node := object.Get(key); node != nil {
-			return text.Errorf(node.Line, "%w", err)
+			return node.Blame(err)
 		}
 	}
 	return err

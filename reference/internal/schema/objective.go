@@ -61,10 +61,10 @@ func ObjectiveName(node *tree.Node) (string, error) {
 func quadratic(root *tree.Node, reading *Reading) (reference.Objective, error) {
 	for _, key := range []string{"A", "b", "data", "label", "ridge"} {
 		if node := root.Get(key); node != nil {
-			return nil, node.Faultf("a quadratic has only Q and r; for data, choose %s with --objective or the key \"objective\"", AnyLoss())
+			return nil, node.Faultf(`a quadratic has only Q and r, and solves Qx = -r; to fit data, choose %s with --objective or the key "objective"`, AnyLoss())
 		}
 	}
-	if mean, err := flag(root.Get("mean")); mean || err != nil {
+	if mean, err := Flag(root.Get("mean")); mean || err != nil {
 		return nil, root.Get("mean").Faultf("a quadratic has no samples to take a mean over: divide Q and r, or choose an objective made from data")
 	}
 	node := root.Get("Q")
@@ -87,7 +87,7 @@ func quadratic(root *tree.Node, reading *Reading) (reference.Objective, error) {
 	}
 	f, err := reference.NewQuadratic(q, r)
 	if err != nil {
-		return nil, text.Errorf(node.Line, "%w%s", err, advice(q))
+		return nil, node.Blame(err)
 	}
 	for e := range q.Entries() {
 		if f.Q().At(e.Row, e.Column) != e.Value {
@@ -106,23 +106,6 @@ func CheckFinite(values []float64) error {
 	return nil
 }
 
-// advice says how to mend a Q that was refused.
-func advice(q *reference.Matrix) string {
-	if rows, columns := q.Dims(); rows > columns && columns > 1 {
-		return "; if it is a table of data, add --objective " + AnyLoss()
-	} else if rows != columns || rows == 0 {
-		return ""
-	}
-	var above, below bool
-	for e := range q.Entries() {
-		above, below = above || e.Row < e.Column, below || e.Row > e.Column
-	}
-	if above != below {
-		return "; it holds only one triangle: save the full matrix, or write symmetric in place of general in a Matrix Market banner"
-	}
-	return "; if only x'Qx matters, save (Q + Q')/2"
-}
-
 func regression(root *tree.Node, loss reference.Loss, reading *Reading) (reference.Objective, error) {
 	for _, key := range []string{"Q", "r"} {
 		if node := root.Get(key); node != nil {
@@ -138,7 +121,7 @@ func regression(root *tree.Node, loss reference.Loss, reading *Reading) (referen
 		return nil, err
 	}
 	if loss.Facts().Labels {
-		if targets, err = signs(targets); err != nil {
+		if targets, err = signs(targets, reading); err != nil {
 			return nil, onLineOf(root, err, "b")
 		}
 	}
@@ -153,7 +136,7 @@ func regression(root *tree.Node, loss reference.Loss, reading *Reading) (referen
 	if err != nil {
 		return nil, onLineOf(root, err, "A")
 	}
-	mean, err := flag(root.Get("mean"))
+	mean, err := Flag(root.Get("mean"))
 	if mean {
 		f = f.Mean()
 	}

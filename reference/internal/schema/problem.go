@@ -23,11 +23,10 @@ var keysOfField = map[string][]string{
 
 // A Reading records the choices that were made in reading a problem.
 type Reading struct {
-	// For a table of data: its header, if any, and the column of the targets.
-	Names  []string
-	Target int
-	Place  string // that column, for a message
+	// Targets says which column of a table they are, and which label is which class.
+	Targets []string
 
+	// Notes says every other choice.
 	Notes []string
 }
 
@@ -78,8 +77,14 @@ func Problem(root *tree.Node, reading *Reading) (p *reference.Problem, err error
 	if root.Get("delays") == nil && (spec.OwnDelays == nil || HasNeighbours(p)) {
 		return nil, ErrNoDelays
 	}
-	if err := cmp.Or(root.Get("delays").Fault(table.checkCovers(p)), checkHistory(p)); err != nil {
-		return nil, err
+	if err := table.checkCovers(p); err != nil {
+		return nil, root.Get("delays").Fault(err)
+	}
+	if err := checkHistory(p); err != nil {
+		if slices.Contains(spec.OwnDelays, p.LongestDelay()) {
+			return nil, onLineOf(root, err, "own_delay")
+		}
+		return nil, onLineOf(root, err, "delays")
 	}
 	return p, nil
 }

@@ -192,15 +192,15 @@ func wholeNumbers(node *tree.Node, values []float64, least, greatest int) ([]int
 			if value < 0 {
 				cause = ", not negative"
 			}
-			return nil, text.Errorf(node.Line, "%s is %v, but it must be a whole number from %d to %d%s", name, value, least, greatest, cause)
+			return nil, node.Blame(fmt.Errorf("%s is %v, but it must be a whole number from %d to %d%s", name, value, least, greatest, cause))
 		}
 		whole[k] = int(value)
 	}
 	return whole, nil
 }
 
-// flag reads true or false, which a MAT or NumPy file holds as 1 or 0.
-func flag(node *tree.Node) (bool, error) {
+// Flag reads true or false, which a MAT or NumPy file holds as 1 or 0.
+func Flag(node *tree.Node) (bool, error) {
 	if node == nil {
 		return false, nil
 	}

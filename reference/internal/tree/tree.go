@@ -119,8 +119,22 @@ func (n *Node) Fault(err error) error {
 	if n.Key != "" {
 		err = fmt.Errorf("%s: %w", n.Key, err)
 	}
-	return text.Errorf(n.Line, "%w", err)
+	return n.Blame(err)
 }
+
+// Blame is [Node.Fault] for an error that names the key itself.
+func (n *Node) Blame(err error) error {
+	return &KeyError{Key: n.Key, err: text.Errorf(n.Line, "%w", err)}
+}
+
+// A KeyError is a fault in the value of a key.
+type KeyError struct {
+	Key string
+	err error
+}
+
+func (e *KeyError) Error() string { return e.err.Error() }
+func (e *KeyError) Unwrap() error { return e.err }
 
 // Faultf is [Node.Fault] for a new error.
 func (n *Node) Faultf(format string, args ...any) error { return n.Fault(fmt.Errorf(format, args...)) }

@@ -24,7 +24,7 @@ type Problem struct {
 	// AsWritten keeps a Q that is semidefinite only up to rounding, to compare a run with.
 	AsWritten bool
 
-	example, start, l1          string
+	example, start, l1, header  string
 	delay, gap, threads, agents int
 	ridge                       float64
 	mean                        bool
@@ -51,6 +51,8 @@ func (f *Problem) Register(cmd *cobra.Command) {
 	f.StringVar(&f.l1, "l1", "", "add `LAMBDA` times |x_k| for each variable: a number, a list or a file")
 	f.BoolVar(&f.mean, "mean", false, "divide the loss by the number of samples")
 	f.StringVar(&f.options.Label, "label", "", "the `COLUMN` of a table that holds the targets: a name, first, last or a number from 0")
+	Choice(cmd, &f.header, "header", "the `ANSWER` to whether a table's first row is names, whatever it looks like", "yes", "no")
+	f.StringSliceVar(&f.options.Drop, "drop", nil, "leave out these `COLUMNS` of a table, each named as for --label")
 }
 
 // ifGiven returns nil for a flag that is not on the command line.
@@ -70,6 +72,7 @@ func (f *Problem) overrides(ctx context.Context) (o problemfile.Options, files [
 	o.Delay, o.Gap = ifGiven(f, "delay", f.delay), ifGiven(f, "gap", f.gap)
 	o.Threads, o.Agents = ifGiven(f, "threads", f.threads), ifGiven(f, "agents", f.agents)
 	o.Ridge, o.Mean = ifGiven(f, "ridge", f.ridge), ifGiven(f, "mean", f.mean)
+	o.Header = ifGiven(f, "header", f.header == "yes")
 	var source input.Problem
 	if f.Changed("l1") {
 		if o.L1, err = source.Vector(ctx, f.l1, 1); err == nil && len(o.L1) == 1 && source.Files != nil {

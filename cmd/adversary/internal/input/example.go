@@ -65,8 +65,8 @@ func (e Example) File() []byte {
 
 // ReadExample reads a built-in problem.
 func ReadExample(name string, options problemfile.Options) (*Problem, error) {
-	if options.Objective != "" || options.Ridge != nil || options.Label != "" {
-		return nil, errors.New("--objective, --ridge and --label need a FILE")
+	if options.Objective != "" || options.Ridge != nil || options.Label != "" || options.Header != nil || options.Drop != nil {
+		return nil, errors.New("--objective, --ridge, --label, --header and --drop need a FILE")
 	}
 	e, err := FindExample(name)
 	if err != nil {
