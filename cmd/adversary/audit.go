@@ -30,7 +30,7 @@ type auditCommand struct {
 	effort    float64
 }
 
-// An audit looks for up to five certificates, and shares one search's effort among them.
+// An audit looks for up to six certificates, and shares about one search's effort among them.
 const effortPerProof = 0.2
 
 func newAuditCommand(a *app) *cobra.Command {
@@ -41,7 +41,8 @@ func newAuditCommand(a *app) *cobra.Command {
 		Long: `Say whether the run in HISTORY converged, and check that each update is
 Algorithm 1's for the values that it read. Report the threads, delays and gaps
 that occurred, whether the stepsizes are proved safe for them, and which
-stepsizes are proved safe if the stalest updates are discarded.
+stepsizes are proved safe if the stalest updates are discarded. Of a run that
+failed, say whether staleness is to blame.
 
 HISTORY is JSON Lines, or - for standard input, with one update a line in any order:
 

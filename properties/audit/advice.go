@@ -1,11 +1,14 @@
 package audit
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"slices"
 	"sort"
+
+	"gonum.org/v1/gonum/floats"
 
 	"example.com/stalemate/adversary/certify"
 	"example.com/stalemate/adversary/semidefinite"
@@ -26,6 +29,14 @@ type Advice struct {
 	// threads that the local rule allows. It is nil if that is none, or AsRun is set.
 	FewerThreads *proofs.Certificate
 
+	// OneThread proves the run's stepsizes safe on one thread with no delays, by the
+	// local rule. It is nil if that does not cover them, or AsRun is set.
+	OneThread *proofs.Certificate
+
+	// SafeRate proves one rate for all agents safe on [Report.Observed]. It is looked
+	// for only if the run had one rate, and AsRun is nil.
+	SafeRate *proofs.Certificate
+
 	// Caps are by rising delay. The last discards nothing.
 	Caps []Cap
 
@@ -41,8 +52,9 @@ type Cap struct {
 	// Discarded is the share of this run's updates that were older than Delay.
 	Discarded float64
 
-	// Certificate has the stepsizes. Its problem has the run's threads, Delay on every
-	// link, the same own delay if any own read was stale, and rests of any bounded length.
+	// Certificate has the stepsizes, which are one rate if the run's were. Its problem has the
+	// run's threads, Delay on every link, the same own delay if any own read was stale, and
+	// rests of any bounded length.
 	Certificate *proofs.Certificate
 
 	// CoversRun says that the run's own stepsizes were proved safe under the cap too.
@@ -69,7 +81,7 @@ func (r *Report) Advise(ctx context.Context, options certify.Options) (Advice, e
 	part := func(k int) certify.Options {
 		o := certify.Options{Seed: options.Seed, Effort: options.Effort}
 		if options.Progress != nil {
-			o.Progress = func(done float64) { options.Progress((float64(k) + done) / float64(len(delays)+1)) }
+			o.Progress = func(done float64) { options.Progress((float64(k) + done) / float64(len(delays)+2)) }
 		}
 		return o
 	}
@@ -85,11 +97,18 @@ func (r *Report) Advise(ctx context.Context, options certify.Options) (Advice, e
 	} else if err != nil {
 		return a, err
 	}
-	if a.AsRun, a.Guarantee = asRun.Certificate, asRun.Guarantee; a.AsRun == nil {
+	a.AsRun, a.Guarantee = asRun.Certificate, asRun.Guarantee
+	if a.AsRun == nil && r.OneRate() {
+		if err := r.findSafeRate(ctx, &a, p, part(1)); err != nil {
+			return a, err
+		}
+	}
+	if a.AsRun == nil {
 		a.FewerThreads = r.fewerThreads(ctx, p)
+		a.OneThread = accepted(ctx, proofs.Certificate{Kind: proofs.LocalRule, Problem: serial(p)}, r.Stepsizes)
 	}
 	for k, delay := range delays {
-		c, err := r.capAt(ctx, p, delay, part(k+1))
+		c, err := r.capAt(ctx, p, delay, part(k+2))
 		if err != nil {
 			return a, err
 		}
@@ -144,18 +163,45 @@ func (r *Report) capAt(ctx context.Context, observed *reference.Problem, delay i
 	if err != nil {
 		return c, err
 	}
-	options.Direction = p.ThreadRule(1)
-	edge, _, err := certify.LargestSafe(ctx, p, options)
-	if err != nil || edge.Certificate == nil {
+	edge, err := r.edge(ctx, p, options)
+	if edge == nil {
 		return c, err
 	}
-	stepsizes := slices.Clone(edge.Certificate.Stepsizes)
-	for k := range stepsizes {
-		stepsizes[k] *= advisedShare
-	}
-	if c.Certificate = accepted(ctx, *edge.Certificate, stepsizes); c.Certificate == nil {
-		c.Certificate = edge.Certificate
-	}
-	c.CoversRun = accepted(ctx, *edge.Certificate, r.Stepsizes) != nil
+	c.Certificate = clearOf(ctx, edge)
+	c.CoversRun = accepted(ctx, *edge, r.Stepsizes) != nil
 	return c, nil
+}
+
+// findSafeRate sets SafeRate, or else AsRun if the search gets as far as the run's own rate.
+func (r *Report) findSafeRate(ctx context.Context, a *Advice, observed *reference.Problem, options certify.Options) error {
+	edge, err := r.edge(ctx, observed, options)
+	if edge == nil {
+		return err
+	}
+	asRun := *edge
+	asRun.Stepsizes = r.Stepsizes
+	if guarantee, rejected := asRun.Verify(ctx); rejected == nil {
+		a.AsRun, a.Guarantee = &asRun, guarantee
+	} else {
+		a.SafeRate = clearOf(ctx, edge)
+	}
+	return nil
+}
+
+// edge proves the largest stepsizes that it can on a network, or returns nil. They are
+// one rate if the run's were, and otherwise a multiple of the thread rule.
+func (r *Report) edge(ctx context.Context, p *reference.Problem, options certify.Options) (*proofs.Certificate, error) {
+	options.Direction = p.ThreadRule(1)
+	if r.OneRate() {
+		options.Direction = slices.Repeat([]float64{1}, p.Agents())
+	}
+	edge, _, err := certify.LargestSafe(ctx, p, options)
+	return edge.Certificate, err
+}
+
+// clearOf lowers a certificate's stepsizes to the share that is advised, if it still holds there.
+func clearOf(ctx context.Context, edge *proofs.Certificate) *proofs.Certificate {
+	stepsizes := slices.Clone(edge.Stepsizes)
+	floats.Scale(advisedShare, stepsizes)
+	return cmp.Or(accepted(ctx, *edge, stepsizes), edge)
 }

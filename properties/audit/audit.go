@@ -19,6 +19,10 @@ type Options struct {
 	// Tolerance lets each value v be off by Tolerance·max(1, |v|) more than rounding
 	// explains, for a solver that caches its gradient or prints few digits.
 	Tolerance float64
+
+	// FreeRunning is for a solver that enforces no bound on its delays, gaps or threads.
+	// Passing those that the problem declares is then not among [Report.Findings].
+	FreeRunning bool
 }
 
 // A Report is what a history shows.
@@ -31,6 +35,12 @@ type Report struct {
 	LeftOut int
 
 	Outcome Outcome
+
+	// OneThread is the trend of a float64 replay with the same stepsizes, in which the
+	// agents take turns on one thread with no delays. If that is [Diverged], or [Stalled],
+	// which here means that it swings, staleness is not what made the run fail.
+	// It is empty if the run converged or has a wrong update, or if the replay shows nothing.
+	OneThread Trend
 
 	// Faulty counts the updates that are wrong, and Faults lists the first 100 by step.
 	Faulty int
@@ -56,7 +66,9 @@ type Report struct {
 	Ages    Ages
 
 	// WithinDeclared says that no delay, gap or count of threads was above the problem's own.
+	// If one was, BeyondDeclared says which, and by how much.
 	WithinDeclared bool
+	BeyondDeclared string
 
 	// Stepsizes are those that the run used.
 	Stepsizes []float64
@@ -75,11 +87,21 @@ type Report struct {
 	Notes []string
 
 	Timeline Timeline
+
+	// These are for [Report.Findings].
+	lost         []int // the agents that miss a version
+	ascended     bool  // f ends above its start, by more than rounding
+	swings       bool
+	surelyBeyond bool
+	freeRunning  bool
 }
 
 // Valid reports whether no update was found wrong. It says nothing of the
 // stepsizes, the delays or convergence.
 func (r *Report) Valid() bool { return r.Faulty == 0 }
+
+// OneRate reports whether all the run's stepsizes are the same.
+func (r *Report) OneRate() bool { return slices.Min(r.Stepsizes) == slices.Max(r.Stepsizes) }
 
 // Check audits a run that began at the problem's start. The history may be
 // gzipped, or in UTF-16. One that is malformed or impossible gives a
@@ -116,6 +138,10 @@ func Check(ctx context.Context, p *reference.Problem, stepsizes []float64, histo
 	}
 	r.Steps, r.LeftOut = int(g.length(chosen.steps)), r.Updates-int(g.size()-g.first())
 	r.Observed, r.Threads, r.Ages, r.WithinDeclared = chosen.observed, chosen.threads, chosen.ages, chosen.withinAll
+	r.BeyondDeclared, r.surelyBeyond, r.freeRunning = g.beyondDeclared(chosen), chosen.surelyBeyond, options.FreeRunning
+	if g.remainder != nil {
+		r.lost = g.remainder.lost
+	}
 	if err := r.follow(ctx, g, chosen.candidate, options); err != nil {
 		return nil, err
 	}
@@ -135,7 +161,7 @@ func (r *Report) follow(ctx context.Context, g *graph, chosen candidate, options
 		return err
 	}
 	updater := enclose.NewUpdater(p, enclose.Of(options.Single))
-	j := &judge{graph: g, options: options, updater: updater, view: p.Start(), corrections: map[int32]correction{}, report: r}
+	j := newJudge(g, r, updater, options)
 	d := r.newDescentCheck(updater, constants)
 	trace := newTracer(g.network, chosen.delays, r.Steps)
 	spacing, sinceCost := 1, 0
@@ -169,7 +195,15 @@ func (r *Report) follow(ctx context.Context, g *graph, chosen candidate, options
 	if g.remainder != nil {
 		j.checkRemainder(g.remainder)
 	}
+	j.guessFromPattern()
 	r.Descent, r.X, r.Residual, r.Timeline, r.Slip = d.Descent, d.x, p.Residual(d.x), trace.Timeline, j.findSlip()
-	r.Outcome = r.outcome(d.noise())
-	return nil
+	r.Outcome, r.ascended = r.outcome(d.noise()), d.ascended
+	if r.Outcome.Trend == Converged {
+		return nil
+	}
+	r.swings = swings(r.Timeline.Samples, r.unseenStep(updater))
+	if r.Valid() {
+		r.OneThread, err = r.onOneThread(ctx, updater)
+	}
+	return err
 }

@@ -18,7 +18,13 @@ func (j *judge) cause(u int32) string {
 	case slices.Equal(seen, j.valueOf(n.previous)) && !j.nearlyRight(u):
 		return "The block did not move. A rest is not an update, and has no line."
 	}
-	if cause := j.otherVersion(u); cause != "" {
+	if cause := j.otherReads(u); cause != "" {
+		if !j.pinned(u) {
+			j.pattern.misread++
+		}
+		return cause
+	}
+	if cause := j.overwritten(u); cause != "" {
 		return cause
 	}
 	if j.nearlyRight(u) {
@@ -27,29 +33,14 @@ func (j *judge) cause(u int32) string {
 		}
 		return "The value is nearly right. The solver may compute in single precision, or the history or the stepsizes may have fewer than 17 digits."
 	}
-	if cause := j.otherStep(u); cause != "" || n.version > 1 {
-		return cause
-	}
-	return "This is the agent's first update, so check that the problem's start is the one that the run used."
+	return j.otherStep(u)
 }
 
-// otherVersion tries the versions on either side of each that u read.
-func (j *judge) otherVersion(u int32) string {
+// overwritten tries adding u's step to an older version of its own block.
+func (j *judge) overwritten(u int32) string {
 	n := &j.nodes[u]
 	reads, _ := j.linkReads(u)
 	j.showReads(u)
-	for _, v := range reads {
-		read := &j.nodes[v]
-		for _, other := range []int32{read.next, read.previous} {
-			if other == none || other == u {
-				continue
-			}
-			if j.show(read.agent, j.valueOf(other)); j.rightFrom(u, n.previous) {
-				return fmt.Sprintf("The value follows from agent %d's version %d, in place of its version %d.", read.agent, j.nodes[other].version, read.version)
-			}
-		}
-		j.show(read.agent, j.valueOf(v))
-	}
 	// A solver that stores its block, in place of adding to it, steps from the version in its gradient.
 	for _, base := range []int32{reads[len(reads)-1], j.nodes[n.previous].previous} {
 		if base == none {
@@ -92,7 +83,8 @@ func (j *judge) otherStep(u int32) string {
 // nearlyRight reports whether u is wrong by less than printing six digits can make it.
 func (j *judge) nearlyRight(u int32) bool {
 	update := j.scaled(u, 1)
-	size := floats.Norm(update.Tolerance, 2) / enclose.Of(j.options.Single).Relative(32)
+	relative := enclose.Of(j.options.Single).Relative(32) + 2*enclose.Accuracy(j.problem.Objective())
+	size := floats.Norm(update.Tolerance, 2) / relative
 	return floats.Distance(update.Value, j.valueOf(u), 2) < 1e-5*max(size, floats.Norm(update.Value, 2))
 }
 

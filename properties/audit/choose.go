@@ -18,13 +18,20 @@ type account struct {
 	withinDelays bool // the problem's own delays and thread limit
 	withinAll    bool // and its gaps
 	load         float64
+
+	// surelyBeyond says that no other labelling is within all of those either.
+	surelyBeyond bool
 }
 
 // chooseAccount labels a history in two ways: as agents that run in parallel, and
 // as threads that take turns. It prefers what the problem declares, and then the
 // one that asks less of the stepsizes.
 func chooseAccount(ctx context.Context, g *graph, stepsizes []float64) (*account, error) {
-	parallel, _ := g.account(inParallel(ctx, g), stepsizes) // the other may fit where this does not
+	early, impossible := inParallel(ctx, g)
+	parallel, _ := g.account(early, stepsizes) // the other may fit where this does not
+	if parallel != nil {
+		parallel.surelyBeyond = impossible
+	}
 	if parallel != nil && slices.Max(parallel.gaps) == 0 && g.problem.Threads() == g.problem.Agents() {
 		return parallel, nil // the agents ran in lockstep
 	}
@@ -33,10 +40,18 @@ func chooseAccount(ctx context.Context, g *graph, stepsizes []float64) (*account
 		return nil, ctx.Err()
 	}
 	turns, err := g.account(candidate{steps, g.measure(steps)}, stepsizes)
+	chosen := parallel
 	if parallel == nil || turns != nil && turns.beats(parallel) {
-		return turns, err
+		chosen = turns
 	}
-	return parallel, nil
+	if chosen == nil {
+		return nil, err
+	}
+	// If every read must be fresh, the updates that cannot take turns must share a
+	// step. So taking turns keeps the thread limit if any labelling does.
+	allFresh := slices.Max(g.declared().delays) == 0
+	chosen.surelyBeyond = impossible || allFresh && turns != nil && !turns.withinDelays
+	return chosen, nil
 }
 
 // One slow update can be labelled as stale itself, or as making every update in

@@ -43,6 +43,8 @@ type descentCheck struct {
 	offSet []float64
 	// ended is set at an update whose value has overflowed.
 	ended bool
+	// ascended says that f was above its start at the last check, by more than rounding.
+	ascended bool
 }
 
 func (r *Report) newDescentCheck(updater *enclose.Updater, constants []float64) *descentCheck {
@@ -84,11 +86,13 @@ const termsOfConstant = 8
 // check compares the two sides at time m.
 func (d *descentCheck) check(m int) {
 	cost, costError := d.updater.Value(d.x)
-	excess := cost - (d.Start - d.promised) - (d.allowance + costError + d.startError)
+	rounding := d.allowance + costError + d.startError
+	excess := cost - (d.Start - d.promised) - rounding
 	if d.ended = d.ended || math.IsNaN(excess) || math.IsInf(excess, 0); d.ended {
 		return
 	}
 	d.Checked, d.Cost, d.Bound = d.Checked+1, cost, d.Start-d.promised
+	d.ascended = cost-d.Start > rounding
 	if excess > 0 && d.Violation == 0 {
 		d.Violation = m
 	}

@@ -1,6 +1,9 @@
 // Package audit checks a recorded run of someone else's asynchronous solver.
 //
-// A history is JSON Lines, one update a line, in any order:
+// A Go solver gives each update to a [Recorder], and solvertest.Audit fails a test on
+// any of the [Report.Findings]. docs/testing-a-solver.md has a whole example.
+//
+// Any other solver writes a history. That is JSON Lines, one update a line, in any order:
 //
 //	{"agent": 0, "version": 3, "read": {"1": 2}, "value": [0.25]}
 //

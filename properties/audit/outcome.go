@@ -6,6 +6,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/stat"
+
+	"example.com/stalemate/properties/internal/enclose"
 )
 
 // A Trend is what the logged values of a run did. It is evidence, and no verdict on other runs.
@@ -46,7 +48,20 @@ func (r *Report) outcome(noise float64) Outcome {
 	all := r.Timeline.Samples
 	samples := slices.DeleteFunc(slices.Clone(all[:len(all)-1]), func(s Sample) bool { return !allFinite([]float64{s.Cost, s.Residual}) })
 	samples = append(samples, Sample{Time: r.Steps, Cost: r.Observed.Cost(r.X), Residual: r.Residual})
-	return outcomeOf(samples, noise, stat.Mean(r.Stepsizes, nil)*all[0].Residual*all[0].Residual)
+	return outcomeOf(samples, noise, r.firstDescent())
+}
+
+// firstDescent is about how far f would fall if every agent took one step from the start.
+func (r *Report) firstDescent() float64 {
+	residual := r.Timeline.Samples[0].Residual
+	return stat.Mean(r.Stepsizes, nil) * residual * residual
+}
+
+// unseenStep is a length of step below which the rounding of f may hide its descent, of about ‖s‖²/γ.
+func (r *Report) unseenStep(updater *enclose.Updater) float64 {
+	const margin = 100
+	_, rounding := updater.Value(r.Observed.Start())
+	return math.Sqrt(margin * rounding * slices.Max(r.Stepsizes))
 }
 
 // outcomeOf takes the finite samples and the last one, the residual that noise
@@ -93,4 +108,34 @@ func climbs(samples []Sample) bool {
 		}
 	}
 	return false
+}
+
+const (
+	// Fewer samples than this cannot tell swinging from one overshoot.
+	leastSwingSamples = 40
+	// A run that swings at random rises half of the time, and one that cycles at least
+	// as often. Right updates with a few stale ones among them rise far less.
+	swingShare = 0.25
+)
+
+// swings reports whether a run goes on moving without getting lower: in its second half
+// it often moves and f does not fall, and most of its last quarter is no better than
+// its first half was. Steps that are shorter than unseen do not count.
+func swings(samples []Sample, unseen float64) bool {
+	if len(samples) < leastSwingSamples {
+		return false
+	}
+	costs := make([]float64, len(samples))
+	for k, s := range samples {
+		costs[k] = s.Cost
+	}
+	half, wasted := len(samples)/2, 0
+	for k := half; k < len(samples); k++ {
+		if samples[k].Step > unseen && costs[k] >= costs[k-1] {
+			wasted++
+		}
+	}
+	lastQuarter := slices.Sorted(slices.Values(costs[half+half/2:]))
+	median := lastQuarter[len(lastQuarter)/2]
+	return float64(wasted) >= swingShare*float64(half) && median >= slices.Min(costs[:half])
 }

@@ -28,12 +28,12 @@ type labeller struct {
 //
 // It keeps within the problem's own bounds if it can, and else within
 // its delays. There it makes the longest delay short, and then lowers what delays
-// and gaps it can without raising any other.
-func inParallel(ctx context.Context, g *graph) candidate {
+// and gaps it can without raising any other. It also reports whether it has shown
+// that no labelling at all keeps the problem's delays and gaps.
+func inParallel(ctx context.Context, g *graph) (best candidate, impossible bool) {
 	l := &labeller{graph: g, budget: searchPasses*g.cost() + spareSearch}
 	earliest := candidate{g.earliest, g.measure(g.earliest)}
 	declared, free := g.declared(), g.uniform(unbounded, unbounded)
-	var best candidate
 	var limits bounds
 	// Real runs begin and end raggedly, and the local rule asks nothing of the gaps.
 	for _, limits = range []bounds{declared, {declared.delays, free.gaps}, free} {
@@ -41,15 +41,16 @@ func inParallel(ctx context.Context, g *graph) candidate {
 		if best, found = l.attempt(ctx, earliest, limits); found {
 			break
 		}
+		impossible = impossible || l.mover != nil && !l.mover.gaveUp
 	}
 	if slices.Max(best.gaps) == 0 {
-		return best // the agents ran in lockstep, and any other labelling would invent rests
+		return best, impossible // the agents ran in lockstep, and any other labelling would invent rests
 	}
 	// One delay may fall only because others rise, so the sum decides.
 	if even := l.lower(ctx, best, func(candidate) bounds { return limits.clone() }, allDelays); g.load(even.delays) <= g.load(best.delays) {
 		best = even
 	}
-	return l.tighten(ctx, best)
+	return l.tighten(ctx, best), impossible
 }
 
 // load is Σ L_ij D_ij, which is what the delays take from the stepsizes.

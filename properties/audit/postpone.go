@@ -28,6 +28,8 @@ type postponer struct {
 
 	// work counts the nodes and reads visited.
 	work int64
+	// gaveUp says that the last search ended for want of work, and so refuted nothing.
+	gaveUp bool
 }
 
 // A stretch has this many updates for each agent.
@@ -68,7 +70,9 @@ func (p *postponer) meet(ctx context.Context, steps labelling, limits bounds, al
 				break
 			}
 			// The start cannot move, and a circle of pushes would go on for ever.
-			if p.lowest < p.first() || p.circles(p.lowest, p.work-before) || p.work > allowed || ctx.Err() != nil {
+			refuted := p.lowest < p.first() || p.circles(p.lowest, p.work-before)
+			if refuted || p.work > allowed || ctx.Err() != nil {
+				p.gaveUp = !refuted
 				return false
 			}
 		}

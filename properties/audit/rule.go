@@ -51,6 +51,15 @@ func (r *Report) compareWithRule() (err error) {
 	return nil
 }
 
+// serial returns a problem on one thread, with no delays and rests of any bounded length.
+func serial(p *reference.Problem) *reference.Problem {
+	spec := p.Spec()
+	spec.Delays, spec.Delay, spec.OwnDelays = nil, 0, nil
+	spec.Threads, spec.Gaps = 1, nil
+	onOneThread, _ := reference.NewProblem(spec) // these bounds suit any problem
+	return onOneThread
+}
+
 // stepsizesOf returns an agent's one stepsize, or that of each of its variables.
 func (r *Report) stepsizesOf(agent int) []float64 {
 	if len(r.Stepsizes) == r.Observed.Agents() {

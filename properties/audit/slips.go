@@ -7,7 +7,7 @@ import (
 	"strings"
 )
 
-// A Slip is one habit of the logging, or of the arithmetic, that would explain
+// A Slip is one habit of the logging, the reading or the arithmetic that would explain
 // a history's wrong updates with no mistake in the method. It is a guess.
 type Slip struct {
 	Kind SlipKind `json:"kind"`
@@ -27,6 +27,7 @@ const (
 	OldValues    SlipKind = "old-values"     // each line has the value from before its update
 	ReadsTooLow  SlipKind = "reads-too-low"  // each version in read is one too low
 	ReadsTooHigh SlipKind = "reads-too-high" // or one too high
+	MixedReads   SlipKind = "mixed-reads"    // some reads are torn, or of other versions than those logged
 	FewDigits    SlipKind = "few-digits"     // the values are rounded in print
 	Inexact      SlipKind = "inexact"        // the values have all their digits, and are nearly right
 )
@@ -36,13 +37,16 @@ const (
 	slipTrials = 1000
 	// It must mend this share of the wrong ones among them, and more than chance could.
 	slipShare, leastMended = 0.9, 3
+	// A race leaves many faults that no short search explains, and an exact fit is no
+	// accident. So mixed reads need to be found in only this share of the faults listed.
+	misreadShare = 0.1
 	// Values are nearly right if the worst error is below this share of the longest step.
 	smallError = 1e-3
 	// A float64 that was not rounded in print nearly always needs more digits than this.
 	fewDigits = 12
 )
 
-// findSlip returns nil unless one slip explains nearly all the faults.
+// findSlip returns nil unless one slip seems to explain the faults.
 func (j *judge) findSlip() *Slip {
 	if j.report.Faulty < leastMended {
 		return nil
@@ -56,6 +60,10 @@ func (j *judge) findSlip() *Slip {
 		return &Slip{ReadsTooLow, "The versions in read seem to be one too low. The start is version 0, and an agent's first update is version 1.", 0}
 	case j.mends(func(u int32) (bool, bool) { return j.rightWithReads(u, previous) }):
 		return &Slip{ReadsTooHigh, "The versions in read seem to be one too high. The start is version 0, and an agent's first update is version 1.", 0}
+	case j.pattern.misread >= max(leastMended, int(misreadShare*float64(len(j.report.Faults)))):
+		return &Slip{Kind: MixedReads, Explanation: fmt.Sprintf("Reads seem to be torn or shared: %d of the first %d wrong updates follow from other "+
+			"values than the versions that they name. Read each block and its version in one piece, into memory that no other thread writes.",
+			j.pattern.misread, len(j.report.Faults))}
 	case !(j.worstError < smallError*j.longestStep):
 		return nil
 	}

@@ -2,7 +2,6 @@ package audit
 
 import (
 	"bytes"
-	"encoding/json"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -29,25 +28,27 @@ type sharedMemory struct {
 	stepsize float64
 	x        []float64
 	versions []int
-	history  bytes.Buffer
+	recorder *Recorder
 }
 
 func newSharedMemory(p *reference.Problem, stepsize float64) *sharedMemory {
-	return &sharedMemory{p: p, stepsize: stepsize, x: p.Start(), versions: make([]int, p.Agents())}
+	return &sharedMemory{p: p, stepsize: stepsize, x: p.Start(), versions: make([]int, p.Agents()), recorder: NewRecorder(p, stepsize)}
+}
+
+func (m *sharedMemory) history() []byte {
+	var history bytes.Buffer
+	must(m.recorder.WriteTo(&history))
+	return history.Bytes()
 }
 
 // begin reads for an update of variable i, and returns the function that writes it.
 func (m *sharedMemory) begin(i int) (write func()) {
-	gradient, read := make([]float64, 1), map[int]int{}
+	gradient, read := make([]float64, 1), slices.Clone(m.versions)
 	m.p.Objective().Gradient(gradient, m.x, i)
-	sources, _ := m.p.Lipschitz().Row(i)
-	for _, j := range sources {
-		read[j] = m.versions[j]
-	}
 	return func() {
 		m.x[i] -= m.stepsize * gradient[0]
 		m.versions[i]++
-		must(0, json.NewEncoder(&m.history).Encode(map[string]any{"agent": i, "version": m.versions[i], "read": read, "value": m.x[i]}))
+		m.recorder.Record(i, m.versions[i], read, m.x[i])
 	}
 }
 
@@ -68,11 +69,11 @@ func (m *sharedMemory) rounds(rounds, threads int, random *rand.Rand) {
 func (m *sharedMemory) audit(t *testing.T) *Report {
 	t.Helper()
 	stepsizes := slices.Repeat([]float64{m.stepsize}, m.p.Agents())
-	r := mustAudit(t, m.p, stepsizes, m.history.Bytes())
+	r := mustAudit(t, m.p, stepsizes, m.history())
 	if !r.Valid() || r.Descent.Violation > 0 {
 		t.Fatalf("faults %+v, descent %+v", r.Faults, r.Descent)
 	}
-	replay, _ := labelled(t, m.p, stepsizes, m.history.Bytes())
+	replay, _ := labelled(t, m.p, stepsizes, m.history())
 	if x := must(replay.Observe(t.Context(), r.Steps, nil)); replay.Problem.Threads() != r.Threads || !nearlyEqual(x, m.x) {
 		t.Fatalf("on %d threads the labelled run ends at %v, want %v on %d", replay.Problem.Threads(), x, m.x, r.Threads)
 	}
@@ -173,7 +174,7 @@ func TestOneDescheduledThreadIsBlamedAndCapped(t *testing.T) {
 		t.Errorf("the loose cap is %+v", loose)
 	}
 	// The cap that discards nothing must admit the run itself, own delay and all.
-	replay, _ := labelled(t, m.p, r.Stepsizes, m.history.Bytes())
+	replay, _ := labelled(t, m.p, r.Stepsizes, m.history())
 	if err := loose.Certificate.Problem.CheckSchedule(replay.Schedule, r.Steps); err != nil {
 		t.Error(err)
 	}

@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"example.com/stalemate/properties/internal/enclose"
+	"example.com/stalemate/reference"
 )
 
 const (
@@ -47,6 +48,22 @@ type judge struct {
 	// Over all updates so far: the greatest change and the greatest error of a
 	// variable, and the least Options.Tolerance that would allow every error.
 	longestStep, worstError, neededTolerance float64
+
+	extents []reference.Extent
+	pattern pattern
+}
+
+func newJudge(g *graph, r *Report, updater *enclose.Updater, options Options) *judge {
+	return &judge{
+		graph:       g,
+		options:     options,
+		updater:     updater,
+		view:        g.problem.Start(),
+		corrections: map[int32]correction{},
+		report:      r,
+		extents:     g.problem.Extents(),
+		pattern:     pattern{startUsed: make([]bool, g.problem.Agents())},
+	}
 }
 
 // show puts a value of an agent's block in the view that the next gradient reads.
@@ -109,6 +126,7 @@ func (j *judge) check(u, t int32) (gradient, tolerance float64) {
 	}
 	fault, wrong := j.compare(update, n.name, seen)
 	if !wrong {
+		j.noteRight(u, update)
 		return gradient, tolerance
 	}
 	if update = j.corrected(u); update.Differs(seen) < 0 {
@@ -118,8 +136,11 @@ func (j *judge) check(u, t int32) (gradient, tolerance float64) {
 	if len(j.corrections) < mostCorrections {
 		j.corrections[u] = correction{slices.Clone(update.Value), tolerance}
 	}
-	if j.report.Faulty++; len(j.report.Faults) < mostFaults {
+	j.report.Faulty++
+	j.noteWrong(u)
+	if len(j.report.Faults) < mostFaults {
 		fault.Line, fault.Step, fault.Cause = n.line, int(t), j.cause(u)
+		j.pattern.listed = append(j.pattern.listed, u)
 		j.report.Faults = append(j.report.Faults, fault)
 	}
 	return gradient, tolerance

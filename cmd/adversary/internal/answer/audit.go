@@ -20,6 +20,9 @@ type Audit struct {
 	Since    int         `json:"since"`
 	Diverged bool        `json:"diverged"`
 
+	OneThread     optional `json:"one_thread"`
+	OneThreadSafe bool     `json:"one_thread_safe"`
+
 	Valid        bool          `json:"valid"`
 	Updates      int           `json:"updates"`
 	Steps        int           `json:"steps"`
@@ -37,6 +40,9 @@ type Audit struct {
 	OwnDelay int         `json:"own_delay"`
 	Ages     audit.Ages  `json:"ages"`
 
+	WithinDeclared bool     `json:"within_declared"`
+	BeyondDeclared optional `json:"beyond_declared"`
+
 	Stepsizes   []number    `json:"stepsizes"`
 	Scales      []number    `json:"scales"`
 	WithinRule  bool        `json:"within_rule"`
@@ -45,6 +51,7 @@ type Audit struct {
 	Proved      string      `json:"proved,omitempty"`
 	Verdict     Verdict     `json:"verdict"`
 	SafeThreads *int        `json:"safe_threads"`
+	SafeRate    *number     `json:"safe_rate"`
 	Caps        []capAnswer `json:"caps"`
 
 	Descent  descentAnswer `json:"descent"`
@@ -110,6 +117,7 @@ func NewAudit(in *input.Problem, r *audit.Report, advice audit.Advice, declared 
 	d := r.Descent
 	a := &Audit{
 		Outcome: r.Outcome.Trend, Since: r.Outcome.Since, Diverged: r.Outcome.Trend == audit.Diverged,
+		OneThread: optional(r.OneThread), WithinDeclared: r.WithinDeclared, BeyondDeclared: optional(r.BeyondDeclared),
 		Valid: r.Valid(), Updates: r.Updates, Steps: r.Steps, Faulty: r.Faulty, Faults: []faultAnswer{},
 		Consequences: r.Consequences, Unchecked: r.Unchecked, LeftOut: r.LeftOut, CutLine: r.CutLine,
 		Delays: delayMatrix{r.Observed.Spec().Delays}, Gaps: r.Observed.Spec().Gaps,
@@ -128,8 +136,8 @@ func NewAudit(in *input.Problem, r *audit.Report, advice audit.Advice, declared 
 	if own := r.Observed.Spec().OwnDelays; own != nil {
 		a.OwnDelay = slices.Max(own)
 	}
-	if declared && slices.ContainsFunc(r.Observed.Links(), func(l reference.Link) bool { return l.Delay > in.Delay(l.Reader, l.Source) }) {
-		a.Notes = append(a.Notes, "Some delays are longer than the problem declares.")
+	if declared && !r.WithinDeclared {
+		a.Notes = append(a.Notes, r.BeyondDeclared)
 	}
 	a.take(advice)
 	return a
@@ -143,6 +151,10 @@ func (a *Audit) take(advice audit.Advice) {
 	}
 	if advice.FewerThreads != nil {
 		a.SafeThreads = new(advice.FewerThreads.Problem.Threads())
+	}
+	a.OneThreadSafe = advice.OneThread != nil
+	if advice.SafeRate != nil {
+		a.SafeRate = new(number(advice.SafeRate.Stepsizes[0]))
 	}
 	for _, c := range advice.Caps {
 		stepsizes := c.Certificate.Stepsizes

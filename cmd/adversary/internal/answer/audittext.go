@@ -19,19 +19,16 @@ func (a *Audit) Describe(t *console.Text) {
 	a.describeVerdicts(t)
 	t.Blank()
 	a.describeFaults(t)
+	t.Field("Why", a.why())
 	t.Field("Declared", a.declared.Summary())
 	t.Field("Run", fmt.Sprintf("%s in %s of logical time", console.Count(a.Updates-a.LeftOut, "update"), console.Count(a.Steps, "step")))
 	a.describeNetwork(t)
 	a.describeAges(t)
 	a.describeStepsizes(t)
+	a.describeSafeRate(t)
 	t.Field("Proved", a.Proved)
 	a.describeCaps(t)
-	if d := a.Descent; d.Holds {
-		t.Field("Descent", fmt.Sprintf("the inequality holds in float64 at the %s checked; at the last, f is %s and its bound %s",
-			console.Count(d.Checked, "step"), console.Figure(d.Cost), console.Figure(d.Bound)))
-	} else {
-		t.Field("Descent", fmt.Sprintf("the inequality first fails at step %d", d.Violation))
-	}
+	t.Field("Descent", a.descent())
 	t.Field("f", sinceStart(a.F, a.Report.Descent.Start))
 	t.Field("Residual", sinceStart(a.Residual, a.Report.Timeline.Samples[0].Residual))
 	if a.Problem != "" {
@@ -61,6 +58,8 @@ func (a *Audit) describeVerdicts(t *console.Text) {
 		t.Line("valid: each of %s is Algorithm 1's for the values that it read.", console.Count(a.Updates, "update"))
 	case a.Slip != nil && a.Slip.Kind == audit.Inexact:
 		t.Line("not valid: the values are nearly right, but off by more than rounding.")
+	case a.Slip != nil && a.Slip.Kind == audit.MixedReads:
+		t.Line("not valid: some updates used other values than those that they logged.")
 	case a.Slip != nil:
 		t.Line("not valid as logged: the slip seems to be in the logging, not the solver.")
 	default:
@@ -86,7 +85,9 @@ func (a *Audit) describeFaults(t *console.Text) {
 		}
 		t.Field("Likely", text)
 		faults = []faultAnswer{faults[0]}
-		faults[0].Cause = "" // a guess from one update would only distract
+		if a.Slip.Kind != audit.MixedReads {
+			faults[0].Cause = "" // a guess from one update would only distract
+		}
 	}
 	for _, f := range faults {
 		t.Field("Fault", fmt.Sprintf("line %d: agent %d's version %d has x[%d] = %v, but it should be %v to within %.2g. %s",
@@ -97,6 +98,66 @@ func (a *Audit) describeFaults(t *console.Text) {
 		text += fmt.Sprintf(". Another %d used the right value of a faulty one, so its record is wrong and not the solver's own copy.", a.Consequences)
 	}
 	t.Field("Wrong", text)
+}
+
+// why says whether staleness is to blame for a run that failed with right updates.
+func (a *Audit) why() string {
+	const (
+		serial    = "on one thread with no delays"
+		blameless = "Staleness is not to blame: "
+	)
+	failed, replay := a.Diverged || a.rose(), a.Report.OneThread
+	blame := "."
+	if failed {
+		blame = ", so stale reads or updates at the same time are to blame."
+	}
+	switch {
+	case !a.Valid, a.Verdict == Safe:
+		return ""
+	case replay == audit.Diverged:
+		return blameless + "the stepsizes fail " + serial + " too, where a float64 replay diverges."
+	case replay == audit.Stalled:
+		return blameless + "the stepsizes fail " + serial + " too, where a float64 replay swings without converging."
+	case !failed && a.Outcome != audit.Stalled:
+		return ""
+	case a.Threads == 1 && a.Ages.Greatest == 0:
+		return blameless + "the run itself was " + serial + "."
+	case a.OneThreadSafe:
+		return "The stepsizes are proved safe " + serial + blame
+	case replay != "":
+		return "In a float64 replay the stepsizes work " + serial + blame
+	}
+	return ""
+}
+
+// rose reports whether f ends above its start, by enough to show in print.
+func (a *Audit) rose() bool {
+	return !(rounding.Nearest.Shorten(float64(a.F)) <= rounding.Nearest.Shorten(float64(a.Descent.Start)))
+}
+
+func (a *Audit) describeSafeRate(t *console.Text) {
+	if a.SafeRate == nil {
+		return
+	}
+	t.Field("Safe rate", fmt.Sprintf("%s in place of %s, proved for the delays and threads that occurred",
+		rounding.Down.Figure(float64(*a.SafeRate)), console.Figure(a.Report.Stepsizes[0])))
+}
+
+// descent says that the inequality holds only where that is good news.
+func (a *Audit) descent() string {
+	d := a.Descent
+	switch {
+	case !d.Holds:
+		return fmt.Sprintf("the inequality first fails at step %d", d.Violation)
+	case !a.WithinRule && (a.Diverged || a.rose()):
+		return "none: f rose, as the inequality lets it once a stepsize is beyond the local rule"
+	case a.Diverged || a.rose():
+		return fmt.Sprintf("f rose, although the inequality was not seen to fail at the %s checked", console.Count(d.Checked, "step"))
+	case d.Bound > d.Start:
+		return fmt.Sprintf("none is promised: at these stepsizes the inequality lets f rise to %s", console.Figure(d.Bound))
+	}
+	return fmt.Sprintf("the inequality holds in float64 at the %s checked; at the last, f is %s and its bound %s",
+		console.Count(d.Checked, "step"), console.Figure(d.Cost), console.Figure(d.Bound))
 }
 
 func (a *Audit) describeNetwork(t *console.Text) {
@@ -146,17 +207,31 @@ func (a *Audit) describeStepsizes(t *console.Text) {
 	if a.Verdict == Safe {
 		return
 	}
-	p := a.Report.Observed
-	used, advised := p.AgentStepsizes(a.Used.Values), p.AgentStepsizes(a.Report.Rule.Recommended)
-	if len(a.Beyond) > shownFaults {
-		t.Field("", fmt.Sprintf("that rule allows %s (--json has each agent's)", rounding.Down.Span(advised)))
-	} else {
-		for _, i := range a.Beyond {
-			t.Field("", fmt.Sprintf("agent %d should use %s in place of %s", i, rounding.Down.Figure(advised[i]), console.Figure(used[i])))
-		}
+	if a.SafeRate == nil {
+		a.describeAllowed(t)
 	}
 	if a.SafeThreads != nil {
 		t.Field("Threads", fmt.Sprintf("With at most %s and the same delays, these stepsizes are proved safe.", console.Count(*a.SafeThreads, "thread")))
+	}
+}
+
+// describeAllowed says what the local rule allows to the agents that are beyond it.
+func (a *Audit) describeAllowed(t *console.Text) {
+	p := a.Report.Observed
+	used, advised := p.AgentStepsizes(a.Used.Values), p.AgentStepsizes(a.Report.Rule.Recommended)
+	switch {
+	case a.Report.OneRate():
+		t.Field("", fmt.Sprintf("that rule allows one rate of %s", rounding.Down.Figure(slices.Min(advised))))
+	case len(a.Beyond) > shownFaults:
+		var lowered []float64
+		for _, i := range a.Beyond {
+			lowered = append(lowered, advised[i])
+		}
+		t.Field("", fmt.Sprintf("that rule allows them %s (--json has each agent's)", rounding.Down.Span(lowered)))
+	default:
+		for _, i := range a.Beyond {
+			t.Field("", fmt.Sprintf("agent %d should use %s in place of %s", i, rounding.Down.Figure(advised[i]), console.Figure(used[i])))
+		}
 	}
 }
 
