@@ -6,12 +6,11 @@
 package main
 
 import (
-	"bufio"
-	"errors"
 	"flag"
 	"log"
 	"os"
 
+	"example.com/stalemate/properties/audit"
 	"example.com/stalemate/reference/problemfile"
 )
 
@@ -31,8 +30,9 @@ func main() {
 	if err := p.CheckStepsizes(stepsizes); err != nil {
 		log.Fatal(err)
 	}
-	out := bufio.NewWriter(os.Stdout)
-	if err := errors.Join(solve(p, stepsizes, *steps, out), out.Flush()); err != nil {
+	recorder := audit.NewRecorder(p, stepsizes...)
+	solve(p, stepsizes, *steps, recorder)
+	if _, err := recorder.WriteTo(os.Stdout); err != nil {
 		log.Fatalf("cannot write the history: %v", err)
 	}
 }

@@ -1,11 +1,9 @@
 package main
 
 import (
-	"encoding/json"
-	"io"
-	"slices"
 	"sync"
 
+	"example.com/stalemate/properties/audit"
 	"example.com/stalemate/reference"
 )
 
@@ -13,14 +11,6 @@ import (
 type message struct {
 	time, version int
 	value         []float64
-}
-
-// An update is one line of the history.
-type update struct {
-	Agent   int         `json:"agent"`
-	Version int         `json:"version"`
-	Read    map[int]int `json:"read"`
-	Value   []float64   `json:"value"`
 }
 
 // An inbox is the reader's end of a link.
@@ -39,40 +29,33 @@ type agent struct {
 	inboxes  []*inbox
 	outboxes []chan<- message
 	own      message
+	recorder *audit.Recorder
 }
 
-// solve runs every agent for some steps of its own, and writes the history.
-func solve(p *reference.Problem, stepsizes []float64, steps int, history io.Writer) error {
+// solve runs every agent for some steps of its own.
+func solve(p *reference.Problem, stepsizes []float64, steps int, recorder *audit.Recorder) {
 	agents, start := make([]*agent, p.Agents()), p.Start()
 	for i := range agents {
 		from, to := p.Block(i)
-		agents[i] = &agent{problem: p, number: i, stepsize: stepsizes[i], own: message{value: start[from:to]}}
+		agents[i] = &agent{problem: p, number: i, stepsize: stepsizes[i], own: message{value: start[from:to]}, recorder: recorder}
 	}
 	for _, link := range p.Links() {
 		// The two ends cannot drift further apart than this, so a send never waits.
 		messages := make(chan message, link.Delay+p.Delay(link.Source, link.Reader)+2)
 		reader, source := agents[link.Reader], agents[link.Source]
-		reader.inboxes = append(reader.inboxes, &inbox{link, messages, source.own})
+		reader.inboxes = append(reader.inboxes, &inbox{Link: link, messages: messages, held: source.own})
 		source.outboxes = append(source.outboxes, messages)
 	}
-	// Each agent keeps its own log, so that recording does not synchronise them.
-	logs := make([][]update, len(agents))
 	var running sync.WaitGroup
-	for i, a := range agents {
-		running.Go(func() { logs[i] = a.run(steps) })
+	for _, a := range agents {
+		running.Go(func() { a.run(steps) })
 	}
 	running.Wait()
-	lines := json.NewEncoder(history)
-	for _, u := range slices.Concat(logs...) {
-		if err := lines.Encode(u); err != nil {
-			return err
-		}
-	}
-	return nil
 }
 
-func (a *agent) run(steps int) (log []update) {
+func (a *agent) run(steps int) {
 	view := make([]float64, a.problem.Dim())
+	read := make([]int, a.problem.Agents()) // the version of each block in the view
 	for rested := 0; a.own.time < steps; {
 		behind := false
 		for _, in := range a.inboxes {
@@ -80,15 +63,17 @@ func (a *agent) run(steps int) (log []update) {
 			behind = behind || len(in.messages) > 0
 		}
 		// An agent that has fallen behind catches up by resting, as far as its gap allows.
-		if rested++; !behind || rested > a.problem.Gap(a.number) {
-			log, rested = append(log, a.step(view)), 0
+		if behind && rested < a.problem.Gap(a.number) {
+			rested++
+		} else {
+			a.step(view, read)
+			rested = 0
 		}
 		a.own.time++
 		for _, out := range a.outboxes {
 			out <- a.own
 		}
 	}
-	return log
 }
 
 // receive takes what has arrived from no later than now, and waits for more
@@ -100,8 +85,7 @@ func (in *inbox) receive(now int) {
 }
 
 // step is one update of Algorithm 1, from the copies held.
-func (a *agent) step(view []float64) update {
-	read := make(map[int]int, len(a.inboxes))
+func (a *agent) step(view []float64, read []int) {
 	for _, in := range a.inboxes {
 		from, _ := a.problem.Block(in.Source)
 		copy(view[from:], in.held.value)
@@ -109,6 +93,7 @@ func (a *agent) step(view []float64) update {
 	}
 	from, _ := a.problem.Block(a.number)
 	copy(view[from:], a.own.value)
+	read[a.number] = a.own.version
 	next := make([]float64, len(a.own.value))
 	a.problem.Objective().Gradient(next, view, from)
 	for k, slope := range next {
@@ -116,5 +101,5 @@ func (a *agent) step(view []float64) update {
 	}
 	a.problem.Set(a.number).Project(next)
 	a.own.version, a.own.value = a.own.version+1, next
-	return update{a.number, a.own.version, read, next}
+	a.recorder.Record(a.number, a.own.version, read, next...)
 }

@@ -1,10 +1,10 @@
 package main
 
 import (
-	"bytes"
 	"testing"
 
 	"example.com/stalemate/properties/audit"
+	"example.com/stalemate/properties/solvertest"
 	"example.com/stalemate/reference/problemfile"
 )
 
@@ -21,19 +21,11 @@ func TestRunsPassTheAuditWithinTheirBounds(t *testing.T) {
 				t.Fatal(err)
 			}
 			stepsizes := p.LocalRule(0.95)
-			var history bytes.Buffer
-			if err := solve(p, stepsizes, 2000, &history); err != nil {
-				t.Fatal(err)
-			}
-			r, err := audit.Check(t.Context(), p, stepsizes, &history, audit.Options{})
-			if err != nil {
-				t.Fatal(err)
-			}
-			if !r.Valid() || r.Unchecked > 0 || r.Descent.Violation > 0 {
-				t.Errorf("faults %+v, %d unchecked, descent %+v", r.Faults, r.Unchecked, r.Descent)
-			}
+			recorder := audit.NewRecorder(p, stepsizes...)
+			solve(p, stepsizes, 2000, recorder)
+			r := solvertest.Audit(t, recorder, audit.Options{})
 			if !r.WithinDeclared {
-				t.Errorf("delays %v and gaps %v are past the bounds", r.Observed.Spec().Delays.Dense(), r.Observed.Spec().Gaps)
+				t.Error(r.BeyondDeclared)
 			}
 			if r.Residual > 1e-6 {
 				t.Errorf("the residual is %v", r.Residual)

@@ -6,13 +6,12 @@
 package main
 
 import (
-	"bufio"
-	"errors"
 	"flag"
 	"log"
 	"os"
 	"slices"
 
+	"example.com/stalemate/properties/audit"
 	"example.com/stalemate/reference/problemfile"
 )
 
@@ -32,8 +31,9 @@ func main() {
 	if err := p.CheckStepsizes(slices.Repeat([]float64{*stepsize}, p.Agents())); err != nil {
 		log.Fatal(err)
 	}
-	out := bufio.NewWriter(os.Stdout)
-	if err := errors.Join(solve(p, *stepsize, *threads, *updates, out), out.Flush()); err != nil {
+	recorder := audit.NewRecorder(p, *stepsize)
+	solve(p, *stepsize, *threads, *updates, recorder)
+	if _, err := recorder.WriteTo(os.Stdout); err != nil {
 		log.Fatalf("cannot write the history: %v", err)
 	}
 }

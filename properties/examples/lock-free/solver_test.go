@@ -1,11 +1,10 @@
 package main
 
 import (
-	"bytes"
-	"slices"
 	"testing"
 
 	"example.com/stalemate/properties/audit"
+	"example.com/stalemate/properties/solvertest"
 	"example.com/stalemate/reference"
 	"example.com/stalemate/reference/problemfile"
 )
@@ -23,17 +22,9 @@ func TestRunsPassTheAuditWithNoMoreThreadsThanTheyHad(t *testing.T) {
 	}
 	for threads, p := range map[int]*reference.Problem{1: plain, 3: sparse, 4: plain} {
 		const stepsize = 0.1
-		var history bytes.Buffer
-		if err := solve(p, stepsize, threads, 4000/threads, &history); err != nil {
-			t.Fatal(err)
-		}
-		r, err := audit.Check(t.Context(), p, slices.Repeat([]float64{stepsize}, p.Agents()), &history, audit.Options{})
-		if err != nil {
-			t.Fatal(err)
-		}
-		if !r.Valid() || r.Unchecked > 0 || r.Descent.Violation > 0 {
-			t.Errorf("%d threads: faults %+v, %d unchecked, descent %+v", threads, r.Faults, r.Unchecked, r.Descent)
-		}
+		recorder := audit.NewRecorder(p, stepsize)
+		solve(p, stepsize, threads, 4000/threads, recorder)
+		r := solvertest.Audit(t, recorder, audit.Options{FreeRunning: true})
 		if r.Threads > threads {
 			t.Errorf("%d threads were measured as %d", threads, r.Threads)
 		}
