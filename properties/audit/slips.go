@@ -35,7 +35,7 @@ const (
 const (
 	// A slip is tried on about this many updates, spread over the run.
 	slipTrials = 1000
-	// It must mend this share of the wrong ones among them, and more than chance could.
+	// It must mend this share of those that are wrong with or without it, and more than chance could.
 	slipShare, leastMended = 0.9, 3
 	// A race leaves many faults that no short search explains, and an exact fit is no
 	// accident. So mixed reads need to be found in only this share of the faults listed.
@@ -79,20 +79,24 @@ func (j *judge) findSlip() *Slip {
 
 func (j *judge) trialStride() int32 { return (j.size()-j.first())/slipTrials + 1 }
 
-// mends reports whether another reading of the history makes the wrong updates right.
+// mends reports whether another reading of the history makes the wrong updates right. A
+// habit touches every line, so the reading must not spoil those that are right as logged.
 func (j *judge) mends(reading func(u int32) (right, tried bool)) bool {
-	wrong, mended := 0, 0
+	mended, unexplained := 0, 0
 	for u := j.first(); u < j.size(); u += j.trialStride() {
-		if update := j.recorded(u); update.Overflows || update.Differs(j.valueOf(u)) < 0 {
+		update := j.recorded(u)
+		if update.Overflows {
 			continue
 		}
-		if right, tried := reading(u); right {
-			wrong, mended = wrong+1, mended+1
-		} else if tried {
-			wrong++
+		wrong := update.Differs(j.valueOf(u)) >= 0
+		switch right, tried := reading(u); {
+		case right && wrong:
+			mended++
+		case !right && tried:
+			unexplained++
 		}
 	}
-	return mended >= leastMended && float64(mended) >= slipShare*float64(wrong)
+	return mended >= leastMended && float64(mended) >= slipShare*float64(mended+unexplained)
 }
 
 // rightOneLineLater takes each version's value from its agent's next line.
