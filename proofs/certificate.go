@@ -11,6 +11,7 @@ import (
 	"example.com/stalemate/proofs/internal/bounded"
 	"example.com/stalemate/proofs/internal/work"
 	"example.com/stalemate/reference"
+	"example.com/stalemate/reference/feature"
 )
 
 // A Kind is the argument by which a certificate shows stepsizes to be safe.
@@ -29,8 +30,8 @@ const (
 
 // An argument is all that the checker knows of one kind.
 type argument struct {
-	// scope says why the kind does not apply to a built-in problem, or returns "".
-	scope func(p *reference.Problem) string
+	// supports lists the features for which docs/theory derives the kind.
+	supports feature.Set
 	// shapes checks the lengths and ranges of the multipliers.
 	shapes     func(c *Certificate) error
 	inequality func(meter *work.Meter, c *Certificate) error
@@ -131,8 +132,8 @@ func (c *Certificate) Verify(ctx context.Context) (*Guarantee, error) {
 	return new(a.guarantee(c)), nil
 }
 
-// Covers returns nil if this kind applies to p's objective, sets and gaps, and
-// otherwise the reason. Assumption 2 is left to [BoundedBelow].
+// Covers returns nil if this kind supports every feature of p, and otherwise names
+// the rest. Assumption 2 is left to [BoundedBelow].
 func (k Kind) Covers(p *reference.Problem) error {
 	if p == nil {
 		return errors.New("the problem is missing")
@@ -143,8 +144,13 @@ func (k Kind) Covers(p *reference.Problem) error {
 	if err := p.BuiltIn(); err != nil {
 		return fmt.Errorf("%w: %w", ErrUnsupported, err)
 	}
-	if reason := arguments[k].scope(p); reason != "" {
-		return fmt.Errorf("%w: %s %s", ErrOutOfScope, k, reason)
+	return checkScope(arguments[k].supports, string(k), p)
+}
+
+// checkScope refuses, by name, the features of p that a certificate or a part of one does not support.
+func checkScope(supported feature.Set, who string, p *reference.Problem) error {
+	if err := supported.Check(who, p.Features()); err != nil {
+		return fmt.Errorf("%w: %w", ErrOutOfScope, err)
 	}
 	return nil
 }

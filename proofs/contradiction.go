@@ -11,6 +11,7 @@ import (
 	"example.com/stalemate/proofs/internal/quadratic"
 	"example.com/stalemate/proofs/internal/work"
 	"example.com/stalemate/reference"
+	"example.com/stalemate/reference/feature"
 )
 
 // ErrContradiction reports two accepted proofs that cannot both be true, and so
@@ -64,9 +65,13 @@ func Consistent(ctx context.Context, conclusions ...Conclusion) error {
 	return nil
 }
 
+// compared lists the features that speaksFor looks at. Two problems with any other might
+// differ in it, so neither speaks for the other.
+const compared = feature.Network | feature.Proximal | feature.Losses
+
 func (c Conclusion) speaksFor(ctx context.Context, other Conclusion) bool {
 	p, q := c.Problem, other.Problem
-	return slices.Equal(p.Spec().Blocks, q.Spec().Blocks) &&
+	return compared.Covers(p.Features()|q.Features()) && slices.Equal(p.Spec().Blocks, q.Spec().Blocks) &&
 		slices.EqualFunc(p.VariableStepsizes(c.Stepsizes), q.VariableStepsizes(other.Stepsizes), func(proved, used float64) bool { return used <= proved }) &&
 		slices.EqualFunc(p.Spec().Sets, q.Spec().Sets, sameSet) && slices.Equal(p.L1(), q.L1()) &&
 		allowsSchedulesOf(p, q) &&
@@ -95,8 +100,8 @@ func sameSet(a, b reference.Set) bool {
 
 // sameGradient also matches least squares with the quadratic that it expands to.
 func sameGradient(ctx context.Context, f, g reference.Objective) bool {
-	fit, fits := f.(*reference.Regression)
-	if other, ok := g.(*reference.Regression); ok && fits && fit.Loss() == other.Loss() && fit.Ridge() == other.Ridge() &&
+	fit, other := reference.Describe(f).Regression, reference.Describe(g).Regression
+	if fit != nil && other != nil && fit.Loss() == other.Loss() && fit.Ridge() == other.Ridge() &&
 		fit.Weight() == other.Weight() && slices.Equal(fit.B(), other.B()) && reflect.DeepEqual(fit.A(), other.A()) {
 		return true
 	}

@@ -2,24 +2,15 @@ package proofs
 
 import (
 	"fmt"
-	"slices"
 
 	"example.com/stalemate/proofs/internal/exact"
 	"example.com/stalemate/proofs/internal/quadratic"
 	"example.com/stalemate/proofs/internal/work"
-	"example.com/stalemate/reference"
+	"example.com/stalemate/reference/feature"
 )
 
 var contractionArgument = argument{
-	scope: func(p *reference.Problem) string {
-		if _, boxes := p.Bounds(); !boxes {
-			return "allows only boxes, and an agent has another set"
-		}
-		if slices.ContainsFunc(p.Links(), func(l reference.Link) bool { return l.Reader == l.Source }) {
-			return "allows no own delay"
-		}
-		return needsQuadratic(p)
-	},
+	supports:    feature.Blocks | feature.Delays | feature.Rests | feature.Threads | feature.Boxes | feature.L1,
 	shapes:      func(c *Certificate) error { return c.checkLists(c.Problem.Dim(), 0, 0) },
 	inequality:  checkContraction,
 	boundsBelow: true, // it makes Q definite
@@ -27,13 +18,6 @@ var contractionArgument = argument{
 		return Guarantee{Convergence: true, Statement: everyRun + "the iterates converge to the one minimiser, so " +
 			settles + ". That holds for any bounded gaps and delays between agents, but not with an own delay. Descent is not claimed."}
 	},
-}
-
-func needsQuadratic(p *reference.Problem) string {
-	if p.ConstantHessian() {
-		return ""
-	}
-	return "needs a quadratic, and this loss is not one"
 }
 
 // checkContraction returns nil if |I − ΓQ| v < v.

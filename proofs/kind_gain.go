@@ -6,17 +6,11 @@ import (
 
 	"example.com/stalemate/proofs/internal/circle"
 	"example.com/stalemate/proofs/internal/work"
-	"example.com/stalemate/reference"
 )
 
 // Gain is the shaped inequality with the ball, and in each band K = ρ(1 − iτ·sin ω).
 var gainArgument = argument{
-	scope: func(p *reference.Problem) string {
-		if obstacle := nonlinearity(p); obstacle != "" {
-			return "allows no " + obstacle
-		}
-		return needsQuadratic(p)
-	},
+	supports: linearSteps,
 	shapes: func(c *Certificate) error {
 		ends := c.Proof.Ends
 		if err := c.checkLists(c.groups(), c.groups(), max(len(ends), 1)); err != nil {

@@ -9,6 +9,7 @@ import (
 	"example.com/stalemate/proofs/internal/quadratic"
 	"example.com/stalemate/proofs/internal/work"
 	"example.com/stalemate/reference"
+	"example.com/stalemate/reference/feature"
 )
 
 // A Term is the part of a [Shaped] certificate's multipliers that compares x(t+1)
@@ -42,22 +43,23 @@ const (
 	mostWindows = 64
 )
 
+// linearSteps are the features under which every step is −γ times a stale gradient.
+const linearSteps = feature.Blocks | feature.Delays | feature.OwnDelays
+
+// The masses that a problem allows shrink as its features grow.
+const (
+	negativeMassSupports = linearSteps | feature.ConvexLoss
+	otherLagSupports     = negativeMassSupports | feature.Proximal
+)
+
 var shapedArgument = argument{
-	scope: func(p *reference.Problem) string {
-		if f, ok := p.Objective().(*reference.Regression); ok && !(f.Loss().Facts().LeastCurvature >= 0 && f.Loss().Facts().Nonnegative) {
-			return fmt.Sprintf("needs a quadratic or a convex loss, and the %s loss is neither", f.Loss())
-		}
-		return ""
-	},
-	shapes: checkShapedLists,
+	supports: feature.Network | feature.Proximal | feature.ConvexLoss,
+	shapes:   checkShapedLists,
 	inequality: func(meter *work.Meter, c *Certificate) error {
 		band := circle.Band{End: 1}
 		for k, term := range c.Proof.Terms {
-			switch obstacle := nonlinearity(c.Problem); {
-			case obstacle != "" && term.Mass < 0:
-				return fmt.Errorf("%w: proof.terms[%d] has a negative mass, which allows no %s", ErrOutOfScope, k, obstacle)
-			case rests(c.Problem) != "" && term.looksBeyondOneStep():
-				return fmt.Errorf("%w: proof.terms[%d] has a mass at lag %d, which allows no %s", ErrOutOfScope, k, term.Lag, rests(c.Problem))
+			if err := term.checkScope(k, c.Problem); err != nil {
+				return err
 			}
 			band.Terms = append(band.Terms, circle.Term(term))
 		}
@@ -73,28 +75,15 @@ var shapedArgument = argument{
 
 func (t Term) looksBeyondOneStep() bool { return t.Lag != 1 && t.Mass != 0 }
 
-// rests names what lets an agent rest, or returns "".
-func rests(p *reference.Problem) string {
-	if p.Threads() < p.Agents() {
-		return "thread limit"
-	}
-	for i := range p.Agents() {
-		if p.Gap(i) > 0 {
-			return "gaps"
-		}
-	}
-	return ""
-}
-
-// nonlinearity names what can make a step other than −γ times the gradient, or returns "".
-func nonlinearity(p *reference.Problem) string {
+// checkScope refuses the term in place k unless it holds on the problem.
+func (t Term) checkScope(k int, p *reference.Problem) error {
 	switch {
-	case p.Constrained():
-		return "constraints"
-	case p.L1() != nil:
-		return "l1"
+	case t.Mass < 0:
+		return checkScope(negativeMassSupports, fmt.Sprintf("the negative mass of proof.terms[%d]", k), p)
+	case t.looksBeyondOneStep():
+		return checkScope(otherLagSupports, fmt.Sprintf("the mass of proof.terms[%d], at lag %d,", k, t.Lag), p)
 	}
-	return rests(p)
+	return nil
 }
 
 func checkShapedLists(c *Certificate) error {
@@ -179,8 +168,7 @@ func checkCircle(meter *work.Meter, c *Certificate, readerWeights []float64, ban
 // greatestHessian returns a quadratic's Q, or a regression's Hessian where every
 // sample has its greatest curvature. No entry suffers more than four roundings.
 func greatestHessian(meter *work.Meter, p *reference.Problem) (*reference.Matrix, error) {
-	objective := p.Objective()
-	f, _ := objective.(*reference.Regression)
+	objective, f := p.Objective(), p.Describe().Regression
 	if !p.ConstantHessian() {
 		objective, _ = reference.NewRegression(reference.LeastSquares, f.A(), f.B(), 0) // f has passed the same checks
 	}

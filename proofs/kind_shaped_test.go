@@ -26,11 +26,11 @@ func TestEachMultiplierIsAllowedOnlyWhereItHolds(t *testing.T) {
 		spec    reference.Spec
 		allowed int // so many of the extras
 	}{
-		"":             {reference.Spec{OwnDelays: []int{1}, Threads: 2, Gaps: []int{0, 0}}, 4},
-		"constraints":  {reference.Spec{Sets: []reference.Set{nil, prooftest.Interval(0, math.Inf(1))}}, 3},
-		"l1":           {reference.Spec{L1: []float64{0, 1}}, 3},
-		"gaps":         {reference.Spec{Gaps: []int{0, 1}}, 1},
-		"thread limit": {reference.Spec{Threads: 1}, 1},
+		"":                        {reference.Spec{OwnDelays: []int{1}, Threads: 2, Gaps: []int{0, 0}}, 4},
+		"boxes":                   {reference.Spec{Sets: []reference.Set{nil, prooftest.Interval(0, math.Inf(1))}}, 3},
+		"l1":                      {reference.Spec{L1: []float64{0, 1}}, 3},
+		"rests":                   {reference.Spec{Gaps: []int{0, 1}}, 1},
+		"rests or a thread limit": {reference.Spec{Threads: 1}, 1},
 	} {
 		c.spec.Objective, c.spec.Delay = pair, 2
 		for k, extra := range extras {
@@ -39,7 +39,7 @@ func TestEachMultiplierIsAllowedOnlyWhereItHolds(t *testing.T) {
 			switch g, err := certificate.Verify(t.Context()); {
 			case k < c.allowed && (err != nil || g.Descent != (k == 0)):
 				t.Errorf("%s, %+v: got %+v, %v", name, extra, g, err)
-			case k >= c.allowed && (!errors.Is(err, ErrOutOfScope) || !strings.HasSuffix(err.Error(), "allows no "+name)):
+			case k >= c.allowed && (!errors.Is(err, ErrOutOfScope) || !strings.HasSuffix(err.Error(), "does not support "+name)):
 				t.Errorf("%s, %+v: got %v", name, extra, err)
 			}
 		}

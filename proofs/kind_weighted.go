@@ -9,13 +9,14 @@ import (
 	"example.com/stalemate/proofs/internal/quadratic"
 	"example.com/stalemate/proofs/internal/work"
 	"example.com/stalemate/reference"
+	"example.com/stalemate/reference/feature"
 )
 
 // exactTermCost is the work of one exact term in a sparse row.
 const exactTermCost = 300
 
 var weightedArgument = argument{
-	scope:      func(*reference.Problem) string { return "" },
+	supports:   feature.Network | feature.Proximal | feature.Losses,
 	shapes:     func(c *Certificate) error { return c.checkLists(c.groups(), 0, 0) },
 	inequality: func(meter *work.Meter, c *Certificate) error { return checkLoads(meter, c, c.Proof.Weights) },
 	guarantee:  descends,
@@ -23,8 +24,8 @@ var weightedArgument = argument{
 
 // The local rule is the case of equal weights.
 var localRuleArgument = argument{
-	scope:  weightedArgument.scope,
-	shapes: func(c *Certificate) error { return c.checkLists(0, 0, 0) },
+	supports: weightedArgument.supports,
+	shapes:   func(c *Certificate) error { return c.checkLists(0, 0, 0) },
 	inequality: func(meter *work.Meter, c *Certificate) error {
 		return checkLoads(meter, c, slices.Repeat([]float64{1}, c.Problem.Agents()))
 	},

@@ -6,9 +6,12 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+
+	"example.com/stalemate/reference/feature"
 )
 
 // A Spec describes a problem and its network. Only Objective is required.
+// Each field is accounted for in features.go.
 type Spec struct {
 	Objective Objective
 
@@ -56,6 +59,7 @@ type Problem struct {
 	links     []Link
 	firstLink []int
 	rota      []turn
+	features  feature.Set
 }
 
 // A SpecError is a fault in one field of a [Spec].
@@ -86,6 +90,7 @@ func NewProblem(spec Spec) (*Problem, error) {
 			return nil, &SpecError{part.field, err}
 		}
 	}
+	p.findFeatures()
 	return p, nil
 }
 

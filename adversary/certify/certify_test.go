@@ -82,7 +82,7 @@ func TestLargestSafe(t *testing.T) {
 		"singular":      {fixture.Quadratic([][]float64{{1, 1, 1}, {1, 1, 1}, {1, 1, 1}}, nil, reference.Spec{Delay: 1}), proofs.Shaped, 1.4, 1.5, ""},
 		"least squares": {regression(reference.LeastSquares), proofs.Shaped, 1.5, 4, ""},
 		"logistic":      {regression(reference.Logistic), proofs.Shaped, 1.2, 3, ""},
-		"cauchy":        {regression(reference.Cauchy), proofs.LocalRule, 0.9999, 1, "a convex loss"},
+		"cauchy":        {regression(reference.Cauchy), proofs.LocalRule, 0.9999, 1, "shaped does not support a loss that is not convex"},
 		"concave":       {fixture.Quadratic([][]float64{{-1}}, nil, reference.Spec{Sets: []reference.Set{box}}), proofs.Shaped, 1e5, 1e6, ""},
 	} {
 		got, _ := largestSafe(t, c.p, certify.Options{})

@@ -42,8 +42,8 @@ func Raise(ctx context.Context, p *reference.Problem) (_ *reference.Problem, not
 	if p == nil {
 		return nil, "", errors.New("the problem is missing")
 	}
-	f, isQuadratic := p.Objective().(*reference.Quadratic)
-	if !isQuadratic {
+	f := p.Describe().Quadratic
+	if f == nil {
 		return p, "", nil
 	}
 	unproved := proofs.BoundedBelow(ctx, p)
@@ -124,7 +124,7 @@ func diagonalOf(q *reference.Matrix) []float64 {
 
 // withDiagonal returns a quadratic problem with other leading entries on the diagonal of Q.
 func withDiagonal(p *reference.Problem, diagonal []float64) (*reference.Problem, error) {
-	f := p.Objective().(*reference.Quadratic)
+	f := p.Describe().Quadratic
 	entries := slices.Collect(f.Q().Entries())
 	for k, e := range entries {
 		if e.Row == e.Column && e.Row < len(diagonal) {

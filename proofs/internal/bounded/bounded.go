@@ -28,15 +28,15 @@ type Proof struct {
 // Prove returns an error unless f, with any l1 term, is bounded below on X. It is
 // the context's, or wraps [ErrUnbounded] or [ErrUndecided].
 func Prove(meter *work.Meter, p *reference.Problem) (Proof, error) {
-	if f, ok := p.Objective().(*reference.Regression); ok && f.Loss().Facts().Nonnegative {
+	if p.Describe().Nonnegative {
 		return Proof{}, nil
 	}
 	x := newRegion(p)
 	if len(x.open()) == 0 {
 		return Proof{}, nil // a continuous function on a compact set
 	}
-	f, ok := p.Objective().(*reference.Quadratic)
-	if !ok {
+	f := p.Describe().Quadratic
+	if f == nil {
 		return Proof{}, fmt.Errorf("%w: the objective is the user's own, and the set is not known to be compact", ErrUndecided)
 	}
 	outweighed := slices.EqualFunc(f.R(), x.l1, func(r, weight float64) bool { return math.Abs(r) <= weight })

@@ -9,6 +9,7 @@ import (
 	"strconv"
 
 	"example.com/stalemate/reference"
+	"example.com/stalemate/reference/feature"
 	"example.com/stalemate/reference/internal/limits"
 )
 
@@ -22,6 +23,11 @@ func Embed(before []byte, p *reference.Problem, after []byte) ([]byte, error) {
 		return nil, errors.New("the problem is missing")
 	}
 	var file problemJSON
+	// setObjective and setSets refuse what is the user's own, and say more about it.
+	const written = feature.Network | feature.Proximal | feature.Losses | feature.UsersOwn
+	if err := written.Check("a problem file", p.Features()); err != nil {
+		return nil, err
+	}
 	spec := p.Spec()
 	if err := errors.Join(file.setObjective(spec.Objective), file.setSets(p), checkHistory(p), checkCouplings(spec, false)); err != nil {
 		return nil, err

@@ -15,7 +15,6 @@ import (
 	"example.com/stalemate/cmd/adversary/internal/outfile"
 	"example.com/stalemate/cmd/adversary/internal/rounding"
 	"example.com/stalemate/proofs"
-	"example.com/stalemate/reference"
 )
 
 // A Verdict is what is known about some stepsizes.
@@ -109,13 +108,13 @@ func newSize(p *input.Problem) *size {
 // towards its infimum.
 func (s *subject) noteNoMinimiser() {
 	p := s.Problem
-	fit, ok := p.Objective().(*reference.Regression)
-	if !ok || !fit.Loss().Facts().Unattained || fit.Ridge() > 0 {
+	f := p.Describe()
+	if !f.Unattained {
 		return
 	}
 	for k, extent := range p.Extents() {
 		if !extent.Bounded() && (p.L1() == nil || p.L1()[k] == 0) {
-			s.note("With no ridge, the " + string(fit.Loss()) + " loss has no minimiser if the data are separable. Convergence then means that " +
+			s.note("With no ridge, the " + string(f.Regression.Loss()) + " loss has no minimiser if the data are separable. Convergence then means that " +
 				"the steps and the residual tend to 0, while x itself grows without bound. Any --ridge gives a minimiser.")
 			return
 		}

@@ -91,7 +91,7 @@ func (a *Refute) describeRun(t *console.Text, w *proofs.Witness) {
 			label = ""
 		}
 	}
-	if f, ok := p.Objective().(*reference.Quadratic); ok {
+	if f := p.Describe().Quadratic; f != nil {
 		matrix("Q", f.Q().At)
 		if floats.Norm(f.R(), 1) > 0 {
 			t.Field("r", list(f.R()))

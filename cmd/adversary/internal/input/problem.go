@@ -51,11 +51,7 @@ func Read(ctx context.Context, path string, options problemfile.Options) (*Probl
 // it double. Its arrays hold no pointers, so collecting often costs little. GOGC overrides it.
 func collectSooner(p *reference.Problem) {
 	const manyEntries, headroomPercent = 4_000_000, 10
-	entries := len(p.Links())
-	if fit, ok := p.Objective().(*reference.Regression); ok {
-		entries += fit.A().Nonzeros()
-	}
-	if entries > manyEntries && os.Getenv("GOGC") == "" {
+	if len(p.Links())+p.Describe().Entries > manyEntries && os.Getenv("GOGC") == "" {
 		debug.SetGCPercent(headroomPercent)
 	}
 }
@@ -101,8 +97,8 @@ func (p *Problem) Stem() string {
 func (p *Problem) Contents() problemfile.Contents {
 	contents := p.found
 	contents.Rows, contents.Columns = p.Dim(), p.Dim()
-	if fit, ok := p.Objective().(*reference.Regression); ok {
-		contents.Rows, contents.Data = len(fit.B()), true
+	if samples := p.Describe().Samples; samples > 0 {
+		contents.Rows, contents.Data = samples, true
 	}
 	return contents
 }
@@ -143,7 +139,7 @@ func (p *Problem) Summary() string {
 		parts = append(parts, "l1 "+console.Span(l1))
 	}
 	add(p.Constrained(), "constrained")
-	if fit, ok := p.Objective().(*reference.Regression); ok {
+	if fit := p.Describe().Regression; fit != nil {
 		loss := string(fit.Loss())
 		if fit.Weight() != 1 {
 			loss = "mean " + loss

@@ -77,12 +77,10 @@ func (d *drawing) witness(heading, name string, w *proofs.Witness) {
 }
 
 func affordableSteps(p *reference.Problem) int {
-	reads := len(p.Links()) + p.Dim()
-	switch f := p.Objective().(type) {
-	case *reference.Quadratic:
-		reads = f.Q().Nonzeros() + p.Dim()
-	case *reference.Regression:
-		reads += p.Agents() * f.A().Nonzeros()
+	f := p.Describe()
+	reads := f.Entries + p.Dim()
+	if f.Quadratic == nil { // each agent may pass over all the data
+		reads = len(p.Links()) + p.Dim() + p.Agents()*f.Entries
 	}
 	return max(drawingWork/(reads+20), fewSteps)
 }
