@@ -85,7 +85,8 @@ func newSearch(ctx context.Context, p *reference.Problem, options Options) (*sea
 	if errors.Is(err, proofs.ErrUnbounded) {
 		return nil, err
 	}
-	if s.bounded = err == nil; !s.bounded {
+	s.bounded = err == nil
+	if !s.bounded {
 		s.note("Only contraction could be tried, because %v.", err)
 	}
 	return s, nil

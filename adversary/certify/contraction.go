@@ -6,10 +6,10 @@ import (
 	"example.com/stalemate/proofs"
 )
 
-// contractionEdge returns the edge of the contraction certificate along a
-// direction. It tries no scale but goal, unless that is 0.
-func (s *search) contractionEdge(direction []float64, goal float64) edge {
-	if !s.applies(proofs.Contraction) || s.hessian() == nil {
+// contractionEdge returns the edge of the contraction certificate.
+func (s *search) contractionEdge(a aim) edge {
+	direction, goal := a.direction, a.goal
+	if s.hessian() == nil {
 		return edge{}
 	}
 	q, stepsizes := s.hessian(), s.p.VariableStepsizes(direction)
@@ -27,7 +27,8 @@ func (s *search) contractionEdge(direction []float64, goal float64) edge {
 		}
 		return edge{}
 	}
-	if e.scale = goal; goal > 0 {
+	if goal > 0 {
+		e.scale = goal
 		return e
 	}
 	// Nothing changes until some γQ_kk passes 1, and nothing holds once it passes 2.
@@ -41,7 +42,7 @@ func (s *search) contractionEdge(direction []float64, goal float64) edge {
 // jacobiEdge returns the edge of the contraction certificate where each agent's
 // stepsize is in proportion to 1 over its greatest Q_kk.
 func (s *search) jacobiEdge() edge {
-	if !s.applies(proofs.Contraction) || s.hessian() == nil {
+	if s.hessian() == nil {
 		return edge{}
 	}
 	direction := make([]float64, s.p.Agents())
@@ -52,5 +53,5 @@ func (s *search) jacobiEdge() edge {
 		}
 		direction[i] = 1 / curvature
 	}
-	return s.contractionEdge(direction, 0)
+	return s.contractionEdge(aim{direction: direction})
 }

@@ -1,6 +1,10 @@
 package certify
 
-import "example.com/stalemate/reference"
+import (
+	"context"
+
+	"example.com/stalemate/reference"
+)
 
 // Limits on forming a regression's A'A, at effort 1.
 const (
@@ -14,19 +18,20 @@ func (s *search) hessian() *reference.Matrix {
 	if s.formed {
 		return s.q
 	}
-	switch f := s.p.Objective().(type) {
-	case *reference.Quadratic:
-		s.q = f.Q()
-	case *reference.Regression:
-		if s.q = normalMatrix(f, s.options.Effort); s.q == nil {
-			s.note("Skipped contraction and shaped, because A'A is too costly to form or overflows.")
-		}
+	if f := s.p.Describe(); f.Quadratic != nil {
+		s.q = f.Quadratic.Q()
+	} else if f.Regression != nil {
+		s.q = normalMatrix(s.ctx, f.Regression, s.options.Effort)
+	}
+	if s.q == nil {
+		s.note("Skipped contraction and shaped, because A'A is too costly to form or overflows.")
 	}
 	s.formed = true
 	return s.q
 }
 
-func normalMatrix(f *reference.Regression, effort float64) *reference.Matrix {
+// normalMatrix returns nil if the matrix is too costly, or if ctx ends first.
+func normalMatrix(ctx context.Context, f *reference.Regression, effort float64) *reference.Matrix {
 	work, longest := 0.0, 0.0
 	for sample := range f.B() {
 		columns, _ := f.A().Row(sample)
@@ -40,7 +45,8 @@ func normalMatrix(f *reference.Regression, effort float64) *reference.Matrix {
 	byColumn, curvature := f.A().Transpose(), f.Weight()*f.Loss().Facts().GreatestCurvature
 	places := make([]int, f.Dim()) // where each column was last seen in entries
 	for k := range f.Dim() {
-		if places[k] = len(entries); float64(len(entries)) > hessianEntries*effort {
+		places[k] = len(entries)
+		if float64(len(entries)) > hessianEntries*effort || ctx.Err() != nil {
 			return nil
 		}
 		entries = append(entries, reference.Entry{Row: k, Column: k, Value: f.Ridge()})

@@ -45,21 +45,14 @@ func LargestSafe(ctx context.Context, p *reference.Problem, options Options) (co
 	if err != nil {
 		return Bound{}, Bound{}, err
 	}
-	r.raise(s.ruleEdge(r.direction), &r.descent)
-	r.raise(s.weightedEdge(r.direction, 0), &r.descent)
-	r.raise(s.contractionEdge(r.direction, 0), &r.convergence)
-
-	var diverges, ascends float64
-	if options.Opposite != nil {
-		diverges, ascends = options.Opposite()
-	}
-	share := 1.0
-	if s.advance(afterConvergence); s.family() != tune.Constant || !p.ConstantHessian() { // or else descent's certificate is as strong
-		r.tune(s.family(), share, &r.convergence, diverges)
-		share = descentShare
-	}
-	if s.advance(1); p.ConstantHessian() {
-		r.tune(tune.Constant, share, &r.descent, ascends)
+	for _, m := range methods {
+		if m.tuned {
+			r.tune(m)
+		} else if m.descends {
+			r.raise(s.edgeAlong(m, aim{direction: r.direction}), &r.descent)
+		} else {
+			r.raise(s.edgeAlong(m, aim{direction: r.direction}), &r.convergence)
+		}
 	}
 	r.convergence.Result = s.finish(r.convergence.Result)
 	r.descent.Notes, r.descent.Stopped = slices.Clone(r.convergence.Notes), r.convergence.Stopped
@@ -80,22 +73,30 @@ func (r *ray) at(scale float64) []float64 {
 	return scaled(scale, r.direction)
 }
 
-// tune tries to raise a bound by a shaped certificate, unless it has met the broken scale.
-func (r *ray) tune(family tune.Family, share float64, known *Bound, broken float64) {
-	if broken > 0 && known.Scale > broken*(1-closed) {
-		return
+// tune raises the bound for convergence by a tuned method, and then that for descent. It
+// leaves alone a bound that has met its broken scale.
+func (r *ray) tune(m method) {
+	var diverges, ascends float64
+	if r.options.Opposite != nil {
+		diverges, ascends = r.options.Opposite()
 	}
-	unit := 1.0 // brings the direction near the local rule
-	if scales, _ := r.p.Scales(r.direction); slices.Max(scales) > 0 {
-		unit /= slices.Max(scales)
+	try := func(a aim, known *Bound, broken float64) {
+		if broken > 0 && known.Scale > broken*(1-closed) {
+			return
+		}
+		a.direction, a.known = r.direction, known.Scale
+		r.raise(r.edgeAlong(m, a), known)
 	}
-	task := tune.Task{Stepsizes: scaled(unit, r.direction), Family: family, Share: share, Ball: family != r.family()}
-	if known.Scale > 0 {
-		task.Rival = unit / known.Scale
+	share := 1.0
+	r.advance(afterConvergence)
+	if r.family() != tune.Constant || !r.p.ConstantHessian() { // or else descent's certificate is as strong
+		try(aim{share: share}, &r.convergence, diverges)
+		share = descentShare
 	}
-	e := r.shapedEdge(task)
-	e.scale *= unit
-	r.raise(e, known)
+	r.advance(1)
+	if r.p.ConstantHessian() {
+		try(aim{share: share, descent: true}, &r.descent, ascends)
+	}
 }
 
 // raise moves a bound to the largest scale near an edge that is accepted, if that is an advance.
@@ -115,10 +116,10 @@ func (r *ray) raise(e edge, known *Bound) {
 			continue
 		}
 		if result.Guarantee.Descent && scale > r.descent.Scale {
-			r.descent = Bound{scale, result}
+			r.descent = Bound{Scale: scale, Result: result}
 		}
 		if scale >= r.convergence.Scale {
-			r.convergence = Bound{scale, result}
+			r.convergence = Bound{Scale: scale, Result: result}
 		}
 		if r.options.Proved != nil {
 			r.options.Proved(r.convergence.Scale, r.descent.Scale)

@@ -4,6 +4,8 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/floats"
+
+	"example.com/stalemate/adversary/internal/krylov"
 )
 
 const (
@@ -38,36 +40,32 @@ func (s *search) positiveVector(c sparseRows, diagonal []float64) []float64 {
 		}
 		unit[k] = 1 / math.Sqrt(min(d, math.MaxFloat64))
 	}
-	v, image := make([]float64, n), make([]float64, n)
-	residual, direction := ones(n), ones(n)
-	size := float64(n)
-	for range int(min(vectorWork*s.options.Effort/float64(entryWork*c.Nonzeros()+rowWork*n), float64(stepsPerRow*n))) + stepsPerRow {
-		for k := range image {
+	// In these units the diagonal is all ones.
+	comparison := func(product, v []float64) {
+		for k := range product {
 			columns, values := c.Row(k)
 			sum := 0.0
 			for e, l := range columns {
 				if l != k {
-					sum += math.Abs(values[e]) * unit[l] * direction[l]
+					sum += math.Abs(values[e]) * unit[l] * v[l]
 				}
 			}
-			image[k] = direction[k] - unit[k]*sum
+			product[k] = v[k] - unit[k]*sum
 		}
-		curvature := floats.Dot(direction, image)
-		if !(curvature > 0) || s.ctx.Err() != nil {
+	}
+	solver := krylov.NewConjugateGradients(comparison, ones(n))
+	affordable := vectorWork * s.options.Effort / float64(entryWork*c.Nonzeros()+rowWork*n)
+	for range int(min(affordable, float64(stepsPerRow*n))) + stepsPerRow {
+		if s.ctx.Err() != nil || !solver.Step() {
 			return nil
 		}
-		floats.AddScaled(v, size/curvature, direction)
-		floats.AddScaled(residual, -size/curvature, image)
-		if floats.Max(residual) < enoughResidual {
-			floats.Mul(v, unit)
-			if floats.Min(v) > 0 {
-				return v
+		if floats.Max(solver.Residual) < enoughResidual {
+			floats.Mul(solver.X, unit)
+			if floats.Min(solver.X) > 0 {
+				return solver.X
 			}
 			return nil
 		}
-		previous := size
-		size = floats.Dot(residual, residual)
-		floats.AddScaledTo(direction, residual, size/previous, direction)
 	}
 	return nil
 }

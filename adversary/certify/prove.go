@@ -4,7 +4,6 @@ import (
 	"context"
 	"slices"
 
-	"example.com/stalemate/adversary/certify/internal/tune"
 	"example.com/stalemate/proofs"
 	"example.com/stalemate/reference"
 )
@@ -25,41 +24,36 @@ func Prove(ctx context.Context, p *reference.Problem, stepsizes []float64, optio
 		return Result{}, err
 	}
 	stepsizes = slices.Clone(stepsizes)
-	best := s.proveByRule(stepsizes)
-	if best.Certificate == nil {
-		best = s.accept(s.weightedEdge(stepsizes, 1), stepsizes)
-	}
-	if best.Certificate == nil {
-		best = s.accept(s.contractionEdge(stepsizes, 1), stepsizes)
-	}
-	if s.advance(afterProof); best.Certificate == nil {
-		e := s.shapedEdge(tune.Task{Stepsizes: stepsizes, Family: s.family(), Goal: 1, Rival: 1, Share: 1})
-		if best = s.accept(e, stepsizes); e.scale > 0 && e.scale < 1 {
-			s.fellShort("The shaped certificate reached only about %v times these stepsizes.", shorten(e.scale))
+	var best Result
+	for _, m := range methods {
+		if m.tuned {
+			s.advance(afterProof)
+		}
+		best = s.proveBy(m, aim{direction: stepsizes, goal: 1, known: 1, share: 1})
+		if best.Certificate != nil {
+			break
 		}
 	}
-	if s.advance(1); best.Certificate != nil {
+	s.advance(1)
+	if best.Certificate != nil {
 		best = s.withDescent(best)
 		s.notes, s.shortfalls = nil, nil // the question is answered
 	}
 	return s.finish(best), nil
 }
 
-func (s *search) proveByRule(stepsizes []float64) (result Result) {
-	if s.applies(proofs.LocalRule) {
-		result, _ = s.verify(proofs.LocalRule, stepsizes, proofs.Multipliers{}) // a refusal needs no note
+// proveBy returns what one method proves of the aim's own stepsizes.
+func (s *search) proveBy(m method, a aim) Result {
+	e := s.edgeAlong(m, a)
+	if m.tuned && e.scale > 0 && e.scale < 1 {
+		s.fellShort("The %s certificate reached only about %v times these stepsizes.", m.kind, shorten(e.scale))
 	}
-	return result
-}
-
-// accept verifies stepsizes that are their own edge's direction, if the edge reaches them.
-func (s *search) accept(e edge, stepsizes []float64) Result {
 	if !(e.scale >= 1) {
 		return Result{}
 	}
-	result, err := s.verify(e.kind, stepsizes, e.proof)
-	if err != nil {
-		s.fellShort("A %s certificate held in floating point, but was refused: %v.", e.kind, err)
+	result, err := s.verify(m.kind, a.direction, e.proof)
+	if err != nil && m.kind != proofs.LocalRule { // the rule goes to the checker untried
+		s.fellShort("A %s certificate held in floating point, but was refused: %v.", m.kind, err)
 	}
 	return result
 }
@@ -69,11 +63,16 @@ func (s *search) withDescent(known Result) Result {
 	if known.Guarantee.Descent || !s.p.ConstantHessian() {
 		return known
 	}
+	// Nobody asked for descent, so falling short of it needs no note.
 	defer func(notes, shortfalls []string) { s.notes, s.shortfalls = notes, shortfalls }(s.notes, s.shortfalls)
-	stepsizes := known.Certificate.Stepsizes
-	task := tune.Task{Stepsizes: stepsizes, Family: tune.Constant, Ball: true, Goal: 1, Rival: 1, Share: bonusShare}
-	if stronger := s.accept(s.shapedEdge(task), stepsizes); stronger.Certificate != nil {
-		return stronger
+	wanted := aim{direction: known.Certificate.Stepsizes, goal: 1, known: 1, share: bonusShare, descent: true}
+	for _, m := range methods {
+		if !m.tuned {
+			continue
+		}
+		if stronger := s.proveBy(m, wanted); stronger.Certificate != nil {
+			return stronger
+		}
 	}
 	return known
 }

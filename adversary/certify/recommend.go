@@ -2,13 +2,11 @@ package certify
 
 import (
 	"context"
-	"iter"
 	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
-	"example.com/stalemate/adversary/certify/internal/tune"
 	"example.com/stalemate/proofs"
 	"example.com/stalemate/reference"
 )
@@ -53,7 +51,8 @@ func Recommend(ctx context.Context, p *reference.Problem, options Options) (Reco
 	if err != nil {
 		return Recommendation{}, err
 	}
-	c := &selection{best: s.proveByRule(baseline), meanSteps: math.Inf(1)}
+	c := &selection{meanSteps: math.Inf(1)}
+	c.best = s.proveBy(methods[0], aim{direction: baseline, goal: 1})
 	s.noteUnevenBlocks()
 	if c.best.Certificate == nil && !s.applies(proofs.Contraction) {
 		return Recommendation{Result: s.finish(Result{})}, nil
@@ -68,11 +67,12 @@ func Recommend(ctx context.Context, p *reference.Problem, options Options) (Reco
 		return Recommendation{Result: s.finish(c.best)}, nil
 	}
 	c.trial, c.shown, c.limits = deciding, shown, deciding.fullLimits()
+	c.timed = true
 	localSteps := c.time(baseline, c.limits)
 	if c.best.Certificate != nil {
 		c.adopt(c.best, localSteps)
 	}
-	for e := range s.edges(&c.best, true) {
+	for e := range s.offers(&c.contest) {
 		c.consider(e)
 	}
 	if c.best.Certificate == nil {
@@ -88,7 +88,7 @@ func Recommend(ctx context.Context, p *reference.Problem, options Options) (Reco
 	}
 	steps := shown.time(stepsizes, shown.fullLimits())
 	for k, name := range scheduleNames {
-		r.Speeds = append(r.Speeds, Speed{name, steps[k], localSteps[k]})
+		r.Speeds = append(r.Speeds, Speed{Schedule: name, Steps: steps[k], LocalSteps: localSteps[k]})
 		if shown != deciding && localSteps[k] > 0 && (steps[k] == 0 || steps[k] > localSteps[k]) {
 			s.note("Under some delays these stepsizes begin more slowly than the local rule. " +
 				"If a loose tolerance will do, smaller ones may be faster, and are safe too.")
@@ -117,8 +117,8 @@ func (s *search) noteUnevenBlocks() {
 // A selection keeps the fastest stepsizes proved so far.
 type selection struct {
 	*trial
+	contest
 	shown     *trial
-	best      Result
 	steps     []int // by schedule, for best
 	meanSteps float64
 	limits    []int // by schedule: the steps past which a rival is not worth timing
@@ -128,39 +128,9 @@ func (c *selection) adopt(winner Result, steps []int) {
 	c.best, c.steps = winner, steps
 	c.meanSteps, _ = meanSteps(steps, c.limits)
 	for k, taken := range steps {
-		if c.limits[k] = c.horizon; taken > 0 {
+		c.limits[k] = c.horizon
+		if taken > 0 {
 			c.limits[k] = min(c.horizon, rivalRatio*taken+rivalGrace)
-		}
-	}
-}
-
-// edges yields the edges that are worth choosing among, cheapest first. Tuning
-// gives up on one whose stepsizes stay far smaller than the best so far.
-func (s *search) edges(best *Result, timed bool) iter.Seq[edge] {
-	return func(yield func(edge) bool) {
-		rule, prices := s.p.LocalRule(1), s.prices()
-		if !yield(s.ruleEdge(s.p.ThreadRule(1))) || !yield(s.pricedEdge(prices)) {
-			return
-		}
-		if s.advance(afterCheapEdges); !yield(s.jacobiEdge()) {
-			return
-		}
-		// Pricing by the rule itself stays nearer to it, and spares the stiffest agents.
-		pricings := [][]float64{nil, rule, prices}
-		if !timed {
-			pricings = pricings[2:]
-		}
-		for _, prices := range pricings {
-			task := tune.Task{Stepsizes: rule, Family: s.family(), Prices: prices, Share: 1}
-			if prices == nil {
-				prices = rule
-			}
-			if best.Certificate != nil {
-				task.Rival = slowness(prices, best.Certificate.Stepsizes) / slowness(prices, rule)
-			}
-			if s.advance(s.next + eachPricing); !yield(s.shapedEdge(task)) {
-				return
-			}
 		}
 	}
 }
@@ -175,17 +145,21 @@ const untimedShare = 0.8
 
 // chooseUntimed returns the stepsizes that should move the slow modes fastest. See [search.prices].
 func (s *search) chooseUntimed(best Result) Result {
-	prices := s.prices()
-	for e := range s.edges(&best, false) {
+	c, prices := &contest{best: best}, s.prices()
+	for e := range s.offers(c) {
+		if e.scale == 0 {
+			continue
+		}
 		stepsizes := e.within(untimedShare)
-		if e.scale > 0 && (best.Certificate == nil || slowness(prices, stepsizes) < clearGain*slowness(prices, best.Certificate.Stepsizes)) {
-			if result, err := s.verify(e.kind, stepsizes, e.proof); err == nil {
-				best = result
-			}
+		if known := c.best.Certificate; known != nil && !(slowness(prices, stepsizes) < clearGain*slowness(prices, known.Stepsizes)) {
+			continue
+		}
+		if result, err := s.verify(e.kind, stepsizes, e.proof); err == nil {
+			c.best = result
 		}
 	}
 	s.note("Runs of this size are too costly to time, so the stepsizes were chosen for their size. More effort would time them.")
-	return best
+	return c.best
 }
 
 // prices returns 1/L_ii. A slow mode u decays at about u'Qu / Σ u_i²/γ_i, and where

@@ -1,12 +1,14 @@
 package certify
 
 import (
+	"iter"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
 	"example.com/stalemate/adversary/certify/internal/tune"
 	"example.com/stalemate/proofs"
+	"example.com/stalemate/reference/feature"
 )
 
 // fewThreads is a gain of the thread rule over the paper's that the shaped
@@ -15,28 +17,69 @@ const fewThreads = 4
 
 // family returns the richest multipliers that hold on the problem.
 func (s *search) family() tune.Family {
-	for i := range s.p.Agents() {
-		if s.p.Gap(i) > 0 {
-			return tune.Constant
-		}
-	}
-	switch {
-	case s.p.LongestDelay() == 0: // no other gains anything
+	switch used := s.p.Features(); {
+	case used.Has(feature.Rests):
 		return tune.Constant
-	case s.p.Constrained() || s.p.L1() != nil:
+	case !used.Has(feature.Delays | feature.OwnDelays): // no other gains anything
+		return tune.Constant
+	case used.Has(feature.Proximal):
 		return tune.ZamesFalb
 	}
 	return tune.Free
+}
+
+// shapedAlong tunes a shaped certificate along given stepsizes.
+func (s *search) shapedAlong(a aim) edge {
+	unit := 1.0 // where any multiple will do, this brings the direction near the local rule
+	if scales, _ := s.p.Scales(a.direction); a.goal == 0 && slices.Max(scales) > 0 {
+		unit /= slices.Max(scales)
+	}
+	task := tune.Task{Stepsizes: scaled(unit, a.direction), Family: s.family(), Goal: a.goal, Share: a.share}
+	if a.known > 0 {
+		task.Rival = unit / a.known
+	}
+	if a.descent { // Descent needs a constant multiplier. With part of the work, shapes would gain little.
+		task.Family, task.Ball = tune.Constant, a.share < 1
+	}
+	e := s.shapedEdge(task)
+	e.scale *= unit
+	return e
+}
+
+// shapedOffers tunes along the local rule, and then with the stepsizes free to trade against
+// each other. Tuning gives up on stepsizes that stay far smaller than the best so far.
+func (s *search) shapedOffers(c *contest) iter.Seq[edge] {
+	return func(yield func(edge) bool) {
+		s.advance(afterCheapEdges)
+		rule := s.p.LocalRule(1)
+		// Pricing by the rule itself stays nearer to it, and spares the stiffest agents.
+		pricings := [][]float64{nil, rule, s.prices()}
+		if !c.timed {
+			pricings = pricings[2:]
+		}
+		for _, prices := range pricings {
+			task := tune.Task{Stepsizes: rule, Family: s.family(), Prices: prices, Share: 1}
+			if prices == nil {
+				prices = rule
+			}
+			if best := c.best.Certificate; best != nil {
+				task.Rival = slowness(prices, best.Stepsizes) / slowness(prices, rule)
+			}
+			s.advance(s.next + eachPricing)
+			if !yield(s.shapedEdge(task)) {
+				return
+			}
+		}
+	}
 }
 
 // shapedEdge tunes a shaped certificate. The task needs its stepsizes, family, aims
 // and share of the work. With blocks, neither a weight
 // per agent nor one per variable is always the better.
 func (s *search) shapedEdge(task tune.Task) (best edge) {
-	if !s.applies(proofs.Shaped) {
-		return edge{}
-	}
-	if gains := s.p.ThreadRule(1); floats.Min(floats.DivTo(gains, gains, s.p.LocalRule(1))) > fewThreads {
+	gains := s.p.ThreadRule(1)
+	floats.Div(gains, s.p.LocalRule(1))
+	if floats.Min(gains) > fewThreads {
 		s.fellShort("Skipped shaped, which makes no use of the thread limit.")
 		return edge{}
 	}
@@ -54,7 +97,7 @@ func (s *search) shapedEdge(task tune.Task) (best edge) {
 			break
 		}
 		if 1/solution.Level > best.scale {
-			best = edge{proofs.Shaped, solution.Stepsizes, 1 / solution.Level, solution.Margin, solution.Proof}
+			best = edge{kind: proofs.Shaped, direction: solution.Stepsizes, scale: 1 / solution.Level, margin: solution.Margin, proof: solution.Proof}
 		}
 	}
 	return best

@@ -73,7 +73,7 @@ func (s *search) newTrials(baseline []float64) (shown, deciding *trial, toleranc
 	}
 	initial, schedule := s.p.Residual(start), s.schedules()[0]
 	horizon := int(min(max(runWork/stepCost(s.p), s.shortestRun()), longestRun) * min(max(s.options.Effort, leastStretch), mostStretch))
-	shown = &trial{s, start, s.p.Residual, tightest * initial, horizon}
+	shown = &trial{search: s, start: start, measure: s.p.Residual, goal: tightest * initial, horizon: horizon}
 	if !(initial > 0) || math.IsInf(initial, 0) {
 		return nil, nil, 0
 	}
@@ -84,13 +84,14 @@ func (s *search) newTrials(baseline []float64) (shown, deciding *trial, toleranc
 	const nextUnit = 1.0001 // and a little more, for shorten to take off
 	unit := math.Pow10(int(math.Floor(math.Log10(least/initial))) - 1)
 	tolerance = shorten((math.Floor(least/initial/unit) + nextUnit) * unit) // two digits, rounded up
-	if shown.goal = tolerance * initial; tolerance >= 1 {
+	shown.goal = tolerance * initial
+	if tolerance >= 1 {
 		shown.goal, tolerance = least, least/initial
 	}
 	if !(tolerance < 1) {
 		return nil, nil, 0
 	}
-	tail := &trial{s, end, s.p.Cost, math.Inf(-1), horizon}
+	tail := &trial{search: s, start: end, measure: s.p.Cost, goal: math.Inf(-1), horizon: horizon}
 	_, tail.goal, _ = tail.run(baseline, schedule, horizon/tailParts)
 	if before := tail.measure(end); !(before-tail.goal > costResolution*math.Abs(before)) {
 		return shown, shown, tolerance
@@ -110,14 +111,13 @@ func (s *search) canTime() bool {
 // stepCost estimates the work of one step.
 func stepCost(p *reference.Problem) float64 {
 	cost := float64(variableWork*p.Dim() + 2*len(p.Links()))
-	switch f := p.Objective().(type) {
-	case *reference.Quadratic:
-		cost += float64(f.Q().Nonzeros())
-	case *reference.Regression:
-		for sample := range f.B() {
-			columns, _ := f.A().Row(sample)
-			cost += float64((len(columns) + lossWork) * min(len(columns), p.Agents()))
-		}
+	f := p.Describe()
+	if f.Regression == nil {
+		return cost + float64(f.Entries)
+	}
+	for sample := range f.Samples {
+		columns, _ := f.Regression.A().Row(sample)
+		cost += float64((len(columns) + lossWork) * min(len(columns), p.Agents()))
 	}
 	return cost
 }
@@ -132,7 +132,8 @@ func (r *trial) run(stepsizes []float64, schedule reference.Schedule, limit int)
 			return true
 		}
 		due = step.Time + step.Time/measureParts
-		if least = min(least, r.measure(step.After)); least <= r.goal {
+		least = min(least, r.measure(step.After))
+		if least <= r.goal {
 			steps = step.Time + 1
 		}
 		return steps == 0
@@ -161,7 +162,8 @@ func (r *trial) fullLimits() []int { return slices.Repeat([]int{r.horizon}, len(
 // finish as twice its limit, and whether any finished.
 func meanSteps(steps, limits []int) (mean float64, finished bool) {
 	for k, taken := range steps {
-		if finished = finished || taken > 0; taken == 0 {
+		finished = finished || taken > 0
+		if taken == 0 {
 			taken = 2 * limits[k]
 		}
 		mean += math.Log(float64(taken)) / float64(len(steps))

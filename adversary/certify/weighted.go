@@ -13,12 +13,12 @@ import (
 
 // ruleEdge returns the largest multiple of a direction that the local rule allows,
 // in its sharper form if there is a thread limit.
-func (s *search) ruleEdge(direction []float64) edge {
-	if !s.applies(proofs.LocalRule) {
-		return edge{}
+func (s *search) ruleEdge(a aim) edge {
+	if a.goal > 0 { // checking the rule exactly costs no more than trying it
+		return edge{kind: proofs.LocalRule, direction: a.direction, scale: a.goal}
 	}
-	e, rule := edge{kind: proofs.LocalRule, direction: direction, scale: math.Inf(1)}, s.p.ThreadRule(1)
-	for i, stepsize := range s.p.AgentStepsizes(direction) {
+	e, rule := edge{kind: proofs.LocalRule, direction: a.direction, scale: math.Inf(1)}, s.p.ThreadRule(1)
+	for i, stepsize := range s.p.AgentStepsizes(a.direction) {
 		if neighbours, _ := s.p.Lipschitz().Row(i); len(neighbours) > 0 {
 			e.scale = min(e.scale, rule[i]/stepsize)
 		}
@@ -29,12 +29,12 @@ func (s *search) ruleEdge(direction []float64) edge {
 	return e
 }
 
-// weightedEdge returns the edge of the weighted certificate along a direction. It
-// tries no scale but goal, unless that is 0. Each variable gets a weight if it has a stepsize.
-func (s *search) weightedEdge(direction []float64, goal float64) edge {
-	if !s.applies(proofs.Weighted) {
-		return edge{}
-	}
+// threadRuleEdge returns the edge of the local rule, in its sharper form if there is a thread limit.
+func (s *search) threadRuleEdge() edge { return s.ruleEdge(aim{direction: s.p.ThreadRule(1)}) }
+
+// weightedEdge returns the edge of the weighted certificate. Each variable gets a weight if it has a stepsize.
+func (s *search) weightedEdge(a aim) edge {
+	direction, goal := a.direction, a.goal
 	norms, stepsizes := s.p.Lipschitz(), s.p.AgentStepsizes(direction)
 	if len(direction) > s.p.Agents() && s.p.ConstantHessian() && s.hessian() != nil {
 		norms, stepsizes = s.hessian(), direction
@@ -56,7 +56,8 @@ func (s *search) weightedEdge(direction []float64, goal float64) edge {
 		return s.positiveVector(w, diagonal)
 	}
 	if goal > 0 {
-		if e.proof.Weights = weights(goal); e.proof.Weights != nil {
+		e.proof.Weights = weights(goal)
+		if e.proof.Weights != nil {
 			e.scale = goal
 		}
 		return e
@@ -127,10 +128,8 @@ func (s *search) threadLoad(norms *reference.Matrix, agents []int, k int, v []fl
 
 // pricedEdge returns the weighted certificate's stepsizes with the least Σ prices_i/γ_i.
 // Under a thread limit they are only a good choice.
-func (s *search) pricedEdge(prices []float64) edge {
-	if !s.applies(proofs.Weighted) {
-		return edge{}
-	}
+func (s *search) pricedEdge() edge {
+	prices := s.prices()
 	e, agents := edge{kind: proofs.Weighted, direction: s.p.LocalRule(1), scale: 1}, s.p.Owners(len(prices))
 	for _, price := range prices {
 		e.proof.Weights = append(e.proof.Weights, math.Sqrt(price))
