@@ -9,6 +9,7 @@ import (
 	"io"
 
 	"example.com/stalemate/reference"
+	"example.com/stalemate/reference/jsonline"
 )
 
 const (
@@ -110,7 +111,7 @@ func readLog(ctx context.Context, p *reference.Problem, history io.Reader) (*log
 				return nil, &HistoryError{number, fault.Error()}
 			}
 			if open != 0 && (!whole || !l.atSeam()) {
-				return nil, badLine(open, "%v, and it is not the last of a log: each update must be whole, on one line", errCutShort)
+				return nil, badLine(open, "%v, and it is not the last of a log: each update must be whole, on one line", jsonline.ErrCutShort)
 			}
 			if open = 0; !whole {
 				open = number
@@ -136,12 +137,12 @@ func (l *log) take(e *entry, line []byte, number int) (whole bool, err error) {
 		if end = bytes.LastIndexByte(line[:end], '{'); end <= 0 {
 			break
 		}
-		if errors.Is(e.parse(line[:end]), errCutShort) && e.parse(line[end:]) == nil {
+		if errors.Is(e.parse(line[:end]), jsonline.ErrCutShort) && e.parse(line[end:]) == nil {
 			l.cutLines = append(l.cutLines, number)
 			return true, l.add(e, number)
 		}
 	}
-	if errors.Is(err, errCutShort) {
+	if errors.Is(err, jsonline.ErrCutShort) {
 		l.cutLines, err = append(l.cutLines, number), nil
 	}
 	return false, err

@@ -15,6 +15,7 @@ import (
 	"golang.org/x/text/encoding/unicode"
 
 	"example.com/stalemate/reference"
+	"example.com/stalemate/reference/jsonline"
 )
 
 var badHistories = map[string]string{
@@ -39,7 +40,7 @@ var badHistories = map[string]string{
 	`the key "agent" is given twice`:               `{"agent":0,"agent":1,"version":1,"read":{"1":0},"value":[0]}`,
 	`the key "value" is missing`:                   `{"agent":0,"version":1,"read":{"1":0}}`,
 	"expected a key in double quotes":              `{'agent':0}`,
-	"expected an update":                           lines("0 1 0 0") + "done",
+	"expected an object":                           lines("0 1 0 0") + "done",
 	"expected the end of the line":                 strings.TrimSpace(lines("0 1 0 0")) + lines("1 1 0 -4"),
 	"line 1: the line ends in the middle":          "{\"agent\": 1\n" + lines("0 1 0 0"),
 	"agent 0's version 1 is missing, although":     lines("0 2 0 0", "1 2 0 0") + `{"agent": 0`,
@@ -159,7 +160,7 @@ func checkAgainstJSON(t *testing.T, line []byte) {
 	if json.Unmarshal(line, &keys) != nil || keys == nil {
 		return
 	}
-	if errors.Is(err, errCutShort) {
+	if errors.Is(err, jsonline.ErrCutShort) {
 		t.Errorf("%q is whole, but was taken as cut short", line)
 	}
 	var agent, version float64

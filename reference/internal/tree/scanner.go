@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"encoding/json"
 	"errors"
+	"fmt"
 
 	"example.com/stalemate/reference/internal/limits"
 	"example.com/stalemate/reference/internal/text"
@@ -12,6 +13,9 @@ import (
 // ErrJSON marks a fault in the syntax of JSON.
 var ErrJSON = errors.New("not valid JSON")
 
+// ErrEnded is an [ErrJSON] in which the text ends too soon.
+var ErrEnded = fmt.Errorf("%w", ErrJSON)
+
 // A Scanner steps through JSON. It does what encoding/json cannot do in one
 // pass: it keeps lines, shows repeated keys, counts what it is about to store,
 // and reads the Infinity and NaN that Python writes.
@@ -19,6 +23,7 @@ type Scanner struct {
 	data    []byte
 	at      int
 	line    int
+	keyLine int // of the latest key
 	depth   int
 	strings int
 	stored  int // bytes that have been reserved
@@ -31,9 +36,18 @@ func Scan(data []byte, read func(*Scanner) error) error {
 		return err
 	}
 	if s.Peek(); s.at < len(data) {
-		return s.expected("the end of the file")
+		return s.Expected("the end of the file")
 	}
 	return nil
+}
+
+// OnLine returns a scanner of one line, whose errors give no line number.
+func OnLine(line []byte) Scanner { return Scanner{data: line} }
+
+// Rest returns all that follows the next white space.
+func (s *Scanner) Rest() []byte {
+	s.Peek()
+	return s.data[s.at:]
 }
 
 // Line returns the line of the next value.
@@ -64,9 +78,10 @@ func (s *Scanner) accept(c byte) bool {
 	return true
 }
 
-func (s *Scanner) expected(what string) error {
+// Expected returns the error for finding something else next.
+func (s *Scanner) Expected(what string) error {
 	if s.at >= len(s.data) {
-		return text.Errorf(s.line, "%w: the file ends where %s should be", ErrJSON, what)
+		return text.Errorf(s.line, "%w: the file ends where %s should be", ErrEnded, what)
 	}
 	found, _, _ := bytes.Cut(s.data[s.at:], []byte("\n"))
 	hint := ""
@@ -83,14 +98,22 @@ func (s *Scanner) expected(what string) error {
 
 // Word returns the number, true, false or null that is next, without consuming it.
 func (s *Scanner) Word() []byte {
-	s.Peek()
-	for end := s.at; end < len(s.data); end++ {
-		switch s.data[end] {
-		case ',', ']', '}', ' ', '\n', '\t', '\r':
-			return s.data[s.at:end]
+	rest := s.Rest()
+	for end, c := range rest {
+		if endsWord[c] {
+			return rest[:end]
 		}
 	}
-	return s.data[s.at:]
+	return rest
+}
+
+var endsWord = [256]bool{',': true, ']': true, '}': true, ' ': true, '\n': true, '\t': true, '\r': true}
+
+// TakeWord consumes what [Scanner.Word] returns.
+func (s *Scanner) TakeWord() []byte {
+	word := s.Word()
+	s.at += len(word)
+	return word
 }
 
 // Number consumes a number, which may be infinite or NaN.
@@ -101,33 +124,49 @@ func (s *Scanner) Number() (float64, error) {
 		return 0, text.Errorf(s.line, "%w", err)
 	}
 	if err != nil {
-		return 0, s.expected("a value")
+		return 0, s.Expected("a value")
 	}
 	s.at += len(word)
 	return value, nil
 }
 
 // Quoted consumes the string whose quote is next.
-func (s *Scanner) Quoted() (value string, err error) {
-	end := s.at + 1
-	for ; end < len(s.data) && s.data[end] != '"' && s.data[end] != '\n'; end++ {
-		if s.data[end] == '\\' {
+func (s *Scanner) Quoted() (string, error) {
+	value, err := s.quoted()
+	return string(value), err
+}
+
+// quoted copies nothing unless the string has an escape, or is not plain ASCII.
+func (s *Scanner) quoted() ([]byte, error) {
+	data, end, plain := s.data, s.at+1, true
+	for ; end < len(data) && data[end] != '"' && data[end] != '\n'; end++ {
+		if c := data[end]; c == '\\' {
+			plain = false
 			end++
+		} else if c < ' ' || c > '~' {
+			plain = false
 		}
 	}
-	if end >= len(s.data) || s.data[end] != '"' {
-		return "", text.Errorf(s.line, "%w: a closing quote is missing", ErrJSON)
+	if end >= len(s.data) {
+		return nil, text.Errorf(s.line, "%w: a closing quote is missing", ErrEnded)
 	}
-	if s.strings++; s.strings > limits.Strings {
-		return "", limits.ErrStrings
+	if s.data[end] != '"' {
+		return nil, text.Errorf(s.line, "%w: a closing quote is missing", ErrJSON)
+	}
+	s.strings++
+	if s.strings > limits.Strings {
+		return nil, limits.ErrStrings
 	}
 	if end-s.at > limits.Line {
-		return "", text.Errorf(s.line, "a string is longer than the limit of %d bytes", limits.Line)
+		return nil, text.Errorf(s.line, "a string is longer than the limit of %d bytes", limits.Line)
 	}
-	if plain := s.data[s.at+1 : end]; !bytes.ContainsFunc(plain, func(r rune) bool { return r < ' ' || r == '\\' || r > '~' }) {
-		value = string(plain)
-	} else if err := json.Unmarshal(s.data[s.at:end+1], &value); err != nil {
-		return "", text.Errorf(s.line, "%w: %w; write a path with / between its parts", ErrJSON, err)
+	value := s.data[s.at+1 : end]
+	if !plain {
+		var decoded string
+		if err := json.Unmarshal(s.data[s.at:end+1], &decoded); err != nil {
+			return nil, text.Errorf(s.line, "%w: %w; write a path with / between its parts", ErrJSON, err)
+		}
+		value = []byte(decoded)
 	}
 	s.at = end + 1
 	return value, nil
@@ -138,19 +177,25 @@ func (s *Scanner) Items(read func() error) error { return s.parts(']', read) }
 
 // Keys calls read to consume the value of each key of the object that is next.
 func (s *Scanner) Keys(read func(key string, line int) error) error {
+	return s.Members(func(key []byte) error { return read(string(key), s.keyLine) })
+}
+
+// Members is [Scanner.Keys] without the copy of each key, which would double
+// the time taken to scan a log.
+func (s *Scanner) Members(read func(key []byte) error) error {
 	return s.parts('}', func() error {
 		if s.Peek() != '"' {
-			return s.expected("a key in double quotes")
+			return s.Expected("a key in double quotes")
 		}
-		line := s.line
-		key, err := s.Quoted()
+		s.keyLine = s.line
+		key, err := s.quoted()
 		if err != nil {
 			return err
 		}
 		if !s.accept(':') {
-			return s.expected("a colon")
+			return s.Expected("a colon")
 		}
-		return read(key, line)
+		return read(key)
 	})
 }
 
@@ -161,7 +206,7 @@ func (s *Scanner) parts(closing byte, read func() error) error {
 	s.at++
 	for first := true; !s.accept(closing); first = false {
 		if !first && !s.accept(',') {
-			return s.expected("a comma or " + string(closing))
+			return s.Expected("a comma or " + string(closing))
 		}
 		if err := read(); err != nil {
 			return err
