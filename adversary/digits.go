@@ -17,6 +17,10 @@ func rounded(x float64, digits int) float64 {
 
 // roundUp returns a number of scaleDigits just above a positive x.
 func roundUp(x float64) float64 {
-	lastPlace := math.Pow(10, math.Floor(math.Log10(x))-(scaleDigits-1))
-	return rounded(x+lastPlace/2, scaleDigits)
+	return rounded(x+lastPlace(x, scaleDigits)/2, scaleDigits)
+}
+
+// lastPlace returns the value of the last of some significant digits of a positive x.
+func lastPlace(x float64, digits int) float64 {
+	return math.Pow(10, math.Floor(math.Log10(x))-float64(digits-1))
 }

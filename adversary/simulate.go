@@ -7,6 +7,7 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
 
 	"example.com/stalemate/adversary/internal/linear"
 	"example.com/stalemate/reference"
@@ -29,6 +30,11 @@ const (
 	// A run has at least fewestSimulated steps, which is ten to each quarter. Delays
 	// past longestSimulated would fill a whole run.
 	fewestSimulated, longestSimulated = 40, 10_000
+	// A run also lasts fewestSpans. In its first span no agent has yet seen another
+	// move, so the steps keep their size at every scale.
+	fewestSpans = 8
+	// scheduleWork is for drawing and checking the age of one link, whether or not its reader rests.
+	scheduleWork = 24
 	// Laying out a row of a replay costs about rowWork steps, so from fewestRows to mostRows repeat.
 	rowWork, fewestRows, mostRows = 40, 16, 20_000
 	// A replay need last no longer than the slowest rate takes to grow by trendChange factors
@@ -45,6 +51,12 @@ const (
 	simulatedNoise = 1e-9
 	// Steps that keep this share of their size over half a run are not shrinking.
 	keptPace = 0.9
+	// Steps that shrink a little may be closing on a cycle, or dying out slowly. A run that
+	// is confirmingRatio times as long decides, if the work allows.
+	confirmingRatio = 8
+	// A run that goes on from an earlier one is moved this share of the way back to the
+	// first start, so that the modes which had died out are there to grow.
+	rewind = 0.1
 	// A random product wanders by many factors of e before its trend shows.
 	randomChange = 400
 )
@@ -69,67 +81,159 @@ func SimulateAlong(ctx context.Context, p *reference.Problem, direction []float6
 	if err := p.CheckSchedule(schedule, 1); err != nil {
 		return Simulation{}, err
 	}
-	start := s.randomStart(p.Start(), true, s.random())
-	steps := int(min(max(observedWork/s.stepCost(), fewestSimulated), float64(simulatedSpans*span(p))))
-	var failure error
-	watch := func(test func(context.Context, reference.Run, int) (bool, error), steps int) func(float64) bool {
-		return func(scale float64) bool {
-			seen, err := test(ctx, reference.Run{Problem: p, Stepsizes: s.stepsizes(scale), Start: start, Schedule: schedule}, steps)
-			if errors.Is(err, reference.ErrOverflow) {
-				return true
-			}
-			failure = errors.Join(failure, err)
-			return seen
-		}
-	}
-	diverges, climbs := watch(keepsMoving, steps), watch(rises, min(steps, riseSpans*span(p)))
+	sim := newSimulator(s, schedule)
+	diverges := sim.keepsMoving
 	if isLinear(p) {
 		if diverges, err = s.linearTest(schedule); err != nil {
 			return Simulation{}, err
 		}
+	} else if sim.steps > fewestSimulated && sim.steps > largestOverrun*sim.affordable {
+		return Simulation{}, errors.New("a run that is long enough to show a trend would take too long")
 	}
 	limit := largestScale * float64(span(p)) * s.bound
 	var seen Simulation
 	if seen.Convergence = firstFailure(ctx, s.bound, limit, diverges); seen.Convergence > 0 {
 		limit = seen.Convergence
 	}
-	seen.Descent = firstFailure(ctx, s.bound, limit, func(scale float64) bool { return scale == seen.Convergence || climbs(scale) })
+	seen.Descent = firstFailure(ctx, s.bound, limit, func(scale float64) bool { return seen.Convergence > 0 && scale >= seen.Convergence || sim.rises(scale) })
 	if ctx.Err() != nil {
 		return Simulation{}, ctx.Err()
 	}
-	return Simulation{s.scale(seen.Convergence), s.scale(seen.Descent)}, failure
+	return Simulation{s.scale(seen.Convergence), s.scale(seen.Descent)}, sim.err
+}
+
+// A simulator runs Algorithm 1 itself, under one schedule.
+type simulator struct {
+	*searcher
+	schedule reference.Schedule
+	start    []float64
+	// steps is the length of a run, and affordable is the length that the budget pays for.
+	steps, affordable int
+	// resume is where the next test of convergence begins.
+	resume []float64
+	// err holds the faults of the schedule.
+	err error
+}
+
+func newSimulator(s *searcher, schedule reference.Schedule) *simulator {
+	p := s.p
+	working := float64(p.Threads()) / float64(p.Agents())
+	stepCost := working*s.stepCost() + (1-working)*scheduleWork*float64(len(p.Links()))
+	affordable := int(observedWork / stepCost)
+	start := s.randomStart(p.Start(), true, s.random())
+	return &simulator{
+		searcher:   s,
+		schedule:   schedule,
+		start:      start,
+		steps:      max(min(affordable, simulatedSpans*wholeSpan(p)), fewestSimulated, fewestSpans*wholeSpan(p)),
+		affordable: affordable,
+		resume:     start,
+	}
+}
+
+// wholeSpan is the span, made long enough for every agent to get a thread.
+func wholeSpan(p *reference.Problem) int { return max(span(p), p.LongestDelay()+turn(p)) }
+
+// overflowed tells an overflow from a fault of the schedule, which it keeps.
+func (s *simulator) overflowed(err error) bool {
+	if errors.Is(err, reference.ErrOverflow) {
+		return true
+	}
+	s.err = errors.Join(s.err, err)
+	return false
 }
 
 // rises reports whether the cost ever passes its first value.
-func rises(ctx context.Context, run reference.Run, steps int) (rose bool, err error) {
-	first := run.Problem.Cost(run.Start)
-	_, err = run.Observe(ctx, steps, func(step reference.Step) bool {
-		rose = run.Problem.Cost(step.After) > first+simulatedNoise*math.Abs(first)
+func (s *simulator) rises(scale float64) bool {
+	run := reference.Run{Problem: s.p, Stepsizes: s.stepsizes(scale), Start: s.start, Schedule: s.schedule}
+	first := s.p.Cost(s.start)
+	// The cost may be near 0 because its terms cancel. They are then of about the size of
+	// Σ x²/γ, and a sum of n terms is known to n roundings of that.
+	terms := weightedSquare(s.start, s.p.VariableStepsizes(run.Stepsizes))
+	noise := simulatedNoise*math.Abs(first) + float64(s.p.Dim())*roundingLevel*terms
+	rose := false
+	_, err := run.Observe(s.ctx, min(s.steps, riseSpans*wholeSpan(s.p)), func(step reference.Step) bool {
+		rose = s.p.Cost(step.After) > first+noise
 		return !rose
 	})
-	return rose, err
+	return s.overflowed(err) || rose
 }
 
-// keepsMoving reports whether the steps of the last quarter of the run are as
-// large as those of the second.
-func keepsMoving(ctx context.Context, run reference.Run, steps int) (bool, error) {
-	var motion [4]float64
-	still, longestPause := 0, 2*span(run.Problem)
-	x, err := run.Observe(ctx, steps, func(step reference.Step) bool {
-		moved := floats.Distance(step.Before, step.After, 2)
-		motion[len(motion)*step.Time/steps] += moved
-		if still++; moved > 0 {
+// keepsMoving reports whether the steps stop shrinking.
+func (s *simulator) keepsMoving(scale float64) bool {
+	run := reference.Run{Problem: s.p, Stepsizes: s.stepsizes(scale), Start: s.resume, Schedule: s.schedule}
+	pace, end, err := watchSteps(s.ctx, run, s.steps)
+	if longer := confirmingRatio * s.steps; pace >= keptPace && pace < 1 && longer <= s.affordable {
+		pace, end, err = watchSteps(s.ctx, run, longer)
+	}
+	moving := pace >= keptPace
+	if err != nil {
+		return s.overflowed(err)
+	}
+	// On a large problem, a run is too short to outlast the fall from the start, which
+	// hides a failure. So the next run goes on from the end of one that passed.
+	if !moving && s.steps > s.affordable {
+		floats.Scale(1-rewind, end)
+		floats.AddScaled(end, rewind, s.start)
+		s.p.Project(end)
+		s.resume = end
+	}
+	return moving
+}
+
+// weightedSquare returns Σ x²/γ, which has the units of the cost.
+func weightedSquare(x, stepsizes []float64) float64 {
+	sum := 0.0
+	for k, stepsize := range stepsizes {
+		sum += x[k] * x[k] / stepsize
+	}
+	return sum
+}
+
+// A quarter is what was measured in one quarter of a run.
+type quarter struct {
+	// path is Σ‖s‖, and energy is Σ‖s‖²/γ.
+	path, energy float64
+	// costs has a sample for each span.
+	costs []float64
+}
+
+// watchSteps returns the size of the steps in the last quarter of a run, as a share of
+// those in the second. That pace is zero if the run has settled, or is getting somewhere.
+func watchSteps(ctx context.Context, run reference.Run, steps int) (pace float64, end []float64, err error) {
+	p := run.Problem
+	var quarters [4]quarter
+	stepsizes, change := p.VariableStepsizes(run.Stepsizes), make([]float64, p.Dim())
+	width, still := wholeSpan(p), 0
+	end, err = run.Observe(ctx, steps, func(step reference.Step) bool {
+		q := &quarters[len(quarters)*step.Time/steps]
+		floats.SubTo(change, step.After, step.Before)
+		moved := floats.Norm(change, 2)
+		q.path += moved
+		q.energy += weightedSquare(change, stepsizes)
+		if step.Time%width == 0 {
+			q.costs = append(q.costs, p.Cost(step.After))
+		}
+		still++
+		if moved > 0 {
 			still = 0
 		}
-		return still <= longestPause || run.Problem.Residual(step.After) > 0
+		return still <= 2*width || p.Residual(step.After) > 0
 	})
-	if err != nil {
-		return false, err
+	early, late := quarters[1], quarters[3]
+	if err != nil || !(late.path > simulatedNoise*float64(steps)*floats.Norm(end, 2)) {
+		return 0, end, err
 	}
-	// A slow drift towards the minimiser also keeps its pace, but it gets somewhere.
-	early, late, travelled := motion[1], motion[len(motion)-1], floats.Distance(run.Start, x, 2)
-	lively := late > simulatedNoise*float64(steps)*floats.Norm(x, 2) && late > travelled
-	return lively && late >= keptPace*early, nil
+	// A slow drift towards the minimiser also keeps its pace, but it gets somewhere. Distance
+	// alone does not show that when agents take turns, since their steps are at right angles.
+	travels := floats.Distance(run.Start, end, 2) >= late.path
+	fall := stat.Mean(early.costs, nil) - stat.Mean(late.costs, nil)
+	// On a cycle the cost swings by no more than about one span's Σ‖s‖²/γ.
+	descends := fall > (early.energy+late.energy)/float64(len(early.costs)+len(late.costs))
+	if travels || descends {
+		return 0, end, nil
+	}
+	return late.path / early.path, end, nil
 }
 
 // linearTest returns a quick test of whether a long stretch of a schedule grows.
@@ -169,5 +273,10 @@ func firstFailure(ctx context.Context, first, limit float64, fails func(scale fl
 			passed = middle
 		}
 	}
-	return rounded(failed, roughDigits)
+	// Rounding must not carry the figure down to a scale at which the run passes.
+	figure := rounded(failed, roughDigits)
+	if figure < failed && !fails(figure) {
+		figure = rounded(figure+lastPlace(figure, roughDigits), roughDigits)
+	}
+	return figure
 }

@@ -50,7 +50,7 @@ type Interval struct {
 	Safe   certify.Bound
 	Broken adversary.Breach
 	// Random and Stalest are where a float64 run under those delays first fails,
-	// or zero. They prove nothing.
+	// or zero. They prove nothing, and are never at or below the scale of Safe.
 	Random, Stalest float64
 }
 
@@ -87,10 +87,35 @@ func Find(ctx context.Context, p *reference.Problem, options Options) (Result, e
 	if err := group.Wait(); err != nil {
 		return Result{}, err
 	}
-	r.Convergence.Random, r.Descent.Random = random.Convergence, random.Descent
-	r.Convergence.Stalest, r.Descent.Stalest = stalest.Convergence, stalest.Descent
-	r.Unsimulated, r.Stopped = cmp.Or(randomErr, stalestErr), ctx.Err() != nil
+	r.addSimulations(random, stalest)
+	r.Unsimulated = cmp.Or(randomErr, stalestErr, r.Unsimulated)
+	r.Stopped = ctx.Err() != nil
 	return r, r.consistent(ctx)
+}
+
+// addSimulations fills in the figures of each simulation that the certificates do not refute.
+func (r *Result) addSimulations(random, stalest adversary.Simulation) {
+	randomErr, stalestErr := r.refutes(random), r.refutes(stalest)
+	if randomErr == nil {
+		r.Convergence.Random, r.Descent.Random = random.Convergence, random.Descent
+	}
+	if stalestErr == nil {
+		r.Convergence.Stalest, r.Descent.Stalest = stalest.Convergence, stalest.Descent
+	}
+	r.Unsimulated = cmp.Or(randomErr, stalestErr)
+}
+
+// refutes returns an error if a simulation fails where a certificate says that no run can.
+// A run of finite length can take very slow convergence for none.
+func (r *Result) refutes(seen adversary.Simulation) error {
+	const refuted = "it seemed to fail at %v, where %s is proved, so its runs were too short or too rounded to judge by"
+	if seen.Convergence > 0 && seen.Convergence <= r.Convergence.Safe.Scale {
+		return fmt.Errorf(refuted, seen.Convergence, "convergence")
+	}
+	if seen.Descent > 0 && seen.Descent <= r.Descent.Safe.Scale {
+		return fmt.Errorf(refuted, seen.Descent, "descent")
+	}
+	return nil
 }
 
 // consistent holds every certificate against every witness.

@@ -1,0 +1,33 @@
+package adversary
+
+import (
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"example.com/stalemate/adversary/internal/fixture"
+	"example.com/stalemate/reference"
+)
+
+// Agents that take turns step at right angles, so a steady descent covers little distance.
+func TestAgentsThatTakeTurnsAreNotTakenToCycle(t *testing.T) {
+	const agents = 80
+	loss := fixture.Regression(reference.Logistic, 4*agents, agents, 2, 0.001, rand.New(rand.NewPCG(1, 1)))
+	p := fixture.Must(reference.NewProblem(reference.Spec{Objective: loss.Mean(), Threads: 1, Delay: 1}))
+	for scale, fails := range map[float64]bool{0.01: false, 1000: true} {
+		run := reference.Run{Problem: p, Stepsizes: p.ThreadRule(scale), Start: slices.Repeat([]float64{1}, agents), Schedule: reference.Stalest()}
+		pace, _, err := watchSteps(t.Context(), run, fewestSpans*wholeSpan(p))
+		if err != nil || (pace >= keptPace) != fails {
+			t.Errorf("at scale %v the pace is %v (%v)", scale, pace, err)
+		}
+	}
+}
+
+func TestARunTooShortToJudgeByIsNotMade(t *testing.T) {
+	const agents = 300
+	q := fixture.Gram(agents, 2, rand.New(rand.NewPCG(1, 1)))
+	p := fixture.Quadratic(q, nil, reference.Spec{Threads: 1, Delay: 1, L1: []float64{0.001}})
+	if seen, err := Simulate(t.Context(), p, reference.Stalest(), 0); err == nil {
+		t.Errorf("got %+v", seen)
+	}
+}
