@@ -38,6 +38,10 @@ type Stress struct {
 	// Σ_i (1/γ_i − C_i) Σ_t ‖s_i(t)‖². It is NaN for a run that stands still.
 	Slack float64
 
+	// Settled, for [Slowest], is the first step from which the cost stays too near f* for
+	// float64 to steer the run by. It is zero if the run ends before that.
+	Settled int
+
 	// Stopped says that the context ended early. The best run so far is kept.
 	Stopped bool
 }
@@ -129,11 +133,15 @@ func (s *searcher) stress(climbers []*adjoint.Climber, rounds int) (Stress, erro
 	if math.IsInf(slack, 0) {
 		slack = math.NaN()
 	}
+	settled := 0
+	if goal, slowest := best.Goal.(adjoint.MeanLogGap); slowest {
+		settled = goal.Settled(best.Run)
+	}
 	return Stress{
 		Run: &proofs.Witness{
 			Claim: proofs.Unproved, Problem: s.p, Stepsizes: slices.Clone(s.direction),
 			Start: slices.Clone(best.X(0)), Schedule: reference.RecordMoves(s.p, best.Moves, s.options.Order),
 		},
-		Slack: slack, Stopped: s.ctx.Err() != nil,
+		Slack: slack, Settled: settled, Stopped: s.ctx.Err() != nil,
 	}, nil
 }

@@ -96,6 +96,16 @@ func (g MeanLogGap) Value(r *Run) float64 {
 	return sum / float64(len(r.Moves))
 }
 
+// Settled returns the first step, from 1, after which the cost stays within the
+// resolution of the floor. It is zero if the run ends above that.
+func (g MeanLogGap) Settled(r *Run) int {
+	settled := 0
+	for t := len(r.Moves); t > 0 && r.Problem.Cost(r.X(t))-g.Floor <= g.Resolution; t-- {
+		settled = t
+	}
+	return settled
+}
+
 func (g MeanLogGap) seed(r *Run, _ float64) float64 {
 	for t := range r.Moves {
 		if distance := g.distance(r, t+1); distance > g.Resolution {

@@ -121,7 +121,12 @@ var comparedSchedules = []string{"slowest", "stalest", "random", "fresh"}
 func NewStress(ctx context.Context, p *input.Problem, s input.Stepsizes, goal Goal, found adversary.Stress, seed uint64, out outfile.File) (a *Stress, err error) {
 	a = &Stress{Search: &Search{Verdict: Unknown, trial: newTrial(p, s)}, Goal: goal, Steps: len(found.Run.Schedule.Ages), Slack: number(found.Slack), Found: found}
 	a.noteStop(ctx, found.Stopped, "search")
-	if a.Run, err = save(out, found.Run); goal == Slowest {
+	if found.Settled > 0 {
+		a.note(fmt.Sprintf("By step %d even this run is as near the least cost as float64 can measure, so the rows may differ by rounding alone. "+
+			"To compare the schedules, give fewer --steps than that.", found.Settled))
+	}
+	a.Run, err = save(out, found.Run)
+	if goal == Slowest {
 		a.compare(ctx, seed)
 	}
 	return a, err
