@@ -24,6 +24,9 @@ func (s *searcher) findDivergence(bar progress) {
 		return
 	}
 	system, err := smoothSystem(s.ctx, s.p, s.direction)
+	if s.ctx.Err() != nil {
+		return
+	}
 	if err != nil {
 		s.note(fmt.Sprintf("The stepsizes are too large to search with in float64: %v.", err))
 		return

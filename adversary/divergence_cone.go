@@ -75,4 +75,5 @@ func (s *searcher) findRunaway(bar progress) {
 		far.convergence, far.unprovable = s.convergence, s.unprovable
 		return settled
 	})
+	s.notes = far.notes
 }

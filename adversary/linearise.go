@@ -44,7 +44,10 @@ func hessianSystem(ctx context.Context, p *reference.Problem, stepsizes, x []flo
 	for i := range p.Agents() {
 		neighbours, _ := p.Lipschitz().Row(i)
 		from, to := p.Block(i)
-		for column := from; column < to && ctx.Err() == nil; column++ {
+		for column := from; column < to; column++ {
+			if err := ctx.Err(); err != nil {
+				return nil, err
+			}
 			adjoint.AddHessianProduct(p.Objective(), product, x, []float64{1}, column)
 			for _, j := range neighbours {
 				for row, end := p.Block(j); row < end; row++ {

@@ -131,9 +131,11 @@ func TestEveryAdditionIsSearched(t *testing.T) {
 // A round of 400 agents on one thread has 400 rows of 159,600 ages, which is 0.5 GB a copy.
 func TestRoundsThatWouldFillTheMemoryAreSkipped(t *testing.T) {
 	t.Parallel()
-	p := coupled(400, 0.001, reference.Spec{Threads: 1, Delay: 1})
-	result, err := adversary.Search(t.Context(), p, slices.Repeat([]float64{1}, 400), adversary.Options{Effort: 0.01, Claim: proofs.Divergence})
-	if err != nil || !strings.Contains(strings.Join(result.Notes, " "), "too large for adjoint sweeps") {
-		t.Errorf("got %+v, %v", result, err)
+	for name, sets := range map[string][]reference.Set{"no constraints": nil, "in a cone": boxes(400, 0, math.Inf(1))} {
+		p := coupled(400, 0.001, reference.Spec{Threads: 1, Delay: 1, Sets: sets})
+		result, err := adversary.Search(t.Context(), p, slices.Repeat([]float64{1}, 400), adversary.Options{Effort: 0.01, Claim: proofs.Divergence})
+		if err != nil || !strings.Contains(strings.Join(result.Notes, " "), "too large for adjoint sweeps") {
+			t.Errorf("%s: got %+v, %v", name, result, err)
+		}
 	}
 }

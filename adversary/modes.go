@@ -81,9 +81,18 @@ func slowestRate(system *linear.System) float64 {
 func (s *modeSearch) run(work float64, bar progress, accept func([]mode) bool) {
 	plain := plainSchedules(s.p)
 	var modes []mode
-	if s.least && len(plain) > 0 { // fresh reads close some brackets at once, and else give a rough answer in case of a stop
-		if m := s.lower(mode{moves: plain[0], multiplier: s.ceiling()}); !s.hardlyGrows(m) && accept([]mode{m}) {
-			return
+	if s.least {
+		// The fresh and the stalest reads close some brackets at once, and else give a rough answer in case of a stop.
+		top := s.ceiling()
+		for _, moves := range firstOf(plain, 2) {
+			m := s.lower(mode{moves: moves, multiplier: top})
+			if s.hardlyGrows(m) {
+				continue
+			}
+			if accept([]mode{m}) {
+				return
+			}
+			top = m.multiplier / estimateError
 		}
 	} else if modes = s.measure(plain, bar.part(0, afterPlain)); len(modes) > 0 && s.isClear(modes[0]) && accept(modes) {
 		return

@@ -69,6 +69,9 @@ func (s *searcher) findCrewModes(system *linear.System, work float64, bar progre
 		over = len(lifted) > 0 && accept(lifted)
 		return over
 	})
+	for _, text := range among.notes {
+		s.note(text)
+	}
 	return over
 }
 
