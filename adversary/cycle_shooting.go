@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"example.com/stalemate/adversary/internal/adjoint"
+	"example.com/stalemate/adversary/internal/krylov"
 	"example.com/stalemate/reference"
 )
 
@@ -168,28 +169,17 @@ func (s *shooting) newton(p pass) (next pass, better bool) {
 // newtonStep solves the linearised equation by conjugate residuals, with a pass
 // for each product with the Jacobian.
 func (s *shooting) newtonStep(p pass) []float64 {
-	residual, step := p.residual(), make([]float64, len(p.start))
-	left, nudge := slices.Clone(residual), adjoint.RootEpsilon*(floats.Norm(p.start, 2)+p.motion)
-	var directions, images [][]float64
-	for len(images) < min(len(step), krylovPasses) && floats.Norm(left, 2) > krylovAccuracy*floats.Norm(residual, 2) && s.ctx.Err() == nil {
-		direction := floats.ScaleTo(make([]float64, len(step)), nudge/floats.Norm(left, 2), left)
-		image := s.play(floats.AddTo(make([]float64, len(step)), p.start, direction)).residual()
-		floats.Sub(image, residual)
-		for k, earlier := range images {
-			overlap := floats.Dot(image, earlier)
-			floats.AddScaled(image, -overlap, earlier)
-			floats.AddScaled(direction, -overlap, directions[k])
-		}
-		size := floats.Norm(image, 2)
-		if !(size > 0) {
-			break
-		}
-		floats.Scale(1/size, image)
-		floats.Scale(1/size, direction)
-		share := floats.Dot(left, image)
-		floats.AddScaled(left, -share, image)
-		floats.AddScaled(step, -share, direction)
-		directions, images = append(directions, direction), append(images, image)
+	residual := p.residual()
+	jacobian := func(product, v []float64) {
+		nudged := floats.AddTo(make([]float64, len(v)), p.start, v)
+		floats.SubTo(product, s.play(nudged).residual(), residual)
 	}
+	method := krylov.ConjugateResiduals{
+		Accuracy:     krylovAccuracy,
+		MostProducts: krylovPasses,
+		ProbeLength:  adjoint.RootEpsilon * (floats.Norm(p.start, 2) + p.motion),
+	}
+	step := method.Solve(s.ctx, jacobian, residual)
+	floats.Scale(-1, step)
 	return step
 }

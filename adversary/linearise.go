@@ -3,11 +3,11 @@ package adversary
 import (
 	"context"
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
 	"example.com/stalemate/adversary/internal/adjoint"
+	"example.com/stalemate/adversary/internal/krylov"
 	"example.com/stalemate/adversary/internal/linear"
 	"example.com/stalemate/reference"
 )
@@ -93,33 +93,31 @@ func minimise(ctx context.Context, p *reference.Problem, x []float64, work float
 // result of minimise may be a saddle. It takes conjugate gradient steps on
 // ‖∇f‖² as if f were quadratic, and projects at the end.
 func leastGradient(ctx context.Context, p *reference.Problem, work float64) []float64 {
-	f, x := p.Objective(), p.Start()
-	origin := slices.Clone(x)
-	times := func(v []float64) []float64 {
+	start := p.Start()
+	hessianTimes := func(v []float64) []float64 {
 		product := make([]float64, len(v))
-		adjoint.AddHessianProduct(f, product, origin, v, 0)
+		adjoint.AddHessianProduct(p.Objective(), product, start, v, 0)
 		return product
 	}
-	residual := make([]float64, len(x))
-	f.Gradient(residual, x, 0)
-	slope := times(residual)
-	direction, size := slices.Clone(slope), floats.Dot(slope, slope)
+	gradient := make([]float64, len(start))
+	p.Objective().Gradient(gradient, start, 0)
+
+	// The step d that minimises ‖∇f − Hd‖² solves H²d = H∇f.
+	squared := func(product, v []float64) { copy(product, hessianTimes(hessianTimes(v))) }
+	solver := krylov.NewConjugateGradients(squared, hessianTimes(gradient))
 	// One step for each variable would do, but for rounding.
 	const accuracy, stepsPerVariable = 1e-10, 5
-	enough := accuracy * accuracy * size
-	for range int(min(float64(stepsPerVariable*len(x)), work/adjoint.StepCost(p, reference.AnyOrder))) {
-		change := times(direction)
-		length := size / floats.Dot(change, change)
-		if !(size > enough && length < math.MaxFloat64) || ctx.Err() != nil {
+	tolerance := accuracy * solver.ResidualNorm()
+	steps := min(float64(stepsPerVariable*len(start)), work/adjoint.StepCost(p, reference.AnyOrder))
+	for range int(steps) {
+		if !(solver.ResidualNorm() > tolerance) || ctx.Err() != nil {
 			break
 		}
-		floats.AddScaled(x, -length, direction)
-		floats.AddScaled(residual, -length, change)
-		slope = times(residual)
-		next := floats.Dot(slope, slope)
-		floats.AddScaledTo(direction, slope, next/size, direction)
-		size = next
+		if !solver.Step() {
+			break
+		}
 	}
+	x := floats.SubTo(make([]float64, len(start)), start, solver.X)
 	p.Project(x)
 	return x
 }

@@ -42,3 +42,12 @@ func TestConjugateGradientsStopWithoutCurvature(t *testing.T) {
 		}
 	}
 }
+
+func TestConjugateResidualsSolveAnUnsymmetricSystem(t *testing.T) {
+	a := dense([]float64{2, 3, 0}, []float64{-1, 2, 1}, []float64{0, -2, 1})
+	method := ConjugateResiduals{Accuracy: 1e-12, MostProducts: 10, ProbeLength: 1e-3}
+	x := method.Solve(t.Context(), a, []float64{-4, -2, 7})
+	if !floats.EqualApprox(x, []float64{1, -2, 3}, 1e-12) {
+		t.Errorf("got %v", x)
+	}
+}
