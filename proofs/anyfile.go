@@ -27,6 +27,10 @@ type Checked struct {
 	Witness     *Witness
 	Certificate *Certificate
 
+	// Notes says what the reader made of a problem that was typed in another form than
+	// this package writes, such as which column of a table it took for the targets.
+	Notes []string
+
 	// A valid file has a Finding or a Guarantee, and a Conclusion for [Consistent].
 	Finding    *Finding
 	Guarantee  *Guarantee
@@ -36,13 +40,13 @@ type Checked struct {
 // VerifyFile reads a witness or a certificate, whose name is used in errors, and verifies it.
 func VerifyFile(ctx context.Context, name string, data []byte) (c Checked) {
 	if IsCertificate(data) {
-		c.Certificate, c.Reason = ParseCertificate(name, data)
+		c.Certificate, c.Notes, c.Reason = parseCertificate(data)
 	} else {
-		c.Witness, c.Reason = ParseWitness(name, data)
+		c.Witness, c.Notes, c.Reason = parseWitness(data)
 	}
 	switch {
 	case c.Reason != nil:
-		return Checked{Outcome: Unreadable, Reason: c.Reason}
+		return Checked{Outcome: Unreadable, Reason: fmt.Errorf("%s: %w", name, c.Reason)}
 	case c.Witness != nil:
 		c.Finding, c.Reason = c.Witness.Verify(ctx)
 	default:

@@ -49,28 +49,28 @@ func IsCertificate(data []byte) bool {
 // checks types, lengths and ranges, and ignores unknown keys. Whether the
 // certificate holds is for [Certificate.Verify].
 func ParseCertificate(name string, data []byte) (*Certificate, error) {
-	c, err := parseCertificate(data)
+	c, _, err := parseCertificate(data)
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", name, err)
 	}
 	return c, nil
 }
 
-func parseCertificate(data []byte) (*Certificate, error) {
+func parseCertificate(data []byte) (_ *Certificate, notes []string, _ error) {
 	header, err := jsonfile.Decode[certificateHeader]("the certificate", data)
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
 	if header.Kind == nil {
-		return nil, errors.New(`this is not a certificate: it has no "kind"`)
+		return nil, nil, errors.New(`this is not a certificate: it has no "kind"`)
 	}
 	if err := cmp.Or(checkFormat("certificate", header.Format, certificateFormat), header.Kind.check()); err != nil {
-		return nil, err
+		return nil, nil, err
 	}
 	file, err := jsonfile.Decode[certificateJSON]("the certificate", data)
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
 	c := &Certificate{Kind: file.Kind, Problem: file.Problem.Problem, Stepsizes: file.Stepsizes, Proof: file.Proof}
-	return c, c.checkShapes()
+	return c, file.Problem.Notes(), c.checkShapes()
 }

@@ -58,33 +58,33 @@ func withoutNulls(rows [][]int) [][]int {
 // types and shapes, and ignores unknown keys. Whether the run is admissible and
 // the claim true is for [Witness.Verify].
 func ParseWitness(name string, data []byte) (*Witness, error) {
-	w, err := parseWitness(data)
+	w, _, err := parseWitness(data)
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", name, err)
 	}
 	return w, nil
 }
 
-func parseWitness(data []byte) (*Witness, error) {
+func parseWitness(data []byte) (_ *Witness, notes []string, _ error) {
 	header, err := jsonfile.Decode[witnessHeader]("the witness", data)
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
 	if header == (witnessHeader{}) {
-		return nil, errors.New(`this is not a witness: it has no "format" and no "claim"`)
+		return nil, nil, errors.New(`this is not a witness: it has no "format" and no "claim"`)
 	}
 	if err := checkFormat("witness", header.Format, witnessFormat); err != nil {
-		return nil, err
+		return nil, nil, err
 	}
 	file, err := jsonfile.Decode[witnessJSON]("the witness", data)
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
 	w := &Witness{Claim: file.Claim, Problem: file.Problem.Problem, Stepsizes: file.Stepsizes, Start: file.Start, Schedule: &file.Schedule, Proof: file.Proof}
 	if err := w.checkParts(); err != nil {
-		return nil, err
+		return nil, nil, err
 	}
-	return w, w.checkShapes()
+	return w, file.Problem.Notes(), w.checkShapes()
 }
 
 func checkFormat(what string, format *int, newest int) error {

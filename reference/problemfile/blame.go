@@ -50,6 +50,9 @@ func (b *builder) blame(file string, err error) error {
 	for _, hint := range b.hints[fault.Key] {
 		err = fmt.Errorf("%w; %s", err, hint)
 	}
+	if l1 := b.options.L1; fault.Key == "l1" && len(l1) > 1 && l1[0] == 0 {
+		err = fmt.Errorf("%w; %s", err, seriesHint)
+	}
 	given := tree.ObjectOf(b.options.keys()...)
 	if given.Get(fault.Key) != nil {
 		return &optionError{key: fault.Key, err: err}
@@ -72,10 +75,14 @@ type optionError struct {
 }
 
 func (e *optionError) Error() string {
-	if rest, found := strings.CutPrefix(e.err.Error(), e.key); found {
-		return flagOf(e.key) + rest
+	rest, found := strings.CutPrefix(e.err.Error(), e.key)
+	switch {
+	case !found:
+		return flagOf(e.key) + ": " + rest
+	case strings.HasPrefix(rest, "["):
+		return flagOf(e.key) + ": entry " + rest
 	}
-	return flagOf(e.key) + ": " + e.err.Error()
+	return flagOf(e.key) + rest
 }
 
 func (e *optionError) Unwrap() error { return e.err }
@@ -107,38 +114,42 @@ func isSymmetric(a *array.Array) bool {
 	return err == nil
 }
 
-const matrixMarketAdvice = `save it as Matrix Market: a first line "%%MatrixMarket matrix coordinate real general", ` +
-	"a second with the numbers of rows, columns and entries, and then a row, a column and a value on each line, counting from 1"
-
-func (b *builder) shapeAdvice(q *array.Array) string {
-	var guesses []string
+// shapeAdvice says what a Q that is not square may be.
+func (b *builder) shapeAdvice(q *array.Array) (advice string) {
+	if b.layout.dropped != nil {
+		return "; that is without the columns that were dropped"
+	}
 	if listsTriplets(q) {
-		guesses = append(guesses, "if it lists the triplets of a sparse matrix, "+matrixMarketAdvice)
-	} else if extra := q.Rows - q.Columns; b.mainIsText && extra == 1 && q.Names == nil && b.layout.header == nil {
-		guesses = append(guesses, "if its first row names the columns, add --header yes")
-	} else if b.mainIsText && extra == -1 && q.Rows > 1 {
-		guesses = append(guesses, "if a column is an index, leave it out with --drop, as in --drop first")
+		return "; it looks like the triplets of a sparse matrix: " + matrixMarketAdvice
+	}
+	switch {
+	case b.matrix == nil || b.matrix.delimited == nil:
+	case q.Rows == q.Columns+1 && q.Names == nil && b.layout.header == nil:
+		advice = "; if its first row names the columns, add --header yes"
+	case q.Columns == q.Rows+1 && q.Rows > 1 && len(b.matrix.Indices) == 0:
+		advice = "; if its first column is an index, add --drop first"
 	}
 	if q.Rows > q.Columns && q.Columns > 1 {
-		guesses = append(guesses, "if it is a table of data with the targets in one column, add --objective "+schema.AnyLoss())
+		advice += "; if it is a table of data with the targets in one column, add --objective " + schema.AnyLoss()
 	}
-	if guesses == nil {
-		return ""
-	}
-	return "; " + strings.Join(guesses, "; ")
+	return advice
 }
 
-// listsTriplets reports whether each row could be a row, a column and a value.
+// listsTriplets reports whether each row could be a row, a column and a value,
+// with an entry on the diagonal and few places given twice.
 func listsTriplets(a *array.Array) bool {
 	if a.Columns != 3 || a.Values == nil {
 		return false
 	}
+	places, hasDiagonal := map[[2]float64]bool{}, false
 	for row := range slices.Chunk(a.Values, 3) {
 		if !array.IsIndex(row[0], a.Rows+1) || !array.IsIndex(row[1], a.Rows+1) {
 			return false
 		}
+		places[[2]float64{row[0], row[1]}] = true
+		hasDiagonal = hasDiagonal || row[0] == row[1]
 	}
-	return true
+	return hasDiagonal && 2*len(places) > a.Rows
 }
 
 // symmetryAdvice must not lead from a system Qx = b to a verdict about another matrix.

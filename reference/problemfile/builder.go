@@ -24,8 +24,8 @@ type builder struct {
 	bareKey *tree.Node
 	bare    *source
 
-	layout     layout
-	mainIsText bool // whether Q or A came from delimited text
+	layout layout
+	matrix *table // of Q or A, if the layout was applied to it
 
 	noted map[string]bool
 	found Contents
@@ -55,6 +55,9 @@ func (b *builder) problem(root *tree.Node) (p *reference.Problem, err error) {
 		if set := schema.BlockSet(root); set != nil {
 			b.notef("each agent has a %s of its own, so other blocks than the file's make other constraints", set.Key)
 		}
+	}
+	if b.options.Drop != nil && root.Get("drop") != nil {
+		b.notef(`--drop replaces the file's key "drop", so it must list every column to leave out`)
 	}
 	for _, step := range []func(*tree.Node) (*tree.Node, error){
 		b.withDiagonalApart, b.options.override, b.withCompanions, b.withoutLayout, b.withData, b.withMatrix, b.withWordLabels,

@@ -47,6 +47,9 @@ func parse(name string, data []byte) (s source, err error) {
 	if data, err = text.DecodeInPlace(data); err != nil {
 		return s, err
 	}
+	if err := refuseForeignText(data); err != nil {
+		return s, err
+	}
 	return parseText(name, data)
 }
 
@@ -148,33 +151,4 @@ func looksLikeYAML(data []byte) bool {
 		}
 	}
 	return false
-}
-
-// refuseForeign names the formats that people are likeliest to try in vain.
-func refuseForeign(data []byte) error {
-	const unpack = ": unpack it, and name the file inside"
-	for _, foreign := range []struct {
-		offset         int
-		magic, message string
-	}{
-		{0, "\x89HDF\r\n", "this is an HDF5 file: save the matrix as .npy, as CSV, or from MATLAB with -v7"},
-		{0, "\xd0\xcf\x11\xe0", "this is a spreadsheet workbook: save the sheet as CSV"},
-		{0, "\x80\x04\x95", "this is a Python pickle: save the array with numpy.save"},
-		{0, "\x80\x05\x95", "this is a Python pickle: save the array with numpy.save"},
-		{0, "Octave-1-", "this is Octave's own binary format: load it there, and save it again with save('-v7', 'file.mat')"},
-		{0, "X\n\x00\x00\x00", "this is an R object: save it with write.csv or Matrix::writeMM"},
-		{3, "3\nX\n\x00\x00\x00", "this is an R workspace: save the object with write.csv or Matrix::writeMM"},
-		{0, "PAR1\x15", "this is a Parquet file: save the table as CSV"},
-		{0, "ARROW1\x00", "this is an Arrow file: save the table as CSV"},
-		{257, "ustar\x00", "this is a tar archive" + unpack},
-		{257, "ustar  \x00", "this is a tar archive" + unpack},
-		{4, "1AY&SY", "this is compressed with bzip2" + unpack},
-		{0, "\xfd7zXZ", "this is compressed with xz" + unpack},
-		{0, "\x28\xb5\x2f\xfd", "this is compressed with zstd" + unpack},
-	} {
-		if len(data) > foreign.offset && bytes.HasPrefix(data[foreign.offset:], []byte(foreign.magic)) {
-			return errors.New(foreign.message)
-		}
-	}
-	return nil
 }

@@ -156,9 +156,12 @@ func (b *builder) readColumns(node *tree.Node, s *source, t *table, kept []int) 
 // withMatrix returns the keys with Q or A read by the layout.
 func (b *builder) withMatrix(root *tree.Node) (*tree.Node, error) {
 	node := cmp.Or(root.Get("Q"), root.Get("A"))
+	if node == nil || root.Get("data") != nil {
+		return root, nil
+	}
 	s, err := b.openNamed(node)
-	if node == nil || err != nil {
-		return root, err
+	if err != nil {
+		return nil, err
 	}
 	if s == nil && node.Kind != tree.Array && b.layout.header == nil && b.layout.drop == nil {
 		return root, nil // it is written out, and needs nothing
@@ -182,6 +185,6 @@ func (b *builder) withMatrix(root *tree.Node) (*tree.Node, error) {
 		b.found.Features = a.Names
 		b.warnOfIndices(t, a, kept, -1)
 	}
-	b.mainIsText = t.delimited != nil
+	b.matrix = t
 	return root.Without(node.Key).With(&tree.Node{Kind: tree.Array, Key: node.Key, Line: node.Line, Array: a}), nil
 }

@@ -54,3 +54,34 @@ func TestOtherBlocksForASimplexGetANote(t *testing.T) {
 		t.Errorf("got %q", notes)
 	}
 }
+
+func TestABadOptionIsBlamedOnItsFlag(t *testing.T) {
+	const data = "objective: cauchy\ndata: [[1, 2, 3]]\ndelays: 1\n"
+	for _, test := range []struct {
+		input   string
+		options Options
+		want    string
+	}{
+		{pair, Options{Threads: new(0)}, "--threads is 0"},
+		{pair + "gaps: 0", Options{Threads: new(1)}, "--threads: no schedule"},
+		{pair, Options{Blocks: []int{1, 2}}, "--blocks: they hold 3 variables"},
+		{pair, Options{Agents: new(3)}, "--agents is 3"},
+		{pair, Options{OwnDelay: []int{1, 2, 3}}, "--own-delay: it has 3 entries"},
+		{pair, Options{OwnDelay: []int{1, -2}}, "--own-delay: entry [1] is -2"},
+		{pair, Options{Gap: new(-1)}, "--gap"},
+		{pair, Options{L1: []float64{-1}}, "--l1: entry [0] is -1"},
+		{pair, Options{Mean: new(true)}, "--mean: a quadratic has no samples"},
+		{pair, Options{Objective: "logistic"}, "--objective: logistic needs data"},
+		{pair, Options{Label: "y"}, "--label: a label column needs"},
+		{data, Options{Ridge: new(-1.0)}, "--ridge: it must be"},
+		{data, Options{Label: "y"}, `--label: there is no column "y"`},
+
+		{pair + "threads: 0", Options{Agents: new(2)}, "p: line 3: threads is 0"},
+		{pair + "gaps: [1, 2]", Options{Agents: new(1)}, "p: line 3: gaps: it has 2 entries, but there are 1 agents; the agents are those of --agents"},
+	} {
+		_, err := test.options.Parse("p", []byte(test.input))
+		if err == nil || !strings.HasPrefix(err.Error(), test.want) {
+			t.Errorf("got %v, want %q first", err, test.want)
+		}
+	}
+}

@@ -47,7 +47,7 @@ func findPair(object *tree.Node, hasLabel bool) (features, targets *tree.Node) {
 			matrices = append(matrices, item)
 		case a != nil:
 			vectors = append(vectors, item)
-		case isWords(item) && len(distinctWords(item)) < len(item.Items): // distinct words are only names
+		case isText(item) && len(distinctWords(item)) < len(item.Items): // distinct words are only names
 			words = append(words, item)
 		}
 	}
@@ -66,10 +66,10 @@ func findPair(object *tree.Node, hasLabel bool) (features, targets *tree.Node) {
 
 func isScalar(node *tree.Node) bool { return node.Array != nil && node.Array.IsScalar() }
 
-// isWords reports whether a value is a list of text, not all of which is numbers.
-func isWords(node *tree.Node) bool {
+// isText reports whether a value is a list of strings.
+func isText(node *tree.Node) bool {
 	isOther := func(item *tree.Node) bool { return item.Kind != tree.String }
-	return node.Kind == tree.List && !slices.ContainsFunc(node.Items, isOther) && slices.ContainsFunc(node.Items, schema.NamesFile)
+	return node.Kind == tree.List && len(node.Items) > 0 && !slices.ContainsFunc(node.Items, isOther)
 }
 
 // distinctWords returns them in the order of the alphabet.
@@ -86,7 +86,7 @@ func distinctWords(list *tree.Node) []string {
 func (b *builder) withWordLabels(root *tree.Node) (*tree.Node, error) {
 	node := root.Get("b")
 	objective, _ := schema.ObjectiveName(root.Get("objective"))
-	if node == nil || objective == schema.Quadratic || !isWords(node) {
+	if node == nil || objective == schema.Quadratic || !isText(node) || !slices.ContainsFunc(node.Items, schema.NamesFile) {
 		return root, nil
 	}
 	words := distinctWords(node)

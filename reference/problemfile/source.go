@@ -1,8 +1,11 @@
 package problemfile
 
 import (
+	"errors"
+	"io/fs"
 	"os"
 	"path/filepath"
+	"regexp"
 	"strings"
 
 	"example.com/stalemate/reference/internal/array"
@@ -84,6 +87,9 @@ func (b *builder) file(path string) (s source, err error) {
 	return s, nil
 }
 
+// otherNumber matches what YAML 1.1 reads as a number in base 2, 8, 16 or 60.
+var otherNumber = regexp.MustCompile(`^[-+]?(0[bBoOxX][[:xdigit:]_pP]+|[\d_]+(:\d+)+(\.\d*)?)$`)
+
 // openNamed opens the file that a value names, and returns nil if it names none.
 func (b *builder) openNamed(node *tree.Node) (*source, error) {
 	if node != nil && node == b.bareKey {
@@ -100,6 +106,9 @@ func (b *builder) openNamed(node *tree.Node) (*source, error) {
 		name = filepath.Join(b.folder, name)
 	}
 	s, err := b.open(name)
+	if errors.Is(err, fs.ErrNotExist) && otherNumber.MatchString(node.Text) {
+		return nil, node.Faultf("%s is not a decimal number, nor the name of a file", text.Quote(node.Text))
+	}
 	return s, node.Fault(text.InFile(name, err))
 }
 

@@ -116,7 +116,7 @@ func (b *builder) tableOrColumn(s *source, key string) (*array.Array, error) {
 		return a, err
 	}
 	if a.Columns == 1 && a.Rows > 1 && a.Values[0] == 0 && t.Names == nil {
-		b.hints[key] = append(b.hints[key], t.about("if its first line is the header 0 that pandas writes, remove that line"))
+		b.hints[key] = append(b.hints[key], t.about(seriesHint))
 	}
 	// Samples and edges may stand in any order, but agents and variables may not.
 	if key != "b" && tableShapes[key] != delimited.Rectangle && t.delimited.IsShuffled() {
@@ -127,6 +127,9 @@ func (b *builder) tableOrColumn(s *source, key string) (*array.Array, error) {
 	}
 	return a, nil
 }
+
+// seriesHint is for an error in a vector that begins with 0.
+const seriesHint = "if the first 0 is the header that pandas writes above a Series, remove it"
 
 var errShuffled = errors.New("its index numbers the rows in another order than they stand in: " +
 	"sort them by it, as with sort_index(), or remove it if they are in the right order")

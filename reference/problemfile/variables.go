@@ -184,7 +184,7 @@ func (b *builder) wholeProblem(s *source, fromData bool) (*tree.Node, error) {
 		case item.Kind == tree.Array && item.Array.IsEmpty(): // MATLAB's way to leave something out
 		case known, item.Key == "drop" && object.Get("data") != nil, item.Key == "header" && schema.NamesFile(object.Get("data")):
 			keys.Items = append(keys.Items, item)
-		case item.Kind == tree.String, isWords(item), strings.EqualFold(item.Key, "n") && isScalar(item):
+		case item.Kind == tree.String, isText(item), strings.EqualFold(item.Key, "n") && isScalar(item):
 			skipped = append(skipped, variable{item.Key, item}) // notes and the size cannot change the problem
 		default:
 			strangers = append(strangers, variable{item.Key, item})

@@ -31,5 +31,5 @@ func DescribeColumn(j, count int) string {
 	case count - 1:
 		return "the last column"
 	}
-	return fmt.Sprintf("column %d, from 0", j)
+	return fmt.Sprintf("column %d (from 0)", j)
 }

@@ -14,8 +14,9 @@ import (
 // findBody sets aside titles, headers, empty margins, indices and remarks. It
 // lists each in skipped, and refuses one that could be part of the numbers.
 func (s *sheet) findBody() error {
-	s.booleans = s.shape.isData() && slices.ContainsFunc(s.split(s.rows[len(s.rows)-1]), isBoolean)
-	last := s.profile(s.rows[len(s.rows)-1])
+	end := s.rows[len(s.rows)-1]
+	s.booleans = s.shape.isData() && s.profile(end).values() == 0 && slices.ContainsFunc(s.split(end), isBoolean)
+	last := s.profile(end)
 	if len(s.rows) > 2 && last.values() == 0 {
 		last = s.profile(s.rows[len(s.rows)-2])
 	}
@@ -42,7 +43,7 @@ func (s *sheet) findBody() error {
 	rowNames := classify(s.cell(s.rows[0], s.left)) == word
 	s.skipIndices()
 	s.warnOfFirstRow()
-	if end := s.rows[len(s.rows)-1]; rowNames && s.shape.isData() && summary.Match(end.text) {
+	if rowNames && s.shape.isData() && summary.Match(end.text) {
 		return text.Errorf(end.line, "%s may be a summary and no sample: remove the row if it is one, or else rename it", text.Quote(end.text))
 	}
 	return s.skipComments(rowNames)
@@ -94,6 +95,11 @@ type profile struct {
 }
 
 func (p profile) values() int { return p.numbers + p.broken }
+
+// isLike reports whether a row could be one of the body, with some cells missing or mistyped.
+func (p profile) isLike(body profile) bool {
+	return p.width == body.width || p.words <= body.words && (body.beginsWithWord || p.end == body.end)
+}
 
 func (s *sheet) profile(r row) profile {
 	cells := s.split(r)
@@ -156,9 +162,9 @@ func (s *sheet) skipTitles(above []row, body profile) error {
 		// In one column, a mistyped first number looks like a second header.
 		case touches && body.width == 1 && k > 0 && above[k-1].line+1 == r.line && hasDecimal.Match(title):
 			return text.Errorf(r.line, "%s is not a number: replace it, or put # before it if it is a title", text.Quote(title))
-		case touches && p.values() > 0 && !s.isUnits(r) && (p.width == body.width || body.beginsWithWord && p.words <= body.words):
+		case touches && p.values() > 0 && !s.isUnits(r) && p.isLike(body):
 			return text.Errorf(r.line, "%s may be a row with missing values: fill them in or remove the row, "+
-				"or put # before it if it is a title%s", text.Quote(title), s.advise(", or add --header yes if it is a header", ""))
+				"or put # before it if it is a title%s", text.Quote(title), s.orHeader(r))
 		default:
 			s.skip("line %d (%s)", r.line, text.Quote(title))
 		}

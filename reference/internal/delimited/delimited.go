@@ -135,11 +135,13 @@ func (t *Table) cellFault(r row, j int, err error) error {
 		err = s.emptyCell()
 	case isMissing(cell):
 		err = fmt.Errorf("%w: %s", err, s.missingAdvice())
+	case s.shape == Samples && classify(cell) == word:
+		err = fmt.Errorf("%w, and its column does not hold just two words, as labels may: write numbers or two classes", err)
 	case classify(cell) != number && !importer.IsEllipsis(cell) && !errors.Is(err, importer.ErrComplex):
 		err = fmt.Errorf("%w: write a plain decimal number in its place", err)
 	}
 	if s.shape.isData() && s.settings != nil && !errors.Is(err, importer.ErrElided) {
-		err = fmt.Errorf("%w, or leave out the column with --drop %s", err, t.Argument(j))
+		err = fmt.Errorf("%w; or, unless it holds the targets, leave out the column with --drop %s", err, t.Argument(j))
 	}
 	return s.rowFault(r, fmt.Errorf("column %d: %w", place+1, err))
 }

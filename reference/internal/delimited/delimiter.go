@@ -15,7 +15,7 @@ var decimalComma = regexp.MustCompile(`^([-+−]?\d+)(?:,(\d+)(?:[eE][-+]?\d+)?)
 func (s *sheet) findDelimiter() byte {
 	const voters = 50 // enough to outvote a few notes below the table
 	var votes [256]int
-	best := byte(' ')
+	best := delimiterOf(s.rows[len(s.rows)-1].text) // for a table of True and False, with no digit
 	for _, r := range s.rows[max(len(s.rows)-voters, 0):] {
 		if bytes.ContainsAny(r.text, "0123456789") {
 			delimiter := delimiterOf(r.text)

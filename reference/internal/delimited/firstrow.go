@@ -100,7 +100,8 @@ func (s *sheet) mayBeNames() bool {
 	}
 	first, firstWhole := s.numbersIn(s.rows[0])
 	next, nextWhole := s.numbersIn(s.rows[1])
-	switch allWhole := firstWhole == len(first); {
+	allWhole := firstWhole == len(first)
+	switch {
 	case len(first) < 2 || slices.Min(first) == slices.Max(first):
 		return false
 	case allWhole && 2*nextWhole <= len(next):
@@ -108,7 +109,7 @@ func (s *sheet) mayBeNames() bool {
 	case len(first) < shortestSeries:
 		return false
 	}
-	return firstWhole == len(first) && rises(first) && !rises(next) || isEvenlySpaced(first) && !isEvenlySpaced(next)
+	return allWhole && rises(first) && !rises(next) || isEvenlySpaced(first) && !isEvenlySpaced(next)
 }
 
 // numbersIn returns the numbers of a row, and how many are written as digits alone.
@@ -116,7 +117,7 @@ func (s *sheet) numbersIn(r row) (values []float64, whole int) {
 	cells := s.split(r)
 	for _, cell := range cells[min(s.left, len(cells)):] {
 		value, err := text.Float(bytes.ReplaceAll(cell, []byte(","), []byte(".")))
-		if err != nil {
+		if err != nil || math.IsInf(value, 0) || math.IsNaN(value) {
 			continue
 		}
 		values = append(values, value)
@@ -140,7 +141,7 @@ func isEvenlySpaced(values []float64) bool {
 	const slack = 0.01 // of a step, for names that were rounded
 	for k := 2; k < len(values); k++ {
 		step := values[1] - values[0]
-		if !(math.Abs(values[k]-values[k-1]-step) <= slack*math.Abs(step)) {
+		if math.Abs(values[k]-values[k-1]-step) > slack*math.Abs(step) {
 			return false
 		}
 	}
@@ -149,7 +150,7 @@ func isEvenlySpaced(values []float64) bool {
 
 // warnOfHeader is for a first row that is taken for names, if it could be a sample.
 func (s *sheet) warnOfHeader() {
-	if s.settings != nil && s.shape.isData() && !s.isUnlikeNextRow() {
+	if s.settings != nil && s.shape.isData() && !s.isUnlikeNextRow() && len(s.cell(s.rows[0], s.left)) > 0 {
 		s.warn("line %d (%s) was taken for a header: if it is a sample, add --header no", s.rows[0].line, text.Quote(s.rows[0].text))
 	}
 }
@@ -165,6 +166,14 @@ func (s *sheet) warnOfFirstRow() {
 // isFirstRowOpen reports whether --header yes could still make names of the first row.
 func (s *sheet) isFirstRowOpen() bool {
 	return s.settings != nil && !s.isHeaderGiven() && !s.tookRow && (s.header == nil || s.isHeaderComment())
+}
+
+// orHeader ends the advice about a line above the body, if it is the one that --header yes would take.
+func (s *sheet) orHeader(r row) string {
+	if s.settings == nil || s.isHeaderGiven() || s.header != nil && s.headerLine != r.line {
+		return ""
+	}
+	return ", or add --header yes if it is the header"
 }
 
 // rowFault places a fault on a row. The first row may be at fault only for

@@ -111,11 +111,12 @@ func (s *sheet) beginsWithIndex() bool {
 	if s.namesRows(s.left) || s.header == nil && s.shape != Square && s.hasQuotedIndex() {
 		return true
 	}
-	switch numbered := counts(first); {
-	case s.shape == Square:
+	numbered := counts(first)
+	switch s.shape {
+	case Square:
 		listsEdges := s.header != nil && array.IsDelayName(s.header[s.right-1])
 		return columns > rows && headed || columns == rows+1 && !listsEdges && (numbered && (s.header != nil || rows > 2) || s.hasQuotedIndex())
-	case s.shape == Vector:
+	case Vector:
 		return columns == 2 && (headed || numbered && (rows > 2 || rows == 2 && s.header != nil)) || headed && rows > 1
 	}
 	return headed && (name == "" || pandasIndex.MatchString(name) || s.holdsNoFraction(s.left))

@@ -29,7 +29,7 @@ type sheet struct {
 	comments  []row
 	delimiter byte // ' ' stands for any run of white space
 	mayGroup  bool // whether any cell can need ungroup, which is slow
-	booleans  bool // whether words such as True count as numbers, and not as names
+	booleans  bool // whether words such as True count as numbers, in a table that has no others
 	cells     [][]byte
 
 	// These are set by findBody, which leaves only the body in rows.

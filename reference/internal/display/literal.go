@@ -173,7 +173,7 @@ func (l *literal) end() error {
 	for number, line := range importer.Lines(l.rest[len(m[0]):]) {
 		if !importer.IsComment(line) && !prompt.Match(line) || len(l.skipped) > limits.Titles {
 			l.line += number - 1
-			return fmt.Errorf("%s follows the closing bracket: keep only one array in the file, with nothing done to it", text.Quote(line))
+			return fmt.Errorf("%s follows the closing bracket: the file must hold one array and no arithmetic, so paste the result", text.Quote(line))
 		}
 		l.skip(l.line+number-1, line)
 	}

@@ -7,7 +7,7 @@ import "fmt"
 // The limits. The manual's page on files lists them too.
 const (
 	Bytes     = 1 << 30     // in a file, both before and after decompression
-	YAMLBytes = 16 << 20    // the YAML parser needs about 200 bytes a number
+	YAMLBytes = 16 << 20    // in a YAML file
 	Words     = 200_000_000 // numbers and other words in a text file, and its lines
 	Titles    = 1000        // lines above the numbers of a table
 	Line      = 16 << 20    // bytes in a string of JSON, or in a line of a display that is not all numbers
@@ -20,6 +20,10 @@ const (
 	Aliased   = 2_000_000   // values that YAML aliases stand for, in all
 	History   = 200_000_000 // variables × (longest delay + 1), which a run stores
 	Couplings = 25_000_000  // pairs of agents that share a sample of a data set
+
+	// The YAML library needs some 320 bytes for each value that it sees. This many
+	// fit in 1 GB, and so does any matrix of YAMLBytes with a number on each line.
+	YAMLValues = 2_800_000
 
 	Nesting        = 32     // lists, objects, cells and structs inside each other
 	SkippedNesting = 10_000 // the same, in a key that a witness or a certificate ignores

@@ -131,13 +131,13 @@ func (r *level5) sparse(h header) *array.Array {
 
 func (r *level5) chars(h header) *tree.Node {
 	if h.count() == 0 {
-		return characters(0, nil)
+		return characters(0, nil, r.budget)
 	}
 	e := r.next()
 	if e.kind == miUTF8 && h.shape[0] == 1 {
 		return &tree.Node{Kind: tree.String, Text: string(e.data)}
 	}
-	return characters(int(h.shape[0]), r.numbers(e))
+	return characters(int(h.shape[0]), r.numbers(e), r.budget)
 }
 
 // list reads each item of an array of cells or of structs.

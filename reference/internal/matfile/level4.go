@@ -95,7 +95,7 @@ func (h level4) variable(data []byte, budget *unpack.Budget) (*tree.Node, error)
 	case err != nil:
 		return nil, err
 	case h.form == level4Text:
-		return characters(h.rows, values), nil
+		return characters(h.rows, values, budget), nil
 	case h.form == level4Sparse:
 		return h.sparse(values)
 	default:

@@ -7,6 +7,7 @@ import (
 	"encoding/binary"
 	"errors"
 	"fmt"
+	"strings"
 
 	"example.com/stalemate/reference/internal/text"
 	"example.com/stalemate/reference/internal/tree"
@@ -66,16 +67,29 @@ func unreadable(name string, fault error) *tree.Node {
 	return tree.Refused(fmt.Errorf("variable %s: %w", text.Quote(name), fault))
 }
 
-// characters returns the node for a char array, given its codes.
-func characters(rows int, codes []float64) *tree.Node {
-	if rows > 1 {
-		return &tree.Node{Kind: tree.String, Text: "several lines"}
+// characters returns the node for a char array, given its codes column by column:
+// one string, or a list with one for each row.
+func characters(rows int, codes []float64, budget *unpack.Budget) *tree.Node {
+	if rows <= 1 {
+		return &tree.Node{Kind: tree.String, Text: line(codes, 1)}
 	}
-	runes := make([]rune, len(codes))
-	for k, code := range codes {
-		runes[k] = rune(code)
+	if err := budget.Variables(rows); err != nil {
+		return tree.Refused(err)
 	}
-	return &tree.Node{Kind: tree.String, Text: string(runes)}
+	list := &tree.Node{Kind: tree.List}
+	for i := range min(rows, len(codes)) {
+		list.Items = append(list.Items, &tree.Node{Kind: tree.String, Text: strings.TrimRight(line(codes[i:], rows), " ")})
+	}
+	return list
+}
+
+// line returns the characters that lie a stride apart.
+func line(codes []float64, stride int) string {
+	var runes []rune
+	for k := 0; k < len(codes); k += stride {
+		runes = append(runes, rune(codes[k]))
+	}
+	return string(runes)
 }
 
 func trimName(name []byte) string {

@@ -55,7 +55,8 @@ func Parse(data []byte) (*array.Array, error) {
 			hasBanner, err = true, r.banner(line)
 		case line[0] == '%':
 		case !hasBanner:
-			err = errors.New(`the banner is missing: begin the file with a line like "%%MatrixMarket matrix coordinate real general"`)
+			err = errors.New(`the banner is missing: begin the file with a line like "%%MatrixMarket matrix coordinate real general", ` +
+				"with symmetric for general if it lists one triangle, and then a line with the numbers of rows, columns and entries")
 		case r.result == nil:
 			err = r.size(line, len(data))
 		default:

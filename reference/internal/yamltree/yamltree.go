@@ -27,6 +27,21 @@ func Parse(data []byte) (*tree.Node, error) {
 	}
 	data = bytes.ReplaceAll(data, []byte("\u00a0"), []byte(" ")) // from text copied off a web page
 	data = versionLine.ReplaceAll(data, []byte("$1"))
+	rest, lists := liftLists(data)
+	converter := yamlConverter{lists: lists}
+	root, err := converter.load(rest)
+	if err != nil || converter.placed == len(lists) {
+		return root, err
+	}
+	// What looked like a list was part of some text, such as a file's name.
+	return new(yamlConverter).load(data)
+}
+
+func (c *yamlConverter) load(data []byte) (*tree.Node, error) {
+	if countValues(data) > limits.YAMLValues {
+		return nil, fmt.Errorf("YAML is read up to a limit of %d values, apart from numbers in rows such as [1, 2, 3]: "+
+			"write the rows in that way, or use JSON, or keep the matrices in files of their own", limits.YAMLValues)
+	}
 	checkDepth := func(depth int, _ *yaml.DepthContext) error {
 		if depth > limits.Nesting {
 			return limits.ErrNesting
@@ -60,8 +75,8 @@ func Parse(data []byte) (*tree.Node, error) {
 	if root == nil {
 		return nil, errors.New("the file is empty")
 	}
-	converter := yamlConverter{anchors: map[*yaml.Node]anchor{}}
-	return converter.convert(root, 0)
+	c.anchors = map[*yaml.Node]anchor{}
+	return c.convert(root, 0)
 }
 
 func yamlError(err error) error {
@@ -81,6 +96,9 @@ func yamlError(err error) error {
 type yamlConverter struct {
 	size, aliased int // values so far, and how many of them came from aliases
 	anchors       map[*yaml.Node]anchor
+
+	lists  [][]float64 // that were lifted out of the text
+	placed int         // how many of them have been put back
 }
 
 type anchor struct {
@@ -122,7 +140,11 @@ func (c *yamlConverter) value(from *yaml.Node, depth int) (*tree.Node, error) {
 	node := &tree.Node{Line: from.Line}
 	switch from.Kind {
 	case yaml.SequenceNode:
-		node.Kind = tree.List
+		node.Kind, node.Numbers = tree.List, c.lifted(from)
+		if node.Numbers != nil {
+			c.size += len(node.Numbers)
+			return node, nil
+		}
 		for _, child := range from.Content {
 			item, err := c.convert(child, depth+1)
 			if err != nil {
@@ -154,6 +176,10 @@ func (c *yamlConverter) value(from *yaml.Node, depth int) (*tree.Node, error) {
 // rounded once, as in JSON.
 func setScalar(node *tree.Node, from *yaml.Node) error {
 	word := from.Value
+	if from.Style&(yaml.SingleQuotedStyle|yaml.DoubleQuotedStyle) != 0 && from.ShortTag() == "!!str" {
+		node.Kind, node.Text = tree.String, word // it may be the name of a column, such as "007"
+		return nil
+	}
 	switch from.ShortTag() {
 	case "!!null":
 		node.Text = "null"

@@ -29,6 +29,8 @@ type CheckedFile struct {
 	Descent     *bool       `json:"descent,omitempty"`
 
 	Read *size `json:"read,omitempty"`
+	// Notes says what the reader chose, in a file that leaves it a choice.
+	Notes []string `json:"notes,omitempty"`
 
 	Checked proofs.Checked `json:"-"`
 	summary string
@@ -36,7 +38,7 @@ type CheckedFile struct {
 
 // Add takes the next file.
 func (a *Verify) Add(ctx context.Context, path string, c proofs.Checked) {
-	f := CheckedFile{File: path, Valid: c.Outcome == proofs.Valid, Outcome: c.Outcome, Checked: c}
+	f := CheckedFile{File: path, Valid: c.Outcome == proofs.Valid, Outcome: c.Outcome, Notes: c.Notes, Checked: c}
 	p := &input.Problem{}
 	if c.Witness != nil {
 		f.Claim, p.Problem = c.Witness.Claim, c.Witness.Problem
@@ -102,6 +104,7 @@ func (a *Verify) Describe(t *console.Text) {
 		if f.Outcome != proofs.Unreadable { // standard error has that reason
 			t.Field("Reason", f.Reason)
 		}
+		t.Notes(f.Notes)
 		if f.Claim == proofs.Unproved {
 			t.Field("Next", `"adversary solve --replay FILE" runs it in float64.`)
 		}

@@ -165,6 +165,10 @@ func (p *Problem) Vector(ctx context.Context, value string, n int) ([]float64, e
 	if errors.Is(err, fs.ErrNotExist) {
 		return nil, fmt.Errorf("%q %w", value, ErrNoVector)
 	}
+	if count := len(values) - 1; p.Problem != nil && (count == n || count == p.Dim()) && values[0] == 0 {
+		return nil, fmt.Errorf("%s has %d entries, which is one too many: if the first, 0, is the header that pandas writes above a Series, "+
+			"remove it, or save with header=False", value, len(values))
+	}
 	return values, err
 }
 
