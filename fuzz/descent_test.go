@@ -10,35 +10,36 @@ import (
 	"example.com/stalemate/reference"
 )
 
+// FuzzDescent fails an undecided case too, so that none is skipped.
 func FuzzDescent(f *testing.F) {
-	f.Fuzz(func(t *testing.T, data []byte) {
-		err := checkDescent(t, properties.Subject{}, data)
-		if failure, is := errors.AsType[*properties.Failure](err); is {
-			if err := failure.Save("testdata/failures"); err != nil {
-				t.Error(err)
-			}
-		}
-		if err != nil {
-			t.Fatal(err) // an undecided case fails too, so that none is skipped
-		}
-	})
+	f.Fuzz(func(t *testing.T, data []byte) { report(t, checkDescent(t, properties.Subject{}, *scaleFlag, data)) })
 }
 
 // checkDescent runs a tape with stepsizes under the bound, and again with them up to 9 times as large.
-func checkDescent(t *testing.T, s properties.Subject, b tape) error {
+// With a scale, it asks of those stepsizes what the rule promises: that f never passes its first value.
+func checkDescent(t *testing.T, s properties.Subject, scale float64, b tape) error {
 	factor := 1 + float64(1+b.next())/32
-	c := properties.Case{Run: b.run()}
-	c.Steps = max(len(c.Schedule.(*reference.Recorded).Ages), 16)
-	for _, check := range []properties.Check{properties.Descent, properties.Lyapunov, properties.NoAscent, properties.Summability} {
-		if err := properties.Shrink(t.Context(), check, s, c); err != nil {
+	c := b.scaledCase(scale)
+	checks := []properties.Check{properties.Descent, properties.Lyapunov, properties.NoAscent, properties.Summability}
+	if scale >= 1 {
+		// NoAscent takes only stepsizes that are under the subject's rule by more than rounding.
+		const room = 1 + 1e-9
+		s.Rule = func(p *reference.Problem) []float64 { return p.LocalRule(scale * room) }
+		checks = []properties.Check{properties.Descent, properties.Lyapunov, properties.NoAscent}
+	}
+	for _, check := range checks {
+		if err := checkAndShrink(t.Context(), check, s, c); err != nil {
 			return err
 		}
 	}
+	if scale != 0 {
+		return nil
+	}
 	floats.Scale(factor, c.Stepsizes)
-	if err := properties.Shrink(t.Context(), properties.Descent, s, c); err != nil {
+	if err := checkAndShrink(t.Context(), properties.Descent, s, c); err != nil {
 		return err
 	}
-	return properties.Shrink(t.Context(), properties.Lyapunov, s, c)
+	return checkAndShrink(t.Context(), properties.Lyapunov, s, c)
 }
 
 func TestDescentTargetCanFail(t *testing.T) {
@@ -51,7 +52,7 @@ func TestDescentTargetCanFail(t *testing.T) {
 		return constants, nil
 	}}
 	for _, b := range randomTapes(200, 300) {
-		if err := checkDescent(t, withoutDelays, b); err != nil {
+		if err := checkDescent(t, withoutDelays, 0, b); err != nil {
 			if _, is := errors.AsType[*properties.Failure](err); !is {
 				t.Fatal(err)
 			}
@@ -66,7 +67,7 @@ func TestDescentTargetSeesTheAdditions(t *testing.T) {
 		if len(b) > 0 {
 			b[min(1, len(b)-1)] |= 4
 		}
-		if err := checkDescent(t, properties.Subject{}, b); err != nil {
+		if err := checkDescent(t, properties.Subject{}, 0, b); err != nil {
 			t.Fatal(err)
 		}
 	}

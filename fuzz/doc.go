@@ -1,6 +1,7 @@
 // Package fuzz holds native fuzz targets, and exports nothing.
 //
 //   - FuzzDescent checks the descent inequality and square summability.
+//   - FuzzConvergence checks that the steps die down, and that x(t) converges.
 //   - FuzzAdmissible checks Assumptions 4 and 5 against a naive reading of them.
 //   - FuzzWitness alters true witnesses, and checks any that verify still accepts
 //     against a separate implementation in high precision.
@@ -9,4 +10,7 @@
 // Every byte string decodes to a case, and none is skipped. Run one with
 //
 //	go test ./fuzz -run '^$' -fuzz '^FuzzDescent$' -fuzztime 10m
+//
+// With -scale 3, the first two make every stepsize 3 times its bound. A failure is
+// shrunk, and saved in testdata/failures as a witness with its claim.
 package fuzz

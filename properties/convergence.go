@@ -25,7 +25,7 @@ const longestRun = 1 << 17
 // last 512 steps, the V of [Lyapunov] falls by Σ C_i ‖s^[i]‖². V is bounded below, so no run
 // can keep that up with steps that stay large. The case is undecided if rounding hides that fall.
 func Theorem1(ctx context.Context, s Subject, c Case) error {
-	return paced(ctx, s, c, "Theorem 1", func(pc *pace) {
+	return paced(ctx, s, c, placeTheorem1, func(pc *pace) {
 		pc.extend(pc.settles, func(*path) {}) // a stall is no fault here
 	})
 }
@@ -50,7 +50,7 @@ func (pc *pace) settles(p *path) bool {
 		least = last
 	}
 	// Rounding adds to every step, and a mode remembers it for no more than about K windows.
-	noise := (pc.k + 1) * float64(pc.window) * pc.scaled(p.certify(end).offsets, -1)
+	noise := (pc.k + 1) * pc.roundingMotion(p)
 	if target := settled * first; float64(end) >= pc.horizon(target) && least > max(target, noise) {
 		fail(pc.place, end, none,
 			"the steps must go to zero, and on this problem fall to %.3g of their first size within %.0f steps, but they are still at %.3g of it",
@@ -70,24 +70,29 @@ func (pc *pace) settles(p *path) bool {
 // A run too slow to arrive must meet the finite form of [Theorem1], which with the bound
 // on the residual drives that to zero. The case is undecided if rounding would hide a stall.
 func Theorem2(ctx context.Context, s Subject, c Case) error {
-	return paced(ctx, s, c, "Theorem 2", func(pc *pace) { pc.extend(pc.converges, (*path).requireStallShown) })
+	return paced(ctx, s, c, placeTheorem2, func(pc *pace) { pc.extend(pc.converges, (*path).requireStallShown) })
 }
 
 func (pc *pace) converges(p *path) bool {
 	for t := p.steps(); t >= pc.window; t /= 2 {
-		p.checkResidual(t)
+		p.checkResidual(pc.place, t)
 	}
 	return pc.settles(p) && pc.arrives(p)
 }
 
 // checkResidual is the body of Theorem 2's proof, which has η = 1. With η = γ_i it is the same in any units.
-func (p *path) checkResidual(t int) {
-	inequality := claim{"Theorem 2", "after agent i's last update at k, and for η = 1 and γ_i, " +
+func (p *path) checkResidual(place string, t int) {
+	inequality := claim{place, "after agent i's last update at k, and for η = 1 and γ_i, " +
 		"‖x^[i] − Π[x^[i] − η∇^[i] f(x)]‖ ≤ η(‖s^[i](k)‖/γ_i + Σ_j L_ij ‖x^[j] − x_i^[j](k)‖)"}
 	c, x := p.certify(t), balls(p.x[t])
 	for i, slope := range c.slopes {
 		for _, eta := range []float64{1, p.least(i)} {
-			atMost(inequality, t, i, p.residual(x, i, eta), ball{Mid: slope}.Mul(ball{Mid: eta}).Widen(2*c.offsets[i]))
+			residual := p.residual(x, i, eta)
+			bound := ball{Mid: slope}.Mul(ball{Mid: eta}).Widen(2 * c.offsets[i])
+			atMost(inequality, t, i, residual, bound)
+			if eta == p.least(i) {
+				noteMargin(p.watch, t, residual, bound, rightSide(bound))
+			}
 		}
 	}
 }

@@ -2,6 +2,7 @@ package properties
 
 import (
 	"context"
+	"slices"
 
 	"example.com/stalemate/proofs"
 	"example.com/stalemate/properties/internal/arith"
@@ -37,11 +38,27 @@ func Descent(ctx context.Context, s Subject, c Case) error {
 
 func (tr *trace[T]) descent() {
 	inequality := claim{"the descent inequality", "f(x(t)) − f(x(0)) ≤ −Σ_i C_i Σ_{k<t} ‖s^[i](k)‖²"}
+	tr.watch.State(inequality.formula + notation)
+	if slices.ContainsFunc(tr.c, negative) {
+		tr.watch.Remark("had a negative C_i, which lets f rise")
+	}
 	var bound T
+	allowance := yardstick{name: "what the C_i allow for curvature and delays"}
 	for t := range tr.steps() {
 		bound = bound.Sub(tr.promised(t))
-		atMost(inequality, t+1, none, tr.f[t+1].Sub(tr.f[0]), bound)
+		rise := tr.f[t+1].Sub(tr.f[0])
+		atMost(inequality, t+1, none, rise, bound)
+		allowance.size += tr.allowance(t)
+		noteMargin(tr.watch, t+1, rise, bound, allowance)
 	}
+}
+
+// notation explains the symbols of a claim to whoever is watching.
+const notation = "\nwhere s^[i](k) is agent i's step, and C_i = 1/γ_i − ½ Σ_j L_ij (1 + D_ij + D_ji)"
+
+func negative[T arith.Number[T]](a T) bool {
+	var zero T
+	return zero.Exceeds(a)
 }
 
 // Lyapunov checks the descent inequality one step at a time. While f may rise,
@@ -74,7 +91,7 @@ func NoAscent(ctx context.Context, s Subject, c Case) error {
 }
 
 func (tr *trace[T]) noAscent() {
-	inequality := claim{"Theorem 1's stepsize rule", "f(x(t)) ≤ f(x(0)) under the bound"}
+	inequality := claim{placeRule, "f(x(t)) ≤ f(x(0)) under the bound"}
 	ceiling := tr.f[0]
 	for t := range tr.steps() {
 		ceiling = ceiling.Add(tr.totalExcess(t))
@@ -111,10 +128,11 @@ func (tr *trial) floor() float64 {
 }
 
 func (tr *trace[T]) summability(floor float64) {
-	inequality := claim{"square summability", "C_i Σ_{k<t} ‖s^[i](k)‖² ≤ f(x(0)) − inf f"}
+	inequality := claim{placeSummability, "C_i Σ_{k<t} ‖s^[i](k)‖² ≤ f(x(0)) − inf f"}
 	if !finite(floor) {
 		inequality.formula = "C_i Σ_{k<t} ‖s^[i](k)‖² ≤ f(x(0)) − f(x(t))"
 	}
+	tr.watch.State(inequality.formula + notation)
 	ceiling := tr.f[0]
 	sums := make([]T, len(tr.c))
 	for t := range tr.steps() {
@@ -123,9 +141,12 @@ func (tr *trace[T]) summability(floor float64) {
 		if finite(floor) {
 			lowest = arith.Of[T](floor)
 		}
+		room := ceiling.Sub(lowest)
 		for i, c := range tr.c {
 			sums[i] = sums[i].Add(tr.squares[t][i])
-			atMost(inequality, t+1, i, c.Mul(sums[i]), ceiling.Sub(lowest))
+			spent := c.Mul(sums[i])
+			atMost(inequality, t+1, i, spent, room)
+			noteMargin(tr.watch, t+1, spent, room, rightSide(room))
 		}
 	}
 }

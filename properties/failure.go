@@ -1,22 +1,20 @@
 package properties
 
 import (
-	"context"
 	"crypto/sha256"
-	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
+	"strings"
+	"unicode/utf8"
 
+	"example.com/stalemate/adversary"
 	"example.com/stalemate/proofs"
 	"example.com/stalemate/properties/internal/draft"
-	"example.com/stalemate/properties/internal/stationary"
+	"example.com/stalemate/properties/internal/enclose"
 	"example.com/stalemate/reference"
 	"example.com/stalemate/reference/atomicfile"
 )
-
-// shrinkTries bounds the work of [Shrink].
-const shrinkTries = 3000
 
 // A Failure is a violation, and a case that shows it.
 type Failure struct {
@@ -24,57 +22,79 @@ type Failure struct {
 	Case      Case
 	// Path is the file that [Failure.Save] wrote, if any.
 	Path string
-}
-
-// Shrink runs a check. If that finds a violation, it returns a [*Failure] with as
-// small a case as it can find on which the same claim fails: few agents, steps and
-// delays, and round numbers. Otherwise it returns what the check did.
-func Shrink(ctx context.Context, check Check, s Subject, c Case) error {
-	failure := &Failure{Case: c}
-	if err := check(ctx, s, c); !errors.As(err, &failure.Violation) {
-		return err
-	}
-	if d, err := draft.From(c.Run, c.Steps); err == nil {
-		bounded := finite(stationary.Floor(c.Problem))
-		draft.Simplify(d, shrinkTries, func(d *draft.Draft) bool {
-			if ctx.Err() != nil {
-				return false
-			}
-			// A case that breaks Assumption 2 would be less convincing.
-			run, err := d.Run()
-			if err != nil || (bounded && !finite(stationary.Floor(run.Problem))) {
-				return false
-			}
-			var violation *Violation
-			if !errors.As(check(ctx, s, Case{run, d.Steps}), &violation) || violation.Claim != failure.Violation.Claim {
-				return false
-			}
-			failure.Violation, failure.Case = violation, Case{run, d.Steps}
-			return true
-		})
-	}
-	return failure
+	// Finding is what package proofs proved of the case: a divergence, a cycle or an
+	// ascent. It is nil if the failure is only evidence, or is not one of Algorithm 1 itself.
+	Finding *proofs.Finding
 }
 
 func (f *Failure) Error() string {
-	text := fmt.Sprintf("%v\n%v", f.Violation, f.Case)
-	if f.Path != "" {
-		text += fmt.Sprintf("\nReplay it with: adversary solve --replay %q --steps %d", f.Path, f.Case.Steps)
+	lines := []string{f.Violation.Error(), f.describeCase()}
+	if f.Finding != nil {
+		lines = append(lines, wrapped("Proved: "+f.Finding.Statement)...)
+	} else if f.Case.Check() == nil && f.Case.Problem.BuiltIn() != nil {
+		lines = append(lines, evidenceNote(f.Case.Problem.Objective()))
 	}
-	return text
+	if f.Path != "" && f.Finding != nil {
+		lines = append(lines, fmt.Sprintf("Check it with: adversary verify %q", f.Path))
+	} else if f.Path != "" {
+		lines = append(lines, fmt.Sprintf("Replay it with: adversary solve --replay %q --steps %d", f.Path, f.Case.Steps))
+	}
+	return strings.Join(lines, "\n")
+}
+
+// evidenceNote says what a failure rests on, where the objective or a set is the user's own.
+func evidenceNote(objective reference.Objective) string {
+	const note = "This is evidence, and no proof."
+	if accuracy := enclose.Accuracy(objective); accuracy > 0 {
+		return fmt.Sprintf("%s It takes the objective to be accurate to %g: see properties.Accurate.", note, accuracy)
+	}
+	return note
+}
+
+// describeCase sums up a case that is too large to read, and puts a schedule that repeats for ever into words.
+func (f *Failure) describeCase() string {
+	c := f.Case
+	if c.Check() != nil {
+		return c.String()
+	}
+	recorded, is := c.Schedule.(*reference.Recorded)
+	if !is || !f.Finding.BreaksConvergence() {
+		if c.readable() {
+			return c.String()
+		}
+		return indented([]string{c.GoString()})
+	}
+	lines := []string{c.outline()}
+	if c.readable() {
+		lines = c.problemLines()
+	}
+	pattern := adversary.Describe(c.witness(f.Finding.Claim, recorded))
+	return indented(append(lines, wrapped(pattern)...))
+}
+
+// wrapped breaks a text into lines that fit a terminal.
+func wrapped(text string) []string {
+	const width = 92
+	var lines []string
+	for _, word := range strings.Fields(text) {
+		last := len(lines) - 1
+		if last >= 0 && utf8.RuneCountInString(lines[last]+" "+word) <= width {
+			lines[last] += " " + word
+		} else {
+			lines = append(lines, word)
+		}
+	}
+	return lines
 }
 
 func (f *Failure) Unwrap() error { return f.Violation }
 
-// Save writes the case into a folder, which it makes if need be, as a witness
-// that claims nothing. The file is named after its content, and Path is set to it.
+// Save writes the case into a folder, which it makes if need be, as a witness. That has the claim of
+// the Finding, or else claims nothing. The file is named after its content, and Path is set to it.
 func (f *Failure) Save(folder string) error {
-	schedule, err := f.Case.repeatable()
+	witness, err := f.witness()
 	if err != nil {
 		return err
-	}
-	witness := proofs.Witness{
-		Claim: proofs.Unproved, Problem: f.Case.Problem, Stepsizes: f.Case.Stepsizes, Start: f.Case.Start, Schedule: schedule,
 	}
 	data, err := witness.Marshal()
 	if err != nil {
@@ -93,6 +113,16 @@ func (f *Failure) Save(folder string) error {
 	}
 	f.Path = path
 	return nil
+}
+
+func (f *Failure) witness() (*proofs.Witness, error) {
+	if recorded, is := f.Case.Schedule.(*reference.Recorded); is && f.Finding != nil {
+		w := f.Case.witness(f.Finding.Claim, recorded)
+		w.Proof = f.Finding.Proof
+		return w, nil
+	}
+	schedule, err := f.Case.repeatable()
+	return f.Case.witness(proofs.Unproved, schedule), err
 }
 
 // repeatable returns a schedule that begins as the case's does, and is

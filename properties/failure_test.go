@@ -37,16 +37,17 @@ func TestFailuresShrinkAndReplay(t *testing.T) {
 	for _, test := range []struct {
 		fault, property string
 		agents, steps   int
+		claim           proofs.Claim
 	}{
-		{"no projection", "Assumption1", 1, 1},
-		{"stale own block", "Twin", 1, 2},
-		{"updating in place", "Twin", 2, 1},
-		{"transposed delays", "Lemma3", 2, 2},
-		{"resting ignored", "Twin", 1, 1},
-		{"the rule's 2 raised to 2.2", "NoAscent", 1, 1},
-		{"the rule without delays", "NoAscent", 3, 10},
-		{"C_i without the outgoing delay", "Descent", 2, 10},
-		{"L_ij too small by a millionth", "Assumption3", 1, 1},
+		{"no projection", "Assumption1", 1, 1, proofs.Unproved},
+		{"stale own block", "Twin", 1, 2, proofs.Unproved},
+		{"updating in place", "Twin", 2, 1, proofs.Unproved},
+		{"transposed delays", "Lemma3", 2, 2, proofs.Unproved},
+		{"resting ignored", "Twin", 1, 1, proofs.Unproved},
+		{"the rule's 2 raised to 2.2", "NoAscent", 1, 1, proofs.Ascent},
+		{"the rule without delays", "NoAscent", 3, 10, proofs.Ascent},
+		{"C_i without the outgoing delay", "Descent", 2, 10, proofs.Unproved},
+		{"L_ij too small by a millionth", "Assumption3", 1, 1, proofs.Unproved},
 	} {
 		t.Run(test.fault, func(t *testing.T) {
 			s := all[slices.IndexFunc(all, func(p planted) bool { return p.name == test.fault })].subject
@@ -64,10 +65,14 @@ func TestFailuresShrinkAndReplay(t *testing.T) {
 			}
 			w := must(proofs.ParseWitness(failure.Path, must(os.ReadFile(failure.Path))))
 			again := check(t.Context(), s, properties.Case{Run: w.Run(), Steps: failure.Case.Steps})
-			if w.Claim != proofs.Unproved || again == nil || again.Error() != failure.Violation.Error() {
+			if w.Claim != test.claim || again == nil || again.Error() != failure.Violation.Error() {
 				t.Errorf("the file claims %q and gives %v, not %v", w.Claim, again, failure.Violation)
 			}
-			if err := w.Problem.CheckRepeated(w.Schedule); err != nil {
+			if test.claim != proofs.Unproved {
+				if _, err := w.Verify(t.Context()); err != nil {
+					t.Errorf("the file does not prove its claim: %v", err)
+				}
+			} else if err := w.Problem.CheckRepeated(w.Schedule); err != nil {
 				t.Errorf("a long replay would stop: %v", err)
 			}
 		})

@@ -16,6 +16,7 @@ const otherSeeds = 20
 
 // TestPlantedFaults gives each fault the cases that TestPaper draws, without the sixth or so that the adversary adds.
 func TestPlantedFaults(t *testing.T) {
+	generatedOnly(t)
 	t.Parallel()
 	for _, fault := range slices.Concat(solverFaults(), formulaFaults(), limitFaults(), sizeFaults()) {
 		t.Run(fault.name, func(t *testing.T) { requireCaught(t, fault, properties.Additions{}, otherSeeds) })
@@ -43,6 +44,7 @@ func requireCaught(t *testing.T, fault planted, additions properties.Additions, 
 
 // The helpers that plant faults must be right when they plant none, or they would be caught for the wrong reason.
 func TestNoFaultIsNoAlarm(t *testing.T) {
+	generatedOnly(t)
 	t.Parallel()
 	s := weightedRule(2, fullWeight)
 	s.Solver, s.Constants = faults.Fault{}.Solve, constants(fullWeight).Constants

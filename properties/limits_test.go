@@ -88,6 +88,7 @@ func limitCase(k int) properties.Case {
 // Undecided cases do not count, so a check could meet its quota on the easiest kind alone.
 // And a pass on the finite form is worth something only if a stall or a cycle fails the same case.
 func TestLimitsAreDecidedOnEveryKind(t *testing.T) {
+	generatedOnly(t)
 	t.Parallel()
 	const enough = 2
 	for _, property := range suite.Named("Theorem1", "Theorem2", "Remark2") {

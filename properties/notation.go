@@ -16,16 +16,55 @@ func (c Case) String() string {
 	if err := c.Check(); err != nil {
 		return "a malformed case: " + err.Error()
 	}
+	lines := c.problemLines()
+	lines[0] = c.sizes(fmt.Sprintf("T = %d", c.Steps))
+	return indented(append(lines, c.scheduleLines()...))
+}
+
+// GoString sums the case up in one line. Package rapid prints that for a draw.
+func (c Case) GoString() string {
+	if c.Check() != nil {
+		return c.String()
+	}
+	return fmt.Sprintf("%s, T = %d", c.outline(), c.Steps)
+}
+
+// outline sums up the problem and the stepsizes of a well-formed case.
+func (c Case) outline() string {
+	return fmt.Sprintf("%s, delays up to %d, stepsizes up to %.4g times the bound", c.sizes(), c.Problem.LongestDelay(), c.scale())
+}
+
+// sizes gives the numbers of agents and of variables, any others that are passed, and the thread limit.
+func (c Case) sizes(others ...string) string {
 	p := c.Problem
-	lines := []string{fmt.Sprintf("N = %d, n = %d, T = %d", p.Agents(), p.Dim(), c.Steps), fmt.Sprintf("f is a %T", p.Objective())}
+	sizes := append([]string{fmt.Sprintf("N = %d, n = %d", p.Agents(), p.Dim())}, others...)
+	if p.Spec().Threads > 0 {
+		sizes = append(sizes, fmt.Sprintf("threads = %d", p.Threads()))
+	}
+	return strings.Join(sizes, ", ")
+}
+
+func indented(lines []string) string { return "  " + strings.Join(lines, "\n  ") }
+
+// readable reports whether a well-formed case fits on a screen.
+func (c Case) readable() bool {
+	const mostVariables, mostEntries = 12, 144
+	rows := c.Problem.Dim()
+	if formula, known := catalog.FormulaOf(c.Problem.Objective()); known {
+		rows = len(formula.Vector)
+	}
+	return c.Problem.Dim() <= mostVariables && rows*c.Problem.Dim() <= mostEntries
+}
+
+// problemLines lists the sizes, the objective, and each agent's start, set, stepsize and delays.
+func (c Case) problemLines() []string {
+	p := c.Problem
+	lines := []string{c.sizes(), fmt.Sprintf("f is a %T", p.Objective())}
 	if formula, known := catalog.FormulaOf(p.Objective()); known {
 		lines[1] = formula.String()
 	}
 	if p.L1() != nil {
 		lines = append(lines, fmt.Sprintf("the cost is f(x) + Σ_k l1_k |x_k|, l1 = %v", p.L1()))
-	}
-	if p.Spec().Threads > 0 {
-		lines[0] += fmt.Sprintf(", threads = %d", p.Threads())
 	}
 	scales, _ := p.Scales(c.Stepsizes) // the stepsizes have been checked
 	for i, shape := range catalog.Shapes(p) {
@@ -46,7 +85,7 @@ func (c Case) String() string {
 		}
 		lines = append(lines, line)
 	}
-	return "  " + strings.Join(append(lines, c.scheduleLines()...), "\n  ")
+	return lines
 }
 
 // scheduleLines lists the rests and the stale reads.

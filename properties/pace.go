@@ -24,12 +24,13 @@ type pace struct {
 	stationary.Survey
 	candidates []stationary.Point // its Points, and then its Decoys
 
-	place  string  // of the claim on trial, in the paper
-	window int     // W
-	room   float64 // 1 − α
-	gain   float64
-	k      float64 // K, which is +Inf where X* is not known to be finite
-	depth  float64 // at least f(x(0)) − inf f, which is +Inf where no lower bound on f is known
+	place   string  // of the claim on trial, in the paper
+	longest int     // the most steps that are run
+	window  int     // W
+	room    float64 // 1 − α
+	gain    float64
+	k       float64 // K, which is +Inf where X* is not known to be finite
+	depth   float64 // at least f(x(0)) − inf f, which is +Inf where no lower bound on f is known
 }
 
 // paced returns the first failure of claims about a limit, which hold only under the rule.
@@ -51,7 +52,7 @@ func newPace(tr *trial, place string) *pace {
 	} else if p.Gap(0) == reference.AnyGap {
 		giveUp("the rests have no bound: declare gaps, or record the schedule")
 	}
-	pc := &pace{trial: tr, place: place, k: math.Inf(1), depth: tr.cost(balls(tr.Start)).Upper() - tr.floor()}
+	pc := &pace{trial: tr, place: place, longest: longestRun, k: math.Inf(1), depth: tr.cost(balls(tr.Start)).Upper() - tr.floor()}
 	pc.Survey = orStop(stationary.NewSurvey(tr.ctx, p, tr.objective, tr.Stepsizes))
 	pc.candidates = slices.Concat(pc.Points, pc.Decoys)
 	squares := 0.0
@@ -101,25 +102,37 @@ func (pc *pace) horizon(target float64) float64 {
 // extend runs the solver for longer and longer, until a path shows the limit. If none
 // will, the last must meet the finite form of Theorem 1, and be one in which the claim would show a stall.
 func (pc *pace) extend(shows func(*path) bool, requireStallShown func(*path)) {
-	const mostNumbers = 1 << 24
-	limit := min(longestRun, mostNumbers/pc.Problem.Dim())
-	if 4*pc.window > limit {
-		giveUp("a window of %d steps is too long to follow", pc.window)
-	}
-	for steps := min(max(128, 4*pc.window), limit); ; steps = min(4*steps, limit) {
-		p := pc.solve(steps)
+	var p *path
+	for _, steps := range pc.lengths() {
+		p = pc.solve(steps)
 		if p.steps() < steps {
 			pc.blewUp(p, steps)
 		}
 		if shows(p) || pc.atRest(p) {
+			pc.watch.Remark("were seen to reach their limit")
 			return
 		}
-		if steps == limit || pc.hopeless(p) {
-			pc.paysForSteps(p)
-			requireStallShown(p)
-			return
+		if pc.hopeless(p) {
+			break
 		}
 	}
+	pc.paysForSteps(p)
+	requireStallShown(p)
+	pc.watch.Remark("were too slow to reach it, and met the inequalities that imply it")
+}
+
+// lengths lists the steps of ever longer runs, up to the longest or to what fits in memory.
+func (pc *pace) lengths() []int {
+	const shortest, mostNumbers = 128, 1 << 24
+	limit := min(pc.longest, mostNumbers/pc.Problem.Dim())
+	if 4*pc.window > limit {
+		giveUp("a window of %d steps is too long to follow", pc.window)
+	}
+	var lengths []int
+	for steps := max(shortest, 4*pc.window); steps < limit; steps *= 4 {
+		lengths = append(lengths, steps)
+	}
+	return append(lengths, limit)
 }
 
 // blewUp stops the check at a path whose iterates grew too large to follow for the given steps.
@@ -143,7 +156,12 @@ func (pc *pace) atRest(p *path) bool {
 			return false
 		}
 	}
-	return pc.motion(p, end) <= float64(pc.window)*pc.scaled(p.certify(end).offsets, -1)
+	return pc.motion(p, end) <= pc.roundingMotion(p)
+}
+
+// roundingMotion bounds the w that rounding alone can give the last window of a path.
+func (pc *pace) roundingMotion(p *path) float64 {
+	return float64(pc.window) * pc.scaled(p.certify(p.steps()).offsets, -1)
 }
 
 // hopeless reports whether a run cannot reach its horizon, and would need more than the longest to settle:
@@ -151,11 +169,11 @@ func (pc *pace) atRest(p *path) bool {
 func (pc *pace) hopeless(p *path) bool {
 	const pastPlateaus = 8192
 	end := p.steps()
-	if end < tracedSteps || pc.horizon(settled*pc.motion(p, pc.window)) <= longestRun {
+	if end < tracedSteps || pc.horizon(settled*pc.motion(p, pc.window)) <= float64(pc.longest) {
 		return false
 	}
 	_, largest := pc.motions(p)
-	last, runs := pc.motion(p, end), longestRun/float64(end)
+	last, runs := pc.motion(p, end), float64(pc.longest)/float64(end)
 	fall, lateFall := last/largest, last/pc.motion(p, end/2)
 	return largest == 0 || math.Pow(fall, runs) > settled || (end >= pastPlateaus && fall*math.Pow(lateFall, 2*(runs-1)) > settled)
 }

@@ -25,7 +25,7 @@ import (
 // product is the rate count apart: the steps bound f − f*, and V falls by the
 // steps as in [Theorem1]. The case is undecided if rounding hides either.
 func Remark2(ctx context.Context, s Subject, c Case) error {
-	return paced(ctx, s, c, "Remark 2", func(pc *pace) {
+	return paced(ctx, s, c, placeRemark2, func(pc *pace) {
 		r := newRate(pc)
 		pc.extend(r.contracts, r.requireStallShown)
 	})
@@ -73,7 +73,7 @@ func (r *rate) level(p *path, t int) ball {
 
 // contracts checks the rate as a fall of V, and reports whether the path has descended.
 func (r *rate) contracts(p *path) bool {
-	inequality := claim{"Remark 2", fmt.Sprintf("(1 − ρ)(V(t − W) − f*) ≤ V(t − W) − V(t) with W = %d and ρ = 1 − %.3g", r.window, 1/(r.k+1))}
+	inequality := claim{placeRemark2, fmt.Sprintf("(1 − ρ)(V(t − W) − f*) ≤ V(t − W) − V(t) with W = %d and ρ = 1 − %.3g", r.window, 1/(r.k+1))}
 	last := r.falls(p, inequality, func(tr *trace[ball], t int) ball {
 		demand := tr.lyapunov(t - r.window).Sub(r.level(p, t)).Widen(r.gapExcess(p, t)).Div(ball{Mid: r.k}.Add(ball{Mid: 1}))
 		for k := t - r.window; k < t; k++ {
@@ -98,7 +98,7 @@ func (r *rate) gap(p *path) ball {
 }
 
 func (r *rate) stepsBoundGap(p *path) {
-	inequality := claim{"Remark 2", fmt.Sprintf("f(x(t)) − f* ≤ %.3g Σ_i ‖s^[i]‖²/γ_i, summed over the last %d steps", r.k*r.room, r.window)}
+	inequality := claim{placeRemark2, fmt.Sprintf("f(x(t)) − f* ≤ %.3g Σ_i ‖s^[i]‖²/γ_i, summed over the last %d steps", r.k*r.room, r.window)}
 	w := r.motion(p, p.steps())
 	bound := r.k * r.room * w * w
 	atMost(inequality, p.steps(), none, r.gap(p), ball{Mid: bound, Radius: arith.Roundoff(r.window+len(r.Start)+8) * bound})

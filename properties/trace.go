@@ -118,6 +118,17 @@ func (p *path) trace(from int) *trace[ball] {
 // promised returns Σ_i C_i ‖s^[i](t)‖², in doubt by the step's excess.
 func (tr *trace[T]) promised(t int) T { return arith.Dot(tr.c, tr.squares[t]).Add(tr.totalExcess(t)) }
 
+// allowance returns about Σ_i (1/γ_i − C_i) ‖s^[i](t)‖², which the proof sets aside for curvature and delays.
+func (tr *trace[T]) allowance(t int) float64 {
+	sum := 0.0
+	for i, stepsize := range tr.greatest {
+		c, _ := tr.c[i].Approx()
+		square, _ := tr.squares[t][i].Approx()
+		sum += (1/stepsize - c) * square
+	}
+	return sum
+}
+
 // totalExcess returns the excess of all agents at step t.
 func (tr *trace[T]) totalExcess(t int) T {
 	var sum T

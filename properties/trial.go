@@ -12,6 +12,7 @@ import (
 	"example.com/stalemate/properties/internal/arith"
 	"example.com/stalemate/properties/internal/draft"
 	"example.com/stalemate/properties/internal/enclose"
+	"example.com/stalemate/properties/internal/watch"
 	"example.com/stalemate/reference"
 )
 
@@ -19,6 +20,7 @@ import (
 type trial struct {
 	Case
 	ctx       context.Context
+	watch     *watch.Record // nil unless the caller is watching
 	subject   Subject
 	objective *enclose.Objective
 	lipschitz [][]float64
@@ -43,6 +45,7 @@ func newTrial(ctx context.Context, s Subject, c Case) *trial {
 	return &trial{
 		Case:      c,
 		ctx:       ctx,
+		watch:     watch.From(ctx),
 		subject:   s,
 		objective: enclose.NewObjective(c.Problem),
 		lipschitz: lipschitz.Dense(),
@@ -75,13 +78,22 @@ func unlimited(p *reference.Problem, i int) bool {
 	return len(neighbours) == 0
 }
 
-// requireRule gives up unless every stepsize is under the subject's bound, by
-// more than the rounding of that bound.
-func (tr *trial) requireRule() {
+// pastRule returns the first agent whose stepsize is not under the subject's
+// bound by more than the rounding of that bound, or none.
+func (tr *trial) pastRule() int {
+	rounding := arith.Roundoff(tr.Problem.Agents() + 4)
 	for i, bound := range tr.subject.bounds(tr.Problem) {
-		if !unlimited(tr.Problem, i) && !(tr.greatest[i] < bound*(1-arith.Roundoff(tr.Problem.Agents()+4))) {
-			giveUp("agent %d's stepsize %g is not under its bound %g", i, tr.greatest[i], bound)
+		if !unlimited(tr.Problem, i) && !(tr.greatest[i] < bound*(1-rounding)) {
+			return i
 		}
+	}
+	return none
+}
+
+// requireRule gives up unless every stepsize is under the subject's bound.
+func (tr *trial) requireRule() {
+	if i := tr.pastRule(); i != none {
+		giveUp("agent %d's stepsize %g is not under its bound %g", i, tr.greatest[i], tr.subject.bounds(tr.Problem)[i])
 	}
 }
 
@@ -138,9 +150,15 @@ func (p *path) readAt(t, i, j int) int {
 
 // copyOf returns agent i's copy x_i(t), given the iterates x.
 func copyOf[T any](p *path, x [][]T, t, i int) []T {
-	view := make([]T, 0, len(x[t]))
-	for j := range p.Problem.Agents() {
-		view = append(view, block(p.Problem, x[p.readAt(t, i, j)], j)...)
+	view := slices.Clone(x[t])
+	if p.rests(t, i) {
+		return view
+	}
+	ages := p.moves[t%len(p.moves)].Ages
+	first, last := p.Problem.LinksOf(i)
+	for k := first; k < last; k++ {
+		j := p.Problem.Links()[k].Source
+		copy(block(p.Problem, view, j), block(p.Problem, x[max(0, t-ages[k])], j))
 	}
 	return view
 }

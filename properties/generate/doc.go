@@ -4,6 +4,8 @@
 //   - [Adversarial] gives a case schedules from package adversary, since random
 //     ones are far from the worst.
 //
-// Every problem meets Assumptions 1 to 5, and every schedule stays admissible
+// [Options.Scale] fixes the stepsizes, and [Options.Problem] the problem.
+//
+// Every problem that is drawn meets Assumptions 1 to 5, and every schedule stays admissible
 // when its rows repeat.
 package generate

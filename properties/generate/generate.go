@@ -4,6 +4,7 @@ import (
 	"context"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
 	"pgregory.net/rapid"
 
 	"example.com/stalemate/properties"
@@ -28,6 +29,14 @@ type Options struct {
 
 	// Additions may be drawn, alone and together. Basic leaves out those that it cannot hold.
 	Additions properties.Additions
+
+	// Scale, if not zero, makes every stepsize that multiple of its bound: the paper's,
+	// or else Rule's. In [Cases], package adversary then picks the starts and the schedules.
+	Scale float64
+
+	// Problem, if not nil, is the problem of every case, and may have an objective of your own.
+	// Stepsizes, starts and schedules are still drawn.
+	Problem *reference.Problem
 }
 
 func (o Options) limits() draw.Limits {
@@ -46,18 +55,29 @@ func (o Options) bounds(p *reference.Problem) []float64 {
 	return slices.Clone(o.Rule(p))
 }
 
+// scaled returns Scale times the bounds, as a new slice.
+func (o Options) scaled(p *reference.Problem) []float64 {
+	if o.Rule == nil {
+		return p.LocalRule(o.Scale)
+	}
+	stepsizes := o.bounds(p)
+	floats.Scale(o.Scale, stepsizes)
+	return stepsizes
+}
+
 // longestDrawn is the most steps in a case that is drawn, beyond its longest delay.
 const longestDrawn = 48
 
 // Cases draws runs that go 8 to 48 steps past their longest delay. One in four is of the kind on which the
 // paper's bounds are nearly tight, and a wrong constant or rule shows.
 func Cases(options Options) *rapid.Generator[properties.Case] {
+	attacker := &draw.Attacker{Alike: options.Problem != nil}
 	return rapid.Custom(func(t *rapid.T) properties.Case {
-		if source(t).OneIn(4) {
+		if options.Problem == nil && options.Scale == 0 && source(t).OneIn(4) {
 			return properties.Case{Run: draw.Tight(source(t), options.limits(), options.bounds), Steps: longestDrawn}
 		}
 		p := Problems(options).Draw(t, "problem")
-		return properties.Case{
+		c := properties.Case{
 			Run: reference.Run{
 				Problem:   p,
 				Stepsizes: Stepsizes(p, options).Draw(t, "stepsizes"),
@@ -66,11 +86,25 @@ func Cases(options Options) *rapid.Generator[properties.Case] {
 			},
 			Steps: p.LongestDelay() + source(t)(8, longestDrawn),
 		}
+		if options.Problem != nil {
+			c.Start = draw.Start(source(t), p)
+		}
+		if options.Scale == 0 {
+			return c
+		}
+		attacked, err := attacker.Attack(t.Context(), source(t), c)
+		if err != nil {
+			t.Fatalf("at scale %v: %v", options.Scale, err)
+		}
+		return attacked
 	})
 }
 
 // Stepsizes draws a share of the bound for each agent or one for all, from 10⁻⁸ to within 10⁻⁹ of 1.
 func Stepsizes(p *reference.Problem, options Options) *rapid.Generator[[]float64] {
+	if options.Scale != 0 {
+		return rapid.Map(rapid.Just(p), options.scaled)
+	}
 	return rapid.Custom(func(t *rapid.T) []float64 {
 		stepsizes := options.bounds(p)
 		past := options.PastBound && source(t).OneIn(3)
@@ -99,6 +133,9 @@ func Stepsizes(p *reference.Problem, options Options) *rapid.Generator[[]float64
 // well and badly scaled, with one-way delays, stragglers and gaps. Half have numbers
 // of many binary digits, and some have a block of up to 12 variables or delays past 64.
 func Problems(options Options) *rapid.Generator[*reference.Problem] {
+	if options.Problem != nil {
+		return rapid.Just(options.Problem)
+	}
 	return rapid.Custom(func(t *rapid.T) *reference.Problem {
 		return draw.Problem(source(t), options.limits())
 	})

@@ -53,6 +53,19 @@ func FormulaOf(objective reference.Objective) (formula Formula, known bool) {
 	return Formula{}, false
 }
 
+// TermsPerStep estimates how many terms the gradients of one step add up, as a measure of what a run costs.
+func TermsPerStep(p *reference.Problem) int {
+	f, known := FormulaOf(p.Objective())
+	switch {
+	case !known:
+		return p.Dim() + len(p.Links())
+	case f.Quadratic():
+		return p.Dim() + f.Matrix.Nonzeros()
+	default: // each agent works out the predictions from its own copy
+		return p.Dim() + p.Threads()*f.Matrix.Nonzeros()
+	}
+}
+
 // Known reports whether there is a formula.
 func (f Formula) Known() bool { return f.Matrix != nil }
 

@@ -14,6 +14,9 @@ import (
 
 // A Draft is a problem, stepsizes, a start and a schedule.
 type Draft struct {
+	// Fixed, if not nil, is the problem. Then only the starts, the rows and the steps may be edited.
+	Fixed *reference.Problem
+
 	// Loss is empty for a quadratic. Matrix and Vector are then Q and r, and otherwise A and b.
 	Loss   reference.Loss
 	Matrix [][]float64
@@ -58,22 +61,34 @@ func FreshRow(agents int) Row { return Row{Table[int](agents, agents), make([]bo
 
 // From writes out a run whose objective is one of package reference's.
 func From(run reference.Run, steps int) (*Draft, error) {
+	d, err := FromFixed(run, steps)
+	if err != nil {
+		return nil, err
+	}
+	objective := run.Problem.Objective()
+	f, known := catalog.FormulaOf(objective)
+	if known {
+		rebuilt, _ := f.Objective()
+		known = reflect.TypeOf(rebuilt) == reflect.TypeOf(objective)
+	}
+	if !known {
+		return nil, fmt.Errorf("a %T cannot be edited", objective)
+	}
+	d.Fixed = nil
+	d.Loss, d.Ridge, d.Mean = f.Loss, f.Ridge, f.Mean
+	d.Matrix, d.Vector = f.Matrix.Dense(), slices.Clone(f.Vector)
+	return d, nil
+}
+
+// FromFixed writes out a run whose problem is to stay as it is.
+func FromFixed(run reference.Run, steps int) (*Draft, error) {
 	moves, err := Moves(run, steps)
 	if err != nil {
 		return nil, err
 	}
 	p := run.Problem
-	f, known := catalog.FormulaOf(p.Objective())
-	if known {
-		rebuilt, _ := f.Objective()
-		known = reflect.TypeOf(rebuilt) == reflect.TypeOf(p.Objective())
-	}
-	if !known {
-		return nil, fmt.Errorf("a %T cannot be edited", p.Objective())
-	}
 	d := &Draft{
-		Loss: f.Loss, Matrix: f.Matrix.Dense(), Vector: slices.Clone(f.Vector), Ridge: f.Ridge, Mean: f.Mean,
-		Threads: p.Spec().Threads, AnyGap: p.Gap(0) == reference.AnyGap,
+		Fixed: p, Threads: p.Spec().Threads, AnyGap: p.Gap(0) == reference.AnyGap,
 		Delays: Table[int](p.Agents(), p.Agents()), Steps: steps,
 	}
 	for i := range p.Agents() {
@@ -106,6 +121,9 @@ func From(run reference.Run, steps int) (*Draft, error) {
 
 // Problem builds the problem alone.
 func (d *Draft) Problem() (*reference.Problem, error) {
+	if d.Fixed != nil {
+		return d.Fixed, nil
+	}
 	matrix, err := reference.DenseMatrix(d.Matrix)
 	if err != nil {
 		return nil, err
@@ -142,13 +160,14 @@ func (d *Draft) Run() (reference.Run, error) {
 	if len(d.Rows) == 0 {
 		return reference.Run{}, errors.New("the schedule has no rows")
 	}
-	run := reference.Run{Problem: p, Start: p.Start(), Schedule: Schedule(p, d.Rows)}
+	run := reference.Run{Problem: p, Schedule: Schedule(p, d.Rows)}
 	byVariable := slices.ContainsFunc(d.Agents, func(a Agent) bool { return len(a.Stepsizes) > 1 })
 	for _, agent := range d.Agents {
 		if byVariable && len(agent.Stepsizes) == 1 {
 			agent.Stepsizes = slices.Repeat(agent.Stepsizes, len(agent.Start))
 		}
 		run.Stepsizes = append(run.Stepsizes, agent.Stepsizes...)
+		run.Start = append(run.Start, agent.Start...)
 	}
 	if err := run.Check(); err != nil {
 		return reference.Run{}, err

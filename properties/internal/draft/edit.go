@@ -61,7 +61,9 @@ func (d *Draft) Select(agents []int) *Draft {
 	for _, row := range d.Rows {
 		e.Rows = append(e.Rows, Row{pickTable(row.Ages, agents, agents), Pick(row.Idle, agents)})
 	}
-	e.keepVariables(d.Variables(agents...))
+	if d.Fixed == nil {
+		e.keepVariables(d.Variables(agents...))
+	}
 	return &e
 }
 

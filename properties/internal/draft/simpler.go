@@ -16,6 +16,9 @@ func Simplify(d *Draft, tries int, keep func(*Draft) bool) *Draft {
 	s := &simplifier{Draft: d, tries: tries, keep: keep}
 	// Each later pass is dearer, and so waits until the earlier ones are stuck.
 	passes := []func(){s.shorten, s.dropAgents, s.dropVariables, s.dropAdditions, s.dropRows, s.calmNetwork, s.roundNumbers, s.freshenReads}
+	if d.Fixed != nil {
+		passes = []func(){s.shorten, s.dropRows, s.roundStarts, s.freshenReads}
+	}
 	for k := 0; k < len(passes) && s.tries > 0; k++ {
 		before := s.Draft
 		if passes[k](); s.Draft != before && k > 0 {
@@ -176,12 +179,13 @@ func (s *simplifier) freshenReads() {
 }
 
 func (s *simplifier) roundNumbers() {
+	s.centre()
 	s.round(s.Ridge, func(d *Draft, v float64) { d.Ridge = v })
 	for row := range s.Matrix {
 		s.round(s.Vector[row], func(d *Draft, v float64) { d.Vector[row] = v })
 		for column := range s.Matrix[row] {
 			if s.Loss != "" || column >= row {
-				s.round(s.Matrix[row][column], func(d *Draft, v float64) { d.SetEntry(row, column, v) })
+				s.roundEntry(row, column)
 			}
 		}
 	}
@@ -192,22 +196,60 @@ func (s *simplifier) roundNumbers() {
 		for k := range s.Agents[i].L1 {
 			s.round(s.Agents[i].L1[k], func(d *Draft, v float64) { d.Agents[i].L1[k] = v })
 		}
+	}
+	s.roundStarts()
+}
+
+func (s *simplifier) roundStarts() {
+	for i := range s.Agents {
 		for k := range s.Agents[i].Start {
 			s.round(s.Agents[i].Start[k], func(d *Draft, v float64) { d.Agents[i].Start[k] = v })
 		}
 	}
 }
 
-// round tries the values that are plainer than the given one, plainest first.
+// centre drops the linear term and moves the start off 0 in one edit, since either alone may leave nothing to fail.
+func (s *simplifier) centre() {
+	if s.Loss != "" || floats.Norm(s.Vector, 1) == 0 {
+		return
+	}
+	s.try(func(d *Draft) {
+		clear(d.Vector)
+		for _, agent := range d.Agents {
+			for k := range agent.Start {
+				agent.Start[k] = 1
+			}
+		}
+	})
+}
+
+// round tries the values that are plainer than the given one.
 func (s *simplifier) round(value float64, set func(*Draft, float64)) {
+	for _, candidate := range plainer(value) {
+		if s.try(func(d *Draft) { set(d, candidate) }) {
+			return
+		}
+	}
+}
+
+// roundEntry is round for an entry of the matrix, which moves the bounds on the stepsizes.
+func (s *simplifier) roundEntry(row, column int) {
+	for _, candidate := range plainer(s.Matrix[row][column]) {
+		if s.tryWithShares(Count(len(s.Agents)), func(d *Draft) { d.SetEntry(row, column, candidate) }) {
+			return
+		}
+	}
+}
+
+// plainer lists the values that are plainer than the given one, plainest first.
+func plainer(value float64) []float64 {
 	candidates := []float64{0, 1, math.Copysign(1, value)}
 	for digits := range 3 {
 		rounded, _ := strconv.ParseFloat(strconv.FormatFloat(value, 'e', digits, 64), 64) // on overflow, Run refuses the infinity
 		candidates = append(candidates, rounded)
 	}
-	for _, candidate := range slices.Compact(candidates) {
-		if candidate == value || s.try(func(d *Draft) { set(d, candidate) }) {
-			return
-		}
+	if same := slices.Index(candidates, value); same >= 0 {
+		candidates = candidates[:same]
 	}
+	return slices.Compact(candidates)
 }

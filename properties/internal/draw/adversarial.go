@@ -40,17 +40,27 @@ func Adversarial(ctx context.Context, c properties.Case, seed uint64) ([]propert
 	}
 	var cases []properties.Case
 	for _, w := range []*proofs.Witness{tightest.Run, slowest.Run, found.Witness, found.Evidence} {
-		if w == nil {
-			continue
+		hard, usable, err := caseOf(w, c.Steps)
+		if err != nil {
+			return nil, err
 		}
-		if err := c.Problem.CheckSchedule(w.Schedule, len(w.Schedule.Ages)); err != nil {
-			return nil, fmt.Errorf("the adversary's schedule is not admissible: %w", err)
+		if usable {
+			cases = append(cases, hard)
 		}
-		var repeats bool
-		if w.Schedule, repeats = draft.Repeatable(c.Problem, w.Schedule); !repeats {
-			continue
-		}
-		cases = append(cases, properties.Case{Run: w.Run(), Steps: min(max(c.Steps, len(w.Schedule.Ages)), longestCase)})
 	}
 	return cases, nil
+}
+
+// caseOf makes a case of at least the given steps, unless w is nil or its schedule cannot be made to repeat.
+func caseOf(w *proofs.Witness, steps int) (c properties.Case, usable bool, err error) {
+	if w == nil {
+		return c, false, nil
+	}
+	if err := w.Problem.CheckSchedule(w.Schedule, len(w.Schedule.Ages)); err != nil {
+		return c, false, fmt.Errorf("the adversary's schedule is not admissible: %w", err)
+	}
+	schedule, usable := draft.Repeatable(w.Problem, w.Schedule)
+	c = properties.Case{Run: w.Run(), Steps: min(max(steps, len(schedule.Ages)), longestCase)}
+	c.Schedule = schedule
+	return c, usable, nil
 }

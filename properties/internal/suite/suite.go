@@ -6,12 +6,9 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"math/rand/v2"
 	"slices"
 
 	"example.com/stalemate/properties"
-	"example.com/stalemate/properties/generate"
-	"example.com/stalemate/properties/internal/stationary"
 )
 
 // A Pool is a kind of case.
@@ -34,7 +31,7 @@ type Property struct {
 	Solves bool
 }
 
-// All returns every check of package properties.
+// All returns every check of package properties that stands for one statement of the paper.
 func All() []Property {
 	return []Property{
 		{"Assumption1", properties.Assumption1, Wide, true},
@@ -74,7 +71,7 @@ type Options struct {
 	Seed uint64
 	// Cases is how many cases each property of the Wide pool must pass. The others need a quarter as many.
 	Cases int
-	// Basic and Additions are those of [generate.Options].
+	// Basic and Additions are those of generate.Options.
 	Basic     bool
 	Additions properties.Additions
 	// Unshrunk leaves a violation as it was found.
@@ -95,106 +92,82 @@ func (r Result) String() string {
 	return fmt.Sprintf("%d cases passed, %d of them from the adversary; %d were undecided", r.Passed, r.Adversarial, r.Undecided)
 }
 
-const (
-	// Every adversaryPeriod-th case is also handed to the adversary.
-	adversaryPeriod = 11
-	// A property fails if it must draw more than this many cases for each that it passes.
-	patience = 12
-)
+// A property fails if it must draw more than patience cases for each that it passes.
+const patience = 12
 
-// Run gives each property cases until it fails or has passed enough. An undecided
-// case does not count. The error is the context's, or the adversary's.
+// Run runs each of the properties with one [Runner].
 func Run(ctx context.Context, s properties.Subject, list []Property, options Options) ([]Result, error) {
-	results := make([]Result, len(list))
-	for k, property := range list {
-		results[k].Name = property.Name
-	}
-	for _, pool := range []Pool{Wide, Small, Long, Isolated} {
-		r := &runner{subject: s, options: options, quota: options.Cases, pool: pool}
-		if pool != Wide {
-			r.quota = (r.quota + 3) / 4
-		}
-		for k, property := range list {
-			if property.Pool == pool {
-				r.open = append(r.open, entry{property.Check, &results[k]})
-			}
-		}
-		if err := r.run(ctx); err != nil {
+	runner := NewRunner(s, options)
+	var results []Result
+	for _, property := range list {
+		result, err := runner.Run(ctx, property)
+		if err != nil {
 			return nil, err
 		}
+		results = append(results, result)
 	}
 	return results, nil
 }
 
-type entry struct {
-	check properties.Check
-	*Result
-}
-
-// A runner feeds one pool's cases to the properties that are still open.
-type runner struct {
+// A Runner puts a subject on trial, one property at a time. A property's
+// result does not depend on which others are run.
+type Runner struct {
 	subject properties.Subject
 	options Options
-	pool    Pool
-	quota   int
-	open    []entry
+	streams map[Pool]*stream
 }
 
-func (r *runner) run(ctx context.Context) error {
-	random := rand.New(rand.NewPCG(r.options.Seed, uint64(r.pool)))
-	for drawn := 0; len(r.open) > 0 && drawn < patience*(r.quota+20); drawn++ {
-		// Most cases are small: they are quick, and leave a fault fewer places to hide.
-		most := 4
-		if r.pool == Wide {
-			most = []int{2, 3, 4, 6, 12}[drawn%5]
-		}
-		seed := int(random.Int32())
-		c := generate.Cases(generate.Options{
-			MaxAgents: most, Basic: r.options.Basic, Additions: r.options.Additions, Rule: r.subject.Rule,
-			PastBound: r.pool < Long,
-		}).Example(seed)
-		if r.pool == Isolated && !stationary.Isolated(ctx, c.Problem) {
-			continue
-		}
-		r.offer(ctx, c, false)
-		if drawn%adversaryPeriod == adversaryPeriod-1 && len(r.open) > 0 && !r.options.Drawn {
-			hard, err := generate.Adversarial(ctx, c, uint64(seed))
-			if err != nil {
-				return err
-			}
-			for _, c := range hard {
-				r.offer(ctx, c, true)
-			}
-		}
-		if err := ctx.Err(); err != nil {
-			return err
-		}
-	}
-	for _, e := range r.open {
-		e.Err = fmt.Errorf("%w: only %d cases passed of the %d needed, and %d were undecided",
-			properties.ErrUndecided, e.Passed, r.quota, e.Undecided)
-	}
-	return nil
+// NewRunner returns a runner that has drawn nothing yet.
+func NewRunner(s properties.Subject, options Options) *Runner {
+	return &Runner{subject: s, options: options, streams: map[Pool]*stream{}}
 }
 
-func (r *runner) offer(ctx context.Context, c properties.Case, adversarial bool) {
-	r.open = slices.DeleteFunc(r.open, func(e entry) bool {
-		var err error
-		if r.options.Unshrunk {
-			err = e.check(ctx, r.subject, c)
-		} else {
-			err = properties.Shrink(ctx, e.check, r.subject, c)
-		}
-		switch {
-		case errors.Is(err, properties.ErrUndecided):
-			e.Undecided++
-		case err != nil:
-			e.Err = err
-		default:
-			if e.Passed++; adversarial {
-				e.Adversarial++
+// Run gives a property cases until it fails or has passed enough. An undecided
+// case does not count. The error is the context's, or the adversary's.
+func (r *Runner) Run(ctx context.Context, property Property) (Result, error) {
+	quota := r.options.Cases
+	if property.Pool != Wide {
+		quota = (quota + 3) / 4
+	}
+	if r.streams[property.Pool] == nil {
+		r.streams[property.Pool] = newStream(property.Pool, r.subject, r.options)
+	}
+	cases := r.streams[property.Pool]
+	result := Result{Name: property.Name}
+	for next := 0; result.Err == nil && result.Passed < quota; next++ {
+		for next == len(cases.cases) && cases.drawn < patience*(quota+20) {
+			if err := cases.draw(ctx); err != nil {
+				return result, err
 			}
 		}
-		return e.Err != nil || e.Passed >= r.quota
-	})
+		if next == len(cases.cases) {
+			result.Err = fmt.Errorf("%w: only %d cases passed of the %d needed, and %d were undecided",
+				properties.ErrUndecided, result.Passed, quota, result.Undecided)
+			break
+		}
+		result.add(r.check(ctx, property, cases.cases[next].Case), cases.cases[next].adversarial)
+	}
+	return result, ctx.Err()
+}
+
+func (r *Runner) check(ctx context.Context, property Property, c properties.Case) error {
+	if r.options.Unshrunk {
+		return property.Check(ctx, r.subject, c)
+	}
+	return properties.Shrink(ctx, property.Check, r.subject, c)
+}
+
+// add counts what a check said of one case.
+func (r *Result) add(err error, adversarial bool) {
+	switch {
+	case errors.Is(err, properties.ErrUndecided):
+		r.Undecided++
+	case err != nil:
+		r.Err = err
+	case adversarial:
+		r.Passed++
+		r.Adversarial++
+	default:
+		r.Passed++
+	}
 }

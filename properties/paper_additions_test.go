@@ -14,8 +14,9 @@ import (
 // TestAdditions holds package reference to the same claims with l1, own delays,
 // threads, a mean and a stepsize for each variable, alone and together.
 func TestAdditions(t *testing.T) {
+	generatedOnly(t)
 	t.Parallel()
-	testSeeds(t, suite.Options{Cases: suite.DefaultCases / 2, Additions: properties.AllAdditions()})
+	testSeeds(t, suite.Options{Cases: casesToPass(suite.DefaultCases / 2), Additions: properties.AllAdditions()})
 }
 
 // respecifying applies the rule and the constants of a problem with a changed spec.
@@ -44,6 +45,7 @@ func plantedWith(t *testing.T, name string, caughtBy ...string) planted {
 
 // Each fault gets the cases of its own addition alone.
 func TestPlantedFaultsInAdditions(t *testing.T) {
+	generatedOnly(t)
 	t.Parallel()
 	for additions, list := range map[properties.Additions][]planted{
 		{L1: true}: {
