@@ -3,6 +3,7 @@ package problemfile
 import (
 	"bytes"
 	"path/filepath"
+	"strings"
 	"testing"
 
 	"example.com/stalemate/reference/internal/boxqp"
@@ -88,6 +89,36 @@ func FuzzRead(f *testing.F) {
 		}
 		if p, err := b.problem(root); err == nil && (p.Dim() < 1 || p.LongestDelay() > 2) {
 			t.Errorf("%d variables, delay %d", p.Dim(), p.LongestDelay())
+		}
+	})
+}
+
+// FuzzLayout covers the options that say how a table is laid out.
+func FuzzLayout(f *testing.F) {
+	for k, seed := range []string{",0,2,3\n0,1.5,True,a\n1,2.5,False,b", "T\n# a b\n0 1 2\n3 4 5 6", "id;u;y;z\n-;-;-;-\n7;1,5;no;\n8;2;yes;", "[[1, 2], [2, 1]]", "[[], []]"} {
+		f.Add([]byte(seed), "", "last", uint8(k))
+		f.Add([]byte(seed), "1", "u,0", uint8(k+4))
+	}
+	f.Fuzz(func(t *testing.T, data []byte, label, drop string, choice uint8) {
+		s, err := parse("file", bytes.Clone(data))
+		if err != nil {
+			return
+		}
+		b := newBuilder(Options{
+			Delay:     new(2),
+			Objective: []string{"", "cauchy", "logistic"}[choice%3],
+			Header:    []*bool{nil, new(true), new(false)}[choice/3%3],
+			Label:     label,
+			Drop:      strings.FieldsFunc(drop, func(r rune) bool { return r == ',' }),
+		}, "")
+		b.files["file"] = s
+		root, err := b.keysOf("file")
+		if err != nil {
+			return
+		}
+		p, err := b.problem(root)
+		if err == nil && b.found.Features != nil && len(b.found.Features) != p.Dim() {
+			t.Errorf("%d variables are named %q", p.Dim(), b.found.Features)
 		}
 	})
 }
