@@ -25,6 +25,7 @@ import (
 var (
 	scale       = flag.Float64("scale", 0, "make every stepsize this many times its bound, and let the adversary pick schedules")
 	problemPath = flag.String("problem", "", "a problem `file` to test, in place of generated problems")
+	delay       = flag.Int("delay", 0, "with -problem, the greatest age on every link, which a bare matrix needs")
 	seed        = flag.Uint64("seed", 1, "the first seed of the generated cases")
 	times       = flag.Uint64("times", 1, "run TestPaper and TestAdditions on this many seeds")
 )
@@ -46,6 +47,9 @@ func TestMain(m *testing.M) {
 func applyFlags() error {
 	if given("scale") && !(*scale > 0 && *scale <= math.MaxFloat64) {
 		return fmt.Errorf("-scale is %v, but it must be a positive number", *scale)
+	}
+	if given("delay") && *problemPath == "" {
+		return errors.New("-delay needs -problem")
 	}
 	if *problemPath != "" {
 		var err error
@@ -118,7 +122,11 @@ func rapidFlag[T any](name string) T { return flag.Lookup(name).Value.(flag.Gett
 // readProblem reads a file as the command does, and prints the same notes.
 func readProblem(path string) (*reference.Problem, error) {
 	note := func(sentence string) { fmt.Println("Note:", sentence) }
-	p, err := problemfile.Read(locate(path), problemfile.Options{Note: note})
+	options := problemfile.Options{Note: note}
+	if given("delay") {
+		options.Delay = delay
+	}
+	p, err := problemfile.Read(locate(path), options)
 	if errors.Is(err, fs.ErrNotExist) && !filepath.IsAbs(path) {
 		return nil, fmt.Errorf("%w (a relative path starts at the top of the clone)", err)
 	}

@@ -47,6 +47,7 @@ func scriptOf(t *testing.T, page string) string {
 				pattern := strings.NewReplacer("…", ".*", "'", "''").Replace(regexp.QuoteMeta(strings.TrimSuffix(line, "\n")))
 				fmt.Fprintf(&commands, "stdout '^%s$'\n", pattern)
 			}
+		case language == "console": // for the test of the same name in package properties
 		case file != "":
 			fmt.Fprintf(&files, "-- %s --\n%s", file, text)
 		default:
