@@ -18,8 +18,8 @@ func (j *judge) cause(u int32) string {
 	case slices.Equal(seen, j.valueOf(n.previous)) && !j.nearlyRight(u):
 		return "The block did not move. A rest is not an update, and has no line."
 	}
-	if cause := j.otherReads(u); cause != "" {
-		if !j.pinned(u) {
+	if cause, sure := j.otherReads(u); cause != "" {
+		if sure {
 			j.pattern.misread++
 		}
 		return cause

@@ -10,7 +10,7 @@ import (
 // mistakes that look alike in any one update.
 type pattern struct {
 	listed  []int32 // the updates in Report.Faults
-	misread int     // how many of those follow from other reads
+	misread int     // how many of those follow from other reads, and not by chance
 
 	// right counts the updates that are right, and would not be from any other gradient.
 	right int

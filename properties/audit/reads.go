@@ -31,20 +31,29 @@ type readSearch struct {
 }
 
 // otherReads says what u seems to have read in place of what it logged, or nothing.
-func (j *judge) otherReads(u int32) string {
+// It also reports whether that fit is too close to be chance.
+func (j *judge) otherReads(u int32) (cause string, sure bool) {
 	update := j.recorded(u)
 	sharpness := floats.Distance(update.Value, j.valueOf(u), 2) / floats.Norm(update.Tolerance, 2)
+	telling := sharpness / chanceMargin // the tries within which a fit means something
+	if j.pinned(u) || math.IsNaN(telling) {
+		telling = 0
+	}
 	logged, _ := j.linkReads(u)
 	s := &readSearch{judge: j, update: u, logged: logged, centre: logged, tried: slices.Clone(logged)}
 	// The versions on either side of each read are always tried.
-	s.left = 2 * len(logged)
+	adjacent := 2 * len(logged)
+	s.left = adjacent
 	if s.shifted(0, 1) {
-		return s.describe()
+		return s.describe(), telling >= float64(adjacent)
 	}
-	if j.pinned(u) || math.IsNaN(sharpness) {
-		return ""
-	}
-	s.left = int(min(sharpness/chanceMargin, mostReadings))
+	s.left = int(min(telling, mostReadings))
+	cause = s.farther()
+	return cause, cause != ""
+}
+
+// farther tries torn blocks, and then versions ever further from each centre.
+func (s *readSearch) farther() string {
 	if cause := s.torn(); cause != "" {
 		return cause
 	}

@@ -118,3 +118,16 @@ func TestAWrongGradientIsNotTakenForARace(t *testing.T) {
 		}
 	}
 }
+
+// As a run converges, its errors pass through the size of the tolerance, where other reads fit by chance.
+func TestAWrongStepsizeIsNotTakenForARace(t *testing.T) {
+	for seed := range uint64(10) {
+		m := newSharedMemory(clique(3, 0.3), 0.6)
+		m.recorder = NewRecorder(m.p, 0.3)
+		m.rounds(100, 1, rand.New(rand.NewPCG(seed, 1)))
+		r := must(m.recorder.Check(t.Context(), Options{Tolerance: 1e-4}))
+		if r.Slip != nil || !strings.Contains(r.Faults[0].Cause, "a stepsize of 0.6") {
+			t.Errorf("seed %d: %+v, %+v", seed, r.Slip, r.Faults[0])
+		}
+	}
+}
