@@ -11,7 +11,12 @@ import (
 
 	"example.com/stalemate/adversary/internal/adjoint"
 	"example.com/stalemate/adversary/internal/fixture"
+	"example.com/stalemate/adversary/internal/floquet"
 	"example.com/stalemate/adversary/internal/linear"
+	"example.com/stalemate/adversary/internal/progress"
+	"example.com/stalemate/adversary/internal/schedules"
+	"example.com/stalemate/adversary/internal/search"
+	"example.com/stalemate/adversary/internal/stationary"
 	"example.com/stalemate/proofs"
 	"example.com/stalemate/reference"
 	"example.com/stalemate/reference/problemfile"
@@ -22,7 +27,7 @@ import (
 // are told the period of the search's witness, and need prove nothing.
 func BenchmarkRivals(b *testing.B) {
 	p := fixture.Must(problemfile.Read("../cmd/adversary/internal/input/examples/gram-20.json", problemfile.Options{}))
-	system := fixture.Must(linearise(b.Context(), p, p.LocalRule(1), p.Start()))
+	system := fixture.Must(stationary.SmoothSystem(b.Context(), p, p.LocalRule(1)))
 	for b.Loop() {
 		began := time.Now()
 		found, _, err := LeastBroken(b.Context(), p, Options{Claim: proofs.Divergence})
@@ -35,7 +40,7 @@ func BenchmarkRivals(b *testing.B) {
 		for name, method := range map[string]func(*rival){"random-scale": (*rival).sample, "annealing-scale": (*rival).anneal} {
 			ctx, cancel := context.WithTimeout(b.Context(), allowed)
 			scales := make([]float64, runtime.GOMAXPROCS(0))
-			newProgress(nil).each(len(scales), func(k int) {
+			progress.Bar{}.Each(len(scales), func(k int) {
 				r := newRival(ctx, system, len(found.Witness.Schedule.Ages), uint64(k))
 				method(r)
 				scales[k] = r.broken
@@ -60,7 +65,7 @@ func newRival(ctx context.Context, system *linear.System, period int, seed uint6
 	p := system.Problem
 	r := &rival{ctx: ctx, system: system, random: rand.New(rand.NewPCG(seed, 0)), broken: 60}
 	r.run = adjoint.NewRun(p, p.LocalRule(1), period, reference.AnyOrder)
-	r.state = (&searcher{p: p}).coldState(system)
+	r.state = floquet.RandomState(&search.Task{}, system)
 	return r
 }
 
@@ -76,7 +81,7 @@ func (r *rival) shuffle() {
 func (r *rival) growth() linear.Growth {
 	replay := r.system.NewReplay(r.run.Moves)
 	g := replay.Grow(r.ctx, 0.97*r.broken, r.state, 0, 30)
-	for g.Rate > 0 && growing(replay.Grow(r.ctx, 0.97*r.broken, g.State, 4000, 10)) {
+	for g.Rate > 0 && replay.Grow(r.ctx, 0.97*r.broken, g.State, 4000, 10).Grew() {
 		r.broken *= 0.97
 		g = replay.Grow(r.ctx, 0.97*r.broken, g.State, 0, 30)
 	}
@@ -119,10 +124,13 @@ func (r *rival) anneal() {
 func BenchmarkLargeSearch(b *testing.B) {
 	const scale = 2.4
 	p := fixture.Banded(100_000)
-	s := fixture.Must(newSearcher(b.Context(), p, p.LocalRule(scale), Options{}))
-	plain := s.newModeSearch(fixture.Must(linearise(b.Context(), p, s.direction, p.Start()))).measure(plainSchedules(p), newProgress(nil))
-	if len(plain) > 0 {
-		b.Fatal("a plain schedule diverges, so the sweeps would not run")
+	system := fixture.Must(stationary.SmoothSystem(b.Context(), p, p.LocalRule(scale)))
+	for _, moves := range schedules.Plain(p) {
+		const steps, enough = 500, 16
+		growth := system.NewReplay(moves).Grow(b.Context(), 1, floquet.RandomState(&search.Task{}, system), steps, enough)
+		if growth.Grew() {
+			b.Fatal("a plain schedule diverges, so the sweeps would not run")
+		}
 	}
 	for b.Loop() {
 		result, err := Search(b.Context(), p, p.LocalRule(scale), Options{})

@@ -7,6 +7,8 @@ import (
 	"strconv"
 	"strings"
 
+	"example.com/stalemate/adversary/internal/lists"
+	"example.com/stalemate/adversary/internal/schedules"
 	"example.com/stalemate/proofs"
 	"example.com/stalemate/reference"
 )
@@ -41,7 +43,7 @@ func Describe(w *proofs.Witness) string {
 	} else {
 		sentences = append(sentences, describeLinks(p, stale), describeAges(p, stale))
 	}
-	if rests := slices.Concat(w.Schedule.Idle...); len(rests) > 0 && limitsThreads(p) {
+	if rests := slices.Concat(w.Schedule.Idle...); len(rests) > 0 && schedules.LimitsThreads(p) {
 		sentences = append(sentences, describeThreads(p, w.Schedule.Idle))
 	} else if len(rests) > 0 {
 		sentences = append(sentences, fmt.Sprintf("Resting plays a part: %s by %s.", counted(len(rests), "skipped update"), named(rests)))
@@ -95,14 +97,15 @@ func describeAges(p *reference.Problem, stale []staleLink) string {
 		if !slices.ContainsFunc(stale, func(link staleLink) bool { return !slices.Equal(link.ages, first) }) {
 			return fmt.Sprintf("Each is read %s.", pattern(first))
 		}
-		if opening = "The strongest: "; len(first) > 1 {
+		opening = "The strongest: "
+		if len(first) > 1 {
 			opening = describeTraits(stale) + " " + opening
 		}
 	}
 	stepsizes := p.LocalRule(1)
-	sortBy(stale, func(link staleLink) float64 { return -stepsizes[link.Reader] * link.weight })
+	lists.SortBy(stale, func(link staleLink) float64 { return -stepsizes[link.Reader] * link.weight })
 	var clauses []string
-	for _, link := range firstOf(stale, examples) {
+	for _, link := range lists.First(stale, examples) {
 		source := "its own block"
 		if link.Source != link.Reader {
 			source = named([]int{link.Source})
@@ -145,14 +148,15 @@ func pattern(ages []int) string {
 func describeThreads(p *reference.Problem, idle [][]int) string {
 	longest, held, resting := 0, 0, idle[0]
 	for t, row := range idle {
-		if held++; t > 0 && !slices.Equal(row, idle[t-1]) {
+		held++
+		if t > 0 && !slices.Equal(row, idle[t-1]) {
 			held = 1
 		}
 		if held > longest {
 			longest, resting = held, row
 		}
 	}
-	working := slices.DeleteFunc(upTo(p.Agents()), func(i int) bool { return slices.Contains(resting, i) })
+	working := slices.DeleteFunc(lists.UpTo(p.Agents()), func(i int) bool { return slices.Contains(resting, i) })
 	if longest == 1 || len(working) == 0 {
 		return fmt.Sprintf("The agents share %s.", counted(p.Threads(), "thread"))
 	}
@@ -163,7 +167,8 @@ func distinct(agents []int) []int { return slices.Compact(slices.Sorted(slices.V
 
 func named(agents []int) string {
 	const shown = 8 // about a line
-	switch agents = distinct(agents); {
+	agents = distinct(agents)
+	switch {
 	case len(agents) == 1:
 		return fmt.Sprintf("agent %d", agents[0])
 	case len(agents) <= shown:

@@ -14,13 +14,10 @@
 //
 // # The source
 //
-// search.go runs one search for each claim. Each begins in the file of its name,
-// and goes on in the files with that prefix:
+// A search has one of two aims. search.go breaks given stepsizes, and least.go finds the least
+// scale that it can break. Each runs a method for every claim that claims.go allows.
 //
-//   - divergence.go offers the growing modes of a linear problem. modes.go finds
-//     them, for the search for cycles too.
-//   - cycle.go looks for periodic orbits.
-//   - ascent.go looks for a rise in f, from the runs of climbers.go.
-//
-// All three hand their runs to the checker through incumbent.go.
+// The methods are in the internal packages divergence, cycle and ascent. The first two build
+// on package floquet, which finds the growing modes of a linear system. Begin with package
+// search, which holds what they all share, and hands their runs to the checker.
 package adversary

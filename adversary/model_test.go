@@ -52,7 +52,7 @@ func TestThreadsBreakJustPastTheirThreshold(t *testing.T) {
 	}
 }
 
-func TestTheCrewIsTheMostTightlyCoupled(t *testing.T) {
+func TestTheMostTightlyCoupledAgentsKeepTheThreads(t *testing.T) {
 	t.Parallel()
 	q := coupled(9, 0.05, reference.Spec{}).Lipschitz().Dense()
 	for _, pair := range [][2]int{{2, 5}, {2, 7}, {5, 7}} {

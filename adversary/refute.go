@@ -7,6 +7,8 @@ import (
 	"fmt"
 	"math/rand/v2"
 
+	"example.com/stalemate/adversary/internal/digits"
+	"example.com/stalemate/adversary/internal/progress"
 	"example.com/stalemate/proofs"
 )
 
@@ -40,12 +42,15 @@ func Refute(ctx context.Context, rule Rule, options Options) (Result, error) {
 	if options.Claim != "" {
 		claims = []proofs.Claim{options.Claim}
 	}
-	trials, bar := max(int(float64(refuteTrials)*cmp.Or(options.Effort, 1)), 1), newProgress(options.Progress)
+	trials := max(int(float64(refuteTrials)*cmp.Or(options.Effort, 1)), 1)
+	bar := progress.New(options.Progress)
 	for pass, claim := range claims {
-		r := refuter{ctx, rule, Options{Seed: options.Seed, Claim: claim, Order: options.Order, Effort: trialEffort}}
+		brief := Options{Seed: options.Seed, Claim: claim, Order: options.Order, Effort: trialEffort}
+		r := refuter{ctx: ctx, rule: rule, options: brief}
 		random := rand.New(rand.NewPCG(options.Seed, 0))
 		for k := range trials {
-			t := newTrial(k, trials, claim == proofs.Cycle || claim == proofs.Ascent && k%2 == 1, random)
+			boxed := claim == proofs.Cycle || claim == proofs.Ascent && k%2 == 1
+			t := newTrial(k, trials, boxed, random)
 			result, err := r.attack(t)
 			if r.refutes(result) {
 				return r.simplify(t, result), nil
@@ -53,7 +58,7 @@ func Refute(ctx context.Context, rule Rule, options Options) (Result, error) {
 			if err != nil || result.Stopped {
 				return Result{Stopped: result.Stopped}, err
 			}
-			bar.share(pass, len(claims)).show(float64(k+1) / float64(trials))
+			bar.Share(pass, len(claims)).Show(float64(k+1) / float64(trials))
 		}
 	}
 	return Result{}, nil
@@ -92,11 +97,11 @@ func (r refuter) simplify(t trial, result Result) Result {
 			simpler = simpler[1:]
 		}
 	}
-	for digits := 1; digits <= roughDigits; digits++ {
+	for kept := 1; kept <= digits.Rough; kept++ {
 		w := *result.Witness
 		w.Start = make([]float64, len(w.Start))
 		for k, x := range result.Witness.Start {
-			w.Start[k] = rounded(x, digits)
+			w.Start[k] = digits.Round(x, kept)
 		}
 		if finding := verifyAsStrong(r.ctx, &w, result.Finding); finding != nil {
 			result.Witness, result.Finding = &w, finding

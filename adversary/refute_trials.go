@@ -28,7 +28,16 @@ const (
 
 // trialSizes are tried in turn, each with every kind. Most wrong rules fail on
 // two or three agents, where the failure is easiest to follow.
-var trialSizes = [...]struct{ agents, delay int }{{2, 2}, {2, 4}, {2, 12}, {3, 2}, {3, 6}, {4, 8}, {6, 12}, {10, 4}}
+var trialSizes = [...]struct{ agents, delay int }{
+	{agents: 2, delay: 2},
+	{agents: 2, delay: 4},
+	{agents: 2, delay: 12},
+	{agents: 3, delay: 2},
+	{agents: 3, delay: 6},
+	{agents: 4, delay: 8},
+	{agents: 6, delay: 12},
+	{agents: 10, delay: 4},
+}
 
 // newTrial returns the k-th of some trials.
 func newTrial(k, trials int, boxed bool, random *rand.Rand) trial {

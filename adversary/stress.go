@@ -8,6 +8,12 @@ import (
 	"slices"
 
 	"example.com/stalemate/adversary/internal/adjoint"
+	"example.com/stalemate/adversary/internal/ascent"
+	"example.com/stalemate/adversary/internal/lists"
+	"example.com/stalemate/adversary/internal/progress"
+	"example.com/stalemate/adversary/internal/schedules"
+	"example.com/stalemate/adversary/internal/search"
+	"example.com/stalemate/adversary/internal/stationary"
 	"example.com/stalemate/proofs"
 	"example.com/stalemate/reference"
 )
@@ -17,9 +23,11 @@ const (
 	stressWork = 4e9
 	// floorWork is for a plain run to find f*.
 	floorWork = stressWork / 20
-	// firstClimbs doubles in each round, as climbers drop out. [Tightest] begins
-	// with many more of them, so it has one more round.
-	firstClimbs, slowestRounds, tightestRounds = 30, 2, 3
+	// firstClimbs doubles in each round, as climbers drop out.
+	firstClimbs = 30
+	// [Tightest] begins with many more climbers, so it has one more round.
+	slowestRounds  = 2
+	tightestRounds = 3
 	// costResolution is a gap in the cost, as a share of it, that is only rounding.
 	costResolution = 1e-12
 )
@@ -53,31 +61,31 @@ type Stress struct {
 // problem's start, or at a random point if that is stationary. Where threads leave
 // the gaps open, no agent rests for more than two rounds of turns.
 func Slowest(ctx context.Context, p *reference.Problem, stepsizes []float64, steps int, options Options) (Stress, error) {
-	s, err := newSearcher(ctx, p, stepsizes, options)
+	s, err := newGivenSearch(p, stepsizes, options)
 	if err != nil {
 		return Stress{}, err
 	}
-	if spec := p.Spec(); spec.Gaps == nil { // or else it would be slowest never to update
-		spec.Gaps = slices.Repeat([]int{2*turn(p) - 1}, p.Agents())
-		if s.p, err = reference.NewProblem(spec); err != nil {
-			return Stress{}, err
-		}
-	}
-	if steps < 1 || steps > mostAges || s.runBytes(steps) > memoryLimit {
+	task := s.Task
+	if steps < 1 || steps > schedules.MostAges || task.RunBytes(steps) > search.MemoryLimit {
 		return Stress{}, fmt.Errorf("the number of steps is %d, but it must be at least 1, and the run must fit in %d MB",
-			steps, memoryLimit>>20)
+			steps, search.MemoryLimit>>20)
+	}
+	withGaps, err := boundRests(p)
+	if err != nil {
+		return Stress{}, err
 	}
 	start := p.Start()
 	if p.Residual(start) == 0 {
-		start = s.randomStart(start, true, s.random())
+		start = task.RandomStart(start, search.Anywhere, task.Random())
 	}
-	floor := p.Cost(minimise(ctx, p, start, floorWork))
+
+	// The climbs begin from each plain schedule and from a random one, as far as memory allows.
+	firstMoves := append(schedules.Plain(p), nil)
+	firstMoves = lists.First(firstMoves, search.MemoryLimit/task.RunBytes(steps))
+	floor := p.Cost(stationary.Minimiser(ctx, p, start, floorWork))
 	var runs []*adjoint.Run
-	for _, moves := range append(plainSchedules(p), nil) {
-		if len(runs) > 0 && (len(runs)+1)*s.runBytes(steps) > memoryLimit {
-			break
-		}
-		run := s.newRun(1, steps, start, moves, s.random())
+	for _, moves := range firstMoves {
+		run := s.On(withGaps).NewRun(1, steps, start, moves, task.Random())
 		run.Play()
 		if end := p.Cost(run.X(steps)); end < floor {
 			floor = end
@@ -87,61 +95,78 @@ func Slowest(ctx context.Context, p *reference.Problem, stepsizes []float64, ste
 	goal := adjoint.MeanLogGap{Floor: floor, Resolution: costResolution * (math.Abs(p.Cost(start)) + math.Abs(floor))}
 	climbers := make([]*adjoint.Climber, len(runs))
 	for k, run := range runs {
-		climbers[k] = adjoint.NewClimber(run, goal, true, s.random(k))
+		const keepStart = true
+		climbers[k] = adjoint.NewClimber(run, goal, keepStart, task.Random(k))
 	}
-	s.p = p
-	return s.stress(climbers, slowestRounds)
+
+	best := bestClimber(ctx, task, climbers, slowestRounds, progress.New(options.Progress))
+	stress := newStress(ctx, task, best.Run)
+	stress.Settled = goal.Settled(best.Run)
+	return stress, nil
+}
+
+// boundRests returns the problem with gaps of two rounds of turns, if it has none. Without
+// them it would be slowest never to update.
+func boundRests(p *reference.Problem) (*reference.Problem, error) {
+	spec := p.Spec()
+	if spec.Gaps != nil {
+		return p, nil
+	}
+	spec.Gaps = slices.Repeat([]int{2*schedules.Turn(p) - 1}, p.Agents())
+	return reference.NewProblem(spec)
 }
 
 // Tightest returns the run that it finds to leave the least [Stress.Slack] in
 // the descent inequality. That holds at every stepsize, so a negative slack
 // beyond rounding means that the objective's constants L_ij are too small.
 func Tightest(ctx context.Context, p *reference.Problem, stepsizes []float64, options Options) (Stress, error) {
-	s, err := newSearcher(ctx, p, stepsizes, options)
+	s, err := newGivenSearch(p, stepsizes, options)
 	if err != nil {
 		return Stress{}, err
 	}
-	return s.stress(s.newClimbers(1, slackGoal(p, stepsizes), stressWork), tightestRounds)
-}
-
-// slackGoal is minus the slack of [Stress].
-func slackGoal(p *reference.Problem, stepsizes []float64) adjoint.Rise {
-	constants, _ := p.DescentConstants(stepsizes) // the stepsizes have been checked
-	scales, _ := p.ThreadScales(stepsizes)
-	return adjoint.Rise{Allowance: constants, Share: scales}
-}
-
-// stress climbs in rounds, keeps the best climbers of each, and returns the very best.
-func (s *searcher) stress(climbers []*adjoint.Climber, rounds int) (Stress, error) {
+	climbers := ascent.NewClimbers(ctx, s, 1, slackGoal(s.Task), stressWork)
 	if len(climbers) == 0 {
 		return Stress{}, errors.New("the problem and its delays are too large to search")
 	}
-	bar := newProgress(s.options.Progress)
+	best := bestClimber(ctx, s.Task, climbers, tightestRounds, progress.New(options.Progress))
+	return newStress(ctx, s.Task, best.Run), nil
+}
+
+// slackGoal is minus the slack of [Stress].
+func slackGoal(task *search.Task) adjoint.Rise {
+	// Neither can fail, since the task has checked its stepsizes.
+	constants, _ := task.Problem.DescentConstants(task.Base)
+	scales, _ := task.Problem.ThreadScales(task.Base)
+	return adjoint.Rise{Allowance: constants, Share: scales}
+}
+
+// bestClimber climbs in rounds, keeps the best climbers of each, and returns the very best.
+func bestClimber(ctx context.Context, task *search.Task, climbers []*adjoint.Climber, rounds int, bar progress.Bar) *adjoint.Climber {
 	for round := range rounds {
-		climbs := s.climbs(climbers, stressWork/float64(rounds), firstClimbs<<round)
-		bar.share(round, rounds).each(len(climbers), func(k int) {
+		climbs := ascent.AffordableClimbs(task, climbers, stressWork/float64(rounds), firstClimbs<<round)
+		bar.Share(round, rounds).Each(len(climbers), func(k int) {
 			group := adjoint.NewGroup(climbers[k:k+1], nil)
-			for climb := 0; climb < climbs && s.ctx.Err() == nil; climb++ {
+			for climb := 0; climb < climbs && ctx.Err() == nil; climb++ {
 				group.Climb()
 			}
 		})
-		sortBy(climbers, func(c *adjoint.Climber) float64 { return -c.Value })
-		climbers = firstOf(climbers, max(len(climbers)/culling, 2))
+		lists.SortBy(climbers, func(c *adjoint.Climber) float64 { return -c.Value })
+		climbers = lists.First(climbers, max(len(climbers)/search.Culling, 2))
 	}
-	best := climbers[0]
-	slack := -slackGoal(s.p, s.direction).Value(best.Run)
+	return climbers[0]
+}
+
+func newStress(ctx context.Context, task *search.Task, run *adjoint.Run) Stress {
+	slack := -slackGoal(task).Value(run)
 	if math.IsInf(slack, 0) {
 		slack = math.NaN()
 	}
-	settled := 0
-	if goal, slowest := best.Goal.(adjoint.MeanLogGap); slowest {
-		settled = goal.Settled(best.Run)
+	w := &proofs.Witness{
+		Claim:     proofs.Unproved,
+		Problem:   task.Problem,
+		Stepsizes: slices.Clone(task.Base),
+		Start:     slices.Clone(run.X(0)),
+		Schedule:  reference.RecordMoves(task.Problem, run.Moves, task.Order),
 	}
-	return Stress{
-		Run: &proofs.Witness{
-			Claim: proofs.Unproved, Problem: s.p, Stepsizes: slices.Clone(s.direction),
-			Start: slices.Clone(best.X(0)), Schedule: reference.RecordMoves(s.p, best.Moves, s.options.Order),
-		},
-		Slack: slack, Settled: settled, Stopped: s.ctx.Err() != nil,
-	}, nil
+	return Stress{Run: w, Slack: slack, Stopped: ctx.Err() != nil}
 }

@@ -17,6 +17,9 @@ const (
 	lossWork, foreignWork = 60, 20
 )
 
+// PlaysPerSweep is how many times a step of a sweep costs more than one of [Run.Play].
+const PlaysPerSweep = 4
+
 // StepCost is the work of one step of a backward and a choosing pass.
 func StepCost(p *reference.Problem, order reference.Order) float64 {
 	links, ages, n := float64(len(p.Links())), float64(p.LongestDelay()+1), float64(p.Dim())

@@ -10,7 +10,7 @@ import (
 )
 
 // A Batch is up to [Count] finite runs of a problem with boxes and l1. A run that is
-// shorter than the others stands still after its end, with a multiplier of 0.
+// shorter than the others stands still after its end, with a gain of 0.
 type Batch struct {
 	runs
 	problem *reference.Problem
@@ -107,7 +107,7 @@ func (b *Batch) SetStart(lane int, x []float64) {
 // SetStepsize gives a lane the multiple of the system's stepsizes that has this one first.
 func (b *Batch) SetStepsize(lane int, first float64) {
 	for t := range b.frames[lane].steps {
-		b.multipliers[t][lane] = float32(first / (b.system.Unit[0] * b.system.Unit[0]))
+		b.gains[t][lane] = float32(first / (b.system.Unit[0] * b.system.Unit[0]))
 	}
 }
 

@@ -15,13 +15,13 @@ import (
 func newBatch(w *Network, p *reference.Problem, steps int) (*Batch, [Count]reference.Run) {
 	b, random := w.NewBatch(p, steps), rand.New(rand.NewPCG(3, 3))
 	var runs [Count]reference.Run
-	for lane, multiplier := range multipliers {
+	for lane, gain := range gains {
 		start := make([]float64, p.Dim())
 		for k := range start {
 			start[k] = random.NormFloat64()
 		}
 		p.Project(start)
-		runs[lane] = reference.Run{Problem: p, Stepsizes: p.LocalRule(multiplier), Start: start, Schedule: reference.Fresh()}
+		runs[lane] = reference.Run{Problem: p, Stepsizes: p.LocalRule(gain), Start: start, Schedule: reference.Fresh()}
 		iterates, moves := [][]float64{start}, []reference.Move(nil)
 		fixture.Must(runs[lane].Observe(context.Background(), steps-lane%3, func(step reference.Step) bool {
 			iterates, moves = append(iterates, slices.Clone(step.After)), append(moves, step.Move.Clone())

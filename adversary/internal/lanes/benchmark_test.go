@@ -20,9 +20,9 @@ func timed(repeats int, sweepers ...*Sweeper) func() float64 {
 		began := time.Now()
 		for _, s := range sweepers {
 			all.Go(func() {
-				multipliers, estimates := slices.Repeat([]float64{3}, Count), make([]linear.Estimate, Count)
+				gains, estimates := slices.Repeat([]float64{3}, Count), make([]linear.Estimate, Count)
 				for range repeats {
-					s.Sweep(multipliers, 0, estimates)
+					s.Sweep(gains, 0, estimates)
 				}
 			})
 		}

@@ -96,7 +96,7 @@ func (r *runs) plan() {
 // score adds what each age of each link does for the goal at step t.
 func (r *runs) score(t int, gates, scores []vector) {
 	later := r.adjoint.row(t + 1)
-	r.kernels.transmit(later, gates, later, r.discarded, r.pairs, &r.multipliers[t])
+	r.kernels.transmit(later, gates, later, r.discarded, r.pairs, &r.gains[t])
 	r.kernels.score(r.links.reads, r.x.all, r.x.index(t), r.n, r.slopes(), scores)
 }
 

@@ -30,7 +30,7 @@ func (b *Batch) Rises() (rises, motions [Count]float64) {
 		}
 	}
 	for l, f := range b.frames {
-		motion := b.motion[l] / float64(b.multipliers[0][l])
+		motion := b.motion[l] / float64(b.gains[0][l])
 		rises[l], motions[l] = rises[l]/motion, motion*f.size*f.size
 		if !(b.motion[l] > leastMotion*distance[l] && math.Abs(rises[l])+motion < math.MaxFloat32) {
 			rises[l] = math.Inf(-1)
@@ -51,7 +51,7 @@ func (b *Batch) Differentiate(rises [Count]float64) {
 	var weights vector
 	for l, rise := range rises {
 		if !math.IsInf(rise, -1) {
-			weights[l] = float32(-2 * rise / float64(b.multipliers[0][l]))
+			weights[l] = float32(-2 * rise / float64(b.gains[0][l]))
 		}
 	}
 	b.backward(weights)
@@ -68,7 +68,7 @@ func (b *Batch) costSlope(end, k, l int, x float32) float32 {
 // Gradient returns the gradient of a lane's rise in its start, after [Batch.Differentiate].
 func (b *Batch) Gradient(lane int) []float64 {
 	gradient := make([]float64, b.n)
-	divisor := b.motion[lane] / float64(b.multipliers[0][lane]) * b.frames[lane].size
+	divisor := b.motion[lane] / float64(b.gains[0][lane]) * b.frames[lane].size
 	for k, p := range b.adjoint.row(0) {
 		gradient[k] = float64(p[lane]) / (divisor * b.system.Unit[k])
 	}

@@ -47,18 +47,18 @@ type kernels struct {
 	// measure stores the pair (hi + lo, hi − lo) for each window of each variable,
 	// from delay 0 to its reach, at the index that windows gives.
 	measure func(reach, windows []int32, x []vector, at, stride int, pairs []vector)
-	// advance sets next = now + multiplier·Σ (w·pair₀ + sign(guide)·|w|·pair₁).
-	advance func(counts []int32, terms []term, pairs, guide, now, next []vector, multiplier *vector)
+	// advance sets next = now + gain·Σ (w·pair₀ + sign(guide)·|w|·pair₁).
+	advance func(counts []int32, terms []term, pairs, guide, now, next []vector, gain *vector)
 	// transmit takes the adjoint later back through the gates. It adds to now what is
 	// owed to the same variable, and stores (u, sign(guide)·u) for what is owed to the reads.
-	transmit func(later, gates, guide, now, pairs []vector, multiplier *vector)
+	transmit func(later, gates, guide, now, pairs []vector, gain *vector)
 	// retreat adds those pairs to the adjoint, at the extremes of each window. Each
 	// variable has a count of readers for each delay, from its reach down to 0.
 	// records is room for one record for each age.
 	retreat func(reach, counts []int32, terms []term, pairs, x, adjoint []vector, at, stride int, records []record)
 
-	// product sets to = base + multiplier·Σ w·from.
-	product func(counts []int32, terms []term, from, base, to []vector, multiplier *vector)
+	// product sets to = base + gain·Σ w·from.
+	product func(counts []int32, terms []term, from, base, to []vector, gain *vector)
 	// score adds slope·x to the score of each age of each read's link.
 	score func(reads []read, x []vector, at, stride int, slopes, scores []vector)
 	// choose gives each link its best age that is at most one more than before. It
@@ -69,7 +69,7 @@ type kernels struct {
 	scatter func(reads []read, adjoint []vector, at, stride int, slopes, ages []vector)
 
 	// prox completes the gradient step in next, applies the proximal map, and sets the gates.
-	prox func(terms []proxTerm, next, gates []vector, multiplier *vector)
+	prox func(terms []proxTerm, next, gates []vector, gain *vector)
 	// weigh sets each agent's advantage of updating over resting on. It takes values,
 	// which are for each length of rest and 0 for none, one step back in time.
 	weigh func(agents []agent, adjoint, now, proposed, values, rested, advantages []vector)

@@ -82,7 +82,7 @@ older:
 	REPEAT(p1, variable)
 	LEAVE
 
-// func advanceVector(counts []int32, terms []term, pairs, guide, now, next []vector, multiplier *vector)
+// func advanceVector(counts []int32, terms []term, pairs, guide, now, next []vector, gain *vector)
 TEXT ·advanceVector(SB), NOSPLIT, $0-152
 	MOVE(counts_base+0(FP), p0)
 	MOVE(counts_len+8(FP), p1)
@@ -91,7 +91,7 @@ TEXT ·advanceVector(SB), NOSPLIT, $0-152
 	MOVE(guide_base+72(FP), p4)
 	MOVE(now_base+96(FP), p5)
 	MOVE(next_base+120(FP), p6)
-	MOVE(multiplier+144(FP), p7)
+	MOVE(gain+144(FP), p7)
 	LOAD(0, p7, v8)
 	CONSTANT(SIGN, v9)
 
@@ -123,7 +123,7 @@ update:
 	REPEAT(p1, variable)
 	LEAVE
 
-// func transmitVector(later, gates, guide, now, pairs []vector, multiplier *vector)
+// func transmitVector(later, gates, guide, now, pairs []vector, gain *vector)
 TEXT ·transmitVector(SB), NOSPLIT, $0-128
 	MOVE(later_base+0(FP), p0)
 	MOVE(later_len+8(FP), p1)
@@ -131,7 +131,7 @@ TEXT ·transmitVector(SB), NOSPLIT, $0-128
 	MOVE(guide_base+48(FP), p3)
 	MOVE(now_base+72(FP), p4)
 	MOVE(pairs_base+96(FP), p5)
-	MOVE(multiplier+120(FP), p6)
+	MOVE(gain+120(FP), p6)
 	LOAD(0, p6, v8)
 	CONSTANT(SIGN, v9)
 	ZERO(v7)
@@ -246,7 +246,7 @@ newest:
 	REPEAT(p1, variable)
 	LEAVE
 
-// func productVector(counts []int32, terms []term, from, base, to []vector, multiplier *vector)
+// func productVector(counts []int32, terms []term, from, base, to []vector, gain *vector)
 TEXT ·productVector(SB), NOSPLIT, $0-128
 	MOVE(counts_base+0(FP), p0)
 	MOVE(counts_len+8(FP), p1)
@@ -254,7 +254,7 @@ TEXT ·productVector(SB), NOSPLIT, $0-128
 	MOVE(from_base+48(FP), p3)
 	MOVE(base_base+72(FP), p4)
 	MOVE(to_base+96(FP), p5)
-	MOVE(multiplier+120(FP), p6)
+	MOVE(gain+120(FP), p6)
 	LOAD(0, p6, v8)
 	IFZERO(p1, done)
 
@@ -430,13 +430,13 @@ store:
 	REPEAT(p1, link)
 	LEAVE
 
-// func proxVector(terms []proxTerm, next, gates []vector, multiplier *vector)
+// func proxVector(terms []proxTerm, next, gates []vector, gain *vector)
 TEXT ·proxVector(SB), NOSPLIT, $0-80
 	MOVE(terms_base+0(FP), p0)
 	MOVE(terms_len+8(FP), p1)
 	MOVE(next_base+24(FP), p2)
 	MOVE(gates_base+48(FP), p3)
-	MOVE(multiplier+72(FP), p4)
+	MOVE(gain+72(FP), p4)
 	LOAD(0, p4, v8)
 	CONSTANT(ONE, v9)
 

@@ -25,16 +25,16 @@ var tuned = kernels{
 func measureVector(reach, windows []int32, x []vector, at, stride int, pairs []vector)
 
 //go:noescape
-func advanceVector(counts []int32, terms []term, pairs, guide, now, next []vector, multiplier *vector)
+func advanceVector(counts []int32, terms []term, pairs, guide, now, next []vector, gain *vector)
 
 //go:noescape
-func transmitVector(later, gates, guide, now, pairs []vector, multiplier *vector)
+func transmitVector(later, gates, guide, now, pairs []vector, gain *vector)
 
 //go:noescape
 func retreatVector(reach, counts []int32, terms []term, pairs, x, adjoint []vector, at, stride int, records []record)
 
 //go:noescape
-func productVector(counts []int32, terms []term, from, base, to []vector, multiplier *vector)
+func productVector(counts []int32, terms []term, from, base, to []vector, gain *vector)
 
 //go:noescape
 func scoreVector(reads []read, x []vector, at, stride int, slopes, scores []vector)
@@ -49,7 +49,7 @@ func gatherVector(reads []read, x []vector, at, stride int, values, ages []vecto
 func scatterVector(reads []read, adjoint []vector, at, stride int, slopes, ages []vector)
 
 //go:noescape
-func proxVector(terms []proxTerm, next, gates []vector, multiplier *vector)
+func proxVector(terms []proxTerm, next, gates []vector, gain *vector)
 
 //go:noescape
 func weighVector(agents []agent, adjoint, now, proposed, values, rested, advantages []vector)

@@ -9,12 +9,12 @@ var plain = kernels{
 	proxPlain, weighPlain, restPlain, dotPlain, blendPlain,
 }
 
-func productPlain(counts []int32, terms []term, from, base, to []vector, multiplier *vector) {
+func productPlain(counts []int32, terms []term, from, base, to []vector, gain *vector) {
 	var sum vector
 	for i, count := range counts {
 		sumTerms(&sum, terms[:count], from)
-		to[i].setLow(base[i].low().plus(multiplier.low().times(sum.low())))
-		to[i].setHigh(base[i].high().plus(multiplier.high().times(sum.high())))
+		to[i].setLow(base[i].low().plus(gain.low().times(sum.low())))
+		to[i].setHigh(base[i].high().plus(gain.high().times(sum.high())))
 		terms = terms[count:]
 	}
 }
@@ -63,10 +63,10 @@ func scatterPlain(reads []read, adjoint []vector, at, stride int, slopes, ages [
 	}
 }
 
-func proxPlain(terms []proxTerm, next, gates []vector, multiplier *vector) {
+func proxPlain(terms []proxTerm, next, gates []vector, gain *vector) {
 	for k := range terms {
 		t := &terms[k]
-		for l, m := range multiplier {
+		for l, m := range gain {
 			y, width := next[k][l]-float32(m*t.gradient[l]), float32(m*t.lambda[l])
 			soft := min(max(t.kink[l], y-width), y+width)
 			next[k][l], gates[k][l] = min(max(t.lower[l], soft), t.upper[l]), passed

@@ -56,9 +56,9 @@ func (e *envelope) store(sum, width *vector) {
 	sum[7], width[7] = e.lo[7]-e.minusHi[7], -e.minusHi[7]-e.lo[7]
 }
 
-func advancePlain(counts []int32, terms []term, pairs, guide, now, next []vector, multiplier *vector) {
+func advancePlain(counts []int32, terms []term, pairs, guide, now, next []vector, gain *vector) {
 	var centre, swing vector
-	m := *multiplier
+	m := *gain
 	for i, count := range counts {
 		sumPairs(&centre, &swing, terms[:count], pairs)
 		by, from, to := &guide[i], &now[i], &next[i]
@@ -69,8 +69,8 @@ func advancePlain(counts []int32, terms []term, pairs, guide, now, next []vector
 	}
 }
 
-func transmitPlain(later, gates, guide, now, pairs []vector, multiplier *vector) {
-	m := *multiplier
+func transmitPlain(later, gates, guide, now, pairs []vector, gain *vector) {
+	m := *gain
 	for i := range later {
 		gate, by, own, pair := &gates[i], &guide[i], &now[i], (*[2]vector)(pairs[2*i:])
 		for l, p := range &later[i] {

@@ -32,9 +32,9 @@ func filled(v float32) (all vector) {
 // runs are [Count] runs of one length, with their moves, iterates and adjoint.
 type runs struct {
 	*Network
-	steps       int
-	multipliers []vector // for each step
-	x, adjoint  table
+	steps      int
+	gains      []vector // for each step
+	x, adjoint table
 	// The moves: in the layout by windows, the signs of guide at t+1, and otherwise ages.
 	// An agent rests where its advantage is negative.
 	guide, ages, advantages table
@@ -55,7 +55,7 @@ type runs struct {
 
 func (w *Network) newRuns(steps int, gated bool) runs {
 	r := runs{
-		Network: w, steps: steps, multipliers: make([]vector, steps), one: filled(1),
+		Network: w, steps: steps, gains: make([]vector, steps), one: filled(1),
 		x: newTable(-w.depth, steps, w.n), adjoint: newTable(-w.depth, steps, w.n),
 		open: slices.Repeat([]vector{filled(passed)}, w.n),
 	}
@@ -101,18 +101,18 @@ func (r *runs) look(w *tile, t int) {
 
 // step is Algorithm 1's step t. It chooses the move first, unless free is nil.
 func (r *runs) step(w *tile, t int, free freedom) {
-	now, next, multiplier := r.x.part(t, w), r.x.part(t+1, w), &r.multipliers[t]
+	now, next, gain := r.x.part(t, w), r.x.part(t+1, w), &r.gains[t]
 	if r.windows != nil {
-		r.kernels.advance(w.reads.counts, w.reads.terms, r.pairs, r.guide.part(t+1, w), now, next, multiplier)
+		r.kernels.advance(w.reads.counts, w.reads.terms, r.pairs, r.guide.part(t+1, w), now, next, gain)
 	} else {
 		if free != nil {
 			r.chooseAges(t, free)
 		}
 		r.kernels.gather(r.links.reads, r.x.all, r.x.index(t), r.n, r.readValues, r.ages.row(t))
-		r.kernels.product(r.links.forward.counts, r.links.forward.terms, r.readValues, now, next, multiplier)
+		r.kernels.product(r.links.forward.counts, r.links.forward.terms, r.readValues, now, next, gain)
 	}
 	if r.prox != nil {
-		r.kernels.prox(r.prox[w.first:][:w.size], next, r.gates.part(t, w), multiplier)
+		r.kernels.prox(r.prox[w.first:][:w.size], next, r.gates.part(t, w), gain)
 	}
 	if !r.rests {
 		return
@@ -129,7 +129,7 @@ func (r *runs) step(w *tile, t int, free freedom) {
 // transmit prepares the step back from p(t+1).
 func (r *runs) transmit(w *tile, t int) {
 	r.kernels.transmit(r.adjoint.part(t+1, w), r.gates.part(t, w), r.guide.part(t+1, w),
-		r.adjoint.part(t, w), r.pairs[2*w.first:], &r.multipliers[t])
+		r.adjoint.part(t, w), r.pairs[2*w.first:], &r.gains[t])
 }
 
 // retreat adds what p(t+1) owes to the values that step t reads.

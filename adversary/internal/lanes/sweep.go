@@ -136,17 +136,17 @@ func (s *Sweeper) Continue(simple *Sweeper) {
 	}
 }
 
-// Sweep makes one backward and one forward pass with each lane's multiplier,
+// Sweep makes one backward and one forward pass with each lane's gain,
 // and fills in estimates. The forward pass begins where the last one ended,
 // mixed with the share damping of where that one began. A lane that overflows
 // restarts, and reports infinite growth.
-func (s *Sweeper) Sweep(multipliers []float64, damping float64, estimates []linear.Estimate) {
+func (s *Sweeper) Sweep(gains []float64, damping float64, estimates []linear.Estimate) {
 	for l := range Count {
-		s.multipliers[0][l] = float32(multipliers[l])
+		s.gains[0][l] = float32(gains[l])
 		s.stateFactor[l] *= float32(1 - damping)
 	}
-	for t := range s.multipliers {
-		s.multipliers[t] = s.multipliers[0]
+	for t := range s.gains {
+		s.gains[t] = s.gains[0]
 	}
 	s.backward()
 	s.crossSeam()

@@ -76,7 +76,7 @@ func eachCase(visit func(name string, p *reference.Problem, order reference.Orde
 	}
 }
 
-var multipliers = []float64{0.4, 1, 1.5, 2, 2.5, 3, 4, 6}
+var gains = []float64{0.4, 1, 1.5, 2, 2.5, 3, 4, 6}
 
 func vectorKernels(t testing.TB) *kernels {
 	t.Helper()
@@ -101,8 +101,8 @@ func TestSweepsEqualTheirTwins(t *testing.T) {
 			a, b := newSweeper(newNetwork(p, order, tuned), period), newSweeper(newNetwork(p, order, &plain), period)
 			got, want := make([]linear.Estimate, Count), make([]linear.Estimate, Count)
 			for sweep := range 6 {
-				a.Sweep(multipliers, float64(sweep%2)/2, got)
-				b.Sweep(multipliers, float64(sweep%2)/2, want)
+				a.Sweep(gains, float64(sweep%2)/2, got)
+				b.Sweep(gains, float64(sweep%2)/2, want)
 				if !sameRuns(&a.runs, &b.runs) || !slices.Equal(got, want) {
 					t.Fatalf("%s, period %d: sweep %d differs", name, period, sweep)
 				}
@@ -118,9 +118,9 @@ func TestMovesAreWhatTheSweepPlayed(t *testing.T) {
 		const period = 7
 		s := newSweeper(newNetwork(p, order, tuned), period)
 		for range 5 {
-			s.Sweep(multipliers, 0, make([]linear.Estimate, Count))
+			s.Sweep(gains, 0, make([]linear.Estimate, Count))
 		}
-		for lane, m := range multipliers {
+		for lane, m := range gains {
 			x := func(t, k int) float64 { return float64(s.x.row(t)[k][lane]) }
 			for step, move := range s.moves(lane, period) {
 				want, size, terms := make([]float64, s.n), make([]float64, s.n), make([]float64, s.n)
@@ -159,7 +159,7 @@ func TestResultsAreAdmissibleAcrossTheSeam(t *testing.T) {
 		for period := (p.Agents() + p.Threads() - 1) / p.Threads(); period < 8; period++ {
 			s := newSweeper(newNetwork(p, order, tuned), period)
 			for sweep := range 4 {
-				s.Sweep(multipliers, 0, make([]linear.Estimate, Count))
+				s.Sweep(gains, 0, make([]linear.Estimate, Count))
 				moves, _ := s.Result(2 * sweep)
 				if err := p.CheckRepeated(reference.RecordMoves(p, moves, order)); err != nil {
 					t.Fatalf("%s, period %d, sweep %d: %v", name, period, sweep, err)
@@ -176,8 +176,8 @@ func TestTilesChangeNothing(t *testing.T) {
 		tiled, whole := newSweeper(newNetwork(p, reference.AnyOrder, tuned), period), newSweeper(newNetwork(p, reference.AnyOrder, tuned), period)
 		whole.tiles = whole.windows.cut(whole.n)
 		got, want := make([]linear.Estimate, Count), make([]linear.Estimate, Count)
-		tiled.Sweep(multipliers, 0.5, got)
-		whole.Sweep(multipliers, 0.5, want)
+		tiled.Sweep(gains, 0.5, got)
+		whole.Sweep(gains, 0.5, want)
 		if len(tiled.tiles) != 6 || !sameRuns(&tiled.runs, &whole.runs) {
 			t.Errorf("period %d: %d tiles give other iterates than one", period, len(tiled.tiles))
 		}
@@ -195,7 +195,7 @@ func TestASweepDoesNotAllocate(t *testing.T) {
 		for _, order := range []reference.Order{reference.AnyOrder, reference.FIFO} {
 			spec.Gaps = slices.Repeat([]int{gap}, 100)
 			s, estimates := newSweeper(newNetwork(fixture.Must(reference.NewProblem(spec)), order, tuned), 5), make([]linear.Estimate, Count)
-			if count := testing.AllocsPerRun(5, func() { s.Sweep(multipliers, 0, estimates) }); count > 0 {
+			if count := testing.AllocsPerRun(5, func() { s.Sweep(gains, 0, estimates) }); count > 0 {
 				t.Errorf("gap %d, order %q: a sweep allocates %v times", gap, order, count)
 			}
 		}
@@ -209,12 +209,12 @@ func TestAnOverflowingLaneRestartsAlone(t *testing.T) {
 	network := newNetwork(fixture.Must(reference.NewProblem(spec)), reference.FIFO, tuned)
 	calm, wild := newSweeper(network, 9), newSweeper(network, 9)
 	got, want := make([]linear.Estimate, Count), make([]linear.Estimate, Count)
-	calm.Sweep(multipliers, 0, want)
-	wild.Sweep(append([]float64{1e20}, multipliers[1:]...), 0, got)
+	calm.Sweep(gains, 0, want)
+	wild.Sweep(append([]float64{1e20}, gains[1:]...), 0, got)
 	if !math.IsInf(got[0].Growth, 1) || !slices.Equal(got[1:], want[1:]) {
 		t.Fatalf("got %v, want %v but for the first", got, want)
 	}
-	if wild.Sweep(multipliers, 0, got); !(math.Abs(got[0].Growth) < 1) {
+	if wild.Sweep(gains, 0, got); !(math.Abs(got[0].Growth) < 1) {
 		t.Errorf("the lane did not recover: %v", got[0])
 	}
 }

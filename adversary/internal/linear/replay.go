@@ -77,6 +77,10 @@ type Growth struct {
 	Steps int
 }
 
+// Grew reports whether the rate comes to a factor of e over the run. That tells growth
+// from the steady steps of a slow mode.
+func (g Growth) Grew() bool { return g.Rate*float64(g.Steps) > 1 }
+
 const (
 	// fewestSamples gives each quarter of a run two measurements.
 	fewestSamples = 8
@@ -90,9 +94,9 @@ const (
 	negligible = 1e-100
 )
 
-// Grow replays from a state with the given multiplier for about maxSteps, or
+// Grow replays from a state with the given gain for about maxSteps, or
 // until the steps have grown or shrunk by the factor exp(enough).
-func (r *Replay) Grow(ctx context.Context, multiplier float64, state []float64, maxSteps int, enough float64) Growth {
+func (r *Replay) Grow(ctx context.Context, gain float64, state []float64, maxSteps int, enough float64) Growth {
 	n, window := len(r.system.Unit), len(state)
 	copy(r.buffer, state)
 	var sizes []float64 // logarithms of the size of the steps
@@ -100,7 +104,7 @@ func (r *Replay) Grow(ctx context.Context, multiplier float64, state []float64, 
 	for len(sizes) < fewestSamples || len(sizes)*r.steps < maxSteps {
 		moved := 0.0
 		for t := range r.steps {
-			if moved += r.step(multiplier, t%len(r.rows), r.buffer[t*n:]); (t+1)%stepsPerLook == 0 && ctx.Err() != nil {
+			if moved += r.step(gain, t%len(r.rows), r.buffer[t*n:]); (t+1)%stepsPerLook == 0 && ctx.Err() != nil {
 				break
 			}
 		}
@@ -138,7 +142,7 @@ func rescale(x []float64, factor float64) {
 }
 
 // step extends the window at the front of x by one iterate, and returns ‖s‖².
-func (r *Replay) step(multiplier float64, row int, x []float64) float64 {
+func (r *Replay) step(gain float64, row int, x []float64) float64 {
 	n, values, offsets := len(r.system.Unit), r.system.values, r.rows[row].offsets
 	now, next, ends := x[r.system.depth*n:][:n], x[(r.system.depth+1)*n:][:n], r.system.ends[:n]
 	moved, from := 0.0, 0
@@ -157,7 +161,7 @@ func (r *Replay) step(multiplier float64, row int, x []float64) float64 {
 				even += weights[last] * x[places[last]]
 			}
 		}
-		change := multiplier * (even + odd)
+		change := gain * (even + odd)
 		next[k], from = now[k]-change, to
 		moved += change * change
 	}

@@ -9,7 +9,7 @@ import (
 )
 
 // A System is the recurrence x_i(t+1) = x_i(t) − c·γ_i Σ_j Q_ij x_j(t − age), for
-// any multiplier c, in the coordinates x_i/√γ_i. These make Q's entries
+// any gain c, in the coordinates x_i/√γ_i. These make Q's entries
 // comparable however the problem is scaled.
 type System struct {
 	// Problem has the scaled Q as its objective and the original's network. Its
@@ -94,6 +94,6 @@ type Estimate struct {
 	// Growth is the logarithm of the growth per step: the lesser of what the
 	// adjoint and the norm measure, which agree once the schedule has settled.
 	Growth float64
-	// Slope is the derivative of Growth in the logarithm of the multiplier.
+	// Slope is the derivative of Growth in the logarithm of the gain.
 	Slope float64
 }

@@ -1,4 +1,4 @@
-package adversary
+package simulation
 
 import (
 	"math/rand/v2"
@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"example.com/stalemate/adversary/internal/fixture"
+	"example.com/stalemate/adversary/internal/search"
 	"example.com/stalemate/reference"
 )
 
@@ -27,7 +28,11 @@ func TestARunTooShortToJudgeByIsNotMade(t *testing.T) {
 	const agents = 300
 	q := fixture.Gram(agents, 2, rand.New(rand.NewPCG(1, 1)))
 	p := fixture.Quadratic(q, nil, reference.Spec{Threads: 1, Delay: 1, L1: []float64{0.001}})
-	if seen, err := Simulate(t.Context(), p, reference.Stalest(), 0); err == nil {
-		t.Errorf("got %+v", seen)
+	ray, task, err := search.NewRay(p, nil, search.Settings{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	if convergence, _, err := FirstFailures(t.Context(), task, ray, reference.Stalest()); err == nil {
+		t.Errorf("it was seen to fail at %v", convergence)
 	}
 }

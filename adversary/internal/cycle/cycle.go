@@ -1,0 +1,156 @@
+// Package cycle looks for periodic orbits that move.
+//
+// Near a minimiser the method is linear, and package floquet finds the schedules that make
+// it unstable. Runs of those, and random ones, are the seeds (seeds.go). Adjoint sweeps
+// maximise their motion, and the shooting method closes them into orbits (shooting.go). That
+// is done at one gain after another: upwards until there are orbits, and then down along
+// them (levels.go). This file holds what each aim makes of those levels.
+package cycle
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"example.com/stalemate/adversary/internal/digits"
+	"example.com/stalemate/adversary/internal/floquet"
+	"example.com/stalemate/adversary/internal/progress"
+	"example.com/stalemate/adversary/internal/schedules"
+	"example.com/stalemate/adversary/internal/search"
+	"example.com/stalemate/adversary/internal/stationary"
+	"example.com/stalemate/proofs"
+	"example.com/stalemate/reference"
+)
+
+const (
+	// modeWork is the budget for the modes of a linearisation, which are only warm starts.
+	modeWork = 3e9
+	// settleWork is for a plain run to settle, on a minimiser or an orbit.
+	settleWork = modeWork / 20
+	// afterModes is the share of the bar that those modes take.
+	afterModes = 0.3
+)
+
+// AtGiven is the [search.Method] for a cycle at given stepsizes.
+func AtGiven(ctx context.Context, s *search.Search, bar progress.Bar) {
+	if stationary.IsLinear(s.Task.Problem) {
+		findNeutral(ctx, s)
+		return
+	}
+	OrbitsAtGiven(ctx, s, cycleRequest(ctx, s), bar)
+}
+
+// Least is the [search.Method] for the least gain that cycles. It is not for a linear problem,
+// which cycles only at isolated gains.
+func Least(ctx context.Context, s *search.Search, bar progress.Bar) {
+	LeastOrbits(ctx, s, cycleRequest(ctx, s), bar)
+}
+
+// Centre returns the rough minimiser round which cycles are looked for.
+func Centre(ctx context.Context, p *reference.Problem) []float64 {
+	return stationary.Minimiser(ctx, p, p.Start(), settleWork)
+}
+
+// A Request asks for the orbits of a search's problem.
+type Request struct {
+	// Centre is a stationary point.
+	Centre   []float64
+	Geometry Geometry
+
+	// Offer makes a candidate of an orbit, and returns what [search.Search.Offer] does.
+	Offer func(gain float64, o Orbit) (settled bool)
+}
+
+// An OrbitMethod answers a request for one kind of aim: [OrbitsAtGiven] or [LeastOrbits].
+type OrbitMethod func(ctx context.Context, s *search.Search, request Request, bar progress.Bar)
+
+func cycleRequest(ctx context.Context, s *search.Search) Request {
+	offer := func(gain float64, o Orbit) bool {
+		return s.Offer(ctx, search.Candidate{Claim: proofs.Cycle, Gain: gain, Start: o.Start, Moves: o.Moves})
+	}
+	return Request{Centre: Centre(ctx, s.Task.Problem), Geometry: Points, Offer: offer}
+}
+
+// OrbitsAtGiven is the [OrbitMethod] for gain 1. If it finds no orbit there, it looks a little
+// higher for one that it can follow down.
+func OrbitsAtGiven(ctx context.Context, s *search.Search, request Request, bar progress.Bar) {
+	const (
+		// overshoot is the highest gain from which an orbit is followed down.
+		overshoot = 1.5
+		// There are few levels, so each gets this many times the usual work.
+		levelEffort = 3
+	)
+	f := newFinder(ctx, s, request)
+	f.levelWork *= levelEffort
+	firstAreEnough := func() bool { return true }
+	f.findUnstable(floquet.AtGiven, firstAreEnough, bar.Part(0, afterModes))
+
+	route := route{first: 1, rise: 2 * smallRise, ceiling: max(1, min(overshoot, 1/s.Task.Bound))}
+	for l := range f.levels(route, bar.Part(afterModes, 1)) {
+		if l.gain == 1 {
+			f.prove(l)
+		}
+	}
+}
+
+// LeastOrbits is the [OrbitMethod] for the least gain. Proofs are slow, so it offers only the
+// first orbit, in case of a stop, and at the end the lowest that can be proved.
+func LeastOrbits(ctx context.Context, s *search.Search, request Request, bar progress.Bar) {
+	f := newFinder(ctx, s, request)
+	neverEnough := func() bool { return false }
+	f.findUnstable(floquet.Least, neverEnough, bar.Part(0, afterModes))
+
+	var found []level
+	for l := range f.levels(f.routeToLeast(), bar.Part(afterModes, 1)) {
+		if len(found) == 0 {
+			f.prove(l)
+		}
+		found = append(found, l)
+	}
+	for _, l := range slices.Backward(found) {
+		settled := f.prove(l)
+		if settled {
+			return
+		}
+	}
+}
+
+// routeToLeast begins just above the gain at which the centre turns unstable, since orbits
+// branch off there. It stays under any gain that is broken already.
+func (f *finder) routeToLeast() route {
+	// justBelow keeps the first level under the ceiling, once it is rounded up.
+	const justBelow = 0.999
+	bound := f.search.Task.Bound
+	broken := f.search.Results.Against(search.Convergence).Broken
+	ceiling := min(broken*math.Exp(-2*lastDrop), search.HighestMultiple*bound)
+
+	first, rise := 2*bound, largestRise
+	if len(f.unstable) > 0 {
+		first, rise = (1+2*smallRise)*f.unstable[0].Gain, smallRise
+	}
+	return route{first: digits.RoundUp(min(first, justBelow*ceiling)), rise: rise, ceiling: ceiling}
+}
+
+// findNeutral looks for a cycle of an affine step. That needs a Floquet multiplier that is
+// exactly a root of unity, which in practice is −1, with fresh reads.
+func findNeutral(ctx context.Context, s *search.Search) {
+	// A pass has only two steps, so there can be more of them than usual.
+	const mostNeutralPasses = 10 * mostPasses
+	task, p := s.Task, s.Task.Problem
+	if schedules.LimitsThreads(p) {
+		return
+	}
+	passes := int(min(mostNeutralPasses, task.Budget(settleWork, 0)/task.StepCost()))
+	fresh := schedules.First(p, reference.Fresh(), 1)
+	elsewhere := task.RandomStart(Centre(ctx, p), search.Anywhere, task.Random())
+	for _, start := range [][]float64{p.Start(), elsewhere} {
+		o, _ := Shoot(ctx, s.NewRun(1, 2, start, fresh, nil), passes, Points)
+		if !o.Closed {
+			continue
+		}
+		settled := s.Offer(ctx, search.Candidate{Claim: proofs.Cycle, Gain: 1, Start: o.Start, Moves: fresh})
+		if settled {
+			return
+		}
+	}
+}

@@ -1,0 +1,241 @@
+package floquet
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"example.com/stalemate/adversary/internal/linear"
+	"example.com/stalemate/adversary/internal/lists"
+	"example.com/stalemate/adversary/internal/progress"
+	"example.com/stalemate/adversary/internal/schedules"
+	"example.com/stalemate/adversary/internal/search"
+	"example.com/stalemate/reference"
+)
+
+// A subsystem is P of the agents, under a thread limit of P. They may keep all the threads for
+// a long stretch. Their modes are then those of a principal submatrix of Q, with no limit.
+type subsystem struct {
+	// whole is the problem of all the agents.
+	whole *reference.Problem
+	// agents and their variables are in rising order.
+	agents, variables []int
+}
+
+const (
+	// stretchGrowth is the logarithm of a subsystem's growth over one stretch, which
+	// outweighs what it loses while the other agents take their turn.
+	stretchGrowth = 6
+	// For the sake of the checker, mostStretchSteps bounds the steps of a stretch, and
+	// mostStretchCells the steps times the links.
+	mostStretchSteps = 2048
+	mostStretchCells = 4e8
+	// The search for the strongest subsystem takes powerSteps from each of powerStarts variables.
+	powerStarts = 8
+	powerSteps  = 20
+)
+
+// findInSubsystem answers a request with the modes of the strongest subsystem, and reports
+// whether the search is over.
+func (st strategy) findInSubsystem(ctx context.Context, s *search.Search, request Request, bar progress.Bar) (over bool) {
+	sub := strongestSubsystem(request.System)
+	stretch := sub.longestStretch()
+	if stretch < 1 {
+		return false
+	}
+	alone, err := sub.restrict(request.System)
+	if err != nil {
+		return false
+	}
+	acceptLifted := func(modes []Mode) bool {
+		var lifted []Mode
+		for _, m := range modes {
+			needed := int(math.Ceil(stretchGrowth / m.Rate / float64(len(m.Moves))))
+			repeats := min(needed, stretch/len(m.Moves))
+			if repeats > 0 {
+				lifted = append(lifted, sub.lift(m, alone.Problem, repeats))
+			}
+		}
+		over = len(lifted) > 0 && request.Accept(lifted)
+		return over
+	}
+	f := st.newFinder(ctx, s, Request{System: alone, Work: request.Work, Accept: acceptLifted})
+	f.leastRate = max(f.leastRate, stretchGrowth/float64(mostStretchSteps))
+	st.run(f, bar)
+	return over
+}
+
+// longestStretch is the most steps in a row that the subsystem may work, if every other agent
+// then updates once. It is not positive where the gaps rule that out.
+func (sub subsystem) longestStretch() int {
+	p, turn := sub.whole, schedules.Turn(sub.whole)
+	stretch := min(mostStretchSteps, int(mostStretchCells/float64(len(p.Links())+p.Agents()))-turn)
+	for i := range p.Agents() {
+		if !slices.Contains(sub.agents, i) {
+			// It waits for the stretch, and for the turn − 2 groups of others.
+			stretch = min(stretch, p.Gap(i)+2-turn)
+		} else if p.Gap(i) < turn-1 {
+			return 0
+		}
+	}
+	return stretch
+}
+
+// strongestSubsystem looks for the principal submatrix with the greatest eigenvalue, from the
+// variables with the largest rows.
+func strongestSubsystem(system *linear.System) subsystem {
+	starts := lists.UpTo(len(system.Unit))
+	rowNorms := make([]float64, len(starts))
+	for k := range rowNorms {
+		_, row := system.Q.Row(k)
+		rowNorms[k] = floats.Norm(row, 2)
+	}
+	lists.SortBy(starts, func(k int) float64 { return -rowNorms[k] })
+
+	var best subsystem
+	greatest := math.Inf(-1)
+	for _, start := range lists.First(starts, powerStarts) {
+		sub, eigenvalue := truncatedPower(system, start)
+		if best.agents == nil || eigenvalue > greatest {
+			best, greatest = sub, eigenvalue
+		}
+	}
+	return best
+}
+
+// truncatedPower is the power method from one variable, in which each step keeps only the P
+// largest blocks. It returns those, and its last Rayleigh quotient x'Qx.
+func truncatedPower(system *linear.System, start int) (sub subsystem, eigenvalue float64) {
+	x := make([]float64, len(system.Unit))
+	product := make([]float64, len(x))
+	x[start] = 1
+	sub.variables = []int{start}
+	for range powerSteps {
+		clear(product)
+		for _, k := range sub.variables {
+			columns, row := system.Q.Row(k)
+			for place, column := range columns {
+				product[column] += row[place] * x[k]
+			}
+		}
+		eigenvalue = floats.Dot(x, product)
+		sub = largestBlocks(system.Problem, product)
+		clear(x)
+		for _, k := range sub.variables {
+			x[k] = product[k]
+		}
+		floats.Scale(1/max(floats.Norm(x, 2), math.SmallestNonzeroFloat64), x)
+	}
+	return sub, eigenvalue
+}
+
+// largestBlocks returns the subsystem of the agents whose blocks of x are largest.
+func largestBlocks(p *reference.Problem, x []float64) subsystem {
+	agents := lists.UpTo(p.Agents())
+	lists.SortBy(agents, func(i int) float64 {
+		from, to := p.Block(i)
+		return -floats.Dot(x[from:to], x[from:to])
+	})
+	sub := subsystem{whole: p, agents: agents[:p.Threads()]}
+	slices.Sort(sub.agents)
+	for _, i := range sub.agents {
+		from, to := p.Block(i)
+		for k := from; k < to; k++ {
+			sub.variables = append(sub.variables, k)
+		}
+	}
+	return sub
+}
+
+// restrict returns the system in which these agents are alone, and never rest.
+func (sub subsystem) restrict(system *linear.System) (*linear.System, error) {
+	q, err := sub.submatrix(system.Q)
+	if err != nil {
+		return nil, err
+	}
+	objective, err := reference.NewQuadratic(q, nil)
+	if err != nil {
+		return nil, err
+	}
+	delays, err := sub.delays()
+	if err != nil {
+		return nil, err
+	}
+	var blocks []int
+	for _, i := range sub.agents {
+		from, to := sub.whole.Block(i)
+		blocks = append(blocks, to-from)
+	}
+	alone, err := reference.NewProblem(reference.Spec{Objective: objective, Blocks: blocks, Delays: delays})
+	if err != nil {
+		return nil, err
+	}
+	// The system's Q is scaled by the stepsizes already.
+	return linear.New(alone, q, slices.Repeat([]float64{1}, len(sub.agents)))
+}
+
+func (sub subsystem) submatrix(q *reference.Matrix) (*reference.Matrix, error) {
+	var entries []reference.Entry
+	for row, k := range sub.variables {
+		variables, values := q.Row(k)
+		for place, variable := range variables {
+			if column, inside := slices.BinarySearch(sub.variables, variable); inside {
+				entries = append(entries, reference.Entry{Row: row, Column: column, Value: values[place]})
+			}
+		}
+	}
+	return reference.NewMatrix(len(sub.variables), len(sub.variables), entries)
+}
+
+func (sub subsystem) delays() (*reference.Matrix, error) {
+	var entries []reference.Entry
+	for reader, i := range sub.agents {
+		first, last := sub.whole.LinksOf(i)
+		for _, link := range sub.whole.Links()[first:last] {
+			if source, inside := slices.BinarySearch(sub.agents, link.Source); inside {
+				entries = append(entries, reference.Entry{Row: reader, Column: source, Value: float64(link.Delay)})
+			}
+		}
+	}
+	return reference.NewMatrix(len(sub.agents), len(sub.agents), entries)
+}
+
+// lift turns a mode of the problem alone into one of the whole. It repeats the mode, and then
+// gives every other agent one update with fresh reads. Rows share their memory.
+func (sub subsystem) lift(m Mode, alone *reference.Problem, repeats int) Mode {
+	p := sub.whole
+	othersRest := allRestBut(p, sub.agents)
+	var period []reference.Move
+	for _, move := range m.Moves {
+		ages := make([]int, len(p.Links()))
+		for k, link := range alone.Links() {
+			place, _ := p.LinkIndex(sub.agents[link.Reader], sub.agents[link.Source])
+			ages[place] = move.Ages[k]
+		}
+		period = append(period, reference.Move{Ages: ages, Idle: othersRest})
+	}
+	moves := slices.Repeat(period, repeats)
+
+	others := slices.DeleteFunc(lists.UpTo(p.Agents()), func(i int) bool { return !othersRest[i] })
+	fresh := make([]int, len(p.Links()))
+	for group := range slices.Chunk(others, p.Threads()) {
+		moves = append(moves, reference.Move{Ages: fresh, Idle: allRestBut(p, group)})
+	}
+
+	// One iterate stands for the state, since all that is taken from it is a start.
+	state := make([]float64, p.Dim())
+	for place, value := range largestIterate(m.State, len(sub.variables)) {
+		state[sub.variables[place]] = value
+	}
+	return Mode{Moves: moves, Gain: m.Gain, State: state, Rate: m.Rate}
+}
+
+func allRestBut(p *reference.Problem, working []int) []bool {
+	idle := slices.Repeat([]bool{true}, p.Agents())
+	for _, i := range working {
+		idle[i] = false
+	}
+	return idle
+}

@@ -1,0 +1,119 @@
+// Package schedules writes out the plain schedules as moves, and measures the times in
+// which a problem's network works.
+package schedules
+
+import (
+	"slices"
+
+	"example.com/stalemate/adversary/internal/lanes"
+	"example.com/stalemate/reference"
+)
+
+// MostAges bounds the ages in a schedule that is copied freely, to about 200 MB.
+const MostAges = 3 << 23
+
+// LimitsThreads reports whether there are fewer threads than agents.
+func LimitsThreads(p *reference.Problem) bool {
+	return p.Threads() < p.Agents()
+}
+
+// Turn is the fewest steps in which every agent can update.
+func Turn(p *reference.Problem) int {
+	return (p.Agents() + p.Threads() - 1) / p.Threads()
+}
+
+// LongestRest is the greatest gap or, where threads leave that open, the wait for a turn.
+func LongestRest(p *reference.Problem) int {
+	gaps := p.Spec().Gaps
+	if gaps == nil {
+		return Turn(p) - 1
+	}
+	return slices.Max(gaps)
+}
+
+// Span is D + G + 1: the number of steps over which the network can hide a change, with
+// no rest longer than a sweep plans. Lengths of runs and periods are counted in spans.
+func Span(p *reference.Problem) int {
+	return p.LongestDelay() + min(LongestRest(p), lanes.LongestRest) + 1
+}
+
+// First returns the first steps of a schedule, or nil if it is malformed.
+func First(p *reference.Problem, schedule reference.Schedule, steps int) []reference.Move {
+	all, err := schedule.Moves(p)
+	if err != nil {
+		return nil
+	}
+	var moves []reference.Move
+	for move := range all {
+		move = move.Clone()
+		for k, link := range p.Links() {
+			move.Ages[k] = min(max(move.Ages[k], 0), link.Delay) // a resting reader's age may be anything
+		}
+		moves = append(moves, move)
+		if len(moves) == steps {
+			break
+		}
+	}
+	return moves
+}
+
+// Plain returns a period of the fresh, the stalest and the sawtooth schedule, in that
+// order, since they win on some problems. The list ends early where there are no delays,
+// or where a period would not fit in memory. Under a thread limit the agents take turns.
+func Plain(p *reference.Problem) [][]reference.Move {
+	period := plainPeriod(p)
+	if !fits(p, period) {
+		return nil
+	}
+	plain := [][]reference.Move{First(p, reference.Fresh(), period)}
+	if p.LongestDelay() == 0 {
+		return plain
+	}
+	plain = append(plain, First(p, reference.Stalest(), period))
+
+	// All links share one tooth, which is the first multiple of the period past the longest delay.
+	tooth := period * (p.LongestDelay()/period + 1)
+	if !fits(p, tooth) {
+		return plain
+	}
+	sawtooth := First(p, reference.Stalest(), tooth)
+	for t, move := range sawtooth {
+		for k, age := range move.Ages {
+			move.Ages[k] = min(age, t)
+		}
+	}
+	return append(plain, sawtooth)
+}
+
+// plainPeriod is the period with which agents that take turns can repeat. Gaps may need
+// more than one turn.
+func plainPeriod(p *reference.Problem) int {
+	period := Turn(p)
+	for LimitsThreads(p) && fits(p, period) && period <= LongestRest(p) {
+		turns := reference.RecordMoves(p, First(p, reference.Fresh(), period), reference.AnyOrder)
+		if p.CheckRepeated(turns) == nil {
+			break
+		}
+		period++
+	}
+	return period
+}
+
+func fits(p *reference.Problem, rows int) bool {
+	return rows == 1 || rows*(len(p.Links())+p.Dim()) < MostAges
+}
+
+// FromFreshest rotates repeated moves so that their reads reach least far back past the first row.
+func FromFreshest(moves []reference.Move) []reference.Move {
+	// reach[t] adds up how far the reads would reach back, if row t came first.
+	reach := make([]int, len(moves))
+	for t, move := range moves {
+		for _, age := range move.Ages {
+			for back := range min(age, len(moves)) {
+				reach[(t-back+len(moves))%len(moves)] += age - back
+			}
+		}
+	}
+	first := slices.Index(reach, slices.Min(reach))
+	return slices.Concat(moves[first:], moves[:first])
+}

@@ -1,0 +1,64 @@
+package adversary
+
+import (
+	"fmt"
+	"slices"
+
+	"example.com/stalemate/adversary/internal/search"
+	"example.com/stalemate/proofs"
+	"example.com/stalemate/reference"
+)
+
+// Options steer a search. The zero value is a sensible default.
+type Options struct {
+	Seed uint64
+
+	// Claim is the kind of counterexample to look for. The default is a
+	// divergence, where the problem has room for one, or a cycle, or failing
+	// those an ascent.
+	Claim proofs.Claim
+
+	// Order restricts the schedules, and is recorded in the witness.
+	Order reference.Order
+
+	// KeepStart keeps the problem's own start.
+	KeepStart bool
+
+	// Effort multiplies the work done. Zero means 1.
+	Effort float64
+
+	// Progress, if not nil, is told how much is done, from 0 to 1. Calls do not overlap.
+	Progress func(done float64)
+
+	// Direction holds the stepsizes whose multiples [LeastBroken] tries, for each
+	// agent or each variable. The default is the local rule.
+	Direction []float64
+
+	// Proved, if not nil, is told the least scales that [LeastBroken] has proved
+	// broken so far, whenever one falls. Zero is none.
+	Proved func(convergence, descent float64)
+
+	// Opposite, if not nil, returns scales that are proved safe, or zero.
+	// [LeastBroken] asks once, and stops looking where it has all but met them.
+	Opposite func() (convergence, descent float64)
+}
+
+// largestEffort keeps every count of sweeps within an int.
+const largestEffort = 1e6
+
+func (o Options) check() error {
+	if o.Claim != "" && !slices.Contains(allClaims, o.Claim) {
+		return fmt.Errorf("the claim is %q, but it must be divergence, ascent or cycle", o.Claim)
+	}
+	if o.Order != reference.AnyOrder && o.Order != reference.FIFO {
+		return fmt.Errorf("the order is %q, but it must be %q or left out", o.Order, reference.FIFO)
+	}
+	if !(o.Effort >= 0 && o.Effort <= largestEffort) {
+		return fmt.Errorf("the effort is %v, but it must be from 0 to a million", o.Effort)
+	}
+	return nil
+}
+
+func (o Options) settings() search.Settings {
+	return search.Settings{Seed: o.Seed, Effort: o.Effort, Order: o.Order, KeepStart: o.KeepStart}
+}
