@@ -52,8 +52,12 @@ func broken(t *testing.T, p *reference.Problem, scale float64, options adversary
 		t.Fatalf("no witness at scale %v: %v %v", scale, err, result.Notes)
 	}
 	saved := fixture.Must(proofs.ParseWitness("witness", fixture.Must(result.Witness.Marshal())))
-	if _, err := saved.Verify(t.Context()); err != nil || saved.Claim != claim {
+	finding, err := saved.Verify(t.Context())
+	if err != nil || saved.Claim != claim {
 		t.Fatalf("the witness claims %s, want %s; verifying it: %v", saved.Claim, claim, err)
+	}
+	if finding.Proof != saved.Proof { // a guessed hint is never the very one that the file holds
+		t.Errorf("the saved witness lacks the hint that proves it: %+v", saved.Proof)
 	}
 	return result
 }

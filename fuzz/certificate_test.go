@@ -103,7 +103,8 @@ func (b *tape) simplify(p *reference.Problem) *reference.Problem {
 
 // forge decodes a certificate whose multipliers no search chose, with stepsizes in proportions of its own.
 func (b *tape) forge() *proofs.Certificate {
-	kind, agents, with := pick(b, certificateKinds...), 1+b.below(3), additions(b.next()&b.next())
+	kind, agents, with := pick(b, certificateKinds...), 1+b.below(3), additions(b.next())
+	with &= additions(b.next()) // each addition comes one time in four
 	choices := tape{byte(b.next()), byte(b.next()), byte(b.next())}
 	p := choices.simplify(b.problem(agents, with))
 	stepsizes := p.LocalRule(1)

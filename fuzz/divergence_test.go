@@ -44,7 +44,7 @@ func refuteDivergence(w *proofs.Witness, finding *proofs.Finding) error {
 }
 
 // otherRuns start far out: along the listed start, and along one with no symmetry, which
-// excites every mode that any start does. They follow the listed schedule, or read fresh.
+// excites every mode that any start does. They follow the listed schedule, or a plain one.
 func otherRuns(w *proofs.Witness) (runs []reference.Run) {
 	const far = 0x1p80
 	lopsided := make([]float64, len(w.Start))
@@ -53,7 +53,7 @@ func otherRuns(w *proofs.Witness) (runs []reference.Run) {
 	}
 	schedules := []*reference.Recorded{w.Schedule}
 	if w.Problem.Threads() == w.Problem.Agents() {
-		schedules = append(schedules, &reference.Recorded{Ages: [][]int{{}}})
+		schedules = append(schedules, &reference.Recorded{Ages: [][]int{{}}}, ageing(w.Problem, 0), ageing(w.Problem, w.Problem.LongestDelay()))
 	}
 	for _, schedule := range schedules {
 		for _, start := range [][]float64{lopsided, w.Start} {
@@ -63,6 +63,18 @@ func otherRuns(w *proofs.Witness) (runs []reference.Run) {
 		}
 	}
 	return runs
+}
+
+// ageing gives every link the same age, as far as its delay allows. That age rises from first to the longest delay, and begins again.
+func ageing(p *reference.Problem, first int) *reference.Recorded {
+	schedule := &reference.Recorded{Ages: make([][]int, p.LongestDelay()+1-first)}
+	for _, link := range p.Links() {
+		schedule.Links = append(schedule.Links, [2]int{link.Reader, link.Source})
+		for row, ages := range schedule.Ages {
+			schedule.Ages[row] = append(ages, min(first+row, link.Delay))
+		}
+	}
+	return schedule
 }
 
 // fallsForEver tries the rays whose directions have entries of 0 and ±1.

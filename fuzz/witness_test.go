@@ -21,6 +21,14 @@ func trueWitnesses(tb testing.TB) [][]byte {
 	for _, path := range must(filepath.Glob("testdata/witnesses/*.json")) {
 		files = append(files, must(os.ReadFile(path)))
 	}
+	// A file with no hint comes again with the one that proves it, so that a changed witness meets a stale hint.
+	for _, file := range files {
+		w := must(proofs.ParseWitness("original", file))
+		if w.Proof == (proofs.Proof{}) {
+			w.Proof = must(w.Verify(tb.Context())).Proof
+			files = append(files, must(w.Marshal()))
+		}
+	}
 	if len(files) == 0 {
 		tb.Fatal("there are no witnesses to alter")
 	}
@@ -122,12 +130,30 @@ func hints(proof proofs.Proof) (numbers []*float64) {
 	if proof.Table != nil {
 		lists, numbers = append(lists, proof.Table.Rows...), append(numbers, &proof.Table.Multiplier)
 	}
+	if proof.Cone != nil {
+		lists = append(lists, proof.Cone.Direction)
+	}
+	if proof.Lap != nil {
+		lists = append(lists, proof.Lap.Start)
+	}
 	for _, list := range lists {
 		for k := range list {
 			numbers = append(numbers, &list[k])
 		}
 	}
 	return numbers
+}
+
+// alterLengths changes one whole number of a hint, or the method of its lap.
+func (b *tape) alterLengths(proof proofs.Proof) {
+	change := b.below(9) - 4
+	if cone := proof.Cone; cone != nil {
+		*pick(b, &cone.Steps, &cone.Restart) += change
+	}
+	if lap := proof.Lap; lap != nil {
+		*pick(b, &lap.Steps, &lap.Entry, &lap.Bits) += change
+		lap.Method = pick(b, lap.Method, lap.Method, "exact", "enclosure", "shadow", "entered")
+	}
 }
 
 // alter makes one change to a witness, which leaves it well formed but not always true or admissible.
@@ -147,6 +173,7 @@ func (b *tape) alter(w *proofs.Witness) {
 		w.Claim = pick(b, proofs.Divergence, proofs.Ascent, proofs.Cycle, proofs.Unproved)
 	case 5:
 		w.Proof.Unroll = first * len(r.Ages) / (1 + b.below(2))
+		b.alterLengths(w.Proof)
 	case 6:
 		if numbers := hints(w.Proof); numbers != nil {
 			b.nudge(numbers[first%len(numbers)])

@@ -5,7 +5,6 @@ import (
 	"slices"
 	"testing"
 
-	"example.com/stalemate/proofs/internal/guess"
 	"example.com/stalemate/proofs/internal/prooftest"
 	"example.com/stalemate/reference"
 )
@@ -63,8 +62,7 @@ func TestThreadsBreakOnlyPastTheirKnownLimit(t *testing.T) {
 	safe := crew(t, 14)
 	rejected(t, safe, noGrowthSeen)
 	// All 48 at once would diverge, but no proof may count that run.
-	d := diverging(t, safe, guess.Trend{})
-	if prooftest.Must(d.byFresh(&Fresh{slices.Repeat([]float64{1}, 48)})(d.meter))(t) != nil {
+	if hintHolds(t, safe, Proof{Fresh: &Fresh{Direction: slices.Repeat([]float64{1}, 48)}}) {
 		t.Error("more agents than threads were updated at once")
 	}
 	tooMany := crew(t, 16)
@@ -96,26 +94,26 @@ func TestAThresholdHoldsACycleOrANearStart(t *testing.T) {
 
 	w := boxCycle(t, 6, 4)
 	alter(t, w, func(s *reference.Spec) { s.L1 = []float64{0.8} })
-	v := prepare(t, settled(t, w))
-	o := prooftest.Must(v.floatOrbit())(t)
-	if exactly, enclosed := prooftest.Must(v.exactCycle(v.meter, o))(t), prooftest.Must(v.enclosedCycle(o))(t); math.Abs(enclosed-exactly) > o.width*0x1p-57 {
-		t.Errorf("the periodic point is %v from the start, but enclosures say at most %v", exactly, enclosed)
-	}
+	exactAndEnclosedCyclesAgree(t, settled(t, w))
 }
 
 func TestAnEnclosedChangeAllowsForTheL1Term(t *testing.T) {
 	spec := reference.Spec{Objective: prooftest.Quadratic(t, [][]float64{{0}}, nil), L1: []float64{3}}
-	low, high, err := prepare(t, witness(t, Ascent, spec, 1, []float64{0}, reference.Fresh(), 1)).encloseChange(1, 4)
+	low, high, err := prepare(t, witness(t, Ascent, spec, 1, []float64{0}, reference.Fresh(), 1)).encloseChange(newMeter(t), 1, 4)
 	if err != nil || low.Float() != -2*3.0/16 || high.Float() != 2*3.0/16 {
 		t.Errorf("got %v to %v, %v", low.Float(), high.Float(), err)
 	}
 }
 
 func TestWithAThresholdGrowthAloneProvesNothing(t *testing.T) {
-	// The trend is wrong: the run is stable.
-	spec := reference.Spec{Objective: prooftest.Quadratic(t, [][]float64{{1}}, nil), L1: []float64{1}}
-	d := diverging(t, witness(t, Divergence, spec, 1.5, []float64{9}, reference.Fresh(), 1), guess.Trend{Steps: 9, Rate: 2, Change: []float64{1}})
-	if finding, err := d.despiteThreshold(); finding != nil || err == nil {
-		t.Errorf("got %+v, %v", finding, err)
+	spec := reference.Spec{Objective: prooftest.Quadratic(t, [][]float64{{1}}, nil)}
+	w := witness(t, Divergence, spec, 3, []float64{1}, reference.Fresh(), 1)
+	growth := Proof{Growth: &Growth{Steps: 20, Bits: 128}}
+	if !hintHolds(t, w, growth) {
+		t.Fatal("the run does not grow with no threshold")
+	}
+	alter(t, w, func(s *reference.Spec) { s.L1 = []float64{1} }) // it stops the run at once
+	if hintHolds(t, w, growth) {
+		t.Error("the growth of the linear run was taken for that of the listed one")
 	}
 }

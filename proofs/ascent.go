@@ -1,141 +1,115 @@
 package proofs
 
 import (
-	"errors"
 	"fmt"
 	"slices"
 
 	"example.com/stalemate/proofs/internal/exact"
+	"example.com/stalemate/proofs/internal/hint"
 	"example.com/stalemate/proofs/internal/replay"
 	"example.com/stalemate/proofs/internal/shadow"
-	"example.com/stalemate/reference"
+	"example.com/stalemate/proofs/internal/work"
 )
 
-// exactWork is the most that an exact proof may cost where enclosures would also do.
-const exactWork = 6e9
+// The arithmetic in which an ascent or a cycle is proved.
+const (
+	exactly  = "exact arithmetic"
+	shadowed = "rigorous float64 enclosures, by Brouwer's fixed-point theorem"
+)
 
-func (v *verifier) ascent() (*Finding, error) {
-	note, err := v.assumptionNote()
+// maxBits bounds the precision that a hint may ask for.
+const maxBits = 1 << 13
+
+func (c *checker) exactAscent(meter *work.Meter, _ Proof) (*Finding, error) {
+	run, err := c.plan.Begin(meter, c.start, replay.Options{})
 	if err != nil {
 		return nil, err
 	}
-	steps := len(v.Schedule.Ages)
-	method, prove := shadowed, v.shadowedRise
-	if v.plan != nil {
-		cost, err := v.plan.ExactCost(v.meter, steps)
+	var values, squares [2]exact.Number // f is value/square
+	for k, time := range []int{0, c.plan.Period} {
+		if err := run.Advance(time); err != nil {
+			return nil, err
+		}
+		value, _, err := c.form.At(meter, run.X, run.Denominator)
 		if err != nil {
 			return nil, err
 		}
-		if method, prove = "exact arithmetic", v.exactRise; v.plan.Curved || cost > exactWork {
-			method, prove = "rigorous enclosures", v.enclosedRise
-		}
-	}
-	rise, err := prove(steps)
-	if err != nil {
-		return nil, err
-	}
-	return &Finding{Steps: steps, Rise: rise, Statement: fmt.Sprintf(
-		"After %s of the listed admissible schedule from %s, %s is above its starting value, by about %.3g. Proved in %s.%s",
-		replay.CountSteps(steps), v.startName(), costName(v.Problem), rise, method, note)}, nil
-}
-
-func (v *verifier) exactRise(steps int) (float64, error) {
-	run, err := v.plan.Begin(v.meter, v.start, replay.Options{})
-	if err != nil {
-		return 0, err
-	}
-	var values, squares [2]exact.Number // f is value/square
-	for k, time := range []int{0, steps} {
-		if err := run.Advance(time); err != nil {
-			return 0, err
-		}
-		if values[k], _, err = v.plan.Form.At(v.meter, run.X, run.Denominator); err != nil {
-			return 0, err
-		}
-		values[k] = values[k].Add(v.plan.Penalty(run.X).Mul(run.Denominator))
+		values[k] = value.Add(c.plan.Penalty(run.X).Mul(run.Denominator))
 		squares[k] = run.Denominator.Mul(run.Denominator)
 	}
 	change := values[1].Mul(squares[0]).Sub(values[0].Mul(squares[1]))
 	rise := change.Over(squares[0].Mul(squares[1]))
 	if change.Sign() <= 0 {
-		return 0, noRise(steps, rise)
+		return nil, c.noRise(rise)
 	}
-	return rise, nil
+	return c.rises(rise, exactly), nil
 }
 
-// enclosedRise raises the precision until the ranges of f at the two ends part.
-func (v *verifier) enclosedRise(steps int) (float64, error) {
-	for _, guard := range []int{96, 512, 4096} {
-		low, high, err := v.encloseChange(steps, guard)
-		switch {
-		case err != nil:
-			return 0, err
-		case low.Sign() > 0:
-			return low.Over(exact.Power(0)), nil
-		case high.Sign() <= 0:
-			return 0, noRise(steps, high.Float())
-		}
+func (c *checker) enclosedAscent(meter *work.Meter, proof Proof) (*Finding, error) {
+	low, high, err := c.encloseChange(meter, c.plan.Period, proof.Lap.Bits)
+	switch {
+	case err != nil:
+		return nil, err
+	case low.Sign() > 0:
+		return c.rises(low.Over(exact.Power(0)), "rigorous enclosures"), nil
+	case high.Sign() <= 0:
+		return nil, c.noRise(high.Float())
 	}
-	return 0, errors.New("f was not proved to rise: its values at the start and at the end agree to over a thousand digits")
+	return nil, hint.ErrImprecise
 }
 
-// shadowedRise is for a loss that is not quadratic.
-func (v *verifier) shadowedRise(steps int) (float64, error) {
-	run, err := v.shadowListed(shadow.Open, steps)
+func (c *checker) shadowedAscent(meter *work.Meter, _ Proof) (*Finding, error) {
+	rows := len(c.Schedule.Ages)
+	run, err := shadow.Prove(meter, c.Run(), rows, shadow.Open, c.Start, rows, rows)
 	if err != nil {
-		return 0, err
+		return nil, err
 	}
-	switch low, high := run.Change(); {
+	low, high := run.Change()
+	switch {
 	case low > 0:
-		return low, nil
+		return c.rises(low, shadowed), nil
 	case high <= 0:
-		return 0, noRise(steps, high)
-	default:
-		return 0, fmt.Errorf("f was not proved to rise: it changes by between %.3g and %.3g", low, high)
+		return nil, c.noRise(high)
 	}
+	return nil, fmt.Errorf("f was not proved to rise: it changes by between %.3g and %.3g", low, high)
 }
 
 // encloseChange bounds f(x(steps)) − f(x(0)), from iterates that are right to
 // that many bits below the size of the start.
-func (v *verifier) encloseChange(steps, guard int) (low, high exact.Number, err error) {
-	errorBits, err := v.plan.ErrorBits(v.meter, steps)
+func (c *checker) encloseChange(meter *work.Meter, steps, bits int) (low, high exact.Number, err error) {
+	if bits < 1 || bits > maxBits {
+		return low, high, hint.ErrFails
+	}
+	errorBits, err := c.plan.Prepare(meter, steps, bits, 1)
 	if err != nil {
 		return low, high, err
 	}
-	accuracy := guard - exact.Norm(v.start).Log2()
-	if err := v.plan.Afford(v.meter, steps, errorBits+guard, 1); err != nil {
-		return low, high, err
-	}
-	first, last, err := v.plan.Ends(v.meter, v.start, errorBits+accuracy, steps, false)
+	accuracy := bits - exact.Norm(c.start).Log2()
+	first, last, err := c.plan.Ends(meter, c.start, errorBits+accuracy, steps, false)
 	if err != nil {
 		return low, high, err
 	}
+	radius := exact.Power(-accuracy)
+	spread := c.plan.Penalty(slices.Repeat([]exact.Number{radius}, len(first)))
 	var lows, highs [2]exact.Number
 	for k, x := range [][]exact.Number{first, last} {
-		if lows[k], highs[k], err = v.plan.Form.Range(v.meter, x, exact.Power(-accuracy)); err != nil {
+		least, greatest, err := c.form.Range(meter, x, radius)
+		if err != nil {
 			return low, high, err
 		}
-		penalty, spread := v.plan.Penalty(x), v.plan.Penalty(slices.Repeat([]exact.Number{exact.Power(-accuracy)}, len(x)))
-		lows[k], highs[k] = lows[k].Add(penalty).Sub(spread), highs[k].Add(penalty).Add(spread)
+		penalty := c.plan.Penalty(x)
+		lows[k], highs[k] = least.Add(penalty).Sub(spread), greatest.Add(penalty).Add(spread)
 	}
 	return lows[1].Sub(highs[0]), highs[1].Sub(lows[0]), nil
 }
 
-func noRise(steps int, change float64) error {
-	return refutation(fmt.Sprintf("f does not rise: after %s it has changed by %.3g", replay.CountSteps(steps), change))
+func (c *checker) rises(rise float64, arithmetic string) *Finding {
+	steps := len(c.Schedule.Ages)
+	return &Finding{Steps: steps, Rise: rise, Statement: fmt.Sprintf(
+		"After %s of the listed admissible schedule from %s, %s is above its starting value, by about %.3g. Proved in %s.",
+		replay.CountSteps(steps), c.startName(), costName(c.Problem), rise, arithmetic)}
 }
 
-func costName(p *reference.Problem) string {
-	if p.L1() != nil {
-		return "f with its l1 term"
-	}
-	return "f"
-}
-
-// startName allows for sets whose boundary float64 cannot hold.
-func (v *verifier) startName() string {
-	if _, boxed := v.Problem.Bounds(); !boxed {
-		return "the listed start (projected exactly onto the set)"
-	}
-	return "the listed start"
+func (c *checker) noRise(change float64) error {
+	return refutation(fmt.Sprintf("f does not rise: after %s it has changed by %.3g", replay.CountSteps(len(c.Schedule.Ages)), change))
 }

@@ -1,10 +1,12 @@
 package proofs
 
 import (
+	"cmp"
 	"math"
 	"math/big"
 	"testing"
 
+	"example.com/stalemate/proofs/internal/hint"
 	"example.com/stalemate/proofs/internal/prooftest"
 	"example.com/stalemate/reference"
 )
@@ -49,9 +51,9 @@ func bothMethodsFind(t *testing.T, trials int, share float64, draw func(seed int
 	rises := 0
 	for seed := range trials {
 		w, want := draw(seed)
-		v := prepare(t, w)
-		for _, method := range []func(int) (float64, error){v.exactRise, v.enclosedRise} {
-			got, err := method(len(w.Schedule.Ages))
+		for _, lap := range []Lap{{Method: hint.Exact}, {Method: hint.Enclosure, Bits: 96}} {
+			finding, err := checkHint(t, w, Proof{Lap: &lap})
+			got := cmp.Or(finding, &Finding{}).Rise
 			if (err == nil) != (want > 0) || err == nil && (got > want*(1+share) || got < want*(1-share-0x1p-51)) {
 				t.Errorf("seed %d: got %v, %v; want %v", seed, got, err, want)
 			}

@@ -122,7 +122,7 @@ func (c *Certificate) Verify(ctx context.Context) (*Guarantee, error) {
 	}
 	a, meter := arguments[c.Kind], work.NewMeter(ctx, workLimit)
 	if !a.boundsBelow {
-		if _, err := bounded.Prove(meter, c.Problem); err != nil {
+		if _, err := bounded.Prove(meter, c.Problem, guessRay); err != nil {
 			return nil, err
 		}
 	}

@@ -13,20 +13,11 @@ const (
 	Unproved   Claim = "none"       // a run to replay, which claims nothing
 )
 
-// claims holds how each claim is proved, in a file of the same name.
-var claims = map[Claim]struct {
-	// repeats is set if the rows repeat for ever, and must be admissible when they do.
-	repeats bool
-	prove   func(*verifier) (*Finding, error)
-}{
-	Divergence: {true, (*verifier).divergence},
-	Ascent:     {false, (*verifier).ascent},
-	Cycle:      {true, (*verifier).cycle},
-	Unproved:   {},
-}
+// repeats reports whether the rows repeat for ever, and must be admissible when they do.
+func (c Claim) repeats() bool { return c == Divergence || c == Cycle }
 
 func (c Claim) check() error {
-	if _, known := claims[c]; !known {
+	if c != Divergence && c != Ascent && c != Cycle && c != Unproved {
 		return fmt.Errorf("the claim is %.40q, but it must be %q, %q, %q or %q", c, Divergence, Ascent, Cycle, Unproved)
 	}
 	return nil

@@ -1,111 +1,148 @@
 package proofs
 
 import (
-	"errors"
+	"cmp"
 	"fmt"
+	"math"
+
+	"gonum.org/v1/gonum/floats"
 
 	"example.com/stalemate/proofs/internal/exact"
-	"example.com/stalemate/proofs/internal/guess"
+	"example.com/stalemate/proofs/internal/hint"
+	"example.com/stalemate/proofs/internal/periodic"
 	"example.com/stalemate/proofs/internal/replay"
+	"example.com/stalemate/proofs/internal/shadow"
+	"example.com/stalemate/proofs/internal/work"
 )
 
-const (
-	// A cycle must pass within closeness times its own width of the listed start.
-	closeness = 1e-6
-	// maxPasses is the most passes of the rows that a cycle may take to return.
-	maxPasses = 64
-	// briefWork is the most that an exact proof may cost before enclosures are tried.
-	briefWork = 2e8
-)
+var errStill = refutation("the run is not a cycle: it settles on a point that does not move")
 
-var (
-	errStill        = refutation("the run is not a cycle: it settles on a point that does not move")
-	errNoMove       = errors.New("the point that was found near the listed start was not proved to move")
-	errNoFixedPoint = errors.New("no point was found, near the listed start, to which the run returns exactly")
-)
-
-func tooFar(distance float64) error {
-	return fmt.Errorf("the point that was found, to which the run would return exactly, is %.3g from the listed start", distance)
+// isLap reports whether so many steps are a map of x alone, in which every agent updates.
+// A fixed point of that map is then feasible, and its run is periodic.
+func (c *checker) isLap(steps int) bool {
+	return c.wholePasses(steps) && steps <= hint.MaxPasses*len(c.Schedule.Ages) && replay.ReadsBeforeStart(c.Schedule) == nil
 }
 
-// An orbit is a float64 replay that comes back to its start.
-type orbit struct {
-	steps     int
-	width     float64 // the furthest that any variable gets from the start
-	tolerance exact.Number
+// point reads the fractions of a lap's start.
+func (c *checker) point(meter *work.Meter, lap *Lap) (x []exact.Number, denominator exact.Number, err error) {
+	numbers, err := exact.ParseWholes(meter, append([]string{lap.Denominator}, lap.Numerators...))
+	if err != nil || !c.isLap(lap.Steps) || len(lap.Numerators) != len(c.Start) || numbers[0].Sign() <= 0 {
+		return nil, denominator, cmp.Or(err, hint.ErrFails)
+	}
+	return numbers[1:], numbers[0], nil
 }
 
-func (v *verifier) cycle() (*Finding, error) {
-	note, err := v.assumptionNote()
+// exactCycle follows one lap, with the true projections, from the hint's point.
+func (c *checker) exactCycle(meter *work.Meter, proof Proof) (*Finding, error) {
+	x, denominator, err := c.point(meter, proof.Lap)
 	if err != nil {
 		return nil, err
 	}
-	if early := v.readsBeforeStart(); early != nil {
-		return v.enteredCycle(early, note)
-	}
-	o, err := v.floatOrbit()
+	run, err := c.plan.Begin(meter, x, replay.Options{Denominator: denominator})
 	if err != nil {
 		return nil, err
 	}
-	method, distance, err := v.periodicPoint(o)
+	first, one := run.Mark(false), exact.Power(0)
+	offset := exact.Norm(exact.Difference(run.X, run.Denominator, c.start, one))
+	distance := roundedUp(offset, run.Denominator)
+	loop, err := run.Loop(first, proof.Lap.Steps)
+	switch {
+	case err != nil:
+		return nil, err
+	case !loop.Returns:
+		return nil, hint.ErrNoReturn
+	case loop.Moves:
+		return c.cycles(proof.Lap.Steps, loop.Width, distance, exactly)
+	case exact.Norm(exact.Difference(x, denominator, c.start, one)).Sign() == 0:
+		return nil, errStill
+	}
+	return nil, fmt.Errorf("%w, and is %.3g from the listed start", periodic.ErrNoMove, distance)
+}
+
+// enclosedCycle proves that a periodic point lies in a tiny box round the hint's.
+func (c *checker) enclosedCycle(meter *work.Meter, proof Proof) (*Finding, error) {
+	center, denominator, err := c.point(meter, proof.Lap)
+	if err != nil || proof.Lap.Bits < -maxBits || proof.Lap.Bits > maxBits {
+		return nil, cmp.Or(err, hint.ErrFails)
+	}
+	f, err := periodic.NewMap(meter, c.plan, proof.Lap.Steps, proof.Lap.Bits)
 	if err != nil {
 		return nil, err
+	}
+	for k, numerator := range center {
+		center[k] = numerator.Quo(denominator, f.Places)
+	}
+	width, err := f.Enclose(center)
+	if err != nil {
+		return nil, err
+	}
+	distance := exact.Norm(exact.Minus(center, c.start)).Add(exact.Power(f.Radius))
+	return c.cycles(proof.Lap.Steps, width, roundedUp(distance, exact.Power(0)), "rigorous enclosures, by Brouwer's fixed-point theorem")
+}
+
+// shadowedCycle proves that a true lap lies beside the float64 one from the hint's start.
+func (c *checker) shadowedCycle(meter *work.Meter, proof Proof) (*Finding, error) {
+	rows, steps := len(c.Schedule.Ages), proof.Lap.Steps
+	if !c.isLap(steps) {
+		return nil, hint.ErrFails
+	}
+	lap, err := shadow.Prove(meter, c.Run(), rows, shadow.Periodic, proof.Lap.Start, rows, steps)
+	if err != nil {
+		return nil, err
+	}
+	if !lap.Moves() {
+		return nil, periodic.ErrNoMove
+	}
+	distance := (floats.Distance(lap.First(), c.Start, math.Inf(1)) + lap.Radius) * replay.Inflation
+	return c.cycles(steps, lap.Width, distance, shadowed)
+}
+
+// enteredCycle is for a schedule that reads from before its first row. A periodic
+// orbit of such a schedule need not be reachable from any start, so the listed
+// run itself must come back exactly to a state that it has had.
+func (c *checker) enteredCycle(meter *work.Meter, proof Proof) (*Finding, error) {
+	entry, steps := proof.Lap.Entry, proof.Lap.Steps
+	if entry < 0 || !c.wholePasses(steps) || c.plan.States() > hint.MaxCycleStates {
+		return nil, hint.ErrFails
+	}
+	run, err := c.plan.Begin(meter, c.start, replay.Options{})
+	if err == nil {
+		err = run.Advance(entry)
+	}
+	if err != nil {
+		return nil, err
+	}
+	loop, err := run.Loop(run.Mark(true), steps)
+	switch {
+	case err != nil || !loop.Returns:
+		return nil, cmp.Or(err, hint.ErrFails)
+	case !loop.Moves:
+		return nil, errStill
+	}
+	return &Finding{Steps: run.Time, Statement: fmt.Sprintf(
+		"Under the listed admissible schedule, the run from %s is periodic from step %d on: it moves, and returns "+
+			"exactly every %s, so it never converges. Proved in exact arithmetic.", c.startName(), entry, replay.CountSteps(steps))}, nil
+}
+
+// cycles states a cycle of that width, if its distance from the listed start is small enough.
+func (c *checker) cycles(steps int, width, distance float64, arithmetic string) (*Finding, error) {
+	tolerance := float64(hint.Closeness*width) + float64(hint.Rounding*floats.Norm(c.Start, math.Inf(1)))
+	if !(distance <= tolerance) {
+		return nil, fmt.Errorf("the point that was found, to which the run would return exactly, is %.3g from the listed start", distance)
 	}
 	from := "the listed start"
-	if distance > 0 {
-		from = fmt.Sprintf("a feasible point within %.1e of the listed start in every variable", 1.1*distance)
+	if distance > 0 { // the margin covers the rounding of the figure, and the floor its underflow
+		from = fmt.Sprintf("a feasible point within %.1e of the listed start in every variable", 1.1*max(distance, 1e-300))
 	}
-	return &Finding{Steps: o.steps, Statement: fmt.Sprintf(
+	return &Finding{Steps: steps, Statement: fmt.Sprintf(
 		"Under the listed admissible schedule, the run from %s moves (by about %.3g) and returns to exactly that point "+
-			"every %s, so it never converges. Proved in %s.%s", from, o.width, replay.CountSteps(o.steps), method, note)}, nil
+			"every %s, so it never converges. Proved in %s.", from, width, replay.CountSteps(steps), arithmetic)}, nil
 }
 
-// periodicPoint bounds the distance from the listed start to a periodic point. Exact arithmetic
-// can follow a cycle along a kink, but its numbers lengthen, so for a long lap it comes last.
-func (v *verifier) periodicPoint(o orbit) (method string, distance float64, err error) {
-	const exactly, enclosed = "exact arithmetic", "rigorous enclosures, by Brouwer's fixed-point theorem"
-	if v.plan == nil {
-		distance, err = v.shadowedCycle(o)
-		return shadowed, distance, err
+// roundedUp returns a float64 that is at least a/b, for a ≥ 0, and is 0 only if a is.
+func roundedUp(a, b exact.Number) float64 {
+	if a.Sign() == 0 {
+		return 0
 	}
-	if !v.plan.Curved {
-		if distance, err = v.exactCycle(v.meter.Within(briefWork), o); !errors.Is(err, ErrTooCostly) {
-			return exactly, distance, err
-		}
-	}
-	if distance, err = v.enclosedCycle(o); err == nil || v.plan.Curved {
-		return enclosed, distance, err
-	}
-	if distance, exactErr := v.exactCycle(v.meter.Within(exactWork), o); !errors.Is(exactErr, ErrTooCostly) {
-		return exactly, distance, exactErr
-	}
-	return "", 0, err
-}
-
-// readsBeforeStart returns an error if a pass of the rows depends on more than the x at which it begins.
-func (v *verifier) readsBeforeStart() error {
-	resting := make([]bool, v.Problem.Agents())
-	for t, ages := range v.Schedule.Ages {
-		if len(v.Schedule.Idle) > 0 {
-			clear(resting)
-			for _, i := range v.Schedule.Idle[t] {
-				resting[i] = true
-			}
-		}
-		for k, age := range ages {
-			if link := v.Schedule.Links[k]; age > t && !resting[link[0]] {
-				return fmt.Errorf("the schedule reads from before its first row (at step %d link [%d, %d] has age %d)",
-					t, link[0], link[1], age)
-			}
-		}
-	}
-	return nil
-}
-
-// floatOrbit finds the first pass of the rows after which a float64 replay is back at its start.
-func (v *verifier) floatOrbit() (orbit, error) {
-	// A pass may stretch a small offset from the cycle, so the replay's test is the looser one.
-	floor := float64(0x1p-44 * exact.Norm(v.start).Float())
-	steps, width, err := guess.Orbit(v.meter, v.Run(), len(v.Schedule.Ages), maxPasses, 100*closeness, floor)
-	return orbit{steps, width, exact.Float(float64(closeness*width) + floor)}, err
+	return math.Nextafter(a.Over(b), math.Inf(1))
 }

@@ -2,11 +2,13 @@ package proofs
 
 import (
 	"errors"
+	"fmt"
 	"math"
 	"slices"
+	"strings"
 	"testing"
 
-	"example.com/stalemate/proofs/internal/exact"
+	"example.com/stalemate/proofs/internal/hint"
 	"example.com/stalemate/proofs/internal/prooftest"
 	"example.com/stalemate/reference"
 )
@@ -66,9 +68,11 @@ func TestCyclesAndTheirAlterations(t *testing.T) {
 			accepted(t, c.build(), c.method)
 			accepted(t, c.build(), "from a feasible point within")
 			safe := func(w *Witness) { w.Stepsizes = w.Problem.LocalRule(0.99) }
+			limit := c.build()
+			safe(limit)
+			notValid(t, settled(t, settled(t, limit)))
 			rejectsAlterations(t, c.build, []alteration{
 				{"safe stepsizes", safe, "no cycle was seen"},
-				{"safe stepsizes from their limit", func(w *Witness) { safe(w); settled(t, settled(t, w)) }, ""},
 				{"a nudged stepsize", func(w *Witness) { w.Stepsizes[2] *= 1.0003 }, "from the listed start"},
 				{"a nudged start", func(w *Witness) {
 					w.Start[len(w.Start)-1] += 3e-5
@@ -87,27 +91,32 @@ func TestCyclesAndTheirAlterations(t *testing.T) {
 	}
 }
 
-func TestExactAndEnclosedCyclesAgree(t *testing.T) {
-	for _, w := range []*Witness{boxCycle(t, 6, 8), blockCycle(t, reference.Simplex{Total: 1})} {
-		v := prepare(t, w)
-		o := prooftest.Must(v.floatOrbit())(t)
-		exactly, enclosed := prooftest.Must(v.exactCycle(v.meter, o))(t), prooftest.Must(v.enclosedCycle(o))(t)
-		if enclosed < exactly || enclosed > exactly+o.width*0x1p-57 {
-			t.Errorf("the periodic point is %v from the start, but enclosures say at most %v", exactly, enclosed)
-		}
+// asEnclosure returns the hint of an exact cycle as that of an enclosure, with a radius of at most 2^−bits.
+func asEnclosure(exactly *Finding, bits int) Proof {
+	lap := *exactly.Proof.Lap
+	lap.Method, lap.Bits = hint.Enclosure, bits
+	return Proof{Lap: &lap}
+}
+
+func exactAndEnclosedCyclesAgree(t *testing.T, w *Witness) {
+	exactly := accepted(t, w, "exact arithmetic")
+	enclosed := prooftest.Must(checkHint(t, w, asEnclosure(exactly, 100)))(t)
+	if want, _, _ := strings.Cut(exactly.Statement, "Proved in"); !strings.HasPrefix(enclosed.Statement, want) {
+		t.Errorf("enclosures say %q, want %q", enclosed.Statement, want)
 	}
 }
 
+func TestExactAndEnclosedCyclesAgree(t *testing.T) {
+	exactAndEnclosedCyclesAgree(t, boxCycle(t, 6, 8))
+	exactAndEnclosedCyclesAgree(t, blockCycle(t, reference.Simplex{Total: 1}))
+}
+
 func TestAnEnclosureRoundAnotherPointFails(t *testing.T) {
-	v := prepare(t, ballCycle(t))
-	o := prooftest.Must(v.floatOrbit())(t)
-	f := prooftest.Must(v.newPeriodMap(o))(t)
-	_, inverse, err := f.newton(o)
-	if err != nil {
-		t.Fatal(err)
-	}
-	if prooftest.Must(f.mapsIntoItself(v.start, prooftest.Must(f.apply(v.start, nil))(t), inverse))(t) {
-		t.Error("a box far smaller than the rounding of the start was said to hold the periodic point")
+	w := ballCycle(t)
+	lap := accepted(t, w, "Brouwer").Proof.Lap
+	lap.Bits += 1000
+	if _, err := checkHint(t, w, Proof{Lap: lap}); !errors.Is(err, hint.ErrNoReturn) {
+		t.Errorf("a box far smaller than the rounding of its centre: got %v", err)
 	}
 }
 
@@ -147,12 +156,9 @@ func TestACycleWithASingularPeriodMap(t *testing.T) {
 		*s = reference.Spec{Objective: prooftest.Quadratic(t, q, append(slices.Clone(f.R()), 0)), Delay: 1, Sets: boxes(n+1, -9, 9)}
 	})
 	w.Stepsizes, w.Start = append(w.Stepsizes, 1), append(w.Start, 0.1)
-	v := prepare(t, w)
-	o := prooftest.Must(v.floatOrbit())(t)
-	if _, err := v.exactCycle(v.meter.Within(briefWork), o); !errors.Is(err, ErrTooCostly) {
-		t.Fatalf("the lap is not long: %v", err)
+	if hintHolds(t, w, asEnclosure(accepted(t, w, "exact arithmetic"), 60)) {
+		t.Error("an enclosure holds one cycle of a continuum")
 	}
-	accepted(t, w, "exact arithmetic")
 }
 
 func TestCyclesUnderStaleReadsFromTheFirstRow(t *testing.T) {
@@ -207,24 +213,14 @@ func TestACycleMustPassNearTheListedStart(t *testing.T) {
 		return err == nil
 	})
 	// An enclosure knows the point only to within its radius, even when the start is on it.
-	v := prepare(t, witness(t, Cycle, spec, 3, []float64{1}, reference.Fresh(), 1))
-	o := prooftest.Must(v.floatOrbit())(t)
-	prooftest.Bound(t, "the enclosed distance", prooftest.Must(v.enclosedCycle(o))(t), math.Ldexp(1, prooftest.Must(v.newPeriodMap(o))(t).radius))
-	w := symmetric(t, reference.Cauchy, 3, 1)
-	alter(t, w, func(s *reference.Spec) { s.Sets = boxes(1, -1, 1) })
-	prooftest.Bound(t, "the shadowed distance", prooftest.Must(prepare(t, w).shadowedCycle(o))(t), 0x1p-300)
-}
-
-func TestAnEnclosureNeedsAContractionThatOutweighsItsRounding(t *testing.T) {
-	for _, c := range []struct {
-		slope, product float64 // I − J, and C times that
-		want           bool
-	}{{0.5, 1.99, true}, {0.5, 2, false}, {0.5, 0.01, true}, {0.5, 0, false}, {0x1p-57, 1, true}, {0x1p-58, 1, false}} {
-		spec := reference.Spec{Objective: prooftest.Quadratic(t, [][]float64{{c.slope}}, nil)}
-		v := prepare(t, witness(t, Cycle, spec, 1, []float64{0}, reference.Fresh(), 1))
-		f := prooftest.Must(v.newPeriodMap(orbit{steps: 1, width: 1}))(t)
-		if got := prooftest.Must(f.mapsIntoItself(v.start, v.start, [][]exact.Number{{exact.Float(c.product / c.slope)}}))(t); got != c.want {
-			t.Errorf("%+v: got %v", c, got)
+	w := witness(t, Cycle, spec, 3, []float64{1}, reference.Fresh(), 1)
+	exactly := accepted(t, w, "the run from the listed start")
+	for bits, want := range map[int]bool{10: false, 30: true} {
+		if finding, err := checkHint(t, w, asEnclosure(exactly, bits)); (err == nil) != want || want && !strings.Contains(finding.Statement, "point within") {
+			t.Errorf("a radius of %d bits: got %+v, %v", bits, finding, err)
 		}
 	}
+	w = symmetric(t, reference.Cauchy, 3, 1)
+	alter(t, w, func(s *reference.Spec) { s.Sets = boxes(1, -1, 1) })
+	accepted(t, w, fmt.Sprintf("within %.1e of", 1.1*0x1p-300))
 }

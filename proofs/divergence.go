@@ -2,119 +2,123 @@ package proofs
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
+	"math"
 
 	"example.com/stalemate/proofs/internal/bounded"
 	"example.com/stalemate/proofs/internal/exact"
-	"example.com/stalemate/proofs/internal/guess"
+	"example.com/stalemate/proofs/internal/hint"
+	"example.com/stalemate/proofs/internal/replay"
+	"example.com/stalemate/proofs/internal/shadow"
+	"example.com/stalemate/proofs/internal/unbounded"
+	"example.com/stalemate/proofs/internal/work"
 )
 
-var errNotExcited = errors.New("the run grows in float64, but the exact run from the listed start " +
-	"was not proved to excite an unstable mode; the growth may be transient, or come from rounding")
+// notListed ends the statement of a proof about another run than the witness's own.
+const notListed = "The listed run was not itself proved unbounded."
 
-// A divergence is a witness whose run is said to grow.
-type divergence struct {
-	*verifier
-	trend      guess.Trend
-	assumption bounded.Proof
-	value      exact.Number // f at the start
-	gradient   []exact.Number
-	// missed is set once an unstable mode is proved that the listed start may not excite.
-	missed bool
-	// unseen says why the float64 replay showed no growth, if it did not.
-	unseen error
+// prepareDivergence proves Assumption 2, and refuses a run that cannot grow.
+func (c *checker) prepareDivergence(meter *work.Meter) (err error) {
+	if c.plan == nil {
+		return fmt.Errorf("%w: a divergence needs a quadratic or least-squares objective, so claim a cycle or an ascent", ErrUnsupported)
+	}
+	if bounded.Compact(c.Problem) {
+		return refutation("a divergence needs a problem without constraints, or with room to run off: " +
+			"these bound every variable, so claim a cycle or an ascent")
+	}
+	c.assumption, err = bounded.Prove(meter, c.Problem, guessRay)
+	if err != nil || c.Problem.Constrained() {
+		return err
+	}
+	// r and the soft threshold add only a bounded amount to each step of the
+	// linear run. From far enough out, an unstable mode outgrows that.
+	if c.Problem.L1() != nil {
+		c.plan = c.plan.Homogeneous()
+	}
+	c.value, c.gradient, err = c.plan.Form.At(meter, c.start, exact.Power(0))
+	if err == nil && c.Problem.L1() == nil && exact.Norm(c.gradient).Sign() == 0 {
+		return refutation("the run does not diverge: the start is a minimiser, and the exact run never leaves it")
+	}
+	return err
 }
 
-// divergence proves that some iterates are unbounded, or failing that, that the listed ones grow.
-func (v *verifier) divergence() (*Finding, error) {
-	switch {
-	case v.plan == nil:
-		return nil, fmt.Errorf("%w: a divergence needs a quadratic or least-squares objective, so claim a cycle or an ascent", ErrUnsupported)
-	case v.Problem.Constrained():
-		return v.coneDivergence()
-	}
-	d, err := v.newDivergence()
-	if err != nil {
+// byMode proves the listed run itself unbounded. However slow the growth, that takes one pass.
+func (c *checker) byMode(meter *work.Meter, proof Proof) (*Finding, error) {
+	mode := (*unbounded.Mode)(proof.Mode)
+	if err := mode.Check(meter, c.plan, c.start, c.gradient); err != nil {
 		return nil, err
 	}
-	if v.Problem.L1() != nil {
-		return d.despiteThreshold()
-	}
-	finding, err := d.unbounded()
-	switch {
-	case d.unseen != nil && finding == nil:
-		return nil, cmp.Or(d.meter.Context().Err(), d.unseen)
-	case d.unseen != nil:
-		return finding, nil
-	case err != nil && !errors.Is(err, ErrTooCostly), finding != nil && finding.ListedRun:
-		return finding, err
-	case len(v.Start) > maxRestarted:
-		return d.unlessTransient(finding)
-	case finding == nil:
-		return nil, cmp.Or(err, errNotExcited)
-	default:
-		return finding, nil
-	}
-}
-
-// despiteThreshold uses that r and the soft threshold add only a bounded amount to
-// each step of the linear run. From far enough out, an unstable mode outgrows that.
-func (d *divergence) despiteThreshold() (*Finding, error) {
-	d.plan = d.plan.Homogeneous()
-	var err error
-	if d.value, d.gradient, err = d.plan.Form.At(d.meter, d.start, exact.Power(0)); err != nil {
-		return nil, err
-	}
-	finding, err := d.unbounded()
-	if finding == nil {
-		return nil, cmp.Or(d.meter.Context().Err(), d.unseen, err, errNotExcited)
-	}
-	finding.ListedRun = false
+	finding := c.fromListedStart(0)
+	// The constant of the polynomial is the product of its roots.
+	finding.Rate = math.Pow(math.Abs(mode.Polynomial[0]), 1/float64(len(mode.Polynomial)*c.plan.Period))
 	return finding, nil
 }
 
-// unlessTransient returns a finding about another run, if the listed one keeps growing
-// in float64. Otherwise, or if the finding is nil, it proves the listed run's growth alone.
-func (d *divergence) unlessTransient(finding *Finding) (*Finding, error) {
-	peak, err := guess.Fades(d.meter, d.plan, d.trend, d.patience()-float64(d.trend.Steps)*d.plan.StepCost())
+func (c *checker) byRestarts(meter *work.Meter, proof Proof) (*Finding, error) {
+	if !c.wholePasses(proof.Unroll) || len(c.Start) > hint.MaxRestarted {
+		return nil, hint.ErrFails
+	}
+	proved, err := unbounded.Restarted(meter, c.plan, c.start, c.gradient, proof.Unroll)
+	if !proved {
+		return nil, cmp.Or(err, hint.ErrFails)
+	}
+	return c.fromListedStart(proof.Unroll), nil
+}
+
+func (c *checker) byFreshReads(meter *work.Meter, proof Proof) (*Finding, error) {
+	proved, err := unbounded.Fresh(meter, c.plan, proof.Fresh.Direction)
+	if !proved {
+		return nil, cmp.Or(err, hint.ErrFails)
+	}
+	return c.fromSomeStart("even with fresh reads and no rests", 1), nil
+}
+
+func (c *checker) byTable(meter *work.Meter, proof Proof) (*Finding, error) {
+	if !unbounded.Steerable(c.plan, c.Schedule.Order) {
+		return nil, hint.ErrFails
+	}
+	proved, err := (*unbounded.Table)(proof.Table).Check(meter, c.plan)
+	if !proved {
+		return nil, cmp.Or(err, hint.ErrFails)
+	}
+	return c.fromSomeStart("under some admissible schedule", len(proof.Table.Rows)), nil
+}
+
+// byCone is for boxes with open sides. Far out they are a cone, in which
+// a lap that ends at a multiple of its start gives a run that grows for ever.
+func (c *checker) byCone(meter *work.Meter, proof Proof) (*Finding, error) {
+	cone := proof.Cone
+	if !c.wholePasses(cone.Restart) || cone.Steps < 1 || cone.Steps%cone.Restart != 0 {
+		return nil, hint.ErrFails
+	}
+	lap, err := shadow.Prove(meter, c.Run(), len(c.Schedule.Ages), shadow.Growing, cone.Direction, cone.Restart, cone.Steps)
 	if err != nil {
 		return nil, err
 	}
-	if peak == 0 && finding != nil {
-		return finding, nil
-	}
-	if finding, err = d.growth(); err != nil {
-		return nil, err
-	}
-	if peak > 0 {
-		finding.Statement += fmt.Sprintf(" In float64 it is one: the steps peak near step %d, and then shrink.", peak)
-	} else {
-		finding.Rate = d.trend.Rate
-	}
-	return finding, nil
+	statement := fmt.Sprintf("%s is bounded below, yet from some feasible start the iterates are unbounded under %s. "+
+		"Far out, they grow by a factor of about %.6g every %s. %s",
+		costName(c.Problem), c.scheduleName(cone.Restart), lap.Growth, replay.CountSteps(cone.Steps), notListed)
+	return &Finding{Unbounded: true, Steps: cone.Steps, Rate: math.Pow(lap.Growth, 1/float64(cone.Steps)), Statement: statement}, nil
 }
 
-// patience is the work spent on exposing a transient. It is greater where growth alone may be all that is proved.
-func (d *divergence) patience() float64 {
-	if len(d.Start) <= maxRestarted {
-		return 1e6
+// fromListedStart is for the listed schedule, restarted every so many steps, or never if that is 0.
+func (c *checker) fromListedStart(restart int) *Finding {
+	start, listed := "the listed start", restart == 0 || replay.ReadsBeforeStart(c.Schedule) == nil
+	if c.Problem.L1() != nil {
+		start, listed = "a large enough multiple of the listed start", false
 	}
-	return 1e8
+	statement := fmt.Sprintf("%s is bounded below, yet the iterates from %s are unbounded under %s.", costName(c.Problem), start, c.scheduleName(restart))
+	return &Finding{Unbounded: true, ListedRun: listed, Steps: max(restart, c.plan.Period), Statement: statement}
 }
 
-func (v *verifier) newDivergence() (*divergence, error) {
-	d := &divergence{verifier: v}
-	var err error
-	if d.assumption, err = bounded.Prove(v.meter, v.Problem); err != nil {
-		return nil, err
+func (c *checker) fromSomeStart(schedule string, steps int) *Finding {
+	statement := fmt.Sprintf("%s is bounded below, yet from some start the iterates are unbounded %s. %s", costName(c.Problem), schedule, notListed)
+	return &Finding{Unbounded: true, Steps: steps, Statement: statement}
+}
+
+func (c *checker) scheduleName(restart int) string {
+	if restart == 0 || replay.ReadsBeforeStart(c.Schedule) == nil {
+		return "the listed admissible schedule"
 	}
-	if d.value, d.gradient, err = v.plan.Form.At(v.meter, v.start, exact.Power(0)); err != nil {
-		return nil, err
-	}
-	if exact.Norm(d.gradient).Sign() == 0 && v.Problem.L1() == nil {
-		return nil, refutation("the run does not diverge: the start is a minimiser, and the exact run never leaves it")
-	}
-	d.trend, d.unseen = guess.Growth(v.meter, v.plan, v.Start, d.patience())
-	return d, v.meter.Context().Err()
+	return fmt.Sprintf("an admissible schedule: the listed one, restarted every %s with no read from before the restart", replay.CountSteps(restart))
 }

@@ -6,8 +6,6 @@ import (
 	"slices"
 	"testing"
 
-	"example.com/stalemate/proofs/internal/exact"
-	"example.com/stalemate/proofs/internal/guess"
 	"example.com/stalemate/proofs/internal/prooftest"
 	"example.com/stalemate/reference"
 )
@@ -180,12 +178,13 @@ func TestProofsRefuseAStableRunWithoutTheFloatReplay(t *testing.T) {
 	for seed := range 20 {
 		run, schedule := prooftest.Run(t, prooftest.Rand(seed), 3, prooftest.Free, 0.99)
 		w := &Witness{Divergence, run.Problem, run.Stepsizes, run.Start, schedule, Proof{}}
-		d := diverging(t, w, guess.Trend{Steps: 20})
-		if prooftest.Must(d.restarted(d.meter, 60))(t) != nil {
+		if hintHolds(t, w, Proof{Unroll: 60}) {
 			t.Errorf("seed %d: a stable run was proved unbounded", seed)
 		}
-		if _, err := d.growthByEnclosure(exact.Power(-20)); err == nil {
-			t.Errorf("seed %d: a stable run was proved to grow", seed)
+		for _, growth := range []Growth{{Steps: 20, Bits: 128}, {Steps: 60, Direction: w.Start}} {
+			if hintHolds(t, w, Proof{Growth: &growth}) {
+				t.Errorf("seed %d: a stable run was proved to grow", seed)
+			}
 		}
 	}
 }

@@ -3,8 +3,8 @@
 // every number stands for exactly its float64 value.
 //
 //   - A [Witness] is a run together with a [Claim]. [Witness.Verify] proves the
-//     claim or gives the reason for rejecting it. [Witness.Marshal] and
-//     [ParseWitness] write and read its file.
+//     claim from the hint in its [Proof], or from one that it guesses. [Witness.Marshal]
+//     and [ParseWitness] write and read its file.
 //   - A [Certificate] says that stepsizes are safe. [Certificate.Verify] proves
 //     that or gives the reason for rejecting it. [Certificate.Marshal] and
 //     [ParseCertificate] write and read its file.

@@ -14,11 +14,11 @@ type Finding struct {
 	// Steps is the length of the run that the proof followed.
 	Steps int
 	// Rate is the factor by which a divergence's steps grow at each step. It is
-	// a float64 estimate, and is 0 if the run was seen to fade.
+	// a float64 estimate, and is 0 if the run was seen to fade, or not seen to grow.
 	Rate float64
 	// Rise is a lower bound on an ascent's f(end) − f(start), with any l1 term.
 	Rise float64
-	// Proof holds hints to store in the witness.
+	// Proof holds the hint that the proof used, to store in the witness.
 	Proof Proof
 }
 

@@ -1,33 +1,29 @@
 package proofs
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 
 	"example.com/stalemate/proofs/internal/exact"
-	"example.com/stalemate/proofs/internal/guess"
+	"example.com/stalemate/proofs/internal/hint"
 	"example.com/stalemate/proofs/internal/replay"
+	"example.com/stalemate/proofs/internal/work"
 )
 
-// provedGrowth is the factor by which f − min f grows in a divergence that is not proved unbounded.
-const provedGrowth = 1000
-
-// growth proves that f − min f grows by the factor provedGrowth.
-func (d *divergence) growth() (*Finding, error) {
-	excess, margins, err := d.assumption.Excess(d.meter, d.plan.Form, d.value, d.gradient)
-	if err != nil {
-		return nil, err
+// byGrowth proves that f − min f grows by [hint.GrowthFactor] along the listed run.
+func (c *checker) byGrowth(meter *work.Meter, proof Proof) (*Finding, error) {
+	growth, steps := proof.Growth, proof.Growth.Steps
+	excess, margins, err := c.assumption.Excess(meter, c.form, c.value, c.gradient, growth.NewtonStep)
+	switch {
+	case err != nil:
+	case margins != nil && len(growth.Direction) == len(c.Start):
+		steps, err = c.growthByAdjoint(meter, growth, excess, margins)
+	default:
+		err = c.growthByEnclosure(meter, growth, excess)
 	}
-	steps := 0
-	if margins != nil && d.trend.Direction != nil {
-		if steps, err = d.growthByAdjoint(excess, margins); err != nil {
-			return nil, err
-		}
-	}
-	if steps == 0 {
-		if steps, err = d.growthByEnclosure(excess); err != nil {
-			return nil, err
-		}
+	if err != nil || steps < 1 {
+		return nil, cmp.Or(err, hint.ErrFails)
 	}
 	return &Finding{Steps: steps, Statement: fmt.Sprintf(
 		"f is bounded below, yet f − min f grows more than 1,000-fold within %s of the listed admissible schedule "+
@@ -38,38 +34,26 @@ func (d *divergence) growth() (*Finding, error) {
 // growthByAdjoint returns a time by which the growth is proved, or 0. The
 // minimiser is within σ = √(2·excess) of the start in the norm of Q, so a run that
 // gets (1 + √1000)·σ away from the start has 1,000 times its f − min f.
-func (d *divergence) growthByAdjoint(excess exact.Number, margins []float64) (int, error) {
+func (c *checker) growthByAdjoint(meter *work.Meter, growth *Growth, excess exact.Number, margins []float64) (int, error) {
 	const distance = 32.63
 	scale := excess.Log2()/2 + 1 // 2·excess = 4^scale times about 1
 	sigma := math.Sqrt(excess.Shift(1 - 2*scale).Float())
-	scaled := make([]float64, len(d.gradient))
-	for k, g := range d.gradient {
+	scaled := make([]float64, len(c.gradient))
+	for k, g := range c.gradient {
 		scaled[k] = g.Shift(-scale).Float()
 	}
-	return d.plan.Escapes(d.meter, d.trend.Direction, scaled, margins, distance*sigma, 2*d.trend.Steps)
+	return c.plan.Escapes(meter, growth.Direction, scaled, margins, distance*sigma, growth.Steps)
 }
 
-// growthByEnclosure finds in float64 a time at which f has risen by enough, and proves that it has.
-func (d *divergence) growthByEnclosure(excess exact.Number) (int, error) {
-	steps, err := guess.TimeOfRise(d.meter, d.plan, d.Start, excess.Mul(exact.Float(provedGrowth)), d.gradient, 8*d.trend.Steps)
-	if err != nil {
-		return 0, err
+// growthByEnclosure returns nil if f has risen by 999 times the excess at the hint's time.
+func (c *checker) growthByEnclosure(meter *work.Meter, growth *Growth, excess exact.Number) error {
+	needed := excess.Mul(exact.Float(hint.GrowthFactor - 1))
+	low, high, err := c.encloseChange(meter, growth.Steps, growth.Bits)
+	switch {
+	case err != nil || low.Cmp(needed) > 0:
+		return err
+	case high.Cmp(needed) > 0:
+		return hint.ErrImprecise
 	}
-	if grown, err := d.hasGrown(excess, steps); grown || err != nil {
-		return steps, err
-	}
-	return 0, fmt.Errorf("the run grows in float64, but after %s of the exact run, f − min f was not proved "+
-		"to be 1,000 times its first value; the growth may come from rounding", replay.CountSteps(steps))
-}
-
-// hasGrown reports whether an enclosure shows the growth at that time.
-func (d *divergence) hasGrown(excess exact.Number, steps int) (bool, error) {
-	needed := excess.Mul(exact.Float(provedGrowth - 1))
-	for _, guard := range []int{128, 2048} {
-		low, high, err := d.encloseChange(steps, guard)
-		if err != nil || low.Cmp(needed) > 0 || high.Cmp(needed) <= 0 {
-			return err == nil && low.Cmp(needed) > 0, err
-		}
-	}
-	return false, nil
+	return hint.ErrFails
 }

@@ -6,9 +6,6 @@ import (
 	"strings"
 	"testing"
 
-	"example.com/stalemate/proofs/internal/bounded"
-	"example.com/stalemate/proofs/internal/exact"
-	"example.com/stalemate/proofs/internal/guess"
 	"example.com/stalemate/proofs/internal/prooftest"
 	"example.com/stalemate/proofs/internal/work"
 	"example.com/stalemate/reference"
@@ -24,21 +21,30 @@ func witness(t testing.TB, claim Claim, spec reference.Spec, stepsize float64, s
 	}
 }
 
-// prepare returns a verifier, for testing one method alone.
-func prepare(t testing.TB, w *Witness) *verifier {
+func newMeter(t testing.TB) *work.Meter { return work.NewMeter(t.Context(), workLimit) }
+
+// prepare returns a checker, for testing one proof alone.
+func prepare(t testing.TB, w *Witness) *checker {
 	t.Helper()
-	return prooftest.Must(newVerifier(work.NewMeter(t.Context(), workLimit), w))(t)
+	return prooftest.Must(newChecker(newMeter(t), w))(t)
 }
 
-// diverging returns a divergence with the given trend, for testing one proof alone.
-func diverging(t testing.TB, w *Witness, trend guess.Trend) *divergence {
+// checkHint is the trusted check alone, which guesses nothing.
+func checkHint(t testing.TB, w *Witness, proof Proof) (*Finding, error) {
 	t.Helper()
-	v := prepare(t, w)
-	value, gradient, err := v.plan.Form.At(v.meter, v.start, exact.Power(0))
-	if err != nil {
-		t.Fatal(err)
-	}
-	return &divergence{verifier: v, trend: trend, assumption: prooftest.Must(bounded.Prove(v.meter, w.Problem))(t), value: value, gradient: gradient}
+	return prepare(t, w).check(newMeter(t), proof)
+}
+
+func hintHolds(t testing.TB, w *Witness, proof Proof) bool {
+	t.Helper()
+	_, err := checkHint(t, w, proof)
+	return err == nil
+}
+
+// notValid requires a witness to be rejected or undecided.
+func notValid(t testing.TB, w *Witness) {
+	t.Helper()
+	rejected(t, w, "")
 }
 
 // alter changes a witness's problem.

@@ -1,16 +1,20 @@
 package proofs
 
-// Proof holds hints that spare [Witness.Verify] its guessing. The zero value
-// always works, and no hint can make a false claim pass. docs/witnesses.md
+import "slices"
+
+// Proof holds hints, from any one of which [Witness.Verify] proves a claim with no guessing.
+// The zero value is allowed, and no hint can make a false claim pass. docs/witnesses.md
 // describes each.
 type Proof struct {
-	// Unroll is the number of steps after which a proof of unbounded iterates
-	// first tries restarting the schedule.
+	// Unroll is the number of steps after which a proof of unbounded iterates restarts the schedule.
 	Unroll int `json:"unroll,omitempty"`
 
-	Mode  *Mode  `json:"mode,omitempty"`
-	Fresh *Fresh `json:"fresh,omitempty"`
-	Table *Table `json:"table,omitempty"`
+	Mode   *Mode   `json:"mode,omitempty"`
+	Fresh  *Fresh  `json:"fresh,omitempty"`
+	Table  *Table  `json:"table,omitempty"`
+	Cone   *Cone   `json:"cone,omitempty"`
+	Growth *Growth `json:"growth,omitempty"`
+	Lap    *Lap    `json:"lap,omitempty"`
 }
 
 // A Mode is near a vector v with p(Φ)v = 0, where Φ is the linear map of one
@@ -38,4 +42,71 @@ type Table struct {
 	// Steered counts the first columns, whose agents choose their ages. All other agents read fresh.
 	Steered int         `json:"steered"`
 	Rows    [][]float64 `json:"rows"`
+}
+
+// A Cone is near a Direction that, far out, comes back longer after that many
+// Steps, when the schedule begins again after every Restart of them.
+type Cone struct {
+	Restart   int       `json:"restart"`
+	Steps     int       `json:"steps"`
+	Direction []float64 `json:"direction"`
+}
+
+// Growth says that f − min f has grown 1,000-fold by about that many Steps.
+type Growth struct {
+	Steps int `json:"steps"`
+	// NewtonStep is near Q⁻¹g for the gradient g at the start, over the least power of two above g's entries.
+	NewtonStep []float64 `json:"newton_step,omitempty"`
+	// Direction begins a backward pass. Without one, the run is enclosed to that many Bits.
+	Direction []float64 `json:"direction,omitempty"`
+	Bits      int       `json:"bits,omitempty"`
+}
+
+// A Lap says how to follow the one pass of an ascent, or a cycle from its periodic point.
+type Lap struct {
+	// Method is "exact", "enclosure", "shadow" or, for a cycle, "entered".
+	Method string `json:"method"`
+	// Bits is the precision of an enclosure.
+	Bits int `json:"bits,omitempty"`
+	// Steps is the length of a cycle, and Entry the time from which an entered one repeats.
+	Steps int `json:"steps,omitempty"`
+	Entry int `json:"entry,omitempty"`
+	// The periodic point is near Start for a shadow. Otherwise it is at or near the
+	// Numerators over the Denominator, which are whole numbers in decimal.
+	Start       []float64 `json:"start,omitempty"`
+	Numerators  []string  `json:"numerators,omitempty"`
+	Denominator string    `json:"denominator,omitempty"`
+}
+
+// clone returns the hints in memory of their own.
+func (p Proof) clone() Proof {
+	if m := p.Mode; m != nil {
+		p.Mode = &Mode{Polynomial: slices.Clone(m.Polynomial), Pivots: slices.Clone(m.Pivots), Vector: slices.Clone(m.Vector)}
+	}
+	if p.Fresh != nil {
+		p.Fresh = &Fresh{Direction: slices.Clone(p.Fresh.Direction)}
+	}
+	if t := p.Table; t != nil {
+		p.Table = &Table{Multiplier: t.Multiplier, Variables: slices.Clone(t.Variables), Steered: t.Steered, Rows: cloneRows(t.Rows)}
+	}
+	if c := p.Cone; c != nil {
+		p.Cone = &Cone{Restart: c.Restart, Steps: c.Steps, Direction: slices.Clone(c.Direction)}
+	}
+	if g := p.Growth; g != nil {
+		p.Growth = &Growth{Steps: g.Steps, NewtonStep: slices.Clone(g.NewtonStep), Direction: slices.Clone(g.Direction), Bits: g.Bits}
+	}
+	if p.Lap != nil {
+		p.Lap = new(*p.Lap)
+		p.Lap.Start, p.Lap.Numerators = slices.Clone(p.Lap.Start), slices.Clone(p.Lap.Numerators)
+	}
+	return p
+}
+
+// cloneRows copies a table. An empty row of the copy is written as [], and not as null.
+func cloneRows[T int | float64](rows [][]T) [][]T {
+	rows = slices.Clone(rows)
+	for t, row := range rows {
+		rows[t] = append([]T{}, row...)
+	}
+	return rows
 }

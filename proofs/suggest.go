@@ -4,8 +4,6 @@ import (
 	"context"
 	"fmt"
 	"strings"
-
-	"example.com/stalemate/proofs/internal/work"
 )
 
 // suggestionWork is what a suggestion may spend on each claim: a second or two.
@@ -17,7 +15,7 @@ func (w *Witness) suggestClaim(ctx context.Context) string {
 	for _, claim := range []Claim{Ascent, Divergence, Cycle} {
 		claimed := *w
 		claimed.Claim = claim
-		if _, err := claimed.verify(work.NewMeter(ctx, suggestionWork)); err == nil {
+		if _, err := claimed.verify(ctx, suggestionWork, newGuesser); err == nil {
 			proved = append(proved, fmt.Sprintf("%q", claim))
 		}
 	}

@@ -5,7 +5,6 @@ import (
 	"slices"
 	"testing"
 
-	"example.com/stalemate/proofs/internal/guess"
 	"example.com/stalemate/proofs/internal/prooftest"
 	"example.com/stalemate/reference"
 )
@@ -14,6 +13,15 @@ import (
 func band(t testing.TB, n int, spec reference.Spec, stepsize float64) *Witness {
 	spec.Objective = prooftest.Must(reference.NewQuadratic(prooftest.Banded(t, n, 1, 0.8, 0.6, 0.4, 0.2), nil))(t)
 	return witness(t, Divergence, spec, stepsize, prooftest.Normals(prooftest.Rand(1), n), reference.Stalest(), 1)
+}
+
+// flippingRoot solves z = 1 − γ − γ/(4z²) near −1.
+func flippingRoot(stepsize float64) float64 {
+	z := -1.0
+	for range 50 {
+		z -= (z - 1 + stepsize + stepsize/(4*z*z)) / (1 - stepsize/(2*z*z*z))
+	}
+	return z
 }
 
 func TestAModeIsProvedOnlyPastTheKnownThreshold(t *testing.T) {
@@ -30,8 +38,10 @@ func TestAModeIsProvedOnlyPastTheKnownThreshold(t *testing.T) {
 	} {
 		spec := reference.Spec{Objective: prooftest.Quadratic(t, prooftest.Clique(2, 0.25), nil), Delay: 2}
 		w := witness(t, Divergence, spec, c.stepsize, c.start, reference.Stalest(), 3)
-		d := diverging(t, w, guess.Trend{Rate: 1.0001, Change: []float64{1, 2, 3, 5, 8, 13}})
-		if got := prooftest.Must(d.byMode(d.plan.LiveCells(), nil)(d.meter))(t) != nil; got != c.want {
+		// The cells are x(0), x(−1) and x(−2), and a pass is three steps.
+		root := flippingRoot(c.stepsize)
+		mode := &Mode{Polynomial: []float64{-root * root * root}, Pivots: []int{0}, Vector: []float64{1, 1, 1 / root, 1 / root, 1 / root / root, 1 / root / root}}
+		if got := hintHolds(t, w, Proof{Mode: mode}); got != c.want {
 			t.Errorf("%s: got %v", name, got)
 		}
 	}
@@ -86,12 +96,11 @@ func TestEachProofOfUnboundedIteratesAndItsHint(t *testing.T) {
 			}
 			c.w.Proof = first.Proof
 			saved := prooftest.Must(ParseWitness("saved", prooftest.Must(c.w.Marshal())(t)))(t)
-			d := diverging(t, saved, guess.Trend{}) // there is nothing to guess from
-			if again := prooftest.Must(d.unbounded())(t); again.Proof != saved.Proof || again.Statement != first.Statement {
+			if again := withoutGuessing(t, saved); again.Proof != saved.Proof || again.Statement != first.Statement {
 				t.Errorf("with its own hint: got %+v", again)
 			}
-			d = diverging(t, &Witness{Divergence, saved.Problem, saved.Problem.LocalRule(0.99), saved.Start, saved.Schedule, saved.Proof}, guess.Trend{Rate: 2, Change: slices.Repeat([]float64{1}, d.plan.States())})
-			if finding, _ := map[bool]attempt{true: d.byTable(d.Proof.Table), false: d.byFresh(d.Proof.Fresh)}[d.Proof.Table != nil](d.meter); finding != nil {
+			saved.Stepsizes = saved.Problem.LocalRule(0.99)
+			if hintHolds(t, saved, saved.Proof) {
 				t.Error("the hint proves safe stepsizes broken")
 			}
 		})
@@ -99,13 +108,13 @@ func TestEachProofOfUnboundedIteratesAndItsHint(t *testing.T) {
 }
 
 func TestATableIsOfNoUseInOrderOrWithBlocks(t *testing.T) {
-	w := band(t, 40, reference.Spec{Delay: 3}, 0.2)
-	d := prooftest.Must(prepare(t, w).newDivergence())(t)
-	table := prooftest.Must(d.byTable(nil)(d.meter))(t).Proof.Table
+	const n = 300
+	w := band(t, n, reference.Spec{Delay: 3}, 0.2)
+	table := Proof{Table: accepted(t, w, "under some admissible schedule").Proof.Table}
 	w.Schedule.Order = reference.FIFO
-	blocks := band(t, 40, reference.Spec{Delay: 3, Blocks: append([]int{2}, slices.Repeat([]int{1}, 38)...)}, 0.2)
+	blocks := band(t, n, reference.Spec{Delay: 3, Blocks: append([]int{2}, slices.Repeat([]int{1}, n-2)...)}, 0.2)
 	for _, w := range []*Witness{w, blocks} {
-		if d := diverging(t, w, guess.Trend{}); prooftest.Must(d.byTable(table)(d.meter))(t) != nil {
+		if hintHolds(t, w, table) {
 			t.Error("reads that are tied to each other were averaged one by one")
 		}
 	}

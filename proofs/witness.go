@@ -6,9 +6,7 @@ import (
 	"fmt"
 
 	"example.com/stalemate/proofs/internal/bounded"
-	"example.com/stalemate/proofs/internal/exact"
 	"example.com/stalemate/proofs/internal/quadratic"
-	"example.com/stalemate/proofs/internal/replay"
 	"example.com/stalemate/proofs/internal/work"
 	"example.com/stalemate/reference"
 )
@@ -29,28 +27,12 @@ var (
 	ErrUnconfirmed = errors.New("the claim was neither proved nor refuted")
 )
 
-// A refutation is a proof that a witness's claim is false of its run.
-type refutation string
-
-func (r refutation) Error() string { return string(r) }
-
-// undecidedUnlessRefuted marks the reason why a proof failed as [ErrUnconfirmed],
-// unless it refutes the claim or already says that nothing was decided.
-func undecidedUnlessRefuted(ctx context.Context, err error) error {
-	_, refuted := errors.AsType[refutation](err)
-	if refuted || errors.Is(err, ErrUnbounded) || ctx.Err() != nil || isUndecided(err) {
-		return err
-	}
-	return fmt.Errorf("%w: %w", ErrUnconfirmed, err)
-}
-
 // isUndecided reports whether err says nothing about the truth of a claim.
 func isUndecided(err error) bool {
 	return errors.Is(err, ErrTooCostly) || errors.Is(err, ErrUnsupported) || errors.Is(err, ErrUndecided) || errors.Is(err, ErrUnconfirmed)
 }
 
-// workLimit bounds one call, in units of about one float64 multiply-add.
-const workLimit = 4e10
+const workLimit = work.Limit
 
 // A Witness is a run of Algorithm 1, and a claim about it.
 type Witness struct {
@@ -71,29 +53,6 @@ func (w *Witness) Run() reference.Run {
 	return run
 }
 
-// Verify proves the witness's claim: it checks the assumptions, that the
-// schedule is admissible, and the claim itself.
-//
-// An error that is the context's, or wraps [ErrUnconfirmed], [ErrTooCostly],
-// [ErrUnsupported] or [ErrUndecided], leaves the claim open. Any other rejects
-// the witness: it is inadmissible, claims nothing, or is proved false.
-func (w *Witness) Verify(ctx context.Context) (*Finding, error) {
-	return w.verify(work.NewMeter(ctx, workLimit))
-}
-
-func (w *Witness) verify(meter *work.Meter) (*Finding, error) {
-	v, err := newVerifier(meter, w)
-	if err != nil {
-		return nil, err
-	}
-	finding, err := claims[w.Claim].prove(v)
-	if err != nil {
-		return nil, undecidedUnlessRefuted(meter.Context(), err)
-	}
-	finding.Claim = w.Claim
-	return finding, nil
-}
-
 // BoundedBelow decides Assumption 2. It returns nil if f, with any l1 term, is
 // proved bounded below on X.
 //
@@ -103,66 +62,24 @@ func BoundedBelow(ctx context.Context, p *reference.Problem) error {
 	if p == nil {
 		return fmt.Errorf("%w: the problem is missing", ErrUndecided)
 	}
-	_, err := bounded.Prove(work.NewMeter(ctx, workLimit), p)
+	_, err := bounded.Prove(work.NewMeter(ctx, workLimit), p, guessRay)
 	return err
 }
 
-// A verifier holds a witness whose run is well formed and admissible.
-type verifier struct {
-	*Witness
-	meter *work.Meter
-	plan  *replay.Plan // nil for a loss that is not quadratic
-	start []exact.Number
-}
-
-func newVerifier(meter *work.Meter, w *Witness) (*verifier, error) {
+// admit returns nil if the run is well formed, and its rows repeat as an
+// admissible schedule or, for a claim about one pass, begin one.
+func (w *Witness) admit(meter *work.Meter) error {
 	if err := w.checkParts(); err != nil {
-		return nil, err
+		return err
 	}
 	if err := w.Run().Check(); err != nil {
-		return nil, err
+		return err
 	}
 	if err := meter.Spend(admissionCost(w.Problem, w.Schedule)); err != nil {
-		return nil, err
+		return err
 	}
-	if err := w.checkAdmissible(); err != nil {
-		return nil, err
-	}
-	if w.Claim == Unproved {
-		return nil, errNoClaim
-	}
-	horizon := reference.MaxDelay
-	if !claims[w.Claim].repeats {
-		horizon = len(w.Schedule.Ages)
-	}
-	v := &verifier{Witness: w, meter: meter, start: exact.Floats(w.Start)}
-	if _, loss := w.Problem.Objective().(*reference.Regression); loss && !w.Problem.ConstantHessian() {
-		return v, nil
-	}
-	form, err := quadratic.New(meter, w.Problem.Objective())
-	if err != nil {
-		return nil, err
-	}
-	v.plan, err = replay.NewPlan(meter, w.Problem, form, w.Stepsizes, w.Schedule, horizon)
-	if err != nil {
-		return nil, err
-	}
-	if claims[w.Claim].repeats && v.plan.Depth > maxAge {
-		return nil, fmt.Errorf("%w: the schedule has an age of %d, but for this claim the limit is %d", ErrTooCostly, v.plan.Depth, maxAge)
-	}
-	return v, nil
-}
-
-// maxAge keeps a few bytes of a schedule that repeats from asking for long runs or large histories.
-const maxAge = 1 << 19
-
-var errNoClaim = errors.New("the witness claims nothing: it is a run to replay, and no proof")
-
-// checkAdmissible returns nil if the rows repeat as an admissible schedule or,
-// for a claim about one pass, begin one.
-func (w *Witness) checkAdmissible() error {
 	check, rows := w.Problem.CheckContinued, len(w.Schedule.Ages)
-	if claims[w.Claim].repeats {
+	if w.Claim.repeats() {
 		check = w.Problem.CheckRepeated
 	}
 	err := check(w.Schedule)
@@ -171,7 +88,7 @@ func (w *Witness) checkAdmissible() error {
 	}
 	// Under a limit on threads, sound rows may have a continuation that was not found.
 	_, violated := errors.AsType[*reference.Violation](err)
-	if !violated && !claims[w.Claim].repeats && w.Problem.CheckSchedule(w.Schedule, rows) == nil {
+	if !violated && !w.Claim.repeats() && w.Problem.CheckSchedule(w.Schedule, rows) == nil {
 		return fmt.Errorf("%w: %w", ErrUnconfirmed, err)
 	}
 	return fmt.Errorf("the schedule is not admissible: %w", err)
@@ -205,14 +122,4 @@ func admissionCost(p *reference.Problem, schedule *reference.Recorded) float64 {
 		}
 	}
 	return 40*float64(len(schedule.Ages))*float64(len(p.Links())+5*p.Agents()) + 10*rests*uncoupled
-}
-
-// assumptionNote is for claims that stand unless f is proved unbounded below.
-// It returns what their statement must add.
-func (v *verifier) assumptionNote() (string, error) {
-	_, err := bounded.Prove(v.meter.Within(workLimit/2), v.Problem)
-	if errors.Is(err, ErrUndecided) {
-		return " Whether f is bounded below (Assumption 2) was not decided.", nil
-	}
-	return "", err
 }

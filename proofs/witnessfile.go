@@ -3,7 +3,6 @@ package proofs
 import (
 	"errors"
 	"fmt"
-	"slices"
 
 	"example.com/stalemate/reference"
 	"example.com/stalemate/reference/jsonfile"
@@ -38,20 +37,9 @@ func (w *Witness) Marshal() ([]byte, error) {
 		return nil, err
 	}
 	schedule := *w.Schedule
-	schedule.Links, schedule.Ages, schedule.Idle = append([][2]int{}, schedule.Links...), withoutNulls(schedule.Ages), withoutNulls(schedule.Idle)
+	schedule.Links, schedule.Ages, schedule.Idle = append([][2]int{}, schedule.Links...), cloneRows(schedule.Ages), cloneRows(schedule.Idle)
 	file := witnessJSON{witnessFormat, w.Claim, jsonfile.Problem{Problem: w.Problem}, w.Stepsizes, w.Start, schedule, w.Proof}
 	return jsonfile.Encode(file, "schedule", "schedule.ages", "schedule.idle")
-}
-
-// withoutNulls makes every empty row one that is written as [].
-func withoutNulls(rows [][]int) [][]int {
-	rows = slices.Clone(rows)
-	for t, row := range rows {
-		if row == nil {
-			rows[t] = []int{}
-		}
-	}
-	return rows
 }
 
 // ParseWitness reads a witness file, whose name is used in errors. It checks

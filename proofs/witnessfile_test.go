@@ -16,7 +16,6 @@ import (
 	"golang.org/x/text/encoding/unicode"
 
 	"example.com/stalemate/proofs/internal/prooftest"
-	"example.com/stalemate/proofs/internal/work"
 	"example.com/stalemate/reference"
 )
 
@@ -217,7 +216,7 @@ func FuzzWitness(f *testing.F) {
 		if again := prooftest.Must(prooftest.Must(ParseWitness("w", written))(t).Marshal())(t); !bytes.Equal(again, written) {
 			t.Fatal(cmp.Diff(written, again))
 		}
-		finding, err := w.verify(work.NewMeter(t.Context(), 3e7))
+		finding, err := w.verify(t.Context(), 3e7, newGuesser)
 		if err != nil {
 			return
 		}

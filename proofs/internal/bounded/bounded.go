@@ -2,13 +2,13 @@
 package bounded
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
 	"slices"
 
 	"example.com/stalemate/proofs/internal/cholesky"
-	"example.com/stalemate/proofs/internal/guess"
 	"example.com/stalemate/proofs/internal/work"
 	"example.com/stalemate/reference"
 )
@@ -25,9 +25,13 @@ type Proof struct {
 	pinned  []int     // f reaches its minimum with these variables held anywhere
 }
 
+// A RayGuess proposes a direction of low curvature, from a copy of Q, the side to which each
+// variable is open, and whether it may run off with a sign. It is checked, and can only refute.
+type RayGuess func(meter *work.Meter, q *reference.Matrix, side func(k int) float64, allows func(k, sign int) bool) ([]float64, error)
+
 // Prove returns an error unless f, with any l1 term, is bounded below on X. It is
 // the context's, or wraps [ErrUnbounded] or [ErrUndecided].
-func Prove(meter *work.Meter, p *reference.Problem) (Proof, error) {
+func Prove(meter *work.Meter, p *reference.Problem, guess RayGuess) (Proof, error) {
 	if p.Describe().Nonnegative {
 		return Proof{}, nil
 	}
@@ -40,7 +44,7 @@ func Prove(meter *work.Meter, p *reference.Problem) (Proof, error) {
 		return Proof{}, fmt.Errorf("%w: the objective is the user's own, and the set is not known to be compact", ErrUndecided)
 	}
 	outweighed := slices.EqualFunc(f.R(), x.l1, func(r, weight float64) bool { return math.Abs(r) <= weight })
-	proof, err := (&decider{meter, f, x, outweighed}).decide()
+	proof, err := (&decider{meter: meter, f: f, x: x, outweighed: outweighed, guess: guess}).decide()
 	if errors.Is(err, work.ErrTooCostly) {
 		err = fmt.Errorf("%w: %s", ErrUndecided, err.Error())
 	}
@@ -56,6 +60,7 @@ type decider struct {
 	x     *region
 	// outweighed is set if the l1 term is at least |r·x| everywhere.
 	outweighed bool
+	guess      RayGuess
 }
 
 func (d *decider) decide() (Proof, error) {
@@ -129,9 +134,9 @@ func (d *decider) findRay(open []int, shape shape) error {
 	if err := d.followAll(rays); err != nil {
 		return err
 	}
-	least, err := guess.LeastCurved(d.meter, d.f.Q(), d.x.side, d.x.allows)
+	least, err := d.guess(d.meter, d.f.Q().Transpose(), d.x.side, d.x.allows)
 	if err != nil {
-		return err
+		return cmp.Or(d.meter.Context().Err(), work.ErrTooCostly)
 	}
 	return d.followAll([]direction{directionOf(least)})
 }

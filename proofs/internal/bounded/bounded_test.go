@@ -11,8 +11,12 @@ import (
 	"example.com/stalemate/reference"
 )
 
+func noRay(*work.Meter, *reference.Matrix, func(int) float64, func(int, int) bool) ([]float64, error) {
+	return nil, nil
+}
+
 func proves(t *testing.T, spec reference.Spec) bool {
-	_, err := Prove(work.NewMeter(t.Context(), 1e9), prooftest.Must(reference.NewProblem(spec))(t))
+	_, err := Prove(work.NewMeter(t.Context(), 1e9), prooftest.Must(reference.NewProblem(spec))(t), noRay)
 	return err == nil
 }
 
@@ -49,16 +53,21 @@ func TestTheExcessIsAnUpperBoundAndClose(t *testing.T) {
 	for name, c := range map[string]struct {
 		q     [][]float64
 		r     []float64
-		times float64 // f(0) − min f is 1 over this
+		step  []float64 // half of Q⁻¹r
+		times float64   // f(0) − min f is 1 over this
 	}{
-		"one variable":  {[][]float64{{3}}, []float64{1}, 6},
-		"two variables": {prooftest.Clique(2, 0.5), []float64{1, 1}, 1.5},
+		"one variable":  {[][]float64{{3}}, []float64{1}, []float64{1.0 / 6}, 6},
+		"two variables": {prooftest.Clique(2, 0.5), []float64{1, 1}, []float64{1.0 / 3, 1.0 / 3}, 1.5},
 	} {
 		meter, objective := work.NewMeter(t.Context(), 1e9), prooftest.Quadratic(t, c.q, c.r)
-		proof := prooftest.Must(Prove(meter, prooftest.Must(reference.NewProblem(reference.Spec{Objective: objective}))(t)))(t)
-		excess, _, err := proof.Excess(meter, prooftest.Must(quadratic.New(meter, objective))(t), exact.Number{}, exact.Floats(c.r))
-		if ratio := excess.Mul(exact.Float(c.times)); err != nil || ratio.Cmp(exact.Power(0)) < 0 || ratio.Float() > 1.001 {
-			t.Errorf("%s: the bound is %v times the truth, %v", name, ratio.Float(), err)
+		proof := prooftest.Must(Prove(meter, prooftest.Must(reference.NewProblem(reference.Spec{Objective: objective}))(t), noRay))(t)
+		form := prooftest.Must(quadratic.New(meter, objective))(t)
+		for k, step := range [][]float64{c.step, nil, {0.05}, {0.3, 0.3}, {math.NaN(), 9, 9}} {
+			excess, _, err := proof.Excess(meter, form, exact.Number{}, exact.Floats(c.r), step)
+			ratio := excess.Mul(exact.Float(c.times))
+			if err != nil || ratio.Cmp(exact.Power(0)) < 0 || k == 0 && ratio.Float() > 1.001 {
+				t.Errorf("%s, with the step %v: the bound is %v times the truth, %v", name, step, ratio.Float(), err)
+			}
 		}
 	}
 }

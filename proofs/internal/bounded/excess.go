@@ -7,19 +7,19 @@ import (
 
 	"example.com/stalemate/proofs/internal/cholesky"
 	"example.com/stalemate/proofs/internal/exact"
-	"example.com/stalemate/proofs/internal/guess"
 	"example.com/stalemate/proofs/internal/quadratic"
 	"example.com/stalemate/proofs/internal/work"
 )
 
 // Excess returns an upper bound on f(x) − min f, from the value and the gradient
 // at x, for the unconstrained problem of this proof. If Q is proved definite,
-// it also returns positive margins with Q ⪰ diag(margins).
-func (p Proof) Excess(meter *work.Meter, f *quadratic.Form, value exact.Number, gradient []exact.Number) (exact.Number, []float64, error) {
+// it also returns positive margins with Q ⪰ diag(margins). Any newtonStep is sound. One
+// near Q⁻¹·gradient, over the least power of two above the gradient, makes the bound close.
+func (p Proof) Excess(meter *work.Meter, f *quadratic.Form, value exact.Number, gradient []exact.Number, newtonStep []float64) (exact.Number, []float64, error) {
 	if len(p.pinned) > 0 && exact.Norm(f.R).Sign() == 0 {
 		return value, nil, nil
 	}
-	margins, err := p.bestMargins(meter, f)
+	margins, err := p.Margins(meter, f)
 	if err != nil {
 		return exact.Number{}, nil, err
 	}
@@ -27,7 +27,7 @@ func (p Proof) Excess(meter *work.Meter, f *quadratic.Form, value exact.Number, 
 	if exact.Norm(f.R).Sign() != 0 {
 		switch {
 		case margins != nil:
-			if excess, err = excessByMargins(meter, f, gradient, margins); err != nil {
+			if excess, err = excessByMargins(meter, f, gradient, margins, newtonStep); err != nil {
 				return excess, nil, err
 			}
 			if f.Squares && value.Cmp(excess) < 0 {
@@ -43,8 +43,8 @@ func (p Proof) Excess(meter *work.Meter, f *quadratic.Form, value exact.Number, 
 	return excess, margins, nil
 }
 
-// bestMargins returns margins for Q without its pinned variables, which get +Inf, or nil.
-func (p Proof) bestMargins(meter *work.Meter, f *quadratic.Form) ([]float64, error) {
+// Margins returns margins for Q without its pinned variables, which get +Inf, or nil.
+func (p Proof) Margins(meter *work.Meter, f *quadratic.Form) ([]float64, error) {
 	known := p.margins
 	if f.Ridge > 0 {
 		known = slices.Repeat([]float64{f.Ridge}, f.Dim())
@@ -80,10 +80,12 @@ func (p Proof) bestMargins(meter *work.Meter, f *quadratic.Form) ([]float64, err
 // excessByMargins uses that, for any z and with h = ∇f(x − z) = g − Qz,
 //
 //	f(x) − min f ≤ f(x) − f(x − z) + ½ Σ h_k²/margin_k = ½ z·(g + h) + ½ Σ h_k²/margin_k.
-func excessByMargins(meter *work.Meter, f *quadratic.Form, gradient []exact.Number, margins []float64) (exact.Number, error) {
-	z, err := guess.NewtonStep(meter, f, gradient, margins)
-	if err != nil {
-		return exact.Number{}, err
+func excessByMargins(meter *work.Meter, f *quadratic.Form, gradient []exact.Number, margins, newtonStep []float64) (exact.Number, error) {
+	z, scale := make([]exact.Number, len(gradient)), exact.Norm(gradient).Log2()
+	for k, x := range newtonStep {
+		if k < len(z) && math.Abs(x) <= math.MaxFloat64 {
+			z[k] = exact.Float(x).Shift(scale)
+		}
 	}
 	product, err := f.Product(meter, z)
 	if err != nil {

@@ -30,25 +30,6 @@ func NewElimination(rows [][]Number) *Elimination {
 	return e
 }
 
-// Cost estimates the work of a whole elimination. Rows with one unknown cost little.
-func (e *Elimination) Cost() float64 {
-	size, words := 0, 0
-	for _, row := range e.rows {
-		nonzeros := 0
-		for _, x := range row {
-			nonzeros, words = nonzeros+x.Sign()*x.Sign(), max(words, Int(x).Words())
-		}
-		if nonzeros > 2 {
-			size++
-		}
-	}
-	cost := 0.0
-	for k := 1; k < size; k++ {
-		cost += 4 * float64(size-k) * float64(size-k+1) * ProductCost(k*words, k*words)
-	}
-	return cost
-}
-
 // Sign returns the sign of an entry. While all pivots are positive, that is its
 // sign in the Schur complement.
 func (e *Elimination) Sign(row, column int) int { return e.rows[row][column].Sign() }

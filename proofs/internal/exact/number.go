@@ -3,9 +3,12 @@
 package exact
 
 import (
+	"fmt"
 	"math"
 	"math/big"
 	"math/bits"
+
+	"example.com/stalemate/proofs/internal/work"
 )
 
 // A Number is an immutable m·2^e. The zero value is 0.
@@ -41,6 +44,23 @@ func Nearest(xs []Number) []float64 {
 		floats[k] = x.Float()
 	}
 	return floats
+}
+
+// ParseWholes reads whole numbers that are written in decimal.
+func ParseWholes(meter *work.Meter, texts []string) ([]Number, error) {
+	numbers := make([]Number, len(texts))
+	for k, text := range texts {
+		words := float64(len(text)) / 19
+		if err := meter.Spend(10 * words * words); err != nil { // priced to keep one reading, which cannot be stopped, short
+			return nil, err
+		}
+		m, ok := new(big.Int).SetString(text, 10)
+		if !ok {
+			return nil, fmt.Errorf("%.40q is not a whole number", text)
+		}
+		numbers[k] = Int(m)
+	}
+	return numbers, nil
 }
 
 // Int returns m, which must not be changed afterwards.

@@ -5,48 +5,100 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/mat"
 
 	"example.com/stalemate/proofs/internal/exact"
+	"example.com/stalemate/proofs/internal/hint"
+	"example.com/stalemate/proofs/internal/periodic"
 	"example.com/stalemate/proofs/internal/replay"
+	"example.com/stalemate/proofs/internal/shadow"
 	"example.com/stalemate/proofs/internal/work"
 	"example.com/stalemate/reference"
 )
 
-// Orbit returns the first end of a pass at which a replay is within closeness·width + floor of its
-// start, where width is the furthest that any variable has been from it.
-func Orbit(meter *work.Meter, run reference.Run, period, passes int, closeness, floor float64) (steps int, width float64, err error) {
+// briefWork is the most that an exact proof may cost before enclosures are tried.
+const briefWork = 2e8
+
+// An orbit is a float64 replay that comes back to its start.
+type orbit struct {
+	steps int
+	width float64 // the furthest that any variable gets from the start
+	// tolerance is how far from the listed start a periodic point may be.
+	tolerance exact.Number
+}
+
+// Cycle looks for a periodic point near the listed start. Exact arithmetic can
+// follow a cycle along a kink, but its numbers lengthen, so for a long lap it comes last.
+func (g *Guesser) Cycle(check Check) error {
+	if err := g.layOut(reference.MaxDelay); err != nil {
+		return err
+	}
+	if early := replay.ReadsBeforeStart(g.schedule); early != nil {
+		return g.enteredCycle(check, early)
+	}
+	o, err := g.orbit()
+	switch {
+	case err != nil:
+		return err
+	case g.plan == nil:
+		return g.shadowedCycle(check, o)
+	case g.plan.Curved:
+		return g.enclosedCycle(check, o)
+	}
+	if err := g.exactCycle(check, o, briefWork); !errors.Is(err, work.ErrTooCostly) {
+		return err
+	}
+	unenclosed := g.enclosedCycle(check, o)
+	if unenclosed == nil {
+		return nil
+	}
+	if err := g.exactCycle(check, o, exactWork); !errors.Is(err, work.ErrTooCostly) {
+		return err
+	}
+	return unenclosed
+}
+
+// orbit finds the first pass of the rows after which a float64 replay is back at its start.
+func (g *Guesser) orbit() (orbit, error) {
+	// A pass may stretch a small offset from the cycle, so the replay's test is looser than the proof's.
+	const closeness = 100 * hint.Closeness
+	period, floor := len(g.schedule.Ages), float64(hint.Rounding*floats.Norm(g.run.Start, math.Inf(1)))
+	var o orbit
 	miss := math.Inf(1)
-	err = follow(meter, run, passes*period, func(step reference.Step) bool {
-		away := floats.Distance(step.After, run.Start, math.Inf(1))
-		if width = min(max(width, away), math.MaxFloat64); (step.Time+1)%period == 0 {
-			if miss = min(miss, away); away <= closeness*width+floor {
-				steps = step.Time + 1
-			}
+	err := follow(g.meter, g.run, hint.MaxPasses*period, func(step reference.Step) bool {
+		away := floats.Distance(step.After, g.run.Start, math.Inf(1))
+		o.width = min(max(o.width, away), math.MaxFloat64)
+		if (step.Time+1)%period != 0 {
+			return true
 		}
-		return steps == 0
+		miss = min(miss, away)
+		if away <= closeness*o.width+floor {
+			o.steps = step.Time + 1
+		}
+		return o.steps == 0
 	})
 	switch {
 	case errors.Is(err, reference.ErrOverflow):
-		err = fmt.Errorf("no cycle was seen in float64: %w", err)
-	case err == nil && steps == 0:
-		err = fmt.Errorf("no cycle was seen in float64: in %d passes of the rows the run comes back no closer than %.3g to the listed start", passes, miss)
+		return o, fmt.Errorf("no cycle was seen in float64: %w", err)
+	case err != nil:
+		return o, err
+	case o.steps == 0:
+		return o, fmt.Errorf("no cycle was seen in float64: in %d passes of the rows the run comes back no closer than %.3g to the listed start",
+			hint.MaxPasses, miss)
 	}
-	return steps, width, err
+	o.tolerance = exact.Float(float64(hint.Closeness*o.width) + floor)
+	return o, nil
 }
 
 // follow is [reference.Run.Observe] on a meter.
 func follow(meter *work.Meter, run reference.Run, steps int, observe func(reference.Step) bool) error {
 	p := run.Problem
 	cost := 20 * float64(len(p.Links())+3*p.Dim()+10)
-	switch f := p.Objective().(type) {
-	case *reference.Quadratic:
-		cost += 2 * float64(f.Q().Nonzeros())
-	case *reference.Regression:
-		cost += 2 * float64(f.A().Nonzeros()) * float64(p.Agents())
+	if f := p.Describe(); f.Quadratic != nil {
+		cost += 2 * float64(f.Quadratic.Q().Nonzeros())
+	} else {
+		cost += 2 * float64(f.Regression.A().Nonzeros()) * float64(p.Agents())
 	}
 	var stopped error
 	_, err := run.Observe(meter.Context(), steps, func(step reference.Step) bool {
@@ -56,80 +108,86 @@ func follow(meter *work.Meter, run reference.Run, steps int, observe func(refere
 	return cmp.Or(stopped, err)
 }
 
-// InverseRows returns the rows of an approximate inverse, or nil.
-func InverseRows(meter *work.Meter, columns [][]exact.Number) ([][]exact.Number, error) {
-	m := mat.NewDense(len(columns), len(columns), nil)
-	for j, column := range columns {
-		m.SetCol(j, exact.Nearest(column))
+func (g *Guesser) shadowedCycle(check Check, o orbit) error {
+	system, err := shadow.New(g.meter, g.run, len(g.schedule.Ages), shadow.Periodic)
+	if err != nil {
+		return err
 	}
-	inverse, err := Inverse(meter, m)
-	var rows [][]exact.Number
-	for i := 0; inverse != nil && i < len(columns); i++ {
-		rows = append(rows, exact.Floats(inverse.RawRowView(i)))
+	start, err := closeLap(g.meter, system, g.run.Start, o.steps)
+	if err != nil {
+		return err
 	}
-	return rows, err
+	return check(Hint{Lap: &Lap{Method: hint.Shadow, Steps: o.steps, Start: start}}, work.Limit)
 }
 
-// Chord seeks a fixed point of lap within about tolerance of start, whose image is
-// end, by steps x += inverse·(lap(x) − x). It stops at a residual of 2^goal, or when that stalls.
-func Chord(lap func([]exact.Number) ([]exact.Number, error), start, end []exact.Number, inverse [][]exact.Number,
-	tolerance exact.Number, places, goal int,
-) (x []exact.Number, err error) {
-	x = slices.Clone(start)
-	for previous := tolerance.Shift(30); err == nil; end, err = lap(x) {
+// enclosedCycle refines the listed start by the chord method: steps x += C·(F(x) − x), with
+// one C near (I − J)⁻¹. It stops when the residual is down to the rounding of F, or stalls.
+func (g *Guesser) enclosedCycle(check Check, o orbit) error {
+	bits := periodic.SlackBits - exact.Float(o.width).Log2()
+	f, err := periodic.NewMap(g.meter, g.plan, o.steps, bits)
+	if err != nil {
+		return err
+	}
+	end, err := f.Apply(g.start, nil)
+	if err != nil {
+		return err
+	}
+	columns, err := f.Slopes(g.start, end)
+	if err != nil {
+		return err
+	}
+	inverse, err := f.Inverse(columns)
+	if err != nil {
+		return err
+	}
+	x := exact.Floats(g.run.Start)
+	rounding, previous := exact.Power(f.Radius-periodic.SlackBits), o.tolerance.Shift(30)
+	for {
 		residual := exact.Minus(end, x)
 		size := exact.Norm(residual)
-		if size.Cmp(exact.Power(goal)) <= 0 || size.Shift(1).Cmp(previous) > 0 {
+		if size.Cmp(rounding) <= 0 || size.Shift(1).Cmp(previous) > 0 {
 			break
 		}
 		for i, row := range inverse {
-			x[i] = x[i].Add(exact.Dot(row, residual)).Floor(places)
+			x[i] = x[i].Add(exact.Dot(row, residual)).Floor(f.Places)
 		}
 		previous = size
+		end, err = f.Apply(x, nil)
+		if err != nil {
+			return err
+		}
 	}
-	return x, err
+	lap := lapFrom(x, exact.Power(0))
+	lap.Method, lap.Steps, lap.Bits = hint.Enclosure, o.steps, bits
+	return check(Hint{Lap: lap}, work.Limit)
 }
 
-// FixedPoint solves x = Mx + c for the affine map that the steps make on the
-// given faces. Variables that this leaves free keep their listed values.
-func FixedPoint(meter *work.Meter, plan *replay.Plan, start []exact.Number, faces [][]replay.Face) (x []exact.Number, denominator exact.Number, err error) {
-	n := len(start)
-	cost, err := plan.ExactCost(meter, len(faces))
-	if err != nil || !meter.Affords(float64(n+1)*(cost+500*float64(n))) {
-		return nil, denominator, cmp.Or(err, work.ErrTooCostly)
+// enteredCycle is for a schedule that reads from before its first row, as early says. By Brent's
+// method, each stretch of the exact run is compared with its own beginning, and the next is twice as long.
+func (g *Guesser) enteredCycle(check Check, early error) error {
+	unseen := fmt.Errorf("%w, so its run must repeat exactly, and that was not seen", early)
+	if g.plan == nil || g.plan.Curved {
+		return unseen
 	}
-	rows := make([][]exact.Number, n) // a positive multiple of [M − I | c]
-	for j := range n + 1 {
-		axis := make([]exact.Number, n+1)
-		axis[j] = exact.Power(0)
-		run, err := plan.Begin(meter, axis[:n], replay.Options{Linear: j < n, Faces: faces, AsGiven: true})
-		if err == nil {
-			err = run.Advance(len(faces))
-		}
-		if err != nil {
-			return nil, denominator, err
-		}
-		for i, entry := range exact.Difference(run.X, run.Denominator, axis, exact.Power(0)) {
-			rows[i] = append(rows[i], entry)
-		}
+	if g.plan.States() > hint.MaxCycleStates {
+		return fmt.Errorf("%w: it must compare histories of %d numbers", work.ErrTooCostly, g.plan.States())
 	}
-	elimination, pivoted := exact.NewElimination(rows), make([]bool, n)
-	if !meter.Affords(elimination.Cost()) {
-		return nil, denominator, work.ErrTooCostly
+	run, err := g.plan.Begin(g.meter.Within(exactWork), g.start, replay.Options{})
+	if err != nil {
+		return err
 	}
-	for i := range n {
-		for j := range n {
-			if !pivoted[j] && elimination.Sign(i, j) != 0 {
-				pivoted[j], err = true, elimination.Pivot(meter, i, j)
-				break
+	period := g.plan.Period
+	for stretch := period; stretch <= hint.MaxPasses*(period+g.plan.Depth); stretch *= 2 {
+		mark, entry := run.Mark(true), run.Time
+		for run.Time < entry+stretch {
+			loop, err := run.Loop(mark, period)
+			if err != nil {
+				return err
+			}
+			if loop.Returns {
+				return check(Hint{Lap: &Lap{Method: hint.Entered, Entry: entry, Steps: run.Time - entry}}, work.Limit)
 			}
 		}
-		if err != nil {
-			return nil, denominator, err
-		}
 	}
-	if x, err = elimination.Complete(meter, append(slices.Clone(start), exact.Power(0))); err != nil {
-		return nil, denominator, err
-	}
-	return x[:n], x[n], nil
+	return unseen
 }

@@ -1,4 +1,5 @@
-// Package guess is the untrusted part of the witness checker. It works in plain
-// float64, and finds the hints that a witness lacks. Whatever it returns is then
-// checked, or only leads to a rejection, so no fault here can make a false claim pass.
+// Package guess is the untrusted half of a witness's verification. It finds the hint
+// that a witness lacks, mostly in plain float64: it chooses among the proofs, shares
+// out the work, and tries again. It has its own copy of the witness, and all that it
+// offers is checked, so no fault here can make a false claim pass or a true one be rejected.
 package guess

@@ -9,8 +9,8 @@ import (
 	"example.com/stalemate/proofs/internal/work"
 )
 
-// Fresh looks for a u with u'ΓQΓu > 2·u'Γu, by power iteration from a step that the run takes. It may return nil.
-func Fresh(meter *work.Meter, plan *replay.Plan, change []float64) ([]float64, error) {
+// freshDirection looks for a u with u'ΓQΓu > 2·u'Γu, by power iteration from a step that the run takes. It may return nil.
+func freshDirection(meter *work.Meter, plan *replay.Plan, change []float64) ([]float64, error) {
 	// The quotient is close after a few iterations if the listed run has that mode, and soon after if it is well above 2.
 	const iterations, clearly = 200, 2 + 1e-9
 	n := len(plan.Stepsizes)

@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"example.com/stalemate/proofs/internal/inverse"
 	"example.com/stalemate/proofs/internal/replay"
 	"example.com/stalemate/proofs/internal/unbounded"
 	"example.com/stalemate/proofs/internal/work"
@@ -22,8 +23,9 @@ const (
 	nearlyReal = 1e-7
 )
 
-// Mode returns the mode of a period that a trend shows, or nil if none seems to grow.
-func Mode(meter *work.Meter, plan *replay.Plan, period *unbounded.Period, trend Trend) (*unbounded.Mode, error) {
+// findMode returns the mode of a period that a trend shows, or nil if none seems to grow,
+// and whether its residual is near the level of rounding.
+func findMode(meter *work.Meter, plan *replay.Plan, period *unbounded.Period, trend trend) (*unbounded.Mode, bool, error) {
 	start, logGrowth := period.Measure(trend.Change), float64(plan.Period)*math.Log(trend.Rate)
 	once := func(z []float64) []float64 {
 		var image mat.VecDense
@@ -42,9 +44,9 @@ func Mode(meter *work.Meter, plan *replay.Plan, period *unbounded.Period, trend 
 		}
 	}
 	if err != nil || cmplx.Abs(pair.value) <= 1 {
-		return nil, err
+		return nil, false, err
 	}
-	return modeOf(pair.value, pair.re, pair.im), nil
+	return modeOf(pair.value, pair.re, pair.im), pair.settled, nil
 }
 
 type ritzPair struct {
@@ -134,24 +136,17 @@ func greatest(n int, size func(int) float64) int {
 	return best
 }
 
-// Newton returns a matrix near the inverse of a mode's Jacobian, or nil. It improves a rough mode in place.
-func Newton(meter *work.Meter, period *unbounded.Period, m *unbounded.Mode, rough bool) (*mat.Dense, error) {
+// refine improves a rough mode in place, by Newton's method with one Jacobian.
+func refine(meter *work.Meter, period *unbounded.Period, m *unbounded.Mode) error {
+	const steps = 8
 	b, err := period.Jacobian(m)
 	if err != nil {
-		return nil, err
+		return err
 	}
-	r, err := Inverse(meter, b)
-	if r != nil && rough {
-		err = refine(period, m, r)
-	}
+	r, err := inverse.Of(meter, b)
 	if err != nil {
-		return nil, err
+		return err
 	}
-	return r, nil
-}
-
-func refine(period *unbounded.Period, m *unbounded.Mode, r *mat.Dense) error {
-	const steps = 8
 	for range steps {
 		residual, err := period.Residual(m)
 		if err != nil {
@@ -174,31 +169,4 @@ func refine(period *unbounded.Period, m *unbounded.Mode, r *mat.Dense) error {
 		}
 	}
 	return nil
-}
-
-// Inverse returns a finite matrix near the inverse of a, or nil.
-func Inverse(meter *work.Meter, a *mat.Dense) (*mat.Dense, error) {
-	const band = 128 // columns between two looks at the context
-	n, _ := a.Dims()
-	cost := unbounded.DenseCost * float64(n*n)
-	if err := meter.Spend(cost * float64(n) / 3); err != nil || !finite(mat.Sum(a)) {
-		return nil, err
-	}
-	var lu mat.LU
-	lu.Factorize(a)
-	inverse := mat.NewDense(n, n, nil)
-	for from := 0; from < n; from += band {
-		to := min(n, from+band)
-		if err := meter.Spend(cost * float64(to-from)); err != nil {
-			return nil, err
-		}
-		columns, _ := inverse.Slice(0, n, from, to).(*mat.Dense)
-		for k := from; k < to; k++ {
-			inverse.Set(k, k, 1)
-		}
-		if solved := lu.SolveTo(columns, false, columns) == nil; !solved || !finite(mat.Sum(columns)) {
-			return nil, nil
-		}
-	}
-	return inverse, nil
 }

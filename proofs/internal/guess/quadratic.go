@@ -9,8 +9,8 @@ import (
 	"example.com/stalemate/reference"
 )
 
-// NewtonStep guesses Q⁻¹g by conjugate gradients. A poor guess only weakens the bound.
-func NewtonStep(meter *work.Meter, f *quadratic.Form, gradient []exact.Number, margins []float64) ([]exact.Number, error) {
+// newtonStep guesses Q⁻¹g by conjugate gradients, over the least power of two above g. A poor guess only weakens the bound.
+func newtonStep(meter *work.Meter, f *quadratic.Form, gradient []exact.Number, margins []float64) ([]float64, error) {
 	n, scale := f.Dim(), exact.Norm(gradient).Log2()
 	vector := func() []float64 { return make([]float64, n) }
 	z, best, residual, search, image, diagonal := vector(), vector(), vector(), vector(), vector(), vector()
@@ -48,13 +48,12 @@ func NewtonStep(meter *work.Meter, f *quadratic.Form, gradient []exact.Number, m
 		}
 		gained, previous = gained+float64(length*size), size
 	}
-	step := make([]exact.Number, n)
 	for k, x := range best {
-		if finite(x) {
-			step[k] = exact.Float(x).Shift(scale)
+		if !finite(x) {
+			best[k] = 0
 		}
 	}
-	return step, nil
+	return best, nil
 }
 
 // LeastCurved guesses the allowed direction of least curvature, by projected power iteration.

@@ -6,19 +6,27 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"example.com/stalemate/proofs/internal/hint"
 	"example.com/stalemate/proofs/internal/replay"
 	"example.com/stalemate/proofs/internal/work"
 )
 
-// Stretches looks for a time at which the map x(0) ↦ x(t) is clearly unstable.
-type Stretches struct {
+// canRestart reports whether a search for restarts fits in memory: it keeps a history for each variable.
+func canRestart(plan *replay.Plan) bool {
+	const mostCells = 1 << 23
+	n := len(plan.Stepsizes)
+	return n <= hint.MaxRestarted && n*n*(plan.Depth+2) <= mostCells
+}
+
+// stretches looks for a time at which the map x(0) ↦ x(t) is clearly unstable.
+type stretches struct {
 	plan    *replay.Plan
 	columns []*replay.Float // the linear runs from the axes
 }
 
-// NewStretches begins at time 0.
-func NewStretches(plan *replay.Plan) *Stretches {
-	s := &Stretches{plan: plan}
+// newStretches begins at time 0.
+func newStretches(plan *replay.Plan) *stretches {
+	s := &stretches{plan: plan}
 	for j := range plan.Stepsizes {
 		axis := make([]float64, len(plan.Stepsizes))
 		axis[j] = 1
@@ -27,8 +35,8 @@ func NewStretches(plan *replay.Plan) *Stretches {
 	return s
 }
 
-// Next returns such a time from first to limit, in whole passes, or 0.
-func (s *Stretches) Next(meter *work.Meter, first, limit int) (int, error) {
+// next returns such a time from first to limit, in whole passes, or 0.
+func (s *stretches) next(meter *work.Meter, first, limit int) (int, error) {
 	const wellOutside = 1.05
 	m, period := mat.NewDense(len(s.columns), len(s.columns), nil), s.plan.Period
 	for steps := first; steps <= limit; steps += period * (1 + steps/period/8) {

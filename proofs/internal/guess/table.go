@@ -17,8 +17,8 @@ const (
 	faint = 1e-4
 )
 
-// Table looks for a table that accept takes, near the growing run of a trend. It may return nil.
-func Table(meter *work.Meter, plan *replay.Plan, trend Trend, accept func(*unbounded.Table) (bool, error)) (*unbounded.Table, error) {
+// findTable looks for a table that accept takes, near the growing run of a trend. It may return nil.
+func findTable(meter *work.Meter, plan *replay.Plan, trend trend, accept func(*unbounded.Table) (bool, error)) (*unbounded.Table, error) {
 	n, rate := len(plan.Stepsizes), math.Log(trend.Rate)
 	swings := make([]float64, n)
 	for cell, x := range trend.Change {

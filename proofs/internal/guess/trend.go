@@ -23,8 +23,8 @@ const (
 	replayWork, replaySteps = 2e10, 1 << 24
 )
 
-// A Trend is the growth of a float64 replay.
-type Trend struct {
+// A trend is the growth of a float64 replay.
+type trend struct {
 	Steps int
 	// Rate is the factor by which the steps grow at each step.
 	Rate float64
@@ -34,11 +34,11 @@ type Trend struct {
 	Change []float64
 }
 
-// Growth replays the schedule from start, and returns an error unless its steps
+// growthOf replays the schedule from start, and returns an error unless its steps
 // grow. It spends at least patience on a growth that may be a transient. If the
 // steps neither grow enough nor die away, the error comes with the trend so far.
-func Growth(meter *work.Meter, plan *replay.Plan, start []float64, patience float64) (Trend, error) {
-	run, window := plan.Float(start), windowOf(plan)
+func growthOf(meter *work.Meter, plan *replay.Plan, start []float64, patience float64) (trend, error) {
+	run, window := newFloatRun(plan, start), windowOf(plan)
 	state, change := run.State(), slices.Repeat([]float64{1}, plan.States())
 	var peaks []float64 // the greatest step of each window
 	var direction []float64
@@ -47,14 +47,14 @@ func Growth(meter *work.Meter, plan *replay.Plan, start []float64, patience floa
 		peak := 0.0
 		for t := range window {
 			if err := meter.Spend(plan.StepCost()); err != nil {
-				return Trend{}, err
+				return trend{}, err
 			}
 			if t == window-1 {
 				direction = append(direction[:0], run.X...)
 			}
-			size := run.Step()
+			size := run.step()
 			if !finite(size) {
-				return Trend{Steps: run.Time, Rate: overflowRate(run.Time, peaks, window), Change: change}, nil
+				return trend{Steps: run.Time, Rate: overflowRate(run.Time, peaks, window), Change: change}, nil
 			}
 			peak = max(peak, size)
 		}
@@ -63,16 +63,16 @@ func Growth(meter *work.Meter, plan *replay.Plan, start []float64, patience floa
 		peaks, record = append(peaks, peak), max(record, peak)
 		growth, spent := peak/peaks[0], float64(run.Time)*plan.StepCost()
 		switch {
-		case peak <= 0x1p-48*max(record, run.Size()):
-			return Trend{}, fmt.Errorf("no divergence was seen in float64: the steps fall to the level of rounding within %s", replay.CountSteps(run.Time))
+		case peak <= 0x1p-48*max(record, run.size()):
+			return trend{}, fmt.Errorf("no divergence was seen in float64: the steps fall to the level of rounding within %s", replay.CountSteps(run.Time))
 		case peak == record && (growth >= ampleGrowth || growth >= floatGrowth && spent >= patience && len(peaks) >= 4):
 			for k, x := range run.X {
 				direction[k] = (x - direction[k]) / peak / plan.Stepsizes[k]
 			}
-			return Trend{run.Time, recentRate(peaks, window), direction, change}, nil
+			return trend{Steps: run.Time, Rate: recentRate(peaks, window), Direction: direction, Change: change}, nil
 		case run.Time >= nextTrial && len(peaks) >= 8:
 			if err := checkPace(plan, peaks, window); err != nil {
-				return Trend{Steps: run.Time, Rate: max(1, recentRate(peaks, window)), Change: change}, err
+				return trend{Steps: run.Time, Rate: max(1, recentRate(peaks, window)), Change: change}, err
 			}
 			nextTrial = run.Time + run.Time/4
 		}
@@ -107,24 +107,21 @@ func overflowRate(steps int, peaks []float64, window int) float64 {
 	return math.Exp(709 / float64(steps)) // from about 1 to the end of float64
 }
 
-// Fades follows a trend further, rescaling as it goes. If the steps then fall a
+// fades follows a trend further, rescaling as it goes. If the steps then fall a
 // million-fold, it returns about the time of their peak, and otherwise 0.
-func Fades(meter *work.Meter, plan *replay.Plan, trend Trend, patience float64) (int, error) {
+func fades(meter *work.Meter, plan *replay.Plan, trend trend, patience float64) int {
 	state, window := slices.Clone(trend.Change), windowOf(plan)
 	level, record, peak := 0.0, 0.0, 0
 	for t := 0; float64(t)*plan.StepCost() < patience; t += window {
-		if err := meter.Spend(float64(window) * plan.StepCost()); err != nil {
-			return 0, err
-		}
 		size := floats.Norm(state, math.Inf(1))
-		if !(size > 0 && finite(size)) {
+		if !(size > 0 && finite(size)) || meter.Spend(float64(window)*plan.StepCost()) != nil {
 			break
 		}
 		if level += math.Log(size); t == 0 || level > record {
 			record, peak = level, t
 		}
 		if level < record-math.Log(floatGrowth) {
-			return trend.Steps + peak, nil
+			return trend.Steps + peak
 		}
 		floats.Scale(1/size, state)
 		run := plan.Linear(state)
@@ -133,7 +130,7 @@ func Fades(meter *work.Meter, plan *replay.Plan, trend Trend, patience float64) 
 		}
 		state = run.State()
 	}
-	return 0, nil
+	return 0
 }
 
 // windowOf returns whole passes that are so long that a run which does not move in them has stopped for good.
@@ -143,9 +140,9 @@ func windowOf(plan *replay.Plan) int {
 
 func finite(x float64) bool { return math.Abs(x) <= math.MaxFloat64 }
 
-// TimeOfRise returns about the first time, up to limit, at which a float64 replay has f − f(start) > rise.
-func TimeOfRise(meter *work.Meter, plan *replay.Plan, start []float64, rise exact.Number, gradient []exact.Number, limit int) (int, error) {
-	run, moved, slope := plan.Float(start), make([]float64, len(start)), make([]float64, len(start))
+// timeOfRise returns about the first time, up to limit, at which a float64 replay has f − f(start) > rise.
+func timeOfRise(meter *work.Meter, plan *replay.Plan, start []float64, rise exact.Number, gradient []exact.Number, limit int) (int, error) {
+	run, moved, slope := newFloatRun(plan, start), make([]float64, len(start)), make([]float64, len(start))
 	scale := rise.Log2() / 2 // keeps f within the range of float64
 	goal := 1.1 * rise.Shift(-2*scale).Float()
 	for k, g := range gradient {
@@ -156,7 +153,7 @@ func TimeOfRise(meter *work.Meter, plan *replay.Plan, start []float64, rise exac
 			if err := meter.Spend(2 * plan.StepCost()); err != nil {
 				return 0, err
 			}
-			run.Step()
+			run.step()
 		}
 		for k, x := range run.X {
 			moved[k] = math.Ldexp(x-start[k], -scale)

@@ -101,6 +101,19 @@ func normalEquations(meter *work.Meter, f *reference.Regression) (*Form, error) 
 	return form, err
 }
 
+// Clone returns the form in memory of its own, or nil for nil.
+func (f *Form) Clone() *Form {
+	if f == nil {
+		return nil
+	}
+	clone := *f
+	clone.Q, clone.R, clone.rows = f.Q.Transpose(), slices.Clone(f.R), slices.Clone(f.rows) // Q is symmetric
+	for i, row := range f.rows {
+		clone.rows[i] = slices.Clone(row)
+	}
+	return &clone
+}
+
 // Dim returns the number of variables.
 func (f *Form) Dim() int { return len(f.R) }
 

@@ -196,14 +196,5 @@ func (m *PeriodMap) floatError() (float64, error) {
 	return worst, nil
 }
 
-// State returns z(Time), times the run's denominator.
-func (r *Run) State() []exact.Number {
-	z := make([]exact.Number, r.plan.States())
-	for cell := range z {
-		z[cell] = *r.state(cell)
-	}
-	return z
-}
-
 // state returns where an entry of the state is kept.
 func (r *Run) state(cell int) *exact.Number { return &r.ring[r.plan.place(r.now, cell, len(r.ring))] }

@@ -41,13 +41,9 @@ func TestRunsFollowTheReference(t *testing.T) {
 		meter, run, plan := draw(t, seed, kind, 1.5)
 		want := prooftest.Must(run.Observe(t.Context(), steps, nil))(t)
 		rounded := prooftest.Must(plan.Begin(meter, exact.Floats(run.Start), Options{Rounded: true, Places: 80}))(t)
-		float := plan.Float(run.Start)
-		for float.Time < steps {
-			float.Step()
-		}
 		for k, x := range advance(t, rounded, steps) {
-			if math.Abs(x.Float()-want[k]) > 1e-10 || kind == prooftest.Free && math.Abs(float.X[k]-want[k]) > 1e-10 {
-				t.Fatalf("seed %d: x[%d] is %v, and %v in float64, want %v", seed, k, x.Float(), float.X[k], want[k])
+			if math.Abs(x.Float()-want[k]) > 1e-10 {
+				t.Fatalf("seed %d: x[%d] is %v, want %v", seed, k, x.Float(), want[k])
 			}
 		}
 	}

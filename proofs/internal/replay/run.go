@@ -62,6 +62,18 @@ func (p *Plan) Afford(meter *work.Meter, steps, bits, runs int) error {
 	return err
 }
 
+// Prepare returns [Plan.ErrorBits], unless so many runs that are right to that many bits would cost too much.
+func (p *Plan) Prepare(meter *work.Meter, steps, bits, runs int) (int, error) {
+	if err := p.Afford(meter, steps, bits, runs); err != nil {
+		return 0, err
+	}
+	errorBits, err := p.ErrorBits(meter, steps)
+	if err != nil {
+		return 0, err
+	}
+	return errorBits, p.Afford(meter, steps, errorBits+bits, runs)
+}
+
 // CountSteps returns "1 step" or "n steps".
 func CountSteps(steps int) string {
 	if steps == 1 {
@@ -72,19 +84,6 @@ func CountSteps(steps int) string {
 
 func (r row) cost(words int) float64 {
 	return float64(len(r.weights)+10) * exact.ProductCost(words, r.words)
-}
-
-// ExactCost estimates the work of an exact run, whose numbers lengthen at every step.
-func (p *Plan) ExactCost(meter *work.Meter, steps int) (float64, error) {
-	err := p.buildRows(meter)
-	if err != nil {
-		return 0, err
-	}
-	gain := 0
-	for _, r := range p.rows {
-		gain = max(gain, r.places)
-	}
-	return p.Cost(meter, steps, int(min(float64(gain)*float64(steps)/2, 1<<30)))
 }
 
 // Options say how a [Run] computes. The zero value is exact.

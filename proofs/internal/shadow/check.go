@@ -4,8 +4,11 @@ import (
 	"errors"
 	"math"
 
+	"example.com/stalemate/proofs/internal/hint"
+	"example.com/stalemate/proofs/internal/inverse"
 	"example.com/stalemate/proofs/internal/replay"
 	"example.com/stalemate/proofs/internal/work"
+	"example.com/stalemate/reference"
 )
 
 // The reasons why no true run was found beside a lap.
@@ -20,20 +23,53 @@ type Enclosure struct {
 	Radius float64
 }
 
-// RowCost is the work of a pass over J.
-func (l *Lap) RowCost() float64 { return float64(l.terms + 2*len(l.End)) }
+// Prove encloses a lap of that many steps from start, or from near it. The run has so
+// many rows, and begins again after every restart steps, with no read from before then.
+func Prove(meter *work.Meter, run reference.Run, rows int, ending Ending, start []float64, restart, steps int) (Enclosure, error) {
+	if len(start) != run.Problem.Dim() {
+		return Enclosure{}, hint.ErrFails
+	}
+	system, err := New(meter, run, rows, ending)
+	if err != nil {
+		return Enclosure{}, err
+	}
+	system.Restart = restart
+	lap, err := system.Follow(meter, start, steps)
+	if err != nil {
+		return Enclosure{}, err
+	}
+	solver, err := inverse.NewLap(meter, lap.Jacobian(), len(start))
+	if err != nil {
+		return Enclosure{}, err
+	}
+	return lap.enclose(meter, solver.Row)
+}
 
-// Enclose proves that a true run lies beside the lap. It asks inverse to write each
+// Jacobian returns a copy of J, by rows.
+func (l *Lap) Jacobian() [][]inverse.Term {
+	rows := make([][]inverse.Term, len(l.Nodes))
+	for k, node := range l.Nodes {
+		for _, term := range node.Row {
+			rows[k] = append(rows[k], inverse.Term(term))
+		}
+	}
+	return rows
+}
+
+// rowCost is the work of a pass over J.
+func (l *Lap) rowCost() float64 { return float64(l.terms + 2*len(l.End)) }
+
+// enclose proves that a true run lies beside the lap. It asks solve to write each
 // row of a matrix R. Any is sound, and one near (I − J)⁻¹ works.
 //
 // In the norm max |y|/scale, put δ = 2‖R·residual‖. If ‖I − R(I − J)‖ ≤ ½ over the ball
 // of radius δ, then y ↦ y + R(φ(y) − y) takes it into itself, and R is invertible.
-func (l *Lap) Enclose(meter *work.Meter, inverse func(i int, row []float64) error) (Enclosure, error) {
+func (l *Lap) enclose(meter *work.Meter, solve func(i int, row []float64) error) (Enclosure, error) {
 	size := len(l.Nodes)
 	switch {
 	case !(l.clear > 0):
 		return Enclosure{}, ErrKink
-	case !meter.Affords(float64(size) * l.RowCost()):
+	case !meter.Affords(float64(size) * l.rowCost()):
 		return Enclosure{}, errTooLong
 	}
 	slopeErrors := make([]float64, size) // with the rounding of R(I − J)
@@ -47,7 +83,7 @@ func (l *Lap) Enclose(meter *work.Meter, inverse func(i int, row []float64) erro
 	row, defect := make([]float64, size), make([]float64, size)
 	var residual, alpha, bend float64
 	for i, own := range l.Nodes {
-		if err := errors.Join(inverse(i, row), meter.Spend(l.RowCost())); err != nil {
+		if err := errors.Join(solve(i, row), meter.Spend(l.rowCost())); err != nil {
 			return Enclosure{}, err
 		}
 		copy(defect, row)

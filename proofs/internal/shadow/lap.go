@@ -111,6 +111,8 @@ type Lap struct {
 	// Image is the start that the end asks for, and Growth the multiple of a growing lap.
 	Image  []float64
 	Growth float64
+	// Width is about the furthest that any variable gets from its start.
+	Width float64
 
 	system *System
 	first  []float64
@@ -158,7 +160,9 @@ func (s *System) follow(meter *work.Meter, start []float64, constant []bool, ste
 			return nil, err
 		}
 		for k, node := range next {
-			l.moves = max(l.moves, math.Abs(l.Nodes[node].Value-start[k])/s.scales[k]/2/replay.Inflation)
+			away := math.Abs(l.Nodes[node].Value - start[k])
+			l.Width = max(l.Width, away)
+			l.moves = max(l.moves, away/s.scales[k]/2/replay.Inflation)
 		}
 		past = append(past, next)
 	}

@@ -58,7 +58,7 @@ func enclose(t *testing.T, l *Lap, factor float64) (Enclosure, error) {
 	}
 	_ = b.Inverse(b) // a poor one is refused
 	b.Scale(factor, b)
-	return l.Enclose(work.NewMeter(t.Context(), 1e9), func(i int, row []float64) error {
+	return l.enclose(work.NewMeter(t.Context(), 1e9), func(i int, row []float64) error {
 		copy(row, b.RawRowView(i))
 		return nil
 	})

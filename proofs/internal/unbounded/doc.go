@@ -1,7 +1,7 @@
 // Package unbounded checks four proofs that the steps of Algorithm 1 on an
 // unconstrained convex quadratic are unbounded. It guesses nothing.
 //
-//   - [Period.Check]: a mode of the listed schedule, for up to a few thousand states.
+//   - [Mode.Check]: a mode of the listed schedule, for up to a few thousand states.
 //   - [Restarted]: the listed schedule restarted, for a few dozen variables.
 //   - [Fresh]: the synchronous schedule, at any size.
 //   - [Table.Check]: some schedule, at any size, with one variable an agent.

@@ -8,6 +8,8 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"example.com/stalemate/proofs/internal/exact"
+	"example.com/stalemate/proofs/internal/hint"
+	"example.com/stalemate/proofs/internal/inverse"
 	"example.com/stalemate/proofs/internal/replay"
 	"example.com/stalemate/proofs/internal/work"
 )
@@ -98,31 +100,58 @@ func (p *Period) Residual(m *Mode) ([]float64, error) {
 	return exact.Nearest(sum), nil
 }
 
-// Check reports whether a true mode that grows is near m, and whether the run
-// whose first pass changes the state by d excites it. Any r is sound, and one
-// near B⁻¹ works.
+// Check returns nil if a true mode that grows is near m, and the run from start, which
+// has that gradient, excites it. It returns [hint.ErrNotExcited] if only the first is proved.
+func (m *Mode) Check(meter *work.Meter, plan *replay.Plan, start, gradient []exact.Number) error {
+	cells := plan.LiveCells()
+	if len(cells) > hint.MaxCells || !m.Fits(len(cells)) {
+		return hint.ErrFails
+	}
+	period, err := NewPeriod(meter, plan, cells)
+	if err != nil {
+		return err
+	}
+	d, err := period.Change(start, gradient)
+	if err != nil {
+		return err
+	}
+	return period.check(m, d)
+}
+
+// check is for the run whose first pass changes the state by d. Any r is sound, and one near B⁻¹ works.
 //
 // With α ≥ ‖I − r·B‖ over the box of radius δ = 2‖r‖·‖G‖, α ≤ ½ makes Newton's
 // map take that box into itself. The pivots' rows of the true B⁻¹ annihilate
 // p(Φ), so the mode is excited if B⁻¹d is not 0 at a pivot.
-func (p *Period) Check(m *Mode, r *mat.Dense, d []exact.Number) (grows, excited bool, err error) {
+func (p *Period) check(m *Mode, d []exact.Number) error {
 	b, err := p.Jacobian(m)
 	if err != nil {
-		return false, false, err
+		return err
+	}
+	r, err := inverse.Of(p.meter, mat.DenseCopyOf(b))
+	if err != nil {
+		return err
 	}
 	residual, err := p.Residual(m)
 	if err != nil {
-		return false, false, err
+		return err
 	}
 	rb, err := product(p.meter, r, b)
 	if err != nil {
-		return false, false, err
+		return err
 	}
 	for k := range d {
 		rb.Set(k, k, rb.At(k, k)-1)
 	}
-	grows, excited = newton{m, r, rowSums(rb), slices.Max(rowSums(p.Phi)), p.within, largest(residual)}.decide(exact.Nearest(d))
-	return grows, excited, nil
+	sizes := newton{Mode: m, r: r, defects: rowSums(rb), phi: slices.Max(rowSums(p.Phi)), within: p.within, residual: largest(residual)}
+	grows, excited := sizes.decide(exact.Nearest(d))
+	switch {
+	case !grows:
+		return hint.ErrFails
+	case !excited:
+		return hint.ErrNotExcited
+	}
+	return nil
 }
 
 // newton holds the float64 sizes on which the proof of a mode rests.
@@ -156,9 +185,6 @@ func (n newton) decide(d []float64) (grows, excited bool) {
 	})
 }
 
-// DenseCost is the work of a multiply-add in a product of dense matrices, which vectorises.
-const DenseCost = 0.4
-
 // product multiplies square matrices in bands of rows, so that it can be stopped.
 func product(meter *work.Meter, a, b *mat.Dense) (*mat.Dense, error) {
 	const band = 64
@@ -166,7 +192,7 @@ func product(meter *work.Meter, a, b *mat.Dense) (*mat.Dense, error) {
 	ab := mat.NewDense(n, n, nil)
 	for from := 0; from < n; from += band {
 		to := min(n, from+band)
-		if err := meter.Spend(DenseCost * float64(to-from) * float64(n*n)); err != nil {
+		if err := meter.Spend(work.DenseCost * float64(to-from) * float64(n*n)); err != nil {
 			return nil, err
 		}
 		rows, _ := ab.Slice(from, to, 0, n).(*mat.Dense)

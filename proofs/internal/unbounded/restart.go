@@ -14,14 +14,11 @@ import (
 // map x ↦ Mx + c, and the k-th moves x by M^k·d, where d = x(steps) − x(0).
 func Restarted(meter *work.Meter, plan *replay.Plan, start, gradient []exact.Number, steps int) (bool, error) {
 	n := len(start)
-	errorBits, err := plan.ErrorBits(meter, steps)
-	if err != nil {
-		return false, err
-	}
 	// Precision is lost in each product with M, and to variables of unlike sizes.
 	spread := exact.Float(slices.Max(plan.Stepsizes)).Log2() - exact.Float(slices.Min(plan.Stepsizes)).Log2()
 	accuracy := 96 + 4*n + 2*spread
-	if err := plan.Afford(meter, steps, errorBits+accuracy, n+1); err != nil {
+	errorBits, err := plan.Prepare(meter, steps, accuracy, n+1)
+	if err != nil {
 		return false, err
 	}
 	// end returns the last iterate less origin, times 2^accuracy, to within 2.

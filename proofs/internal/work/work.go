@@ -10,6 +10,13 @@ import (
 // ErrTooCostly reports that a proof would pass its limit.
 var ErrTooCostly = errors.New("the proof would pass its work limit")
 
+const (
+	// Limit bounds the work of one proof.
+	Limit = 4e10
+	// DenseCost is the work of a multiply-add in a product of dense matrices, which vectorises.
+	DenseCost = 0.4
+)
+
 // pollEvery is the work between two looks at the context.
 const pollEvery = 1e6
 

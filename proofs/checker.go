@@ -1,0 +1,95 @@
+package proofs
+
+import (
+	"errors"
+	"fmt"
+
+	"example.com/stalemate/proofs/internal/bounded"
+	"example.com/stalemate/proofs/internal/exact"
+	"example.com/stalemate/proofs/internal/quadratic"
+	"example.com/stalemate/proofs/internal/replay"
+	"example.com/stalemate/proofs/internal/work"
+	"example.com/stalemate/reference"
+)
+
+// maxAge keeps a few bytes of a schedule that repeats from asking for long runs or large histories.
+const maxAge = 1 << 19
+
+var errNoClaim = errors.New("the witness claims nothing: it is a run to replay, and no proof")
+
+// A checker holds a witness that has passed every test which needs no hint.
+type checker struct {
+	*Witness
+	start []exact.Number
+	// form and plan are nil for a loss that is not quadratic.
+	form *quadratic.Form
+	plan *replay.Plan
+	// A divergence needs Assumption 2 proved. Another claim gets a caveat if it is undecided.
+	assumption bounded.Proof
+	caveat     string
+	// value and gradient are those of the plan's f at the start, for a divergence without constraints.
+	value    exact.Number
+	gradient []exact.Number
+}
+
+func newChecker(meter *work.Meter, w *Witness) (*checker, error) {
+	if err := w.admit(meter); err != nil {
+		return nil, err
+	}
+	if w.Claim == Unproved {
+		return nil, errNoClaim
+	}
+	c := &checker{Witness: w, start: exact.Floats(w.Start)}
+	if w.Problem.Describe().Regression == nil || w.Problem.ConstantHessian() {
+		if err := c.layOut(meter); err != nil {
+			return nil, err
+		}
+	}
+	if w.Claim == Divergence {
+		return c, c.prepareDivergence(meter)
+	}
+	_, err := bounded.Prove(meter.Within(workLimit/2), w.Problem, guessRay)
+	if errors.Is(err, ErrUndecided) {
+		c.caveat, err = " Whether f is bounded below (Assumption 2) was not decided.", nil
+	}
+	return c, err
+}
+
+// layOut makes the plan of a quadratic's run.
+func (c *checker) layOut(meter *work.Meter) (err error) {
+	c.form, err = quadratic.New(meter, c.Problem.Objective())
+	if err != nil {
+		return err
+	}
+	c.plan, err = replay.NewPlan(meter, c.Problem, c.form, c.Stepsizes, c.Schedule, c.horizon())
+	if err == nil && c.Claim.repeats() && c.plan.Depth > maxAge {
+		return fmt.Errorf("%w: the schedule has an age of %d, but for this claim the limit is %d", ErrTooCostly, c.plan.Depth, maxAge)
+	}
+	return err
+}
+
+// horizon is a number of steps past which no age tells one read from another.
+func (w *Witness) horizon() int {
+	if w.Claim.repeats() {
+		return reference.MaxDelay
+	}
+	return len(w.Schedule.Ages)
+}
+
+// wholePasses reports whether that many steps are one or more whole passes of the rows.
+func (c *checker) wholePasses(steps int) bool { return steps > 0 && steps%len(c.Schedule.Ages) == 0 }
+
+func costName(p *reference.Problem) string {
+	if p.L1() != nil {
+		return "f with its l1 term"
+	}
+	return "f"
+}
+
+// startName allows for sets whose boundary float64 cannot hold.
+func (c *checker) startName() string {
+	if _, boxed := c.Problem.Bounds(); !boxed {
+		return "the listed start (projected exactly onto the set)"
+	}
+	return "the listed start"
+}

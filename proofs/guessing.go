@@ -1,0 +1,49 @@
+package proofs
+
+import (
+	"example.com/stalemate/proofs/internal/guess"
+	"example.com/stalemate/proofs/internal/quadratic"
+	"example.com/stalemate/proofs/internal/work"
+)
+
+// This file alone imports package guess, and like it is not trusted. The trusted
+// files hand guessRay and newGuesser only copies, and check what comes back.
+
+// guessRay proposes a direction in which f may fall for ever.
+var guessRay = guess.LeastCurved
+
+// completion presents package guess as a [guesser].
+type completion struct {
+	claim Claim
+	*guess.Guesser
+}
+
+func newGuesser(meter *work.Meter, w *Witness, form *quadratic.Form) guesser {
+	return completion{claim: w.Claim, Guesser: guess.New(meter, w.Run(), w.Schedule, form)}
+}
+
+func (c completion) complete(try func(Proof, float64) error) error {
+	check := func(h guess.Hint, limit float64) error { return try(proofOf(h), limit) }
+	switch c.claim {
+	case Divergence:
+		return c.Divergence(check)
+	case Ascent:
+		return c.Ascent(check)
+	default:
+		return c.Cycle(check)
+	}
+}
+
+func (c completion) observe() (rate float64, peak int) { return c.Observe() }
+
+func proofOf(h guess.Hint) Proof {
+	return Proof{
+		Unroll: h.Unroll,
+		Mode:   (*Mode)(h.Mode),
+		Fresh:  (*Fresh)(h.Fresh),
+		Table:  (*Table)(h.Table),
+		Cone:   (*Cone)(h.Cone),
+		Growth: (*Growth)(h.Growth),
+		Lap:    (*Lap)(h.Lap),
+	}
+}
