@@ -24,7 +24,7 @@ func SquareSummability(ctx context.Context, s Subject, c Case) error {
 }
 
 // Convergence checks that x(t) converges to a point of X*, at any stepsizes. Under the
-// subject's bound it is [Theorem2], with shorter runs on a large problem.
+// subject's bound it is [Theorem2], but a large problem gets shorter runs, and is judged by its residual.
 //
 // Past the bound, a run may be as slow as it likes. So the check fails only where package
 // proofs proves that the case's schedule makes Algorithm 1 diverge or cycle, and passes
@@ -61,12 +61,16 @@ func (tr *trial) unlessRefuted(place, demand string) {
 	}
 }
 
-// briefPace shortens the longest run as the problem grows, so that a case costs about the same at any size.
+// briefPace shortens the longest run as the problem grows, so that the cost of a case grows slowly.
 func briefPace(tr *trial, place string) *pace {
 	const mostTerms = 1 << 21 // about those of the longest run of 4 variables
 	pc := newPace(tr, place)
 	affordable := mostTerms / catalog.TermsPerStep(tr.Problem)
 	pc.longest = min(longestRun, max(affordable, tracedSteps, 4*pc.window))
+	// Finding X* can take thousands of steps. Without it, the residual must go to zero.
+	if affordable >= tracedSteps {
+		pc.survey()
+	}
 	return pc
 }
 

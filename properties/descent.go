@@ -91,7 +91,7 @@ func NoAscent(ctx context.Context, s Subject, c Case) error {
 }
 
 func (tr *trace[T]) noAscent() {
-	inequality := claim{placeRule, "f(x(t)) ≤ f(x(0)) under the bound"}
+	inequality := claim{placeRule, "f(x(t)) ≤ f(x(0)) for the stepsizes on trial"}
 	ceiling := tr.f[0]
 	for t := range tr.steps() {
 		ceiling = ceiling.Add(tr.totalExcess(t))

@@ -37,10 +37,13 @@ type pace struct {
 func paced(ctx context.Context, s Subject, c Case, place string, claims func(*pace)) error {
 	return try(ctx, s, c, func(tr *trial) {
 		tr.requireRule()
-		claims(newPace(tr, place))
+		pc := newPace(tr, place)
+		pc.survey()
+		claims(pc)
 	})
 }
 
+// newPace knows nothing of X* until it has a survey.
 func newPace(tr *trial, place string) *pace {
 	p := tr.Problem
 	longestRest := reference.AnyGap
@@ -53,8 +56,6 @@ func newPace(tr *trial, place string) *pace {
 		giveUp("the rests have no bound: declare gaps, or record the schedule")
 	}
 	pc := &pace{trial: tr, place: place, longest: longestRun, k: math.Inf(1), depth: tr.cost(balls(tr.Start)).Upper() - tr.floor()}
-	pc.Survey = orStop(stationary.NewSurvey(tr.ctx, p, tr.objective, tr.Stepsizes))
-	pc.candidates = slices.Concat(pc.Points, pc.Decoys)
 	squares := 0.0
 	for i, row := range tr.lipschitz {
 		for j, l := range row {
@@ -71,10 +72,16 @@ func newPace(tr *trial, place string) *pace {
 	slack := arith.Roundoff(p.Agents()*p.Agents() + 16)
 	floats.Mul(constants, tr.greatest)
 	pc.room, pc.gain = slices.Min(constants)-slack, (1+math.Sqrt(squares))*(1+slack)
+	return pc
+}
+
+// survey looks for X*, and sets K if it finds that to be finite.
+func (pc *pace) survey() {
+	pc.Survey = orStop(stationary.NewSurvey(pc.ctx, pc.Problem, pc.objective, pc.Stepsizes))
+	pc.candidates = slices.Concat(pc.Points, pc.Decoys)
 	if pc.room > 0 && pc.Modulus > 0 {
 		pc.k = (pc.gain*pc.gain/(2*pc.Modulus) + 1) / pc.room
 	}
-	return pc
 }
 
 // cost returns f(x), with any l1 term.
