@@ -49,8 +49,9 @@ HISTORY is JSON Lines, or - for standard input, with one update a line in any or
   {"agent": 0, "version": 3, "read": {"1": 2}, "value": [0.25]}
 
 Version 0 is FILE's start. A wrong update gives exit status 1, and a malformed or
-impossible history 2. Stepsizes that are not proved safe fail the check only
-under --expect safe. docs/audit.md has the details.`,
+impossible history 2. So does an f that is unbounded below, unless --expect is
+given. Stepsizes that are not proved safe fail the check only under --expect
+safe. docs/audit.md has the details.`,
 		Example: `  adversary audit problem.yaml history.jsonl --stepsizes 0.1,0.2
   cat agent-*.jsonl | adversary audit problem.yaml - --scale 0.95 --expect safe`,
 		Args: argumentCount(2, 2, "a problem FILE and a HISTORY"),
@@ -114,6 +115,10 @@ func (c *auditCommand) run(ctx context.Context, args []string) error {
 	}
 	if !a.Valid {
 		return console.FailedCheck("")
+	}
+	// The report on the updates stands, although no stepsize could be safe. With --expect, the verdict sets the status.
+	if advice.Unbounded != nil && c.expect.Wanted == "" {
+		return in.Blame(advice.Unbounded)
 	}
 	return c.expect.Check(a.Verdict)
 }

@@ -40,6 +40,12 @@ type Advice struct {
 	// Caps are by rising delay. The last discards nothing.
 	Caps []Cap
 
+	// Mended says that the certificates are for a mended Q.
+	Mended bool
+
+	// Unbounded wraps [proofs.ErrUnbounded] if f is proved unbounded below, and is otherwise nil.
+	Unbounded error
+
 	// Notes say why something was not proved.
 	Notes []string
 }
@@ -88,10 +94,12 @@ func (r *Report) Advise(ctx context.Context, options certify.Options) (Advice, e
 	// Raise fails only when ctx ends, and then hands back the problem as it is.
 	p, raised, _ := semidefinite.Raise(ctx, r.Observed)
 	if raised != "" {
+		a.Mended = true
 		a.Notes = append(a.Notes, "The updates were checked with Q as given. For the proofs: "+raised)
 	}
 	asRun, err := certify.Prove(ctx, p, r.Stepsizes, part(0))
 	if errors.Is(err, proofs.ErrUnbounded) {
+		a.Unbounded = err
 		a.Notes = append(a.Notes, fmt.Sprintf("The stepsizes were not proved safe: %v.", err))
 		return a, nil
 	} else if err != nil {

@@ -9,6 +9,7 @@ import (
 
 	"example.com/stalemate/properties/internal/enclose"
 	"example.com/stalemate/reference"
+	"example.com/stalemate/reference/feature"
 )
 
 // Options steer an audit. The zero value is a sensible default.
@@ -103,6 +104,9 @@ func (r *Report) Valid() bool { return r.Faulty == 0 }
 // OneRate reports whether all the run's stepsizes are the same.
 func (r *Report) OneRate() bool { return slices.Min(r.Stepsizes) == slices.Max(r.Stepsizes) }
 
+// supported lists the features whose updates an audit knows how to check.
+const supported = feature.Network | feature.Proximal | feature.Losses | feature.UsersOwn
+
 // Check audits a run that began at the problem's start. The history may be
 // gzipped, or in UTF-16. One that is malformed or impossible gives a
 // [*HistoryError], and wrong updates give a report and no error. Time and memory
@@ -110,6 +114,9 @@ func (r *Report) OneRate() bool { return slices.Min(r.Stepsizes) == slices.Max(r
 func Check(ctx context.Context, p *reference.Problem, stepsizes []float64, history io.Reader, options Options) (*Report, error) {
 	if p == nil || history == nil {
 		return nil, errors.New("the problem or the history is missing")
+	}
+	if err := supported.Check("an audit", p.Features()); err != nil {
+		return nil, err
 	}
 	if err := p.CheckStepsizes(stepsizes); err != nil {
 		return nil, err

@@ -9,6 +9,7 @@ import (
 	"example.com/stalemate/properties"
 	"example.com/stalemate/properties/internal/draft"
 	"example.com/stalemate/reference"
+	"example.com/stalemate/reference/feature"
 	"example.com/stalemate/reference/jsonfile"
 )
 
@@ -18,12 +19,18 @@ type Case properties.Case
 // mostNumbers bounds the iterates of a case, and the ages that it spells out.
 const mostNumbers = 20_000_000
 
+// supported lists the features whose steps the comparison knows how to check.
+const supported = feature.Network | feature.Proximal | feature.Losses | feature.UsersOwn
+
 // recorded checks a case, and returns it with a [reference.Recorded] schedule.
 func (c Case) recorded() (Case, error) {
 	if err := c.Check(); err != nil {
 		return c, err
 	}
 	p := c.Problem
+	if err := supported.Check("a test of conformance", p.Features()); err != nil {
+		return c, err
+	}
 	if c.Steps > mostNumbers/p.Dim() {
 		return c, fmt.Errorf("%d steps of %d variables are more than the limit of %d numbers", c.Steps, p.Dim(), mostNumbers)
 	}

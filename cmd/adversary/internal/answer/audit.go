@@ -53,6 +53,7 @@ type Audit struct {
 	SafeThreads *int        `json:"safe_threads"`
 	SafeRate    *number     `json:"safe_rate"`
 	Caps        []capAnswer `json:"caps"`
+	Mended      bool        `json:"mended,omitempty"`
 
 	Descent  descentAnswer `json:"descent"`
 	F        number        `json:"f"`
@@ -145,6 +146,7 @@ func NewAudit(in *input.Problem, r *audit.Report, advice audit.Advice, declared 
 
 func (a *Audit) take(advice audit.Advice) {
 	a.Verdict, a.Caps, a.Notes = Unknown, []capAnswer{}, append(a.Notes, advice.Notes...)
+	a.Mended = advice.Mended
 	if advice.AsRun != nil {
 		a.Verdict, a.Proved = Safe, advice.Guarantee.Statement
 		a.Conclusion = proofs.Conclusion{Safe: true, Convergence: advice.Guarantee.Convergence, Descent: advice.Guarantee.Descent}

@@ -13,6 +13,14 @@ import (
 // The text form lists this many faults and agents.
 const shownFaults, shownAgents = 3, 12
 
+// Caveat implements [console.Qualified].
+func (a *Audit) Caveat() string {
+	if a.Mended {
+		return "and the proofs below have Q mended for rounding"
+	}
+	return ""
+}
+
 // Describe implements [console.Answer].
 func (a *Audit) Describe(t *console.Text) {
 	a.describeOutcome(t)
