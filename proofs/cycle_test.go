@@ -212,6 +212,15 @@ func TestACycleMustPassNearTheListedStart(t *testing.T) {
 		_, err := witness(t, Cycle, spec, 3, []float64{1 - distance}, reference.Fresh(), 1).Verify(t.Context())
 		return err == nil
 	})
+	// Far from 0, the rounding of the start outweighs the width.
+	const far = 0x1p50
+	distant := reference.Spec{Objective: prooftest.Quadratic(t, [][]float64{{1}}, []float64{-far}), Sets: boxes(1, far-100, far+100)}
+	top := Proof{Lap: &Lap{Method: hint.Exact, Steps: 2, Numerators: []string{fmt.Sprint(int64(far + 100))}, Denominator: "1"}}
+	for distance, want := range map[float64]bool{64: true, 65: false} {
+		if got := hintHolds(t, witness(t, Cycle, distant, 3, []float64{far + 100 - distance}, reference.Fresh(), 1), top); got != want {
+			t.Errorf("%v from a start near 2^50: got %v", distance, got)
+		}
+	}
 	// An enclosure knows the point only to within its radius, even when the start is on it.
 	w := witness(t, Cycle, spec, 3, []float64{1}, reference.Fresh(), 1)
 	exactly := accepted(t, w, "the run from the listed start")

@@ -4,6 +4,9 @@ import (
 	"fmt"
 	"strings"
 	"testing"
+
+	"example.com/stalemate/proofs/internal/prooftest"
+	"example.com/stalemate/reference"
 )
 
 // Most of these claims are false, but only a proof of that may reject one.
@@ -49,4 +52,12 @@ func TestOnlyARefutedClaimIsRejected(t *testing.T) {
 			t.Errorf("%s: got %s (%v), want %s with %q", c.name, checked.Outcome, checked.Reason, c.want, c.reason)
 		}
 	}
+}
+
+// The turns 2, 0, 1, 0 repeat within these gaps, but the search for a continuation does not find them.
+func TestRowsThatWereNotContinuedAreNotCalledInadmissible(t *testing.T) {
+	spec := reference.Spec{Objective: prooftest.Quadratic(t, prooftest.Clique(3, 0), nil), Threads: 1, Gaps: []int{1, 7, 7}}
+	w := witness(t, Ascent, spec, 3, []float64{0, 0, 1}, reference.Fresh(), 1)
+	w.Schedule = &reference.Recorded{Ages: [][]int{{}}, Idle: [][]int{{0, 1}}}
+	rejectedAs(t, w, ErrUnconfirmed)
 }

@@ -3,6 +3,7 @@ package exact
 import (
 	"math"
 	"math/big"
+	"strings"
 	"testing"
 
 	"pgregory.net/rapid"
@@ -104,4 +105,16 @@ func TestEliminationFindsNullVectors(t *testing.T) {
 			}
 		}
 	})
+}
+
+func TestOnlyWholeDecimalNumbersAreRead(t *testing.T) {
+	meter := work.NewMeter(t.Context(), 1e6)
+	if numbers, err := ParseWholes(meter, []string{"-12", "010"}); err != nil || numbers[0].Float() != -12 || numbers[1].Float() != 10 {
+		t.Errorf("got %v, %v", Nearest(numbers), err)
+	}
+	for _, text := range []string{"", "0x1", "1e3", "1.5", "1_000", strings.Repeat("9", 10_000)} {
+		if _, err := ParseWholes(meter, []string{text}); err == nil {
+			t.Errorf("%.20q was read", text)
+		}
+	}
 }
