@@ -45,6 +45,9 @@ func (w *Witness) verify(ctx context.Context, limit float64, untrusted func(*wor
 	if isRefutation(err) || err == nil && !finding.lacksRate() {
 		return finding, err
 	}
+	if finding == nil && ctx.Err() != nil { // copying a large problem cannot be stopped
+		return nil, ctx.Err()
+	}
 	copied, err := w.copyRun()
 	if err != nil {
 		return nil, err
