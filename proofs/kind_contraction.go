@@ -2,6 +2,7 @@ package proofs
 
 import (
 	"fmt"
+	"math"
 
 	"example.com/stalemate/proofs/internal/exact"
 	"example.com/stalemate/proofs/internal/quadratic"
@@ -12,7 +13,7 @@ import (
 var contractionArgument = argument{
 	supports:    feature.Blocks | feature.Delays | feature.Rests | feature.Threads | feature.Boxes | feature.L1,
 	shapes:      func(c *Certificate) error { return c.checkLists(c.Problem.Dim(), 0, 0) },
-	inequality:  checkContraction,
+	inequality:  func(meter *work.Meter, c *Certificate) error { return checkContraction(meter, c, 1) },
 	boundsBelow: true, // it makes Q definite
 	guarantee: func(*Certificate) Guarantee {
 		return Guarantee{Convergence: true, Statement: everyRun + "the iterates converge to the one minimiser, so " +
@@ -20,13 +21,29 @@ var contractionArgument = argument{
 	},
 }
 
-// checkContraction returns nil if |I − ΓQ| v < v.
-func checkContraction(meter *work.Meter, c *Certificate) error {
+// checkContraction returns nil if every update shrinks the weighted error by enough to keep up a rate:
+//
+//	|1 − γ_k Q_kk| v_k + γ_k Σ_{j≠k} |Q_kj| ρ^−D_kj v_j < ρ^(1 + G_k) v_k.
+//
+// At ρ = 1 that is |I − ΓQ| v < v.
+func checkContraction(meter *work.Meter, c *Certificate, r rate) error {
 	f, err := quadratic.New(meter, c.Problem.Objective())
 	if err != nil {
 		return err
 	}
 	p, v := c.Problem, exact.Floats(c.Proof.Weights)
+	owners := p.Owners(p.Dim())
+	staleness := map[int]exact.Number{} // ρ^−D, by delay
+	staleness[0] = exact.Power(0)
+	for _, link := range p.Links() {
+		if _, known := staleness[link.Delay]; known {
+			continue
+		}
+		if math.IsInf(r.before(link.Delay), 1) {
+			return fmt.Errorf("a delay of %d is too long for the rate %v", link.Delay, r)
+		}
+		staleness[link.Delay] = exact.Float(r.before(link.Delay))
+	}
 	var sum exact.Sum
 	for k, stepsize := range exact.Floats(p.VariableStepsizes(c.Stepsizes)) {
 		columns, values := f.Row(k)
@@ -38,11 +55,11 @@ func checkContraction(meter *work.Meter, c *Certificate) error {
 			if l == k {
 				own = own.Sub(stepsize.Mul(values[e]))
 			} else {
-				sum.AddProduct(stepsize.Mul(values[e]).Abs(), v[l])
+				sum.AddProduct(stepsize.Mul(values[e]).Abs(), v[l].Mul(staleness[p.Delay(owners[k], owners[l])]))
 			}
 		}
 		sum.AddProduct(own.Abs(), v[k])
-		if image := sum.Take(); image.Cmp(v[k]) >= 0 {
+		if image := sum.Take(); image.Cmp(v[k].Mul(exact.Float(r.after(1+p.Gap(owners[k]))))) >= 0 {
 			return fmt.Errorf("|I − ΓQ| multiplies the weight of variable %d by %.6g, and must shrink it", k, image.Over(v[k]))
 		}
 	}

@@ -3,7 +3,8 @@
 //
 //	Re K > 0,   M(ω) = Re K·Γ⁻¹ + Herm(Q∘ψ) − ½(|K|²P + B) ≻ 0.
 //
-// docs/theory/shaped.md defines its terms. M is proved definite at some points, by
+// docs/theory/shaped.md defines its terms, and a [Decay] moves it to a smaller circle.
+// M is proved definite at some points, by
 // margins that exceed its distance from the chords between them. A point is named
 // by t = tan(ω/4), which makes z rational, so no library sine is trusted.
 package circle
@@ -37,6 +38,9 @@ type Inequality struct {
 	U, V   []float64 // positive weights, by agent or else, for a constant Hessian, by variable
 	Shapes []Shape   // by rising delay
 	Bands  []Band
+
+	// Decay, if not nil, takes the place of the unit circle. The Hessian must then be constant.
+	Decay *Decay
 }
 
 // A Band is the frequencies from the previous band's end, or 0, up to t = End, and their multiplier.
@@ -80,6 +84,19 @@ func (in *Inequality) Prove(meter *work.Meter) error {
 	return nil
 }
 
+// arc returns a part of the inequality's circle.
+func (in *Inequality) arc(from, to float64) *arc {
+	if in.Decay == nil {
+		return newArc(from, to)
+	}
+	return newArcOfRadius(from, to, in.Decay.Rate)
+}
+
+// positive reports whether Re K is proved to stay above a stray. Only the unit circle needs that.
+func (in *Inequality) positive(step disc, stray float64) bool {
+	return in.Decay != nil || step.positive(stray)
+}
+
 // enclose returns the functions of ω over an arc. Those that are too large for
 // the error bounds, or not numbers, come back as the whole plane.
 func (s *system) enclose(band Band, a *arc) ([]jet, error) {
@@ -117,11 +134,11 @@ func (s *system) check(band Band, t float64) (point, error) {
 	if err := s.meter.Spend(2e4 + 600*float64(s.Q.Nonzeros()+s.Problem.Dim())); err != nil {
 		return point{}, err
 	}
-	c, err := s.enclose(band, newArc(t, t))
+	c, err := s.enclose(band, s.arc(t, t))
 	if err != nil {
 		return point{}, err
 	}
-	if !c[stepPlace].value.positive(0) {
+	if !s.positive(c[stepPlace].value, 0) {
 		return point{}, fmt.Errorf("the real part of its multiplier was not proved positive at the frequency ω = %.6g", 4*math.Atan(t))
 	}
 	m, err := s.matrix(c)
@@ -151,7 +168,7 @@ func (s *system) cover(band Band, left, right point) error {
 	if err != nil {
 		return err
 	}
-	covered := left.step.positive(strays[stepPlace]) && right.step.positive(strays[stepPlace])
+	covered := s.positive(left.step, strays[stepPlace]) && s.positive(right.step, strays[stepPlace])
 	for k, sag := range s.bound(strays, true) {
 		covered = covered && sag < min(left.margins[k], right.margins[k])
 	}
@@ -174,7 +191,7 @@ func (s *system) cover(band Band, left, right point) error {
 
 // strays bounds how far each function is from its chord, from t = from to t = to.
 func (s *system) strays(band Band, from, to float64) ([]float64, error) {
-	a := newArc(from, to)
+	a := s.arc(from, to)
 	c, err := s.enclose(band, a)
 	strays := make([]float64, len(c))
 	for k, f := range c {

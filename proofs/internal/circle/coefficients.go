@@ -3,7 +3,8 @@ package circle
 import "math"
 
 // M(ω) is a sum of fixed matrices, each times a function of ω. These are the
-// places of those functions in a list.
+// places of those functions in a list. On a circle of radius ρ < 1, each is
+// multiplied by |1 − z⁻¹|², and K includes the term at infinity.
 const (
 	stepPlace   = iota // Re K, of Γ⁻¹
 	readerPlace        // |K|², of −P/2
@@ -68,6 +69,9 @@ func (s *system) coefficients(a *arc, terms []Term) []jet {
 			own[sourcePlace] = own[sourcePlace].add(drift.dot(drift).mul(constant(c.drift / c.share).inverse()))
 			own[ownPlace] = k.dot(drift)
 		}
+	}
+	if s.Decay != nil {
+		s.anchor(all, a, k)
 	}
 	return all
 }

@@ -56,20 +56,21 @@ func (s *Shape) prove(meter *work.Meter) error {
 func (c class) split(a *arc) (centre, energy jet) {
 	s, delay := c.shape, c.delay
 	if s == nil {
-		return a.sum(delay).times(0.5), constant(float64(delay) * float64(delay) / 4)
+		sum, squares := a.window(0, delay)
+		return sum.times(0.5), squares.times(0.25)
 	}
 	q := len(s.Centre)
 	windows := make([]jet, q)
 	for k := range windows {
 		from, to := k*delay/q, (k+1)*delay/q
-		v := a.power(from).mul(a.sum(to - from))
+		v, squares := a.window(from, to)
 		image := v.times(s.Matrix[k][k])
 		for l, earlier := range windows[:k] {
 			image = image.add(earlier.times(2 * s.Matrix[k][l]))
 		}
 		windows[k], centre, energy = v, centre.add(v.times(s.Centre[k])), energy.add(v.dot(image))
-		if width := float64(to - from); width > 1 {
-			energy = energy.add(constant(width * width).sub(v.dot(v)).mul(constant(4 * s.Splits[k]).inverse()))
+		if to-from > 1 {
+			energy = energy.add(squares.sub(v.dot(v)).mul(constant(4 * s.Splits[k]).inverse()))
 		}
 	}
 	return centre, energy
