@@ -117,10 +117,12 @@ func (t trial) problem() (*reference.Problem, error) {
 	if err != nil {
 		return nil, err
 	}
-	if spec.Objective, err = reference.NewQuadratic(q, nil); err != nil {
+	spec.Objective, err = reference.NewQuadratic(q, nil)
+	if err != nil {
 		return nil, err
 	}
-	if spec.Delays, err = reference.DenseMatrix(table); err != nil {
+	spec.Delays, err = reference.DenseMatrix(table)
+	if err != nil {
 		return nil, err
 	}
 	return reference.NewProblem(spec)

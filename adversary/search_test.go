@@ -197,7 +197,8 @@ func TestStoppingKeepsWhatWasProved(t *testing.T) {
 		if done <= last || done > 1 {
 			t.Errorf("progress went from %v to %v", last, done)
 		}
-		if last = done; done > 0.3 {
+		last = done
+		if done > 0.3 {
 			cancel()
 		}
 	}})

@@ -74,7 +74,8 @@ func TestTightestLeavesLittleSlack(t *testing.T) {
 
 	quadratic, _ := f.(*reference.Quadratic)
 	wrong := must(reference.NewProblem(reference.Spec{Objective: understated{quadratic}, Delay: 2}))
-	if tightest, err = adversary.Tightest(t.Context(), wrong, stepsizes, quick); err != nil || !(tightest.Slack < 0) {
+	tightest, err = adversary.Tightest(t.Context(), wrong, stepsizes, quick)
+	if err != nil || !(tightest.Slack < 0) {
 		t.Errorf("with L too small the slack is %v (%v)", tightest.Slack, err)
 	}
 }

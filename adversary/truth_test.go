@@ -75,7 +75,8 @@ func unstable(p *reference.Problem, q [][]float64, moves []reference.Move, scale
 					j := p.Links()[k].Source
 					gradient += q[i][j] * x[now-move.Ages[k]*n+j]
 				}
-				if x[now+n+i] = x[now+i]; !move.Idle[i] {
+				x[now+n+i] = x[now+i]
+				if !move.Idle[i] {
 					x[now+n+i] -= stepsizes[i] * gradient
 				}
 			}

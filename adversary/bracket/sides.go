@@ -28,7 +28,7 @@ func newSides(show func(Progress)) (safe, broken *side) {
 	changed := sync.NewCond(&sync.Mutex{})
 	report := func() {
 		if show != nil {
-			show(Progress{(safe.done + broken.done) / 2, safe.proved.convergence, broken.proved.convergence})
+			show(Progress{Done: (safe.done + broken.done) / 2, Safe: safe.proved.convergence, Broken: broken.proved.convergence})
 		}
 	}
 	safe, broken = &side{changed: changed, report: report}, &side{changed: changed, report: report}
@@ -47,7 +47,7 @@ func (s *side) update(change func()) {
 func (s *side) advance(done float64) { s.update(func() { s.done = done }) }
 
 func (s *side) prove(convergence, descent float64) {
-	s.update(func() { s.proved = scales{convergence, descent} })
+	s.update(func() { s.proved = scales{convergence: convergence, descent: descent} })
 }
 
 func (s *side) end() { s.update(func() { s.done, s.ended = 1, true }) }

@@ -36,7 +36,8 @@ func (c *attack) register(cmd *cobra.Command, name string) {
 // carryOut checks where the results will go, calls find, and delivers its answer.
 func (c *attack) carryOut(ctx context.Context, title, fallback string, inputs []string, find func(adversary.Options, outfile.File) (answer.Attack, error)) error {
 	out, err := outfile.Prepare(c.out, fallback, inputs)
-	if err = cmp.Or(err, c.prepareHTML(inputs, out, out.Evidence(), out.Ascent())); err != nil {
+	err = cmp.Or(err, c.prepareHTML(inputs, out, out.Evidence(), out.Ascent()))
+	if err != nil {
 		return err
 	}
 	bar := c.StartProgress("Searching")

@@ -245,7 +245,8 @@ func (c *chooser) chooseRests(t int) {
 		} else if resting == forbidden {
 			idle[i] = false
 		}
-		if c.rested[i]++; !idle[i] {
+		c.rested[i]++
+		if !idle[i] {
 			c.rested[i] = 0
 		}
 	}

@@ -99,14 +99,16 @@ func (g *Group) improveStarts() {
 			break
 		}
 		g.sweep.play()
-		if moving = slices.DeleteFunc(moving, func(k int) bool { return !search(k).judge() }); len(moving) > 0 {
+		moving = slices.DeleteFunc(moving, func(k int) bool { return !search(k).judge() })
+		if len(moving) > 0 {
 			g.sweep.differentiate()
 		}
 		for _, k := range moving {
 			search(k).accept(g.sweep.slope(k))
 		}
 	}
-	if len(slices.DeleteFunc(places, func(k int) bool { return !search(k).goBack() })) > 0 {
+	wentBack := slices.DeleteFunc(places, func(k int) bool { return !search(k).goBack() })
+	if len(wentBack) > 0 {
 		g.sweep.play()
 	}
 }

@@ -24,7 +24,7 @@ func newDerivatives(r *Run) derivatives {
 	if f, ok := r.Problem.Objective().(quadratic); ok && r.Problem.Agents() == r.n {
 		return newLinked(r, f)
 	}
-	return &general{r, r.Problem.Start(), make([]float64, r.n), make([]float64, r.n)}
+	return &general{Run: r, view: r.Problem.Start(), scaled: make([]float64, r.n), product: make([]float64, r.n)}
 }
 
 // general derivatives form each agent's copy, and ask the objective.

@@ -50,7 +50,8 @@ func (g Rise) Value(r *Run) float64 {
 	if g.Allowance != nil {
 		value += r.motion(r.perVariable(g.Allowance, 0))
 	}
-	if value /= motion; motion > leastMotion(r, math.Abs(first)+math.Abs(last)) && math.Abs(value) < math.MaxFloat64 {
+	value /= motion
+	if motion > leastMotion(r, math.Abs(first)+math.Abs(last)) && math.Abs(value) < math.MaxFloat64 {
 		return value
 	}
 	return math.Inf(-1)

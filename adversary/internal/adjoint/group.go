@@ -79,7 +79,7 @@ type slope struct {
 // NewGroup joins the climbers of one pack. More than one must all have the goal Rise{}.
 func NewGroup(climbers []*Climber, network *lanes.Network) *Group {
 	if len(climbers) == 1 {
-		return &Group{climbers, &scalarSweep{Climber: climbers[0], chooser: newChooser(climbers[0].Run)}}
+		return &Group{climbers: climbers, sweep: &scalarSweep{Climber: climbers[0], chooser: newChooser(climbers[0].Run)}}
 	}
 	v := &vectorSweep{climbers: climbers}
 	var runs []*Run
@@ -88,7 +88,7 @@ func NewGroup(climbers []*Climber, network *lanes.Network) *Group {
 	}
 	v.batch = newBatch(runs, network)
 	v.play()
-	return &Group{climbers, v}
+	return &Group{climbers: climbers, sweep: v}
 }
 
 // Refresh plays and measures the runs again, after their stepsizes have been scaled.
@@ -122,7 +122,7 @@ func (s *scalarSweep) differentiate() {
 }
 
 func (s *scalarSweep) slope(int) slope {
-	return slope{s.startSensitivity(1 / s.multiple), s.motion(Rise{}.divisor(s.Run))}
+	return slope{gradient: s.startSensitivity(1 / s.multiple), motion: s.motion(Rise{}.divisor(s.Run))}
 }
 
 func (s *scalarSweep) choose() {
@@ -161,14 +161,17 @@ func (v *vectorSweep) play() {
 func (v *vectorSweep) measure() {
 	v.rises, v.motions = v.batch.Rises()
 	for k, c := range v.climbers {
-		if c.Value = v.rises[k]; !(v.motions[k] > v.leastMotion[k]) {
+		c.Value = v.rises[k]
+		if !(v.motions[k] > v.leastMotion[k]) {
 			c.Value = math.Inf(-1)
 		}
 	}
 }
 
 func (v *vectorSweep) differentiate()    { v.batch.Differentiate(v.rises) }
-func (v *vectorSweep) slope(k int) slope { return slope{v.batch.Gradient(k), v.motions[k]} }
+func (v *vectorSweep) slope(k int) slope {
+	return slope{gradient: v.batch.Gradient(k), motion: v.motions[k]}
+}
 
 func (v *vectorSweep) choose() {
 	var shares [lanes.Count]float64

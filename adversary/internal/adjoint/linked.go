@@ -30,7 +30,7 @@ func newLinked(r *Run, f quadratic) *linked {
 		if link.Source == link.Reader {
 			l.diagonal[link.Source] = 0 // the link carries it
 		}
-		l.couplings = append(l.couplings, coupling{link.Source, f.Q().At(link.Reader, link.Source)})
+		l.couplings = append(l.couplings, coupling{source: link.Source, q: f.Q().At(link.Reader, link.Source)})
 	}
 	return l
 }

@@ -87,7 +87,8 @@ func TestClimbsAreAdmissibleRunsOfAlgorithm1(t *testing.T) {
 			group := NewGroup([]*Climber{c}, nil)
 			for range 15 {
 				before := c.Value
-				if group.Climb(); c.Value < before {
+				group.Climb()
+				if c.Value < before {
 					t.Fatalf("%s: the value fell from %v to %v", name, before, c.Value)
 				}
 				schedule := fixture.Must(recorded(p, c.Moves, order))
@@ -135,7 +136,8 @@ func TestLanesAgreeWithFloat64(t *testing.T) {
 					t.Fatalf("%s, order %q: %v", name, order, err)
 				}
 				// Lanes keep about four digits.
-				if c.Refresh(); math.Abs(c.Value-inLanes) > 1e-4 {
+				c.Refresh()
+				if math.Abs(c.Value-inLanes) > 1e-4 {
 					t.Errorf("%s, order %q: the rise is %v in lanes, and %v in float64", name, order, inLanes, c.Value)
 				}
 				scalar := scalarSweep{Climber: c}

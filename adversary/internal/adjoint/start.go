@@ -51,7 +51,8 @@ func (s *startSearch) standAt(here slope) {
 // propose gives the run the next start to try, unless that is no change.
 func (s *startSearch) propose() bool {
 	next := floats.AddScaledTo(s.scratch, s.x, s.length, s.direction)
-	if s.Problem.Project(next); slices.Equal(next, s.x) {
+	s.Problem.Project(next)
+	if slices.Equal(next, s.x) {
 		return false
 	}
 	s.SetStart(next)
@@ -60,7 +61,8 @@ func (s *startSearch) propose() bool {
 
 // judge reports whether the start that was tried is better.
 func (s *startSearch) judge() bool {
-	if s.away = !(s.Value > s.value); s.away {
+	s.away = !(s.Value > s.value)
+	if s.away {
 		s.length /= backtrack
 	}
 	return !s.away
@@ -70,7 +72,8 @@ func (s *startSearch) judge() bool {
 func (s *startSearch) accept(here slope) {
 	step, fall := floats.SubTo(s.x, s.X(0), s.x), floats.SubTo(s.gradient, s.gradient, here.gradient)
 	if curvature := floats.Dot(step, fall); curvature > 0 {
-		s.history = append(s.history[max(len(s.history)-rememberedSecants+1, 0):], secant{step, fall, curvature})
+		oldest := max(len(s.history)-rememberedSecants+1, 0)
+		s.history = append(s.history[oldest:], secant{step: step, fall: fall, curvature: curvature})
 		s.length = 1
 	} else {
 		s.length *= stretch

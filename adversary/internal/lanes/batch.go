@@ -87,7 +87,8 @@ func (b *Batch) Load(lane int, moves []reference.Move, x func(t int) []float64) 
 			b.x.row(t + 1)[k][lane] = b.local(lane, k, x(t + 1)[k])
 		}
 	}
-	if b.setMoves(lane, moves); b.windows != nil {
+	b.setMoves(lane, moves)
+	if b.windows != nil {
 		b.setGuide(lane, moves)
 	}
 }

@@ -111,7 +111,8 @@ const keepBonus = math.MaxFloat32 / 4
 // pushes the way that would free it.
 func (r *runs) chooseAges(t int, free freedom) {
 	scores, before, ages := r.scratch[:r.links.scores], r.anyAge, r.ages.row(t)
-	if clear(scores); r.inOrder() {
+	clear(scores)
+	if r.inOrder() {
 		copy(scores, r.byAge.row(t+1))
 		before = r.ages.row(t - 1)
 	}

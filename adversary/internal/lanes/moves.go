@@ -63,7 +63,8 @@ func (r *runs) moves(lane, steps int) []reference.Move {
 		r.findExtremes(lane, t, found)
 		guide := r.guide.row(t + 1)
 		r.eachRead(func(reader, link int, read term) {
-			if ages[link] = found[read.index/2].lo; (read.weight < 0) == math.Signbit(float64(guide[reader][lane])) {
+			ages[link] = found[read.index/2].lo
+			if (read.weight < 0) == math.Signbit(float64(guide[reader][lane])) {
 				ages[link] = found[read.index/2].hi
 			}
 		})

@@ -56,7 +56,8 @@ func NewNetwork(system *linear.System, order reference.Order) *Network {
 		return w
 	}
 	w.windows = newWindows(system)
-	if w.tiles = []tile{w.windows.tile}; !w.rests {
+	w.tiles = []tile{w.windows.tile}
+	if !w.rests {
 		w.tiles = w.windows.cut(max(w.windows.band, smallestTile))
 	}
 	return w
@@ -114,7 +115,8 @@ func (w *Network) StepCost() float64 {
 		}
 	}
 	agents, values := w.agents(LongestRest + 1)
-	if cost += restWork * (values + len(agents)); w.shared {
+	cost += restWork * (values + len(agents))
+	if w.shared {
 		cost += bidWork * Count * len(agents)
 	}
 	return float64(cost)

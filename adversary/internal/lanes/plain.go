@@ -124,7 +124,8 @@ func blendPlain(to, from []vector, factors *[2]vector) {
 	for k := range from {
 		out := &to[k]
 		for l, v := range &from[k] {
-			if v = float32(keep[l]*out[l]) + float32(add[l]*v); !(abs(v) > tiny) {
+			v = float32(keep[l]*out[l]) + float32(add[l]*v)
+			if !(abs(v) > tiny) {
 				v = 0
 			}
 			out[l] = v

@@ -117,7 +117,8 @@ func (r *runs) step(w *tile, t int, free freedom) {
 	if !r.rests {
 		return
 	}
-	if copy(r.proposed.row(t), next); r.prox == nil {
+	copy(r.proposed.row(t), next)
+	if r.prox == nil {
 		copy(r.gates.row(t), r.open)
 	}
 	if free != nil {

@@ -82,7 +82,8 @@ func (s *Sweeper) Mutate(lane, parent int, size float64) {
 		copyLane(all, lane, all, parent)
 	}
 	s.stateFactor[lane], s.adjointFactor[lane] = s.stateFactor[parent], s.adjointFactor[parent]
-	if s.addWave(lane, size); size > largeWave && (s.rests || s.inOrder()) {
+	s.addWave(lane, size)
+	if size > largeWave && (s.rests || s.inOrder()) {
 		s.scramble(lane)
 	}
 }
@@ -228,7 +229,8 @@ func (s *Sweeper) Result(lane int) (moves []reference.Move, state []float64) {
 	for _, v := range s.x.rows(s.steps-s.depth, s.steps) {
 		state = append(state, float64(v[lane]))
 	}
-	if moves = s.moves(lane, s.steps); s.rests {
+	moves = s.moves(lane, s.steps)
+	if s.rests {
 		roster.FitRepeated(s.system.Problem, moves)
 	}
 	if s.inOrder() {

@@ -137,7 +137,8 @@ func TestMovesAreWhatTheSweepPlayed(t *testing.T) {
 				}
 				for i, idle := range move.Idle {
 					for k, to := p.Block(i); k < to; k++ {
-						if want[k] += x(step, k); idle {
+						want[k] += x(step, k)
+						if idle {
 							want[k] = x(step, k)
 						}
 						if math.Abs(x(step+1, k)-want[k]) > (terms[k]+8)*0x1p-24*(size[k]+math.Abs(x(step, k)))+tiny {
@@ -214,7 +215,8 @@ func TestAnOverflowingLaneRestartsAlone(t *testing.T) {
 	if !math.IsInf(got[0].Growth, 1) || !slices.Equal(got[1:], want[1:]) {
 		t.Fatalf("got %v, want %v but for the first", got, want)
 	}
-	if wild.Sweep(gains, 0, got); !(math.Abs(got[0].Growth) < 1) {
+	wild.Sweep(gains, 0, got)
+	if !(math.Abs(got[0].Growth) < 1) {
 		t.Errorf("the lane did not recover: %v", got[0])
 	}
 }

@@ -60,7 +60,8 @@ func couplings(system *linear.System) iter.Seq[coupling] {
 		entry := 0
 		for e := range system.Q.Entries() {
 			c := coupling{e.Row, e.Column, system.LinkOf(entry), 0, float32(-e.Value)}
-			if entry++; c.link >= 0 {
+			entry++
+			if c.link >= 0 {
 				c.delay = system.Problem.Links()[c.link].Delay
 			}
 			if !yield(c) {

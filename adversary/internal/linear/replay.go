@@ -31,7 +31,8 @@ func (s *System) newStep(move reference.Move, scratch []uint32) step {
 	st := step{idle: make([]bool, 0, n)}
 	for i, idle := range move.Idle {
 		for row, to := s.Problem.Block(i); row < to; row++ {
-			if st.idle = append(st.idle, idle); idle {
+			st.idle = append(st.idle, idle)
+			if idle {
 				continue
 			}
 			columns, _ := s.Q.Row(row)
@@ -95,7 +96,8 @@ const (
 )
 
 // Grow replays from a state with the given gain for about maxSteps, or
-// until the steps have grown or shrunk by the factor exp(enough).
+// until the steps have grown or shrunk by the factor exp(enough). The rate is −Inf
+// if the steps are only rounding, or if the context has ended.
 func (r *Replay) Grow(ctx context.Context, gain float64, state []float64, maxSteps int, enough float64) Growth {
 	n, window := len(r.system.Unit), len(state)
 	copy(r.buffer, state)
@@ -104,17 +106,18 @@ func (r *Replay) Grow(ctx context.Context, gain float64, state []float64, maxSte
 	for len(sizes) < fewestSamples || len(sizes)*r.steps < maxSteps {
 		moved := 0.0
 		for t := range r.steps {
-			if moved += r.step(gain, t%len(r.rows), r.buffer[t*n:]); (t+1)%stepsPerLook == 0 && ctx.Err() != nil {
+			moved += r.step(gain, t%len(r.rows), r.buffer[t*n:])
+			if (t+1)%stepsPerLook == 0 && ctx.Err() != nil {
 				break
 			}
 		}
 		if !(moved < math.MaxFloat64) {
-			return Growth{math.Log(math.MaxFloat64) / 2 / float64(r.steps), state, r.steps}
+			return Growth{Rate: math.Log(math.MaxFloat64) / 2 / float64(r.steps), State: state, Steps: r.steps}
 		}
 		copy(r.buffer, r.buffer[r.steps*n:])
 		norm := math.Sqrt(floats.Dot(r.buffer[:window], r.buffer[:window]))
 		if !(math.Sqrt(moved) > roundingShare*norm) || norm == 0 || ctx.Err() != nil {
-			return Growth{math.Inf(-1), state, (len(sizes) + 1) * r.steps}
+			return Growth{Rate: math.Inf(-1), State: state, Steps: (len(sizes) + 1) * r.steps}
 		}
 		size := shift + math.Log(moved)/2
 		sizes, least = append(sizes, size), min(least, size)
@@ -128,13 +131,14 @@ func (r *Replay) Grow(ctx context.Context, gain float64, state []float64, maxSte
 	quarter := len(sizes) / 4
 	late, early := sizes[len(sizes)-quarter:], sizes[len(sizes)-3*quarter:len(sizes)-2*quarter]
 	rate := (slices.Max(late) - slices.Max(early)) / float64(2*quarter*r.steps)
-	return Growth{rate, slices.Clone(r.buffer[:window]), len(sizes) * r.steps}
+	return Growth{Rate: rate, State: slices.Clone(r.buffer[:window]), Steps: len(sizes) * r.steps}
 }
 
 // rescale multiplies x by a factor that brings it to about 1, and flushes to zero what is negligible.
 func rescale(x []float64, factor float64) {
 	for k, v := range x {
-		if v *= factor; math.Abs(v) < negligible {
+		v *= factor
+		if math.Abs(v) < negligible {
 			v = 0
 		}
 		x[k] = v

@@ -50,8 +50,10 @@ func New(p *reference.Problem, q *reference.Matrix, stepsizes []float64) (*Syste
 		return nil, err
 	}
 	spec := p.Spec()
-	spec.Objective, spec.Sets, spec.Start, spec.L1 = sameLinks{objective, p.Lipschitz()}, nil, nil, nil
-	if s.Problem, err = reference.NewProblem(spec); err != nil {
+	spec.Objective = sameLinks{Quadratic: objective, lipschitz: p.Lipschitz()}
+	spec.Sets, spec.Start, spec.L1 = nil, nil, nil
+	s.Problem, err = reference.NewProblem(spec)
+	if err != nil {
 		return nil, err
 	}
 	s.Q = objective.Q()

@@ -21,7 +21,8 @@ func Random(p *reference.Problem, steps int, order reference.Order, random *rand
 		// FIFO cuts uniform ages down to little, so some links get ramps that fall back now and then.
 		ramps := order == reference.FIFO && random.IntN(2) == 0
 		for _, move := range moves {
-			if move.Ages[k] = link.Delay; !ramps || random.IntN(stepsPerBreak) == 0 {
+			move.Ages[k] = link.Delay
+			if !ramps || random.IntN(stepsPerBreak) == 0 {
 				move.Ages[k] = random.IntN(link.Delay + 1)
 			}
 		}

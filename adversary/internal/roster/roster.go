@@ -75,7 +75,8 @@ func (r *Roster) Pick(advantage []float64, idle []bool) (kept bool) {
 
 	kept = true
 	for i, resting := range idle {
-		if r.slack[i]--; !resting {
+		r.slack[i]--
+		if !resting {
 			r.slack[i] = r.problem.Gap(i)
 		}
 		kept = kept && r.slack[i] >= 0
@@ -99,7 +100,8 @@ func (r *Roster) wake(count int, advantage []float64, idle []bool, eligible func
 	r.candidates = r.candidates[:0]
 	for i, resting := range idle {
 		if resting && eligible(i) && (cutoff < 0 || cmp.Less(advantage[cutoff], advantage[i])) {
-			if r.candidates = append(r.candidates, i); len(r.candidates) == 2*count {
+			r.candidates = append(r.candidates, i)
+			if len(r.candidates) == 2*count {
 				keepBest()
 			}
 		}
@@ -120,7 +122,8 @@ func (r *Roster) follow(moves []reference.Move) (kept bool) {
 	for _, move := range moves {
 		for i, resting := range move.Idle {
 			// Among equals, the agent that is due first goes first.
-			if advantage[i] = 1 / (1 + math.Abs(float64(r.slack[i]))); resting {
+			advantage[i] = 1 / (1 + math.Abs(float64(r.slack[i])))
+			if resting {
 				advantage[i] -= 2
 			}
 		}
@@ -136,7 +139,8 @@ func Fit(p *reference.Problem, moves []reference.Move) {
 	}
 	plain, _ := reference.Fresh().Moves(p) // a built-in schedule suits every problem
 	for move := range plain {
-		if copy(moves[0].Idle, move.Idle); len(moves) == 1 {
+		copy(moves[0].Idle, move.Idle)
+		if len(moves) == 1 {
 			return
 		}
 		moves = moves[1:]

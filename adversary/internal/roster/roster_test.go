@@ -35,7 +35,8 @@ func TestThreadsGoToTheGreatestAdvantages(t *testing.T) {
 		{[]float64{1, 5, 2, 3, 3}, []bool{true, false, true, false, true}},
 		{[]float64{-1, -5, 9, -3, -2}, []bool{true, true, false, true, true}},
 	} {
-		if r.Pick(c.advantage, idle); !slices.Equal(idle, c.idle) {
+		r.Pick(c.advantage, idle)
+		if !slices.Equal(idle, c.idle) {
 			t.Errorf("with advantages %v, the rests are %v, want %v", c.advantage, idle, c.idle)
 		}
 	}

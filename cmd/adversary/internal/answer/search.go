@@ -39,7 +39,8 @@ func NewSearch(ctx context.Context, p *input.Problem, s input.Stepsizes, result 
 	a.noteStop(ctx, result.Stopped, "search")
 	if w := result.Witness; w != nil {
 		a.Stepsizes = s.Rounded(rounding.Up)
-		if a.Claim, a.finding = optional(w.Claim), newFinding(w, result.Finding); !onlyGrows(result.Finding) {
+		a.Claim, a.finding = optional(w.Claim), newFinding(w, result.Finding)
+		if !onlyGrows(result.Finding) {
 			a.Verdict = Broken
 		}
 		a.Witness, err = save(out, w)
@@ -139,9 +140,9 @@ func (a *Stress) compare(ctx context.Context, seed uint64) {
 		run.Schedule = schedule
 		switch x, err := run.Observe(ctx, a.Steps, nil); {
 		case err == nil:
-			a.Ends[comparedSchedules[k]] = runEnd{number(run.Problem.Cost(x)), number(run.Problem.Residual(x))}
+			a.Ends[comparedSchedules[k]] = runEnd{F: number(run.Problem.Cost(x)), Residual: number(run.Problem.Residual(x))}
 		case errors.Is(err, reference.ErrOverflow):
-			a.Ends[comparedSchedules[k]] = runEnd{number(math.Inf(1)), number(math.Inf(1))}
+			a.Ends[comparedSchedules[k]] = runEnd{F: number(math.Inf(1)), Residual: number(math.Inf(1))}
 		}
 	}
 }
