@@ -40,7 +40,7 @@ func BenchmarkRivals(b *testing.B) {
 		for name, method := range map[string]func(*rival){"random-scale": (*rival).sample, "annealing-scale": (*rival).anneal} {
 			ctx, cancel := context.WithTimeout(b.Context(), allowed)
 			scales := make([]float64, runtime.GOMAXPROCS(0))
-			progress.Bar{}.Each(len(scales), func(k int) {
+			progress.Bar{}.Each(b.Context(), len(scales), func(k int) {
 				r := newRival(ctx, system, len(found.Witness.Schedule.Ages), uint64(k))
 				method(r)
 				scales[k] = r.broken

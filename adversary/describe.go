@@ -2,7 +2,6 @@ package adversary
 
 import (
 	"fmt"
-	"maps"
 	"slices"
 	"strconv"
 	"strings"
@@ -38,7 +37,7 @@ func Describe(w *proofs.Witness) string {
 	} else if rows == 1 {
 		sentences[0] = "Every step is the same."
 	}
-	if stale := staleLinks(p, w.Schedule); stale == nil {
+	if stale := staleLinks(p, w.Schedule); len(stale) == 0 {
 		sentences = append(sentences, "Every read is fresh.")
 	} else {
 		sentences = append(sentences, describeLinks(p, stale), describeAges(p, stale))
@@ -53,35 +52,41 @@ func Describe(w *proofs.Witness) string {
 
 // staleLinks returns them in the problem's order.
 func staleLinks(p *reference.Problem, schedule *reference.Recorded) (stale []staleLink) {
-	columns := map[int]int{}
+	const unlisted = -1
+	columns := slices.Repeat([]int{unlisted}, len(p.Links()))
 	for column, pair := range schedule.Links {
 		if k, coupled := p.LinkIndex(pair[0], pair[1]); coupled {
 			columns[k] = column
 		}
 	}
-	for _, k := range slices.Sorted(maps.Keys(columns)) {
-		link, sum := staleLink{Link: p.Links()[k], index: k}, 0
-		for _, row := range schedule.Ages {
-			age := min(max(row[columns[k]], 0), link.Delay) // a resting reader's age may be anything
-			link.ages, sum = append(link.ages, age), sum+age
+	stale = make([]staleLink, 0, len(schedule.Links))
+	for k, link := range p.Links() {
+		if columns[k] == unlisted {
+			continue
+		}
+		ages, sum := make([]int, len(schedule.Ages)), 0
+		for t, row := range schedule.Ages {
+			ages[t] = min(max(row[columns[k]], 0), link.Delay) // a resting reader's age may be anything
+			sum += ages[t]
 		}
 		if sum > 0 {
-			link.weight = p.Lipschitz().At(link.Reader, link.Source) * float64(sum)
-			stale = append(stale, link)
+			weight := p.Lipschitz().At(link.Reader, link.Source) * float64(sum)
+			stale = append(stale, staleLink{Link: link, index: k, weight: weight, ages: ages})
 		}
 	}
 	return stale
 }
 
 func describeLinks(p *reference.Problem, stale []staleLink) string {
-	var agents []int
+	involved := make([]bool, p.Agents())
 	for _, link := range stale {
-		agents = append(agents, link.Reader, link.Source)
+		involved[link.Reader], involved[link.Source] = true, true
 	}
+	agents := slices.DeleteFunc(lists.UpTo(p.Agents()), func(i int) bool { return !involved[i] })
 	switch {
 	case len(stale) == len(p.Links()):
 		return "Every link is read stale."
-	case len(distinct(agents)) == p.Agents():
+	case len(agents) == p.Agents():
 		return fmt.Sprintf("Stale reads occur on %d of the %d links.", len(stale), len(p.Links()))
 	default:
 		return fmt.Sprintf("Stale reads occur on %d of the %d links, among %s.", len(stale), len(p.Links()), named(agents))
@@ -103,9 +108,14 @@ func describeAges(p *reference.Problem, stale []staleLink) string {
 		}
 	}
 	stepsizes := p.LocalRule(1)
-	lists.SortBy(stale, func(link staleLink) float64 { return -stepsizes[link.Reader] * link.weight })
+	var strongest []staleLink // there may be millions of links, so they are not all sorted
+	for _, link := range stale {
+		strongest = append(strongest, link)
+		lists.SortBy(strongest, func(link staleLink) float64 { return -stepsizes[link.Reader] * link.weight })
+		strongest = lists.First(strongest, examples)
+	}
 	var clauses []string
-	for _, link := range lists.First(stale, examples) {
+	for _, link := range strongest {
 		source := "its own block"
 		if link.Source != link.Reader {
 			source = named([]int{link.Source})
@@ -156,7 +166,11 @@ func describeThreads(p *reference.Problem, idle [][]int) string {
 			longest, resting = held, row
 		}
 	}
-	working := slices.DeleteFunc(lists.UpTo(p.Agents()), func(i int) bool { return slices.Contains(resting, i) })
+	resting = distinct(resting)
+	working := slices.DeleteFunc(lists.UpTo(p.Agents()), func(i int) bool {
+		_, rests := slices.BinarySearch(resting, i)
+		return rests
+	})
 	if longest == 1 || len(working) == 0 {
 		return fmt.Sprintf("The agents share %s.", counted(p.Threads(), "thread"))
 	}

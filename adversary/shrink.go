@@ -58,7 +58,8 @@ type shrinker struct {
 // shrink returns a smaller witness than the valid w, of which as much is proved, or else w.
 func shrink(ctx context.Context, w *proofs.Witness, proved *proofs.Finding) (*proofs.Witness, *proofs.Finding) {
 	rows := len(w.Schedule.Ages)
-	if rows*len(w.Problem.Links()) > schedules.MostAges { // each trial copies every age
+	tooLarge := rows*len(w.Problem.Links()) > schedules.MostAges // each trial copies every age
+	if tooLarge || ctx.Err() != nil {
 		return w, proved
 	}
 	moves := schedules.First(w.Problem, w.Schedule, rows)

@@ -43,7 +43,8 @@ type Stress struct {
 	//	f(x(0)) − f(x(T)) − Σ_i C_i Σ_t ‖s_i(t)‖²,
 	//
 	// as a share of what the proof sets aside for curvature and delays,
-	// Σ_i (1/γ_i − C_i) Σ_t ‖s_i(t)‖². It is NaN for a run that stands still.
+	// Σ_i (1/γ_i − C_i) Σ_t ‖s_i(t)‖². It is NaN for a run that stands still,
+	// or that is too long to be measured after a stop.
 	Slack float64
 
 	// Settled, for [Slowest], is the first step from which the cost stays too near f* for
@@ -83,14 +84,21 @@ func Slowest(ctx context.Context, p *reference.Problem, stepsizes []float64, ste
 	firstMoves := append(schedules.Plain(p), nil)
 	firstMoves = lists.First(firstMoves, search.MemoryLimit/task.RunBytes(steps))
 	floor := p.Cost(stationary.Minimiser(ctx, p, start, floorWork))
+	longClimb := adjoint.ClimbCost*float64(steps)*task.StepCost() > search.LongestPass
 	var runs []*adjoint.Run
 	for _, moves := range firstMoves {
 		run := s.On(withGaps).NewRun(1, steps, start, moves, task.Random())
+		if longClimb {
+			run.StopWith(ctx)
+		}
 		run.Play()
+		runs = append(runs, run)
+		if run.Cut() {
+			break
+		}
 		if end := p.Cost(run.X(steps)); end < floor {
 			floor = end
 		}
-		runs = append(runs, run)
 	}
 	goal := adjoint.MeanLogGap{Floor: floor, Resolution: costResolution * (math.Abs(p.Cost(start)) + math.Abs(floor))}
 	climbers := make([]*adjoint.Climber, len(runs))
@@ -101,7 +109,9 @@ func Slowest(ctx context.Context, p *reference.Problem, stepsizes []float64, ste
 
 	best := bestClimber(ctx, task, climbers, slowestRounds, progress.New(options.Progress))
 	stress := newStress(ctx, task, best.Run)
-	stress.Settled = goal.Settled(best.Run)
+	if !stress.Stopped { // or else the floor may be far above f*
+		stress.Settled = goal.Settled(best.Run)
+	}
 	return stress, nil
 }
 
@@ -144,7 +154,7 @@ func slackGoal(task *search.Task) adjoint.Rise {
 func bestClimber(ctx context.Context, task *search.Task, climbers []*adjoint.Climber, rounds int, bar progress.Bar) *adjoint.Climber {
 	for round := range rounds {
 		climbs := ascent.AffordableClimbs(task, climbers, stressWork/float64(rounds), firstClimbs<<round)
-		bar.Share(round, rounds).Each(len(climbers), func(k int) {
+		bar.Share(round, rounds).Each(ctx, len(climbers), func(k int) {
 			group := adjoint.NewGroup(climbers[k:k+1], nil)
 			for climb := 0; climb < climbs && ctx.Err() == nil; climb++ {
 				group.Climb()

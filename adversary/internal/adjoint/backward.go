@@ -11,6 +11,9 @@ import (
 // entry, into total ones.
 func (r *Run) backward() {
 	for t, move := range slices.Backward(r.Moves) {
+		if r.stopped() {
+			return
+		}
 		for i, idle := range move.Idle {
 			if idle {
 				from, to := r.Problem.Block(i)

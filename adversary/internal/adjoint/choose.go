@@ -73,6 +73,9 @@ func (c *chooser) choose(chance float64, random *rand.Rand) {
 	}
 	admissible := true
 	for t := range c.Moves {
+		if c.stopped() {
+			return
+		}
 		for i := range c.free {
 			c.free[i] = chance >= 1 || random.Float64() < chance
 		}
@@ -185,7 +188,7 @@ func (c *chooser) ageValues(t, k int) []float64 {
 // planOrder solves the programme in which an age grows by at most 1 a step.
 func (c *chooser) planOrder() {
 	unused := make([]float64, c.n) // the slope of reads by an agent that rests
-	for t := len(c.Moves) - 1; t > 0; t-- {
+	for t := len(c.Moves) - 1; t > 0 && !c.stopped(); t-- {
 		for i, idle := range c.Moves[t].Idle {
 			slope := unused
 			if !idle {

@@ -76,6 +76,11 @@ func (g *Group) Climb() {
 	if harmed {
 		g.sweep.play()
 	}
+	for k, c := range g.climbers {
+		if c.cut { // it has its old moves back, but could not play them
+			c.Value = before[k]
+		}
+	}
 }
 
 func (g *Group) improveStarts() {

@@ -10,7 +10,7 @@ import (
 // A Goal is what a run of fixed length is steered to maximise.
 type Goal interface {
 	// Value measures a run that has been played. It is −Inf for a run that is
-	// too still or too large for float64 to measure.
+	// too still or too large for float64 to measure, or that was cut short.
 	Value(r *Run) float64
 	// seed adds the partial derivatives of a positive multiple of Value to the
 	// adjoint, and returns that multiple. It follows a call of Value, which gave value.
@@ -44,6 +44,9 @@ func (r *Run) perVariable(values []float64, fallback float64) []float64 {
 
 // Value implements [Goal].
 func (g Rise) Value(r *Run) float64 {
+	if r.cut {
+		return math.Inf(-1)
+	}
 	first, last := r.Problem.Cost(r.X(0)), r.Problem.Cost(r.X(len(r.Moves)))
 	motion := r.motion(g.divisor(r))
 	value := last - first
@@ -87,6 +90,9 @@ func (g MeanLogGap) distance(r *Run, t int) float64 {
 
 // Value implements [Goal].
 func (g MeanLogGap) Value(r *Run) float64 {
+	if r.cut {
+		return math.Inf(-1)
+	}
 	sum := 0.0
 	for t := range r.Moves {
 		sum += math.Log(g.distance(r, t+1))
@@ -98,11 +104,15 @@ func (g MeanLogGap) Value(r *Run) float64 {
 }
 
 // Settled returns the first step, from 1, after which the cost stays within the
-// resolution of the floor. It is zero if the run ends above that.
+// resolution of the floor. It is zero if the run ends above that, or is there only at its
+// last step, which may be what set the floor.
 func (g MeanLogGap) Settled(r *Run) int {
 	settled := 0
 	for t := len(r.Moves); t > 0 && r.Problem.Cost(r.X(t))-g.Floor <= g.Resolution; t-- {
 		settled = t
+	}
+	if settled == len(r.Moves) {
+		return 0
 	}
 	return settled
 }

@@ -168,7 +168,7 @@ func (v *vectorSweep) measure() {
 	}
 }
 
-func (v *vectorSweep) differentiate()    { v.batch.Differentiate(v.rises) }
+func (v *vectorSweep) differentiate() { v.batch.Differentiate(v.rises) }
 func (v *vectorSweep) slope(k int) slope {
 	return slope{gradient: v.batch.Gradient(k), motion: v.motions[k]}
 }

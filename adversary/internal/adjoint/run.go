@@ -9,6 +9,7 @@
 package adjoint
 
 import (
+	"context"
 	"math"
 
 	"example.com/stalemate/adversary/internal/roster"
@@ -34,6 +35,10 @@ type Run struct {
 	targets []float64
 	// scratch is one row, which no method expects another to keep.
 	scratch []float64
+
+	// ctx, if not nil, ends a pass early. Then cut says that the iterates are not those of the moves.
+	ctx context.Context
+	cut bool
 }
 
 // NewRun returns a run of the given length with fresh reads and as little resting as the threads allow.
@@ -101,9 +106,25 @@ func CloneMoves(moves []reference.Move) []reference.Move {
 // Play runs the moves as they are.
 func (r *Run) Play() {
 	for t := range r.Moves {
+		if r.stopped() {
+			return
+		}
 		r.update(t)
 		r.rest(t)
 	}
+}
+
+// StopWith lets a context cut the passes short, for a run that is too long to wait for. From
+// then on no goal can measure the run, and a climb leaves its moves and its value as they were.
+func (r *Run) StopWith(ctx context.Context) { r.ctx = ctx }
+
+// Cut reports whether a pass was cut short, so that the iterates mean nothing.
+func (r *Run) Cut() bool { return r.cut }
+
+// stopped is asked before each step of a pass, which must end if it says so.
+func (r *Run) stopped() bool {
+	r.cut = r.ctx != nil && r.ctx.Err() != nil
+	return r.cut
 }
 
 // update is step t of Algorithm 1, as if no agent rested.

@@ -114,7 +114,7 @@ func (f *finder) climbAll(network *lanes.Network, bar progress.Bar) {
 	}
 	climbs := AffordableClimbs(f.search.Task, climbers, totalWork/rounds, roundClimbs)
 	packs := adjoint.Pack(runs, network)
-	bar.Each(len(packs), func(k int) {
+	bar.Each(f.ctx, len(packs), func(k int) {
 		group := adjoint.NewGroup(lists.At(climbers, packs[k]), network)
 		f.climb(group, lists.At(f.attempts, packs[k]), climbs)
 		group.Close()

@@ -3,6 +3,7 @@ package ascent
 import (
 	"context"
 	"math"
+	"slices"
 
 	"example.com/stalemate/adversary/internal/adjoint"
 	"example.com/stalemate/adversary/internal/progress"
@@ -37,7 +38,8 @@ const (
 )
 
 // NewClimbers returns as many climbers as the work pays for, at one gain. Their runs have many
-// lengths and starts, and some follow any schedule that is known to be unstable.
+// lengths and starts, and some follow any schedule that is known to be unstable. If the
+// context ends there are fewer, but never none for that reason.
 func NewClimbers(ctx context.Context, s *search.Search, gain float64, goal adjoint.Goal, work float64) []*adjoint.Climber {
 	task, p := s.Task, s.Task.Problem
 	saddle := stationary.LeastGradient(ctx, p, centreShare*work)
@@ -45,8 +47,10 @@ func NewClimbers(ctx context.Context, s *search.Search, gain float64, goal adjoi
 	centres := [][]float64{saddle, saddle, minimiser} // most rises begin near a saddle
 
 	plans := planRuns(s, work)
-	climbers := make([]*adjoint.Climber, len(plans))
-	progress.Bar{}.Each(len(plans), func(k int) {
+	if len(plans) == 0 {
+		return nil
+	}
+	newClimber := func(k int) *adjoint.Climber {
 		random := task.Random(search.ClimberJobs, k)
 		centre := centres[random.IntN(len(centres))]
 		reach := search.Near
@@ -58,9 +62,15 @@ func NewClimbers(ctx context.Context, s *search.Search, gain float64, goal adjoi
 			from = plans[k].warm
 		}
 		run := s.NewRun(gain, plans[k].steps, from.Start, from.Moves, random)
-		climbers[k] = adjoint.NewClimber(run, goal, task.KeepStart, random)
+		return adjoint.NewClimber(run, goal, task.KeepStart, random)
+	}
+	first := newClimber(0) // whose run has one step
+	others := make([]*adjoint.Climber, len(plans)-1)
+	progress.Bar{}.Each(ctx, len(others), func(k int) {
+		others[k] = newClimber(k + 1)
 	})
-	return climbers
+	others = slices.DeleteFunc(others, func(c *adjoint.Climber) bool { return c == nil })
+	return slices.Insert(others, 0, first)
 }
 
 // A plan is the length of one climber's run, and its warm start or nil.

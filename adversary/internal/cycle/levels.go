@@ -169,7 +169,7 @@ func (f *finder) findLevel(gain float64, above level, number int, bar progress.B
 		jobs = append(jobs, []int{place})
 	}
 	orbits := make([]Orbit, len(runs))
-	bar.Each(len(jobs), func(k int) {
+	bar.Each(f.ctx, len(jobs), func(k int) {
 		if k < packs {
 			adjoint.MaximiseMotions(f.ctx, lists.At(runs, jobs[k]), f.network, motionSweeps)
 		}

@@ -1,6 +1,7 @@
 package cycle
 
 import (
+	"context"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -48,6 +49,7 @@ type seeds struct {
 	// toSweep have their motion maximised before they are closed, and toKeep keep their moves.
 	toSweep, toKeep []*adjoint.Run
 
+	ctx    context.Context
 	search *search.Search
 	centre []float64
 	gain   float64
@@ -65,6 +67,7 @@ func (f *finder) newSeeds(gain float64, above level, number int) *seeds {
 		stepCost /= lanes.Count / 2
 	}
 	s := &seeds{
+		ctx:       f.ctx,
 		search:    f.search,
 		centre:    f.Centre,
 		gain:      gain,
@@ -91,7 +94,7 @@ func (s *seeds) add(list *[]*adjoint.Run, steps int, moves []reference.Move, sta
 	tooLong := steps > max(longestOrbit*s.span, len(moves))
 	overBudget := float64(steps) > s.stepsLeft && len(*list) > 0
 	tooLarge := task.RunBytes(steps) > largestSeed || float64(steps)*task.StepCost() > search.LongestPass
-	if tooShort || tooLong || overBudget || tooLarge {
+	if tooShort || tooLong || overBudget || tooLarge || s.ctx.Err() != nil {
 		return
 	}
 	*list = append(*list, s.search.NewRun(s.gain, steps, start, moves, s.random))

@@ -46,7 +46,9 @@ func (st strategy) find(ctx context.Context, s *search.Search, request Request, 
 		}
 		bar = bar.Share(1, 2)
 	}
-	st.run(st.newFinder(ctx, s, request), bar)
+	if ctx.Err() == nil {
+		st.run(st.newFinder(ctx, s, request), bar)
+	}
 }
 
 // A finder answers one request.

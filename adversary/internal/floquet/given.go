@@ -48,6 +48,9 @@ func (f *finder) findAtGiven(bar progress.Bar) {
 	for round, st := range stages {
 		part := bar.Part(afterPlain, 1).Share(round, len(stages))
 		f.race(periods, st, f.Work/float64(len(stages)), part.Part(0, afterSweeps))
+		if f.ctx.Err() != nil {
+			return
+		}
 
 		swept := f.growAtGiven(promising(periods), part.Part(afterSweeps, 1))
 		spare := f.preferred(f.growAtGiven(unmeasured(spares), progress.Bar{}))
@@ -59,9 +62,6 @@ func (f *finder) findAtGiven(bar progress.Bar) {
 			break
 		}
 		if f.leadsClearly(best) && f.Accept(best) {
-			return
-		}
-		if f.ctx.Err() != nil {
 			return
 		}
 		periods = survivors(periods, round)
@@ -101,7 +101,7 @@ func promising(ranked []*continuation) []Mode {
 
 // growAtGiven measures modes at gain 1, and returns those that grow.
 func (f *finder) growAtGiven(modes []Mode, bar progress.Bar) []Mode {
-	bar.Each(len(modes), func(k int) {
+	bar.Each(f.ctx, len(modes), func(k int) {
 		modes[k] = f.measure(f.System.NewReplay(modes[k].Moves), modes[k], 1)
 	})
 	return f.growing(modes)

@@ -71,6 +71,9 @@ func (f *finder) tryConstant(periods [][]reference.Move) (over bool) {
 	top := f.ceiling()
 	for _, moves := range periods {
 		m := f.lower(Mode{Moves: moves, Gain: top})
+		if f.ctx.Err() != nil {
+			return true
+		}
 		if !f.grows(m) {
 			continue
 		}
@@ -86,7 +89,7 @@ func (f *finder) tryConstant(periods [][]reference.Move) (over bool) {
 // sweep's gain or a little above it.
 func (f *finder) confirm(ranked []*continuation, bar progress.Bar) []Mode {
 	modes := make([]Mode, min(len(ranked), search.Shortlist))
-	bar.Each(len(modes), func(k int) {
+	bar.Each(f.ctx, len(modes), func(k int) {
 		swept := ranked[k].best()
 		replay := f.System.NewReplay(swept.Moves)
 		for _, raise := range []float64{1, underestimate, earlyUnderestimate} {
@@ -109,7 +112,7 @@ func (f *finder) lowerAll(modes []Mode, others [][]reference.Move) []Mode {
 	for _, moves := range others {
 		modes = append(modes, Mode{Moves: moves, Gain: top})
 	}
-	progress.Bar{}.Each(len(modes), func(k int) {
+	progress.Bar{}.Each(f.ctx, len(modes), func(k int) {
 		modes[k] = f.lower(modes[k])
 	})
 	return f.growing(modes)

@@ -41,6 +41,9 @@ const (
 // best of those go on too. Their schedules, cut down to keep the order, are returned as
 // spares, since later sweeps may leave them for worse ones.
 func (f *finder) firstPeriods() (periods []*continuation, spares [][]reference.Move) {
+	if f.ctx.Err() != nil {
+		return nil, nil
+	}
 	task, limitsThreads := f.search.Task, schedules.LimitsThreads(f.System.Problem)
 	f.shapes = f.System.NewShapes(task.Random(), int(min(smoothingSteps, smoothingWork/f.System.StepCost())))
 	room := search.MemoryLimit / 2
@@ -48,6 +51,9 @@ func (f *finder) firstPeriods() (periods []*continuation, spares [][]reference.M
 	if !f.network.Simple() && !limitsThreads {
 		simplified := f.startPeriods(f.network.Simplified(), room)
 		f.race(simplified, stages[0], f.Work*simplifiedShare, progress.Bar{})
+		if f.ctx.Err() != nil {
+			return nil, nil
+		}
 		for _, warm := range lists.First(simplified, search.Shortlist) {
 			moves := warm.best().Moves
 			if task.Order == reference.FIFO {
@@ -176,7 +182,7 @@ func (f *finder) race(periods []*continuation, st stage, work float64, bar progr
 	racing := slices.Clone(periods)
 	lists.SortBy(racing, func(c *continuation) float64 { return -sweeps(c) * c.sweepCost })
 	for generation := 0; generation < generations && len(racing) > 0; generation++ {
-		bar.Share(generation, generations).Each(len(racing), func(k int) {
+		bar.Share(generation, generations).Each(f.ctx, len(racing), func(k int) {
 			length := max(int(min(affordable, 1)*sweeps(racing[k])), fewestSweeps)
 			f.runGeneration(racing[k], st, length)
 		})

@@ -40,7 +40,10 @@ const (
 // findInSubsystem answers a request with the modes of the strongest subsystem, and reports
 // whether the search is over.
 func (st strategy) findInSubsystem(ctx context.Context, s *search.Search, request Request, bar progress.Bar) (over bool) {
-	sub := strongestSubsystem(request.System)
+	sub := strongestSubsystem(ctx, request.System)
+	if ctx.Err() != nil {
+		return true
+	}
 	stretch := sub.longestStretch()
 	if stretch < 1 {
 		return false
@@ -73,7 +76,7 @@ func (sub subsystem) longestStretch() int {
 	p, turn := sub.whole, schedules.Turn(sub.whole)
 	stretch := min(mostStretchSteps, int(mostStretchCells/float64(len(p.Links())+p.Agents()))-turn)
 	for i := range p.Agents() {
-		if !slices.Contains(sub.agents, i) {
+		if _, inside := slices.BinarySearch(sub.agents, i); !inside {
 			// It waits for the stretch, and for the turn − 2 groups of others.
 			stretch = min(stretch, p.Gap(i)+2-turn)
 		} else if p.Gap(i) < turn-1 {
@@ -84,8 +87,8 @@ func (sub subsystem) longestStretch() int {
 }
 
 // strongestSubsystem looks for the principal submatrix with the greatest eigenvalue, from the
-// variables with the largest rows.
-func strongestSubsystem(system *linear.System) subsystem {
+// variables with the largest rows. Its answer means nothing once the context has ended.
+func strongestSubsystem(ctx context.Context, system *linear.System) subsystem {
 	starts := lists.UpTo(len(system.Unit))
 	rowNorms := make([]float64, len(starts))
 	for k := range rowNorms {
@@ -97,7 +100,7 @@ func strongestSubsystem(system *linear.System) subsystem {
 	var best subsystem
 	greatest := math.Inf(-1)
 	for _, start := range lists.First(starts, powerStarts) {
-		sub, eigenvalue := truncatedPower(system, start)
+		sub, eigenvalue := truncatedPower(ctx, system, start)
 		if best.agents == nil || eigenvalue > greatest {
 			best, greatest = sub, eigenvalue
 		}
@@ -107,12 +110,12 @@ func strongestSubsystem(system *linear.System) subsystem {
 
 // truncatedPower is the power method from one variable, in which each step keeps only the P
 // largest blocks. It returns those, and its last Rayleigh quotient x'Qx.
-func truncatedPower(system *linear.System, start int) (sub subsystem, eigenvalue float64) {
+func truncatedPower(ctx context.Context, system *linear.System, start int) (sub subsystem, eigenvalue float64) {
 	x := make([]float64, len(system.Unit))
 	product := make([]float64, len(x))
 	x[start] = 1
 	sub.variables = []int{start}
-	for range powerSteps {
+	for step := 0; step < powerSteps && ctx.Err() == nil; step++ {
 		clear(product)
 		for _, k := range sub.variables {
 			columns, row := system.Q.Row(k)

@@ -2,6 +2,7 @@
 package progress
 
 import (
+	"context"
 	"runtime"
 	"sync"
 	"sync/atomic"
@@ -53,11 +54,12 @@ func (b Bar) Share(k, parts int) Bar {
 	return b.Part(float64(k)/float64(parts), float64(k+1)/float64(parts))
 }
 
-// Each runs the jobs 0 to count−1 on all cores. Jobs must not depend on one another.
-func (b Bar) Each(count int, job func(k int)) {
+// Each runs the jobs 0 to count−1 on all cores. Jobs must not depend on one another. None
+// is begun once the context has ended, so the caller must allow for jobs that were not done.
+func (b Bar) Each(ctx context.Context, count int, job func(k int)) {
 	var begun, finished atomic.Int64
 	work := func() {
-		for {
+		for ctx.Err() == nil {
 			k := int(begun.Add(1)) - 1
 			if k >= count {
 				return

@@ -73,7 +73,7 @@ type Candidate struct {
 // Offer hands a candidate to the checker, and keeps it wherever it is the best so far. It
 // reports whether the matter is settled, so that a like candidate would add nothing.
 func (s *Search) Offer(ctx context.Context, c Candidate) (settled bool) {
-	if c.Gain >= s.Results.Against(BrokenBy(c.Claim)).Broken {
+	if ctx.Err() != nil || c.Gain >= s.Results.Against(BrokenBy(c.Claim)).Broken {
 		return true
 	}
 	p := s.Task.Problem

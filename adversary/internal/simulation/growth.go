@@ -1,6 +1,7 @@
 package simulation
 
 import (
+	"cmp"
 	"context"
 
 	"example.com/stalemate/adversary/internal/floquet"
@@ -32,17 +33,22 @@ const (
 func newGrowthTest(ctx context.Context, task *search.Task, schedule reference.Schedule) (test, error) {
 	p := task.Problem
 	system, err := stationary.SmoothSystem(ctx, p, task.Base)
-	if err != nil {
+	if err := cmp.Or(err, ctx.Err()); err != nil {
 		return nil, err
 	}
 	affordable := replayWork / system.StepCost()
 	wanted := max(spareShare*affordable, float64(2*usualSpans*schedules.Span(p)))
 	steps := int(min(affordable, wanted, trendChange/floquet.ProvableRate(system)))
 	rows := int(min(max(affordable/rowWork, fewestRows), mostRows))
-	if err := p.CheckSchedule(schedule, rows); err != nil {
+	// Each of these passes over every link in every row, so a stop is looked for between them.
+	if err := cmp.Or(p.CheckSchedule(schedule, rows), ctx.Err()); err != nil {
 		return nil, err
 	}
-	replay := system.NewReplay(schedules.First(p, schedule, rows))
+	moves := schedules.First(p, schedule, rows)
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
+	replay := system.NewReplay(moves)
 	state := floquet.RandomState(task, system)
 	return func(gain float64) bool {
 		return replay.Grow(ctx, gain, state, steps, randomChange).Grew()

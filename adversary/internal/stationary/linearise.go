@@ -80,5 +80,8 @@ func hessianSystem(ctx context.Context, p *reference.Problem, stepsizes, x []flo
 	if err != nil {
 		return nil, err
 	}
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
 	return linear.New(p, hessian, stepsizes)
 }

@@ -29,6 +29,9 @@ func Minimiser(ctx context.Context, p *reference.Problem, x []float64, work floa
 		// scale is below 1, since nearer the bound the top mode hardly decays.
 		scale = 0.8
 	)
+	if ctx.Err() != nil {
+		return x
+	}
 	spec := p.Spec()
 	spec.Delay, spec.Delays, spec.OwnDelays = 0, nil, nil
 	spec.Threads, spec.Gaps = 0, nil
