@@ -15,12 +15,22 @@ import (
 func TestAnEarlyStopHasWhatTheStalestReadsShow(t *testing.T) {
 	t.Parallel()
 	const delay = 100
-	p := fixture.Quadratic([][]float64{{1}}, nil, reference.Spec{OwnDelays: []int{delay}})
-	ctx, cancel := context.WithCancel(t.Context())
-	defer cancel()
-	found, _, err := adversary.LeastBroken(ctx, p, adversary.Options{Direction: []float64{1}, Progress: func(float64) { cancel() }})
-	if stalest := 2 * math.Sin(math.Pi/(4*delay+2)); err != nil || !found.Stopped || found.Witness == nil || found.Scale > 1.01*stalest {
-		t.Errorf("stopped at the first sweep, it is broken at %v, but the stalest reads diverge from %v (%v)", found.Scale, stalest, err)
+	stalest := 2 * math.Sin(math.Pi/(4*delay+2))
+	for name, c := range map[string]struct {
+		sets   []reference.Set
+		within float64
+	}{
+		"no constraints": {within: 1.01},
+		"in a box":       {sets: boxes(1, -1, 1), within: 1.11},
+	} {
+		p := fixture.Quadratic([][]float64{{1}}, nil, reference.Spec{OwnDelays: []int{delay}, Sets: c.sets})
+		ctx, cancel := context.WithCancel(t.Context())
+		stopAtFirstSweep := func(float64) { cancel() }
+		found, _, err := adversary.LeastBroken(ctx, p, adversary.Options{Direction: []float64{1}, Effort: 0.1, Progress: stopAtFirstSweep})
+		cancel()
+		if err != nil || !found.Stopped || found.Witness == nil || found.Scale > c.within*stalest {
+			t.Errorf("%s: it is broken at %v, but the stalest reads fail from %v (%v)", name, found.Scale, stalest, err)
+		}
 	}
 }
 

@@ -94,14 +94,19 @@ func OrbitsAtGiven(ctx context.Context, s *search.Search, request Request, bar p
 }
 
 // LeastOrbits is the [OrbitMethod] for the least gain. Proofs are slow, so it offers only the
-// first orbit, in case of a stop, and at the end the lowest that can be proved.
+// first orbits, in case of a stop, and at the end the lowest that can be proved.
 func LeastOrbits(ctx context.Context, s *search.Search, request Request, bar progress.Bar) {
 	f := newFinder(ctx, s, request)
-	neverEnough := func() bool { return false }
-	f.findUnstable(floquet.Least, neverEnough, bar.Part(0, afterModes))
+	// A rough orbit does not steer the levels, which may have to begin above it.
+	brokenBefore := s.Results.Against(search.Convergence).Broken
+	afterBatch := func() (enough bool) {
+		f.proveRoughOrbit()
+		return s.Done(ctx, search.Convergence)
+	}
+	f.findUnstable(floquet.Least, afterBatch, bar.Part(0, afterModes))
 
 	var found []level
-	for l := range f.levels(f.routeToLeast(), bar.Part(afterModes, 1)) {
+	for l := range f.levels(f.routeToLeast(brokenBefore), bar.Part(afterModes, 1)) {
 		if len(found) == 0 {
 			f.prove(l)
 		}
@@ -115,18 +120,33 @@ func LeastOrbits(ctx context.Context, s *search.Search, request Request, bar pro
 	}
 }
 
-// routeToLeast begins just above the gain at which the centre turns unstable, since orbits
-// branch off there. It stays under any gain that is broken already.
-func (f *finder) routeToLeast() route {
+// pastBifurcation is how far above the gain at which the centre turns unstable the first
+// orbits are looked for. They branch off there, and by this factor they attract quickly.
+const pastBifurcation = 1 + 2*smallRise
+
+// proveRoughOrbit gives an answer in case of a stop during the sweeps for modes. It tries only
+// a mode with constant ages, as the first ones have, and only to halve what is broken.
+func (f *finder) proveRoughOrbit() {
+	best := f.unstable[0]
+	gain := digits.RoundUp(pastBifurcation * best.Gain)
+	if len(best.Moves) > 1 || gain > f.search.Results.Against(search.Convergence).Broken/2 {
+		return
+	}
+	seeds := f.newSeeds(gain, 0)
+	seeds.addMode(best, modeSpans)
+	f.prove(f.findLevel(seeds, progress.Bar{}))
+}
+
+// routeToLeast begins past the bifurcation, if there is one, and stays under a gain that is broken.
+func (f *finder) routeToLeast(broken float64) route {
 	// justBelow keeps the first level under the ceiling, once it is rounded up.
 	const justBelow = 0.999
 	bound := f.search.Task.Bound
-	broken := f.search.Results.Against(search.Convergence).Broken
 	ceiling := min(broken*math.Exp(-2*lastDrop), search.HighestMultiple*bound)
 
 	first, rise := 2*bound, largestRise
 	if len(f.unstable) > 0 {
-		first, rise = (1+2*smallRise)*f.unstable[0].Gain, smallRise
+		first, rise = pastBifurcation*f.unstable[0].Gain, smallRise
 	}
 	return route{first: digits.RoundUp(min(first, justBelow*ceiling)), rise: rise, ceiling: ceiling}
 }

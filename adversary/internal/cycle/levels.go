@@ -126,7 +126,7 @@ func (f *finder) levels(r route, bar progress.Bar) iter.Seq[level] {
 			if !(drop > lastDrop && gain <= r.ceiling) || f.search.Done(f.ctx, search.Convergence) {
 				return
 			}
-			l := f.findLevel(gain, lowest, number, bar.Share(number, mostLevels))
+			l := f.findLevel(f.allSeeds(gain, lowest, number), bar.Share(number, mostLevels))
 			switch {
 			case len(l.orbits) > 0:
 				lowest = l
@@ -156,10 +156,8 @@ func (f *finder) nearBifurcation(gain float64) bool {
 	return len(f.unstable) > 0 && math.Abs(math.Log(gain/f.unstable[0].Gain)) < smallRise
 }
 
-// findLevel returns the orbits that it finds at one gain, from the strongest. The level above
-// may be empty, and the number names the generator.
-func (f *finder) findLevel(gain float64, above level, number int, bar progress.Bar) level {
-	seeds := f.newSeeds(gain, above, number)
+// findLevel returns the orbits that come of some seeds, from the strongest.
+func (f *finder) findLevel(seeds *seeds, bar progress.Bar) level {
 	runs := slices.Concat(seeds.toSweep, seeds.toKeep)
 
 	// A job is a pack of runs that are swept together, or one run that keeps its moves.
@@ -179,7 +177,7 @@ func (f *finder) findLevel(gain float64, above level, number int, bar progress.B
 	})
 	orbits = slices.DeleteFunc(orbits, func(o Orbit) bool { return !f.counts(o) })
 	lists.SortBy(orbits, func(o Orbit) float64 { return -o.Strength })
-	return level{gain: gain, orbits: orbits}
+	return level{gain: seeds.gain, orbits: orbits}
 }
 
 // shoot closes a run into an orbit, unless its rests cannot be repeated.

@@ -59,14 +59,14 @@ type seeds struct {
 	stepsLeft float64
 }
 
-// newSeeds returns as many runs as the work allows, from the most promising.
-func (f *finder) newSeeds(gain float64, above level, number int) *seeds {
+// newSeeds returns no runs yet. The number names their generator.
+func (f *finder) newSeeds(gain float64, number int) *seeds {
 	task := f.search.Task
 	stepCost := motionSweeps * task.StepCost()
 	if f.network != nil {
 		stepCost /= lanes.Count / 2
 	}
-	s := &seeds{
+	return &seeds{
 		ctx:       f.ctx,
 		search:    f.search,
 		centre:    f.Centre,
@@ -75,6 +75,12 @@ func (f *finder) newSeeds(gain float64, above level, number int) *seeds {
 		random:    task.Random(search.LevelJobs, number),
 		stepsLeft: f.levelWork / stepCost,
 	}
+}
+
+// allSeeds returns as many runs as the work allows, from the most promising. The level above
+// may be empty.
+func (f *finder) allSeeds(gain float64, above level, number int) *seeds {
+	s := f.newSeeds(gain, number)
 	if len(above.orbits) > 0 {
 		s.addOrbits(above.orbits)
 		s.addVariations(above.orbits)
@@ -132,17 +138,22 @@ func (s *seeds) addVariations(orbits []Orbit) {
 // addModes repeats the schedules that make the centre unstable, the best to the most lengths.
 func (s *seeds) addModes(unstable []search.Candidate) {
 	for rank, c := range unstable {
-		moves := schedules.FromFreshest(c.Moves)
-		// A negative Floquet multiplier changes the mode's sign, so it returns after two periods.
-		lap := 2 * len(moves)
-		previous := 0
-		for _, spans := range lists.First(modeSpans, len(modeSpans)/(rank+1)) {
-			laps := (spans*s.span + lap - 1) / lap
-			if laps != previous {
-				s.add(&s.toSweep, laps*lap, moves, c.Start)
-			}
-			previous = laps
+		s.addMode(c, lists.First(modeSpans, len(modeSpans)/(rank+1)))
+	}
+}
+
+// addMode repeats one such schedule to each of some lengths, which are in spans.
+func (s *seeds) addMode(c search.Candidate, lengths []int) {
+	moves := schedules.FromFreshest(c.Moves)
+	// A negative Floquet multiplier changes the mode's sign, so it returns after two periods.
+	lap := 2 * len(moves)
+	previous := 0
+	for _, spans := range lengths {
+		laps := (spans*s.span + lap - 1) / lap
+		if laps != previous {
+			s.add(&s.toSweep, laps*lap, moves, c.Start)
 		}
+		previous = laps
 	}
 }
 
