@@ -47,7 +47,7 @@ func setPoint(climb, climbs int) float64 {
 		pace = 1.3
 	)
 	left := max(0, 1-pace*float64(climb)/float64(climbs))
-	return narrowRise + wideRise*math.Pow(left, 2)
+	return narrowRise + wideRise*(left*left)
 }
 
 // steered returns the gain after one step towards a set point.
