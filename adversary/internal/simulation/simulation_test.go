@@ -24,6 +24,21 @@ func TestAgentsThatTakeTurnsAreNotTakenToCycle(t *testing.T) {
 	}
 }
 
+// A certificate proves this problem safe at a shared stepsize of 4.167.
+func TestAFewThreadsOnManyFeaturesPassWhereTheyAreSafe(t *testing.T) {
+	p := fixture.Case(t, "sparse-logistic")
+	ray, task, err := search.NewRay(p, slices.Repeat([]float64{1}, p.Agents()), search.Settings{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	for stepsize, fails := range map[float64]bool{2.26: false, 4.167: false, 200: true} {
+		r := newRunner(t.Context(), task, ray, reference.Stalest())
+		if r.tooCostly() || r.keepsMoving(stepsize/ray.Scale(1)) != fails {
+			t.Errorf("at the stepsize %v, want failure %v (%v)", stepsize, fails, r.err)
+		}
+	}
+}
+
 func TestARunTooShortToJudgeByIsNotMade(t *testing.T) {
 	const agents = 300
 	q := fixture.Gram(agents, 2, rand.New(rand.NewPCG(1, 1)))
