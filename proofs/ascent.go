@@ -60,7 +60,7 @@ func (c *checker) enclosedAscent(meter *work.Meter, proof Proof) (*Finding, erro
 
 func (c *checker) shadowedAscent(meter *work.Meter, _ Proof) (*Finding, error) {
 	rows := len(c.Schedule.Ages)
-	run, err := shadow.Prove(meter, c.Run(), rows, shadow.Open, c.Start, rows, rows)
+	run, err := shadow.Prove(meter, c.rule, c.Schedule, shadow.Open, c.Start, rows, rows)
 	if err != nil {
 		return nil, err
 	}

@@ -10,6 +10,8 @@ import (
 	"example.com/stalemate/proofs/internal/replay"
 	"example.com/stalemate/proofs/internal/work"
 	"example.com/stalemate/reference"
+	"example.com/stalemate/reference/feature"
+	"example.com/stalemate/reference/recurrence"
 )
 
 // maxAge keeps a few bytes of a schedule that repeats from asking for long runs or large histories.
@@ -20,6 +22,7 @@ var errNoClaim = errors.New("the witness claims nothing: it is a run to replay, 
 // A checker holds a witness that has passed every test which needs no hint.
 type checker struct {
 	*Witness
+	rule  *recurrence.Recurrence
 	start []exact.Number
 	// form and plan are nil for a loss that is not quadratic.
 	form *quadratic.Form
@@ -39,8 +42,12 @@ func newChecker(meter *work.Meter, w *Witness) (*checker, error) {
 	if w.Claim == Unproved {
 		return nil, errNoClaim
 	}
-	c := &checker{Witness: w, start: exact.Floats(w.Start)}
-	if w.Problem.Describe().Regression == nil || w.Problem.ConstantHessian() {
+	rule, err := recurrence.New(w.Problem, w.Stepsizes)
+	if err != nil {
+		return nil, fmt.Errorf("%w: %w", ErrUnsupported, err)
+	}
+	c := &checker{Witness: w, rule: rule, start: exact.Floats(w.Start)}
+	if !w.Problem.Features().Has(feature.Losses) {
 		if err := c.layOut(meter); err != nil {
 			return nil, err
 		}
@@ -48,7 +55,7 @@ func newChecker(meter *work.Meter, w *Witness) (*checker, error) {
 	if w.Claim == Divergence {
 		return c, c.prepareDivergence(meter)
 	}
-	_, err := bounded.Prove(meter.Within(workLimit/2), w.Problem, guessRay)
+	_, err = bounded.Prove(meter.Within(workLimit/2), w.Problem, guessRay)
 	if errors.Is(err, ErrUndecided) {
 		c.caveat, err = " Whether f is bounded below (Assumption 2) was not decided.", nil
 	}
@@ -61,7 +68,7 @@ func (c *checker) layOut(meter *work.Meter) (err error) {
 	if err != nil {
 		return err
 	}
-	c.plan, err = replay.NewPlan(meter, c.Problem, c.form, c.Stepsizes, c.Schedule, c.horizon())
+	c.plan, err = replay.NewPlan(meter, c.rule, c.form, c.Schedule, c.horizon())
 	if err == nil && c.Claim.repeats() && c.plan.Depth > maxAge {
 		return fmt.Errorf("%w: the schedule has an age of %d, but for this claim the limit is %d", ErrTooCostly, c.plan.Depth, maxAge)
 	}

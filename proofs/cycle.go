@@ -20,7 +20,8 @@ var errStill = refutation("the run is not a cycle: it settles on a point that do
 // isLap reports whether so many steps are a map of x alone, in which every agent updates.
 // A fixed point of that map is then feasible, and its run is periodic.
 func (c *checker) isLap(steps int) bool {
-	return c.wholePasses(steps) && steps <= hint.MaxPasses*len(c.Schedule.Ages) && replay.ReadsBeforeStart(c.Schedule) == nil
+	return c.wholePasses(steps) && steps <= hint.MaxPasses*len(c.Schedule.Ages) &&
+		replay.ReadsBeforeStart(c.Schedule) == nil && len(c.rule.Past) == 0
 }
 
 // point reads the fractions of a lap's start.
@@ -86,7 +87,7 @@ func (c *checker) shadowedCycle(meter *work.Meter, proof Proof) (*Finding, error
 	if !c.isLap(steps) {
 		return nil, hint.ErrFails
 	}
-	lap, err := shadow.Prove(meter, c.Run(), rows, shadow.Periodic, proof.Lap.Start, rows, steps)
+	lap, err := shadow.Prove(meter, c.rule, c.Schedule, shadow.Periodic, proof.Lap.Start, rows, steps)
 	if err != nil {
 		return nil, err
 	}

@@ -91,7 +91,7 @@ func (c *checker) byCone(meter *work.Meter, proof Proof) (*Finding, error) {
 	if !c.wholePasses(cone.Restart) || cone.Steps < 1 || cone.Steps%cone.Restart != 0 {
 		return nil, hint.ErrFails
 	}
-	lap, err := shadow.Prove(meter, c.Run(), len(c.Schedule.Ages), shadow.Growing, cone.Direction, cone.Restart, cone.Steps)
+	lap, err := shadow.Prove(meter, c.rule, c.Schedule, shadow.Growing, cone.Direction, cone.Restart, cone.Steps)
 	if err != nil {
 		return nil, err
 	}

@@ -1,6 +1,8 @@
 package proofs
 
 import (
+	"fmt"
+
 	"example.com/stalemate/proofs/internal/guess"
 	"example.com/stalemate/proofs/internal/quadratic"
 	"example.com/stalemate/proofs/internal/work"
@@ -19,8 +21,18 @@ type completion struct {
 }
 
 func newGuesser(meter *work.Meter, w *Witness, form *quadratic.Form) guesser {
-	return completion{claim: w.Claim, Guesser: guess.New(meter, w.Run(), w.Schedule, form)}
+	g, err := guess.New(meter, w.Run(), w.Schedule, form)
+	if err != nil {
+		return refusal{reason: fmt.Errorf("%w: %w", ErrUnsupported, err)}
+	}
+	return completion{claim: w.Claim, Guesser: g}
 }
+
+// A refusal is the [guesser] of a witness with a feature that package guess does not know.
+type refusal struct{ reason error }
+
+func (r refusal) complete(func(Proof, float64) error) error { return r.reason }
+func (refusal) observe() (rate float64, peak int)           { return 0, 0 }
 
 func (c completion) complete(try func(Proof, float64) error) error {
 	check := func(h guess.Hint, limit float64) error { return try(proofOf(h), limit) }

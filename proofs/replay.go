@@ -10,6 +10,7 @@ import (
 	"example.com/stalemate/proofs/internal/replay"
 	"example.com/stalemate/proofs/internal/work"
 	"example.com/stalemate/reference"
+	"example.com/stalemate/reference/recurrence"
 )
 
 // Replay returns x(0), …, x(steps) of Algorithm 1 without rounding, for a
@@ -49,6 +50,10 @@ func beginExact(ctx context.Context, run reference.Run, steps int) (*replay.Run,
 	if steps < 0 {
 		return nil, nil, fmt.Errorf("the number of steps is %d, but it cannot be negative", steps)
 	}
+	rule, err := recurrence.New(p, run.Stepsizes)
+	if err != nil {
+		return nil, nil, fmt.Errorf("%w: %w", ErrUnsupported, err)
+	}
 	form, err := quadratic.New(meter, p.Objective())
 	if err != nil {
 		return nil, nil, err
@@ -60,7 +65,7 @@ func beginExact(ctx context.Context, run reference.Run, steps int) (*replay.Run,
 	if err != nil {
 		return nil, nil, err
 	}
-	plan, err := replay.NewPlan(meter, p, form, run.Stepsizes, schedule, steps)
+	plan, err := replay.NewPlan(meter, rule, form, schedule, steps)
 	if err != nil {
 		return nil, nil, err
 	}

@@ -232,7 +232,7 @@ func FuzzWitness(f *testing.F) {
 // The checker must not come to rest on a reader that no witness or certificate can use.
 func TestTheCheckerLinksNoImporter(t *testing.T) {
 	const internal = "example.com/stalemate/reference/"
-	allowed := []string{"feature", "jsonfile", "internal/array", "internal/limits", "internal/schema", "internal/text", "internal/tree"}
+	allowed := []string{"feature", "recurrence", "jsonfile", "internal/array", "internal/limits", "internal/schema", "internal/text", "internal/tree"}
 	linked := strings.Fields(string(prooftest.Must(exec.CommandContext(t.Context(), "go", "list", "-deps", ".").Output())(t)))
 	if !slices.Contains(linked, internal+"jsonfile") {
 		t.Fatalf("the list lacks the one reader: %v", linked)

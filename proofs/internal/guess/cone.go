@@ -22,7 +22,7 @@ const rayWork = 1e9
 
 // inCone is for boxes with open sides. It looks for a direction that, far out, comes back longer.
 func (g *Guesser) inCone(check Check) error {
-	system, err := shadow.New(g.meter, g.run, len(g.schedule.Ages), shadow.Growing)
+	system, err := shadow.New(g.meter, g.rule, g.schedule, len(g.schedule.Ages), shadow.Growing)
 	if err != nil {
 		return err
 	}

@@ -37,6 +37,9 @@ func (g *Guesser) Cycle(check Check) error {
 	if early := replay.ReadsBeforeStart(g.schedule); early != nil {
 		return g.enteredCycle(check, early)
 	}
+	if len(g.rule.Past) > 0 {
+		return g.enteredCycle(check, errors.New("a pass depends on the steps before it"))
+	}
 	o, err := g.orbit()
 	switch {
 	case err != nil:
@@ -96,9 +99,9 @@ func follow(meter *work.Meter, run reference.Run, steps int, observe func(refere
 	p := run.Problem
 	cost := 20 * float64(len(p.Links())+3*p.Dim()+10)
 	if f := p.Describe(); f.Quadratic != nil {
-		cost += 2 * float64(f.Quadratic.Q().Nonzeros())
+		cost += 2 * float64(f.Entries)
 	} else {
-		cost += 2 * float64(f.Regression.A().Nonzeros()) * float64(p.Agents())
+		cost += 2 * float64(f.Entries) * float64(p.Agents())
 	}
 	var stopped error
 	_, err := run.Observe(meter.Context(), steps, func(step reference.Step) bool {
@@ -109,7 +112,7 @@ func follow(meter *work.Meter, run reference.Run, steps int, observe func(refere
 }
 
 func (g *Guesser) shadowedCycle(check Check, o orbit) error {
-	system, err := shadow.New(g.meter, g.run, len(g.schedule.Ages), shadow.Periodic)
+	system, err := shadow.New(g.meter, g.rule, g.schedule, len(g.schedule.Ages), shadow.Periodic)
 	if err != nil {
 		return err
 	}

@@ -160,7 +160,7 @@ func (d *divergence) offerUnlisted(h Hint, limit float64) (bool, error) {
 }
 
 func (d *divergence) byFreshReads(meter *work.Meter, limit float64) (bool, error) {
-	if p := d.run.Problem; p.Threads() < p.Agents() || d.peak() > 0 {
+	if p := d.run.Problem; p.Threads() < p.Agents() || !d.rule.Plain() || d.peak() > 0 {
 		return false, nil
 	}
 	direction, err := freshDirection(meter, d.linear, d.seen.Change)

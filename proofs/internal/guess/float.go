@@ -4,7 +4,6 @@ import (
 	"math"
 	"slices"
 
-	"example.com/stalemate/proofs/internal/exact"
 	"example.com/stalemate/proofs/internal/replay"
 )
 
@@ -22,9 +21,10 @@ func newFloatRun(plan *replay.Plan, start []float64) *floatRun {
 	n := len(start)
 	f := &floatRun{
 		Float: plan.Linear(slices.Repeat(start, plan.Depth+1)), plan: plan,
-		shifts: exact.Nearest(plan.Form.R), widths: make([]float64, n),
+		shifts: make([]float64, n), widths: make([]float64, n),
 		units: make([]float64, n), before: make([]float64, n), resting: make([]bool, n),
 	}
+	copy(f.shifts, plan.R)
 	copy(f.widths, plan.Problem.L1())
 	for k, stepsize := range plan.Stepsizes {
 		f.shifts[k] *= stepsize

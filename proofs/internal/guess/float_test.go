@@ -17,7 +17,7 @@ func TestAFloatRunFollowsTheReference(t *testing.T) {
 		run, schedule := prooftest.Extended(t, prooftest.Rand(seed), 3, prooftest.Free, 1.5)
 		meter := work.NewMeter(t.Context(), work.Limit)
 		form := prooftest.Must(quadratic.New(meter, run.Problem.Objective()))(t)
-		float := newFloatRun(prooftest.Must(replay.NewPlan(meter, run.Problem, form, run.Stepsizes, schedule, steps))(t), run.Start)
+		float := newFloatRun(prooftest.Must(replay.NewPlan(meter, prooftest.Rule(t, run.Problem, run.Stepsizes), form, schedule, steps))(t), run.Start)
 		for range steps {
 			float.step()
 		}

@@ -9,6 +9,8 @@ import (
 	"example.com/stalemate/proofs/internal/unbounded"
 	"example.com/stalemate/proofs/internal/work"
 	"example.com/stalemate/reference"
+	"example.com/stalemate/reference/feature"
+	"example.com/stalemate/reference/recurrence"
 )
 
 // A Hint has one of its parts set. Package proofs describes each, under the same name.
@@ -75,6 +77,7 @@ func isStop(meter *work.Meter, err error) bool {
 type Guesser struct {
 	meter    *work.Meter
 	run      reference.Run
+	rule     *recurrence.Recurrence
 	schedule *reference.Recorded
 	start    []exact.Number
 	// form is nil for a loss that is not quadratic, and then so is plan.
@@ -84,15 +87,26 @@ type Guesser struct {
 	seen *sighting
 }
 
+// supported lists the features that the guesses allow for. They choose ages, restart
+// schedules and replay runs of their own, so they would waste their work on any other.
+const supported = feature.Network | feature.Proximal | feature.Losses
+
 // New takes an admissible run with its schedule, and its objective's form if it has one.
-func New(meter *work.Meter, run reference.Run, schedule *reference.Recorded, form *quadratic.Form) *Guesser {
-	return &Guesser{meter: meter, run: run, schedule: schedule, start: exact.Floats(run.Start), form: form}
+func New(meter *work.Meter, run reference.Run, schedule *reference.Recorded, form *quadratic.Form) (*Guesser, error) {
+	if err := supported.Check("the guessing of hints", run.Problem.Features()); err != nil {
+		return nil, err
+	}
+	rule, err := recurrence.New(run.Problem, run.Stepsizes)
+	if err != nil {
+		return nil, err
+	}
+	return &Guesser{meter: meter, run: run, rule: rule, schedule: schedule, start: exact.Floats(run.Start), form: form}, nil
 }
 
 // layOut makes the plan of a quadratic, for runs of at most horizon steps.
 func (g *Guesser) layOut(horizon int) (err error) {
 	if g.form != nil && g.plan == nil {
-		g.plan, err = replay.NewPlan(g.meter, g.run.Problem, g.form, g.run.Stepsizes, g.schedule, horizon)
+		g.plan, err = replay.NewPlan(g.meter, g.rule, g.form, g.schedule, horizon)
 	}
 	return err
 }

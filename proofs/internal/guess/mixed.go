@@ -35,11 +35,15 @@ type mixedRun struct {
 	rows  [][]float64 // from Depth steps before the start of a pass
 }
 
+// newMixedRun returns nil if no table can steer those agents.
 func newMixedRun(plan *replay.Plan, state []float64, rate float64, recipe recipe, steered, others []int) *mixedRun {
 	// Mixing in a share ε costs about ε of the growth in each window.
 	const spentGrowth, greatestInset = 1.0 / 16, 0.02
 	listed, n := slices.Concat(steered, others), len(plan.Stepsizes)
 	network := unbounded.NewNetwork(plan, listed, len(steered), 2*plan.Depth+1)
+	if len(steered) == 0 || network == nil {
+		return nil
+	}
 	inset := min(spentGrowth*rate*float64(plan.Depth+1), greatestInset)
 	r := &mixedRun{recipe: recipe, blank: draft{Network: network, listed: len(listed), inset: inset}, plan: plan, rate: rate}
 	for age := network.Depth; age >= 0; age-- {
@@ -66,8 +70,12 @@ func (r *mixedRun) extend(meter *work.Meter, steps int) error {
 			for e, read := range d.Reads[i] {
 				sum += read.Value * r.rows[t+d.Depth-r.plan.Age(t, k, e)][read.Source]
 			}
+			listed := now[i] - d.Stepsizes[i]*sum
+			for _, read := range d.Own[i] {
+				listed += read.Value * r.rows[t+d.Depth-int(read.Delay)][i]
+			}
 			low, high := d.Reach(i)
-			next[i] = min(max(now[i]-d.Stepsizes[i]*sum, low), high)
+			next[i] = min(max(listed, low), high)
 			next[i] += d.inset * (low + high - 2*next[i])
 		}
 		d.stepFresh(now, next)

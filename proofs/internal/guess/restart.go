@@ -15,7 +15,7 @@ import (
 func canRestart(plan *replay.Plan) bool {
 	const mostCells = 1 << 23
 	n := len(plan.Stepsizes)
-	return n <= hint.MaxRestarted && n*n*(plan.Depth+2) <= mostCells
+	return plan.Plain() && n <= hint.MaxRestarted && n*n*(plan.Depth+2) <= mostCells
 }
 
 // stretches looks for a time at which the map x(0) ↦ x(t) is clearly unstable.

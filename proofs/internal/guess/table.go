@@ -35,17 +35,19 @@ func findTable(meter *work.Meter, plan *replay.Plan, trend trend, accept func(*u
 		}
 		var steered, others []int
 		for place, k := range region {
-			if place < inner && swings[k] >= faint*swings[peak] && unbounded.Delayed(plan, k) {
+			matters := swings[k] >= faint*swings[peak] || !plan.Plain() // only the paper's update may be left to drift
+			if place < inner && matters && unbounded.Delayed(plan, k) {
 				steered = append(steered, k)
 			} else {
 				others = append(others, k)
 			}
 		}
 		for _, recipe := range recipes {
-			if len(steered) == 0 {
+			run := newMixedRun(plan, state, rate, recipe, steered, others)
+			if run == nil {
 				break
 			}
-			d, err := newMixedRun(plan, state, rate, recipe, steered, others).draft(meter)
+			d, err := run.draft(meter)
 			if err != nil {
 				return nil, err
 			}

@@ -33,6 +33,9 @@ type Map struct {
 
 // NewMap returns the map of that many steps, with A·δ at most 2^−bits.
 func NewMap(meter *work.Meter, plan *replay.Plan, steps, bits int) (*Map, error) {
+	if len(plan.Past) > 0 { // a lap is then no map of x alone
+		return nil, hint.ErrFails
+	}
 	errorBits, err := plan.ErrorBits(meter, steps)
 	if err != nil {
 		return nil, err

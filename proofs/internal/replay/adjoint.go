@@ -15,6 +15,7 @@ import (
 //
 // it returns a time T by which ‖y(t)‖_Q > distance·σ has held, or 0 if it finds
 // none up to about limit. Any direction is sound; one in which the run grows works.
+// The pass has no weights on the own past, so with any it finds none.
 //
 // For any vectors p(1), …, p(T), summing p(t+1)·y(t+1) over the run gives
 //
@@ -24,7 +25,7 @@ import (
 // is one step's rounding, so errors are never carried from step to step.
 func (p *Plan) Escapes(meter *work.Meter, direction, gradient, margins []float64, distance float64, limit int) (int, error) {
 	a := p.newAdjoint(direction, margins)
-	if a == nil {
+	if a == nil || len(p.Past) > 0 {
 		return 0, nil
 	}
 	for a.steps < limit {

@@ -16,8 +16,8 @@ const stepError = 3
 // ErrorBits returns a b such that, for that many steps and from any start, a
 // rounded run stays within 2^(b − Places) of the exact one in every coordinate.
 //
-// The errors obey radius(t+1) ≤ |I − ΓQ|·radius(t − age) + stepError, and a
-// projection does not lengthen them.
+// The errors obey the recurrence with the size of each weight, and gain stepError
+// at each step. A projection does not lengthen them.
 func (p *Plan) ErrorBits(meter *work.Meter, steps int) (int, error) {
 	weights, keeps, err := p.absoluteWeights(meter)
 	if err != nil {
@@ -66,8 +66,8 @@ func (p *Plan) ErrorBits(meter *work.Meter, steps int) (int, error) {
 	return scale + e, nil
 }
 
-// absoluteWeights returns |I − ΓQ|, to nearest: by entry of Q, and on the diagonal.
-// An own value that may be read stale counts apart from the 1 that the step keeps.
+// absoluteWeights returns the sizes of the weights, to nearest: by term, and |1 − γ_i·Q_ii| on the
+// diagonal. An own value that may be read stale counts apart from that 1, and so does the own past.
 func (p *Plan) absoluteWeights(meter *work.Meter) (weights, diagonal []float64, err error) {
 	if err := p.buildRows(meter); err != nil {
 		return nil, nil, err
@@ -78,7 +78,8 @@ func (p *Plan) absoluteWeights(meter *work.Meter) (weights, diagonal []float64, 
 			return nil, nil, err
 		}
 		for k, weight := range row.weights {
-			if e := p.starts[i] + k; int(p.column[e]) == i && p.slot[e] == 0 {
+			e, ofQ := p.starts[i]+k, k < len(row.weights)-p.ownTerms()
+			if ofQ && int(p.column[e]) == i && p.slot[e] == 0 {
 				diagonal[i] = math.Abs(weight.Add(exact.Power(0)).Float())
 			} else {
 				weights[e] = math.Abs(weight.Float())

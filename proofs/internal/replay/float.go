@@ -42,8 +42,14 @@ func (f *Float) Step() {
 	}
 	back := p.back[f.Time%p.Period]
 	for i := range f.X {
-		if !f.resting[i] {
-			f.X[i] -= float64(p.Stepsizes[i] * p.read(p.value, f.ring, back, f.now, i))
+		if f.resting[i] {
+			continue
+		}
+		end := p.starts[i+1]
+		own := end - p.ownTerms()
+		f.X[i] -= float64(p.Stepsizes[i] * p.readTerms(p.value, f.ring, back, f.now, p.starts[i], own))
+		if own < end {
+			f.X[i] += p.readTerms(p.value, f.ring, back, f.now, own, end)
 		}
 	}
 	f.now = (f.now + p.n) & mask

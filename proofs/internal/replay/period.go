@@ -162,7 +162,7 @@ func (m *PeriodMap) bigColumn(k int) ([]float64, error) {
 
 // floatError bounds the row sums of the error in the float64 columns. Summed
 // over the columns, the sizes of the iterates and of their errors both follow
-// |I − ΓQ|, and both gain each step's rounding.
+// the sizes of the weights, and both gain each step's rounding.
 func (m *PeriodMap) floatError() (float64, error) {
 	p := m.plan
 	weights, keeps, err := p.absoluteWeights(m.meter)

@@ -16,7 +16,7 @@ import (
 func TestThePeriodMatrixIsWithinItsBound(t *testing.T) {
 	tightest := 0.0
 	for seed := 40; seed < 80; seed++ {
-		meter, _, plan := draw(t, seed, prooftest.Free, []float64{1, 20, 1e4}[seed%3])
+		meter, _, plan := drawWithPast(t, seed, prooftest.Free, []float64{1, 20, 1e4}[seed%3], max(0, seed%4-1))
 		plan = plan.Homogeneous()
 		cells := plan.LiveCells()
 		m := prooftest.Must(plan.PeriodMap(meter, cells))(t)
@@ -55,23 +55,26 @@ func TestThePeriodMatrixIsWithinItsBound(t *testing.T) {
 }
 
 // scalar multiplies x by 1 − γ at each of its rows, or takes γ times an own value of that age.
-func scalar(t *testing.T, stepsize float64, rows, age int) (*work.Meter, *Plan) {
+func scalar(t *testing.T, stepsize float64, rows, age int, past ...float64) (*work.Meter, *Plan) {
 	spec := reference.Spec{Objective: prooftest.Quadratic(t, [][]float64{{1}}, nil), OwnDelays: []int{age}}
 	meter, p := work.NewMeter(t.Context(), 1e9), prooftest.Must(reference.NewProblem(spec))(t)
 	schedule := prooftest.Must(reference.Record(p, reference.Stalest(), rows))(t)
-	return meter, prooftest.Must(NewPlan(meter, p, prooftest.Must(quadratic.New(meter, spec.Objective))(t), []float64{stepsize}, schedule, 100))(t)
+	form := prooftest.Must(quadratic.New(meter, spec.Objective))(t)
+	return meter, prooftest.Must(NewPlan(meter, prooftest.Rule(t, p, []float64{stepsize}, past...), form, schedule, 100))(t)
 }
 
 func TestTheErrorOfAFloatPass(t *testing.T) {
 	const roundings = 9 * 0x1p-52
-	within := func(stepsize float64, rows, age int) float64 {
-		meter, plan := scalar(t, stepsize, rows, age)
+	within := func(stepsize float64, rows, age int, past ...float64) float64 {
+		meter, plan := scalar(t, stepsize, rows, age, past...)
 		_, within, _ := prooftest.Must(plan.PeriodMap(meter, plan.LiveCells()))(t).Matrix()
 		return within
 	}
 	// Each step rounds by (|1 − γ| + 2) times the size, and the next one triples that.
 	prooftest.Bound(t, "two fresh steps", within(4, 2, 0), 2*3*5*roundings+9*0x1p-52)
 	prooftest.Bound(t, "a stale step", within(4, 1, 1), 7*roundings+5*0x1p-52)
+	// The weights are −3, ½ and −½, and Φ has the rows (−2.5, −½) and (1, 0).
+	prooftest.Bound(t, "a step with its own past", within(4, 1, 0, 0.5), 11*0x1p-52*(4+2)+3*0x1p-52)
 	// The sizes are 1, 2, 3 and 5, and each error adds to the two before it.
 	prooftest.Bound(t, "three stale steps", within(1, 3, 1), (4+(4+7)+11)*roundings+0x1p-52)
 	// Here the error of float64 columns would pass 2⁻³⁰, so only their last rounding is left.
@@ -95,6 +98,22 @@ func TestErrorBitsOfAScalar(t *testing.T) {
 		meter, plan := scalar(t, c.stepsize, 1, c.age)
 		if got := prooftest.Must(plan.ErrorBits(meter, c.steps))(t); got != c.want {
 			t.Errorf("%+v: got %d", c, got)
+		}
+	}
+}
+
+func TestErrorBitsCountTheOwnPast(t *testing.T) {
+	meter, plan := scalar(t, 1, 1, 0, 1)
+	if got := prooftest.Must(plan.ErrorBits(meter, 6))(t); got != 7 { // 3, 9, 15, 27, 45, 75, 123
+		t.Errorf("got %d", got)
+	}
+}
+
+func TestTheBackwardPassRefusesAnOwnPast(t *testing.T) {
+	for _, past := range [][]float64{nil, {0.5}} {
+		meter, plan := scalar(t, 3, 1, 0, past...)
+		if steps := prooftest.Must(plan.Escapes(meter, []float64{1}, []float64{1}, []float64{1}, 32, 80))(t); (steps > 0) != (past == nil) {
+			t.Errorf("with the weights %v: got step %d", past, steps)
 		}
 	}
 }

@@ -6,101 +6,139 @@ import (
 	"fmt"
 	"math"
 	"math/bits"
+	"slices"
 
 	"example.com/stalemate/proofs/internal/exact"
 	"example.com/stalemate/proofs/internal/quadratic"
 	"example.com/stalemate/proofs/internal/work"
 	"example.com/stalemate/reference"
+	"example.com/stalemate/reference/recurrence"
 )
 
 // maxCells bounds the numbers in a replay's history.
 const maxCells = 1 << 25
 
-// A Plan is a problem, stepsizes and schedule, laid out flat. A history is a
-// ring in which x_j(t) is at t·n + j, so entry e of Q reads the cell
-// t·n + column[e] − back[t mod Period][slot[e]].
+// A Plan is a recurrence and a schedule, laid out flat. Each variable has a row of
+// terms: its entries of Q, and then the weights on its own past. A history is a ring in
+// which x_j(t) is at t·n + j, so term e reads the cell t·n + column[e] − back[t mod Period][slot[e]].
 type Plan struct {
-	Problem *reference.Problem
-	Form    *quadratic.Form
-	// Stepsizes holds γ for each variable.
-	Stepsizes []float64
+	// Affine holds the nearest float64s to the coupling and the shift, and Form the true ones.
+	*recurrence.Affine
+	Form *quadratic.Form
 	// Period is the number of rows, and Depth the greatest age that is read.
 	Period, Depth int
 	Shape
 
 	sets         []set // by agent
 	n            int
-	starts       []int // where each row of Q begins
+	starts       []int // where each row of terms begins
 	column, slot []int32
 	value        []float64
-	back         [][]int32 // age·n by slot; slot 0 is a fresh read
-	idle         [][]int
-	rows         []row // built when first needed
+	// back holds age·n by slot. Slot 0 is a fresh read. Then comes one for each listed
+	// link, and then one for each agent and each of its earlier updates.
+	back [][]int32
+	idle [][]int
+	rows []row // built when first needed
 }
 
 // NewPlan lays out an admissible schedule for runs of at most horizon steps.
-func NewPlan(meter *work.Meter, p *reference.Problem, form *quadratic.Form, stepsizes []float64,
-	schedule *reference.Recorded, horizon int,
-) (*Plan, error) {
-	plan := &Plan{Problem: p, Form: form, Period: len(schedule.Ages), n: p.Dim(), idle: schedule.Idle, Shape: Shape{LeastRadius: math.Inf(1)}}
-	if err := meter.Spend(float64(plan.Period)*float64(4*len(schedule.Links)+plan.n) + 20*plan.StepCost()); err != nil {
+func NewPlan(meter *work.Meter, rule *recurrence.Recurrence, form *quadratic.Form, schedule *reference.Recorded, horizon int) (*Plan, error) {
+	p := rule.Problem
+	plan := &Plan{
+		Affine: rule.Affine(form.Q, exact.Nearest(form.R)), Form: form, Period: len(schedule.Ages),
+		n: p.Dim(), idle: schedule.Idle, Shape: Shape{LeastRadius: math.Inf(1)},
+	}
+	rowCost := 4*len(schedule.Links) + plan.n*(1+len(rule.Past)*plan.ownTerms())
+	if err := meter.Spend(float64(plan.Period)*float64(rowCost) + 20*plan.StepCost()); err != nil {
 		return nil, err
 	}
-	owner := make([]int, 0, plan.n)
-	plan.Stepsizes = p.VariableStepsizes(stepsizes)
 	for i := range p.Agents() {
 		set, err := plan.setOf(i)
 		if err != nil {
 			return nil, err
 		}
 		plan.sets = append(plan.sets, set)
-		for from, to := p.Block(i); from < to; from++ {
-			owner = append(owner, i)
-		}
 	}
-	plan.layEntries(owner, schedule.Links)
-	resting := make([]bool, plan.n)
-	for t, ages := range schedule.Ages {
-		plan.MarkResting(resting, t)
-		back := make([]int32, len(ages)+1)
-		for k, age := range ages {
-			if reader, _ := p.Block(schedule.Links[k][0]); resting[reader] {
-				continue
-			}
-			age = min(age, horizon) // all reads from before time 0 give the start
-			if age+2 > maxCells/plan.n {
-				return nil, fmt.Errorf("%w: an age of %d on %d variables needs too much memory", work.ErrTooCostly, age, plan.n)
-			}
-			plan.Depth, back[k+1] = max(plan.Depth, age), int32(age*plan.n)
-		}
-		plan.back = append(plan.back, back)
-	}
-	return plan, nil
+	plan.layTerms(schedule.Links)
+	return plan, plan.layAges(schedule, horizon)
 }
 
-func (p *Plan) layEntries(owner []int, links [][2]int) {
-	listed := make([][]int32, p.Problem.Agents())
-	for k, link := range links {
-		listed[link[0]] = append(listed[link[0]], int32(k))
+func (p *Plan) layTerms(listed [][2]int) {
+	slots := make([]int32, 1+len(p.Problem.Links())) // from NoLink on; a link that is not listed is read fresh
+	for k, pair := range listed {
+		if link, coupled := p.Problem.LinkIndex(pair[0], pair[1]); coupled {
+			slots[link-recurrence.NoLink] = int32(k + 1)
+		}
 	}
-	slotOf := make([]int32, len(listed))
+	add := func(column int, slot int32, value float64) {
+		p.column, p.slot, p.value = append(p.column, int32(column)), append(p.slot, slot), append(p.value, value)
+	}
 	p.starts = append(p.starts, 0)
-	for i, reads := range listed {
-		for _, k := range reads {
-			slotOf[links[k][1]] = k + 1
+	for k, agent := range p.Problem.Owners(p.n) {
+		columns, values, links := p.Row(k)
+		for e, j := range columns {
+			add(j, slots[links[e]-recurrence.NoLink], values[e])
 		}
-		for from, to := p.Problem.Block(i); from < to; from++ {
-			columns, values := p.Form.Q.Row(from)
-			for _, j := range columns {
-				p.column, p.slot = append(p.column, int32(j)), append(p.slot, slotOf[owner[j]])
+		for m, weight := range p.Terms(k) {
+			slot := 0
+			if m > 0 {
+				slot = len(listed) + agent*len(p.Past) + m
 			}
-			p.value = append(p.value, values...)
-			p.starts = append(p.starts, len(p.value))
+			add(k, int32(slot), weight)
 		}
-		for _, k := range reads {
-			slotOf[links[k][1]] = 0
-		}
+		p.starts = append(p.starts, len(p.value))
 	}
+}
+
+// layAges gives each slot its age in each row. The value that a variable had before an earlier
+// update is one more stale read, whose age is the time since that update.
+func (p *Plan) layAges(schedule *reference.Recorded, horizon int) error {
+	remembered, resting := len(p.Past), make([]bool, p.n)
+	updates := make([]int, p.Problem.Agents()*remembered) // the times of each agent's latest
+	// The rows repeat backwards too, where every read gives the start. So an agent's first
+	// update finds earlier ones, whose steps are 0.
+	for t := -remembered * p.Period; t < p.Period; t++ {
+		row := (t + remembered*p.Period) % p.Period
+		p.MarkResting(resting, row)
+		ages := make([]int, 1+len(schedule.Links), 1+len(schedule.Links)+len(updates))
+		for k, age := range schedule.Ages[row] {
+			if reader, _ := p.Problem.Block(schedule.Links[k][0]); !resting[reader] {
+				ages[k+1] = age
+			}
+		}
+		for i := 0; remembered > 0 && i < p.Problem.Agents(); i++ {
+			times, since := updates[i*remembered:][:remembered], make([]int, remembered)
+			if first, _ := p.Problem.Block(i); !resting[first] {
+				for m, time := range times {
+					since[m] = t - time
+				}
+				copy(times[1:], times)
+				times[0] = t
+			}
+			ages = append(ages, since...)
+		}
+		if t < 0 {
+			continue
+		}
+		back := make([]int32, len(ages))
+		for slot, age := range ages {
+			age = min(age, horizon) // all reads from before time 0 give the start
+			if age+2 > maxCells/p.n {
+				return fmt.Errorf("%w: an age of %d on %d variables needs too much memory", work.ErrTooCostly, age, p.n)
+			}
+			p.Depth, back[slot] = max(p.Depth, age), int32(age*p.n)
+		}
+		p.back = append(p.back, back)
+	}
+	return nil
+}
+
+// ownTerms counts the terms at the end of each row that weigh the variable's own past.
+func (p *Plan) ownTerms() int { return 2 * len(p.Past) }
+
+// Rests reports whether any agent ever rests.
+func (p *Plan) Rests() bool {
+	return slices.ContainsFunc(p.idle, func(agents []int) bool { return len(agents) > 0 })
 }
 
 // MarkResting sets, for each variable, whether its agent rests at step t.
@@ -120,6 +158,7 @@ func (p *Plan) MarkResting(resting []bool, t int) {
 func (p *Plan) Homogeneous() *Plan {
 	plan, form := *p, *p.Form
 	form.R, form.Constant = make([]exact.Number, p.n), exact.Number{}
+	plan.Affine = p.Recurrence.Affine(p.Q, nil)
 	plan.Form, plan.sets, plan.rows = &form, make([]set, len(p.sets)), nil
 	return &plan
 }
@@ -137,7 +176,7 @@ func (p *Plan) Penalty(x []exact.Number) exact.Number {
 func (p *Plan) Age(t, i, e int) int { return int(p.back[t%p.Period][p.slot[p.starts[i]+e]]) / p.n }
 
 // StepCost is the work of one step in float64.
-func (p *Plan) StepCost() float64 { return float64(p.Form.Q.Nonzeros() + 6*p.n + 20) }
+func (p *Plan) StepCost() float64 { return float64(p.Q.Nonzeros() + (6+p.ownTerms())*p.n + 20) }
 
 // newRing returns a history, a power of two long, that holds start at times −Depth to 0.
 func newRing[T float64 | exact.Number](p *Plan, start []T) []T {
@@ -155,9 +194,12 @@ func (p *Plan) place(now, cell, length int) int {
 	return (now - cell/p.n*p.n + cell%p.n) & (length - 1)
 }
 
-// read returns Σ_j weight_ij · x_j(t − age) for row i, where now is t·n.
+// read returns Σ weight·x(t − age) over the terms of row i, where now is t·n.
 func (p *Plan) read(weights, ring []float64, back []int32, now, i int) float64 {
-	from, to := p.starts[i], p.starts[i+1]
+	return p.readTerms(weights, ring, back, now, p.starts[i], p.starts[i+1])
+}
+
+func (p *Plan) readTerms(weights, ring []float64, back []int32, now, from, to int) float64 {
 	weights = weights[from:to]
 	columns, slots, mask := p.column[from:to], p.slot[from:to], len(ring)-1
 	sum := 0.0

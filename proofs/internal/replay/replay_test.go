@@ -11,20 +11,26 @@ import (
 	"example.com/stalemate/proofs/internal/quadratic"
 	"example.com/stalemate/proofs/internal/work"
 	"example.com/stalemate/reference"
+	"example.com/stalemate/reference/recurrence"
 )
 
 // Seeds from firstExtended on draw l1, own delays, threads, means and a stepsize for each variable.
 const firstExtended = 60
 
 func draw(t *testing.T, seed int, kind prooftest.Kind, scale float64) (*work.Meter, reference.Run, *Plan) {
-	meter := work.NewMeter(t.Context(), 1e10)
+	return drawWithPast(t, seed, kind, scale, 0)
+}
+
+// drawWithPast also gives each variable random weights on so many of its earlier steps.
+func drawWithPast(t *testing.T, seed int, kind prooftest.Kind, scale float64, past int) (*work.Meter, reference.Run, *Plan) {
+	meter, random := work.NewMeter(t.Context(), 1e10), prooftest.Rand(seed)
 	generate := prooftest.Run
 	if seed >= firstExtended {
 		generate, kind = prooftest.Extended, min(kind, prooftest.Boxes)
 	}
-	run, schedule := generate(t, prooftest.Rand(seed), 3, kind, scale)
+	run, schedule := generate(t, random, 3, kind, scale)
 	form := prooftest.Must(quadratic.New(meter, run.Problem.Objective()))(t)
-	return meter, run, prooftest.Must(NewPlan(meter, run.Problem, form, run.Stepsizes, schedule, 1000))(t)
+	return meter, run, prooftest.Must(NewPlan(meter, prooftest.RandomRule(t, random, run, past), form, schedule, 1000))(t)
 }
 
 func advance(t *testing.T, run *Run, until int) []exact.Number {
@@ -49,12 +55,40 @@ func TestRunsFollowTheReference(t *testing.T) {
 	}
 }
 
+// The schedules have rests, so the last update is often not the last step.
+func TestRunsHonourWeightsOnTheOwnPast(t *testing.T) {
+	const steps = 20
+	for seed := range 140 {
+		kind := prooftest.Kind(seed % 4)
+		meter, run, plan := drawWithPast(t, seed, kind, 1.5, 1+seed%3)
+		want := prooftest.Naive(t, plan.Recurrence, run.Schedule, run.Start, steps)
+		for _, options := range []Options{{Rounded: true, Places: 80}, {Rounded: plan.Curved, Places: 80}} {
+			replayed := prooftest.Must(plan.Begin(meter, exact.Floats(run.Start), options))(t)
+			for k, x := range advance(t, replayed, steps) {
+				if got := x.Over(replayed.Denominator); math.Abs(got-want[k]) > 1e-10*(1+math.Abs(got)) {
+					t.Fatalf("seed %d: x[%d] is %v, want %v", seed, k, got, want[k])
+				}
+			}
+		}
+	}
+}
+
+func TestAWeightOnThePastIsNeverRounded(t *testing.T) {
+	const tiny = 0x1p-70 // 1 + tiny is 1 in float64
+	meter, plan := scalar(t, 0.5, 1, 0, tiny)
+	// From 1 the steps are −½, and then −¼ − ½·tiny.
+	got := advance(t, prooftest.Must(plan.Begin(meter, exact.Floats([]float64{1}), Options{}))(t), 2)[0]
+	if miss := got.Sub(exact.Float(0.25)).Add(exact.Float(tiny / 2)); miss.Sign() != 0 {
+		t.Errorf("x(2) is off by %v", miss.Float())
+	}
+}
+
 func TestErrorBitsBoundTheErrorOfACoarseRun(t *testing.T) {
 	const steps, coarse = 60, 12
 	tightest := 0.0
 	for seed := range 120 {
 		kind := prooftest.Kind(seed % 4)
-		meter, run, plan := draw(t, seed, kind, []float64{0.5, 8, 400}[seed%3])
+		meter, run, plan := drawWithPast(t, seed, kind, []float64{0.5, 8, 400}[seed%3], max(0, seed%5-2))
 		fine := Options{Rounded: kind == prooftest.Balls, Places: 2000}
 		truth := prooftest.Must(plan.Begin(meter, exact.Floats(run.Start), fine))(t)
 		rough := prooftest.Must(plan.Begin(meter, exact.Floats(run.Start), Options{Rounded: true, Places: coarse}))(t)
@@ -123,7 +157,7 @@ func TestEscapesIsNotFooledByRounding(t *testing.T) {
 	p := prooftest.Must(reference.NewProblem(reference.Spec{Objective: objective}))(t)
 	meter := work.NewMeter(t.Context(), 1e9)
 	form := prooftest.Must(quadratic.New(meter, objective))(t)
-	plan := prooftest.Must(NewPlan(meter, p, form, []float64{1.6, 1.6, 1.6}, &reference.Recorded{Ages: [][]int{{}}}, 1))(t)
+	plan := prooftest.Must(NewPlan(meter, prooftest.Rule(t, p, []float64{1.6, 1.6, 1.6}), form, &reference.Recorded{Ages: [][]int{{}}}, 1))(t)
 	for seed := range 50 {
 		direction := prooftest.Normals(prooftest.Rand(seed), 3)
 		if steps := prooftest.Must(plan.Escapes(meter, direction, []float64{1 - 0.7, 0.7 - 1, 0}, []float64{0.2, 0.2, 0.2}, 2, 300))(t); steps != 0 {
@@ -151,7 +185,7 @@ func TestKinks(t *testing.T) {
 		p := prooftest.Must(reference.NewProblem(reference.Spec{
 			Objective: prooftest.Quadratic(t, prooftest.Clique(len(c.y), 0), nil), Blocks: []int{len(c.y)}, Sets: []reference.Set{c.set},
 		}))(t)
-		if got := prooftest.Must((&Plan{Problem: p}).setOf(0))(t).clears(exact.Floats(c.y), exact.Floats(c.x), exact.Float(0.1)); got != c.want {
+		if got := prooftest.Must((&Plan{Affine: &recurrence.Affine{Recurrence: prooftest.Rule(t, p, []float64{1})}}).setOf(0))(t).clears(exact.Floats(c.y), exact.Floats(c.x), exact.Float(0.1)); got != c.want {
 			t.Errorf("%s: got %v", name, got)
 		}
 	}
@@ -163,7 +197,7 @@ func TestEscapesAllowsForItsOwnRounding(t *testing.T) {
 	p := prooftest.Must(reference.NewProblem(reference.Spec{Objective: objective}))(t)
 	meter := work.NewMeter(t.Context(), 1e9)
 	form := prooftest.Must(quadratic.New(meter, objective))(t)
-	plan := prooftest.Must(NewPlan(meter, p, form, []float64{2, 2}, &reference.Recorded{Ages: [][]int{{}}}, 1))(t)
+	plan := prooftest.Must(NewPlan(meter, prooftest.Rule(t, p, []float64{2, 2}), form, &reference.Recorded{Ages: [][]int{{}}}, 1))(t)
 	for margin, want := range map[float64]bool{1e-24: true, 1e-28: false} {
 		if steps := prooftest.Must(plan.Escapes(meter, []float64{1, 0}, []float64{1, 1}, []float64{0.5, margin}, 32, 80))(t); (steps > 0) != want {
 			t.Errorf("with a margin of %v: got step %d", margin, steps)

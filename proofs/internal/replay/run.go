@@ -14,7 +14,7 @@ import (
 const maxWords = 1 << 27
 
 // A row is one variable's step, x_i + shift + Σ_j weight_j·x_j(t − age), where
-// the weights are −γ_i·Q_ij and the shift is −γ_i·r_i.
+// the weights are −γ_i·Q_ij, and then those on its own past, and the shift is −γ_i·r_i.
 type row struct {
 	weights []exact.Number
 	shift   exact.Number
@@ -30,12 +30,15 @@ func (p *Plan) buildRows(meter *work.Meter) error {
 		for _, value := range values {
 			r.weights = append(r.weights, minusStepsize.Mul(value))
 		}
+		for _, weight := range p.Terms(i) {
+			r.weights = append(r.weights, exact.Float(weight))
+		}
 		r.places = exact.Places(r.weights)
 		for e, weight := range r.weights {
 			r.weights[e] = weight.Floor(r.places)
 			r.words = max(r.words, r.weights[e].Words())
 		}
-		if err := meter.Spend(float64(len(values)+1) * float64(300+50*r.words)); err != nil {
+		if err := meter.Spend(float64(len(r.weights)+1) * float64(300+50*r.words)); err != nil {
 			return err
 		}
 		p.rows = append(p.rows, r)

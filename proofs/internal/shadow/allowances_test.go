@@ -52,6 +52,17 @@ func TestTheErrorsOfAStep(t *testing.T) {
 	}
 }
 
+func TestTheErrorsOfTheOwnPast(t *testing.T) {
+	l := bare(Open, Node{Value: 3}, Node{Value: -5})
+	l.system.rule, l.earlier = prooftest.Rule(t, single(t, reference.Spec{}, 1, 0).Problem, []float64{1}, -2), [][]int{{1}}
+	y := l.addPast(target{Node: Node{Value: 7, scale: 0.5, residual: ulp}, swing: 1}, 0, 0)
+	prooftest.Bound(t, "the residual", y.residual, ulp+10*ulp*(7+6+10))
+	prooftest.Bound(t, "the swing", y.swing, 1+4*0.5)
+	if y.Value != 7-2*(3+5) || l.earlier[0][0] != 0 {
+		t.Errorf("the target is %v, and the past is at node %d", y.Value, l.earlier[0][0])
+	}
+}
+
 // projected returns the lap after a set has projected y, whose swing is 4 and whose scale is ½.
 func projected(s set, y ...float64) (*Lap, Node) {
 	l, targets := bare(Open), make([]target, len(y))
@@ -155,14 +166,14 @@ func TestExtremeSizesAreRefused(t *testing.T) {
 	} {
 		prooftest.Edge(t, name, 0x1p200, true, func(size float64) bool {
 			meter := work.NewMeter(t.Context(), 1e9)
-			system, err := New(meter, run(size), 1, Open)
+			system, err := systemOf(t, run(size), 1, Open)
 			if err == nil {
 				_, err = system.Follow(meter, run(size).Start, 1)
 			}
 			return !errors.Is(err, quadratic.ErrUnsupported)
 		})
 	}
-	if _, err := New(work.NewMeter(t.Context(), 1e9), with(cauchy(1, 0, 0), none, 1, 0), maxTerms+1, Open); !errors.Is(err, work.ErrTooCostly) {
+	if _, err := systemOf(t, with(cauchy(1, 0, 0), none, 1, 0), maxTerms+1, Open); !errors.Is(err, work.ErrTooCostly) {
 		t.Errorf("a long schedule: got %v", err)
 	}
 }

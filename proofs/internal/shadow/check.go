@@ -9,6 +9,7 @@ import (
 	"example.com/stalemate/proofs/internal/replay"
 	"example.com/stalemate/proofs/internal/work"
 	"example.com/stalemate/reference"
+	"example.com/stalemate/reference/recurrence"
 )
 
 // The reasons why no true run was found beside a lap.
@@ -23,13 +24,13 @@ type Enclosure struct {
 	Radius float64
 }
 
-// Prove encloses a lap of that many steps from start, or from near it. The run has so
-// many rows, and begins again after every restart steps, with no read from before then.
-func Prove(meter *work.Meter, run reference.Run, rows int, ending Ending, start []float64, restart, steps int) (Enclosure, error) {
-	if len(start) != run.Problem.Dim() {
+// Prove encloses a lap of that many steps from start, or from near it. The schedule
+// begins again after every restart steps, with no read from before then.
+func Prove(meter *work.Meter, rule *recurrence.Recurrence, schedule *reference.Recorded, ending Ending, start []float64, restart, steps int) (Enclosure, error) {
+	if len(start) != rule.Problem.Dim() {
 		return Enclosure{}, hint.ErrFails
 	}
-	system, err := New(meter, run, rows, ending)
+	system, err := New(meter, rule, schedule, len(schedule.Ages), ending)
 	if err != nil {
 		return Enclosure{}, err
 	}
@@ -73,12 +74,13 @@ func (l *Lap) enclose(meter *work.Meter, solve func(i int, row []float64) error)
 		return Enclosure{}, errTooLong
 	}
 	slopeErrors := make([]float64, size) // with the rounding of R(I − J)
+	repeats := 2 + 2*len(l.earlier)      // the most times that one row lists a node
 	for j, node := range l.Nodes {
 		gross := node.scale
 		for _, term := range node.Row {
 			gross += math.Abs(term.Slope) * l.Nodes[term.Node].scale
 		}
-		slopeErrors[j] = node.rowError + replay.Roundings(2*size)*gross
+		slopeErrors[j] = node.rowError + replay.Roundings(repeats*size)*gross
 	}
 	row, defect := make([]float64, size), make([]float64, size)
 	var residual, alpha, bend float64

@@ -34,7 +34,7 @@ func unevenL1(t *testing.T, p *reference.Problem) *reference.Problem {
 // lapEnd follows so many restarts of a run as one lap.
 func lapEnd(t *testing.T, run reference.Run, ending Ending, restart, times int) []float64 {
 	meter := work.NewMeter(t.Context(), 1e9)
-	system := prooftest.Must(New(meter, run, len(run.Schedule.(*reference.Recorded).Ages), ending))(t)
+	system := prooftest.Must(systemOf(t, run, len(run.Schedule.(*reference.Recorded).Ages), ending))(t)
 	system.Restart = restart
 	return prooftest.Must(system.Follow(meter, run.Start, times*restart))(t).Last()
 }

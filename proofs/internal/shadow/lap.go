@@ -15,6 +15,7 @@ import (
 	"example.com/stalemate/proofs/internal/replay"
 	"example.com/stalemate/proofs/internal/work"
 	"example.com/stalemate/reference"
+	"example.com/stalemate/reference/recurrence"
 )
 
 // An Ending says how the end of a lap is tied to its start.
@@ -30,29 +31,35 @@ const (
 // maxTerms bounds the memory of a lap.
 const maxTerms = 1 << 24
 
-// A System is a problem with its stepsizes and schedule.
+// A System is a recurrence with its schedule.
 type System struct {
 	// Restart is the number of steps after which the schedule begins again, with no read from before then.
 	Restart int
 
+	rule      *recurrence.Recurrence
 	problem   *reference.Problem
 	ending    Ending
 	objective objective
 	sets      []set
 	moves     []reference.Move
-	stepsizes []float64
 	scales    []float64 // the unit of each variable's error, √(γ/greatest γ)
 }
 
-// New lays out a run whose schedule is admissible.
-func New(meter *work.Meter, run reference.Run, rows int, ending Ending) (*System, error) {
-	p := run.Problem
-	s := &System{Restart: rows, problem: p, ending: ending, stepsizes: p.VariableStepsizes(run.Stepsizes)}
-	if slices.ContainsFunc(s.stepsizes, replay.Extreme) {
+// New lays out the first rows of an admissible schedule.
+//
+// A lap that is tied to its start must be a map of x alone, so it takes no weights on the
+// own past. A growing one restarts its schedule, so it must be able to read fresh.
+func New(meter *work.Meter, rule *recurrence.Recurrence, schedule reference.Schedule, rows int, ending Ending) (*System, error) {
+	if ending == Periodic && len(rule.Past) > 0 || ending == Growing && !rule.Plain() {
+		return nil, errNoMap
+	}
+	p := rule.Problem
+	s := &System{Restart: rows, rule: rule, problem: p, ending: ending}
+	if slices.ContainsFunc(rule.Stepsizes, replay.Extreme) || slices.ContainsFunc(slices.Concat(rule.Past...), huge) {
 		return nil, errExtreme
 	}
-	greatest := slices.Max(s.stepsizes)
-	for _, stepsize := range s.stepsizes {
+	greatest := slices.Max(rule.Stepsizes)
+	for _, stepsize := range rule.Stepsizes {
 		s.scales = append(s.scales, math.Sqrt(stepsize/greatest))
 	}
 	var err error
@@ -65,7 +72,7 @@ func New(meter *work.Meter, run reference.Run, rows int, ending Ending) (*System
 	if rows*(len(p.Links())+p.Agents()) > maxTerms {
 		return nil, errTooLong
 	}
-	moves, err := run.Schedule.Moves(p)
+	moves, err := schedule.Moves(p)
 	if err != nil {
 		return nil, err
 	}
@@ -79,6 +86,7 @@ func New(meter *work.Meter, run reference.Run, rows int, ending Ending) (*System
 
 var (
 	errExtreme = fmt.Errorf("%w: a stepsize, a datum or an iterate is too far from 1 in size for float64 enclosures", quadratic.ErrUnsupported)
+	errNoMap   = fmt.Errorf("%w: with this update, a lap depends on more than the point at which it begins", quadratic.ErrUnsupported)
 	errTooLong = fmt.Errorf("%w: the run has too many values to enclose", work.ErrTooCostly)
 )
 
@@ -119,6 +127,8 @@ type Lap struct {
 	clear  float64 // every projection keeps its form for δ below this
 	moves  float64 // some variable leaves its start by more than twice this, in its scale
 	terms  int
+	// earlier holds the nodes y_1, y_2, … of the recurrence: each variable before its last updates.
+	earlier [][]int
 }
 
 // Follow runs that many steps from start.
@@ -149,6 +159,9 @@ func (s *System) follow(meter *work.Meter, start []float64, constant []bool, ste
 	l, first := &Lap{system: s, first: start, clear: math.Inf(1)}, make([]int, len(start))
 	for k, x := range start {
 		first[k] = l.add(Node{Value: x, scale: s.scales[k], constant: constant[k]})
+	}
+	for range s.rule.Past {
+		l.earlier = append(l.earlier, slices.Clone(first))
 	}
 	past := [][]int{first}
 	for t := range steps {
@@ -198,7 +211,7 @@ func (l *Lap) step(meter *work.Meter, past [][]int, move reference.Move) ([]int,
 			if err := meter.Spend(g.cost); err != nil {
 				return nil, err
 			}
-			targets = append(targets, l.descend(now[k], s.stepsizes[k], g, read))
+			targets = append(targets, l.addPast(l.descend(now[k], s.rule.Stepsizes[k], g, read), k, now[k]))
 		}
 		if copy(next[from:to], set.project(l, targets)); l.terms > maxTerms {
 			return nil, errTooLong
@@ -226,6 +239,30 @@ func (l *Lap) descend(own int, stepsize float64, g partial, read []int) target {
 	for _, term := range g.row {
 		y.Row = append(y.Row, Term{read[term.Node], -stepsize * term.Slope})
 		y.constant = y.constant && l.Nodes[read[term.Node]].constant
+	}
+	return y
+}
+
+// addPast adds the weights on its own past to the target of variable k, which is now at the
+// node own. That node then joins the past.
+func (l *Lap) addPast(y target, k, own int) target {
+	if len(l.earlier) == 0 {
+		return y
+	}
+	nodes := []int{own}
+	for _, earlier := range l.earlier {
+		nodes = append(nodes, earlier[k])
+	}
+	gross := math.Abs(y.Value)
+	for m, weight := range l.system.rule.Terms(k) {
+		term := float64(weight * l.Nodes[nodes[m]].Value)
+		y.Value, gross = y.Value+term, gross+math.Abs(term)
+		y.Row = append(y.Row, Term{Node: nodes[m], Slope: weight})
+		y.swing += math.Abs(weight) * y.scale
+	}
+	y.residual += replay.Roundings(2*len(l.earlier)) * gross
+	for m, earlier := range l.earlier {
+		earlier[k] = nodes[m]
 	}
 	return y
 }

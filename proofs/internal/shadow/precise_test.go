@@ -142,6 +142,7 @@ func preciseRun(s *System, start []float64) (first, last []precise) {
 		from, to := p.Block(i)
 		preciseProject(p.Set(i), xs[0][from:to])
 	}
+	taken := make([][]precise, len(start)) // each variable's steps, from the latest
 	for t, move := range s.moves {
 		next := slices.Clone(xs[t])
 		for i, idle := range move.Idle {
@@ -156,12 +157,18 @@ func preciseRun(s *System, start []float64) (first, last []precise) {
 			}
 			from, to := p.Block(i)
 			for k := from; k < to; k++ {
-				if next[k] = next[k].minus(of(s.stepsizes[k]).times(precisePartial(f, k, view))); p.L1() != nil {
-					width := of(s.stepsizes[k]).times(of(p.L1()[k]))
+				for m := range min(len(s.rule.Past), len(taken[k])) {
+					next[k] = next[k].plus(of(s.rule.Past[m][k]).times(taken[k][m]))
+				}
+				if next[k] = next[k].minus(of(s.rule.Stepsizes[k]).times(precisePartial(f, k, view))); p.L1() != nil {
+					width := of(s.rule.Stepsizes[k]).times(of(p.L1()[k]))
 					next[k] = next[k].minus(next[k].atLeast(of(0).minus(width)).atMost(width))
 				}
 			}
 			preciseProject(p.Set(i), next[from:to])
+			for k := from; k < to; k++ {
+				taken[k] = slices.Insert(taken[k], 0, next[k].minus(xs[t][k]))
+			}
 		}
 		xs = append(xs, next)
 	}

@@ -66,7 +66,7 @@ func (s *System) newBox(from int, lower, upper []float64) (b box) {
 			weight = l1[from+k]
 		}
 		if s.ending != Growing {
-			v.width = weight * s.stepsizes[from+k]
+			v.width = weight * s.rule.Stepsizes[from+k]
 		} else { // far out, all that is finite counts as 0
 			v.lower, v.upper = farOut(v.lower), farOut(v.upper)
 		}

@@ -6,11 +6,13 @@ import (
 	"slices"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"example.com/stalemate/proofs/internal/prooftest"
 	"example.com/stalemate/proofs/internal/work"
 	"example.com/stalemate/reference"
+	"example.com/stalemate/reference/recurrence"
 )
 
 var curved = []reference.Loss{reference.Logistic, reference.Cauchy}
@@ -64,9 +66,18 @@ func enclose(t *testing.T, l *Lap, factor float64) (Enclosure, error) {
 	})
 }
 
+func systemOf(t *testing.T, run reference.Run, rows int, ending Ending) (*System, error) {
+	return New(work.NewMeter(t.Context(), 1e9), prooftest.Rule(t, run.Problem, run.Stepsizes), run.Schedule, rows, ending)
+}
+
 func followed(t *testing.T, run reference.Run, steps int, ending Ending) *Lap {
-	meter := work.NewMeter(t.Context(), 1e9)
-	return prooftest.Must(prooftest.Must(New(meter, run, steps, ending))(t).Follow(meter, run.Start, steps))(t)
+	return prooftest.Must(prooftest.Must(systemOf(t, run, steps, ending))(t).Follow(work.NewMeter(t.Context(), 1e9), run.Start, steps))(t)
+}
+
+// followedWithPast is an open lap whose variables have, for two seeds in five, random weights on their own past.
+func followedWithPast(t *testing.T, run reference.Run, steps, seed int) *Lap {
+	meter, rule := work.NewMeter(t.Context(), 1e9), prooftest.RandomRule(t, prooftest.Rand(seed), run, max(0, seed%5-2))
+	return prooftest.Must(prooftest.Must(New(meter, rule, run.Schedule, steps, Open))(t).Follow(meter, run.Start, steps))(t)
 }
 
 func drawn(t *testing.T, seed int) (reference.Run, int) {
@@ -82,7 +93,7 @@ func TestTheTrueRunIsInTheEnclosure(t *testing.T) {
 	tightest := 0.0
 	for seed := range 60 {
 		run, steps := drawn(t, seed)
-		lap := followed(t, run, steps, Open)
+		lap := followedWithPast(t, run, steps, seed)
 		e := prooftest.Must(enclose(t, lap, 1))(t)
 		first, last := preciseRun(lap.system, run.Start)
 		for k, x := range slices.Concat(e.First(), e.Last()) {
@@ -98,12 +109,43 @@ func TestTheTrueRunIsInTheEnclosure(t *testing.T) {
 	}
 }
 
+func TestALapHonoursWeightsOnTheOwnPast(t *testing.T) {
+	const steps = 12
+	for seed := range 100 {
+		run, _ := drawn(t, seed)
+		lap := followedWithPast(t, run, steps, seed)
+		if want := prooftest.Naive(t, lap.system.rule, run.Schedule, run.Start, steps); !floats.EqualApprox(lap.Last(), want, 1e-9) {
+			t.Errorf("seed %d: the lap ends at %v, want %v", seed, lap.Last(), want)
+		}
+	}
+}
+
+func TestALapThatIsTiedToItsStartMustBeAMapOfXAlone(t *testing.T) {
+	run := single(t, reference.Spec{OwnDelays: []int{2}}, 1, 0)
+	remembering, late := prooftest.Rule(t, run.Problem, run.Stepsizes, 0.5), prooftest.Rule(t, run.Problem, run.Stepsizes)
+	late.LeastAges = []int{1}
+	for name, c := range map[string]struct {
+		rule   *recurrence.Recurrence
+		ending Ending
+		want   error
+	}{
+		"a cycle with a past":     {rule: remembering, ending: Periodic, want: errNoMap},
+		"a cone with a past":      {rule: remembering, ending: Growing, want: errNoMap},
+		"a cone with a least age": {rule: late, ending: Growing, want: errNoMap},
+		"a huge weight":           {rule: prooftest.Rule(t, run.Problem, run.Stepsizes, 0x1p201), ending: Open, want: errExtreme},
+	} {
+		if _, err := New(work.NewMeter(t.Context(), 1e9), c.rule, run.Schedule, 1, c.ending); !errors.Is(err, c.want) {
+			t.Errorf("%s: got %v", name, err)
+		}
+	}
+}
+
 // The rows must be the derivatives, to within what the nodes' bends allow.
 func TestALapFollowsItsLinearisation(t *testing.T) {
 	const h = 1e-5
 	for seed := range 60 {
 		run, steps := drawn(t, seed)
-		lap := followed(t, run, steps, Open)
+		lap := followedWithPast(t, run, steps, seed)
 		start := slices.Clone(run.Start)
 		for k, noise := range prooftest.Normals(prooftest.Rand(seed), len(start)) {
 			start[k] += h * noise

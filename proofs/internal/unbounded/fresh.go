@@ -10,9 +10,9 @@ import (
 
 // Fresh reports whether u'ΓQΓu > 2·u'Γu, exactly. Then ΓQ has an eigenvalue above
 // 2, and the run with fresh reads and no rests diverges from its eigenvector.
-// A limit on threads forbids that run.
+// A limit on threads forbids that run, and it must be the paper's update.
 func Fresh(meter *work.Meter, plan *replay.Plan, u []float64) (bool, error) {
-	if p := plan.Problem; p.Threads() < p.Agents() || len(u) != len(plan.Stepsizes) || slices.ContainsFunc(u, notFinite) {
+	if p := plan.Problem; p.Threads() < p.Agents() || !plan.Plain() || len(u) != len(plan.Stepsizes) || slices.ContainsFunc(u, notFinite) {
 		return false, nil
 	}
 	direction, step := exact.Floats(u), exact.Floats(plan.Stepsizes)

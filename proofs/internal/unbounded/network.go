@@ -1,6 +1,7 @@
 package unbounded
 
 import (
+	"math"
 	"slices"
 
 	"example.com/stalemate/proofs/internal/replay"
@@ -15,10 +16,13 @@ func Steerable(plan *replay.Plan, order reference.Order) bool {
 		!slices.ContainsFunc(plan.Stepsizes, replay.Extreme)
 }
 
-// Delayed reports whether agent i can read something stale that matters to it.
+// Delayed reports whether agent i has a choice of ages for something that matters to it.
 func Delayed(plan *replay.Plan, i int) bool {
-	sources, _ := plan.Form.Q.Row(i)
-	return slices.ContainsFunc(sources, func(j int) bool { return plan.Problem.Delay(i, j) > 0 })
+	_, _, links := plan.Row(i)
+	return slices.ContainsFunc(links, func(link int32) bool {
+		least, greatest := plan.Window(int(link))
+		return least < greatest
+	})
 }
 
 // A Network is part of a problem with one variable an agent, numbered anew. Its
@@ -31,25 +35,32 @@ type Network struct {
 	Steered   int
 	// Depth is the greatest age that is read.
 	Depth int
-	// Reads holds each agent's row of Q, within Variables.
-	Reads [][]Read
+	// Reads holds each agent's row of Q, within Variables, and Own its weights on its own past.
+	Reads, Own [][]Read
 
-	plan      *replay.Plan
-	low, high []float64 // by age and variable: the extremes of the newest values
-	resting   []bool
-	entries   int
+	plan        *replay.Plan
+	past, radii [][]float64 // as they were last looked at
+	low, high   []float64   // by age and variable: the extremes of the newest values
+	resting     []bool
+	entries     int
 }
 
-// A Read is an entry of Q.
+// A Read is a weight on one variable, at any age from Least to Delay.
 type Read struct {
-	Source, Delay int32
-	Value         float64
+	Source, Least, Delay int32
+	Value                float64
 }
 
-// NewNetwork returns the part on the listed variables, with ages up to depth. It
-// is nil if they are not distinct variables, or a steered one has no stale read.
+// NewNetwork returns the part on the listed variables, with ages up to depth. It is nil if
+// they are not distinct variables, a steered one has no choice, or some read must be older.
+//
+// The proof covers an update that is not the paper's only if every agent is steered, and
+// weights on the own past only if nobody rests. Otherwise too the network is nil.
 func NewNetwork(plan *replay.Plan, listed []int, steered, depth int) *Network {
-	n := &Network{Variables: slices.Clone(listed), Steered: steered, plan: plan, resting: make([]bool, len(plan.Stepsizes))}
+	n := &Network{
+		Variables: slices.Clone(listed), Steered: steered, Depth: len(plan.Past),
+		plan: plan, resting: make([]bool, len(plan.Stepsizes)),
+	}
 	place := slices.Repeat([]int32{-1}, len(plan.Stepsizes))
 	for i, k := range listed {
 		if k < 0 || k >= len(place) || place[k] >= 0 || i < steered && !Delayed(plan, k) {
@@ -59,24 +70,40 @@ func NewNetwork(plan *replay.Plan, listed []int, steered, depth int) *Network {
 	}
 	for i := 0; i < len(n.Variables); i++ {
 		k := n.Variables[i]
-		sources, values := plan.Form.Q.Row(k)
+		sources, values, links := plan.Row(k)
 		reads := make([]Read, 0, len(sources))
 		for e, j := range sources {
 			if place[j] < 0 && i < len(listed) {
 				place[j], n.Variables = int32(len(n.Variables)), append(n.Variables, j)
 			}
-			delay := 0
+			least, delay := 0, 0
 			if i < steered {
-				delay = min(plan.Problem.Delay(k, j), depth)
+				least, delay = plan.Window(int(links[e]))
+				delay = max(least, min(delay, depth))
 			}
 			if place[j] >= 0 {
-				reads, n.Depth = append(reads, Read{place[j], int32(delay), values[e]}), max(n.Depth, delay)
+				reads = append(reads, Read{Source: place[j], Least: int32(least), Delay: int32(delay), Value: values[e]})
+				n.Depth = max(n.Depth, delay)
+			}
+			if least > 0 { // each such window is scanned
+				n.entries += delay - least
 			}
 		}
-		n.Reads, n.Stepsizes, n.entries = append(n.Reads, reads), append(n.Stepsizes, plan.Stepsizes[k]), n.entries+len(reads)
+		var own []Read
+		for m, weight := range plan.Terms(k) { // with no rests, the m-th last update was m steps ago
+			own = append(own, Read{Source: int32(i), Least: int32(m), Delay: int32(m), Value: weight})
+		}
+		n.Reads, n.Own = append(n.Reads, reads), append(n.Own, own)
+		n.Stepsizes, n.entries = append(n.Stepsizes, plan.Stepsizes[k]), n.entries+len(reads)+len(own)
+	}
+	if n.Depth > depth || n.Drifts() && !plan.Plain() || len(plan.Past) > 0 && plan.Rests() {
+		return nil
 	}
 	return n
 }
+
+// Drifts reports whether some agents are not steered.
+func (n *Network) Drifts() bool { return n.Steered < len(n.Variables) }
 
 // StepCost is the work of one step.
 func (n *Network) StepCost() float64 {
@@ -91,12 +118,11 @@ func (n *Network) Look(t int, past, radii [][]float64) {
 	if n.low == nil {
 		n.low, n.high = make([]float64, (n.Depth+1)*size), make([]float64, (n.Depth+1)*size)
 	}
+	n.past, n.radii = past, radii
 	for age := range n.Depth + 1 {
-		for j, x := range past[n.Depth-age] {
-			low, high, cell := x, x, age*size+j
-			if radii != nil {
-				low, high = x+radii[n.Depth-age][j], x-radii[n.Depth-age][j]
-			}
+		for j := range size {
+			low, high := n.value(age, j)
+			cell := age*size + j
 			if age > 0 {
 				low, high = min(low, n.low[cell-size]), max(high, n.high[cell-size])
 			}
@@ -105,22 +131,44 @@ func (n *Network) Look(t int, past, radii [][]float64) {
 	}
 }
 
+// value says that variable j, at that age, is at most low and at least high.
+func (n *Network) value(age, j int) (low, high float64) {
+	x := n.past[n.Depth-age][j]
+	if n.radii == nil {
+		return x, x
+	}
+	return x + n.radii[n.Depth-age][j], x - n.radii[n.Depth-age][j]
+}
+
 // Reach says that steered agent i can make its next value at most low, and can
 // make it at least high, but for rounding.
 func (n *Network) Reach(i int) (low, high float64) {
 	if n.resting[n.Variables[i]] {
 		return n.low[i], n.high[i]
 	}
-	up, down := 0.0, 0.0
-	for _, read := range n.Reads[i] {
+	down, up := n.sums(n.Reads[i])
+	ownLow, ownHigh := n.sums(n.Own[i])
+	return n.low[i] - float64(n.Stepsizes[i]*up) + ownLow, n.high[i] - float64(n.Stepsizes[i]*down) + ownHigh
+}
+
+// sums says that some ages make the sum of the reads at most down, and some at least up.
+func (n *Network) sums(reads []Read) (down, up float64) {
+	for _, read := range reads {
 		cell := int(read.Delay)*len(n.Variables) + int(read.Source)
-		a, b := float64(read.Value*n.high[cell]), float64(read.Value*n.low[cell])
-		if read.Value < 0 {
-			a, b = b, a
+		low, high := n.low[cell], n.high[cell]
+		if read.Least > 0 {
+			low, high = math.Inf(1), math.Inf(-1)
+			for age := read.Least; age <= read.Delay; age++ {
+				atMost, atLeast := n.value(int(age), int(read.Source))
+				low, high = min(low, atMost), max(high, atLeast)
+			}
 		}
-		up, down = up+a, down+b
+		if read.Value < 0 {
+			low, high = high, low
+		}
+		down, up = down+float64(read.Value*low), up+float64(read.Value*high)
 	}
-	return n.low[i] - float64(n.Stepsizes[i]*up), n.high[i] - float64(n.Stepsizes[i]*down)
+	return down, up
 }
 
 // Next returns the value that agent i takes from x with fresh reads.

@@ -12,7 +12,11 @@ import (
 // Restarted reports whether the run from start is proved unbounded when its
 // schedule is restarted every so many steps. Each stretch is then the same affine
 // map x ↦ Mx + c, and the k-th moves x by M^k·d, where d = x(steps) − x(0).
+// That needs the paper's update, since a restart erases no own past, and makes reads fresh.
 func Restarted(meter *work.Meter, plan *replay.Plan, start, gradient []exact.Number, steps int) (bool, error) {
+	if !plan.Plain() {
+		return false, nil
+	}
 	n := len(start)
 	// Precision is lost in each product with M, and to variables of unlike sizes.
 	spread := exact.Float(slices.Max(plan.Stepsizes)).Log2() - exact.Float(slices.Min(plan.Stepsizes)).Log2()

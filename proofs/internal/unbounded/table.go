@@ -118,7 +118,11 @@ func (u *tube) allowances(i int, sizes, radii []float64) (rounding, pushed float
 			pushed += math.Abs(read.Value) * radii[read.Source]
 		}
 	}
-	return replay.Roundings(len(u.Reads[i])) * (sizes[i] + u.Stepsizes[i]*gross), u.Stepsizes[i] * pushed
+	kept := 1.0
+	for _, read := range u.Own[i] {
+		kept += math.Abs(read.Value)
+	}
+	return replay.Roundings(len(u.Reads[i])+len(u.Own[i])) * (kept*sizes[i] + u.Stepsizes[i]*gross), u.Stepsizes[i] * pushed
 }
 
 // closes reports whether the tube ends inside the multiple of its start. If not, it widens the start.

@@ -11,13 +11,19 @@ import (
 	"example.com/stalemate/proofs/internal/replay"
 	"example.com/stalemate/proofs/internal/work"
 	"example.com/stalemate/reference"
+	"example.com/stalemate/reference/recurrence"
 )
 
 // planOf gives the first agent, alone, an own delay of 1.
 func planOf(t *testing.T, q [][]float64, schedule *reference.Recorded, stepsizes ...float64) (*work.Meter, *replay.Plan) {
 	spec := reference.Spec{Objective: prooftest.Quadratic(t, q, nil), OwnDelays: []int{1, 0}[:len(q)]}
-	meter, p := work.NewMeter(t.Context(), 1e9), prooftest.Must(reference.NewProblem(spec))(t)
-	return meter, prooftest.Must(replay.NewPlan(meter, p, prooftest.Must(quadratic.New(meter, spec.Objective))(t), stepsizes, schedule, 10))(t)
+	return layOut(t, prooftest.Rule(t, prooftest.Must(reference.NewProblem(spec))(t), stepsizes), schedule)
+}
+
+func layOut(t *testing.T, rule *recurrence.Recurrence, schedule *reference.Recorded) (*work.Meter, *replay.Plan) {
+	meter := work.NewMeter(t.Context(), 1e9)
+	form := prooftest.Must(quadratic.New(meter, rule.Problem.Objective()))(t)
+	return meter, prooftest.Must(replay.NewPlan(meter, rule, form, schedule, 10))(t)
 }
 
 var (
