@@ -52,14 +52,23 @@ func newChecker(meter *work.Meter, w *Witness) (*checker, error) {
 			return nil, err
 		}
 	}
+	prepare := c.prepareLap
 	if w.Claim == Divergence {
-		return c, c.prepareDivergence(meter)
+		prepare = c.prepareDivergence
 	}
-	_, err = bounded.Prove(meter.Within(workLimit/2), w.Problem, guessRay)
+	if err := prepare(meter); err != nil {
+		return nil, err
+	}
+	return c, checkRoutes(w.Claim, w.Problem.Features())
+}
+
+// prepareLap refuses an ascent or a cycle if f is proved unbounded below.
+func (c *checker) prepareLap(meter *work.Meter) error {
+	_, err := bounded.Prove(meter.Within(workLimit/2), c.Problem, guessRay)
 	if errors.Is(err, ErrUndecided) {
 		c.caveat, err = " Whether f is bounded below (Assumption 2) was not decided.", nil
 	}
-	return c, err
+	return err
 }
 
 // layOut makes the plan of a quadratic's run.

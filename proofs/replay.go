@@ -50,7 +50,7 @@ func beginExact(ctx context.Context, run reference.Run, steps int) (*replay.Run,
 	if steps < 0 {
 		return nil, nil, fmt.Errorf("the number of steps is %d, but it cannot be negative", steps)
 	}
-	rule, err := recurrence.New(p, run.Stepsizes)
+	rule, err := recurrence.New(p, run.Stepsizes) // the replay follows all that it states
 	if err != nil {
 		return nil, nil, fmt.Errorf("%w: %w", ErrUnsupported, err)
 	}

@@ -1,44 +1,80 @@
 package proofs
 
 import (
+	"cmp"
+	"fmt"
+
 	"example.com/stalemate/proofs/internal/hint"
 	"example.com/stalemate/proofs/internal/work"
+	"example.com/stalemate/reference/feature"
 )
 
 // A route is one way to prove a claim from a hint.
 type route struct {
 	claim Claim
+	// supports lists the features for which docs/theory derives the proof.
+	supports feature.Set
+	// forLosses is set if the proof is only for a loss that is not quadratic.
+	forLosses bool
 	// part picks the route's own hint out of a proof. It is the zero Proof if there is none.
-	part func(Proof) Proof
-	// applies reports whether the proof is derived for the witness's problem.
-	applies func(*checker) bool
-	prove   func(*checker, *work.Meter, Proof) (*Finding, error)
+	part  func(Proof) Proof
+	prove func(*checker, *work.Meter, Proof) (*Finding, error)
 }
 
 // routes holds every proof of a witness. If a file has several hints, the first that holds is used.
 var routes = []route{
-	{claim: Divergence, prove: (*checker).byMode, applies: unconstrained, part: func(p Proof) Proof { return Proof{Mode: p.Mode} }},
-	{claim: Divergence, prove: (*checker).byRestarts, applies: unconstrained, part: func(p Proof) Proof { return Proof{Unroll: p.Unroll} }},
-	{claim: Divergence, prove: (*checker).byFreshReads, applies: unconstrained, part: func(p Proof) Proof { return Proof{Fresh: p.Fresh} }},
-	{claim: Divergence, prove: (*checker).byTable, applies: unconstrained, part: func(p Proof) Proof { return Proof{Table: p.Table} }},
-	{claim: Divergence, prove: (*checker).byCone, applies: anyQuadratic, part: func(p Proof) Proof { return Proof{Cone: p.Cone} }},
-	{claim: Divergence, prove: (*checker).byGrowth, applies: linear, part: func(p Proof) Proof { return Proof{Growth: p.Growth} }},
+	{
+		claim: Divergence, prove: (*checker).byMode, part: func(p Proof) Proof { return Proof{Mode: p.Mode} },
+		supports: feature.Network | feature.L1,
+	}, {
+		claim: Divergence, prove: (*checker).byRestarts, part: func(p Proof) Proof { return Proof{Unroll: p.Unroll} },
+		supports: feature.Network | feature.L1,
+	}, {
+		claim: Divergence, prove: (*checker).byFreshReads, part: func(p Proof) Proof { return Proof{Fresh: p.Fresh} },
+		supports: feature.Blocks | feature.Delays | feature.OwnDelays | feature.Rests | feature.L1,
+	}, {
+		claim: Divergence, prove: (*checker).byTable, part: func(p Proof) Proof { return Proof{Table: p.Table} },
+		supports: feature.Delays | feature.OwnDelays | feature.Rests | feature.L1,
+	}, {
+		claim: Divergence, prove: (*checker).byCone, part: func(p Proof) Proof { return Proof{Cone: p.Cone} },
+		supports: feature.Network | feature.L1 | feature.Boxes,
+	}, {
+		claim: Divergence, prove: (*checker).byGrowth, part: func(p Proof) Proof { return Proof{Growth: p.Growth} },
+		supports: feature.Network,
+	},
 
-	{claim: Ascent, prove: (*checker).exactAscent, applies: rational, part: lapBy(hint.Exact)},
-	{claim: Ascent, prove: (*checker).enclosedAscent, applies: anyQuadratic, part: lapBy(hint.Enclosure)},
-	{claim: Ascent, prove: (*checker).shadowedAscent, applies: curvedLoss, part: lapBy(hint.Shadow)},
+	// Exact arithmetic takes the joint sets whose projection is rational, and the replay refuses the others.
+	{claim: Ascent, prove: (*checker).exactAscent, part: lapBy(hint.Exact), supports: feature.Network | feature.Proximal},
+	{claim: Ascent, prove: (*checker).enclosedAscent, part: lapBy(hint.Enclosure), supports: feature.Network | feature.Proximal},
+	{claim: Ascent, prove: (*checker).shadowedAscent, part: lapBy(hint.Shadow), supports: feature.Network | feature.Proximal | feature.Losses, forLosses: true},
 
-	{claim: Cycle, prove: (*checker).exactCycle, applies: rational, part: lapBy(hint.Exact)},
-	{claim: Cycle, prove: (*checker).enclosedCycle, applies: anyQuadratic, part: lapBy(hint.Enclosure)},
-	{claim: Cycle, prove: (*checker).shadowedCycle, applies: curvedLoss, part: lapBy(hint.Shadow)},
-	{claim: Cycle, prove: (*checker).enteredCycle, applies: rational, part: lapBy(hint.Entered)},
+	{claim: Cycle, prove: (*checker).exactCycle, part: lapBy(hint.Exact), supports: feature.Network | feature.Proximal},
+	{claim: Cycle, prove: (*checker).enclosedCycle, part: lapBy(hint.Enclosure), supports: feature.Network | feature.Proximal},
+	{claim: Cycle, prove: (*checker).shadowedCycle, part: lapBy(hint.Shadow), supports: feature.Network | feature.Proximal | feature.Losses, forLosses: true},
+	{claim: Cycle, prove: (*checker).enteredCycle, part: lapBy(hint.Entered), supports: feature.Network | feature.Proximal},
 }
 
-func anyQuadratic(c *checker) bool  { return c.plan != nil }
-func curvedLoss(c *checker) bool    { return c.plan == nil }
-func rational(c *checker) bool      { return anyQuadratic(c) && !c.plan.Curved }
-func unconstrained(c *checker) bool { return anyQuadratic(c) && !c.Problem.Constrained() }
-func linear(c *checker) bool        { return unconstrained(c) && c.Problem.L1() == nil }
+// serves reports whether the route is one for that claim, and that sort of objective.
+func (r route) serves(claim Claim, used feature.Set) bool {
+	return r.claim == claim && r.forLosses == used.Has(feature.Losses)
+}
+
+// checkRoutes returns nil if some proof of the claim supports all the features that are used.
+// Otherwise it names those that none supports or, failing that, those that some proof lacks.
+func checkRoutes(claim Claim, used feature.Set) error {
+	some, every := feature.Set(0), used
+	for _, r := range routes {
+		if !r.serves(claim, used) {
+			continue
+		}
+		if r.supports.Covers(used) {
+			return nil
+		}
+		some, every = some|r.supports, every&r.supports
+	}
+	who := fmt.Sprintf("each proof of the claim %q", claim)
+	return fmt.Errorf("%w: %w", ErrUnsupported, cmp.Or(some.Check(who, used), every.Check(who, used)))
+}
 
 func lapBy(method string) func(Proof) Proof {
 	return func(p Proof) Proof {
@@ -51,10 +87,10 @@ func lapBy(method string) func(Proof) Proof {
 
 // check proves the witness's claim from a hint, and finds nothing. Only a [refutation] says that the claim is false.
 func (c *checker) check(meter *work.Meter, proof Proof) (*Finding, error) {
-	reason := hint.ErrFails
+	reason, used := hint.ErrFails, c.Problem.Features()
 	for _, r := range routes {
 		part := r.part(proof)
-		if r.claim != c.Claim || part == (Proof{}) || !r.applies(c) {
+		if part == (Proof{}) || !r.serves(c.Claim, used) || !r.supports.Covers(used) {
 			continue
 		}
 		finding, err := r.prove(c, meter, part)

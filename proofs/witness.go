@@ -9,6 +9,7 @@ import (
 	"example.com/stalemate/proofs/internal/quadratic"
 	"example.com/stalemate/proofs/internal/work"
 	"example.com/stalemate/reference"
+	"example.com/stalemate/reference/feature"
 )
 
 // Errors that say why nothing was proved. Test for them with [errors.Is].
@@ -19,7 +20,7 @@ var (
 	ErrRounding = bounded.ErrRounding
 	// ErrUndecided reports that Assumption 2 was neither proved nor refuted.
 	ErrUndecided = bounded.ErrUndecided
-	// ErrUnsupported reports an objective or a set that has no rigorous arithmetic.
+	// ErrUnsupported reports an objective, a set or another feature that has no rigorous arithmetic.
 	ErrUnsupported = quadratic.ErrUnsupported
 	// ErrTooCostly reports that a proof would pass its limit on work or memory.
 	ErrTooCostly = work.ErrTooCostly
@@ -85,6 +86,9 @@ func (w *Witness) admit(meter *work.Meter) error {
 	err := check(w.Schedule)
 	if err == nil {
 		return nil
+	}
+	if errors.Is(err, feature.ErrUnsupported) {
+		return fmt.Errorf("%w: %w", ErrUnsupported, err)
 	}
 	// Under a limit on threads, sound rows may have a continuation that was not found.
 	_, violated := errors.AsType[*reference.Violation](err)

@@ -4,6 +4,8 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+
+	"example.com/stalemate/reference/feature"
 )
 
 // A Violation is the first place where a schedule is not admissible.
@@ -87,7 +89,13 @@ func newGuard(p *Problem, schedule Schedule) *guard {
 	return g
 }
 
+// guarded lists the features whose limits on a schedule, if any, a guard holds it to.
+const guarded = feature.Network | feature.Proximal | feature.Losses | feature.UsersOwn
+
 func (g *guard) play(schedule Schedule, steps int, visit func(t int, move Move) bool) error {
+	if err := guarded.Check("the check of a schedule", g.p.features); err != nil {
+		return err
+	}
 	if schedule == nil {
 		return errors.New("the schedule is missing")
 	}

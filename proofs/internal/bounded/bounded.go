@@ -11,6 +11,7 @@ import (
 	"example.com/stalemate/proofs/internal/cholesky"
 	"example.com/stalemate/proofs/internal/work"
 	"example.com/stalemate/reference"
+	"example.com/stalemate/reference/feature"
 )
 
 // The two ways in which Assumption 2 is not proved.
@@ -29,9 +30,15 @@ type Proof struct {
 // variable is open, and whether it may run off with a sign. It is checked, and can only refute.
 type RayGuess func(meter *work.Meter, q *reference.Matrix, side func(k int) float64, allows func(k, sign int) bool) ([]float64, error)
 
+// supported lists the features that are known to leave the cost and X as this package sees them.
+const supported = feature.Network | feature.Proximal | feature.Losses | feature.UsersOwn
+
 // Prove returns an error unless f, with any l1 term, is bounded below on X. It is
 // the context's, or wraps [ErrUnbounded] or [ErrUndecided].
 func Prove(meter *work.Meter, p *reference.Problem, guess RayGuess) (Proof, error) {
+	if err := supported.Check("its proof", p.Features()); err != nil {
+		return Proof{}, fmt.Errorf("%w: %w", ErrUndecided, err)
+	}
 	if p.Describe().Nonnegative {
 		return Proof{}, nil
 	}

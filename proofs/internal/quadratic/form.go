@@ -33,16 +33,15 @@ type Form struct {
 
 // New returns the form of a quadratic or least-squares objective.
 func New(meter *work.Meter, objective reference.Objective) (*Form, error) {
-	switch f := objective.(type) {
-	case *reference.Quadratic:
-		return &Form{Q: f.Q(), R: exact.Floats(f.R())}, nil
-	case *reference.Regression:
-		if f.Loss() == reference.LeastSquares {
-			return normalEquations(meter, f)
-		}
-		return nil, fmt.Errorf("%w: the %s loss is not a quadratic", ErrUnsupported, f.Loss())
-	default:
+	switch f := reference.Describe(objective); {
+	case f.Quadratic != nil:
+		return &Form{Q: f.Quadratic.Q(), R: exact.Floats(f.Quadratic.R())}, nil
+	case f.Regression == nil:
 		return nil, fmt.Errorf("%w: its objective is the user's own", ErrUnsupported)
+	case f.Regression.Loss() != reference.LeastSquares:
+		return nil, fmt.Errorf("%w: the %s loss is not a quadratic", ErrUnsupported, f.Regression.Loss())
+	default:
+		return normalEquations(meter, f.Regression)
 	}
 }
 

@@ -27,7 +27,7 @@ type objective interface {
 }
 
 func newObjective(meter *work.Meter, p *reference.Problem, ending Ending) (objective, error) {
-	if f, ok := p.Objective().(*reference.Regression); ok && ending != Growing {
+	if f := p.Describe().Regression; f != nil && ending != Growing {
 		return newRegression(f)
 	}
 	form, err := quadratic.New(meter, p.Objective())
