@@ -27,7 +27,7 @@ import (
 // are told the period of the search's witness, and need prove nothing.
 func BenchmarkRivals(b *testing.B) {
 	p := fixture.Must(problemfile.Read("../cmd/adversary/internal/input/examples/gram-20.json", problemfile.Options{}))
-	system := fixture.Must(stationary.SmoothSystem(b.Context(), p, p.LocalRule(1)))
+	system := fixture.Must(stationary.SmoothSystem(b.Context(), fixture.Rule(p, p.LocalRule(1))))
 	for b.Loop() {
 		began := time.Now()
 		found, _, err := LeastBroken(b.Context(), p, Options{Claim: proofs.Divergence})
@@ -64,7 +64,7 @@ type rival struct {
 func newRival(ctx context.Context, system *linear.System, period int, seed uint64) *rival {
 	p := system.Problem
 	r := &rival{ctx: ctx, system: system, random: rand.New(rand.NewPCG(seed, 0)), broken: 60}
-	r.run = adjoint.NewRun(p, p.LocalRule(1), period, reference.AnyOrder)
+	r.run = adjoint.NewRun(system.For(p, p.LocalRule(1)), period, reference.AnyOrder)
 	r.state = floquet.RandomState(&search.Task{}, system)
 	return r
 }
@@ -124,7 +124,7 @@ func (r *rival) anneal() {
 func BenchmarkLargeSearch(b *testing.B) {
 	const scale = 2.4
 	p := fixture.Banded(100_000)
-	system := fixture.Must(stationary.SmoothSystem(b.Context(), p, p.LocalRule(scale)))
+	system := fixture.Must(stationary.SmoothSystem(b.Context(), fixture.Rule(p, p.LocalRule(scale))))
 	for _, moves := range schedules.Plain(p) {
 		const steps, enough = 500, 16
 		growth := system.NewReplay(moves).Grow(b.Context(), 1, floquet.RandomState(&search.Task{}, system), steps, enough)

@@ -6,27 +6,49 @@ import (
 	"fmt"
 	"slices"
 
+	"example.com/stalemate/adversary/internal/ascent"
+	"example.com/stalemate/adversary/internal/cycle"
 	"example.com/stalemate/adversary/internal/divergence"
 	"example.com/stalemate/adversary/internal/search"
 	"example.com/stalemate/adversary/internal/stationary"
 	"example.com/stalemate/proofs"
+	"example.com/stalemate/reference"
+	"example.com/stalemate/reference/feature"
 )
 
 // allClaims are in the order in which they are looked for: from the one that breaks most.
 var allClaims = []proofs.Claim{proofs.Divergence, proofs.Cycle, proofs.Ascent}
 
+// supports holds the test of features for each claim's search.
+var supports = map[proofs.Claim]func(*reference.Problem) error{
+	proofs.Divergence: divergence.Supports,
+	proofs.Cycle:      cycle.Supports,
+	proofs.Ascent:     ascent.Supports,
+}
+
 // possibleClaims returns the claims that the task has room for, or just the wanted one if that
-// is not empty. It is an error to want one that is ruled out, or for f to be unbounded below.
+// is not empty. It is an error to want one that is ruled out, for every search to refuse the
+// problem, or for f to be unbounded below.
 func possibleClaims(ctx context.Context, s *search.Search, wanted proofs.Claim) ([]proofs.Claim, error) {
 	var claims []proofs.Claim
+	var refused error
 	for _, claim := range allClaims {
+		if claim != wanted && wanted != "" {
+			continue
+		}
 		obstacle := ruledOut(s.Task, claim)
-		if claim == wanted && obstacle != nil {
-			return nil, obstacle
-		}
-		if obstacle == nil && (claim == wanted || wanted == "") {
+		switch {
+		case obstacle == nil:
 			claims = append(claims, claim)
+		case claim == wanted:
+			return nil, obstacle
+		case errors.Is(obstacle, feature.ErrUnsupported):
+			s.Results.Skip(obstacle)
+			refused = obstacle
 		}
+	}
+	if len(claims) == 0 {
+		return nil, refused
 	}
 
 	p := s.Task.Problem
@@ -55,7 +77,7 @@ func ruledOut(task *search.Task, claim proofs.Claim) error {
 	case claim == proofs.Cycle && task.KeepStart:
 		return errors.New("a cycle starts on its own orbit, so it cannot keep the problem's start: ask for an ascent")
 	default:
-		return nil
+		return supports[claim](task.Problem)
 	}
 }
 

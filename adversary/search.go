@@ -68,7 +68,11 @@ func Search(ctx context.Context, p *reference.Problem, stepsizes []float64, opti
 	}
 	best := gravest(s.Results)
 	if best.Witness != nil {
-		best.Witness, best.Finding = shrink(ctx, best.Witness, best.Finding)
+		if err := canShrink(p); err != nil {
+			s.Results.Skip(err)
+		} else {
+			best.Witness, best.Finding = shrink(ctx, best.Witness, best.Finding)
+		}
 	}
 	bar.Show(1)
 	return newResult(ctx, best, s.Results.Notes()), nil

@@ -1,6 +1,7 @@
 package adversary
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"slices"
@@ -10,8 +11,10 @@ import (
 	"example.com/stalemate/adversary/internal/adjoint"
 	"example.com/stalemate/adversary/internal/lists"
 	"example.com/stalemate/adversary/internal/schedules"
+	"example.com/stalemate/adversary/internal/stationary"
 	"example.com/stalemate/proofs"
 	"example.com/stalemate/reference"
+	"example.com/stalemate/reference/feature"
 )
 
 const (
@@ -28,7 +31,8 @@ const (
 
 // Shrink returns a witness of the same claim and stepsizes with a period as
 // short, and stale links as few, as it can find, or else w itself. The witness
-// that it returns has been verified, and proves no less than w; the error is why w is not valid.
+// that it returns has been verified, and proves no less than w; the error is why w is not valid,
+// or names a feature of its problem that shrinking does not support.
 func Shrink(ctx context.Context, w *proofs.Witness) (*proofs.Witness, *proofs.Finding, error) {
 	if w == nil {
 		return nil, nil, errors.New("the witness is missing")
@@ -37,8 +41,17 @@ func Shrink(ctx context.Context, w *proofs.Witness) (*proofs.Witness, *proofs.Fi
 	if err != nil {
 		return nil, nil, err
 	}
+	if err := canShrink(w.Problem); err != nil {
+		return nil, nil, err
+	}
 	w, finding = shrink(ctx, w, finding)
 	return w, finding, nil
+}
+
+// canShrink refuses, by name, the features that shrinking does not allow for. It makes reads fresh, and drops rests.
+func canShrink(p *reference.Problem) error {
+	const supported = feature.Network | feature.Proximal | feature.Losses
+	return cmp.Or(supported.Check("shrinking", p.Features()), adjoint.Supports(p), stationary.Supports(p))
 }
 
 // A shrinker simplifies moves for as long as they pass a floating-point test.
@@ -56,6 +69,7 @@ type shrinker struct {
 }
 
 // shrink returns a smaller witness than the valid w, of which as much is proved, or else w.
+// Its problem must pass canShrink.
 func shrink(ctx context.Context, w *proofs.Witness, proved *proofs.Finding) (*proofs.Witness, *proofs.Finding) {
 	rows := len(w.Schedule.Ages)
 	tooLarge := rows*len(w.Problem.Links()) > schedules.MostAges // each trial copies every age

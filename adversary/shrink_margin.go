@@ -13,6 +13,7 @@ import (
 	"example.com/stalemate/adversary/internal/stationary"
 	"example.com/stalemate/proofs"
 	"example.com/stalemate/reference"
+	"example.com/stalemate/reference/recurrence"
 )
 
 // A margin is how much of its failure a witness can give up, for the sake of simpler moves.
@@ -34,20 +35,23 @@ type outcome struct {
 
 // newMargin returns the margin of a valid witness with the given moves, or nil if it has none.
 func newMargin(ctx context.Context, w *proofs.Witness, moves []reference.Move) *margin {
+	rule, err := recurrence.New(w.Problem, w.Stepsizes)
 	switch {
+	case err != nil:
+		return nil
 	case w.Claim == proofs.Divergence && w.Problem.Constrained():
 		return nil // in a cone the start must fit the schedule, which is already short
 	case w.Claim == proofs.Divergence:
-		return divergenceMargin(ctx, w, moves)
+		return divergenceMargin(ctx, rule, w.Start, moves)
 	case w.Claim == proofs.Cycle:
-		return cycleMargin(ctx, w, moves)
+		return cycleMargin(ctx, rule, w.Start, moves)
 	default:
-		return ascentMargin(w, moves)
+		return ascentMargin(rule, w.Start, moves)
 	}
 }
 
 // divergenceMargin holds on to a share of the rate, or to a clear one.
-func divergenceMargin(ctx context.Context, w *proofs.Witness, moves []reference.Move) *margin {
+func divergenceMargin(ctx context.Context, rule *recurrence.Recurrence, start []float64, moves []reference.Move) *margin {
 	const (
 		// The witness's own replay lasts long enough to grow by firstLength factors of e at the
 		// least rate that counts, and may stop once its steps have changed by firstChange.
@@ -64,14 +68,14 @@ func divergenceMargin(ctx context.Context, w *proofs.Witness, moves []reference.
 		// Laying out a row of a replay costs rowWork steps.
 		rowWork = 8
 	)
-	p, span := w.Problem, schedules.Span(w.Problem)
-	system, err := stationary.SmoothSystem(ctx, p, w.Stepsizes)
+	p, span := rule.Problem, schedules.Span(rule.Problem)
+	system, err := stationary.SmoothSystem(ctx, rule)
 	if err != nil {
 		return nil
 	}
 	// The steps, unlike x, follow the system whatever the linear term is.
 	firstStep := make([]float64, p.Dim())
-	p.Objective().Gradient(firstStep, w.Start, 0)
+	p.Objective().Gradient(firstStep, start, 0)
 	floats.Mul(firstStep, system.Unit)
 	provable := floquet.ProvableRate(system)
 	steps := int(min(firstLength/provable, firstWork/system.StepCost()))
@@ -99,7 +103,7 @@ func divergenceMargin(ctx context.Context, w *proofs.Witness, moves []reference.
 }
 
 // cycleMargin asks only that the moves close into an orbit of their own length.
-func cycleMargin(ctx context.Context, w *proofs.Witness, moves []reference.Move) *margin {
+func cycleMargin(ctx context.Context, rule *recurrence.Recurrence, start []float64, moves []reference.Move) *margin {
 	const (
 		// trialPasses is how many a trial may take to close its orbit, which it begins near.
 		trialPasses = 200
@@ -107,7 +111,7 @@ func cycleMargin(ctx context.Context, w *proofs.Witness, moves []reference.Move)
 		setupPasses = 4
 	)
 	test := func(moves []reference.Move, start []float64) outcome {
-		run, passWork := play(w, moves, start)
+		run, passWork := play(rule, moves, start)
 		orbit, played := cycle.Shoot(ctx, run, trialPasses, cycle.Points)
 		return outcome{
 			fails: orbit.Closed && len(orbit.Moves) == len(moves),
@@ -115,12 +119,12 @@ func cycleMargin(ctx context.Context, w *proofs.Witness, moves []reference.Move)
 			work:  float64(played+setupPasses) * passWork,
 		}
 	}
-	own, _ := play(w, moves, w.Start)
+	own, _ := play(rule, moves, start)
 	return &margin{test: test, activity: pathLengths(own)}
 }
 
 // ascentMargin holds on to a share of the rise, and need not keep a large one.
-func ascentMargin(w *proofs.Witness, moves []reference.Move) *margin {
+func ascentMargin(rule *recurrence.Recurrence, start []float64, moves []reference.Move) *margin {
 	const (
 		keptRise = 0.25
 		// clearRise is a value of the goal [adjoint.Rise] that no user needs bettered.
@@ -128,25 +132,25 @@ func ascentMargin(w *proofs.Witness, moves []reference.Move) *margin {
 		// Laying out a run, playing it and measuring it costs trialPasses.
 		trialPasses = 3
 	)
-	own, _ := play(w, moves, w.Start)
+	own, _ := play(rule, moves, start)
 	needed := min(keptRise*adjoint.Rise{}.Value(own), clearRise)
 	if !(needed > 0) {
 		return nil
 	}
 	test := func(moves []reference.Move, start []float64) outcome {
-		run, passWork := play(w, moves, start)
+		run, passWork := play(rule, moves, start)
 		return outcome{fails: adjoint.Rise{}.Value(run) >= needed, start: start, work: trialPasses * passWork}
 	}
 	return &margin{test: test, activity: pathLengths(own)}
 }
 
-// play makes one pass of some moves at a witness's stepsizes, and says what work that is.
-func play(w *proofs.Witness, moves []reference.Move, start []float64) (run *adjoint.Run, work float64) {
-	run = adjoint.NewRun(w.Problem, w.Stepsizes, len(moves), reference.AnyOrder)
+// play makes one pass of some moves, and says what work that is.
+func play(rule *recurrence.Recurrence, moves []reference.Move, start []float64) (run *adjoint.Run, work float64) {
+	run = adjoint.NewRun(rule, len(moves), reference.AnyOrder)
 	run.SetMoves(moves)
 	run.SetStart(start)
 	run.Play()
-	return run, float64(len(moves)) * adjoint.StepCost(w.Problem, reference.AnyOrder) / adjoint.PlaysPerSweep
+	return run, float64(len(moves)) * adjoint.StepCost(rule.Problem, reference.AnyOrder) / adjoint.PlaysPerSweep
 }
 
 // pathLengths returns how far each variable travels in a run that has been played.

@@ -1,6 +1,7 @@
 package adversary
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -16,6 +17,7 @@ import (
 	"example.com/stalemate/adversary/internal/stationary"
 	"example.com/stalemate/proofs"
 	"example.com/stalemate/reference"
+	"example.com/stalemate/reference/feature"
 )
 
 const (
@@ -64,6 +66,10 @@ type Stress struct {
 func Slowest(ctx context.Context, p *reference.Problem, stepsizes []float64, steps int, options Options) (Stress, error) {
 	s, err := newGivenSearch(p, stepsizes, options)
 	if err != nil {
+		return Stress{}, err
+	}
+	const supported = feature.Network | feature.Proximal | feature.Losses | feature.UsersOwn
+	if err := cmp.Or(supported.Check("the search for the slowest run", p.Features()), adjoint.Supports(p), stationary.Supports(p)); err != nil {
 		return Stress{}, err
 	}
 	task := s.Task
@@ -132,6 +138,10 @@ func boundRests(p *reference.Problem) (*reference.Problem, error) {
 func Tightest(ctx context.Context, p *reference.Problem, stepsizes []float64, options Options) (Stress, error) {
 	s, err := newGivenSearch(p, stepsizes, options)
 	if err != nil {
+		return Stress{}, err
+	}
+	const supported = feature.Network | feature.Proximal | feature.Losses | feature.UsersOwn // by [Stress.Slack]
+	if err := cmp.Or(supported.Check("the search for the tightest run", p.Features()), ascent.Supports(p)); err != nil {
 		return Stress{}, err
 	}
 	climbers := ascent.NewClimbers(ctx, s, 1, slackGoal(s.Task), stressWork)

@@ -14,6 +14,7 @@ import (
 	"example.com/stalemate/properties/internal/enclose"
 	"example.com/stalemate/properties/internal/watch"
 	"example.com/stalemate/reference"
+	"example.com/stalemate/reference/feature"
 )
 
 // A trial is one call of a check, on a well-formed case.
@@ -29,9 +30,15 @@ type trial struct {
 	greatest  []float64 // γ_i: the greatest stepsize of each agent
 }
 
+// supported lists the features for which the checks state the claims, and bound their rounding.
+const supported = feature.Network | feature.Proximal | feature.Losses | feature.UsersOwn
+
 func newTrial(ctx context.Context, s Subject, c Case) *trial {
 	stopOn(ctx.Err())
 	stopOn(c.Check())
+	if err := supported.Check("this check", c.Problem.Features()); err != nil {
+		giveUp("%w", err)
+	}
 	stopOn(c.Problem.CheckSchedule(c.Schedule, c.Steps))
 	stopOn(enclose.CheckAccuracy(c.Problem.Objective()))
 	s = s.withDefaults()

@@ -52,8 +52,8 @@ const libsvmTargets = "the first number of each line"
 // of completes the contents, once the objective is made.
 func (c Contents) of(objective reference.Objective) Contents {
 	c.Rows, c.Columns = objective.Dim(), objective.Dim()
-	if f, fromData := objective.(*reference.Regression); fromData {
-		c.Rows, c.Data = len(f.B()), true
+	if f := reference.Describe(objective); f.Regression != nil {
+		c.Rows, c.Data = f.Samples, true
 	}
 	return c
 }

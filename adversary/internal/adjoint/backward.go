@@ -10,6 +10,7 @@ import (
 // backward turns the goal's partial derivatives, which the adjoint holds on
 // entry, into total ones.
 func (r *Run) backward() {
+	clear(r.owed)
 	for t, move := range slices.Backward(r.Moves) {
 		if r.stopped() {
 			return
@@ -17,10 +18,16 @@ func (r *Run) backward() {
 		for i, idle := range move.Idle {
 			if idle {
 				from, to := r.Problem.Block(i)
-				floats.Add(r.sensitivity(t)[from:to], r.sensitivity(t + 1)[from:to])
-			} else if u, passes := r.throughProx(t, i); passes {
+				for m := range len(r.Past) + 1 {
+					floats.Add(r.owedTo(m, t)[from:to], r.owedTo(m, t+1)[from:to])
+				}
+				continue
+			}
+			u, passes := r.throughProx(t, i)
+			if passes {
 				r.f.passBack(t, i, u)
 			}
+			r.passBackPast(t, i, u)
 		}
 	}
 }
@@ -35,7 +42,7 @@ func (r *Run) throughProx(t, i int) (u []float64, passes bool) {
 		for k, y := range target {
 			width := 0.0
 			if l1 := r.Problem.L1(); l1 != nil {
-				width = r.stepsizes[from+k] * l1[from+k]
+				width = r.Stepsizes[from+k] * l1[from+k]
 			}
 			if next := softThreshold(y, width); math.Abs(y) < width || next < r.box.Lower[from+k] || next > r.box.Upper[from+k] {
 				u[k] = 0
@@ -54,11 +61,14 @@ func (r *Run) throughProx(t, i int) (u []float64, passes bool) {
 }
 
 // startSensitivity returns a multiple of the sensitivity to the start, which the rows
-// before step 0 repeat.
+// before step 0 and the own past repeat.
 func (r *Run) startSensitivity(multiple float64) []float64 {
 	sum := make([]float64, r.n)
 	for t := -r.depth; t <= 0; t++ {
 		floats.AddScaled(sum, multiple, r.sensitivity(t))
+	}
+	for m := range r.Past {
+		floats.AddScaled(sum, multiple, r.owedTo(m+1, 0))
 	}
 	return sum
 }

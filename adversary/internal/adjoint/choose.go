@@ -19,7 +19,8 @@ type chooser struct {
 
 	// byAge is the plan for fifo order, by step, link and the link's age at the step before.
 	byAge, payoffs []float64
-	// highest and lowest hold the ages of each variable's extremes, by delay.
+	// highest and lowest hold the ages of each variable's extremes, by delay. They are nil
+	// where each age needs a payoff of its own.
 	highest, lowest []int
 
 	// byRest is the plan for rests, by step, agent and the steps that it has just rested.
@@ -41,7 +42,7 @@ func byExtremes(p *reference.Problem, order reference.Order) bool {
 func newChooser(r *Run) *chooser {
 	p, steps := r.Problem, len(r.Moves)
 	c := &chooser{Run: r, free: make([]bool, p.Agents())}
-	if byExtremes(p, r.order) {
+	if byExtremes(p, r.order) && r.LeastAges == nil {
 		c.highest, c.lowest = make([]int, r.n*(r.depth+1)), make([]int, r.n*(r.depth+1))
 	}
 	if r.order == reference.FIFO {
@@ -79,7 +80,7 @@ func (c *chooser) choose(chance float64, random *rand.Rand) {
 		for i := range c.free {
 			c.free[i] = chance >= 1 || random.Float64() < chance
 		}
-		if byExtremes(c.Problem, c.order) {
+		if c.highest != nil {
 			c.chooseExtremes(t)
 		} else {
 			c.chooseAges(t)
@@ -153,7 +154,8 @@ func (c *chooser) chooseAges(t int) {
 			}
 			if free || ages[k] >= len(payoffs) || payoffs[ages[k]] == forbidden {
 				ages[k] = len(payoffs) - 1 // always admissible, and so the answer if payoffs are NaN
-				for age := ages[k] - 1; age >= 0; age-- {
+				newest, _ := c.ages(t, k)
+				for age := ages[k] - 1; age >= newest; age-- {
 					if payoffs[age] >= payoffs[ages[k]] {
 						ages[k] = age
 					}
@@ -167,8 +169,12 @@ func (c *chooser) chooseAges(t int) {
 // fifo order at later steps too.
 func (c *chooser) agePayoffs(t, k int, slope []float64) []float64 {
 	from, to := c.Problem.Block(c.Problem.Links()[k].Source)
+	newest, oldest := c.ages(t, k)
 	c.payoffs = c.payoffs[:0]
-	for age := range c.oldest(t, k) + 1 {
+	for range newest {
+		c.payoffs = append(c.payoffs, forbidden)
+	}
+	for age := newest; age <= oldest; age++ {
 		payoff := 0.0
 		if c.byAge != nil {
 			payoff = c.ageValues(t+1, k)[age]
@@ -208,7 +214,7 @@ func (c *chooser) planOrder() {
 
 // updatePayoff is what moving agent i to its block of next at step t adds to the goal.
 func (c *chooser) updatePayoff(t, i int, next []float64) float64 {
-	payoff, now, p := 0.0, c.X(t), c.sensitivity(t+1)
+	payoff, now, p := c.pastPayoff(t, i), c.X(t), c.sensitivity(t+1)
 	for k, to := c.Problem.Block(i); k < to; k++ {
 		payoff += p[k] * (next[k] - now[k])
 	}

@@ -32,22 +32,22 @@ func StepCost(p *reference.Problem, order reference.Order) float64 {
 
 // gradientCost is the work of one gradient per agent, beyond visiting the links.
 func gradientCost(p *reference.Problem) float64 {
-	switch f := p.Objective().(type) {
-	case quadratic:
+	if f, ok := p.Objective().(quadratic); ok {
 		if p.Agents() == p.Dim() {
 			return 0
 		}
 		return 2 * float64(f.Q().Nonzeros())
-	case *reference.Regression:
-		cost := 0.0
-		for sample := range f.B() {
-			columns, _ := f.A().Row(sample)
-			cost += float64(min(len(columns), p.Agents()) * (2*len(columns) + lossWork))
-		}
-		return cost
-	default:
+	}
+	f := p.Describe().Regression
+	if f == nil {
 		return foreignWork * float64(p.Lipschitz().Nonzeros()) * math.Pow(float64(p.Dim())/float64(p.Agents()), 2)
 	}
+	cost := 0.0
+	for sample := range f.B() {
+		columns, _ := f.A().Row(sample)
+		cost += float64(min(len(columns), p.Agents()) * (2*len(columns) + lossWork))
+	}
+	return cost
 }
 
 // Bytes is the memory that a run of the given length holds while it is swept: for each step,

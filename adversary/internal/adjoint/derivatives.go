@@ -22,7 +22,7 @@ type derivatives interface {
 
 func newDerivatives(r *Run) derivatives {
 	if f, ok := r.Problem.Objective().(quadratic); ok && r.Problem.Agents() == r.n {
-		return newLinked(r, f)
+		return newLinked(r, r.Affine(f.Q(), f.R()))
 	}
 	return &general{Run: r, view: r.Problem.Start(), scaled: make([]float64, r.n), product: make([]float64, r.n)}
 }
@@ -51,7 +51,7 @@ func (g *general) descend(target []float64, t int) {
 		g.Problem.Objective().Gradient(target[from:to], g.view, from)
 	}
 	for k, x := range g.X(t) {
-		target[k] = x - g.stepsizes[k]*target[k]
+		target[k] = x - g.Stepsizes[k]*target[k]
 	}
 }
 
@@ -67,7 +67,7 @@ func (g *general) readSensitivity(t, i int, u []float64) []float64 {
 	from, to := g.Problem.Block(i)
 	clear(g.product[from:to])
 	for k, v := range u {
-		g.scaled[k] = -g.stepsizes[from+k] * v
+		g.scaled[k] = -g.Stepsizes[from+k] * v
 	}
 	AddHessianProduct(g.Problem.Objective(), g.product, g.view, g.scaled[:len(u)], from)
 	return g.product

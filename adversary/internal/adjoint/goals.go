@@ -30,7 +30,7 @@ type Rise struct{ Allowance, Share []float64 }
 // divisor returns the weight of each variable's squared steps in the divisor.
 func (g Rise) divisor(r *Run) []float64 {
 	weights := r.perVariable(g.Share, 1)
-	floats.Div(weights, r.stepsizes)
+	floats.Div(weights, r.Stepsizes)
 	return weights
 }
 
@@ -65,7 +65,7 @@ func leastMotion(r *Run, size float64) float64 {
 	// The costs are known to about 2⁻⁵² of their size and of the start's own. This leaves five good digits.
 	const resolution = 1e-10
 	for k, x := range r.X(0) {
-		size += x * x / r.stepsizes[k]
+		size += x * x / r.Stepsizes[k]
 	}
 	return resolution * size
 }

@@ -44,7 +44,7 @@ func newBatch(runs []*Run, network *lanes.Network) *lanes.Batch {
 	for lane, r := range runs {
 		r.Play()
 		batch.Load(lane, r.Moves, r.X)
-		batch.SetStepsize(lane, r.stepsizes[0])
+		batch.SetStepsize(lane, r.Stepsizes[0])
 	}
 	return batch
 }
@@ -152,7 +152,7 @@ type vectorSweep struct {
 func (v *vectorSweep) play() {
 	for k, c := range v.climbers {
 		v.batch.SetStart(k, c.X(0))
-		v.batch.SetStepsize(k, c.stepsizes[0])
+		v.batch.SetStepsize(k, c.Stepsizes[0])
 	}
 	v.batch.Play()
 	v.measure()

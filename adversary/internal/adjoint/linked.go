@@ -1,7 +1,11 @@
 package adjoint
 
-import "example.com/stalemate/reference"
+import (
+	"example.com/stalemate/reference"
+	"example.com/stalemate/reference/recurrence"
+)
 
+// A quadratic is a [reference.Quadratic], or the objective of a linear system, which embeds one.
 type quadratic interface {
 	Q() *reference.Matrix
 	R() []float64
@@ -21,16 +25,20 @@ type coupling struct {
 	q      float64
 }
 
-func newLinked(r *Run, f quadratic) *linked {
-	l := &linked{Run: r, linear: f.R(), product: make([]float64, r.n)}
-	for i := range r.n {
-		l.diagonal = append(l.diagonal, f.Q().At(i, i))
-	}
+func newLinked(r *Run, affine *recurrence.Affine) *linked {
+	l := &linked{Run: r, linear: affine.R, diagonal: make([]float64, r.n), product: make([]float64, r.n)}
 	for _, link := range r.Problem.Links() {
-		if link.Source == link.Reader {
-			l.diagonal[link.Source] = 0 // the link carries it
+		l.couplings = append(l.couplings, coupling{source: link.Source})
+	}
+	for i := range r.n {
+		columns, values, links := affine.Row(i)
+		for e, link := range links {
+			if link != recurrence.NoLink {
+				l.couplings[link].q = values[e]
+			} else if columns[e] == i {
+				l.diagonal[i] = values[e]
+			}
 		}
-		l.couplings = append(l.couplings, coupling{source: link.Source, q: f.Q().At(link.Reader, link.Source)})
 	}
 	return l
 }
@@ -49,12 +57,12 @@ func (l *linked) descend(target []float64, t int) {
 		for k, c := range couplings {
 			gradient += c.q * x[now-ages[k]*n+c.source]
 		}
-		target[i] = own - l.stepsizes[i]*gradient
+		target[i] = own - l.Stepsizes[i]*gradient
 	}
 }
 
 func (l *linked) readSensitivity(t, i int, u []float64) []float64 {
-	weight := -l.stepsizes[i] * u[0]
+	weight := -l.Stepsizes[i] * u[0]
 	couplings, _ := l.reads(t, i)
 	for _, c := range couplings {
 		l.product[c.source] = weight * c.q
@@ -63,7 +71,7 @@ func (l *linked) readSensitivity(t, i int, u []float64) []float64 {
 }
 
 func (l *linked) passBack(t, i int, u []float64) {
-	adjoint, n, now, weight := l.adjoint, l.n, (l.depth+t)*l.n, -l.stepsizes[i]*u[0]
+	adjoint, n, now, weight := l.adjoint, l.n, (l.depth+t)*l.n, -l.Stepsizes[i]*u[0]
 	adjoint[now+i] += u[0] + weight*l.diagonal[i]
 	couplings, ages := l.reads(t, i)
 	for k, c := range couplings {

@@ -14,15 +14,22 @@ import (
 
 	"example.com/stalemate/adversary/internal/roster"
 	"example.com/stalemate/reference"
+	"example.com/stalemate/reference/feature"
+	"example.com/stalemate/reference/recurrence"
 )
+
+// Supports refuses, by name, the features of a problem that a [Run] does not follow.
+func Supports(p *reference.Problem) error {
+	const supported = feature.Network | feature.Proximal | feature.Losses | feature.UsersOwn
+	return supported.Check("the float64 sweep", p.Features())
+}
 
 // A Run is a run of fixed length, with its moves, iterates and adjoint.
 type Run struct {
-	Problem *reference.Problem
-	Moves   []reference.Move
+	*recurrence.Recurrence
+	Moves []reference.Move
 
-	stepsizes []float64 // for each variable
-	order     reference.Order
+	order reference.Order
 	// n counts the variables, and depth is the longest delay.
 	n, depth int
 	// box is X, if boxed says that X is one.
@@ -31,7 +38,9 @@ type Run struct {
 	f     derivatives
 	// x and adjoint have a row for each time from −depth on.
 	x, adjoint []float64
-	// targets has a row for each step: x − γ∇f before the proximal map, resting or not.
+	// earlier holds the values y_1, y_2, … of the recurrence at each time from 0 on, and owed their adjoint.
+	earlier, owed []float64
+	// targets has a row for each step: the update before the proximal map, resting or not.
 	targets []float64
 	// scratch is one row, which no method expects another to keep.
 	scratch []float64
@@ -41,19 +50,23 @@ type Run struct {
 	cut bool
 }
 
-// NewRun returns a run of the given length with fresh reads and as little resting as the threads allow.
-func NewRun(p *reference.Problem, stepsizes []float64, steps int, order reference.Order) *Run {
+// NewRun returns a run of the given length, with reads as fresh and rests as few as the problem
+// allows. The problem must pass [Supports].
+func NewRun(rule *recurrence.Recurrence, steps int, order reference.Order) *Run {
+	p := rule.Problem
 	n, depth := p.Dim(), p.LongestDelay()
 	r := &Run{
-		Problem: p, order: order, n: n, depth: depth,
+		Recurrence: rule, order: order, n: n, depth: depth,
 		x: make([]float64, (depth+1+steps)*n), adjoint: make([]float64, (depth+1+steps)*n),
+		earlier: make([]float64, len(rule.Past)*(1+steps)*n), owed: make([]float64, len(rule.Past)*(1+steps)*n),
 		targets: make([]float64, steps*n), scratch: make([]float64, n),
 	}
-	r.SetStepsizes(stepsizes)
 	r.box, r.boxed = p.Bounds()
 	r.f = newDerivatives(r)
 	for range steps {
-		r.Moves = append(r.Moves, reference.Move{Ages: make([]int, len(p.Links())), Idle: make([]bool, p.Agents())})
+		move := reference.Move{Ages: make([]int, len(p.Links())), Idle: make([]bool, p.Agents())}
+		copy(move.Ages, rule.LeastAges)
+		r.Moves = append(r.Moves, move)
 	}
 	if roster.Needed(p) {
 		roster.Fit(p, r.Moves)
@@ -69,12 +82,15 @@ func (r *Run) sensitivity(t int) []float64 { return r.adjoint[(r.depth+t)*r.n:][
 func (r *Run) target(t int) []float64 { return r.targets[t*r.n:][:r.n] }
 
 // SetStepsizes takes one for each agent or each variable.
-func (r *Run) SetStepsizes(stepsizes []float64) { r.stepsizes = r.Problem.VariableStepsizes(stepsizes) }
+func (r *Run) SetStepsizes(stepsizes []float64) { r.Recurrence = r.For(r.Problem, stepsizes) }
 
 // SetStart gives every agent the copy x.
 func (r *Run) SetStart(x []float64) {
 	for t := -r.depth; t <= 0; t++ {
 		copy(r.X(t), x)
+	}
+	for m := range r.Past {
+		copy(r.y(m+1, 0), x)
 	}
 }
 
@@ -85,14 +101,18 @@ func (r *Run) SetMoves(moves []reference.Move) {
 	for t, move := range r.Moves {
 		copy(move.Idle, moves[t%len(moves)].Idle)
 		for k, age := range moves[t%len(moves)].Ages {
-			move.Ages[k] = min(age, r.oldest(t, k))
+			newest, oldest := r.ages(t, k)
+			move.Ages[k] = min(max(age, newest), oldest)
 		}
 	}
 	roster.Fit(r.Problem, r.Moves)
 }
 
-// oldest returns the greatest age worth giving link k at step t.
-func (r *Run) oldest(t, k int) int { return min(t, r.Problem.Links()[k].Delay) }
+// ages returns the least age of link k, and the greatest that is worth giving it at step t.
+func (r *Run) ages(t, k int) (newest, oldest int) {
+	least, greatest := r.Window(k)
+	return least, max(least, min(t, greatest))
+}
 
 // CloneMoves returns a deep copy.
 func CloneMoves(moves []reference.Move) []reference.Move {
@@ -131,6 +151,7 @@ func (r *Run) stopped() bool {
 func (r *Run) update(t int) {
 	target := r.target(t)
 	r.f.descend(target, t)
+	r.addPast(target, t)
 	r.prox(r.X(t+1), target)
 }
 
@@ -138,7 +159,7 @@ func (r *Run) update(t int) {
 func (r *Run) prox(next, target []float64) {
 	copy(next, target)
 	for k, lambda := range r.Problem.L1() {
-		next[k] = softThreshold(target[k], r.stepsizes[k]*lambda)
+		next[k] = softThreshold(target[k], r.Stepsizes[k]*lambda)
 	}
 	if r.boxed {
 		r.box.Project(next) // with no call for each agent, since closing an orbit takes many steps
@@ -154,7 +175,9 @@ func (r *Run) rest(t int) {
 	for i, idle := range r.Moves[t].Idle {
 		if idle {
 			from, to := r.Problem.Block(i)
-			copy(r.X(t + 1)[from:to], r.X(t)[from:to])
+			for m := range len(r.Past) + 1 {
+				copy(r.y(m, t+1)[from:to], r.y(m, t)[from:to])
+			}
 		}
 	}
 }

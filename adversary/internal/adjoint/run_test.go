@@ -2,6 +2,7 @@ package adjoint
 
 import (
 	"iter"
+	"maps"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -14,11 +15,13 @@ import (
 	"example.com/stalemate/adversary/internal/linear"
 	"example.com/stalemate/adversary/internal/roster"
 	"example.com/stalemate/reference"
+	"example.com/stalemate/reference/recurrence"
 )
 
 type hidden struct{ reference.Objective }
 
-func problems() map[string]*reference.Problem {
+// problems returns each problem with the paper's update, and with a varied one.
+func problems() map[string]*recurrence.Recurrence {
 	random := rand.New(rand.NewPCG(1, 1))
 	q, r := fixture.Gram(6, 3, random), []float64{1, -2, 0, 3, 1, -1}
 	box := reference.Box{Lower: []float64{-0.4, -0.4}, Upper: []float64{0.4, 0.4}}
@@ -39,10 +42,16 @@ func problems() map[string]*reference.Problem {
 	all["cauchy"] = fixture.Must(reference.NewProblem(blocks))
 	blocks.Objective = hidden{blocks.Objective}
 	all["no curvature method"] = fixture.Must(reference.NewProblem(blocks))
-	return all
+	rules := map[string]*recurrence.Recurrence{}
+	for _, name := range slices.Sorted(maps.Keys(all)) {
+		rules[name] = fixture.Rule(all[name], all[name].LocalRule(2))
+		rules[name+", varied"] = fixture.Varied(rules[name], random)
+	}
+	return rules
 }
 
-func randomised(p *reference.Problem, order reference.Order, random *rand.Rand) *Run {
+func randomised(rule *recurrence.Recurrence, order reference.Order, random *rand.Rand) *Run {
+	p := rule.Problem
 	stepsizes := p.LocalRule(2)
 	if p.L1() != nil { // give each variable its own
 		stepsizes = p.VariableStepsizes(stepsizes)
@@ -50,7 +59,7 @@ func randomised(p *reference.Problem, order reference.Order, random *rand.Rand) 
 			stepsizes[k] *= 1 + random.Float64()
 		}
 	}
-	run := NewRun(p, stepsizes, 9, order)
+	run := NewRun(rule.For(p, stepsizes), 9, order)
 	start := make([]float64, p.Dim())
 	for k := range start {
 		start[k] = random.NormFloat64()
@@ -76,11 +85,12 @@ func recorded(p *reference.Problem, moves []reference.Move, order reference.Orde
 }
 
 func TestClimbsAreAdmissibleRunsOfAlgorithm1(t *testing.T) {
-	for name, p := range problems() {
+	for name, rule := range problems() {
+		p := rule.Problem
 		for _, order := range []reference.Order{reference.AnyOrder, reference.FIFO} {
 			random := rand.New(rand.NewPCG(2, 2))
-			c := NewClimber(randomised(p, order, random), Rise{}, false, random)
-			first, stepsizes := c.Value, c.stepsizes
+			c := NewClimber(randomised(rule, order, random), Rise{}, false, random)
+			first, stepsizes := c.Value, c.Stepsizes
 			if p.L1() == nil { // a ball or a simplex takes one for its whole block
 				stepsizes = p.AgentStepsizes(stepsizes)
 			}
@@ -94,7 +104,10 @@ func TestClimbsAreAdmissibleRunsOfAlgorithm1(t *testing.T) {
 				schedule := fixture.Must(recorded(p, c.Moves, order))
 				run := reference.Run{Problem: p, Stepsizes: stepsizes, Start: c.X(0), Schedule: schedule}
 				end, err := run.Observe(t.Context(), len(c.Moves), nil)
-				if err != nil || !floats.EqualApprox(end, c.X(len(c.Moves)), 1e-9) {
+				if !rule.Plain() {
+					end = fixture.Naive(c.Recurrence, c.X(0), c.Moves)[len(c.Moves)]
+				}
+				if err != nil || !fixture.KeepsLeastAges(rule, c.Moves) || !floats.EqualApprox(end, c.X(len(c.Moves)), 1e-9) {
 					t.Fatalf("%s: the reference ends at %v (%v), and the climb at %v", name, end, err, c.X(len(c.Moves)))
 				}
 			}
@@ -107,19 +120,20 @@ func TestClimbsAreAdmissibleRunsOfAlgorithm1(t *testing.T) {
 
 // Nothing of the float64 sweep runs in lanes, so each checks the other.
 func TestLanesAgreeWithFloat64(t *testing.T) {
-	for name, p := range problems() {
+	for name, rule := range problems() {
+		p := rule.Problem
 		if !lanes.Applies(p) {
 			continue
 		}
 		for _, order := range []reference.Order{reference.AnyOrder, reference.FIFO} {
 			random := rand.New(rand.NewPCG(5, 5))
-			first := randomised(p, order, random)
+			first := randomised(rule, order, random)
 			f, _ := p.Objective().(*reference.Quadratic)
-			network := lanes.NewNetwork(fixture.Must(linear.New(p, f.Q(), first.stepsizes)), order)
+			network := lanes.NewNetwork(fixture.Must(linear.New(first.Recurrence, f.Q())), order)
 			var climbers []*Climber
 			for steps := 9; steps > 3; steps-- {
-				run := NewRun(p, floats.ScaleTo(slices.Clone(first.stepsizes), 1+random.Float64(), first.stepsizes), steps, order)
-				run.SetStart(randomised(p, order, random).X(0))
+				run := NewRun(rule.For(p, floats.ScaleTo(slices.Clone(first.Stepsizes), 1+random.Float64(), first.Stepsizes)), steps, order)
+				run.SetStart(randomised(rule, order, random).X(0))
 				run.SetMoves(roster.Random(run.Problem, len(run.Moves), run.order, random))
 				climbers = append(climbers, NewClimber(run, Rise{}, false, random))
 			}
@@ -154,11 +168,12 @@ func TestLanesAgreeWithFloat64(t *testing.T) {
 }
 
 func TestTheAdjointIsTheGradient(t *testing.T) {
-	for name, p := range problems() {
+	for name, rule := range problems() {
+		p := rule.Problem
 		allowance := fixture.Must(p.DescentConstants(p.LocalRule(2)))
 		for _, goal := range []Goal{Rise{}, Rise{allowance, slices.Repeat([]float64{2}, p.Agents())}, MeanLogGap{-100, 1e-9}} {
 			random := rand.New(rand.NewPCG(3, 3))
-			c := NewClimber(randomised(p, reference.AnyOrder, random), goal, false, random)
+			c := NewClimber(randomised(rule, reference.AnyOrder, random), goal, false, random)
 			sweep := scalarSweep{Climber: c}
 			sweep.differentiate()
 			gradient, start := sweep.slope(0).gradient, slices.Clone(c.X(0))
@@ -177,5 +192,23 @@ func TestTheAdjointIsTheGradient(t *testing.T) {
 				}
 			}
 		}
+	}
+}
+
+// On a linear run, a linear goal gains just the payoff when one rest becomes an update.
+func TestThePayoffOfAnUpdateCountsThePast(t *testing.T) {
+	const agent, step = 2, 4
+	rule := problems()["scalar, varied"]
+	run := randomised(rule, reference.AnyOrder, rand.New(rand.NewPCG(4, 4)))
+	end := func(idle bool) float64 {
+		run.Moves[step].Idle[agent] = idle
+		run.Play()
+		return run.X(len(run.Moves))[0]
+	}
+	want := -end(true) + end(false)
+	run.sensitivity(len(run.Moves))[0] = 1
+	run.backward()
+	if got := newChooser(run).updatePayoff(step, agent, run.X(step+1)); math.Abs(got-want) > 1e-12 || run.pastPayoff(step, agent) == 0 {
+		t.Errorf("the payoff is %v, want %v", got, want)
 	}
 }

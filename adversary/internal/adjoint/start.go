@@ -94,7 +94,7 @@ func (s *startSearch) goBack() bool {
 // newDirection is the two-loop recursion, from the metric Γ⁻¹, over the variables
 // that the gradient does not press against a bound.
 func (s *startSearch) newDirection(x []float64, here slope) []float64 {
-	metric := slices.Clone(s.stepsizes)
+	metric := slices.Clone(s.Stepsizes)
 	for k, push := range here.gradient {
 		if s.boxed && Pressed(s.box, k, x[k], push) {
 			metric[k] = 0

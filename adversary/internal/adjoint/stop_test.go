@@ -30,7 +30,7 @@ func TestAClimbThatIsCutShortChangesNothing(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 1))
 	p := fixture.Quadratic(fixture.Gram(3, 2, random), nil, reference.Spec{Delay: 2})
 	for looks := range 2 * steps { // those of the backward and the forward pass
-		run := NewRun(p, p.LocalRule(0.9), steps, reference.AnyOrder)
+		run := NewRun(fixture.Rule(p, p.LocalRule(0.9)), steps, reference.AnyOrder)
 		run.SetStart([]float64{1, -2, 3})
 		c := NewClimber(run, MeanLogGap{}, true, random)
 		moves, value := CloneMoves(c.Moves), c.Value

@@ -6,6 +6,7 @@
 package ascent
 
 import (
+	"cmp"
 	"context"
 	"iter"
 	"math"
@@ -18,6 +19,9 @@ import (
 	"example.com/stalemate/adversary/internal/lists"
 	"example.com/stalemate/adversary/internal/progress"
 	"example.com/stalemate/adversary/internal/search"
+	"example.com/stalemate/adversary/internal/stationary"
+	"example.com/stalemate/reference"
+	"example.com/stalemate/reference/feature"
 )
 
 const (
@@ -28,6 +32,12 @@ const (
 	// Climbs begin at firstMultiple of the bound, where a rise is easy to find.
 	firstMultiple = 3
 )
+
+// Supports refuses, by name, the features of a problem that this search and its climbers do not allow for.
+func Supports(p *reference.Problem) error {
+	const supported = feature.Network | feature.Proximal | feature.Losses | feature.UsersOwn
+	return cmp.Or(supported.Check("the search for an ascent", p.Features()), adjoint.Supports(p), stationary.Supports(p))
+}
 
 // AtGiven is the [search.Method] for an ascent at given stepsizes. Its attempts may pass them
 // a little, to find a rise that they can follow down.

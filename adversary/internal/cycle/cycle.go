@@ -8,10 +8,12 @@
 package cycle
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"slices"
 
+	"example.com/stalemate/adversary/internal/adjoint"
 	"example.com/stalemate/adversary/internal/digits"
 	"example.com/stalemate/adversary/internal/floquet"
 	"example.com/stalemate/adversary/internal/progress"
@@ -20,6 +22,7 @@ import (
 	"example.com/stalemate/adversary/internal/stationary"
 	"example.com/stalemate/proofs"
 	"example.com/stalemate/reference"
+	"example.com/stalemate/reference/feature"
 )
 
 const (
@@ -30,6 +33,13 @@ const (
 	// afterModes is the share of the bar that those modes take.
 	afterModes = 0.3
 )
+
+// Supports refuses, by name, the features of a problem that this search does not allow for.
+// It takes a pass of the moves for a map of x alone.
+func Supports(p *reference.Problem) error {
+	const supported = feature.Network | feature.Proximal | feature.Losses | feature.UsersOwn
+	return cmp.Or(supported.Check("the search for a cycle", p.Features()), adjoint.Supports(p), stationary.Supports(p))
+}
 
 // AtGiven is the [search.Method] for a cycle at given stepsizes.
 func AtGiven(ctx context.Context, s *search.Search, bar progress.Bar) {

@@ -72,8 +72,9 @@ func newFinder(ctx context.Context, s *search.Search, request Request) *finder {
 // findUnstable collects the growing modes of the linearisation at the centre, each with a
 // start beside that point. After each batch it asks whether there are enough.
 func (f *finder) findUnstable(method floquet.Method, enough func() bool, bar progress.Bar) {
-	p := f.search.Task.Problem
-	system, err := stationary.Linearise(f.ctx, p, f.search.Task.Base, f.Centre)
+	task, p := f.search.Task, f.search.Task.Problem
+	system, err := stationary.Linearise(f.ctx, task.Rule(task.Base), f.Centre)
+	f.search.Results.Skip(err)
 	if err != nil || system.Q.Nonzeros() == 0 {
 		return
 	}

@@ -32,8 +32,9 @@ func HasRoom(p *reference.Problem) bool {
 // problem that returns to its direction, but further out.
 func findInCone(ctx context.Context, s *search.Search, method cycle.OrbitMethod, bar progress.Bar) {
 	p := s.Task.Problem
-	recession, err := recessionProblem(ctx, p)
+	recession, err := recessionProblem(ctx, s.Task)
 	if err != nil {
+		s.Results.Skip(err)
 		return
 	}
 	distance := farOut * stationary.Magnitude(cycle.Centre(ctx, p))
@@ -49,9 +50,10 @@ func findInCone(ctx context.Context, s *search.Search, method cycle.OrbitMethod,
 
 // recessionProblem returns the problem as it looks from far away. Its objective is ½x'Qx,
 // and its set is the recession cone: the directions in which x can run off.
-func recessionProblem(ctx context.Context, p *reference.Problem) (*reference.Problem, error) {
+func recessionProblem(ctx context.Context, task *search.Task) (*reference.Problem, error) {
+	p := task.Problem
 	// With stepsizes of 1, the system's Q is the Hessian itself.
-	system, err := stationary.SmoothSystem(ctx, p, slices.Repeat([]float64{1}, p.Agents()))
+	system, err := stationary.SmoothSystem(ctx, task.Rule(slices.Repeat([]float64{1}, p.Agents())))
 	if err != nil {
 		return nil, err
 	}

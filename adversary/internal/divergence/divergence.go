@@ -6,7 +6,9 @@
 package divergence
 
 import (
+	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"math"
 
@@ -22,10 +24,21 @@ import (
 	"example.com/stalemate/adversary/internal/stationary"
 	"example.com/stalemate/proofs"
 	"example.com/stalemate/reference"
+	"example.com/stalemate/reference/feature"
 )
 
 // sweepWork is the budget for the sweeps of a problem with no bounds.
 const sweepWork = 1.4e10
+
+// Supports refuses, by name, the features of a problem that this search does not allow for.
+func Supports(p *reference.Problem) error {
+	const supported = feature.Network | feature.L1 | feature.Boxes
+	err := cmp.Or(supported.Check("the search for a divergence", p.Features()), stationary.Supports(p))
+	if err == nil && p.Constrained() {
+		return cycle.Supports(p)
+	}
+	return err
+}
 
 // AtGiven is the [search.Method] for a divergence at given stepsizes.
 func AtGiven(ctx context.Context, s *search.Search, bar progress.Bar) {
@@ -62,8 +75,12 @@ type offer func(context.Context, search.Candidate) (settled bool)
 // findModes offers the growing modes that a method finds, each with a start that excites it.
 func findModes(ctx context.Context, s *search.Search, method floquet.Method, offer offer, bar progress.Bar) {
 	p := s.Task.Problem
-	system, err := stationary.SmoothSystem(ctx, p, s.Task.Base)
+	system, err := stationary.SmoothSystem(ctx, s.Task.Rule(s.Task.Base))
 	if ctx.Err() != nil {
+		return
+	}
+	if errors.Is(err, feature.ErrUnsupported) {
+		s.Results.Skip(err)
 		return
 	}
 	if err != nil {

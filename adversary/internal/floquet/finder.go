@@ -1,6 +1,7 @@
 package floquet
 
 import (
+	"cmp"
 	"context"
 	"slices"
 
@@ -9,6 +10,7 @@ import (
 	"example.com/stalemate/adversary/internal/progress"
 	"example.com/stalemate/adversary/internal/schedules"
 	"example.com/stalemate/adversary/internal/search"
+	"example.com/stalemate/reference/feature"
 )
 
 // A Request asks for the growing modes of a system.
@@ -38,6 +40,12 @@ type strategy struct {
 // find looks among a few agents that keep all the threads, if there is a limit on those,
 // and then among all the agents.
 func (st strategy) find(ctx context.Context, s *search.Search, request Request, bar progress.Bar) {
+	const supported = feature.Network
+	used := request.System.Features
+	if err := cmp.Or(supported.Check("the search for modes", used), lanes.Supports(used)); err != nil {
+		s.Results.Skip(err)
+		return
+	}
 	if schedules.LimitsThreads(request.System.Problem) {
 		request.Work /= 2
 		over := st.findInSubsystem(ctx, s, request, bar.Share(0, 2))

@@ -1,7 +1,7 @@
 // Package floquet looks for periodic schedules under which a linear system grows.
 //
 // On a linear system, one period of a schedule multiplies the state, which is the last
-// D+1 iterates, by the monodromy matrix M. The eigenvalues μ of M are the Floquet
+// D+1 iterates and any own past, by the monodromy matrix M. The eigenvalues μ of M are the Floquet
 // multipliers, and runs grow when one has |μ| > 1. The rate of a mode is its Floquet
 // exponent,
 //

@@ -2,6 +2,7 @@ package floquet
 
 import (
 	"context"
+	"fmt"
 	"math"
 	"slices"
 
@@ -13,6 +14,8 @@ import (
 	"example.com/stalemate/adversary/internal/schedules"
 	"example.com/stalemate/adversary/internal/search"
 	"example.com/stalemate/reference"
+	"example.com/stalemate/reference/feature"
+	"example.com/stalemate/reference/recurrence"
 )
 
 // A subsystem is P of the agents, under a thread limit of P. They may keep all the threads for
@@ -50,6 +53,7 @@ func (st strategy) findInSubsystem(ctx context.Context, s *search.Search, reques
 	}
 	alone, err := sub.restrict(request.System)
 	if err != nil {
+		s.Results.Skip(err)
 		return false
 	}
 	acceptLifted := func(modes []Mode) bool {
@@ -152,8 +156,16 @@ func largestBlocks(p *reference.Problem, x []float64) subsystem {
 	return sub
 }
 
-// restrict returns the system in which these agents are alone, and never rest.
+// restrict returns the system in which these agents are alone, and never rest. It builds their
+// problem field by field, and lift gives the others fresh reads, so both are for the paper's update.
 func (sub subsystem) restrict(system *linear.System) (*linear.System, error) {
+	const supported = feature.Network
+	if err := supported.Check("the search among a few agents", system.Features); err != nil {
+		return nil, err
+	}
+	if !system.Plain() {
+		return nil, fmt.Errorf("the search among a few agents %w this update", feature.ErrUnsupported)
+	}
 	q, err := sub.submatrix(system.Q)
 	if err != nil {
 		return nil, err
@@ -176,7 +188,11 @@ func (sub subsystem) restrict(system *linear.System) (*linear.System, error) {
 		return nil, err
 	}
 	// The system's Q is scaled by the stepsizes already.
-	return linear.New(alone, q, slices.Repeat([]float64{1}, len(sub.agents)))
+	rule, err := recurrence.New(alone, slices.Repeat([]float64{1}, len(sub.agents)))
+	if err != nil {
+		return nil, err
+	}
+	return linear.New(rule, q)
 }
 
 func (sub subsystem) submatrix(q *reference.Matrix) (*reference.Matrix, error) {

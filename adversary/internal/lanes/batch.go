@@ -34,10 +34,7 @@ type frame struct {
 }
 
 // Applies reports whether a [Batch] can play runs of a problem.
-func Applies(p *reference.Problem) bool {
-	_, boxed := p.Bounds()
-	return boxed && p.ConstantHessian()
-}
+func Applies(p *reference.Problem) bool { return Supports(p.Features()) == nil }
 
 // BatchBytes is the memory that a [Batch] of the given length holds.
 func (w *Network) BatchBytes(steps int) int { return 3 * w.Bytes(steps) }
@@ -119,6 +116,9 @@ func (b *Batch) forward(free func(t int) freedom) {
 	for t := -b.depth; t < 0; t++ {
 		copy(b.x.row(t), b.x.row(0))
 	}
+	for _, earlier := range b.earlier {
+		copy(earlier.row(0), b.x.row(0))
+	}
 	clear(b.rested)
 	b.front(b.look, func(w *tile, t int) { b.step(w, t, free(t)) })
 	copy(b.differences, b.x.rows(1, b.steps))
@@ -138,12 +138,18 @@ func (b *Batch) backward(weights vector) {
 	for t := -b.depth; t < 0; t++ { // the rows before step 0 repeat the start
 		b.blend(b.adjoint.row(0), b.adjoint.row(t), b.one, b.one)
 	}
+	for _, owed := range b.owed { // and so does the own past
+		b.blend(b.adjoint.row(0), owed.row(0), b.one, b.one)
+	}
 	// Processors differ in what they make of NaN, so no choice may rest on an overflow.
 	var sizes [Count]float64
 	b.addDot(&sizes, b.adjoint.all, b.adjoint.all)
 	for l, size := range sizes {
 		if !(size < math.MaxFloat32) {
 			clearLane(b.adjoint.all, l)
+			for _, owed := range b.owed {
+				clearLane(owed.all, l)
+			}
 		}
 	}
 }
@@ -189,12 +195,13 @@ func (b *Batch) Undo(lane int) {
 	}
 }
 
-// Moves returns the moves that a lane last played, with no read from before step 0.
+// Moves returns the moves that a lane last played, with no needless read from before step 0.
 func (b *Batch) Moves(lane int) []reference.Move {
 	moves := b.moves(lane, b.frames[lane].steps)
 	for t, move := range moves[:min(len(moves), b.depth)] {
 		for k, age := range move.Ages {
-			move.Ages[k] = min(age, t)
+			least, _ := b.system.Window(k)
+			move.Ages[k] = max(min(age, t), least)
 		}
 	}
 	if b.shared {

@@ -9,6 +9,7 @@ import (
 
 	"example.com/stalemate/adversary/internal/fixture"
 	"example.com/stalemate/reference"
+	"example.com/stalemate/reference/recurrence"
 )
 
 // newBatch fills the lanes with random runs, of the given length and a little shorter.
@@ -44,9 +45,9 @@ func climb(b *Batch, round int) {
 
 func TestBatchesEqualTheirTwins(t *testing.T) {
 	tuned := vectorKernels(t)
-	eachCase(func(name string, p *reference.Problem, order reference.Order) {
-		a, _ := newBatch(newNetwork(p, order, tuned), p, 8)
-		b, _ := newBatch(newNetwork(p, order, &plain), p, 8)
+	eachCase(func(name string, rule *recurrence.Recurrence, order reference.Order) {
+		a, _ := newBatch(newNetwork(rule, order, tuned), rule.Problem, 8)
+		b, _ := newBatch(newNetwork(rule, order, &plain), rule.Problem, 8)
 		for round := range 3 {
 			climb(a, round)
 			climb(b, round)
@@ -64,17 +65,23 @@ func TestBatchesEqualTheirTwins(t *testing.T) {
 
 func TestBatchesPlayAlgorithm1(t *testing.T) {
 	tuned, _ := fastest()
-	eachCase(func(name string, p *reference.Problem, order reference.Order) {
-		b, runs := newBatch(newNetwork(p, order, tuned), p, 8)
+	eachCase(func(name string, rule *recurrence.Recurrence, order reference.Order) {
+		b, runs := newBatch(newNetwork(rule, order, tuned), rule.Problem, 8)
 		for round := range 3 {
 			climb(b, round)
 		}
 		for lane, run := range runs {
 			moves := b.Moves(lane)
-			run.Schedule = reference.RecordMoves(p, moves, order)
+			run.Schedule = reference.RecordMoves(run.Problem, moves, order)
 			iterates, err := run.Trajectory(t.Context(), len(moves))
-			if err != nil {
-				t.Fatalf("%s, lane %d: %v", name, lane, err)
+			if err != nil || !fixture.KeepsLeastAges(rule, moves) {
+				t.Fatalf("%s, lane %d: the moves are not admissible: %v", name, lane, err)
+			}
+			if !rule.Plain() {
+				iterates = fixture.Naive(rule.For(run.Problem, run.Stepsizes), run.Start, moves)
+			}
+			for len(iterates) <= b.steps { // a run that has ended stands still
+				iterates = append(iterates, iterates[len(moves)])
 			}
 			size := 0.0
 			for step, x := range iterates {
@@ -92,8 +99,8 @@ func TestBatchesPlayAlgorithm1(t *testing.T) {
 
 func TestUndoAndAShareOfZeroKeepTheRun(t *testing.T) {
 	tuned, _ := fastest()
-	eachCase(func(name string, p *reference.Problem, order reference.Order) {
-		b, _ := newBatch(newNetwork(p, order, tuned), p, 8)
+	eachCase(func(name string, rule *recurrence.Recurrence, order reference.Order) {
+		b, _ := newBatch(newNetwork(rule, order, tuned), rule.Problem, 8)
 		b.Play()
 		before, _ := b.Rises()
 		climb(b, 0)

@@ -54,12 +54,12 @@ func BenchmarkSweep(b *testing.B) {
 	for _, name := range []string{"gram-100", "bcsstk13"} {
 		b.Run(name, func(b *testing.B) {
 			p := fixture.Case(b, name)
-			network, period := newNetwork(p, reference.AnyOrder, tuned), 2*(p.LongestDelay()+1)
+			network, period := newNetwork(local(p), reference.AnyOrder, tuned), 2*(p.LongestDelay()+1)
 			first, second := newSweeper(network, period), newSweeper(network, period)
 			timed(10, first)()
 			moves, state := first.Result(0)
 			replay := network.system.NewReplay(moves)
-			t := medians(b, timed(10, newSweeper(newNetwork(p, reference.AnyOrder, &plain), period)), timed(50, first), timed(50, first, second), func() float64 {
+			t := medians(b, timed(10, newSweeper(newNetwork(local(p), reference.AnyOrder, &plain), period)), timed(50, first), timed(50, first, second), func() float64 {
 				began := time.Now()
 				steps := replay.Grow(b.Context(), 3, state, 50*period, 1e9).Steps
 				return time.Since(began).Seconds() / float64(steps) * float64(period)
@@ -103,7 +103,7 @@ func BenchmarkFeatures(b *testing.B) {
 			c.spec.Delay, c.spec.Sets = 8, slices.Repeat([]reference.Set{box}, n/size)
 			p := fixture.Must(reference.NewProblem(c.spec))
 			timer := func(k *kernels, repeats int) func() float64 {
-				batch, _ := newBatch(newNetwork(p, c.order, k), p, steps)
+				batch, _ := newBatch(newNetwork(local(p), c.order, k), p, steps)
 				batch.Play()
 				return func() float64 {
 					began := time.Now()
@@ -117,7 +117,7 @@ func BenchmarkFeatures(b *testing.B) {
 			}
 			t := medians(b, timer(&plain, 1), timer(tuned, 5))
 			b.ReportMetric(t[0]/t[1], "tuned/plain-speed")
-			b.ReportMetric(1e9*t[1]/steps/newNetwork(p, c.order, tuned).StepCost(), "ns/work")
+			b.ReportMetric(1e9*t[1]/steps/newNetwork(local(p), c.order, tuned).StepCost(), "ns/work")
 		})
 	}
 }
@@ -133,7 +133,7 @@ func BenchmarkScaling(b *testing.B) {
 			return float64(stats.HeapAlloc)
 		}
 		before := live()
-		s := newSweeper(newNetwork(fixture.Banded(agents), reference.AnyOrder, tuned), 10)
+		s := newSweeper(newNetwork(local(fixture.Banded(agents)), reference.AnyOrder, tuned), 10)
 		return s, live() - before
 	}
 	small, smallBytes := build(10_000)

@@ -97,10 +97,14 @@ func (r *runs) plan() {
 func (r *runs) score(t int, gates, scores []vector) {
 	later := r.adjoint.row(t + 1)
 	r.kernels.transmit(later, gates, later, r.discarded, r.pairs, &r.gains[t])
-	r.kernels.score(r.links.reads, r.x.all, r.x.index(t), r.n, r.slopes(), scores)
+	r.kernels.score(r.links.reads, r.x.all, r.x.index(t-r.links.lag), r.n, r.slopes(), scores)
 }
 
 func (r *runs) weigh(t int, values, advantages []vector) {
+	if r.remembers() { // the kernel sums 1·(payoff − 0)
+		r.kernels.weigh(r.members, r.open, r.nothing, r.payoffsWithPast(t), values, r.rested, advantages)
+		return
+	}
 	r.kernels.weigh(r.members, r.adjoint.row(t+1), r.x.row(t), r.proposed.row(t), values, r.rested, advantages)
 }
 

@@ -4,9 +4,14 @@ import "example.com/stalemate/adversary/internal/linear"
 
 // links is the layout with an age for each link. After the problem's links comes one
 // more, of delay 0, for everything that is always read fresh.
+//
+// The kernels know only windows that begin at age 0. So ages and delays are counted from
+// each link's least age, and a read's source is moved back in the history by as much.
 type links struct {
 	delays []int32
 	reads  []read
+	// lag is the greatest least age. Sources are counted from that far back, so that none is negative.
+	lag int
 	// forward has a row for each variable, which indexes reads. backward is its
 	// transpose, and indexes the variables' pairs.
 	forward, backward sparse
@@ -18,8 +23,9 @@ type links struct {
 
 func newLinks(system *linear.System) *links {
 	l := &links{}
-	for _, link := range system.Problem.Links() {
-		l.delays = append(l.delays, int32(link.Delay))
+	for link := range system.Problem.Links() {
+		least, greatest := system.Window(link)
+		l.delays, l.lag = append(l.delays, int32(greatest-least)), max(l.lag, least)
 	}
 	l.delays = append(l.delays, 0)
 	for _, delay := range l.delays {
@@ -34,8 +40,9 @@ func newLinks(system *linear.System) *links {
 			link = int32(len(l.delays) - 1)
 		}
 		if latest[c.source] == 0 || l.reads[latest[c.source]-1].link != link {
-			l.reads = append(l.reads, read{int32(c.source), int32(c.delay), link, l.firstScore[link]})
-			latest[c.source], l.readAges = len(l.reads), l.readAges+c.delay+1
+			source := c.source + (l.lag-c.least)*len(system.Unit)
+			l.reads = append(l.reads, read{source: int32(source), delay: l.delays[link], link: link, scores: l.firstScore[link]})
+			latest[c.source], l.readAges = len(l.reads), l.readAges+int(l.delays[link])+1
 		}
 		readOf = append(readOf, int32(latest[c.source]-1))
 	}

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"example.com/stalemate/reference"
+	"example.com/stalemate/reference/recurrence"
 )
 
 // extremes are the ages of the greatest and the least value in a window.
@@ -29,13 +30,13 @@ func (r *runs) findExtremes(lane, t int, found []extremes) {
 
 // eachRead visits the entries of Q that are read over links, in the layout by windows.
 func (r *runs) eachRead(visit func(reader, link int, read term)) {
-	entry := 0
-	for i, count := range r.windows.reads.counts {
-		for range count {
-			if link := r.system.LinkOf(entry); link >= 0 {
-				visit(i, link, r.windows.reads.terms[entry])
+	terms := r.windows.reads.terms
+	for reader := range r.n {
+		_, _, links := r.system.Row(reader)
+		for e, read := range take(&terms, len(links)) {
+			if links[e] != recurrence.NoLink {
+				visit(reader, int(links[e]), read)
 			}
-			entry++
 		}
 	}
 }
@@ -56,7 +57,8 @@ func (r *runs) moves(lane, steps int) []reference.Move {
 		}
 		if r.links != nil {
 			for k := range ages {
-				ages[k] = int(r.ages.row(t)[k][lane])
+				least, _ := r.system.Window(k)
+				ages[k] = least + int(r.ages.row(t)[k][lane])
 			}
 			continue
 		}
@@ -79,7 +81,8 @@ func (r *runs) setMoves(lane int, moves []reference.Move) {
 			r.advantages.row(t)[i][lane] = advantageOf(move.Idle[i])
 		}
 		for k := 0; r.links != nil && k < len(move.Ages); k++ {
-			r.ages.row(t)[k][lane] = float32(move.Ages[k])
+			least, _ := r.system.Window(k)
+			r.ages.row(t)[k][lane] = float32(max(move.Ages[k]-least, 0))
 		}
 	}
 }

@@ -11,7 +11,7 @@
 //
 //	w·(hi + lo)/2 + sign(p)·|w|·(hi − lo)/2,
 //
-// and a step is a sparse product that needs no ages. Blocks and in-order reads need
+// and a step is a sparse product that needs no ages. Blocks, in-order reads and least ages need
 // them: there each age of each link gets a score, and masks take the place of gathers.
 package lanes
 
@@ -19,11 +19,18 @@ import (
 	"example.com/stalemate/adversary/internal/linear"
 	"example.com/stalemate/adversary/internal/roster"
 	"example.com/stalemate/reference"
+	"example.com/stalemate/reference/feature"
 )
 
 // LongestRest is the most steps in a row that a sweep plans for an agent to rest,
 // whatever its gap. Under a thread limit nothing is planned, and rests have no such end.
 const LongestRest = 64
+
+// Supports refuses, by name, the features of a problem or of a linear system that the lanes do not follow.
+func Supports(used feature.Set) error {
+	const supported = feature.Network | feature.L1 | feature.Boxes
+	return supported.Check("the vector sweep", used)
+}
 
 // A Network is a system laid out for sweeps.
 type Network struct {
@@ -42,7 +49,7 @@ type Network struct {
 	kernels       *kernels
 }
 
-// NewNetwork lays out a system for every move that the order allows.
+// NewNetwork lays out a system for every move that the order allows. Its features must pass [Supports].
 func NewNetwork(system *linear.System, order reference.Order) *Network {
 	p := system.Problem
 	w := &Network{system: system, order: order, n: p.Dim(), depth: p.LongestDelay(), shared: roster.Needed(p)}
@@ -51,7 +58,7 @@ func NewNetwork(system *linear.System, order reference.Order) *Network {
 		w.rests = w.rests || p.Gap(i) > 0
 	}
 	w.tiles = []tile{{size: w.n}}
-	if p.Agents() < p.Dim() || order == reference.FIFO && w.depth > 0 {
+	if p.Agents() < p.Dim() || order == reference.FIFO && w.depth > 0 || system.LeastAges != nil {
 		w.links = newLinks(system)
 		return w
 	}
@@ -100,12 +107,14 @@ const (
 	planAgeWork, planReadWork    = 1, 5
 	// restWork is for each agent and value of the plan for rests, and bidWork for each bid for a thread.
 	restWork, bidWork = 4, 40
+	// pastWork is for each weight on the own past, which no kernel carries.
+	pastWork = 60
 )
 
 // StepCost is the work of one step of a sweep in all lanes.
 func (w *Network) StepCost() float64 {
 	entries := w.system.Q.Nonzeros()
-	cost := entries + entries/2 + variableWork*w.n + callWork
+	cost := entries + entries/2 + (variableWork+pastWork*len(w.system.Past))*w.n + callWork
 	if w.windows != nil {
 		cost += windowWork * len(w.windows.windows)
 	} else {
@@ -124,7 +133,7 @@ func (w *Network) StepCost() float64 {
 
 // Bytes is the memory that a [Sweeper] of the given period holds.
 func (w *Network) Bytes(period int) int {
-	perStep, once := 2*w.n, 2*w.n*(w.depth+3)
+	perStep, once := 2*w.n*(1+len(w.system.Past)), 2*w.n*(w.depth+3)
 	if agents, values := w.agents(period); w.rests {
 		perStep += 2*w.n + len(agents) + values
 	}

@@ -42,6 +42,7 @@ type runs struct {
 	// prox is nil for a linear system.
 	prox []proxTerm
 	plans
+	past
 
 	// pairs measure windows, or hold what is owed to reads.
 	pairs   []vector
@@ -71,6 +72,7 @@ func (w *Network) newRuns(steps int, gated bool) runs {
 		r.ages = newTable(-1, steps, links)
 	}
 	r.newPlans()
+	r.newPast()
 	return r
 }
 
@@ -99,24 +101,35 @@ func (r *runs) look(w *tile, t int) {
 	}
 }
 
-// step is Algorithm 1's step t. It chooses the move first, unless free is nil.
+// step is step t of the recurrence. It chooses the move first, unless free is nil.
 func (r *runs) step(w *tile, t int, free freedom) {
-	now, next, gain := r.x.part(t, w), r.x.part(t+1, w), &r.gains[t]
+	if r.remembers() {
+		r.addPast(w, t)
+	}
+	base, next, gain := r.base(w, t), r.x.part(t+1, w), &r.gains[t]
 	if r.windows != nil {
-		r.kernels.advance(w.reads.counts, w.reads.terms, r.pairs, r.guide.part(t+1, w), now, next, gain)
+		r.kernels.advance(w.reads.counts, w.reads.terms, r.pairs, r.guide.part(t+1, w), base, next, gain)
 	} else {
 		if free != nil {
 			r.chooseAges(t, free)
 		}
-		r.kernels.gather(r.links.reads, r.x.all, r.x.index(t), r.n, r.readValues, r.ages.row(t))
-		r.kernels.product(r.links.forward.counts, r.links.forward.terms, r.readValues, now, next, gain)
+		r.kernels.gather(r.links.reads, r.x.all, r.x.index(t-r.links.lag), r.n, r.readValues, r.ages.row(t))
+		r.kernels.product(r.links.forward.counts, r.links.forward.terms, r.readValues, base, next, gain)
 	}
 	if r.prox != nil {
 		r.kernels.prox(r.prox[w.first:][:w.size], next, r.gates.part(t, w), gain)
 	}
-	if !r.rests {
-		return
+	if r.rests {
+		r.rest(t, free)
 	}
+	if r.remembers() {
+		r.movePastOn(w, t)
+	}
+}
+
+// rest takes back the updates of the agents that rest at step t. With rests there is only one tile.
+func (r *runs) rest(t int, free freedom) {
+	now, next := r.x.row(t), r.x.row(t+1)
 	copy(r.proposed.row(t), next)
 	if r.prox == nil {
 		copy(r.gates.row(t), r.open)
@@ -131,6 +144,9 @@ func (r *runs) step(w *tile, t int, free freedom) {
 func (r *runs) transmit(w *tile, t int) {
 	r.kernels.transmit(r.adjoint.part(t+1, w), r.gates.part(t, w), r.guide.part(t+1, w),
 		r.adjoint.part(t, w), r.pairs[2*w.first:], &r.gains[t])
+	if r.remembers() {
+		r.passBackPast(w, t)
+	}
 }
 
 // retreat adds what p(t+1) owes to the values that step t reads.
@@ -140,7 +156,7 @@ func (r *runs) retreat(w *tile, t int) {
 			r.x.all, r.adjoint.all, r.x.index(t)+w.first, r.n, r.records)
 		return
 	}
-	r.kernels.scatter(r.links.reads, r.adjoint.all, r.x.index(t), r.n, r.slopes(), r.ages.row(t))
+	r.kernels.scatter(r.links.reads, r.adjoint.all, r.x.index(t-r.links.lag), r.n, r.slopes(), r.ages.row(t))
 }
 
 // slopes returns the sensitivity to each read, from the pairs.

@@ -56,6 +56,9 @@ func (s *Sweeper) memory() [][]vector {
 	if s.rests {
 		all = append(all, s.gates.all)
 	}
+	for m := range s.earlier {
+		all = append(all, s.earlier[m].all, s.owed[m].all)
+	}
 	return all
 }
 
@@ -71,6 +74,11 @@ func (s *Sweeper) addWave(lane int, size float64) {
 	size *= math.Sqrt(2 / float64(s.depth+1))
 	for t := -s.depth; t <= s.steps; t++ {
 		add(s.x.row(t), float64(s.depth+t), size/float64(s.stateFactor[lane]))
+	}
+	for m, earlier := range s.earlier {
+		for t := range s.steps + 1 {
+			add(earlier.row(t), float64(s.depth+t-m-1), size/float64(s.stateFactor[lane]))
+		}
 	}
 	add(s.adjoint.row(0), float64(s.depth+s.steps)+wave.Lead, size/float64(s.adjointFactor[lane]))
 }
@@ -124,6 +132,10 @@ func (s *Sweeper) nextFreedom() freedom {
 func (s *Sweeper) Continue(simple *Sweeper) {
 	copy(s.x.all, simple.x.all)
 	copy(s.adjoint.all, simple.adjoint.all)
+	for m := range s.earlier {
+		copy(s.earlier[m].all, simple.earlier[m].all)
+		copy(s.owed[m].all, simple.owed[m].all)
+	}
 	s.stateFactor, s.adjointFactor = simple.stateFactor, simple.adjointFactor
 	for t := 0; s.rests && t < s.steps; t++ {
 		copy(s.proposed.row(t), s.x.row(t+1))
@@ -188,6 +200,9 @@ func (s *Sweeper) backward() {
 		for t := 0; back == 0 && t >= -s.depth; t-- { // newest first, since the windows may overlap
 			s.blend(s.adjoint.part(s.steps+t, w), s.adjoint.part(t, w), vector{}, s.adjointFactor)
 		}
+		for m := 0; back == 0 && m < len(s.owed); m++ {
+			s.blend(s.owed[m].part(s.steps, w), s.owed[m].part(0, w), vector{}, s.adjointFactor)
+		}
 		t := s.steps - 1 - back
 		clear(s.adjoint.part(t-s.depth, w))
 		s.transmit(w, t)
@@ -196,7 +211,7 @@ func (s *Sweeper) backward() {
 
 // products are the inner products that a forward pass gathers, for each lane.
 type products struct {
-	pushed, held       [Count]float64 // Σ p(t+1)·x(t+1) and Σ p(t+1)·x(t)
+	pushed, held       [Count]float64 // Σ p(t+1)·x(t+1), and the same without the gradient step
 	before, after      [Count]float64 // the first adjoint with the first and the last state
 	startSize, endSize [Count]float64 // those states with themselves
 }
@@ -207,28 +222,47 @@ func (s *Sweeper) forward(damping vector) (sums products) {
 		for t := -s.depth; step == 0 && t <= 0; t++ {
 			s.blend(s.x.part(t, w), s.x.part(s.steps+t, w), damping, s.stateFactor)
 		}
+		for m := 0; step == 0 && m < len(s.earlier); m++ {
+			s.blend(s.earlier[m].part(0, w), s.earlier[m].part(s.steps, w), damping, s.stateFactor)
+		}
 		s.look(w, step)
 	}, func(w *tile, step int) {
 		s.step(w, step, free)
 		s.addDot(&sums.pushed, s.adjoint.part(step+1, w), s.x.part(step+1, w))
-		s.addDot(&sums.held, s.adjoint.part(step+1, w), s.x.part(step, w))
-		for t := -s.depth; step == s.steps-1 && t <= 0; t++ {
-			adjoint, start, end := s.adjoint.part(t, w), s.x.part(t, w), s.x.part(s.steps+t, w)
-			s.addDot(&sums.before, adjoint, start)
-			s.addDot(&sums.after, adjoint, end)
-			s.addDot(&sums.startSize, start, start)
-			s.addDot(&sums.endSize, end, end)
+		s.addDot(&sums.held, s.adjoint.part(step+1, w), s.base(w, step))
+		if step < s.steps-1 {
+			return
+		}
+		for t := -s.depth; t <= 0; t++ {
+			s.addEnds(&sums, s.adjoint.part(t, w), s.x.part(t, w), s.x.part(s.steps+t, w))
+		}
+		for m := range s.earlier {
+			s.addEnds(&sums, s.owed[m].part(0, w), s.earlier[m].part(0, w), s.earlier[m].part(s.steps, w))
 		}
 	})
 	return sums
 }
 
+// addEnds adds the products of one part of the state, at the two ends of a pass.
+func (s *Sweeper) addEnds(sums *products, adjoint, start, end []vector) {
+	s.addDot(&sums.before, adjoint, start)
+	s.addDot(&sums.after, adjoint, end)
+	s.addDot(&sums.startSize, start, start)
+	s.addDot(&sums.endSize, end, end)
+}
+
 // Result returns the moves that a lane's last forward pass made, and the state that they
 // led to. If the lane has not settled, they are mended where they cross the seam.
 func (s *Sweeper) Result(lane int) (moves []reference.Move, state []float64) {
-	for _, v := range s.x.rows(s.steps-s.depth, s.steps) {
-		state = append(state, float64(v[lane]))
+	add := func(part []vector) {
+		for _, v := range part {
+			state = append(state, float64(v[lane]))
+		}
 	}
+	for _, earlier := range s.earlier {
+		add(earlier.row(s.steps))
+	}
+	add(s.x.rows(s.steps-s.depth, s.steps))
 	moves = s.moves(lane, s.steps)
 	if s.rests {
 		roster.FitRepeated(s.system.Problem, moves)

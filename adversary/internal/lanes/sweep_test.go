@@ -13,15 +13,14 @@ import (
 	"example.com/stalemate/adversary/internal/fixture"
 	"example.com/stalemate/adversary/internal/linear"
 	"example.com/stalemate/reference"
+	"example.com/stalemate/reference/recurrence"
 )
 
-func newSystem(p *reference.Problem) *linear.System {
-	f, _ := p.Objective().(*reference.Quadratic)
-	return fixture.Must(linear.New(p, f.Q(), p.LocalRule(1)))
-}
+// local returns a problem's recurrence at the paper's bound.
+func local(p *reference.Problem) *recurrence.Recurrence { return fixture.Rule(p, p.LocalRule(1)) }
 
-func newNetwork(p *reference.Problem, order reference.Order, k *kernels) *Network {
-	w := NewNetwork(newSystem(p), order)
+func newNetwork(rule *recurrence.Recurrence, order reference.Order, k *kernels) *Network {
+	w := NewNetwork(fixture.Must(linear.New(rule, rule.Problem.Describe().Quadratic.Q())), order)
 	w.kernels = k
 	return w
 }
@@ -68,11 +67,14 @@ func problems() []*reference.Problem {
 	return all
 }
 
-// eachCase visits each problem in each order.
-func eachCase(visit func(name string, p *reference.Problem, order reference.Order)) {
+// eachCase visits each problem in each order, with the paper's update and with a varied one.
+func eachCase(visit func(name string, rule *recurrence.Recurrence, order reference.Order)) {
+	random := rand.New(rand.NewPCG(5, 5))
 	for k, p := range problems() {
-		visit(fmt.Sprintf("problem %d", k), p, reference.AnyOrder)
-		visit(fmt.Sprintf("problem %d in fifo order", k), p, reference.FIFO)
+		for _, order := range []reference.Order{reference.AnyOrder, reference.FIFO} {
+			visit(fmt.Sprintf("problem %d in the order %q", k, order), local(p), order)
+			visit(fmt.Sprintf("problem %d, varied, in the order %q", k, order), fixture.Varied(local(p), random), order)
+		}
 	}
 }
 
@@ -96,9 +98,9 @@ func sameRuns(a, b *runs) bool {
 
 func TestSweepsEqualTheirTwins(t *testing.T) {
 	tuned := vectorKernels(t)
-	eachCase(func(name string, p *reference.Problem, order reference.Order) {
+	eachCase(func(name string, rule *recurrence.Recurrence, order reference.Order) {
 		for _, period := range []int{1, 2, 9} {
-			a, b := newSweeper(newNetwork(p, order, tuned), period), newSweeper(newNetwork(p, order, &plain), period)
+			a, b := newSweeper(newNetwork(rule, order, tuned), period), newSweeper(newNetwork(rule, order, &plain), period)
 			got, want := make([]linear.Estimate, Count), make([]linear.Estimate, Count)
 			for sweep := range 6 {
 				a.Sweep(gains, float64(sweep%2)/2, got)
@@ -114,9 +116,10 @@ func TestSweepsEqualTheirTwins(t *testing.T) {
 // A sweep may store no ages, so this checks that the ones it hands out are the ones it used.
 func TestMovesAreWhatTheSweepPlayed(t *testing.T) {
 	tuned, _ := fastest()
-	eachCase(func(name string, p *reference.Problem, order reference.Order) {
+	eachCase(func(name string, rule *recurrence.Recurrence, order reference.Order) {
 		const period = 7
-		s := newSweeper(newNetwork(p, order, tuned), period)
+		p := rule.Problem
+		s := newSweeper(newNetwork(rule, order, tuned), period)
 		for range 5 {
 			s.Sweep(gains, 0, make([]linear.Estimate, Count))
 		}
@@ -138,6 +141,11 @@ func TestMovesAreWhatTheSweepPlayed(t *testing.T) {
 				for i, idle := range move.Idle {
 					for k, to := p.Block(i); k < to; k++ {
 						want[k] += x(step, k)
+						for m, weight := range rule.Terms(k) {
+							values, _ := s.y(m)
+							term := weight * float64(values.row(step)[k][lane])
+							want[k], size[k] = want[k]+term, size[k]+math.Abs(term)
+						}
 						if idle {
 							want[k] = x(step, k)
 						}
@@ -153,16 +161,17 @@ func TestMovesAreWhatTheSweepPlayed(t *testing.T) {
 
 func TestResultsAreAdmissibleAcrossTheSeam(t *testing.T) {
 	tuned, _ := fastest()
-	eachCase(func(name string, p *reference.Problem, order reference.Order) {
+	eachCase(func(name string, rule *recurrence.Recurrence, order reference.Order) {
+		p := rule.Problem
 		if p.Dim() > 100 || p.Threads() < p.Agents() && p.Gap(0) != reference.AnyGap {
 			return // gaps and threads together rule out some periods
 		}
 		for period := (p.Agents() + p.Threads() - 1) / p.Threads(); period < 8; period++ {
-			s := newSweeper(newNetwork(p, order, tuned), period)
+			s := newSweeper(newNetwork(rule, order, tuned), period)
 			for sweep := range 4 {
 				s.Sweep(gains, 0, make([]linear.Estimate, Count))
 				moves, _ := s.Result(2 * sweep)
-				if err := p.CheckRepeated(reference.RecordMoves(p, moves, order)); err != nil {
+				if err := p.CheckRepeated(reference.RecordMoves(p, moves, order)); err != nil || !fixture.KeepsLeastAges(rule, moves) {
 					t.Fatalf("%s, period %d, sweep %d: %v", name, period, sweep, err)
 				}
 			}
@@ -173,8 +182,12 @@ func TestResultsAreAdmissibleAcrossTheSeam(t *testing.T) {
 func TestTilesChangeNothing(t *testing.T) {
 	tuned, _ := fastest()
 	p := fixture.Banded(1500)
-	for _, period := range []int{1, 2, 3, 11} {
-		tiled, whole := newSweeper(newNetwork(p, reference.AnyOrder, tuned), period), newSweeper(newNetwork(p, reference.AnyOrder, tuned), period)
+	for _, period := range []int{1, 2, 3, 4, 11} {
+		rule := local(p)
+		if period == 4 {
+			rule.Past = [][]float64{slices.Repeat([]float64{0.5}, p.Dim())}
+		}
+		tiled, whole := newSweeper(newNetwork(rule, reference.AnyOrder, tuned), period), newSweeper(newNetwork(rule, reference.AnyOrder, tuned), period)
 		whole.tiles = whole.windows.cut(whole.n)
 		got, want := make([]linear.Estimate, Count), make([]linear.Estimate, Count)
 		tiled.Sweep(gains, 0.5, got)
@@ -195,7 +208,7 @@ func TestASweepDoesNotAllocate(t *testing.T) {
 	for _, gap := range []int{0, 2} {
 		for _, order := range []reference.Order{reference.AnyOrder, reference.FIFO} {
 			spec.Gaps = slices.Repeat([]int{gap}, 100)
-			s, estimates := newSweeper(newNetwork(fixture.Must(reference.NewProblem(spec)), order, tuned), 5), make([]linear.Estimate, Count)
+			s, estimates := newSweeper(newNetwork(local(fixture.Must(reference.NewProblem(spec))), order, tuned), 5), make([]linear.Estimate, Count)
 			if count := testing.AllocsPerRun(5, func() { s.Sweep(gains, 0, estimates) }); count > 0 {
 				t.Errorf("gap %d, order %q: a sweep allocates %v times", gap, order, count)
 			}
@@ -207,7 +220,7 @@ func TestAnOverflowingLaneRestartsAlone(t *testing.T) {
 	tuned, _ := fastest()
 	spec := fixture.Banded(40).Spec()
 	spec.Gaps = slices.Repeat([]int{2}, 40)
-	network := newNetwork(fixture.Must(reference.NewProblem(spec)), reference.FIFO, tuned)
+	network := newNetwork(local(fixture.Must(reference.NewProblem(spec))), reference.FIFO, tuned)
 	calm, wild := newSweeper(network, 9), newSweeper(network, 9)
 	got, want := make([]linear.Estimate, Count), make([]linear.Estimate, Count)
 	calm.Sweep(gains, 0, want)

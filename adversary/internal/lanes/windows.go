@@ -49,23 +49,23 @@ func total(counts []int32) int {
 	return sum
 }
 
-// A coupling is an entry of −Q, with the link that it is read over, or −1, and its delay.
+// A coupling is an entry of −Q, with the link that it is read over, and that link's window of ages.
 type coupling struct {
-	reader, source, link, delay int
-	weight                      float32
+	reader, source, link int
+	least, delay         int
+	weight               float32
 }
 
 func couplings(system *linear.System) iter.Seq[coupling] {
 	return func(yield func(coupling) bool) {
-		entry := 0
-		for e := range system.Q.Entries() {
-			c := coupling{e.Row, e.Column, system.LinkOf(entry), 0, float32(-e.Value)}
-			entry++
-			if c.link >= 0 {
-				c.delay = system.Problem.Links()[c.link].Delay
-			}
-			if !yield(c) {
-				return
+		for reader := range system.Unit {
+			sources, values, links := system.Row(reader)
+			for e, source := range sources {
+				c := coupling{reader: reader, source: source, link: int(links[e]), weight: float32(-values[e])}
+				c.least, c.delay = system.Window(c.link)
+				if !yield(c) {
+					return
+				}
 			}
 		}
 	}

@@ -8,12 +8,14 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"example.com/stalemate/reference"
+	"example.com/stalemate/reference/recurrence"
 )
 
 // A Replay runs one periodic schedule in float64, to measure its growth.
 type Replay struct {
 	system *System
 	rows   []step
+	// buffer holds a state, and then room for the iterates that follow it.
 	buffer []float64
 	// steps is the number of steps between measurements: whole periods, long
 	// enough that sliding the buffer costs little.
@@ -35,10 +37,10 @@ func (s *System) newStep(move reference.Move, scratch []uint32) step {
 			if idle {
 				continue
 			}
-			columns, _ := s.Q.Row(row)
-			for k, link := range s.linkOf[s.ends[row]-len(columns) : s.ends[row]] {
+			columns, _, links := s.Row(row)
+			for k, link := range links {
 				age := 0
-				if link >= 0 {
+				if link != recurrence.NoLink {
 					age = move.Ages[link]
 				}
 				scratch = append(scratch, uint32((depth-age)*n+columns[k]))
@@ -54,7 +56,7 @@ func (s *System) NewReplay(moves []reference.Move) *Replay {
 	n, depth := len(s.Unit), s.depth
 	r := &Replay{system: s}
 	r.steps = (max(depth+1, min(slideSteps, slideValues/n)) + len(moves) - 1) / len(moves) * len(moves)
-	r.buffer = make([]float64, (depth+1+r.steps)*n)
+	r.buffer = make([]float64, (len(s.Past)+depth+1+r.steps)*n)
 	scratch := make([]uint32, 0, len(s.values))
 	for _, move := range moves {
 		r.rows = append(r.rows, s.newStep(move, scratch))
@@ -62,10 +64,10 @@ func (s *System) NewReplay(moves []reference.Move) *Replay {
 	return r
 }
 
-// State returns the state in which every agent's copy is x. A state is the last
-// D+1 iterates, oldest first.
+// State returns the state in which every agent's copy is x, and nobody has moved yet. A state
+// is the values y_1, y_2, … of the recurrence, if it has any, and then the last D+1 iterates, oldest first.
 func (s *System) State(x []float64) []float64 {
-	return slices.Repeat(x, s.depth+1)
+	return slices.Repeat(x, len(s.Past)+s.depth+1)
 }
 
 // A Growth is the outcome of a replay.
@@ -101,12 +103,13 @@ const (
 func (r *Replay) Grow(ctx context.Context, gain float64, state []float64, maxSteps int, enough float64) Growth {
 	n, window := len(r.system.Unit), len(state)
 	copy(r.buffer, state)
+	iterates := r.buffer[len(r.system.Past)*n:]
 	var sizes []float64 // logarithms of the size of the steps
 	shift, least := 0.0, math.Inf(1)
 	for len(sizes) < fewestSamples || len(sizes)*r.steps < maxSteps {
 		moved := 0.0
 		for t := range r.steps {
-			moved += r.step(gain, t%len(r.rows), r.buffer[t*n:])
+			moved += r.step(gain, t%len(r.rows), iterates[t*n:])
 			if (t+1)%stepsPerLook == 0 && ctx.Err() != nil {
 				break
 			}
@@ -114,7 +117,7 @@ func (r *Replay) Grow(ctx context.Context, gain float64, state []float64, maxSte
 		if !(moved < math.MaxFloat64) {
 			return Growth{Rate: math.Log(math.MaxFloat64) / 2 / float64(r.steps), State: state, Steps: r.steps}
 		}
-		copy(r.buffer, r.buffer[r.steps*n:])
+		copy(iterates, iterates[r.steps*n:])
 		norm := math.Sqrt(floats.Dot(r.buffer[:window], r.buffer[:window]))
 		if !(math.Sqrt(moved) > roundingShare*norm) || norm == 0 || ctx.Err() != nil {
 			return Growth{Rate: math.Inf(-1), State: state, Steps: (len(sizes) + 1) * r.steps}
@@ -168,6 +171,26 @@ func (r *Replay) step(gain float64, row int, x []float64) float64 {
 		change := gain * (even + odd)
 		next[k], from = now[k]-change, to
 		moved += change * change
+	}
+	if len(r.system.Past) > 0 {
+		return r.addPast(row, now, next)
+	}
+	return moved
+}
+
+// addPast completes a step with the weights on the own past, moves that past on, and returns ‖s‖².
+func (r *Replay) addPast(row int, now, next []float64) (moved float64) {
+	for k, idle := range r.rows[row].idle {
+		if idle {
+			continue
+		}
+		newer := now[k]
+		for m, weights := range r.system.Past {
+			older := &r.buffer[m*len(now)+k]
+			next[k] += weights[k] * (newer - *older)
+			newer, *older = *older, newer
+		}
+		moved += (next[k] - now[k]) * (next[k] - now[k])
 	}
 	return moved
 }

@@ -4,36 +4,45 @@ package linear
 
 import (
 	"math"
+	"slices"
 
 	"example.com/stalemate/reference"
+	"example.com/stalemate/reference/feature"
+	"example.com/stalemate/reference/recurrence"
 )
 
-// A System is the recurrence x_i(t+1) = x_i(t) − c·γ_i Σ_j Q_ij x_j(t − age), for
-// any gain c, in the coordinates x_i/√γ_i. These make Q's entries
-// comparable however the problem is scaled.
+// supported lists the features that a System keeps, and then those that it leaves to its maker,
+// who gives the Hessian.
+const (
+	supported = feature.Network | leftOut
+	leftOut   = feature.Proximal | feature.Losses | feature.UsersOwn
+)
+
+// A System is a recurrence with no shift, at any multiple of its stepsizes, in the
+// coordinates x_i/√γ_i. These make Q's entries comparable however the problem is scaled.
 type System struct {
-	// Problem has the scaled Q as its objective and the original's network. Its
-	// stepsizes are all c.
-	Problem *reference.Problem
-	Q       *reference.Matrix
+	// Affine has the scaled Q, and stepsizes of 1. Its problem has that objective, and the
+	// original's network.
+	*recurrence.Affine
+	// Features holds those of the original's that are left.
+	Features feature.Set
 	// Unit holds √γ for each variable: what 1 stands for in the original.
 	Unit []float64
 
-	// linkOf holds the link that each entry of Q is read over, or −1 if it is always fresh.
-	linkOf []int32
-	// values holds those entries, and ends where each row of them ends.
+	// values holds the entries of Q, and ends where each row of them ends.
 	values []float64
 	ends   []int
 	depth  int
 }
 
-// New scales the Hessian q of p, or of its linearisation at some point. The
-// stepsizes are for each agent or each variable.
-func New(p *reference.Problem, q *reference.Matrix, stepsizes []float64) (*System, error) {
-	n := p.Dim()
-	s := &System{Unit: make([]float64, n), depth: p.LongestDelay()}
-	owner := p.Owners(n)
-	for k, stepsize := range p.VariableStepsizes(stepsizes) {
+// New scales a recurrence with the Hessian q: its problem's own, or that at some point.
+func New(rule *recurrence.Recurrence, q *reference.Matrix) (*System, error) {
+	p, n := rule.Problem, rule.Problem.Dim()
+	if err := supported.Check("the linear system", p.Features()); err != nil {
+		return nil, err
+	}
+	s := &System{Features: p.Features() &^ leftOut, Unit: make([]float64, n), depth: p.LongestDelay()}
+	for k, stepsize := range rule.Stepsizes {
 		s.Unit[k] = math.Sqrt(stepsize)
 	}
 	entries := make([]reference.Entry, 0, q.Nonzeros())
@@ -52,18 +61,11 @@ func New(p *reference.Problem, q *reference.Matrix, stepsizes []float64) (*Syste
 	spec := p.Spec()
 	spec.Objective = sameLinks{Quadratic: objective, lipschitz: p.Lipschitz()}
 	spec.Sets, spec.Start, spec.L1 = nil, nil, nil
-	s.Problem, err = reference.NewProblem(spec)
+	problem, err := reference.NewProblem(spec)
 	if err != nil {
 		return nil, err
 	}
-	s.Q = objective.Q()
-	for e := range s.Q.Entries() {
-		link, found := p.LinkIndex(owner[e.Row], owner[e.Column])
-		if !found {
-			link = -1
-		}
-		s.linkOf = append(s.linkOf, int32(link))
-	}
+	s.Affine = rule.For(problem, slices.Repeat([]float64{1}, n)).Affine(objective.Q(), nil)
 	for row := range n {
 		_, values := s.Q.Row(row)
 		s.values = append(s.values, values...)
@@ -81,14 +83,10 @@ type sameLinks struct {
 
 func (f sameLinks) Lipschitz([]int) (*reference.Matrix, error) { return f.lipschitz, nil }
 
-// LinkOf returns the link over which an entry of Q is read, counting entries row by
-// row, or −1 if it is always fresh.
-func (s *System) LinkOf(entry int) int { return int(s.linkOf[entry]) }
-
 // StepCost is the work of one step of a replay, in multiplications.
 func (s *System) StepCost() float64 {
 	const rowWork, callWork = 6, 10 // estimates of what a row and a step cost beyond their entries
-	return float64(s.Q.Nonzeros() + rowWork*len(s.Unit) + callWork)
+	return float64(s.Q.Nonzeros() + rowWork*(1+len(s.Past))*len(s.Unit) + callWork)
 }
 
 // An Estimate is what a sweep learns about the schedule that it is improving.

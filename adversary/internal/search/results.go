@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"example.com/stalemate/proofs"
+	"example.com/stalemate/reference/feature"
 )
 
 // A Property is what a witness breaks.
@@ -75,6 +76,13 @@ func (r *Results) Against(property Property) *Incumbent {
 func (r *Results) Note(text string) {
 	if !slices.Contains(r.notes, text) {
 		r.notes = append(r.notes, text)
+	}
+}
+
+// Skip notes that a part of the search was left out, if err is its refusal of a feature.
+func (r *Results) Skip(err error) {
+	if errors.Is(err, feature.ErrUnsupported) {
+		r.Note(fmt.Sprintf("Part of the search was left out, since %v.", err))
 	}
 }
 

@@ -40,8 +40,9 @@ func New(task *Task, aim Aim) *Search {
 // On returns a search of another problem that has the same variables, agents and links. The
 // two share their aim and their results.
 func (s *Search) On(p *reference.Problem) *Search {
-	task := &Task{Settings: s.Task.Settings, Problem: p, Base: s.Task.Base, Bound: s.Task.Bound}
-	return &Search{Task: task, Aim: s.Aim, Results: s.Results}
+	task := *s.Task
+	task.Problem = p
+	return &Search{Task: &task, Aim: s.Aim, Results: s.Results}
 }
 
 // Done reports whether there is nothing more to look for against a property.
@@ -56,7 +57,7 @@ func (s *Search) NewRun(gain float64, steps int, start []float64, moves []refere
 	if moves == nil {
 		moves = roster.Random(p, steps, order, random)
 	}
-	run := adjoint.NewRun(p, s.Aim.Stepsizes(gain), steps, order)
+	run := adjoint.NewRun(s.Task.Rule(s.Aim.Stepsizes(gain)), steps, order)
 	run.SetStart(start)
 	run.SetMoves(moves)
 	return run

@@ -12,6 +12,8 @@ import (
 	"example.com/stalemate/adversary/internal/lanes"
 	"example.com/stalemate/adversary/internal/stationary"
 	"example.com/stalemate/reference"
+	"example.com/stalemate/reference/feature"
+	"example.com/stalemate/reference/recurrence"
 )
 
 // Limits that every search keeps to. Work is counted in multiplications of a replay.
@@ -53,14 +55,27 @@ type Task struct {
 	// Bound is the gain at which the first agent leaves the local rule, or under a thread
 	// limit the thread rule.
 	Bound float64
+
+	rule *recurrence.Recurrence
 }
+
+// supported lists the features that what every search shares allows for: the bound, the random
+// starts, and the moves of packages roster and schedules.
+const supported = feature.Network | feature.Proximal | feature.Losses | feature.UsersOwn
 
 // NewTask checks that a problem can be searched at multiples of the given stepsizes.
 func NewTask(p *reference.Problem, base []float64, settings Settings) (*Task, error) {
 	if p == nil {
 		return nil, errors.New("the problem is missing")
 	}
+	if err := supported.Check("the adversary", p.Features()); err != nil {
+		return nil, err
+	}
 	scales, err := p.ThreadScales(base)
+	if err != nil {
+		return nil, err
+	}
+	rule, err := recurrence.New(p, base)
 	if err != nil {
 		return nil, err
 	}
@@ -75,7 +90,12 @@ func NewTask(p *reference.Problem, base []float64, settings Settings) (*Task, er
 	if largest := slices.Max(scales); largest > 0 {
 		bound = 1 / largest
 	}
-	return &Task{Settings: settings, Problem: p, Base: base, Bound: bound}, nil
+	return &Task{Settings: settings, Problem: p, Base: base, Bound: bound, rule: rule}, nil
+}
+
+// Rule returns the problem's recurrence at the given stepsizes.
+func (t *Task) Rule(stepsizes []float64) *recurrence.Recurrence {
+	return t.rule.For(t.Problem, stepsizes)
 }
 
 // Budget returns the work for one stage. A large problem gets more than the usual, up to
@@ -100,7 +120,7 @@ func (t *Task) Network(ctx context.Context) *lanes.Network {
 	if !lanes.Applies(t.Problem) {
 		return nil
 	}
-	system, err := stationary.SmoothSystem(ctx, t.Problem, t.Base)
+	system, err := stationary.SmoothSystem(ctx, t.Rule(t.Base))
 	if err != nil {
 		return nil
 	}

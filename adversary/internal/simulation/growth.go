@@ -32,7 +32,7 @@ const (
 // of the schedule grows. That is far quicker than Algorithm 1 itself, and needs no start.
 func newGrowthTest(ctx context.Context, task *search.Task, schedule reference.Schedule) (test, error) {
 	p := task.Problem
-	system, err := stationary.SmoothSystem(ctx, p, task.Base)
+	system, err := stationary.SmoothSystem(ctx, task.Rule(task.Base))
 	if err := cmp.Or(err, ctx.Err()); err != nil {
 		return nil, err
 	}

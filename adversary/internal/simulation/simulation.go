@@ -13,6 +13,7 @@ import (
 	"example.com/stalemate/adversary/internal/search"
 	"example.com/stalemate/adversary/internal/stationary"
 	"example.com/stalemate/reference"
+	"example.com/stalemate/reference/feature"
 )
 
 const (
@@ -25,6 +26,9 @@ const (
 	gainAccuracy = 1.005
 )
 
+// supported lists the features that the tests of a run allow for.
+const supported = feature.Network | feature.Proximal | feature.Losses | feature.UsersOwn
+
 // A test reports whether a run at a gain shows trouble.
 type test func(gain float64) (fails bool)
 
@@ -32,6 +36,9 @@ type test func(gain float64) (fails bool)
 // under a schedule, or zero. Descent fails wherever convergence does.
 func FirstFailures(ctx context.Context, task *search.Task, ray *search.Ray, schedule reference.Schedule) (convergence, descent float64, err error) {
 	p := task.Problem
+	if err := supported.Check("the simulation", p.Features()); err != nil {
+		return 0, 0, err
+	}
 	if max(p.LongestDelay(), schedules.LongestRest(p)) > longestDelay {
 		return 0, 0, fmt.Errorf("delays or gaps above %d take too long to simulate", longestDelay)
 	}

@@ -7,24 +7,26 @@ import (
 	"example.com/stalemate/adversary/internal/adjoint"
 	"example.com/stalemate/adversary/internal/linear"
 	"example.com/stalemate/reference"
+	"example.com/stalemate/reference/feature"
+	"example.com/stalemate/reference/recurrence"
 )
 
 // IsLinear reports whether a step of Algorithm 1 is an affine map, so that the problem is
 // its own linearisation.
 func IsLinear(p *reference.Problem) bool {
-	return p.ConstantHessian() && !p.Constrained() && p.L1() == nil
+	return !p.Features().Has(feature.Proximal | feature.Losses | feature.UsersOwn)
 }
 
 // SmoothSystem returns the system of a quadratic's whole Hessian, as if there were no
-// bounds and no l1 term. An error is an overflow, or the end of the context.
-func SmoothSystem(ctx context.Context, p *reference.Problem, stepsizes []float64) (*linear.System, error) {
-	return hessianSystem(ctx, p, stepsizes, p.Start(), make([]bool, p.Dim()))
+// bounds and no l1 term. An error is an overflow, a refusal, or the end of the context.
+func SmoothSystem(ctx context.Context, rule *recurrence.Recurrence) (*linear.System, error) {
+	return hessianSystem(ctx, rule, rule.Problem.Start(), make([]bool, rule.Problem.Dim()))
 }
 
 // Linearise returns the system that governs small departures from x. The variables of the
-// active set do not take part. An error is an overflow, or the end of the context.
-func Linearise(ctx context.Context, p *reference.Problem, stepsizes, x []float64) (*linear.System, error) {
-	return hessianSystem(ctx, p, stepsizes, x, activeSet(p, x))
+// active set do not take part. An error is an overflow, a refusal, or the end of the context.
+func Linearise(ctx context.Context, rule *recurrence.Recurrence, x []float64) (*linear.System, error) {
+	return hessianSystem(ctx, rule, x, activeSet(rule.Problem, x))
 }
 
 // activeSet says of each variable whether a bound, or the kink of the l1 term, holds it at x.
@@ -49,7 +51,8 @@ func activeSet(p *reference.Problem, x []float64) []bool {
 
 // hessianSystem forms the Hessian at x, a column at a time, without the rows and columns
 // of the active variables.
-func hessianSystem(ctx context.Context, p *reference.Problem, stepsizes, x []float64, active []bool) (*linear.System, error) {
+func hessianSystem(ctx context.Context, rule *recurrence.Recurrence, x []float64, active []bool) (*linear.System, error) {
+	p := rule.Problem
 	var entries []reference.Entry
 	// The upper triangle is mirrored, so that the matrix is symmetric whatever the rounding.
 	add := func(row, column int, value float64) {
@@ -83,5 +86,5 @@ func hessianSystem(ctx context.Context, p *reference.Problem, stepsizes, x []flo
 	if err := ctx.Err(); err != nil {
 		return nil, err
 	}
-	return linear.New(p, hessian, stepsizes)
+	return linear.New(rule, hessian)
 }

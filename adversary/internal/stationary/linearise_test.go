@@ -26,7 +26,7 @@ func TestHalfAHessianIsNotASystem(t *testing.T) {
 	q := fixture.Must(reference.DenseMatrix([][]float64{{2, 1}, {1, 2}}))
 	f := stopping{Quadratic: fixture.Must(reference.NewQuadratic(q, nil)), stop: cancel}
 	p := fixture.Must(reference.NewProblem(reference.Spec{Objective: f}))
-	if system, err := Linearise(ctx, p, p.LocalRule(1), p.Start()); !errors.Is(err, context.Canceled) {
+	if system, err := Linearise(ctx, fixture.Rule(p, p.LocalRule(1)), p.Start()); !errors.Is(err, context.Canceled) {
 		t.Errorf("got %v, %v", system, err)
 	}
 }

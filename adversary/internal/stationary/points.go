@@ -11,7 +11,14 @@ import (
 	"example.com/stalemate/adversary/internal/adjoint"
 	"example.com/stalemate/adversary/internal/krylov"
 	"example.com/stalemate/reference"
+	"example.com/stalemate/reference/feature"
 )
+
+// Supports refuses, by name, the features of a problem that this package does not allow for.
+func Supports(p *reference.Problem) error {
+	const supported = feature.Network | feature.Proximal | feature.Losses | feature.UsersOwn
+	return supported.Check("the search for stationary points", p.Features())
+}
 
 // RoundingLevel is a change in x, as a share of x, that is only rounding.
 const RoundingLevel = 1e-14
@@ -32,10 +39,8 @@ func Minimiser(ctx context.Context, p *reference.Problem, x []float64, work floa
 	if ctx.Err() != nil {
 		return x
 	}
-	spec := p.Spec()
-	spec.Delay, spec.Delays, spec.OwnDelays = 0, nil, nil
-	spec.Threads, spec.Gaps = 0, nil
-	synchronous, err := reference.NewProblem(spec)
+	spec := p.Spec() // of which only the cost and the sets decide what is stationary
+	synchronous, err := reference.NewProblem(reference.Spec{Objective: spec.Objective, Blocks: spec.Blocks, Sets: spec.Sets, L1: spec.L1})
 	if err != nil {
 		return x
 	}

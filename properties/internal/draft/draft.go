@@ -10,6 +10,7 @@ import (
 
 	"example.com/stalemate/properties/internal/catalog"
 	"example.com/stalemate/reference"
+	"example.com/stalemate/reference/feature"
 )
 
 // A Draft is a problem, stepsizes, a start and a schedule.
@@ -59,10 +60,16 @@ func Table[T any](rows, columns int) [][]T {
 // FreshRow returns a step at which every agent updates from the newest values.
 func FreshRow(agents int) Row { return Row{Table[int](agents, agents), make([]bool, agents)} }
 
+// kept lists the features that the fields of a [Draft] hold, so that [Draft.Problem] loses none.
+const kept = feature.Network | feature.Proximal | feature.Losses | feature.UsersOwn
+
 // From writes out a run whose objective is one of package reference's.
 func From(run reference.Run, steps int) (*Draft, error) {
 	d, err := FromFixed(run, steps)
 	if err != nil {
+		return nil, err
+	}
+	if err := kept.Check("editing a case", run.Problem.Features()); err != nil {
 		return nil, err
 	}
 	objective := run.Problem.Objective()
