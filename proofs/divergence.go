@@ -45,7 +45,7 @@ func (c *checker) prepareDivergence(meter *work.Meter) (err error) {
 // byMode proves the listed run itself unbounded. However slow the growth, that takes one pass.
 func (c *checker) byMode(meter *work.Meter, proof Proof) (*Finding, error) {
 	mode := (*unbounded.Mode)(proof.Mode)
-	if err := mode.Check(meter, c.plan, c.start, c.gradient); err != nil {
+	if err := mode.Check(meter, c.plan, c.start, c.gradient, 1); err != nil {
 		return nil, err
 	}
 	finding := c.fromListedStart(0)
@@ -77,7 +77,7 @@ func (c *checker) byTable(meter *work.Meter, proof Proof) (*Finding, error) {
 	if !unbounded.Steerable(c.plan, c.Schedule.Order) {
 		return nil, hint.ErrFails
 	}
-	proved, err := (*unbounded.Table)(proof.Table).Check(meter, c.plan)
+	proved, err := (*unbounded.Table)(proof.Table).Check(meter, c.plan, 1)
 	if !proved {
 		return nil, cmp.Or(err, hint.ErrFails)
 	}

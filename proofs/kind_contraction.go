@@ -6,6 +6,7 @@ import (
 
 	"example.com/stalemate/proofs/internal/exact"
 	"example.com/stalemate/proofs/internal/quadratic"
+	"example.com/stalemate/proofs/internal/rate"
 	"example.com/stalemate/proofs/internal/work"
 	"example.com/stalemate/reference/feature"
 )
@@ -26,7 +27,7 @@ var contractionArgument = argument{
 //	|1 − γ_k Q_kk| v_k + γ_k Σ_{j≠k} |Q_kj| ρ^−D_kj v_j < ρ^(1 + G_k) v_k.
 //
 // At ρ = 1 that is |I − ΓQ| v < v.
-func checkContraction(meter *work.Meter, c *Certificate, r rate) error {
+func checkContraction(meter *work.Meter, c *Certificate, r rate.Rate) error {
 	f, err := quadratic.New(meter, c.Problem.Objective())
 	if err != nil {
 		return err
@@ -39,10 +40,10 @@ func checkContraction(meter *work.Meter, c *Certificate, r rate) error {
 		if _, known := staleness[link.Delay]; known {
 			continue
 		}
-		if math.IsInf(r.before(link.Delay), 1) {
+		if math.IsInf(r.Before(link.Delay), 1) {
 			return fmt.Errorf("a delay of %d is too long for the rate %v", link.Delay, r)
 		}
-		staleness[link.Delay] = exact.Float(r.before(link.Delay))
+		staleness[link.Delay] = exact.Float(r.Before(link.Delay))
 	}
 	var sum exact.Sum
 	for k, stepsize := range exact.Floats(p.VariableStepsizes(c.Stepsizes)) {
@@ -59,7 +60,7 @@ func checkContraction(meter *work.Meter, c *Certificate, r rate) error {
 			}
 		}
 		sum.AddProduct(own.Abs(), v[k])
-		if image := sum.Take(); image.Cmp(v[k].Mul(exact.Float(r.after(1+p.Gap(owners[k]))))) >= 0 {
+		if image := sum.Take(); image.Cmp(v[k].Mul(exact.Float(r.After(1+p.Gap(owners[k]))))) >= 0 {
 			return fmt.Errorf("|I − ΓQ| multiplies the weight of variable %d by %.6g, and must shrink it", k, image.Over(v[k]))
 		}
 	}

@@ -37,7 +37,7 @@ func provedRate(t *testing.T, g *Guesser) (rate float64) {
 		t.Fatal(err)
 	}
 	_ = g.Divergence(func(h Hint, _ float64) error {
-		if h.Mode == nil || h.Mode.Check(g.meter, g.plan, g.start, gradient) != nil {
+		if h.Mode == nil || h.Mode.Check(g.meter, g.plan, g.start, gradient, 1) != nil {
 			return hint.ErrFails
 		}
 		rate = math.Pow(math.Abs(h.Mode.Polynomial[0]), 1/float64(len(h.Mode.Pivots)*g.plan.Period))
@@ -73,7 +73,7 @@ func TestATableIsFoundWithAnOwnPast(t *testing.T) {
 	spec := reference.Spec{Objective: prooftest.Quadratic(t, prooftest.Clique(20, 0.8), nil), Delay: 3}
 	g := remembering(t, spec, 0.02, nil, 0.5)
 	err := g.Divergence(func(h Hint, _ float64) error {
-		if h.Table == nil || !prooftest.Must(h.Table.Check(g.meter, g.plan))(t) {
+		if h.Table == nil || !prooftest.Must(h.Table.Check(g.meter, g.plan, 1))(t) {
 			return hint.ErrFails
 		}
 		return nil

@@ -6,5 +6,8 @@
 //   - [Fresh]: the synchronous schedule, at any size.
 //   - [Table.Check]: some schedule, at any size, with one variable an agent.
 //
+// The mode and the table also take a rate ρ below 1. They then prove that the
+// steps are not O(ρ^t), which for ρ = 1 is that they are unbounded.
+//
 // docs/theory/divergence.md derives them.
 package unbounded

@@ -10,8 +10,10 @@ import (
 	"example.com/stalemate/proofs/internal/exact"
 	"example.com/stalemate/proofs/internal/hint"
 	"example.com/stalemate/proofs/internal/inverse"
+	"example.com/stalemate/proofs/internal/rate"
 	"example.com/stalemate/proofs/internal/replay"
 	"example.com/stalemate/proofs/internal/work"
+	"example.com/stalemate/reference/feature"
 )
 
 // A Mode is near a solution of G = p(Φ)·Vector = 0, for a monic p of degree 1 or
@@ -31,11 +33,29 @@ func (m *Mode) Fits(cells int) bool {
 		!slices.ContainsFunc(slices.Concat(m.Polynomial, m.Vector), notFinite)
 }
 
-// grows reports whether every polynomial within δ of p has all its roots outside the unit circle.
-func (m *Mode) grows(delta float64) bool {
-	c, one, spread := exact.Floats(m.Polynomial), exact.Power(0), exact.Float(delta)
-	return c[0].Abs().Sub(spread).Cmp(one) > 0 &&
-		(len(c) == 1 || c[1].Abs().Add(spread.Shift(1)).Cmp(one.Add(c[0]).Abs()) < 0)
+// grows reports whether every polynomial within δ of p has all its roots outside the circle of
+// that radius τ. For z² + c₁z + c₀, that is |c₀| > τ² and τ·|c₁| < |τ² + c₀|.
+func (m *Mode) grows(delta, radius float64) bool {
+	c, tau, spread := exact.Floats(m.Polynomial), exact.Float(radius), exact.Float(delta)
+	constant := c[0].Abs().Sub(spread)
+	if len(c) == 1 {
+		return constant.Cmp(tau) > 0
+	}
+	square, middle := tau.Mul(tau), tau.Mul(c[1].Abs().Add(spread))
+	return constant.Cmp(square) > 0 && middle.Add(spread).Cmp(square.Add(c[0]).Abs()) < 0
+}
+
+// checkRate refuses a rate that is out of range, or one below 1 on a problem whose run is linear
+// only far out, where a run that shrinks does not stay.
+func checkRate(plan *replay.Plan, rho rate.Rate) error {
+	const supported = feature.Network
+	switch {
+	case rho == 1:
+		return nil
+	case !(rho > 0 && rho < 1):
+		return hint.ErrFails
+	}
+	return supported.Check("a lower bound on the rate", plan.Problem.Features())
 }
 
 // A Period is the map of one pass, with its matrix.
@@ -100,9 +120,12 @@ func (p *Period) Residual(m *Mode) ([]float64, error) {
 	return exact.Nearest(sum), nil
 }
 
-// Check returns nil if a true mode that grows is near m, and the run from start, which
-// has that gradient, excites it. It returns [hint.ErrNotExcited] if only the first is proved.
-func (m *Mode) Check(meter *work.Meter, plan *replay.Plan, start, gradient []exact.Number) error {
+// Check returns nil if a true mode whose multiplier is above ρ^Period in size is near m, and the run from
+// start, which has that gradient, excites it. It returns [hint.ErrNotExcited] if only the first is proved.
+func (m *Mode) Check(meter *work.Meter, plan *replay.Plan, start, gradient []exact.Number, rho rate.Rate) error {
+	if err := checkRate(plan, rho); err != nil {
+		return err
+	}
 	cells := plan.LiveCells()
 	if len(cells) > hint.MaxCells || !m.Fits(len(cells)) {
 		return hint.ErrFails
@@ -115,7 +138,7 @@ func (m *Mode) Check(meter *work.Meter, plan *replay.Plan, start, gradient []exa
 	if err != nil {
 		return err
 	}
-	return period.check(m, d)
+	return period.check(m, d, rho.AfterAtMost(plan.Period))
 }
 
 // check is for the run whose first pass changes the state by d. Any r is sound, and one near B⁻¹ works.
@@ -123,7 +146,7 @@ func (m *Mode) Check(meter *work.Meter, plan *replay.Plan, start, gradient []exa
 // With α ≥ ‖I − r·B‖ over the box of radius δ = 2‖r‖·‖G‖, α ≤ ½ makes Newton's
 // map take that box into itself. The pivots' rows of the true B⁻¹ annihilate
 // p(Φ), so the mode is excited if B⁻¹d is not 0 at a pivot.
-func (p *Period) check(m *Mode, d []exact.Number) error {
+func (p *Period) check(m *Mode, d []exact.Number, radius float64) error {
 	b, err := p.Jacobian(m)
 	if err != nil {
 		return err
@@ -144,7 +167,7 @@ func (p *Period) check(m *Mode, d []exact.Number) error {
 		rb.Set(k, k, rb.At(k, k)-1)
 	}
 	sizes := newton{Mode: m, r: r, defects: rowSums(rb), phi: slices.Max(rowSums(p.Phi)), within: p.within, residual: largest(residual)}
-	grows, excited := sizes.decide(exact.Nearest(d))
+	grows, excited := sizes.decide(exact.Nearest(d), radius)
 	switch {
 	case !grows:
 		return hint.ErrFails
@@ -162,7 +185,8 @@ type newton struct {
 	phi, within, residual float64   // ‖Φ‖, the error in it, and ‖G‖
 }
 
-func (n newton) decide(d []float64) (grows, excited bool) {
+// decide reports whether the roots are outside the circle of that radius, and whether d excites them.
+func (n newton) decide(d []float64, radius float64) (grows, excited bool) {
 	const unknown = 1.0 / (1 << replay.Accuracy) // of a vector that a pass gave
 	roundings, reach := replay.Roundings(len(d)), rowSums(n.r)
 	phi, c, v := max(1, n.phi+n.within), floats.Norm(n.Polynomial, 1), largest(n.Vector)
@@ -176,7 +200,7 @@ func (n newton) decide(d []float64) (grows, excited bool) {
 		alpha[k] = (n.defects[k] + reach[k]*slack) * replay.Inflation
 		solution[k], miss[k] = floats.Dot(n.r.RawRowView(k), d), reach[k]*change
 	}
-	if !(slices.Max(alpha) <= 0.5) || !n.grows(delta) {
+	if !(slices.Max(alpha) <= 0.5) || !n.grows(delta, radius) {
 		return false, false
 	}
 	whole := 2 * (largest(solution) + slices.Max(miss)) // bounds B⁻¹d

@@ -26,7 +26,7 @@ func TestOnlyRootsOutsideTheCircleGrow(t *testing.T) {
 		"that may be 1 and −2.5":  {[]float64{-4, 0}, 1.5, false},
 		"roots of 4 and one half": {[]float64{2, -4.5}, 0, false},
 	} {
-		if got := (&Mode{Polynomial: c.polynomial}).grows(c.delta); got != c.want {
+		if got := (&Mode{Polynomial: c.polynomial}).grows(c.delta, 1); got != c.want {
 			t.Errorf("%s: got %v", name, got)
 		}
 	}
@@ -53,7 +53,7 @@ func TestAModeHoldsJustWithinEachAllowance(t *testing.T) {
 		n := newton{Mode: &Mode{[]float64{9, -2}, []int{0, 1}, []float64{1, -v}}, defects: []float64{0, 0}, phi: phi}
 		n.r = mat.NewDense(2, 2, []float64{reach / 2, -reach / 2, 0, 0})
 		change(&n)
-		return n.decide(append(d, 1, 0)[:2])
+		return n.decide(append(d, 1, 0)[:2], 1)
 	}
 	grows := func(reach float64, change func(*newton)) bool {
 		grows, _ := decide(reach, change)

@@ -29,7 +29,7 @@ func powers(z float64, steps int) *Table {
 
 func tableHolds(t *testing.T, table *Table, rule *recurrence.Recurrence, schedule *reference.Recorded) bool {
 	meter, plan := layOut(t, rule, schedule)
-	return prooftest.Must(table.Check(meter, plan))(t)
+	return prooftest.Must(table.Check(meter, plan, 1))(t)
 }
 
 // On x(t) = (−2)^t, the values up to x(0) are ¼, −½ and 1, so the last two steps are −¾ and 1½.

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"example.com/stalemate/proofs/internal/rate"
 	"example.com/stalemate/proofs/internal/replay"
 	"example.com/stalemate/proofs/internal/work"
 )
@@ -28,18 +29,25 @@ type tube struct {
 	drift         float64
 }
 
-// Check reports whether averages of admissible steps can keep a run in a tube
-// round the table for ever, away from 0. Then some admissible run is unbounded.
-// The plan must be [Steerable], and its Q semidefinite.
-func (table *Table) Check(meter *work.Meter, plan *replay.Plan) (bool, error) {
-	steps := len(table.Rows)
-	if !(math.Abs(table.Multiplier) > 1) || replay.Extreme(math.Abs(table.Multiplier)) || steps == 0 || steps%plan.Period != 0 ||
+// Check reports whether averages of admissible steps can keep a run in a tube round the table
+// for ever, away from 0, with a multiplier above ρ^T in size. Then the steps of some admissible
+// run are not O(ρ^t). The plan must be [Steerable], and its Q semidefinite.
+func (table *Table) Check(meter *work.Meter, plan *replay.Plan, rho rate.Rate) (bool, error) {
+	if err := checkRate(plan, rho); err != nil {
+		return false, err
+	}
+	steps, multiplier := len(table.Rows), math.Abs(table.Multiplier)
+	// With a multiplier of 1, the table could be a minimiser that takes no steps.
+	if !(multiplier > rho.AfterAtMost(steps)) || multiplier == 1 || replay.Extreme(multiplier) || steps == 0 || steps%plan.Period != 0 ||
 		table.Steered < 1 || table.Steered > len(table.Variables) ||
 		slices.ContainsFunc(table.Rows, func(row []float64) bool { return len(row) != len(table.Variables) }) {
 		return false, nil
 	}
 	network := NewNetwork(plan, table.Variables, table.Steered, steps-1)
 	if network == nil || network.Depth == 0 || steps+network.Depth >= MaxTableCells/len(network.Variables) {
+		return false, nil
+	}
+	if network.Drifts() && multiplier < 1 { // a drift is not known to shrink, so only growth can outrun it
 		return false, nil
 	}
 	u := newTube(network, table)
@@ -129,12 +137,15 @@ func (u *tube) allowances(i int, sizes, radii []float64) (rounding, pushed float
 func (u *tube) closes(gained float64) bool {
 	// A drift of drift/m at time 0 ends at most drift, if it gains no more than the difference.
 	needed := gained * u.multiplier / (u.multiplier - 1) * replay.Inflation
-	closed := needed <= u.drift
+	closed := !u.Drifts() || needed <= u.drift
 	if !closed {
 		u.drift = 2 * needed
 	}
 	for s, end := range u.radii[len(u.radii)-u.Depth-1:] {
 		for i, radius := range end[:u.Steered] {
+			if u.multiplier < 1 { // the next lap's tube is narrower
+				radius = radius / u.multiplier * replay.Inflation
+			}
 			if !(radius <= u.radii[s][i]) {
 				closed, u.radii[s][i] = false, 2*radius
 			}

@@ -36,7 +36,7 @@ func doubling() *Table { return &Table{4, []int{0}, 1, [][]float64{{-2}, {4}}} }
 
 func holds(t *testing.T, table *Table, schedule *reference.Recorded, stepsize float64) bool {
 	meter, plan := planOf(t, unit, schedule, stepsize)
-	return prooftest.Must(table.Check(meter, plan))(t)
+	return prooftest.Must(table.Check(meter, plan, 1))(t)
 }
 
 func TestATableNeedsRoomForItsRounding(t *testing.T) {
