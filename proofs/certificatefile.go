@@ -25,15 +25,6 @@ type certificateJSON struct {
 	Proof     Multipliers      `json:"proof,omitempty"` // always written, but optional
 }
 
-// Marshal returns the certificate as one self-contained JSON file, which
-// [ParseCertificate] reads back bit for bit. It does not verify it.
-func (c *Certificate) Marshal() ([]byte, error) {
-	if err := c.checkShapes(); err != nil {
-		return nil, err
-	}
-	return jsonfile.Encode(certificateJSON{certificateFormat, c.Kind, jsonfile.Problem{Problem: c.Problem}, c.Stepsizes, c.Proof})
-}
-
 // IsCertificate reports whether a file is meant as a certificate and not as a
 // witness: it is a JSON object with a "kind" and no "claim".
 func IsCertificate(data []byte) bool {

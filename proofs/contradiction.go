@@ -18,27 +18,6 @@ import (
 // a fault in this package.
 var ErrContradiction = errors.New("internal error")
 
-// A Conclusion is what one accepted proof says about stepsizes on a problem.
-type Conclusion struct {
-	// Source names the proof in an error.
-	Source    string
-	Problem   *reference.Problem
-	Stepsizes []float64
-	// Safe says whether the properties below were proved to hold, or to fail.
-	Safe                 bool
-	Convergence, Descent bool
-}
-
-// Conclusion returns what g, from [Certificate.Verify], says about c.
-func (c *Certificate) Conclusion(source string, g *Guarantee) Conclusion {
-	return Conclusion{source, c.Problem, c.Stepsizes, true, g.Convergence, g.Descent}
-}
-
-// Conclusion returns what f, from [Witness.Verify], says about w.
-func (w *Witness) Conclusion(source string, f *Finding) Conclusion {
-	return Conclusion{source, w.Problem, w.Stepsizes, false, f.BreaksConvergence(), f.BreaksDescent()}
-}
-
 // Consistent returns an error that wraps [ErrContradiction] if one conclusion
 // calls safe what another calls broken. A certificate also speaks for smaller
 // stepsizes, shorter delays and gaps, fewer threads, any start, and its objective

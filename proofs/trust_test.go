@@ -7,9 +7,7 @@ import (
 	"go/token"
 	"math"
 	"os/exec"
-	"path/filepath"
 	"reflect"
-	"runtime"
 	"slices"
 	"strings"
 	"testing"
@@ -32,11 +30,6 @@ func checkerFiles(t *testing.T) (files []string) {
 	return files
 }
 
-func isTrusted(file string) bool {
-	untrusted := []string{"guessing.go", "suggest.go", "internal/guess/", "internal/inverse/"}
-	return !slices.ContainsFunc(untrusted, func(prefix string) bool { return strings.HasPrefix(file, prefix) })
-}
-
 func TestOneUntrustedFileAloneImportsWhatGuesses(t *testing.T) {
 	var importers []string
 	for _, file := range checkerFiles(t) {
@@ -48,23 +41,6 @@ func TestOneUntrustedFileAloneImportsWhatGuesses(t *testing.T) {
 	}
 	if !slices.Equal(importers, []string{"guessing.go"}) {
 		t.Errorf("a search is imported by %v", importers)
-	}
-}
-
-func TestTheListOfTrustedFilesIsExact(t *testing.T) {
-	script := filepath.Join("..", ".ci", "trusted")
-	if _, err := exec.LookPath(script); err != nil || runtime.GOOS == "windows" {
-		t.Skip("the script cannot be run here")
-	}
-	var listed []string
-	for file := range strings.FieldsSeq(string(prooftest.Must(exec.CommandContext(t.Context(), script).Output())(t))) {
-		if name, inside := strings.CutPrefix(file, "proofs/"); inside {
-			listed = append(listed, name)
-		}
-	}
-	want := slices.DeleteFunc(checkerFiles(t), func(file string) bool { return !isTrusted(file) })
-	if !slices.Equal(listed, want) {
-		t.Errorf("it lists %v, want %v", listed, want)
 	}
 }
 

@@ -27,21 +27,6 @@ type witnessJSON struct {
 	Proof     Proof              `json:"proof,omitempty"` // always written, but optional
 }
 
-// Marshal returns the witness as one self-contained JSON file, which
-// [ParseWitness] reads back bit for bit. It does not verify the claim.
-func (w *Witness) Marshal() ([]byte, error) {
-	if err := w.checkParts(); err != nil {
-		return nil, err
-	}
-	if err := w.checkShapes(); err != nil {
-		return nil, err
-	}
-	schedule := *w.Schedule
-	schedule.Links, schedule.Ages, schedule.Idle = append([][2]int{}, schedule.Links...), cloneRows(schedule.Ages), cloneRows(schedule.Idle)
-	file := witnessJSON{witnessFormat, w.Claim, jsonfile.Problem{Problem: w.Problem}, w.Stepsizes, w.Start, schedule, w.Proof}
-	return jsonfile.Encode(file, "schedule", "schedule.ages", "schedule.idle")
-}
-
 // ParseWitness reads a witness file, whose name is used in errors. It checks
 // types and shapes, and ignores unknown keys. Whether the run is admissible and
 // the claim true is for [Witness.Verify].

@@ -1,32 +1,8 @@
 package reference
 
 import (
-	"cmp"
 	"slices"
 )
-
-// threadLoad is [Problem.load] when at most P agents update in a step, so that an
-// update meets at most P others at each distance in time. With top_P the sum of
-// the P greatest members of a set, it is
-//
-//	L_ii + top_{P−1}{L_ij : j ≠ i} + Σ_{k≥1} (top_P{L_ij : D_ij ≥ k} + top_P{L_ij : D_ji ≥ k}).
-func (p *Problem) threadLoad(i int) float64 {
-	if p.Threads() == p.Agents() {
-		return p.load(i)
-	}
-	neighbours, constants := p.lipschitz.Row(i)
-	order := upTo(len(neighbours))
-	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(constants[b], constants[a]) })
-	strongest := make([]int, len(order))
-	for rank, k := range order {
-		strongest[rank] = neighbours[k]
-	}
-	sum := 0.0
-	for rank, count := range p.Encounters(i, strongest) {
-		sum += float64(constants[order[rank]] * float64(count))
-	}
-	return sum
-}
 
 // Encounters returns how many times each of agent i's sources counts in the sum
 // of [Problem.ThreadRule], given them from the most strongly coupled to the

@@ -1,9 +1,11 @@
 package reference
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 )
 
 // load returns Σ_j L_ij (1 + D_ij + D_ji), all that agent i needs to know.
@@ -111,4 +113,27 @@ func (p *Problem) perAgent(stepsizes []float64, formula func(i int, stepsize flo
 		values[i] = formula(i, stepsize)
 	}
 	return values, nil
+}
+
+// threadLoad is [Problem.load] when at most P agents update in a step, so that an
+// update meets at most P others at each distance in time. With top_P the sum of
+// the P greatest members of a set, it is
+//
+//	L_ii + top_{P−1}{L_ij : j ≠ i} + Σ_{k≥1} (top_P{L_ij : D_ij ≥ k} + top_P{L_ij : D_ji ≥ k}).
+func (p *Problem) threadLoad(i int) float64 {
+	if p.Threads() == p.Agents() {
+		return p.load(i)
+	}
+	neighbours, constants := p.lipschitz.Row(i)
+	order := upTo(len(neighbours))
+	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(constants[b], constants[a]) })
+	strongest := make([]int, len(order))
+	for rank, k := range order {
+		strongest[rank] = neighbours[k]
+	}
+	sum := 0.0
+	for rank, count := range p.Encounters(i, strongest) {
+		sum += float64(constants[order[rank]] * float64(count))
+	}
+	return sum
 }

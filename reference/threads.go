@@ -63,20 +63,3 @@ func rota(gaps []int, base, threads int) []turn {
 	}
 	return turns
 }
-
-// assignThreads marks as resting all but Threads agents: those whose turn it is
-// at step t, and then the first others that next names.
-func (p *Problem) assignThreads(t int, idle []bool, next func() int) {
-	free := p.Threads()
-	for i := range idle {
-		if idle[i] = p.rota == nil || t%p.rota[i].period != p.rota[i].phase; !idle[i] {
-			free--
-		}
-	}
-	for free > 0 {
-		if i := next(); idle[i] {
-			idle[i] = false
-			free--
-		}
-	}
-}

@@ -60,7 +60,7 @@ func mutate(filePattern, namePattern string, budget time.Duration, onlyUnexplain
 	if err != nil {
 		return fmt.Errorf("listing the trusted files: %w", err)
 	}
-	overlay, faults, err := plantAll(strings.Fields(string(trusted)), files, scratch)
+	overlay, faults, err := plantAll(slices.DeleteFunc(strings.Fields(string(trusted)), isReader), files, scratch)
 	if err != nil {
 		return err
 	}
@@ -84,6 +84,11 @@ func mutate(filePattern, namePattern string, budget time.Duration, onlyUnexplain
 	}
 	_ = group.Wait()
 	return report(faults, caught, reaching, explained)
+}
+
+// isReader reports whether a trusted file is the JSON reader's, which has fuzz targets in place of mutants.
+func isReader(path string) bool {
+	return strings.HasPrefix(path, "reference/jsonfile/") || strings.HasPrefix(path, "reference/internal/")
 }
 
 // testFolders lists the tested packages that hold a fault or lie above one.

@@ -1,5 +1,5 @@
 // Package ordering numbers the rows of a sparse symmetric matrix so that its
-// Cholesky factor is small. No proof depends on which order it gives.
+// Cholesky factor is small. It is not trusted: a proof checks that the order is a permutation.
 package ordering
 
 import (

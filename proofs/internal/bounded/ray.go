@@ -5,7 +5,6 @@ import (
 	"maps"
 	"math"
 	"slices"
-	"strings"
 
 	"example.com/stalemate/proofs/internal/exact"
 	"example.com/stalemate/proofs/internal/work"
@@ -52,26 +51,6 @@ func (v direction) reversed() direction {
 	return v
 }
 
-// String shows the leading entries, scaled so that the largest is ±1.
-func (v direction) String() string {
-	const shown = 4
-	norm, more := exact.Norm(v.value), 0
-	var parts []string
-	for e, x := range v.value {
-		switch {
-		case x.Sign() == 0:
-		case len(parts) < shown:
-			parts = append(parts, fmt.Sprintf("d[%d] = %.3g", v.index[e], x.Over(norm)))
-		default:
-			more++
-		}
-	}
-	if more > 0 {
-		parts = append(parts, fmt.Sprintf("and %d more", more))
-	}
-	return strings.Join(parts, ", ")
-}
-
 // bend returns Qv and v'Qv.
 func (v direction) bend(meter *work.Meter, q *reference.Matrix) (image map[int]exact.Number, curvature exact.Number, err error) {
 	image = make(map[int]exact.Number)
@@ -111,7 +90,7 @@ func (d *decider) follow(ray direction) (rises bool, err error) {
 		return rises, nil
 	}
 	if curvature.Sign() < 0 {
-		return false, d.curvesDown(ray, curvature)
+		return false, fmt.Errorf("%w: %w", ErrUnbounded, d.curvesDown(ray, curvature))
 	}
 	// Along the ray from x, f has the constant slope r·d + x·Qd. Choose x to make that least.
 	endless := false
@@ -130,7 +109,7 @@ func (d *decider) follow(ray direction) (rises bool, err error) {
 		}
 	}
 	if endless || slope.Sign() < 0 {
-		return false, d.fallsSteadily(ray, slope, endless)
+		return false, fmt.Errorf("%w: %w", ErrUnbounded, d.fallsSteadily(ray, slope, endless))
 	}
 	return false, nil
 }

@@ -55,29 +55,6 @@ func Margins(meter *work.Meter, a *reference.Matrix, relative float64) ([]float6
 	return nil, ErrNotProved
 }
 
-// Descent returns a d for which d'Ad is likely to be below −slack·Σ|A_kk|d_k²,
-// or nil. It is a guess, which the caller must check.
-func Descent(meter *work.Meter, a *reference.Matrix, slack float64) ([]float64, error) {
-	f, err := newFactor(meter, a)
-	if err != nil {
-		return nil, err
-	}
-	failed, err := f.factorise(meter, -slack)
-	if err != nil || failed < 0 {
-		return nil, err
-	}
-	// With d = (−L⁻ᵀl, 1) for the failed row l, d'Ad is the failed pivot.
-	x := make([]float64, failed+1)
-	x[failed] = 1
-	f.rows[failed][failed-f.first[failed]] = 1
-	f.solveTransposed(x)
-	d := make([]float64, len(f.order))
-	for i, value := range x {
-		d[f.order[i]] = math.Ldexp(value, f.scale[f.order[i]])
-	}
-	return d, nil
-}
-
 // A factor is the lower triangle L for S·A·S − shift·I, reordered, where the
 // powers of two in S bring each positive diagonal entry into [½, 2).
 type factor struct {
@@ -94,7 +71,11 @@ func newFactor(meter *work.Meter, a *reference.Matrix) (*factor, error) {
 	if err := meter.Spend(50 * float64(n+a.Nonzeros())); err != nil {
 		return nil, err
 	}
-	f := &factor{a: a, order: ordering.Narrow(a), place: make([]int, n), scale: make([]int, n), first: make([]int, n)}
+	order := ordering.Narrow(a.Transpose()) // it is not trusted, so it gets a copy
+	if !isPermutation(order, n) {
+		return nil, ErrNotProved
+	}
+	f := &factor{a: a, order: order, place: make([]int, n), scale: make([]int, n), first: make([]int, n)}
 	for i, k := range f.order {
 		_, e := math.Frexp(a.At(k, k))
 		f.place[k], f.scale[k] = i, -(e >> 1)
@@ -115,6 +96,18 @@ func newFactor(meter *work.Meter, a *reference.Matrix) (*factor, error) {
 		f.rows, store = append(f.rows, store[:i-first+1]), store[i-first+1:]
 	}
 	return f, nil
+}
+
+// isPermutation reports whether an order lists each of n rows once. Any such order is sound.
+func isPermutation(order []int, n int) bool {
+	listed := make([]bool, n)
+	for _, k := range order {
+		if k < 0 || k >= n || listed[k] {
+			return false
+		}
+		listed[k] = true
+	}
+	return len(order) == n
 }
 
 // factorise returns the first row whose pivot is not positive, or −1.
@@ -191,37 +184,6 @@ func (f *factor) unscale(margin float64) ([]float64, error) {
 		}
 	}
 	return margins, nil
-}
-
-// leastEigenvalue estimates that of LL' from above, by inverse iteration.
-func (f *factor) leastEigenvalue(meter *work.Meter) (float64, error) {
-	x := make([]float64, len(f.rows))
-	for k := range x {
-		x[k] = float64(uint32(k+1)*2654435761)/(1<<32) - 0.4 // scattered, so that no symmetry hides an eigenvector
-	}
-	estimate := 1.0
-	for range 12 {
-		if err := meter.Spend(2 * f.cells); err != nil {
-			return 0, err
-		}
-		for i, row := range f.rows {
-			x[i] = (x[i]*estimate - dot(x[f.first[i]:i], row)) / row[len(row)-1]
-		}
-		f.solveTransposed(x)
-		estimate = 1 / math.Sqrt(dot(x, x))
-	}
-	return estimate, nil
-}
-
-// solveTransposed replaces x by L⁻ᵀx, for the leading len(x) rows of L.
-func (f *factor) solveTransposed(x []float64) {
-	for i := len(x) - 1; i >= 0; i-- {
-		row := f.rows[i]
-		x[i] /= row[len(row)-1]
-		for k, entry := range row[:len(row)-1] {
-			x[f.first[i]+k] -= float64(entry * x[i])
-		}
-	}
 }
 
 // dot returns Σ a_k·b_k over the length of a. The conversions stop fusing, so

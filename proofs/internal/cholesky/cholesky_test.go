@@ -94,3 +94,15 @@ func TestOrderingRecoversAShuffledBandWithAHub(t *testing.T) {
 		t.Fatalf("got %v, %v", m[:min(len(m), 1)], err)
 	}
 }
+
+// An order that left out a row would prove only the rest of the matrix definite.
+func TestOnlyAPermutationIsAnOrder(t *testing.T) {
+	if !isPermutation([]int{2, 0, 1}, 3) {
+		t.Error("a permutation is refused")
+	}
+	for _, order := range [][]int{{0, 1}, {0, 1, 1}, {0, 1, 3}, {0, 1, -1}, {0, 1, 2, 0}} {
+		if isPermutation(order, 3) {
+			t.Errorf("%v passes", order)
+		}
+	}
+}

@@ -2,7 +2,6 @@ package schema
 
 import (
 	"slices"
-	"strings"
 
 	"example.com/stalemate/reference/internal/text"
 	"example.com/stalemate/reference/internal/tree"
@@ -20,14 +19,6 @@ var (
 	sparseKeys = []string{"shape", "rows", "columns", "values"}
 )
 
-// usualNames maps what other software calls a key, in lower case, to our name.
-var usualNames = map[string]string{
-	"h": "Q", "p": "Q", "hessian": "Q", "matrix": "Q", "c": "r", "f": "r", "linear": "r",
-	"lb": "lower", "ub": "upper", "x0": "start", "d": "delays", "g": "gaps",
-	"x": "A", "y": "b", "labels": "b", "lambda": "ridge", "loss": "objective",
-	"lasso": "l1", "average": "mean", "workers": "agents", "staleness": "delays",
-}
-
 // CheckKeys refuses anything but an object whose keys are all known.
 func CheckKeys(object *tree.Node, known []string) error {
 	if object.Kind != tree.Object {
@@ -39,14 +30,6 @@ func CheckKeys(object *tree.Node, known []string) error {
 		}
 	}
 	return nil
-}
-
-// NearestKey returns the known key that a misspelt one is likeliest to mean.
-func NearestKey(key string, known []string) string {
-	if name := usualNames[strings.ToLower(key)]; slices.Contains(known, name) {
-		return name
-	}
-	return text.Nearest(key, known)
 }
 
 // onLineOf places an error that names its own key on the line of the first of

@@ -141,3 +141,17 @@ func joined(values []float64) []byte {
 	list, _ := json.Marshal(values) // they are finite
 	return list[1 : len(list)-1]
 }
+
+func (file *problemJSON) setObjective(objective reference.Objective) error {
+	described := reference.Describe(objective)
+	if f := described.Quadratic; f != nil {
+		file.objective, file.matrixKey, file.matrix, file.R = Quadratic, "Q", matrixJSON{f.Q()}, f.R()
+		return nil
+	}
+	if f := described.Regression; f != nil {
+		file.objective, file.matrixKey, file.matrix, file.B, file.Ridge = string(f.Loss()), "A", matrixJSON{f.A()}, f.B(), new(f.Ridge())
+		file.Mean = f.Weight() != 1
+		return nil
+	}
+	return fmt.Errorf("the objective is a user-defined %T, which a file cannot hold", objective)
+}

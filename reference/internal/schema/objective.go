@@ -161,16 +161,3 @@ func samples(root *tree.Node) (*reference.Matrix, []float64, error) {
 	}
 	return a, targets, bNode.Fault(CheckFinite(targets))
 }
-
-func (file *problemJSON) setObjective(objective reference.Objective) error {
-	switch f := objective.(type) {
-	case *reference.Quadratic:
-		file.objective, file.matrixKey, file.matrix, file.R = Quadratic, "Q", matrixJSON{f.Q()}, f.R()
-		return nil
-	case *reference.Regression:
-		file.objective, file.matrixKey, file.matrix, file.B, file.Ridge = string(f.Loss()), "A", matrixJSON{f.A()}, f.B(), new(f.Ridge())
-		file.Mean = f.Weight() != 1
-		return nil
-	}
-	return fmt.Errorf("the objective is a user-defined %T, which a file cannot hold", objective)
-}

@@ -19,9 +19,9 @@ func checkHistory(p *reference.Problem) error {
 // checkCouplings counts the pairs of agents that share a sample before anything
 // stores them: one long row in a small file couples every pair of its agents.
 func checkCouplings(spec reference.Spec, imported bool) error {
-	f, fromData := spec.Objective.(*reference.Regression)
+	f := reference.Describe(spec.Objective).Regression
 	agents := len(spec.Blocks)
-	if !fromData || int64(agents)*int64(agents) <= limits.FreeCouplings {
+	if f == nil || int64(agents)*int64(agents) <= limits.FreeCouplings {
 		return nil
 	}
 	most := limits.Couplings

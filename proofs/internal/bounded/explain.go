@@ -4,10 +4,13 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"strings"
 
 	"example.com/stalemate/proofs/internal/exact"
 	"example.com/stalemate/reference"
 )
+
+// This file is not trusted. It only words why f is unbounded below, once that has been proved.
 
 // ErrRounding goes with [ErrUnbounded] where the ray falls by no more than rounding the
 // entries that it touches could explain.
@@ -39,15 +42,15 @@ func (d *decider) curvesDown(ray direction, curvature exact.Number) error {
 	bend := curvature.Over(norm.Mul(norm))
 	switch {
 	case ray.withinRounding(bend, gross, doubleEpsilon):
-		return fmt.Errorf("%w: Q is indefinite, though %w, along the feasible direction %v; %s", ErrUnbounded, ErrRounding, ray, remedy)
+		return fmt.Errorf("Q is indefinite, though %w, along the feasible direction %v; %s", ErrRounding, ray, remedy)
 	case ray.withinRounding(bend, gross, singleEpsilon) && holdsFloat32(q):
-		return fmt.Errorf("%w: the entries of Q are float32s, and float32 rounding would explain its negative curvature "+
-			"along the feasible direction %v; compute Q in float64, or %s", ErrUnbounded, ray, remedy)
+		return fmt.Errorf("the entries of Q are float32s, and float32 rounding would explain its negative curvature "+
+			"along the feasible direction %v; compute Q in float64, or %s", ray, remedy)
 	case hasNegativeDiagonal(q):
-		return fmt.Errorf("%w: Q has negative curvature along the feasible direction %v; its whole diagonal is negative, "+
-			"so if it is negative definite, negate Q and r, which keeps the solution of Qx + r = 0", ErrUnbounded, ray)
+		return fmt.Errorf("Q has negative curvature along the feasible direction %v; its whole diagonal is negative, "+
+			"so if it is negative definite, negate Q and r, which keeps the solution of Qx + r = 0", ray)
 	}
-	return fmt.Errorf("%w: Q has negative curvature along the feasible direction %v", ErrUnbounded, ray)
+	return fmt.Errorf("Q has negative curvature along the feasible direction %v", ray)
 }
 
 func holdsFloat32(q *reference.Matrix) bool {
@@ -78,7 +81,27 @@ func (d *decider) fallsSteadily(ray direction, slope exact.Number, endless bool)
 		gross += (math.Abs(d.f.R()[k]) + d.x.l1[k]) * math.Abs(ray.value[e].Over(norm))
 	}
 	if !endless && ray.withinRounding(slope.Over(norm), gross, doubleEpsilon) {
-		return fmt.Errorf("%w: %s %v; r misses the range of Q %w, so %s", ErrUnbounded, falls, ray, ErrRounding, remedy)
+		return fmt.Errorf("%s %v; r misses the range of Q %w, so %s", falls, ray, ErrRounding, remedy)
 	}
-	return fmt.Errorf("%w: %s %v", ErrUnbounded, falls, ray)
+	return fmt.Errorf("%s %v", falls, ray)
+}
+
+// String shows the leading entries, scaled so that the largest is ±1.
+func (v direction) String() string {
+	const shown = 4
+	norm, more := exact.Norm(v.value), 0
+	var parts []string
+	for e, x := range v.value {
+		switch {
+		case x.Sign() == 0:
+		case len(parts) < shown:
+			parts = append(parts, fmt.Sprintf("d[%d] = %.3g", v.index[e], x.Over(norm)))
+		default:
+			more++
+		}
+	}
+	if more > 0 {
+		parts = append(parts, fmt.Sprintf("and %d more", more))
+	}
+	return strings.Join(parts, ", ")
 }

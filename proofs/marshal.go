@@ -1,0 +1,27 @@
+package proofs
+
+import "example.com/stalemate/reference/jsonfile"
+
+// Marshal returns the witness as one self-contained JSON file, which
+// [ParseWitness] reads back bit for bit. It does not verify the claim.
+func (w *Witness) Marshal() ([]byte, error) {
+	if err := w.checkParts(); err != nil {
+		return nil, err
+	}
+	if err := w.checkShapes(); err != nil {
+		return nil, err
+	}
+	schedule := *w.Schedule
+	schedule.Links, schedule.Ages, schedule.Idle = append([][2]int{}, schedule.Links...), cloneRows(schedule.Ages), cloneRows(schedule.Idle)
+	file := witnessJSON{witnessFormat, w.Claim, jsonfile.Problem{Problem: w.Problem}, w.Stepsizes, w.Start, schedule, w.Proof}
+	return jsonfile.Encode(file, "schedule", "schedule.ages", "schedule.idle")
+}
+
+// Marshal returns the certificate as one self-contained JSON file, which
+// [ParseCertificate] reads back bit for bit. It does not verify it.
+func (c *Certificate) Marshal() ([]byte, error) {
+	if err := c.checkShapes(); err != nil {
+		return nil, err
+	}
+	return jsonfile.Encode(certificateJSON{certificateFormat, c.Kind, jsonfile.Problem{Problem: c.Problem}, c.Stepsizes, c.Proof})
+}
