@@ -29,6 +29,8 @@ func (v direction) withinRounding(x, gross, epsilon float64) bool {
 }
 
 // curvesDown explains a ray whose curvature is negative.
+//
+//nolint:staticcheck // its messages begin with the name Q
 func (d *decider) curvesDown(ray direction, curvature exact.Number) error {
 	q, norm := d.f.Q(), exact.Norm(ray.value)
 	sizes := make([]float64, d.f.Dim())
