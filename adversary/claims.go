@@ -71,11 +71,11 @@ func possibleClaims(ctx context.Context, s *search.Search, wanted proofs.Claim) 
 func ruledOut(task *search.Task, claim proofs.Claim) error {
 	switch {
 	case claim == proofs.Divergence && !divergence.HasRoom(task.Problem):
-		return errors.New("a divergence is searched for only on quadratics and least squares, with no constraints or in boxes that are open on some side: ask for a cycle or an ascent")
+		return badOption("claim", "a divergence is searched for only on quadratics and least squares, with no constraints or in boxes that are open on some side: ask for a cycle or an ascent")
 	case claim == proofs.Divergence && task.KeepStart && !stationary.IsLinear(task.Problem):
-		return errors.New("with constraints or l1 a divergence starts far out, so it cannot keep the problem's start: ask for an ascent")
+		return badOption("claim", "with constraints or l1 a divergence starts far out, so it cannot keep the problem's start: ask for an ascent")
 	case claim == proofs.Cycle && task.KeepStart:
-		return errors.New("a cycle starts on its own orbit, so it cannot keep the problem's start: ask for an ascent")
+		return badOption("claim", "a cycle starts on its own orbit, so it cannot keep the problem's start: ask for an ascent")
 	default:
 		return supports[claim](task.Problem)
 	}

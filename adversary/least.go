@@ -38,6 +38,9 @@ func LeastBroken(ctx context.Context, p *reference.Problem, options Options) (co
 		return Breach{}, Breach{}, err
 	}
 	ray, task, err := search.NewRay(p, options.Direction, options.settings())
+	if errors.Is(err, search.ErrFarDirection) {
+		err = &OptionError{Option: "direction", Err: err}
+	}
 	if err != nil {
 		return Breach{}, Breach{}, err
 	}
@@ -76,7 +79,7 @@ func claimsAlongRay(ctx context.Context, s *search.Search, wanted proofs.Claim) 
 		return possibleClaims(ctx, s, wanted)
 	}
 	if wanted == proofs.Cycle {
-		return nil, errors.New("a quadratic with no constraints cycles only at isolated stepsizes: ask for a divergence, or search for a cycle at given stepsizes")
+		return nil, badOption("claim", "a quadratic with no constraints cycles only at isolated stepsizes: ask for a divergence, or search for a cycle at given stepsizes")
 	}
 	claims, err := possibleClaims(ctx, s, wanted)
 	return without(claims, proofs.Cycle), err

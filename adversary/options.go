@@ -43,18 +43,28 @@ type Options struct {
 	Opposite func() (convergence, descent float64)
 }
 
-// largestEffort keeps every count of sweeps within an int.
-const largestEffort = 1e6
+// An OptionError is a fault in one of a search's options, and not in its problem or its rule.
+type OptionError struct {
+	Option string // claim, order, effort or direction, or the steps of [Slowest]
+	Err    error
+}
+
+func (e *OptionError) Error() string { return e.Err.Error() }
+func (e *OptionError) Unwrap() error { return e.Err }
+
+func badOption(option, format string, args ...any) error {
+	return &OptionError{Option: option, Err: fmt.Errorf(format, args...)}
+}
 
 func (o Options) check() error {
 	if o.Claim != "" && !slices.Contains(allClaims, o.Claim) {
-		return fmt.Errorf("the claim is %q, but it must be divergence, ascent or cycle", o.Claim)
+		return badOption("claim", "the claim is %q, but it must be divergence, ascent or cycle", o.Claim)
 	}
 	if o.Order != reference.AnyOrder && o.Order != reference.FIFO {
-		return fmt.Errorf("the order is %q, but it must be %q or left out", o.Order, reference.FIFO)
+		return badOption("order", "the order is %q, but it must be %q or left out", o.Order, reference.FIFO)
 	}
-	if !(o.Effort >= 0 && o.Effort <= largestEffort) {
-		return fmt.Errorf("the effort is %v, but it must be from 0 to a million", o.Effort)
+	if !(o.Effort >= 0 && o.Effort <= search.LargestEffort) {
+		return badOption("effort", "the effort is %v, but it must be from 0 to a million", o.Effort)
 	}
 	return nil
 }

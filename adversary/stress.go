@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"fmt"
 	"math"
 	"slices"
 
@@ -74,7 +73,7 @@ func Slowest(ctx context.Context, p *reference.Problem, stepsizes []float64, ste
 	}
 	task := s.Task
 	if steps < 1 || steps > schedules.MostAges || task.RunBytes(steps) > search.MemoryLimit {
-		return Stress{}, fmt.Errorf("the number of steps is %d, but it must be at least 1, and the run must fit in %d MB",
+		return Stress{}, badOption("steps", "the number of steps is %d, but it must be at least 1, and the run must fit in %d MB",
 			steps, search.MemoryLimit>>20)
 	}
 	withGaps, err := boundRests(p)

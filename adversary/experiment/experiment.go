@@ -9,6 +9,9 @@ import (
 	"sync"
 
 	"golang.org/x/sync/errgroup"
+
+	"example.com/stalemate/adversary"
+	"example.com/stalemate/adversary/internal/search"
 )
 
 const (
@@ -92,6 +95,10 @@ func Run(ctx context.Context, options Options) (*Result, error) {
 	}
 	if !(effort > 0) || math.IsInf(effort, 0) {
 		return nil, fmt.Errorf("the effort is %v, but it must be finite and positive", effort)
+	}
+	if effort*searchEffort > search.LargestEffort {
+		tooMuch := fmt.Errorf("the effort is %v, but it must be at most %v", effort, search.LargestEffort/searchEffort)
+		return nil, &adversary.OptionError{Option: "effort", Err: tooMuch}
 	}
 
 	trials := make([]*trial, count)

@@ -59,6 +59,9 @@ func (c *refuteCommand) run(ctx context.Context, _ []string) error {
 	}
 	return c.carryOut(ctx, "refute", "rule.witness.json", nil, func(options adversary.Options, out outfile.File) (answer.Attack, error) {
 		result, err := adversary.Refute(ctx, rule.Rule(c.scale), options)
+		if err != nil && c.scale != 1 {
+			return nil, fmt.Errorf("--rule, times --scale %v: %w", c.scale, err)
+		}
 		if err != nil {
 			return nil, fmt.Errorf("--rule: %w", err)
 		}

@@ -104,12 +104,13 @@ func (a *app) action(run func(ctx context.Context, args []string) error) func(*c
 		if err := flags.CheckRanges(cmd.Flags()); err != nil {
 			return err
 		}
-		if a.timeout == 0 {
-			return run(cmd.Context(), args)
+		ctx := cmd.Context()
+		if a.timeout != 0 {
+			limited, cancel := context.WithTimeout(ctx, a.timeout)
+			defer cancel()
+			ctx = limited
 		}
-		ctx, cancel := context.WithTimeout(cmd.Context(), a.timeout)
-		defer cancel()
-		return run(ctx, args)
+		return flags.Blame(cmd.Flags(), run(ctx, args))
 	}
 }
 

@@ -5,6 +5,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"example.com/stalemate/adversary/internal/lanes"
 	"example.com/stalemate/adversary/internal/linear"
 	"example.com/stalemate/adversary/internal/lists"
@@ -139,7 +141,7 @@ func (c *continuation) advance(ctx context.Context, st stage, sweeps int, floor,
 func excess(rate, slope float64) float64 {
 	const largest = 0.5 // the estimate is only good to first order
 	switch {
-	case slope > 0 && !math.IsNaN(rate):
+	case slope > 0 && !math.IsNaN(rate/slope):
 		return min(max(rate/slope, -largest), largest)
 	case rate > 0:
 		return largest
@@ -181,7 +183,7 @@ func (c *continuation) selectAndMutate() {
 
 // best returns the mode of the restart with the lowest threshold. Its rate is not measured.
 func (c *continuation) best() Mode {
-	k := slices.Index(c.logThresholds[:], slices.Min(c.logThresholds[:]))
+	k := floats.MinIdx(c.logThresholds[:])
 	moves, state := c.sweeper.Result(k)
 	return Mode{Moves: moves, Gain: c.gains[k], State: state}
 }

@@ -89,6 +89,8 @@ const (
 	coldChange = 16
 	// freshLimit, over Q_kk, is safely past the 2 at which a variable diverges alone.
 	freshLimit = 2.5
+	// Gains between these have finite logarithms, and room to be multiplied.
+	leastGain, greatestGain = 1e-300, 1e300
 
 	// The shares of a bar at which the plain schedules end, and the sweeps of a stage.
 	afterPlain  = 0.05
@@ -136,7 +138,7 @@ func (f *finder) ceiling() float64 {
 		largest = max(largest, f.System.Q.At(k, k))
 	}
 	if largest == 0 {
-		return max(floor, f.search.Task.Bound)
+		return max(floor, min(f.search.Task.Bound, greatestGain))
 	}
-	return max(floor, freshLimit/largest)
+	return max(floor, min(freshLimit/largest, greatestGain))
 }

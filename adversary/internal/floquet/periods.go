@@ -122,7 +122,9 @@ func (f *finder) start(network *lanes.Network, period int) *continuation {
 	task := f.search.Task
 	f.started++
 	random := task.Random(f.started)
-	lowest, highest := lowestStart*task.Bound, highestStart*task.Bound
+	// Stepsizes at the ends of float64 have a bound of 0 or +Inf, whose multiples have no ratio.
+	bound := min(max(task.Bound, leastGain), greatestGain)
+	lowest, highest := lowestStart*bound, highestStart*bound
 	floor, ceiling := f.search.Aim.Floor(), f.ceiling()
 	randomGain := func() float64 {
 		gain := lowest * math.Pow(highest/lowest, random.Float64())

@@ -1,6 +1,7 @@
 package search
 
 import (
+	"errors"
 	"fmt"
 	"math"
 
@@ -26,12 +27,18 @@ type Ray struct {
 	bound float64
 }
 
+// ErrFarDirection reports a direction whose multiples near the bound are out of range.
+var ErrFarDirection = errors.New("the direction is too far from the paper's stepsizes for float64")
+
 // NewRay returns the ray along a direction, for which nil is the local rule, and the task
 // of searching it.
 func NewRay(p *reference.Problem, direction []float64, settings Settings) (*Ray, *Task, error) {
 	stepsizes := direction
 	if direction == nil && p != nil {
 		stepsizes = p.LocalRule(1)
+		if err := p.CheckStepsizes(stepsizes); err != nil {
+			return nil, nil, fmt.Errorf("the paper's stepsizes do not fit in float64, so rescale f: %w", err)
+		}
 	}
 	task, err := NewTask(p, stepsizes, settings)
 	if err != nil {
@@ -42,7 +49,7 @@ func NewRay(p *reference.Problem, direction []float64, settings Settings) (*Ray,
 	task.Base = ray.Stepsizes(1)
 	task.Bound = ray.bound
 	if err := p.CheckStepsizes(task.Base); err != nil {
-		return nil, nil, fmt.Errorf("the direction is too far from the paper's stepsizes for float64: %w", err)
+		return nil, nil, fmt.Errorf("%w: %w", ErrFarDirection, err)
 	}
 	return ray, task, nil
 }

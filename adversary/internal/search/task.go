@@ -31,6 +31,8 @@ const (
 	Culling = 3
 	// HighestMultiple of the bound ends a search that has found nothing.
 	HighestMultiple = 1e4
+	// LargestEffort keeps every count of sweeps within an int.
+	LargestEffort = 1e6
 
 	// largestState bounds the numbers in the last D+1 iterates.
 	largestState = 1 << 25

@@ -136,7 +136,8 @@ func (l *timeLimit) String() string {
 
 func (*timeLimit) Type() string { return "time" }
 
-// CheckRanges refuses a number that is out of range. A flag has one range in every command.
+// CheckRanges refuses a number that is out of range. A flag has this range in every command,
+// and a search may refuse more: see [Blame].
 func CheckRanges(flags *pflag.FlagSet) (err error) {
 	flags.Visit(func(given *pflag.Flag) {
 		value, _ := strconv.ParseFloat(given.Value.String(), 64)
