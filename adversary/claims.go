@@ -26,13 +26,13 @@ var supports = map[proofs.Claim]func(*reference.Problem) error{
 	proofs.Ascent:     ascent.Supports,
 }
 
-// possibleClaims returns the claims that the task has room for, or just the wanted one if that
-// is not empty. It is an error to want one that is ruled out, for every search to refuse the
-// problem, or for f to be unbounded below.
-func possibleClaims(ctx context.Context, s *search.Search, wanted proofs.Claim) ([]proofs.Claim, error) {
+// possibleClaims returns the claims, among those given, that the task has room for, or just the
+// wanted one if that is not empty. It is an error to want one that is ruled out, for every
+// search to refuse the problem, or for f to be unbounded below.
+func possibleClaims(ctx context.Context, s *search.Search, among []proofs.Claim, wanted proofs.Claim) ([]proofs.Claim, error) {
 	var claims []proofs.Claim
 	var refused error
-	for _, claim := range allClaims {
+	for _, claim := range among {
 		if claim != wanted && wanted != "" {
 			continue
 		}

@@ -76,13 +76,12 @@ func LeastBroken(ctx context.Context, p *reference.Problem, options Options) (co
 // claimsAlongRay is possibleClaims, without a cycle that lowering the stepsizes would lose.
 func claimsAlongRay(ctx context.Context, s *search.Search, wanted proofs.Claim) ([]proofs.Claim, error) {
 	if !stationary.IsLinear(s.Task.Problem) {
-		return possibleClaims(ctx, s, wanted)
+		return possibleClaims(ctx, s, allClaims, wanted)
 	}
 	if wanted == proofs.Cycle {
 		return nil, badOption("claim", "a quadratic with no constraints cycles only at isolated stepsizes: ask for a divergence, or search for a cycle at given stepsizes")
 	}
-	claims, err := possibleClaims(ctx, s, wanted)
-	return without(claims, proofs.Cycle), err
+	return possibleClaims(ctx, s, []proofs.Claim{proofs.Divergence, proofs.Ascent}, wanted)
 }
 
 func newBreach(ctx context.Context, ray *search.Ray, best *search.Incumbent, notes []string) Breach {

@@ -51,7 +51,7 @@ func Search(ctx context.Context, p *reference.Problem, stepsizes []float64, opti
 	if err != nil {
 		return Result{}, err
 	}
-	claims, err := possibleClaims(ctx, s, options.Claim)
+	claims, err := possibleClaims(ctx, s, allClaims, options.Claim)
 	if err != nil {
 		return Result{}, err
 	}

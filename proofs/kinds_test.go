@@ -57,6 +57,14 @@ func TestContractionIsSharp(t *testing.T) {
 	})
 }
 
+func TestContractionRefusesAStalenessThatOverflows(t *testing.T) {
+	p := prooftest.Must(reference.NewProblem(reference.Spec{Objective: prooftest.Quadratic(t, prooftest.Clique(2, 0.1), nil), Delay: 2000}))(t)
+	c := &Certificate{Kind: Contraction, Problem: p, Stepsizes: []float64{1, 1}, Proof: Multipliers{Weights: []float64{1, 1}}}
+	if err := checkContraction(newMeter(t), c, 0.5); err == nil || !strings.Contains(err.Error(), "too long for the rate") {
+		t.Errorf("got %v", err)
+	}
+}
+
 // With P threads, Q = (1 − c)I + c·11' is safe at γ = 1 just when (P − 1)c < 1.
 func TestTheThreadRuleIsSharp(t *testing.T) {
 	for threads, want := range map[int]bool{8: true, 9: false} {

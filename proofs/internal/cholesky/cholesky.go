@@ -71,7 +71,11 @@ func newFactor(meter *work.Meter, a *reference.Matrix) (*factor, error) {
 	if err := meter.Spend(50 * float64(n+a.Nonzeros())); err != nil {
 		return nil, err
 	}
-	order := ordering.Narrow(a.Transpose()) // it is not trusted, so it gets a copy
+	return newFactorInOrder(meter, a, ordering.Narrow(a.Transpose())) // that is not trusted, so it gets a copy
+}
+
+func newFactorInOrder(meter *work.Meter, a *reference.Matrix, order []int) (*factor, error) {
+	n, _ := a.Dims()
 	if !isPermutation(order, n) {
 		return nil, ErrNotProved
 	}

@@ -97,12 +97,11 @@ func TestOrderingRecoversAShuffledBandWithAHub(t *testing.T) {
 
 // An order that left out a row would prove only the rest of the matrix definite.
 func TestOnlyAPermutationIsAnOrder(t *testing.T) {
-	if !isPermutation([]int{2, 0, 1}, 3) {
-		t.Error("a permutation is refused")
-	}
+	meter, a := work.NewMeter(t.Context(), 1e9), prooftest.Banded(t, 3, 2, 1)
+	prooftest.Must(newFactorInOrder(meter, a, []int{2, 0, 1}))(t)
 	for _, order := range [][]int{{0, 1}, {0, 1, 1}, {0, 1, 3}, {0, 1, -1}, {0, 1, 2, 0}} {
-		if isPermutation(order, 3) {
-			t.Errorf("%v passes", order)
+		if _, err := newFactorInOrder(meter, a, order); !errors.Is(err, ErrNotProved) {
+			t.Errorf("%v: got %v", order, err)
 		}
 	}
 }

@@ -70,7 +70,7 @@ func TestFunctionsOnASmallerCircle(t *testing.T) {
 
 // With no delay, Q = [1] and γ = 0.1 shrink the error by exactly 0.9 at each step.
 func TestTheRadiusIsAThreshold(t *testing.T) {
-	for rate, want := range map[float64]bool{0.9001: true, 0.8999: false} {
+	for rate, want := range map[float64]bool{0.9001: true, 0.8999: false, 0.1: false} {
 		in := plain(t, [][]float64{{1}}, 0, 0.1)
 		in.Decay = &Decay{Rate: rate, Mass: (1/(rate*rate) - 1) * (1 + 1e-6)}
 		if err := in.Prove(work.NewMeter(t.Context(), 1e12)); (err == nil) != want {
@@ -89,6 +89,8 @@ func TestOvershoot(t *testing.T) {
 		"one step":   {6, []Term{{Lag: 1, Mass: 1}}, (4 + 6/0.75) / 3},
 		"two steps":  {18, []Term{{Lag: 2, Mass: 1}}, (4 + 16 + 18/0.75) / 3},
 		"ahead":      {3, []Term{{Lag: 1, Mass: 1}, {Lag: -1, Mass: 4}}, 2 * (4 + 3/0.75 + (1+2*4.0/3)*4) / 3},
+		"a deficit":  {2, []Term{{Lag: 1, Mass: 1}}, 0},
+		"too large":  {math.MaxFloat64, nil, 0},
 		"no surplus": {3, []Term{{Lag: 1, Mass: 1}}, 0},
 	} {
 		got, err := (&Decay{Rate: rate, Mass: c.mass}).Overshoot(c.terms)

@@ -21,6 +21,9 @@ func TestPowersOfARateErrOnTheSafeSide(t *testing.T) {
 			exact.Mul(exact, new(big.Rat).SetFloat64(float64(r)))
 		}
 	}
+	if r := Rate(0.5); r.After(1021) != 0x1p-1021 || r.After(1023) != 0 || r.AfterAtMost(1021) != 0x1p-1021 || r.AfterAtMost(1023) != 0x1p-1022 {
+		t.Error("a subnormal power, which may be rounded either way, is taken for a bound")
+	}
 	if r := Rate(0.5); r.After(1e7) != 0 || r.AfterAtMost(1e7) == 0 || !math.IsInf(r.Before(1e7), 1) || Rate(1).Before(1e7) != 1 {
 		t.Error("a power past the range of float64 is no bound")
 	}

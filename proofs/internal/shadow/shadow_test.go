@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"example.com/stalemate/proofs/internal/prooftest"
+	"example.com/stalemate/proofs/internal/quadratic"
 	"example.com/stalemate/proofs/internal/work"
 	"example.com/stalemate/reference"
 	"example.com/stalemate/reference/recurrence"
@@ -137,6 +138,14 @@ func TestALapThatIsTiedToItsStartMustBeAMapOfXAlone(t *testing.T) {
 		if _, err := New(work.NewMeter(t.Context(), 1e9), c.rule, run.Schedule, 1, c.ending); !errors.Is(err, c.want) {
 			t.Errorf("%s: got %v", name, err)
 		}
+	}
+}
+
+func TestAGrowingLapNeedsBoxes(t *testing.T) {
+	spec := reference.Spec{Objective: prooftest.Quadratic(t, prooftest.Clique(2, 0), nil), Sets: []reference.Set{nil, reference.Ball{Radius: 1}}}
+	run := reference.Run{Problem: prooftest.Must(reference.NewProblem(spec))(t), Stepsizes: []float64{3, 1}, Schedule: reference.Fresh()}
+	if _, err := systemOf(t, run, 1, Growing); !errors.Is(err, quadratic.ErrUnsupported) {
+		t.Errorf("got %v", err)
 	}
 }
 

@@ -62,7 +62,6 @@ func TestATableIsProvedSlowJustBelowItsMultiplier(t *testing.T) {
 	rule := single(t, 1, 0.1)
 	for _, steps := range []int{2, 7} {
 		prooftest.Edge(t, "the rate", 0.895, true, func(rho float64) bool { return slowTable(t, powers(0.895, steps), rule, rho) })
-		// Past 0.9, a tube that did not shrink with the table would still hold the true run.
 		prooftest.Edge(t, "the table", 0.9, true, func(z float64) bool { return slowTable(t, powers(z, steps), rule, 0.5) })
 	}
 }
@@ -91,4 +90,14 @@ func TestWhatNeedsGrowthIsRefusedBelowOne(t *testing.T) {
 			t.Errorf("a rate of %v holds", rho)
 		}
 	}
+}
+
+func TestTheTubeOfAShrinkingTableShrinksWithIt(t *testing.T) {
+	_, plan := layOut(t, single(t, 1, 0.1), oneRow)
+	table := powers(0.75, 2)
+	u := newTube(NewNetwork(plan, []int{0}, 1, 1), table)
+	prooftest.Edge(t, "the radius that closes", 0.5*table.Multiplier, true, func(radius float64) bool {
+		u.radii[0][0], u.radii[len(u.radii)-2][0] = 0.5, radius
+		return u.closes(0)
+	})
 }
