@@ -46,13 +46,14 @@ func Consistent(ctx context.Context, conclusions ...Conclusion) error {
 
 // compared lists the features that speaksFor looks at. Two problems with any other might
 // differ in it, so neither speaks for the other.
-const compared = feature.Network | feature.Proximal | feature.Losses
+const compared = feature.Network | feature.Proximal | feature.Losses | feature.Momentum
 
 func (c Conclusion) speaksFor(ctx context.Context, other Conclusion) bool {
 	p, q := c.Problem, other.Problem
 	return compared.Covers(p.Features()|q.Features()) && slices.Equal(p.Spec().Blocks, q.Spec().Blocks) &&
 		slices.EqualFunc(p.VariableStepsizes(c.Stepsizes), q.VariableStepsizes(other.Stepsizes), func(proved, used float64) bool { return used <= proved }) &&
 		slices.EqualFunc(p.Spec().Sets, q.Spec().Sets, sameSet) && slices.Equal(p.L1(), q.L1()) &&
+		slices.Equal(p.Spec().Momentum, q.Spec().Momentum) &&
 		allowsSchedulesOf(p, q) &&
 		sameGradient(ctx, p.Objective(), q.Objective())
 }

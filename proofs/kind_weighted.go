@@ -16,7 +16,7 @@ import (
 const exactTermCost = 300
 
 var weightedArgument = argument{
-	supports:   feature.Network | feature.Proximal | feature.Losses,
+	supports:   feature.Network | feature.Proximal | feature.Losses | feature.Momentum,
 	shapes:     func(c *Certificate) error { return c.checkLists(c.groups(), 0, 0) },
 	inequality: func(meter *work.Meter, c *Certificate) error { return checkLoads(meter, c, c.Proof.Weights) },
 	guarantee:  descends,
@@ -43,7 +43,7 @@ func (c *Certificate) groups() int {
 
 // checkLoads returns nil if every agent has
 //
-//	γ_i Σ_j L_ij (1 + D_ij + D_ji) v_j < 2 v_i,
+//	γ_i Σ_j L_ij (1 + D_ij + D_ji) v_j < 2 (1 − β_i) v_i,
 //
 // or the smaller sum that a thread limit allows. With a weight for each variable,
 // that is asked of every variable, with |Q| for L.
@@ -75,7 +75,9 @@ func checkLoads(meter *work.Meter, c *Certificate, weights []float64) error {
 				pulls = append(pulls, pull{source: owners[l], strength: term})
 			}
 		}
-		if used, allowed := load(p, owners[k], pulls).Mul(exact.Float(stepsize)), v[k].Shift(1); used.Cmp(allowed) >= 0 {
+		used := load(p, owners[k], pulls).Mul(exact.Float(stepsize))
+		allowed := v[k].Shift(1).Mul(exact.Power(0).Sub(exact.Float(p.Momentum(owners[k]))))
+		if used.Cmp(allowed) >= 0 {
 			return fmt.Errorf("the stepsize of %s %d is %.6g times its bound, and must be below it", noun, k, used.Over(allowed))
 		}
 	}

@@ -90,7 +90,7 @@ func newGuard(p *Problem, schedule Schedule) *guard {
 }
 
 // guarded lists the features whose limits on a schedule, if any, a guard holds it to.
-const guarded = feature.Network | feature.Proximal | feature.Losses | feature.UsersOwn
+const guarded = feature.Network | feature.Proximal | feature.Losses | feature.UsersOwn | feature.Momentum
 
 func (g *guard) play(schedule Schedule, steps int, visit func(t int, move Move) bool) error {
 	if err := guarded.Check("the check of a schedule", g.p.features); err != nil {

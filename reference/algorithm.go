@@ -4,6 +4,8 @@ import (
 	"context"
 	"errors"
 	"slices"
+
+	"gonum.org/v1/gonum/floats"
 )
 
 // ErrOverflow reports that a run left the range of float64.
@@ -53,6 +55,7 @@ func (r Run) Observe(ctx context.Context, steps int, observe func(Step) bool) ([
 	x := past.at(0)
 	view := slices.Clone(x) // one agent's copy x_i(t), in the blocks that it needs
 	gradient := make([]float64, len(x))
+	lastStep := make([]float64, len(x))           // of each agent's last update
 	stepsizes := p.VariableStepsizes(r.Stepsizes) // Ours: they may differ within a block.
 	var stopped error
 	err := p.play(r.Schedule, steps, func(t int, move Move) bool {
@@ -77,11 +80,15 @@ func (r Run) Observe(ctx context.Context, steps int, observe func(Step) bool) ([
 			p.Objective().Gradient(gradient[from:to], view, from)
 			for k := from; k < to; k++ {
 				next[k] = x[k] - float64(stepsizes[k]*gradient[k])
+				if beta := p.Momentum(i); beta > 0 {
+					next[k] += float64(beta * lastStep[k]) // Ours: momentum.
+				}
 				if l1 := p.L1(); l1 != nil { // Ours: Π_i becomes the proximal map.
 					next[k] = softThreshold(next[k], float64(stepsizes[k]*l1[k]))
 				}
 			}
 			p.Set(i).Project(next[from:to])
+			floats.SubTo(lastStep[from:to], next[from:to], x[from:to])
 		}
 		if slices.ContainsFunc(next, func(v float64) bool { return !finite(v) }) {
 			stopped = ErrOverflow

@@ -10,7 +10,7 @@
 //     [Problem.DescentConstants].
 //   - Algorithm 1: [Run].
 //
-// Our additions to the paper's model are optional: an l1 term, own delays and a
+// Our additions to the paper's model are optional: an l1 term, own delays, momentum and a
 // thread limit in [Spec], [Regression.Mean], and a stepsize for each variable.
 // [Problem.ThreadRule] and [Problem.JacobiRule] give stepsizes for them.
 //

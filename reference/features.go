@@ -21,8 +21,9 @@ var fieldFeatures = map[string]func(p *Problem) feature.Set{
 	"Gaps": func(p *Problem) feature.Set {
 		return only(feature.Rests, p.spec.Gaps == nil || slices.Max(p.spec.Gaps) > 0)
 	},
-	"Threads": func(p *Problem) feature.Set { return only(feature.Threads, p.Threads() < p.Agents()) },
-	"L1":      func(p *Problem) feature.Set { return only(feature.L1, p.L1() != nil) },
+	"Threads":  func(p *Problem) feature.Set { return only(feature.Threads, p.Threads() < p.Agents()) },
+	"L1":       func(p *Problem) feature.Set { return only(feature.L1, p.L1() != nil) },
+	"Momentum": func(p *Problem) feature.Set { return only(feature.Momentum, p.spec.Momentum != nil) },
 	// A certificate holds from every start, and a witness lists its own.
 	"Start": func(*Problem) feature.Set { return 0 },
 }

@@ -48,6 +48,10 @@ type Spec struct {
 
 	// Threads is the most agents that update in one step. Zero is no limit.
 	Threads int
+
+	// Momentum holds β, from 0 to under 1: one number, or one for each agent. Before it
+	// projects, an update adds β times the step of that agent's last update.
+	Momentum []float64
 }
 
 // A Problem is Problem 1 on a network with bounded delays. It is immutable.
@@ -64,7 +68,7 @@ type Problem struct {
 
 // A SpecError is a fault in one field of a [Spec].
 type SpecError struct {
-	Field string // objective, blocks, sets, delays, own_delay, gaps, threads, l1 or start
+	Field string // objective, blocks, sets, delays, own_delay, gaps, threads, momentum, l1 or start
 	Err   error
 }
 
@@ -84,7 +88,7 @@ func NewProblem(spec Spec) (*Problem, error) {
 	}{
 		{"blocks", p.buildBlocks}, {"sets", p.buildSets}, {"delays", p.checkDelays},
 		{"own_delay", p.buildOwnDelays}, {"gaps", p.buildGaps}, {"threads", p.buildRota},
-		{"l1", p.buildL1}, {"start", p.buildStart}, {"objective", p.buildLinks},
+		{"momentum", p.buildMomentum}, {"l1", p.buildL1}, {"start", p.buildStart}, {"objective", p.buildLinks},
 	} {
 		if err := part.build(); err != nil {
 			return nil, &SpecError{part.field, err}
@@ -130,8 +134,8 @@ func (p *Problem) buildStart() error {
 }
 
 // Spec returns the problem's description, with Blocks, Sets and Gaps filled in.
-// Start is nil if none was given, and so is Gaps with Threads. L1 and OwnDelays
-// are nil or of full length, and the diagonal of Delays is zero.
+// Start is nil if none was given, and so is Gaps with Threads. L1, OwnDelays
+// and Momentum are nil or of full length, and the diagonal of Delays is zero.
 func (p *Problem) Spec() Spec { return p.spec }
 
 // Objective returns f.

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strconv"
 )
 
 // load returns Σ_j L_ij (1 + D_ij + D_ji), all that agent i needs to know.
@@ -25,12 +26,28 @@ func (p *Problem) load(i int) float64 {
 // Theorem 1 covers every scale between 0 and 1. It allows any stepsize to an
 // agent with no coupling and no curvature, which gets γ_i = scale. D_ii is the
 // agent's own delay, which the paper does not have.
+//
+// It is the unit of a scale whatever else the problem declares. With momentum it
+// is safe only below the scale 1 − β.
 func (p *Problem) LocalRule(scale float64) []float64 { return p.rule(scale, p.load) }
 
 // ThreadRule is [Problem.LocalRule] with only as many terms of the sum as the
-// thread limit lets meet, which makes it up to N/Threads times larger. It is
-// ours, and is safe at every scale between 0 and 1.
-func (p *Problem) ThreadRule(scale float64) []float64 { return p.rule(scale, p.threadLoad) }
+// thread limit lets meet, which makes it up to N/Threads times larger, and with
+// the factor 1 − β_i for momentum. It is ours, and is safe at every scale between 0 and 1.
+func (p *Problem) ThreadRule(scale float64) []float64 { return p.rule(scale, p.wholeLoad) }
+
+// wholeLoad is the load of [Problem.ThreadRule].
+func (p *Problem) wholeLoad(i int) float64 { return p.threadLoad(i) / (1 - p.Momentum(i)) }
+
+// UsualScale returns the paper's choice of scale, 0.95, times the least 1 − β_i, to three digits.
+func (p *Problem) UsualScale() float64 {
+	scale := 0.95
+	if p.spec.Momentum != nil {
+		scale *= 1 - slices.Max(p.spec.Momentum)
+	}
+	short, _ := strconv.ParseFloat(strconv.FormatFloat(scale, 'g', 3, 64), 64) // strconv reads what it wrote
+	return short
+}
 
 func (p *Problem) rule(scale float64, loadOf func(i int) float64) []float64 {
 	stepsizes := make([]float64, p.Agents())
@@ -88,9 +105,9 @@ func (p *Problem) GlobalRule(scale, lipschitz float64) []float64 {
 //
 // For all positive stepsizes, f(x(m)) − f(x(0)) ≤ −Σ_i C_i Σ_{t<m} ‖s_i(t)‖².
 // With our additions, f is [Problem.Cost], γ_i is the agent's greatest stepsize,
-// and the sum is that of [Problem.ThreadRule].
+// the sum is that of [Problem.ThreadRule], and momentum turns 1/γ_i into (1 − β_i)/γ_i.
 func (p *Problem) DescentConstants(stepsizes []float64) ([]float64, error) {
-	return p.perAgent(stepsizes, func(i int, stepsize float64) float64 { return 1/stepsize - p.threadLoad(i)/2 })
+	return p.perAgent(stepsizes, func(i int, stepsize float64) float64 { return (1-p.Momentum(i))/stepsize - p.threadLoad(i)/2 })
 }
 
 // Scales returns, as a new slice, each agent's greatest stepsize as a multiple of
@@ -101,7 +118,7 @@ func (p *Problem) Scales(stepsizes []float64) ([]float64, error) {
 
 // ThreadScales is [Problem.Scales] with the bounds of [Problem.ThreadRule].
 func (p *Problem) ThreadScales(stepsizes []float64) ([]float64, error) {
-	return p.perAgent(stepsizes, func(i int, stepsize float64) float64 { return stepsize * p.threadLoad(i) / 2 })
+	return p.perAgent(stepsizes, func(i int, stepsize float64) float64 { return stepsize * p.wholeLoad(i) / 2 })
 }
 
 func (p *Problem) perAgent(stepsizes []float64, formula func(i int, stepsize float64) float64) ([]float64, error) {

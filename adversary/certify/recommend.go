@@ -47,7 +47,7 @@ func Recommend(ctx context.Context, p *reference.Problem, options Options) (Reco
 	if err != nil {
 		return Recommendation{}, err
 	}
-	baseline, err := localRule(p, baselineScale)
+	baseline, err := localRule(p, p.UsualScale())
 	if err != nil {
 		return Recommendation{}, err
 	}

@@ -11,7 +11,7 @@ import (
 	"example.com/stalemate/reference"
 )
 
-// A Speed compares stepsizes with the local rule at scale 0.95, from one start
+// A Speed compares stepsizes with the local rule at [reference.Problem.UsualScale], from one start
 // and under one schedule. It is a float64 measurement.
 type Speed struct {
 	// Schedule is random, stalest, sawtooth or fresh.
@@ -22,7 +22,6 @@ type Speed struct {
 }
 
 const (
-	baselineScale = 0.95
 	tightest      = 1e-6        // the tolerance, where the horizon allows it
 	runWork       = 4e7         // in multiply-adds, at effort 1
 	longestRun    = 100_000     // in steps

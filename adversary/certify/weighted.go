@@ -39,6 +39,7 @@ func (s *search) weightedEdge(a aim) edge {
 	if len(direction) > s.p.Agents() && s.p.ConstantHessian() && s.hessian() != nil {
 		norms, stepsizes = s.hessian(), direction
 	}
+	stepsizes = s.withMomentum(stepsizes)
 	e := edge{kind: proofs.Weighted, direction: direction, proof: proofs.Multipliers{Weights: ones(len(stepsizes))}}
 	if s.p.Threads() < s.p.Agents() {
 		e.scale, e.proof.Weights = s.threadWeights(norms, stepsizes, goal)
@@ -74,6 +75,15 @@ func (s *search) weightedEdge(a aim) edge {
 	}
 	e.scale = slices.Min(allowed)
 	return e.bisect(slices.Max(allowed), weights)
+}
+
+// withMomentum returns γ/(1 − β), which is what counts against the load.
+func (s *search) withMomentum(stepsizes []float64) []float64 {
+	effective := slices.Clone(stepsizes)
+	for k, i := range s.p.Owners(len(stepsizes)) {
+		effective[k] /= 1 - s.p.Momentum(i)
+	}
+	return effective
 }
 
 // threadWeights runs the power method on the loads under a thread limit, which are
@@ -136,7 +146,7 @@ func (s *search) pricedEdge() edge {
 	}
 	for i, weight := range e.proof.Weights {
 		if load := s.threadLoad(s.p.Lipschitz(), agents, i, e.proof.Weights); load > 0 {
-			e.direction[i] = 2 * weight / load
+			e.direction[i] = 2 * weight / load * (1 - s.p.Momentum(i))
 		}
 	}
 	return e

@@ -34,6 +34,7 @@ var variables = map[string]term{
 	"Lii":  number(func(a *agent) float64 { return a.lipschitz[a.own] }),
 	"Dii":  number(func(a *agent) float64 { return a.incoming[a.own] }),
 	"G":    number(func(a *agent) float64 { return a.gap }),
+	"beta": number(func(a *agent) float64 { return a.momentum }),
 	"N":    number(func(a *agent) float64 { return a.agents }),
 	"P":    number(func(a *agent) float64 { return a.threads }),
 	"B":    number(func(a *agent) float64 { return a.longest }),

@@ -6,6 +6,7 @@
 //
 //	L, Din, Dout   lists of L_ij, delays[i][j] and delays[j][i], over i and its neighbours j
 //	Lii, Dii, G    the agent's own constant, own delay and gap
+//	beta           its momentum
 //	N, P, B        the number of agents and of threads, and the greatest delay or gap
 //	pi
 //
@@ -42,9 +43,9 @@ type Formula struct{ stepsize term }
 
 // An agent is all that a formula can see.
 type agent struct {
-	lipschitz, incoming, outgoing []float64
-	own                           int // the agent's place in those lists
-	gap, agents, threads, longest float64
+	lipschitz, incoming, outgoing           []float64
+	own                                     int // the agent's place in those lists
+	gap, momentum, agents, threads, longest float64
 }
 
 // Parse reads a formula. An error gives the place of the fault.
@@ -107,7 +108,7 @@ func (f *Formula) Stepsizes(p *reference.Problem) ([]float64, error) {
 		}
 		return float64(p.Gap(i))
 	}
-	stepsizes := f.evaluate(p.Lipschitz(), p.Delay, gap, p.Threads())
+	stepsizes := f.evaluate(p.Lipschitz(), p.Delay, gap, p.Momentum, p.Threads())
 	for i, stepsize := range stepsizes {
 		if !(stepsize > 0) || math.IsInf(stepsize, 0) {
 			return nil, fmt.Errorf("the formula gives agent %d the stepsize %v, but it must be finite and positive", i, stepsize)
@@ -117,14 +118,15 @@ func (f *Formula) Stepsizes(p *reference.Problem) ([]float64, error) {
 }
 
 // Rule returns scale times the formula, for [adversary.Refute]. Its networks have
-// no gaps and no thread limit.
+// no gaps, no momentum and no thread limit.
 func (f *Formula) Rule(scale float64) adversary.Rule {
 	return func(lipschitz [][]float64, delays [][]int) []float64 {
 		constants, err := reference.DenseMatrix(lipschitz)
 		if err != nil {
 			return nil
 		}
-		stepsizes := f.evaluate(constants, func(i, j int) int { return delays[i][j] }, func(int) float64 { return 0 }, len(delays))
+		none := func(int) float64 { return 0 }
+		stepsizes := f.evaluate(constants, func(i, j int) int { return delays[i][j] }, none, none, len(delays))
 		for i := range stepsizes {
 			stepsizes[i] *= scale
 		}
@@ -132,7 +134,7 @@ func (f *Formula) Rule(scale float64) adversary.Rule {
 	}
 }
 
-func (f *Formula) evaluate(constants *reference.Matrix, delay func(reader, source int) int, gap func(i int) float64, threads int) []float64 {
+func (f *Formula) evaluate(constants *reference.Matrix, delay func(reader, source int) int, gap, momentum func(i int) float64, threads int) []float64 {
 	agents, _ := constants.Dims()
 	a := agent{agents: float64(agents), threads: float64(threads)}
 	for e := range constants.Entries() {
@@ -149,6 +151,7 @@ func (f *Formula) evaluate(constants *reference.Matrix, delay func(reader, sourc
 			neighbours, row = slices.Insert(slices.Clone(neighbours), a.own, i), slices.Insert(slices.Clone(row), a.own, 0)
 		}
 		a.lipschitz, a.incoming, a.outgoing, a.gap = row, a.incoming[:0], a.outgoing[:0], gap(i)
+		a.momentum = momentum(i)
 		for _, j := range neighbours {
 			a.incoming, a.outgoing = append(a.incoming, float64(delay(i, j))), append(a.outgoing, float64(delay(j, i)))
 		}

@@ -28,7 +28,7 @@ func Example() {
 	fmt.Println(err)
 	// Output:
 	// [0.25 0.25] <nil>
-	// D is none of the variables B, Dii, Din, Dout, G, L, Lii, N, P, pi, at character 13: 2 / sum(L * ▸D)
+	// D is none of the variables B, Dii, Din, Dout, G, L, Lii, N, P, beta, pi, at character 13: 2 / sum(L * ▸D)
 }
 
 // chain's agent 0 does not read agent 2, and agent 1 has no curvature of its own.

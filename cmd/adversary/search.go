@@ -110,7 +110,7 @@ func (c *searchCommand) run(ctx context.Context, args []string) error {
 	case c.goal != "" && c.claim != "":
 		return errors.New("give --goal or --claim, not both")
 	case c.goal != "":
-		scale, kind = input.UsualScale, string(c.goal)
+		scale, kind = in.UsualScale(), string(c.goal)
 	case scale == 0 && !c.stepsizes.Given():
 		return errors.New("search needs the stepsizes to attack: give --stepsizes, or --scale (1 is the paper's bound), or --rule")
 	}

@@ -110,7 +110,7 @@ func (c *solveCommand) planSolve(ctx context.Context, args []string) (*input.Sim
 	if err != nil {
 		return nil, err
 	}
-	steps, err := c.stepsizes.Load(ctx, in, input.UsualScale)
+	steps, err := c.stepsizes.Load(ctx, in, in.UsualScale())
 	if err != nil {
 		return nil, err
 	}

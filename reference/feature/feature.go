@@ -33,6 +33,7 @@ const (
 	ConvexLoss                    // f is a nonnegative, convex loss that is not quadratic
 	NonconvexLoss                 // f is any other built-in loss that is not quadratic
 	OwnObjective                  // f is the user's own
+	Momentum                      // an update adds a share of the agent's last step
 )
 
 // Groups that shorten the lists. They never grow, since a list that names one would then
@@ -61,6 +62,7 @@ var names = map[Set]string{
 	ConvexLoss:    "a convex loss that is not quadratic",
 	NonconvexLoss: "a loss that is not convex",
 	OwnObjective:  "an objective of the user's own",
+	Momentum:      "momentum",
 }
 
 // Has reports whether s holds any of the given features.

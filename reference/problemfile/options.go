@@ -24,6 +24,9 @@ type Options struct {
 	// Threads is the most agents that update in one step.
 	Threads *int
 
+	// Momentum is β: one number, or one for each agent.
+	Momentum []float64
+
 	// Blocks is each agent's number of variables, or one number for all.
 	Blocks []int
 
@@ -97,7 +100,7 @@ func (o Options) keys() (nodes []*tree.Node) {
 	}
 	for key, values := range map[string][]float64{
 		"delays": optional(o.Delay), "gaps": optional(o.Gap), "threads": optional(o.Threads), "agents": optional(o.Agents),
-		"own_delay": floats(o.OwnDelay), "blocks": floats(o.Blocks), "l1": o.L1,
+		"own_delay": floats(o.OwnDelay), "blocks": floats(o.Blocks), "l1": o.L1, "momentum": o.Momentum,
 	} {
 		if len(values) > 0 {
 			nodes = append(nodes, tree.FromArray(key, array.Column(values)))

@@ -24,7 +24,7 @@ func Embed(before []byte, p *reference.Problem, after []byte) ([]byte, error) {
 	}
 	var file problemJSON
 	// setObjective and setSets refuse what is the user's own, and say more about it.
-	const written = feature.Network | feature.Proximal | feature.Losses | feature.UsersOwn
+	const written = feature.Network | feature.Proximal | feature.Losses | feature.UsersOwn | feature.Momentum
 	if err := written.Check("a problem file", p.Features()); err != nil {
 		return nil, err
 	}
@@ -43,6 +43,7 @@ func Embed(before []byte, p *reference.Problem, after []byte) ([]byte, error) {
 		file.Gaps = spec.Gaps
 	}
 	file.L1, file.OwnDelay, file.Threads, file.Start = spec.L1, spec.OwnDelays, spec.Threads, spec.Start
+	file.Momentum = spec.Momentum
 	rest, err := json.Marshal(file)
 	head := fmt.Sprintf(`{"objective":%q,%q:`, file.objective, file.matrixKey)
 	size := len(before) + len(head) + len(rest) + len(after)
@@ -72,6 +73,7 @@ type problemJSON struct {
 	OwnDelay []int          `json:"own_delay,omitempty"`
 	Threads  int            `json:"threads,omitempty"`
 	Gaps     []int          `json:"gaps,omitempty"`
+	Momentum []float64      `json:"momentum,omitempty"`
 	Start    []float64      `json:"start,omitempty"`
 }
 

@@ -62,6 +62,9 @@ func Problem(root *tree.Node, reading *Reading) (p *reference.Problem, err error
 	if spec.L1, err = each(root.Get("l1"), n, "variables", 0); err != nil {
 		return nil, err
 	}
+	if spec.Momentum, err = each(root.Get("momentum"), len(spec.Blocks), "agents", 0); err != nil {
+		return nil, err
+	}
 	if node := root.Get("start"); node != nil {
 		if spec.Start, err = each(node, n, "variables", 0); err != nil {
 			return nil, err

@@ -46,7 +46,7 @@ func NewCertify(ctx context.Context, p *input.Problem, s input.Stepsizes, r cert
 	a.noteStop(ctx, r.Stopped, "search")
 	if s.Values != nil {
 		ratios := slices.Clone(s.Values)
-		if local := p.LocalRule(input.UsualScale); len(ratios) == len(local) {
+		if local := p.LocalRule(p.UsualScale()); len(ratios) == len(local) {
 			floats.Div(ratios, local)
 		} else {
 			floats.Div(ratios, p.VariableStepsizes(local))
@@ -87,11 +87,11 @@ func (a *Certify) Describe(t *console.Text) {
 	a.introduce(t)
 	if a.Recommended && a.Verdict == Safe {
 		t.Field("", abridged(rounding.Down, a.Values))
-		t.Field("Median", fmt.Sprintf("%.3g times the local rule's stepsize at scale 0.95", *a.MedianRatio))
+		t.Field("Median", fmt.Sprintf("%.3g times the local rule's stepsize at scale %v", *a.MedianRatio, a.Problem.UsualScale()))
 	}
 	t.Field("Proved", a.Statement)
 	t.Field("Method", strings.ReplaceAll(string(a.Kind), "-", " "))
-	a.Speed.describe(t)
+	a.Speed.describe(t, a.Problem.UsualScale())
 	a.Limits.describe(t)
 	if path := string(a.Certificate); path != "" {
 		t.Verbatim("Saved as", path)
@@ -106,7 +106,7 @@ func (a *Certify) Describe(t *console.Text) {
 	t.Notes(a.Notes)
 }
 
-// A speed compares recommended stepsizes with the local rule at scale 0.95.
+// A speed compares recommended stepsizes with the local rule at the problem's usual scale.
 type speed struct {
 	Tolerance number     `json:"tolerance"`
 	Horizon   int        `json:"horizon"`
@@ -137,13 +137,13 @@ func newSpeed(r certify.Recommendation) *speed {
 	return s
 }
 
-func (s *speed) describe(t *console.Text) {
+func (s *speed) describe(t *console.Text, localScale float64) {
 	if s == nil {
 		return
 	}
 	t.Field("Speed", fmt.Sprintf("steps until the residual is %g of its first value (float64 runs):", s.Tolerance))
 	const row = "%-10s%12s%15s%8s"
-	t.Verbatim("", fmt.Sprintf(row, "delays", "recommended", "local at 0.95", "gain"))
+	t.Verbatim("", fmt.Sprintf(row, "delays", "recommended", fmt.Sprint("local at ", localScale), "gain"))
 	steps := func(taken *int) string {
 		if taken == nil {
 			return fmt.Sprintf("over %d", s.Horizon)

@@ -24,11 +24,11 @@ type Problem struct {
 	// AsWritten keeps a Q that is semidefinite only up to rounding, to compare a run with.
 	AsWritten bool
 
-	example, start, l1, header  string
-	delay, gap, threads, agents int
-	ridge                       float64
-	mean                        bool
-	options                     problemfile.Options
+	example, start, l1, header, momentum string
+	delay, gap, threads, agents          int
+	ridge                                float64
+	mean                                 bool
+	options                              problemfile.Options
 }
 
 // Register adds the flags to a command.
@@ -39,6 +39,7 @@ func (f *Problem) Register(cmd *cobra.Command) {
 	f.IntVar(&f.gap, "gap", 0, "let every agent rest up to `G` steps in a row, whatever FILE says")
 	f.IntSliceVar(&f.options.OwnDelay, "own-delay", nil, "let an agent's own block be up to `D` steps old in its gradient: a number or a list")
 	f.IntVar(&f.threads, "threads", 0, "let at most `P` agents update in one step")
+	f.StringVar(&f.momentum, "momentum", "", "add `BETA` times an agent's last step to its next: a number, a list or a file")
 	f.IntSliceVar(&f.options.Blocks, "blocks", nil, "each agent's number of variables, `SIZES`: a number or a list")
 	f.IntVar(&f.agents, "agents", 0, "share the variables among `N` agents, as evenly as can be")
 	f.StringVar(&f.start, "start", "", "the start `X`, whatever FILE says: a number, a list or a file")
@@ -75,14 +76,25 @@ func (f *Problem) overrides(ctx context.Context) (o problemfile.Options, files [
 	o.Header = ifGiven(f, "header", f.header == "yes")
 	var source input.Problem
 	if f.Changed("l1") {
-		if o.L1, err = source.Vector(ctx, f.l1, 1); err == nil && len(o.L1) == 1 && source.Files != nil {
-			err = errors.New("the file has one entry: for one weight on all variables, give the number itself")
-		}
-		if err != nil {
+		if o.L1, err = oneOrEach(ctx, &source, f.l1); err != nil {
 			return o, nil, fmt.Errorf("--l1: %w", err)
 		}
 	}
+	if f.Changed("momentum") {
+		if o.Momentum, err = oneOrEach(ctx, &source, f.momentum); err != nil {
+			return o, nil, fmt.Errorf("--momentum: %w", err)
+		}
+	}
 	return o, source.Files, nil
+}
+
+// oneOrEach reads a flag that is one number for all, a list or a file.
+func oneOrEach(ctx context.Context, source *input.Problem, value string) ([]float64, error) {
+	values, err := source.Vector(ctx, value, 1)
+	if _, typed := input.ParseList(value); err == nil && len(values) == 1 && !typed {
+		err = errors.New("the file has one entry: for one value for all, give the number itself")
+	}
+	return values, err
 }
 
 // Load reads the problem that args[0] names, or else a built-in one.

@@ -138,6 +138,9 @@ func (p *Problem) Summary() string {
 	if l1 := p.L1(); l1 != nil {
 		parts = append(parts, "l1 "+console.Span(l1))
 	}
+	if momentum := p.Spec().Momentum; momentum != nil {
+		parts = append(parts, "momentum "+console.Span(momentum))
+	}
 	add(p.Constrained(), "constrained")
 	if fit := p.Describe().Regression; fit != nil {
 		loss := string(fit.Loss())

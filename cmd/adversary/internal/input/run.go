@@ -13,8 +13,6 @@ import (
 )
 
 const (
-	// UsualScale is the paper's own choice of stepsizes.
-	UsualScale = 0.95
 	// LongRun is the most steps that a run takes, unless told otherwise.
 	LongRun = 1_000_000
 	// ShortRun is the least number of steps of a replay that never ends by itself.

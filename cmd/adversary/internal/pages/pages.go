@@ -109,7 +109,7 @@ func (d *drawing) bracket(a *answer.Bracket) {
 	choose("safe", report.Good, rounding.Down, leading.Interval.Safe.Scale, leading.SafeStepsizes)
 	choose("broken", report.Bad, rounding.Up, leading.Interval.Broken.Scale, leading.BrokenStepsizes)
 	if choices == nil {
-		choose("scale", report.Neutral, rounding.Nearest, input.UsualScale, a.Problem.LocalRule(input.UsualScale))
+		choose("scale", report.Neutral, rounding.Nearest, a.Problem.UsualScale(), a.Problem.LocalRule(a.Problem.UsualScale()))
 	}
 	d.agents(a.Problem.Problem, choices...)
 }
