@@ -20,7 +20,7 @@ var ErrContradiction = errors.New("internal error")
 
 // Consistent returns an error that wraps [ErrContradiction] if one conclusion
 // calls safe what another calls broken. A certificate also speaks for smaller
-// stepsizes, shorter delays and gaps, fewer threads, any start, and its objective
+// stepsizes, narrower windows of ages, shorter gaps, fewer threads, any start, and its objective
 // written in another way. Agents are not renumbered or regrouped.
 func Consistent(ctx context.Context, conclusions ...Conclusion) error {
 	for _, safe := range conclusions {
@@ -46,7 +46,7 @@ func Consistent(ctx context.Context, conclusions ...Conclusion) error {
 
 // compared lists the features that speaksFor looks at. Two problems with any other might
 // differ in it, so neither speaks for the other.
-const compared = feature.Network | feature.Proximal | feature.Losses | feature.Momentum
+const compared = feature.Network | feature.Proximal | feature.Losses | feature.Momentum | feature.Jitter
 
 func (c Conclusion) speaksFor(ctx context.Context, other Conclusion) bool {
 	p, q := c.Problem, other.Problem
@@ -64,8 +64,17 @@ func allowsSchedulesOf(p, q *reference.Problem) bool {
 			return false
 		}
 	}
-	older := func(l reference.Link) bool { return q.Delay(l.Reader, l.Source) > p.Delay(l.Reader, l.Source) }
-	return q.Threads() <= p.Threads() && !slices.ContainsFunc(q.Links(), older)
+	for _, link := range q.Links() {
+		if link.Delay > p.Delay(link.Reader, link.Source) {
+			return false
+		}
+	}
+	for _, link := range p.Links() {
+		if q.LeastAge(link.Reader, link.Source) < p.LeastAge(link.Reader, link.Source) {
+			return false
+		}
+	}
+	return q.Threads() <= p.Threads()
 }
 
 func sameSet(a, b reference.Set) bool {

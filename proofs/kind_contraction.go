@@ -12,7 +12,7 @@ import (
 )
 
 var contractionArgument = argument{
-	supports:    feature.Blocks | feature.Delays | feature.Rests | feature.Threads | feature.Boxes | feature.L1,
+	supports:    feature.Blocks | feature.Delays | feature.Rests | feature.Threads | feature.Boxes | feature.L1 | feature.Jitter,
 	shapes:      func(c *Certificate) error { return c.checkLists(c.Problem.Dim(), 0, 0) },
 	inequality:  func(meter *work.Meter, c *Certificate) error { return checkContraction(meter, c, 1) },
 	boundsBelow: true, // it makes Q definite

@@ -16,7 +16,7 @@ import (
 const exactTermCost = 300
 
 var weightedArgument = argument{
-	supports:   feature.Network | feature.Proximal | feature.Losses | feature.Momentum,
+	supports:   feature.Network | feature.Proximal | feature.Losses | feature.Momentum | feature.Jitter,
 	shapes:     func(c *Certificate) error { return c.checkLists(c.groups(), 0, 0) },
 	inequality: func(meter *work.Meter, c *Certificate) error { return checkLoads(meter, c, c.Proof.Weights) },
 	guarantee:  descends,

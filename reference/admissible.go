@@ -90,7 +90,7 @@ func newGuard(p *Problem, schedule Schedule) *guard {
 }
 
 // guarded lists the features whose limits on a schedule, if any, a guard holds it to.
-const guarded = feature.Network | feature.Proximal | feature.Losses | feature.UsersOwn | feature.Momentum
+const guarded = feature.Network | feature.Proximal | feature.Losses | feature.UsersOwn | feature.Momentum | feature.Jitter | feature.RandomDraws
 
 func (g *guard) play(schedule Schedule, steps int, visit func(t int, move Move) bool) error {
 	if err := guarded.Check("the check of a schedule", g.p.features); err != nil {
@@ -120,10 +120,11 @@ func (g *guard) play(schedule Schedule, steps int, visit func(t int, move Move) 
 	return fmt.Errorf("the schedule ends after %d of %d steps", t, steps)
 }
 
-// watch leaves out the links that a well-formed [Recorded] schedule does not list, and so always reads fresh.
+// watch leaves out the links that a well-formed [Recorded] schedule does not list, and so
+// always reads fresh, unless jitter may forbid that.
 func (g *guard) watch(schedule Schedule) {
 	r, recorded := schedule.(*Recorded)
-	if !recorded {
+	if !recorded || g.p.leastAges != nil {
 		return
 	}
 	g.watched = make([]int, 0, len(r.Links))
@@ -154,6 +155,9 @@ func (g *guard) admit(t int, move Move) error {
 		if err := checkAge(t, link, age, resting); err != nil {
 			return err
 		}
+		if least := p.leastAge(k); age < least && !resting {
+			return &Violation{t, link.Reader, link.Source, fmt.Sprintf("at age %d, but its jitter allows %d to %d", age, least, link.Delay)}
+		}
 		if g.newest == nil || resting {
 			continue
 		}
@@ -178,6 +182,9 @@ func (g *guard) admit(t int, move Move) error {
 		if gap := p.Gap(i); g.rested[i] > gap && gap != AnyGap {
 			return restsTooLong(t, i, p.Gap(i))
 		}
+	}
+	if free > 0 && p.spec.Draw == RandomDraw {
+		return &Violation{t, slices.Index(move.Idle, true), -1, fmt.Sprintf("rests, but a random draw gives all %d threads an agent", p.Threads())}
 	}
 	return nil
 }

@@ -10,8 +10,8 @@
 //     [Problem.DescentConstants].
 //   - Algorithm 1: [Run].
 //
-// Our additions to the paper's model are optional: an l1 term, own delays, momentum and a
-// thread limit in [Spec], [Regression.Mean], and a stepsize for each variable.
+// Our additions to the paper's model are optional: an l1 term, own delays, momentum, jitter,
+// a thread limit and random draws in [Spec], [Regression.Mean], and a stepsize for each variable.
 // [Problem.ThreadRule] and [Problem.JacobiRule] give stepsizes for them.
 //
 // Agents are numbered from 0. Slices that a method returns belong to its

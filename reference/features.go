@@ -24,6 +24,9 @@ var fieldFeatures = map[string]func(p *Problem) feature.Set{
 	"Threads":  func(p *Problem) feature.Set { return only(feature.Threads, p.Threads() < p.Agents()) },
 	"L1":       func(p *Problem) feature.Set { return only(feature.L1, p.L1() != nil) },
 	"Momentum": func(p *Problem) feature.Set { return only(feature.Momentum, p.spec.Momentum != nil) },
+	"Jitter":   (*Problem).jitterFeatures,
+	"Jitters":  (*Problem).jitterFeatures,
+	"Draw":     func(p *Problem) feature.Set { return only(feature.RandomDraws, p.spec.Draw == RandomDraw) },
 	// A certificate holds from every start, and a witness lists its own.
 	"Start": func(*Problem) feature.Set { return 0 },
 }
@@ -84,3 +87,5 @@ func (p *Problem) delayFeatures() (used feature.Set) {
 	}
 	return used
 }
+
+func (p *Problem) jitterFeatures() feature.Set { return only(feature.Jitter, p.leastAges != nil) }

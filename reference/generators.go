@@ -2,42 +2,50 @@ package reference
 
 import "math/rand/v2"
 
-// inTurn adds to a schedule of ages the rests that a thread limit forces.
+// inTurn adds to a schedule of ages the rests that a thread limit forces. The agents
+// take turns, unless the problem has them drawn at random.
 func inTurn(begin generated) Schedule {
 	return generated(func(p *Problem) func(int, Move) {
 		advance, last := begin(p), -1
 		if p.Threads() == p.Agents() {
 			return advance
 		}
+		next := func() int {
+			last = (last + 1) % p.Agents()
+			return last
+		}
+		if p.spec.Draw == RandomDraw {
+			random := rand.New(rand.NewPCG(0, 3))
+			next = func() int { return random.IntN(p.Agents()) }
+		}
 		return func(t int, move Move) {
 			advance(t, move)
-			p.assignThreads(t, move.Idle, func() int {
-				last = (last + 1) % p.Agents()
-				return last
-			})
+			p.assignThreads(t, move.Idle, next)
 		}
 	})
 }
 
-func byDelay(age func(t, delay int) int) Schedule {
+// byDelay takes each age as a part of its link's window, whose width is the delay if there is no jitter.
+func byDelay(age func(t, width int) int) Schedule {
 	return inTurn(func(p *Problem) func(int, Move) {
 		return func(t int, move Move) {
 			for k, link := range p.links {
-				move.Ages[k] = age(t, link.Delay)
+				least := p.leastAge(k)
+				move.Ages[k] = least + age(t, link.Delay-least)
 			}
 		}
 	})
 }
 
-// Fresh is the synchronous schedule: every age is 0 and nobody rests.
+// Fresh is the synchronous schedule: every age is 0, or the least that jitter allows, and nobody rests.
 func Fresh() Schedule { return byDelay(func(_, _ int) int { return 0 }) }
 
 // Stalest gives every read the greatest age allowed. Nobody rests.
-func Stalest() Schedule { return byDelay(func(_, delay int) int { return delay }) }
+func Stalest() Schedule { return byDelay(func(_, width int) int { return width }) }
 
 // Sawtooth gives each link the ages 0, 1, …, D in turn, as when it carries one
 // message every D+1 steps. Nobody rests.
-func Sawtooth() Schedule { return byDelay(func(t, delay int) int { return t % (delay + 1) }) }
+func Sawtooth() Schedule { return byDelay(func(t, width int) int { return t % (width + 1) }) }
 
 // Random draws each age uniformly from 0 to D. An agent that may rest does so
 // with probability ½.
@@ -47,7 +55,8 @@ func Random(seed uint64) Schedule {
 		rested := make([]int, p.Agents())
 		return func(t int, move Move) {
 			for k, link := range p.links {
-				move.Ages[k] = random.IntN(link.Delay + 1)
+				least := p.leastAge(k)
+				move.Ages[k] = least + random.IntN(link.Delay-least+1)
 			}
 			if p.Threads() < p.Agents() {
 				p.assignThreads(t, move.Idle, func() int { return random.IntN(p.Agents()) })
@@ -73,9 +82,10 @@ func Infrequent(seed uint64) Schedule {
 		next := make([]int, len(p.links))
 		return func(t int, move Move) {
 			for k, link := range p.links {
-				if move.Ages[k]++; t == next[k] {
-					move.Ages[k] = 0
-					next[k] = t + 1 + random.IntN(link.Delay+1)
+				move.Ages[k]++
+				if t == next[k] {
+					move.Ages[k] = p.leastAge(k)
+					next[k] = t + 1 + random.IntN(link.Delay-p.leastAge(k)+1)
 				}
 			}
 		}

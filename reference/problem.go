@@ -52,6 +52,17 @@ type Spec struct {
 	// Momentum holds β, from 0 to under 1: one number, or one for each agent. Before it
 	// projects, an update adds β times the step of that agent's last update.
 	Momentum []float64
+
+	// Jitter, if not nil, keeps each link's ages from max(0, D − Jitter) to its delay D,
+	// own links too. Zero means constant delays.
+	Jitter *int
+
+	// Jitters takes the place of Jitter, with an entry for each link as in Delays. Its
+	// diagonal is for the own links.
+	Jitters *Matrix
+
+	// Draw says how the agents that get the Threads are chosen.
+	Draw Draw
 }
 
 // A Problem is Problem 1 on a network with bounded delays. It is immutable.
@@ -62,13 +73,14 @@ type Problem struct {
 	lipschitz *Matrix
 	links     []Link
 	firstLink []int
+	leastAges []int // by link, or nil if all are 0
 	rota      []turn
 	features  feature.Set
 }
 
 // A SpecError is a fault in one field of a [Spec].
 type SpecError struct {
-	Field string // objective, blocks, sets, delays, own_delay, gaps, threads, momentum, l1 or start
+	Field string // objective, blocks, sets, delays, own_delay, gaps, threads, momentum, jitter, draw, l1 or start
 	Err   error
 }
 
@@ -89,6 +101,7 @@ func NewProblem(spec Spec) (*Problem, error) {
 		{"blocks", p.buildBlocks}, {"sets", p.buildSets}, {"delays", p.checkDelays},
 		{"own_delay", p.buildOwnDelays}, {"gaps", p.buildGaps}, {"threads", p.buildRota},
 		{"momentum", p.buildMomentum}, {"l1", p.buildL1}, {"start", p.buildStart}, {"objective", p.buildLinks},
+		{"jitter", p.buildJitter}, {"draw", p.checkDraw},
 	} {
 		if err := part.build(); err != nil {
 			return nil, &SpecError{part.field, err}

@@ -21,7 +21,8 @@ func (m Move) Clone() Move { return Move{slices.Clone(m.Ages), slices.Clone(m.Id
 // A Schedule says who updates when, and how old their information is.
 //
 // Under a thread limit, the schedules of this package keep every thread at work.
-// [Random] draws the agents, and the others take them in turn.
+// [Random] draws the agents, and the others take them in turn unless the problem
+// asks for a [RandomDraw]. With jitter, their ages begin at each link's least, and not at 0.
 type Schedule interface {
 	// Moves yields the moves of steps 0, 1, 2, … without end, the same each
 	// time that it is ranged over. A move may be overwritten by the next.

@@ -2,6 +2,7 @@ package reference
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"math"
 	"math/bits"
@@ -11,6 +12,32 @@ import (
 // Threads returns the most agents that may update in one step: N, unless the
 // problem sets a lower limit.
 func (p *Problem) Threads() int { return min(cmp.Or(p.spec.Threads, p.Agents()), p.Agents()) }
+
+// A Draw is how the agents that update at a step are chosen.
+type Draw string
+
+// The draws.
+const (
+	// AnyDraw leaves the choice to the schedule.
+	AnyDraw Draw = ""
+	// RandomDraw picks exactly Threads agents, uniformly, and independently of the
+	// past and of the age that each read would have.
+	RandomDraw Draw = "random"
+)
+
+func (p *Problem) checkDraw() error {
+	switch draw := p.spec.Draw; {
+	case draw == AnyDraw:
+		return nil
+	case draw != RandomDraw:
+		return fmt.Errorf("draw is %.40q, but it must be any or random", draw)
+	case p.spec.Threads == 0:
+		return errors.New("draw is random, so threads must say how many agents are drawn at each step")
+	case p.spec.Gaps != nil:
+		return errors.New("draw is random, so no gaps can be kept: an agent may go undrawn for any time")
+	}
+	return nil
+}
 
 // A turn makes an agent update whenever t mod period = phase.
 type turn struct{ period, phase int }

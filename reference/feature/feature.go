@@ -34,6 +34,8 @@ const (
 	NonconvexLoss                 // f is any other built-in loss that is not quadratic
 	OwnObjective                  // f is the user's own
 	Momentum                      // an update adds a share of the agent's last step
+	Jitter                        // some link is never read fresh: it has a least age
+	RandomDraws                   // the agents that update are drawn at random
 )
 
 // Groups that shorten the lists. They never grow, since a list that names one would then
@@ -63,6 +65,8 @@ var names = map[Set]string{
 	NonconvexLoss: "a loss that is not convex",
 	OwnObjective:  "an objective of the user's own",
 	Momentum:      "momentum",
+	Jitter:        "jitter",
+	RandomDraws:   "agents drawn at random",
 }
 
 // Has reports whether s holds any of the given features.

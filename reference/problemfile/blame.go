@@ -35,7 +35,7 @@ func flagOf(key string) string {
 }
 
 // perAgentKeys must fit the number of agents.
-var perAgentKeys = []string{"delays", "own_delay", "gaps", "momentum", "sets", "ball", "simplex"}
+var perAgentKeys = []string{"delays", "own_delay", "gaps", "momentum", "jitter", "sets", "ball", "simplex"}
 
 // blame puts before an error the option whose value is at fault, or else the file.
 func (b *builder) blame(file string, err error) error {

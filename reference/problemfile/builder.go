@@ -108,7 +108,7 @@ func (b *builder) putFiles(parent *tree.Node) error {
 		switch {
 		case node.Kind == tree.Object && !schema.IsSparseForm(node), node.Key == "sets":
 			err = b.putFiles(node)
-		case !slices.Contains([]string{"objective", "label", "mean"}, node.Key):
+		case !slices.Contains([]string{"objective", "label", "mean", "draw"}, node.Key):
 			err = b.putFile(node)
 		}
 		if err != nil {

@@ -23,10 +23,19 @@ func (b *builder) noteIdleSettings(p *reference.Problem) {
 		b.notef("the own delay has no effect on %s, such as agent %d, whose gradient does not depend on its own block",
 			text.Plural(len(unread), "agent"), unread[0])
 	}
+	if (spec.Jitter != nil || spec.Jitters != nil) && p.LeastAges() == nil {
+		b.notef("the jitter has no effect, since it is nowhere less than a link's delay")
+	}
+	constantOwn := func(l reference.Link) bool { return l.Reader == l.Source && spec.Jitters.At(l.Reader, l.Reader) == 0 }
+	if spec.Jitters != nil && slices.ContainsFunc(p.Links(), constantOwn) {
+		b.notef("an own delay is constant wherever the diagonal of the jitter is 0")
+	}
 	if len(p.Links()) == 0 && slices.ContainsFunc(spec.Gaps, func(gap int) bool { return gap > 0 }) {
 		b.notef("the gaps have no effect but to slow a run, since no agent reads anything that can be stale")
 	}
 	switch {
+	case spec.Threads >= p.Agents() && spec.Draw == reference.RandomDraw:
+		b.notef("the random draw has no effect, since every agent gets a thread: leave out threads and draw to prove more")
 	case spec.Threads >= p.Agents() && spec.Gaps == nil:
 		b.notef("the limit of %s has no effect on %s, except that with no gaps it lets them rest for any time",
 			text.Plural(spec.Threads, "thread"), text.Plural(p.Agents(), "agent"))

@@ -27,6 +27,12 @@ type Options struct {
 	// Momentum is β: one number, or one for each agent.
 	Momentum []float64
 
+	// Jitter is how far below its delay the age on any link may be.
+	Jitter *int
+
+	// Draw is "any" or "random".
+	Draw string
+
 	// Blocks is each agent's number of variables, or one number for all.
 	Blocks []int
 
@@ -83,6 +89,9 @@ func (o Options) keys() (nodes []*tree.Node) {
 	if o.Label != "" {
 		nodes = append(nodes, &tree.Node{Kind: tree.String, Key: "label", Text: o.Label})
 	}
+	if o.Draw != "" {
+		nodes = append(nodes, &tree.Node{Kind: tree.String, Key: "draw", Text: o.Draw})
+	}
 	if o.Drop != nil {
 		drop := &tree.Node{Kind: tree.List, Key: "drop"}
 		for _, name := range o.Drop {
@@ -100,7 +109,7 @@ func (o Options) keys() (nodes []*tree.Node) {
 	}
 	for key, values := range map[string][]float64{
 		"delays": optional(o.Delay), "gaps": optional(o.Gap), "threads": optional(o.Threads), "agents": optional(o.Agents),
-		"own_delay": floats(o.OwnDelay), "blocks": floats(o.Blocks), "l1": o.L1, "momentum": o.Momentum,
+		"own_delay": floats(o.OwnDelay), "blocks": floats(o.Blocks), "l1": o.L1, "momentum": o.Momentum, "jitter": optional(o.Jitter),
 	} {
 		if len(values) > 0 {
 			nodes = append(nodes, tree.FromArray(key, array.Column(values)))

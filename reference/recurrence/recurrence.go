@@ -20,7 +20,7 @@ import (
 )
 
 // stated lists the features whose whole effect on a step is in a [Recurrence] or its projection.
-const stated = feature.Network | feature.Proximal | feature.Losses | feature.UsersOwn | feature.Momentum
+const stated = feature.Network | feature.Proximal | feature.Losses | feature.UsersOwn | feature.Momentum | feature.Jitter
 
 // A Recurrence is the part of an update that does not depend on the objective. Its slices
 // may be shared, and must not be changed.
@@ -41,7 +41,7 @@ func New(p *reference.Problem, stepsizes []float64) (*Recurrence, error) {
 	if err := stated.Check("the recurrence", p.Features()); err != nil {
 		return nil, err
 	}
-	r := &Recurrence{Problem: p, Stepsizes: p.VariableStepsizes(stepsizes)}
+	r := &Recurrence{Problem: p, Stepsizes: p.VariableStepsizes(stepsizes), LeastAges: p.LeastAges()}
 	if p.Features().Has(feature.Momentum) {
 		var weights []float64
 		for _, i := range p.Owners(p.Dim()) {

@@ -31,7 +31,7 @@ type Proof struct {
 type RayGuess func(meter *work.Meter, q *reference.Matrix, side func(k int) float64, allows func(k, sign int) bool) ([]float64, error)
 
 // supported lists the features that are known to leave the cost and X as this package sees them.
-const supported = feature.Network | feature.Proximal | feature.Losses | feature.UsersOwn | feature.Momentum
+const supported = feature.Network | feature.Proximal | feature.Losses | feature.UsersOwn | feature.Momentum | feature.Jitter | feature.RandomDraws
 
 // Prove returns an error unless f, with any l1 term, is bounded below on X. It is
 // the context's, or wraps [ErrUnbounded] or [ErrUndecided].

@@ -20,7 +20,7 @@ type delayTable struct {
 	listed    map[[2]int]bool   // nil unless the delays are a list of edges
 }
 
-// delays returns one bound for every link, or else a table.
+// delays returns one bound for every link, or else a table. It reads the jitter too.
 func delays(node *tree.Node, agents int, reading *Reading) (each int, table delayTable, err error) {
 	if node == nil {
 		return 0, table, nil
@@ -37,10 +37,12 @@ func delays(node *tree.Node, agents int, reading *Reading) (each int, table dela
 	case err != nil:
 		return 0, table, err
 	case value != node, listsEdges(a):
-		table, err = edgeTable(a, agents, reading)
+		table, err = edgeTable(a, agents, strings.TrimSuffix(node.Key, "s"), reading)
 	case a.IsScalar() && node.Kind != tree.List && node.Kind != tree.Object:
 		each, err = wholeNumber(node, 0, reference.MaxDelay)
 		return each, table, err
+	case mayListEdges(a) && node.Key == "jitter":
+		err = errors.New(`it may be a matrix or a list of three edges: write {edges: …}, or give the matrix in its sparse form`)
 	case mayListEdges(a):
 		err = errors.New(`it may be a matrix with own delays or a list of three edges: move the diagonal to "own_delay", or write {edges: …}`)
 	default:
@@ -72,12 +74,12 @@ func mayListEdges(a *array.Array) bool {
 	if a.Columns != 3 || len(a.Values) != 9 || a.Values[0] == 0 && a.Values[4] == 0 && a.Values[8] == 0 {
 		return false
 	}
-	_, err := edgeTable(a, 3, &Reading{})
+	_, err := edgeTable(a, 3, "delay", &Reading{})
 	return err == nil
 }
 
-// edgeTable reads rows [reader, source, delay]. An edge whose reverse is not listed holds both ways.
-func edgeTable(a *array.Array, agents int, reading *Reading) (delayTable, error) {
+// edgeTable reads rows [reader, source, delay], or jitter if that is the noun. An edge whose reverse is not listed holds both ways.
+func edgeTable(a *array.Array, agents int, noun string, reading *Reading) (delayTable, error) {
 	if a.Columns != 3 || a.Values == nil {
 		return delayTable{}, fmt.Errorf("the edges are %s, but each must be a row [reader, source, delay]", a.Shape())
 	}
@@ -91,7 +93,7 @@ func edgeTable(a *array.Array, agents int, reading *Reading) (delayTable, error)
 		if pairs.Add(edge[reader], edge[source], edge[2]) != nil {
 			return delayTable{}, fmt.Errorf("it is neither %s nor a list of edges: %v does not join two of the agents 0 to %d", pairs.Shape(), edge, agents-1)
 		}
-		if pair[0] == pair[1] {
+		if pair[0] == pair[1] && noun == "delay" {
 			return delayTable{}, fmt.Errorf(`the edge %v joins an agent to itself: give that delay in "own_delay"`, edge)
 		}
 		if listed[pair] {
@@ -105,7 +107,7 @@ func edgeTable(a *array.Array, agents int, reading *Reading) (delayTable, error)
 		}
 	}
 	if mirrored := len(pairs.Entries) - a.Rows; mirrored > 0 {
-		reading.notef("the delay holds both ways on %s whose reverse is not listed", text.Plural(mirrored, "edge"))
+		reading.notef("the %s holds both ways on %s whose reverse is not listed", noun, text.Plural(mirrored, "edge"))
 	}
 	table, err := matrixTable(pairs)
 	table.listed = listed

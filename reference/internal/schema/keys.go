@@ -13,7 +13,7 @@ var (
 	Keys = slices.Concat(
 		[]string{"objective", "Q", "r", "A", "b", "data", "label", "ridge", "blocks"},
 		setKeys,
-		[]string{"sets", "delays", "gaps", "start", "l1", "mean", "agents", "own_delay", "threads", "momentum"},
+		[]string{"sets", "delays", "gaps", "start", "l1", "mean", "agents", "own_delay", "threads", "momentum", "jitter", "draw"},
 	)
 	setKeys    = append([]string{"lower", "upper"}, kindKeys()...)
 	edgeKeys   = []string{"edges"}

@@ -24,7 +24,7 @@ func Embed(before []byte, p *reference.Problem, after []byte) ([]byte, error) {
 	}
 	var file problemJSON
 	// setObjective and setSets refuse what is the user's own, and say more about it.
-	const written = feature.Network | feature.Proximal | feature.Losses | feature.UsersOwn | feature.Momentum
+	const written = feature.Network | feature.Proximal | feature.Losses | feature.UsersOwn | feature.Momentum | feature.Jitter | feature.RandomDraws
 	if err := written.Check("a problem file", p.Features()); err != nil {
 		return nil, err
 	}
@@ -37,13 +37,18 @@ func Embed(before []byte, p *reference.Problem, after []byte) ([]byte, error) {
 	}
 	file.Delays = json.RawMessage(strconv.Itoa(spec.Delay))
 	if spec.Delays != nil {
-		file.Delays = matrixJSON{spec.Delays}
+		file.Delays = matrixJSON{Matrix: spec.Delays}
 	}
 	if spec.Threads != 0 || slices.Max(spec.Gaps) > 0 { // beside threads, no gaps are not gaps of 0
 		file.Gaps = spec.Gaps
 	}
 	file.L1, file.OwnDelay, file.Threads, file.Start = spec.L1, spec.OwnDelays, spec.Threads, spec.Start
-	file.Momentum = spec.Momentum
+	file.Momentum, file.Draw = spec.Momentum, spec.Draw
+	if spec.Jitters != nil {
+		file.Jitter = matrixJSON{Matrix: spec.Jitters, sparse: p.Agents() == 3} // three rows could pass for edges
+	} else if spec.Jitter != nil {
+		file.Jitter = json.RawMessage(strconv.Itoa(*spec.Jitter))
+	}
 	rest, err := json.Marshal(file)
 	head := fmt.Sprintf(`{"objective":%q,%q:`, file.objective, file.matrixKey)
 	size := len(before) + len(head) + len(rest) + len(after)
@@ -74,10 +79,15 @@ type problemJSON struct {
 	Threads  int            `json:"threads,omitempty"`
 	Gaps     []int          `json:"gaps,omitempty"`
 	Momentum []float64      `json:"momentum,omitempty"`
+	Jitter   json.Marshaler `json:"jitter,omitempty"`
+	Draw     reference.Draw `json:"draw,omitempty"`
 	Start    []float64      `json:"start,omitempty"`
 }
 
-type matrixJSON struct{ *reference.Matrix }
+type matrixJSON struct {
+	*reference.Matrix
+	sparse bool // write it so, however small it is
+}
 
 const alwaysDense = 10_000
 
@@ -108,7 +118,7 @@ func (m matrixJSON) write(emit func(part []byte)) error {
 		}
 		emit([]byte("]"))
 	}
-	if int64(rows)*int64(columns) <= int64(max(alwaysDense, min(3*count, limits.Entries))) {
+	if !m.sparse && int64(rows)*int64(columns) <= int64(max(alwaysDense, min(3*count, limits.Entries))) {
 		row := make([]float64, columns)
 		list("", func(_ int, places []int, values []float64) {
 			clear(row)
@@ -147,11 +157,11 @@ func joined(values []float64) []byte {
 func (file *problemJSON) setObjective(objective reference.Objective) error {
 	described := reference.Describe(objective)
 	if f := described.Quadratic; f != nil {
-		file.objective, file.matrixKey, file.matrix, file.R = Quadratic, "Q", matrixJSON{f.Q()}, f.R()
+		file.objective, file.matrixKey, file.matrix, file.R = Quadratic, "Q", matrixJSON{Matrix: f.Q()}, f.R()
 		return nil
 	}
 	if f := described.Regression; f != nil {
-		file.objective, file.matrixKey, file.matrix, file.B, file.Ridge = string(f.Loss()), "A", matrixJSON{f.A()}, f.B(), new(f.Ridge())
+		file.objective, file.matrixKey, file.matrix, file.B, file.Ridge = string(f.Loss()), "A", matrixJSON{Matrix: f.A()}, f.B(), new(f.Ridge())
 		file.Mean = f.Weight() != 1
 		return nil
 	}

@@ -1,6 +1,7 @@
 package schema
 
 import (
+	"cmp"
 	"slices"
 
 	"example.com/stalemate/reference"
@@ -21,8 +22,45 @@ func readNetwork(root *tree.Node, spec *reference.Spec, reading *Reading) (table
 	if spec.Gaps, err = steps(root.Get("gaps"), agents); err != nil {
 		return table, err
 	}
+	if node := root.Get("draw"); node != nil && node.Kind != tree.String {
+		return table, node.Faultf("it must be any or random, but it is %s", node.Describe())
+	} else if node != nil && node.Text != "any" {
+		spec.Draw = reference.Draw(cmp.Or(node.Text, `""`))
+	}
 	spec.Threads, err = wholeNumber(root.Get("threads"), 1, limits.Side)
 	return table, err
+}
+
+// withJitter returns the problem with the jitter that a key gives. A link that a list of
+// edges leaves out, or whose entry is inf, may have any age.
+func withJitter(p *reference.Problem, node *tree.Node, reading *Reading) (*reference.Problem, error) {
+	each, table, err := delays(node, p.Agents(), reading)
+	if err != nil {
+		return nil, err
+	}
+	spec := p.Spec()
+	if table.matrix == nil {
+		spec.Jitter = &each
+		return reference.NewProblem(spec) // nothing but a valid number has changed
+	}
+	unlimited := table.unbounded
+	for e := range p.Lipschitz().Entries() {
+		if table.listed != nil && !table.listed[[2]int{e.Row, e.Column}] {
+			unlimited = append(unlimited, e)
+		}
+	}
+	entries := slices.Collect(table.matrix.Entries())
+	for _, e := range unlimited {
+		entries = append(entries, reference.Entry{Row: e.Row, Column: e.Column, Value: reference.MaxDelay})
+	}
+	rows, columns := table.matrix.Dims()
+	if spec.Jitters, err = reference.NewMatrix(rows, columns, entries); err == nil {
+		p, err = reference.NewProblem(spec)
+	}
+	if err != nil {
+		return nil, node.Blame(err)
+	}
+	return p, nil
 }
 
 // steps returns a number of steps for each agent, or nil for a key that is absent.

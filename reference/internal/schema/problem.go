@@ -89,6 +89,9 @@ func Problem(root *tree.Node, reading *Reading) (p *reference.Problem, err error
 		}
 		return nil, onLineOf(root, err, "delays")
 	}
+	if node := root.Get("jitter"); node != nil {
+		return withJitter(p, node, reading)
+	}
 	return p, nil
 }
 

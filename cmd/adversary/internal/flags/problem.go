@@ -25,7 +25,7 @@ type Problem struct {
 	AsWritten bool
 
 	example, start, l1, header, momentum string
-	delay, gap, threads, agents          int
+	delay, jitter, gap, threads, agents  int
 	ridge                                float64
 	mean                                 bool
 	options                              problemfile.Options
@@ -36,9 +36,11 @@ func (f *Problem) Register(cmd *cobra.Command) {
 	f.FlagSet = cmd.Flags()
 	f.StringVar(&f.example, "example", "", "use the built-in problem `NAME` in place of FILE")
 	f.IntVar(&f.delay, "delay", 0, "let every read be up to `D` steps old, whatever FILE says")
+	f.IntVar(&f.jitter, "jitter", 0, "keep every age within `J` steps of its link's delay: 0 is constant delays")
 	f.IntVar(&f.gap, "gap", 0, "let every agent rest up to `G` steps in a row, whatever FILE says")
 	f.IntSliceVar(&f.options.OwnDelay, "own-delay", nil, "let an agent's own block be up to `D` steps old in its gradient: a number or a list")
 	f.IntVar(&f.threads, "threads", 0, "let at most `P` agents update in one step")
+	Choice(cmd, &f.options.Draw, "draw", "`HOW` the agents that get the threads are chosen", "any", string(reference.RandomDraw))
 	f.StringVar(&f.momentum, "momentum", "", "add `BETA` times an agent's last step to its next: a number, a list or a file")
 	f.IntSliceVar(&f.options.Blocks, "blocks", nil, "each agent's number of variables, `SIZES`: a number or a list")
 	f.IntVar(&f.agents, "agents", 0, "share the variables among `N` agents, as evenly as can be")
@@ -71,6 +73,7 @@ func (f *Problem) overrides(ctx context.Context) (o problemfile.Options, files [
 	}
 	o = f.options
 	o.Delay, o.Gap = ifGiven(f, "delay", f.delay), ifGiven(f, "gap", f.gap)
+	o.Jitter = ifGiven(f, "jitter", f.jitter)
 	o.Threads, o.Agents = ifGiven(f, "threads", f.threads), ifGiven(f, "agents", f.agents)
 	o.Ridge, o.Mean = ifGiven(f, "ridge", f.ridge), ifGiven(f, "mean", f.mean)
 	o.Header = ifGiven(f, "header", f.header == "yes")

@@ -145,7 +145,7 @@ func CheckRanges(flags *pflag.FlagSet) (err error) {
 		switch given.Name {
 		case "effort", "scale":
 			fits, rule = value > 0 && !math.IsInf(value, 0), "finite and positive"
-		case "delay", "gap":
+		case "delay", "jitter", "gap":
 			fits, rule = value >= 0 && value <= reference.MaxDelay, fmt.Sprintf("a whole number of steps from 0 to %d", reference.MaxDelay)
 		case "cases", "instances":
 			fits, rule = value >= 1, "at least 1"

@@ -19,6 +19,7 @@ import (
 	"example.com/stalemate/adversary/semidefinite"
 	"example.com/stalemate/cmd/adversary/internal/console"
 	"example.com/stalemate/reference"
+	"example.com/stalemate/reference/feature"
 	"example.com/stalemate/reference/problemfile"
 )
 
@@ -129,9 +130,16 @@ func (p *Problem) Summary() string {
 		}
 	}
 	add(p.Threads() < p.Agents(), console.Count(p.Threads(), "thread"))
+	add(p.Features().Has(feature.RandomDraws), "drawn at random")
 	add(delay+own == 0, "no delays")
 	add(delay > 0, fmt.Sprintf("delays up to %d", delay))
 	add(own > 0, fmt.Sprintf("own delays up to %d", own))
+	widest := 0
+	for k, least := range p.LeastAges() {
+		widest = max(widest, p.Links()[k].Delay-least)
+	}
+	add(p.LeastAges() != nil && widest == 0, "no jitter")
+	add(widest > 0, fmt.Sprintf("jitter up to %d", widest))
 	if gaps := p.Spec().Gaps; gaps != nil {
 		add(slices.Max(gaps) > 0, fmt.Sprintf("gaps up to %d", slices.Max(gaps)))
 	}
