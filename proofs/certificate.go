@@ -26,23 +26,31 @@ const (
 	Contraction Kind = "contraction" // convergence, for quadratics in a box or unconstrained
 	Gain        Kind = "gain"        // convergence, for quadratics with no constraints and no gaps
 	Shaped      Kind = "shaped"      // Signs and Gain in one, and stronger: also with constraints, l1 and logistic loss
+
+	// These prove a rate of convergence, and need a strongly convex f.
+	ShapedRate      Kind = "shaped-rate"      // Shaped on a smaller circle, for quadratics with no rests
+	ContractionRate Kind = "contraction-rate" // Contraction by a given factor
+	DescentRate     Kind = "descent-rate"     // a slower rate from Weighted: also with rests and logistic loss
 )
 
 // An argument is all that the checker knows of one kind.
 type argument struct {
 	// supports lists the features for which docs/theory derives the kind.
 	supports feature.Set
+	// withoutRests lists more, for which it holds only if no agent rests.
+	withoutRests feature.Set
 	// shapes checks the lengths and ranges of the multipliers.
-	shapes     func(c *Certificate) error
-	inequality func(meter *work.Meter, c *Certificate) error
+	shapes func(c *Certificate) error
 	// boundsBelow is set where the inequality itself proves Assumption 2.
 	boundsBelow bool
-	guarantee   func(c *Certificate) Guarantee
+	// prove checks the inequality, and says what follows from it.
+	prove func(meter *work.Meter, c *Certificate) (Guarantee, error)
 }
 
 var arguments = map[Kind]argument{
 	LocalRule: localRuleArgument, Weighted: weightedArgument, Contraction: contractionArgument,
 	Signs: signsArgument, Gain: gainArgument, Shaped: shapedArgument,
+	ShapedRate: shapedRateArgument, ContractionRate: contractionRateArgument, DescentRate: descentRateArgument,
 }
 
 // ErrOutOfScope reports a certificate whose kind does not apply to its problem.
@@ -84,6 +92,17 @@ type Multipliers struct {
 
 	// CommonDelay names the filter that all agents share, where f is not a quadratic.
 	CommonDelay int `json:"common_delay,omitempty"`
+	// CommonLeastAge is where that filter's window begins, with jitter.
+	CommonLeastAge int `json:"common_least_age,omitempty"`
+	// Widening makes Shaped allow for so much more jitter than the problem has.
+	Widening int `json:"widening,omitempty"`
+
+	// Rate is the ρ of a kind that proves one.
+	Rate float64 `json:"rate,omitempty"`
+	// MassAtInfinity is ShapedRate's m_∞.
+	MassAtInfinity float64 `json:"mass_at_infinity,omitempty"`
+	// Curvatures are DescentRate's μ_i, with ∇²f ⪰ diag(μ): one for each agent.
+	Curvatures []float64 `json:"curvatures,omitempty"`
 }
 
 // A Guarantee is what [Certificate.Verify] proved, about Algorithm 1 in exact arithmetic.
@@ -94,6 +113,12 @@ type Guarantee struct {
 	Descent bool
 	// Statement says exactly what was proved, in plain words.
 	Statement string
+	// Rate, if not zero, is a ρ below 1 for which the distance to the minimiser is O(ρ^t).
+	// It holds for these very stepsizes, and not for smaller ones.
+	Rate float64
+	// Overshoot goes with Rate. It is a K for which the excess of the cost over its minimum is at
+	// most K·ρ^2t times its first value, whenever that factor is below 1. It may be +Inf.
+	Overshoot float64
 }
 
 // The parts of a guarantee's statement.
@@ -107,7 +132,7 @@ func descends(c *Certificate) Guarantee {
 		" never exceeds its value at the start, the steps are square summable, and " + settles + "."}
 }
 
-func converges(*Certificate) Guarantee {
+func converges() Guarantee {
 	return Guarantee{Convergence: true, Statement: everyRun + settles + ". Descent is not claimed."}
 }
 
@@ -126,10 +151,11 @@ func (c *Certificate) Verify(ctx context.Context) (*Guarantee, error) {
 			return nil, err
 		}
 	}
-	if err := a.inequality(meter, c); err != nil {
+	guarantee, err := a.prove(meter, c)
+	if err != nil {
 		return nil, err
 	}
-	return new(a.guarantee(c)), nil
+	return &guarantee, nil
 }
 
 // Covers returns nil if this kind supports every feature of p, and otherwise names
@@ -144,7 +170,11 @@ func (k Kind) Covers(p *reference.Problem) error {
 	if err := p.BuiltIn(); err != nil {
 		return fmt.Errorf("%w: %w", ErrUnsupported, err)
 	}
-	return checkScope(arguments[k].supports, string(k), p)
+	a := arguments[k]
+	if err := checkScope(a.supports|a.withoutRests, string(k), p); err != nil || !p.Features().Has(feature.Rests) {
+		return err
+	}
+	return checkScope(a.supports, string(k)+", where agents may rest,", p)
 }
 
 // checkScope refuses, by name, the features of p that a certificate or a part of one does not support.
@@ -190,8 +220,15 @@ type list struct {
 
 // checkLists requires so many weights, reader weights and bands, and no part of a shaped certificate in another.
 func (c *Certificate) checkLists(weights, readers, bands int) error {
-	if c.Kind != Shaped && (len(c.Proof.Terms)+len(c.Proof.Shapes) > 0 || c.Proof.CommonDelay != 0) {
+	proof := c.Proof
+	shaped := len(proof.Terms)+len(proof.Shapes) > 0 || proof.CommonDelay != 0 || proof.CommonLeastAge != 0 || proof.Widening != 0
+	switch rated := c.Kind == ShapedRate || c.Kind == ContractionRate || c.Kind == DescentRate; {
+	case shaped && c.Kind != Shaped && c.Kind != ShapedRate:
 		return fmt.Errorf("proof.terms, proof.shapes and proof.common_delay are not used by a %s certificate", c.Kind)
+	case rated && !(proof.Rate > 0 && proof.Rate < 1):
+		return fmt.Errorf("proof.rate is %v, but it must be between 0 and 1", proof.Rate)
+	case !rated && proof.Rate != 0, c.Kind != ShapedRate && proof.MassAtInfinity != 0, c.Kind != DescentRate && proof.Curvatures != nil:
+		return fmt.Errorf("the proof has a rate, a mass_at_infinity or curvatures that a %s certificate does not use", c.Kind)
 	}
 	return c.checkEach(
 		list{"weights", c.Proof.Weights, weights, math.SmallestNonzeroFloat64, math.MaxFloat64},

@@ -32,6 +32,8 @@ func Consistent(ctx context.Context, conclusions ...Conclusion) error {
 			case safe.Convergence && broken.Convergence:
 			case safe.Descent && broken.Descent:
 				property = "descent"
+			case safe.Rate > 0 && broken.Rate >= safe.Rate:
+				property = fmt.Sprintf("the rate %v", safe.Rate)
 			default:
 				continue
 			}
@@ -51,11 +53,16 @@ const compared = feature.Network | feature.Proximal | feature.Losses | feature.M
 func (c Conclusion) speaksFor(ctx context.Context, other Conclusion) bool {
 	p, q := c.Problem, other.Problem
 	return compared.Covers(p.Features()|q.Features()) && slices.Equal(p.Spec().Blocks, q.Spec().Blocks) &&
-		slices.EqualFunc(p.VariableStepsizes(c.Stepsizes), q.VariableStepsizes(other.Stepsizes), func(proved, used float64) bool { return used <= proved }) &&
+		slices.EqualFunc(p.VariableStepsizes(c.Stepsizes), q.VariableStepsizes(other.Stepsizes), c.covers) &&
 		slices.EqualFunc(p.Spec().Sets, q.Spec().Sets, sameSet) && slices.Equal(p.L1(), q.L1()) &&
 		slices.Equal(p.Spec().Momentum, q.Spec().Momentum) &&
 		allowsSchedulesOf(p, q) &&
 		sameGradient(ctx, p.Objective(), q.Objective())
+}
+
+// covers reports whether a certificate for one stepsize speaks for another.
+func (c Conclusion) covers(proved, used float64) bool {
+	return used == proved || used < proved && c.Rate == 0
 }
 
 func allowsSchedulesOf(p, q *reference.Problem) bool {

@@ -60,5 +60,5 @@ func ExampleCertificate_Verify() {
 	fmt.Println(err)
 	// Output:
 	// convergence: true descent: false
-	// |I − ΓQ| multiplies the weight of variable 1 by 1.1, and must shrink it
+	// |I − ΓQ| multiplies the weight of variable 1 by 1.1, and must shrink it below 1
 }

@@ -14,11 +14,11 @@ import (
 var contractionArgument = argument{
 	supports:    feature.Blocks | feature.Delays | feature.Rests | feature.Threads | feature.Boxes | feature.L1 | feature.Jitter,
 	shapes:      func(c *Certificate) error { return c.checkLists(c.Problem.Dim(), 0, 0) },
-	inequality:  func(meter *work.Meter, c *Certificate) error { return checkContraction(meter, c, 1) },
 	boundsBelow: true, // it makes Q definite
-	guarantee: func(*Certificate) Guarantee {
-		return Guarantee{Convergence: true, Statement: everyRun + "the iterates converge to the one minimiser, so " +
-			settles + ". That holds for any bounded gaps and delays between agents, but not with an own delay. Descent is not claimed."}
+	prove: func(meter *work.Meter, c *Certificate) (Guarantee, error) {
+		statement := everyRun + "the iterates converge to the one minimiser, so " + settles +
+			". That holds for any bounded gaps and delays between agents, but not with an own delay. Descent is not claimed."
+		return Guarantee{Convergence: true, Statement: statement}, checkContraction(meter, c, 1)
 	},
 }
 
@@ -60,8 +60,9 @@ func checkContraction(meter *work.Meter, c *Certificate, r rate.Rate) error {
 			}
 		}
 		sum.AddProduct(own.Abs(), v[k])
-		if image := sum.Take(); image.Cmp(v[k].Mul(exact.Float(r.After(1+p.Gap(owners[k]))))) >= 0 {
-			return fmt.Errorf("|I − ΓQ| multiplies the weight of variable %d by %.6g, and must shrink it", k, image.Over(v[k]))
+		image, allowed := sum.Take(), r.After(1+p.Gap(owners[k]))
+		if image.Cmp(v[k].Mul(exact.Float(allowed))) >= 0 {
+			return fmt.Errorf("|I − ΓQ| multiplies the weight of variable %d by %.6g, and must shrink it below %.6g", k, image.Over(v[k]), allowed)
 		}
 	}
 	return nil

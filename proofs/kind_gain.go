@@ -21,14 +21,13 @@ var gainArgument = argument{
 		}
 		return nil
 	},
-	inequality: func(meter *work.Meter, c *Certificate) error {
+	prove: func(meter *work.Meter, c *Certificate) (Guarantee, error) {
 		var bands []circle.Band
 		for k, end := range c.Proof.Ends {
 			// Rounding only gives another multiplier, and any is allowed.
 			size, half := c.Proof.Sizes[k], float64(c.Proof.Sizes[k]*c.Proof.Turns[k]/2)
 			bands = append(bands, circle.Band{End: end, Terms: []circle.Term{{Lag: 1, Mass: size - half}, {Lag: 2, Mass: half}, {Lag: -1, Mass: half}}})
 		}
-		return checkCircle(meter, c, c.Proof.ReaderWeights, bands)
+		return converges(), checkCircle(meter, c, c.Proof.ReaderWeights, bands)
 	},
-	guarantee: converges,
 }

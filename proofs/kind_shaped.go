@@ -48,29 +48,35 @@ const linearSteps = feature.Blocks | feature.Delays | feature.OwnDelays
 
 // The masses that a problem allows shrink as its features grow.
 const (
-	negativeMassSupports = linearSteps | feature.ConvexLoss
+	negativeMassSupports = linearSteps | feature.ConvexLoss | feature.Momentum | feature.Jitter
 	otherLagSupports     = negativeMassSupports | feature.Proximal
 )
 
 var shapedArgument = argument{
-	supports: feature.Network | feature.Proximal | feature.ConvexLoss,
-	shapes:   checkShapedLists,
-	inequality: func(meter *work.Meter, c *Certificate) error {
-		band := circle.Band{End: 1}
+	supports:     feature.Network | feature.Proximal | feature.ConvexLoss | feature.Jitter,
+	withoutRests: feature.Momentum,
+	shapes:       checkShapedLists,
+	prove: func(meter *work.Meter, c *Certificate) (Guarantee, error) {
 		for k, term := range c.Proof.Terms {
 			if err := term.checkScope(k, c.Problem); err != nil {
-				return err
+				return Guarantee{}, err
 			}
-			band.Terms = append(band.Terms, circle.Term(term))
 		}
-		return checkCircle(meter, c, c.Proof.ReaderWeights, []circle.Band{band})
-	},
-	guarantee: func(c *Certificate) Guarantee {
+		guarantee := converges()
 		if c.Problem.ConstantHessian() && !slices.ContainsFunc(c.Proof.Terms, Term.looksBeyondOneStep) {
-			return descends(c)
+			guarantee = descends(c)
 		}
-		return converges(c)
+		return guarantee, checkCircle(meter, c, c.Proof.ReaderWeights, []circle.Band{c.band()})
 	},
+}
+
+// band returns the certificate's terms, for all frequencies.
+func (c *Certificate) band() circle.Band {
+	band := circle.Band{End: 1}
+	for _, term := range c.Proof.Terms {
+		band.Terms = append(band.Terms, circle.Term(term))
+	}
+	return band
 }
 
 func (t Term) looksBeyondOneStep() bool { return t.Lag != 1 && t.Mass != 0 }
@@ -100,6 +106,12 @@ func checkShapedLists(c *Certificate) error {
 	}
 	if d := c.Proof.CommonDelay; d < 0 || d > common {
 		return fmt.Errorf("proof.common_delay is %d, but it must be from 0 to %d", d, common)
+	}
+	if age := c.Proof.CommonLeastAge; age < 0 || age > c.Proof.CommonDelay {
+		return fmt.Errorf("proof.common_least_age is %d, but it must be from 0 to %d", age, c.Proof.CommonDelay)
+	}
+	if steps := c.Proof.Widening; steps < 0 || steps > reference.MaxDelay {
+		return fmt.Errorf("proof.widening is %d, but it must be from 0 to %d", steps, reference.MaxDelay)
 	}
 	for k, term := range c.Proof.Terms {
 		switch {
@@ -151,18 +163,24 @@ func (c *Certificate) checkShape(key string, s Shape) error {
 
 // checkCircle is the one checker of the signs, gain and shaped certificates.
 func checkCircle(meter *work.Meter, c *Certificate, readerWeights []float64, bands []circle.Band) error {
-	q, err := greatestHessian(meter, c.Problem)
+	in, err := c.inequality(meter, readerWeights, bands)
 	if err != nil {
 		return err
 	}
-	in := circle.Inequality{
-		Problem: c.Problem, Stepsizes: c.Stepsizes, Q: q, Varying: !c.Problem.ConstantHessian(), CommonDelay: c.Proof.CommonDelay,
+	return in.Prove(meter)
+}
+
+func (c *Certificate) inequality(meter *work.Meter, readerWeights []float64, bands []circle.Band) (*circle.Inequality, error) {
+	q, err := greatestHessian(meter, c.Problem)
+	in := &circle.Inequality{
+		Problem: c.Problem, Stepsizes: c.Stepsizes, Q: q, Varying: !c.Problem.ConstantHessian(),
+		CommonLeastAge: c.Proof.CommonLeastAge, CommonDelay: c.Proof.CommonDelay, Widening: c.Proof.Widening,
 		U: readerWeights, V: c.Proof.Weights, Bands: bands,
 	}
 	for _, shape := range c.Proof.Shapes {
 		in.Shapes = append(in.Shapes, circle.Shape(shape))
 	}
-	return in.Prove(meter)
+	return in, err
 }
 
 // greatestHessian returns a quadratic's Q, or a regression's Hessian where every

@@ -10,8 +10,7 @@ import (
 var signsArgument = argument{
 	supports: feature.Network | feature.Proximal,
 	shapes:   func(c *Certificate) error { return c.checkLists(c.groups(), 0, 0) },
-	inequality: func(meter *work.Meter, c *Certificate) error {
-		return checkCircle(meter, c, c.Proof.Weights, []circle.Band{{End: 1, Terms: []circle.Term{{Lag: 1, Mass: 1}}}})
+	prove: func(meter *work.Meter, c *Certificate) (Guarantee, error) {
+		return descends(c), checkCircle(meter, c, c.Proof.Weights, []circle.Band{{End: 1, Terms: []circle.Term{{Lag: 1, Mass: 1}}}})
 	},
-	guarantee: descends,
 }

@@ -16,20 +16,25 @@ import (
 const exactTermCost = 300
 
 var weightedArgument = argument{
-	supports:   feature.Network | feature.Proximal | feature.Losses | feature.Momentum | feature.Jitter,
-	shapes:     func(c *Certificate) error { return c.checkLists(c.groups(), 0, 0) },
-	inequality: func(meter *work.Meter, c *Certificate) error { return checkLoads(meter, c, c.Proof.Weights) },
-	guarantee:  descends,
+	supports: feature.Network | feature.Proximal | feature.Losses | feature.Momentum | feature.Jitter,
+	shapes:   func(c *Certificate) error { return c.checkLists(c.groups(), 0, 0) },
+	prove: func(meter *work.Meter, c *Certificate) (Guarantee, error) {
+		return descends(c), checkLoads(meter, c, c.Proof.Weights, c.roomBesideMomentum)
+	},
 }
 
 // The local rule is the case of equal weights.
 var localRuleArgument = argument{
 	supports: weightedArgument.supports,
 	shapes:   func(c *Certificate) error { return c.checkLists(0, 0, 0) },
-	inequality: func(meter *work.Meter, c *Certificate) error {
-		return checkLoads(meter, c, slices.Repeat([]float64{1}, c.Problem.Agents()))
+	prove: func(meter *work.Meter, c *Certificate) (Guarantee, error) {
+		return descends(c), checkLoads(meter, c, slices.Repeat([]float64{1}, c.Problem.Agents()), c.roomBesideMomentum)
 	},
-	guarantee: descends,
+}
+
+// roomBesideMomentum returns 1 − β_i.
+func (c *Certificate) roomBesideMomentum(i int) exact.Number {
+	return exact.Power(0).Sub(exact.Float(c.Problem.Momentum(i)))
 }
 
 // groups returns the number of weights that are due: one for each agent, or
@@ -43,11 +48,11 @@ func (c *Certificate) groups() int {
 
 // checkLoads returns nil if every agent has
 //
-//	γ_i Σ_j L_ij (1 + D_ij + D_ji) v_j < 2 (1 − β_i) v_i,
+//	γ_i Σ_j L_ij (1 + D_ij + D_ji) v_j < 2 room_i v_i,
 //
 // or the smaller sum that a thread limit allows. With a weight for each variable,
 // that is asked of every variable, with |Q| for L.
-func checkLoads(meter *work.Meter, c *Certificate, weights []float64) error {
+func checkLoads(meter *work.Meter, c *Certificate, weights []float64, room func(i int) exact.Number) error {
 	p, v := c.Problem, exact.Floats(weights)
 	stepsizes, noun := p.AgentStepsizes(c.Stepsizes), "agent"
 	row := func(i int) ([]int, []exact.Number) {
@@ -76,7 +81,7 @@ func checkLoads(meter *work.Meter, c *Certificate, weights []float64) error {
 			}
 		}
 		used := load(p, owners[k], pulls).Mul(exact.Float(stepsize))
-		allowed := v[k].Shift(1).Mul(exact.Power(0).Sub(exact.Float(p.Momentum(owners[k]))))
+		allowed := v[k].Shift(1).Mul(room(owners[k]))
 		if used.Cmp(allowed) >= 0 {
 			return fmt.Errorf("the stepsize of %s %d is %.6g times its bound, and must be below it", noun, k, used.Over(allowed))
 		}

@@ -24,6 +24,9 @@ type Options struct {
 	// Progress, if not nil, is told how much is done, from 0 to 1. Calls do not overlap.
 	Progress func(done float64)
 
+	// Slowest, if not zero, is the rate ρ of some real schedule. [ProveRate] stops once it has all but met it.
+	Slowest float64
+
 	// The rest steer only [LargestSafe].
 
 	// Direction, if not nil, takes the place of the local rule: stepsizes are multiples of it.
@@ -131,7 +134,7 @@ func (s *search) applies(kind proofs.Kind) bool {
 	} else if err != nil {
 		s.fellShort("Skipped: %s.", strings.TrimPrefix(err.Error(), proofs.ErrOutOfScope.Error()+": "))
 	}
-	return err == nil && (s.bounded || kind == proofs.Contraction) && (s.ctx.Err() == nil || kind == proofs.LocalRule)
+	return err == nil && (s.bounded || kind == proofs.Contraction || kind == proofs.ContractionRate) && (s.ctx.Err() == nil || kind == proofs.LocalRule)
 }
 
 // Where each attempt ends on the bar of progress, or how much of it each takes. These steer nothing.

@@ -7,6 +7,7 @@
 //     stepsizes, that it can prove.
 //   - [Recommend] finds the per-agent stepsizes that converge fastest among those
 //     that it can prove.
+//   - [ProveRate] bounds how fast given stepsizes converge.
 //   - [Limits] names the agents and links that hold stepsizes back.
 //
 // Effort is counted in work, so the same input and seed give the same answer on

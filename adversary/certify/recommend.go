@@ -26,6 +26,9 @@ type Recommendation struct {
 	// how many times fewer steps than the local rule's cut f by the same amount,
 	// once the stiff modes have died. It is a geometric mean over the schedules.
 	TailGain float64
+
+	// Rate holds a certificate of how fast the stepsizes converge, if one came cheaply.
+	Rate Result
 }
 
 // shares are the parts of an edge that are timed. Stability can end at the edge, so they keep clear of it.
@@ -97,6 +100,7 @@ func Recommend(ctx context.Context, p *reference.Problem, options Options) (Reco
 	if ctx.Err() != nil {
 		r = Recommendation{}
 	}
+	r.Rate = s.cheapRate(stepsizes)
 	r.Result = s.finish(c.best)
 	return r, nil
 }

@@ -20,7 +20,7 @@ func (s *search) family() tune.Family {
 	switch used := s.p.Features(); {
 	case used.Has(feature.Rests):
 		return tune.Constant
-	case !used.Has(feature.Delays | feature.OwnDelays): // no other gains anything
+	case !used.Has(feature.Delays | feature.OwnDelays | feature.Momentum): // no other gains anything
 		return tune.Constant
 	case used.Has(feature.Proximal):
 		return tune.ZamesFalb
@@ -74,8 +74,7 @@ func (s *search) shapedOffers(c *contest) iter.Seq[edge] {
 }
 
 // shapedEdge tunes a shaped certificate. The task needs its stepsizes, family, aims
-// and share of the work. With blocks, neither a weight
-// per agent nor one per variable is always the better.
+// and share of the work.
 func (s *search) shapedEdge(task tune.Task) (best edge) {
 	gains := s.p.ThreadRule(1)
 	floats.Div(gains, s.p.LocalRule(1))
@@ -83,14 +82,7 @@ func (s *search) shapedEdge(task tune.Task) (best edge) {
 		s.fellShort("Skipped shaped, which makes no use of the thread limit.")
 		return edge{}
 	}
-	task.Problem, task.Q, task.Seed, task.Effort = s.p, s.hessian(), s.options.Seed, s.options.Effort
-	groupings := slices.Compact([]bool{false, s.p.Dim() > s.p.Agents() && s.p.ConstantHessian()})
-	for k, byVariable := range groupings {
-		if task.Q == nil || best.scale*task.Goal > 1 {
-			break
-		}
-		task.ByVariable = byVariable
-		task.Progress = func(done float64) { s.progress(ofTuner * (float64(k) + done) / float64(len(groupings))) }
+	for task := range s.groupings(task) {
 		solution, err := tune.Run(s.ctx, task)
 		if err != nil {
 			s.note("Skipped shaped, because %v.", err)
@@ -99,6 +91,25 @@ func (s *search) shapedEdge(task tune.Task) (best edge) {
 		if 1/solution.Level > best.scale {
 			best = edge{kind: proofs.Shaped, direction: solution.Stepsizes, scale: 1 / solution.Level, margin: solution.Margin, proof: solution.Proof}
 		}
+		if best.scale*task.Goal > 1 {
+			break
+		}
 	}
 	return best
+}
+
+// groupings completes a task with the problem and the settings, and yields it with a weight for
+// each agent, and then for each variable. With blocks, neither is always the better.
+func (s *search) groupings(task tune.Task) iter.Seq[tune.Task] {
+	return func(yield func(tune.Task) bool) {
+		task.Problem, task.Q, task.Seed, task.Effort = s.p, s.hessian(), s.options.Seed, s.options.Effort
+		choices := slices.Compact([]bool{false, s.p.Dim() > s.p.Agents() && s.p.ConstantHessian()})
+		for k, byVariable := range choices {
+			task.ByVariable = byVariable
+			task.Progress = func(done float64) { s.progress(ofTuner * (float64(k) + done) / float64(len(choices))) }
+			if task.Q == nil || !yield(task) {
+				return
+			}
+		}
+	}
 }

@@ -31,9 +31,13 @@ type Inequality struct {
 
 	// Q is the Hessian, or if that is Varying a U with 0 ⪯ ∇²f ⪯ U. Each entry is
 	// within 2⁻⁵⁰ of the true one, relatively.
-	Q           *reference.Matrix
-	Varying     bool
-	CommonDelay int
+	Q       *reference.Matrix
+	Varying bool
+
+	// The filter that all agents share, where the Hessian varies, is that of the ages between these.
+	CommonLeastAge, CommonDelay int
+	// Widening lowers every least age by so many steps.
+	Widening int
 
 	U, V   []float64 // positive weights, by agent or else, for a constant Hessian, by variable
 	Shapes []Shape   // by rising delay
@@ -92,9 +96,10 @@ func (in *Inequality) arc(from, to float64) *arc {
 	return newArcOfRadius(from, to, in.Decay.Rate)
 }
 
-// positive reports whether Re K is proved to stay above a stray. Only the unit circle needs that.
-func (in *Inequality) positive(step disc, stray float64) bool {
-	return in.Decay != nil || step.positive(stray)
+// positive reports whether every agent's coefficient of Γ⁻¹ is proved to stay above its
+// stray. Only the unit circle needs that.
+func (in *Inequality) positive(steps [2]disc, strays []float64) bool {
+	return in.Decay != nil || steps[0].positive(strays[stepPlace]) && steps[1].positive(strays[heavyStepPlace])
 }
 
 // enclose returns the functions of ω over an arc. Those that are too large for
@@ -106,7 +111,7 @@ func (s *system) enclose(band Band, a *arc) ([]jet, error) {
 		longest = max(longest, term.Lag, -term.Lag)
 	}
 	for _, c := range s.classes {
-		if sums, longest = sums+1, max(longest, c.delay); c.shape != nil {
+		if sums, longest = sums+1, max(longest, c.least+c.delay); c.shape != nil {
 			sums, cost = sums+len(c.shape.Centre), cost+perPair*float64(len(c.shape.Centre)*len(c.shape.Centre))
 		}
 	}
@@ -126,7 +131,7 @@ func (s *system) enclose(band Band, a *arc) ([]jet, error) {
 // A point is a t at which M ⪰ diag(margins) ≻ 0 has been proved.
 type point struct {
 	t       float64
-	step    disc // Re K
+	steps   [2]disc // the coefficients of Γ⁻¹
 	margins []float64
 }
 
@@ -138,7 +143,8 @@ func (s *system) check(band Band, t float64) (point, error) {
 	if err != nil {
 		return point{}, err
 	}
-	if !s.positive(c[stepPlace].value, 0) {
+	steps := [2]disc{c[stepPlace].value, c[heavyStepPlace].value}
+	if !s.positive(steps, make([]float64, classPlaces)) {
 		return point{}, fmt.Errorf("the real part of its multiplier was not proved positive at the frequency ω = %.6g", 4*math.Atan(t))
 	}
 	m, err := s.matrix(c)
@@ -153,7 +159,7 @@ func (s *system) check(band Band, t float64) (point, error) {
 	for k := n; k < len(margins); k++ {
 		margins[k-n] = min(margins[k-n], margins[k])
 	}
-	return point{t, c[stepPlace].value, margins}, err
+	return point{t: t, steps: steps, margins: margins}, err
 }
 
 func unproved(t float64) error {
@@ -168,7 +174,7 @@ func (s *system) cover(band Band, left, right point) error {
 	if err != nil {
 		return err
 	}
-	covered := s.positive(left.step, strays[stepPlace]) && s.positive(right.step, strays[stepPlace])
+	covered := s.positive(left.steps, strays) && s.positive(right.steps, strays)
 	for k, sag := range s.bound(strays, true) {
 		covered = covered && sag < min(left.margins[k], right.margins[k])
 	}

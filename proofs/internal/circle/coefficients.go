@@ -6,8 +6,10 @@ import "math"
 // places of those functions in a list. On a circle of radius ρ < 1, each is
 // multiplied by |1 − z⁻¹|², and K includes the term at infinity.
 const (
-	stepPlace   = iota // Re K, of Γ⁻¹
-	readerPlace        // |K|², of −P/2
+	// Γ⁻¹ is multiplied by Re(K̄(1 − βz⁻¹)), which is linear in β. These are for the least β and the greatest.
+	stepPlace = iota
+	heavyStepPlace
+	readerPlace // |K|², of −P/2
 	classPlaces
 )
 
@@ -21,12 +23,13 @@ const (
 
 // A class is the reads that have the same functions of ω.
 type class struct {
+	least int // the ages run from least to least + delay
 	delay int
 	shape *Shape
 	first int // place
 
 	// Where the Hessian varies, a read also drifts from the common point. The drift's
-	// radius is half the difference of the delays, and its share is ½ in an agent's own block.
+	// radius is the mean distance between the ends of the windows, and its share is ½ in an agent's own block.
 	drift, share float64
 }
 
@@ -49,10 +52,11 @@ func (s *system) coefficients(a *arc, terms []Term) []jet {
 		k = k.add(lagged.times(term.Mass))
 		fresh = fresh.add(lagged.dot(lagged).times(0.5).sub(lagged.re()).times(term.Mass))
 	}
-	all[stepPlace], all[readerPlace] = k.re(), k.dot(k)
+	all[readerPlace] = k.dot(k)
+	all[stepPlace], all[heavyStepPlace] = s.stepCoefficients(a, k.conj())
 	var common, coupling jet
 	if s.Varying {
-		common, _ = s.readOf(s.CommonDelay).split(a)
+		common, _ = s.common().split(a)
 		coupling = smoothCoupling(a, terms, k, common)
 	}
 	for _, c := range s.classes {
@@ -74,6 +78,15 @@ func (s *system) coefficients(a *arc, terms []Term) []jet {
 		s.anchor(all, a, k)
 	}
 	return all
+}
+
+// stepCoefficients returns Re(w·(1 − βz⁻¹)) for the least β and for the greatest.
+func (s *system) stepCoefficients(a *arc, w jet) (light, heavy jet) {
+	if s.heaviest == 0 {
+		return w.re(), w.re()
+	}
+	last := w.mul(a.power(1))
+	return w.sub(last.times(s.lightest)).re(), w.sub(last.times(s.heaviest)).re()
 }
 
 // smoothCoupling returns the coefficient of U,

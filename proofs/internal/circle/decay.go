@@ -25,7 +25,9 @@ func (s *system) anchor(all []jet, a *arc, k jet) {
 	// Times |1 − z⁻¹|², the conjugate of m_∞/(1 − z⁻¹) is this.
 	added := difference.times(s.Decay.Mass)
 	z := k.mul(difference).add(constant(s.Decay.Mass))
-	all[stepPlace], all[readerPlace] = all[stepPlace].add(added.re()), z.dot(z)
+	light, heavy := s.stepCoefficients(a, added)
+	all[stepPlace], all[heavyStepPlace] = all[stepPlace].add(light), all[heavyStepPlace].add(heavy)
+	all[readerPlace] = z.dot(z)
 	for _, c := range s.classes {
 		centre, _ := c.split(a)
 		coupling := &all[c.first+couplingPlace]

@@ -55,14 +55,15 @@ func (s *Shape) prove(meter *work.Meter) error {
 // those of the ball about the mean of the newest and the oldest value.
 func (c class) split(a *arc) (centre, energy jet) {
 	s, delay := c.shape, c.delay
+	centre = a.sum(c.least) // every read misses these steps
 	if s == nil {
-		sum, squares := a.window(0, delay)
-		return sum.times(0.5), squares.times(0.25)
+		sum, squares := a.window(c.least, c.least+delay)
+		return centre.add(sum.times(0.5)), squares.times(0.25)
 	}
 	q := len(s.Centre)
 	windows := make([]jet, q)
 	for k := range windows {
-		from, to := k*delay/q, (k+1)*delay/q
+		from, to := c.least+k*delay/q, c.least+(k+1)*delay/q
 		v, squares := a.window(from, to)
 		image := v.times(s.Matrix[k][k])
 		for l, earlier := range windows[:k] {

@@ -20,6 +20,8 @@ type system struct {
 	places  map[class]int
 	parts   []part
 	longest int // the most parts that are added into one entry
+
+	lightest, heaviest float64 // the least momentum and the greatest
 }
 
 // A part adds Value·(c_out + c̄_back)/2 to one entry, where c lists the functions of ω.
@@ -42,19 +44,29 @@ func ratio(a, b, c float64, shift int) float64 {
 	return math.Ldexp(a*b/c, ea+eb-ec+shift)
 }
 
-// readOf returns how reads of up to some age are split. A shape's delay covers every shorter one.
-func (s *system) readOf(delay int) class {
-	k, _ := slices.BinarySearchFunc(s.Shapes, delay, func(shape Shape, delay int) int { return shape.Delay - delay })
-	if delay == 0 || k == len(s.Shapes) {
-		return class{delay: delay, share: 1}
+// readOf returns how reads with ages from least to greatest are split. A shape covers every
+// narrower window, which it widens towards the fresh end as far as that goes.
+func (s *system) readOf(least, greatest int) class {
+	width := greatest - least
+	k, _ := slices.BinarySearchFunc(s.Shapes, width, func(shape Shape, width int) int { return shape.Delay - width })
+	if width == 0 || k == len(s.Shapes) {
+		return class{least: least, delay: width, share: 1}
 	}
-	return class{delay: s.Shapes[k].Delay, shape: &s.Shapes[k], share: 1}
+	shape := &s.Shapes[k]
+	return class{least: max(0, greatest-shape.Delay), delay: shape.Delay, shape: shape, share: 1}
 }
 
+// common returns the class whose filter all agents share, where the Hessian varies.
+func (s *system) common() class { return s.readOf(s.CommonLeastAge, s.CommonDelay) }
+
 func (s *system) classOf(reader, source int) class {
-	c := s.readOf(s.Problem.Delay(reader, source))
+	least := max(0, s.Problem.LeastAge(reader, source)-s.Widening)
+	c := s.readOf(least, s.Problem.Delay(reader, source))
 	if s.Varying {
-		if c.drift = math.Abs(float64(c.delay-s.readOf(s.CommonDelay).delay)) / 2; reader == source {
+		common := s.common()
+		newest, oldest := c.least-common.least, c.least+c.delay-common.least-common.delay
+		c.drift = (math.Abs(float64(newest)) + math.Abs(float64(oldest))) / 2
+		if reader == source {
 			c.share = 0.5
 		}
 	}
@@ -73,6 +85,9 @@ func newSystem(meter *work.Meter, in *Inequality) (*system, error) {
 	p, s := in.Problem, &system{Inequality: in, meter: meter, places: map[class]int{}}
 	if err := meter.Spend(300 * float64(in.Q.Nonzeros()+p.Lipschitz().Nonzeros()+p.Dim())); err != nil {
 		return nil, err
+	}
+	if momentum := p.Spec().Momentum; momentum != nil {
+		s.lightest, s.heaviest = slices.Min(momentum), slices.Max(momentum)
 	}
 	agents, shifts := p.Owners(p.Dim()), make([]int, p.Agents())
 	for i, stepsize := range p.AgentStepsizes(in.Stepsizes) {
@@ -97,7 +112,12 @@ func newSystem(meter *work.Meter, in *Inequality) (*system, error) {
 		add := func(place int, value float64) {
 			s.parts = append(s.parts, part{reference.Entry{Row: k, Column: k, Value: value}, place, place, math.Abs(value)})
 		}
-		add(stepPlace, ratio(1, 1, stepsize, 2*shifts[i]))
+		if spread := s.heaviest - s.lightest; spread > 0 {
+			add(stepPlace, ratio((s.heaviest-p.Momentum(i))/spread, 1, stepsize, 2*shifts[i]))
+			add(heavyStepPlace, ratio((p.Momentum(i)-s.lightest)/spread, 1, stepsize, 2*shifts[i]))
+		} else {
+			add(stepPlace, ratio(1, 1, stepsize, 2*shifts[i]))
+		}
 		if in.Varying {
 			add(s.classOf(i, i).first+ownPlace, math.Ldexp(p.Lipschitz().At(i, i), 2*shifts[i]-1))
 		}

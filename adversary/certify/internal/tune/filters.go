@@ -1,9 +1,9 @@
 package tune
 
 import (
+	"cmp"
 	"maps"
 	"math"
-	"math/cmplx"
 	"slices"
 
 	"example.com/stalemate/reference"
@@ -16,6 +16,9 @@ const (
 	shapeRatio = 1.05
 	// The lags of K rise by lagRatio, from the shortest delay over lagReach to the longest times it.
 	lagRatio, lagReach = 1.5, 2
+	// With momentum, K must follow 1/(1 − βz), whose terms fall as β^k. So its lags ahead rise
+	// only by memoryRatio, and reach memoryReach/(1 − β), where the terms have fallen to 2%.
+	memoryRatio, memoryReach = 1.2, 4
 )
 
 // filters lays out the scalar functions of ω that N is made of.
@@ -25,15 +28,21 @@ type filters struct {
 	varying bool // the Hessian is not constant, so the second multiplier is needed
 	classes []class
 	places  map[class]int
-	delays  []int // of the shapes, rising
+	delays  []int // the widths of the shapes, rising
 	lags    []int // K uses the first few, or all, and the second multiplier all
 	used    int
 	longest float64
+
+	widening           int     // of every window
+	lightest, heaviest float64 // the least momentum and the greatest
+
+	// decay is −ln ρ where a rate is tuned, and otherwise 0.
+	decay float64
 }
 
 // A class is the reads that have the same functions of ω.
 type class struct {
-	delay, shape int
+	least, delay, shape int // the ages run from least to least + delay
 	// Where the Hessian varies, drift is half the distance to the common delay, and
 	// share is the part of it that falls in the remainder: ½ for an agent's own block.
 	drift, share float64
@@ -50,12 +59,15 @@ func (f *filters) windows(delay int) int {
 
 // classOf returns the place of a link's class, which is added if it is new.
 func (f *filters) classOf(p *reference.Problem, reader, source int) int {
-	c := f.readOf(0)
+	c := f.readOf(ages{})
 	if _, linked := p.LinkIndex(reader, source); linked { // an own delay is no link where L_ii = 0
-		c = f.readOf(p.Delay(reader, source))
+		c = f.readOf(f.agesOf(p, reader, source))
 	}
 	if f.varying {
-		if c.drift = math.Abs(float64(c.delay-f.classes[common].delay)) / 2; reader == source {
+		shared := f.classes[common]
+		newest, oldest := c.least-shared.least, c.least+c.delay-shared.least-shared.delay
+		c.drift = (math.Abs(float64(newest)) + math.Abs(float64(oldest))) / 2
+		if reader == source {
 			c.share = 0.5
 		}
 	}
@@ -65,50 +77,99 @@ func (f *filters) classOf(p *reference.Problem, reader, source int) int {
 	return f.places[c]
 }
 
-func (f *filters) readOf(delay int) class {
-	if delay == 0 {
-		return class{share: 1}
+// ages are the least and the greatest that a link is taken to have.
+type ages struct{ least, greatest int }
+
+func (f *filters) agesOf(p *reference.Problem, reader, source int) ages {
+	return ages{least: max(0, p.LeastAge(reader, source)-f.widening), greatest: p.Delay(reader, source)}
+}
+
+func (f *filters) readOf(a ages) class {
+	if a.greatest == a.least {
+		return class{least: a.least, share: 1}
 	}
-	shape, _ := slices.BinarySearch(f.delays, delay)
-	return class{delay: f.delays[shape], shape: shape, share: 1}
+	shape, _ := slices.BinarySearch(f.delays, a.greatest-a.least)
+	width := f.delays[shape]
+	return class{least: max(0, a.greatest-width), delay: width, shape: shape, share: 1}
 }
 
 // common is the place of the class whose filter gives x̄, where the Hessian varies.
-// Its delay is that of the middle link, by strength.
+// Its ages are those of the middle link, by strength.
 const common = 0
 
-func newFilters(p *reference.Problem, family Family, ball bool) *filters {
-	f, strengths := &filters{family: family, varying: !p.ConstantHessian()}, map[int]float64{}
-	for e := range p.Lipschitz().Entries() {
-		strengths[p.Delay(e.Row, e.Column)] += e.Value
+func newFilters(task Task) *filters {
+	p := task.Problem
+	f := &filters{family: task.Family, varying: !p.ConstantHessian(), widening: task.Widening}
+	if momentum := p.Spec().Momentum; momentum != nil {
+		f.lightest, f.heaviest = slices.Min(momentum), slices.Max(momentum)
 	}
-	delays, total := slices.Sorted(maps.Keys(strengths)), 0.0
-	for _, delay := range slices.Backward(delays) {
-		if total += strengths[delay]; delay > 0 && (f.delays == nil || shapeRatio*float64(delay) < float64(f.delays[0])) {
-			f.delays, f.longest = slices.Insert(f.delays, 0, delay), max(f.longest, float64(delay))
+	strengths := map[ages]float64{}
+	for e := range p.Lipschitz().Entries() {
+		strengths[f.agesOf(p, e.Row, e.Column)] += e.Value
+	}
+	windows := slices.SortedFunc(maps.Keys(strengths), func(a, b ages) int { return cmp.Or(a.greatest-b.greatest, a.least-b.least) })
+	f.chooseShapes(windows, task.Ball)
+	total := 0.0
+	for _, a := range slices.Backward(windows) {
+		total += strengths[a]
+		f.longest = max(f.longest, float64(a.greatest))
+	}
+	f.classes = []class{f.readOf(ages{})}
+	for k, rest := 0, total/2; k < len(windows) && rest > 0; k++ {
+		f.classes[common], rest = f.readOf(windows[k]), rest-strengths[windows[k]]
+	}
+	f.places = map[class]int{f.classes[common]: common}
+	f.chooseLags()
+	return f
+}
+
+// chooseShapes gives the widths of the windows a few shapes to share, or else each the ball.
+func (f *filters) chooseShapes(windows []ages, ball bool) {
+	var widths []int
+	for _, a := range windows {
+		if a.greatest > a.least {
+			widths = append(widths, a.greatest-a.least)
+		}
+	}
+	slices.Sort(widths)
+	widths = slices.Compact(widths)
+	for _, width := range slices.Backward(widths) {
+		if f.delays == nil || shapeRatio*float64(width) < float64(f.delays[0]) {
+			f.delays = slices.Insert(f.delays, 0, width)
 		}
 	}
 	// With a constant multiplier, shapes gain less than sharing them loses.
-	exact := slices.DeleteFunc(slices.Clone(delays), func(delay int) bool { return delay == 0 })
-	if f.ball = ball || family == Constant && !f.varying && len(exact) > len(f.delays); f.ball {
-		f.delays = exact
+	f.ball = ball || f.family == Constant && !f.varying && len(widths) > len(f.delays)
+	if f.ball {
+		f.delays = widths
 	}
-	f.classes = []class{f.readOf(0)}
-	for k, rest := 0, total/2; k < len(delays) && rest > 0; k++ {
-		f.classes[common], rest = f.readOf(delays[k]), rest-strengths[delays[k]]
-	}
-	f.places = map[class]int{f.classes[common]: common}
+}
+
+func (f *filters) chooseLags() {
 	f.lags = []int{1}
-	if len(f.delays) > 0 && (family != Constant || f.varying) {
+	if (f.longest > 0 || f.heaviest > 0) && (f.family != Constant || f.varying) {
 		f.lags = append(f.lags, -1)
-		for lag := max(2, f.delays[0]/lagReach/2); lag <= lagReach*int(f.longest)+2; lag = int(float64(lag) * lagRatio) {
+		shortest := 0
+		if len(f.delays) > 0 {
+			shortest = f.delays[0]
+		}
+		for lag := max(2, shortest/lagReach/2); lag <= lagReach*int(f.longest)+2; lag = int(float64(lag) * lagRatio) {
 			f.lags = append(f.lags, lag, -lag)
 		}
 	}
-	if f.used = len(f.lags); family == Constant {
+	if f.family == Free && f.heaviest > 0 {
+		reach := min(memoryReach/(1-f.heaviest), reference.MaxDelay)
+		for lag := 2; float64(lag) <= reach; lag = max(lag+1, int(float64(lag)*memoryRatio)) {
+			if !slices.Contains(f.lags, -lag) {
+				f.lags = append(f.lags, -lag)
+			}
+		}
+		f.longest = max(f.longest, reach/lagReach)
+	}
+	f.used = len(f.lags)
+	if f.family == Constant {
 		f.used = 1
 	}
-	return f
 }
 
 // multipliers are the numbers that the functions of ω depend on.
@@ -150,44 +211,9 @@ func (f *filters) multipliers(s setting) multipliers {
 	return x
 }
 
-// A sample is one frequency, with the functions of it that no setting changes.
-type sample struct {
-	omega      float64
-	sums, ramp []complex128 // by lag: K_k, and (K_k − k)/(1 − z⁻¹)
-	windows    [][]window   // by class
-}
-
-// powerSum returns z⁻¹ + … + z^−d.
-func powerSum(omega float64, d int) complex128 {
-	if omega == 0 {
-		return complex(float64(d), 0)
-	}
-	return cmplx.Rect(math.Sin(float64(d)*omega/2)/math.Sin(omega/2), -float64(d+1)*omega/2)
-}
-
 func square(z complex128) float64 { return real(z)*real(z) + imag(z)*imag(z) }
 
 func times(x float64, z complex128) complex128 { return complex(x*real(z), x*imag(z)) }
 
 // dot is the inner product of two complex numbers as points of the plane.
 func dot(a, b complex128) float64 { return real(a)*real(b) + imag(a)*imag(b) }
-
-func (f *filters) sampleAt(omega float64) *sample {
-	at := &sample{omega: omega, windows: make([][]window, len(f.classes))}
-	for _, lag := range f.lags {
-		sum, k := 1+powerSum(omega, lag-1), float64(lag) // the closed form serves negative lags too
-		ramp := complex(-k*(k-1)/2, 0)
-		if omega > 0 {
-			ramp = (sum - complex(k, 0)) / (1 - cmplx.Rect(1, -omega))
-		}
-		at.sums, at.ramp = append(at.sums, sum), append(at.ramp, ramp)
-	}
-	for k, c := range f.classes {
-		for from, w := 0, 1; from < c.delay; w++ {
-			to := w * c.delay / f.windows(c.delay)
-			sum := powerSum(omega, to) - powerSum(omega, from)
-			at.windows[k], from = append(at.windows[k], window{sum, float64((to-from)*(to-from)) - square(sum)}), to
-		}
-	}
-	return at
-}

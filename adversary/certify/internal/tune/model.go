@@ -3,6 +3,8 @@
 // Its matrix is Re K(ω) times Γ⁻¹ − N(ω), where N depends on the multipliers. The
 // level, the greatest eigenvalue of Γ^½ N(ω) Γ^½ over all ω, is therefore 1 over
 // the largest multiple of the stepsizes that they can prove. Tuning lowers it.
+//
+// For a rate, the stepsizes are fixed, and a level below 1 proves it.
 // docs/theory/shaped.md has the notation.
 package tune
 
@@ -34,6 +36,9 @@ type Task struct {
 	Family     Family
 	Ball       bool // leave the remainders unshaped, which is quicker
 	ByVariable bool // give each variable its own weight, and not each agent
+
+	// Widening treats every window of ages as that much wider, towards fresh reads.
+	Widening int
 
 	// Prices, if not nil, frees the stepsizes to trade against each other, with
 	// Σ Prices_i/γ_i held fixed.
@@ -67,6 +72,7 @@ type row struct {
 	group    int
 	step     int     // its place in Stepsizes
 	ownClass int     // that of its agent's reads of itself
+	heavier  float64 // its agent's β, less the least
 	own      float64 // γ·L_ii/2 where the Hessian varies, and otherwise 0
 }
 
@@ -92,19 +98,21 @@ type feed struct{ source, class int }
 // newModel refuses a task that is too costly, before it stores anything for each entry of Q.
 func newModel(task Task) (*model, error) {
 	p := task.Problem
-	m := &model{Task: task, filters: newFilters(p, task.Family, task.Ball), groups: p.Agents()}
+	m := &model{Task: task, filters: newFilters(task), groups: p.Agents()}
 	if task.ByVariable {
 		m.groups = p.Dim()
 	}
 	width := 1
-	if !m.varying && slices.ContainsFunc(p.Links(), func(l reference.Link) bool { return l.Delay != p.Delay(l.Source, l.Reader) }) {
+	if !m.varying && slices.ContainsFunc(p.Links(), func(l reference.Link) bool {
+		return m.agesOf(p, l.Reader, l.Source) != m.agesOf(p, l.Source, l.Reader)
+	}) {
 		width = 2
 	}
 	agents, places := p.Owners(p.Dim()), make([]int, p.Dim())
 	var first []int
 	for _, k := range ordering.Narrow(task.Q) {
 		i := agents[k]
-		r := row{group: i, step: i, ownClass: m.classOf(p, i, i)}
+		r := row{group: i, step: i, ownClass: m.classOf(p, i, i), heavier: p.Momentum(i) - m.lightest}
 		if task.ByVariable {
 			r.group = k
 		}
@@ -255,9 +263,18 @@ func (m *model) sliceAt(in *instance, at *sample) slice {
 	return n
 }
 
+// stepWeight multiplies the part of the coefficient of Γ⁻¹ that differs from 1. For a threshold the
+// shift stands for 1/γ, so that part grows with it. A rate is for the stepsizes as they are.
+func (m *model) stepWeight(shift float64) float64 {
+	if m.decay > 0 {
+		return 1
+	}
+	return shift
+}
+
 // factorAt sets a to the factor of shift·I − N, and reports whether it exists.
 func (m *model) factorAt(a []float64, in *instance, n slice, shift float64) bool {
-	if !(real(n.k) > 0) {
+	if !m.usable(n.response) {
 		return false
 	}
 	clear(a)
@@ -265,7 +282,7 @@ func (m *model) factorAt(a []float64, in *instance, n slice, shift float64) bool
 		a[m.index(c.row, c.column)] = -c.q * (n.psi[c.out] + c.sign*n.psi[c.back]) * in.roots[c.row] * in.roots[c.column]
 	}
 	for row, added := range n.diagonal {
-		a[m.index(row, row)] += shift - added
+		a[m.index(row, row)] += shift - added + m.stepWeight(shift)*(n.step-m.rows[row].heavier*n.last-1)
 	}
 	return m.factorise(a)
 }

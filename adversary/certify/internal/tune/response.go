@@ -6,12 +6,13 @@ import (
 )
 
 // coefficients are the scalars that N is linear in at one frequency, each over
-// Re K, or else the derivatives of something in them.
+// the response's norm, or else the derivatives of something in them.
 type coefficients struct {
-	psi    []float64 // the real and the imaginary part, for each class
-	reader float64   // of P
-	energy []float64 // by class: of B
-	own    []float64 // by class: of −L_ii/2
+	psi        []float64 // the real and the imaginary part, for each class
+	reader     float64   // of P
+	step, last float64   // Γ⁻¹ is multiplied by step − (β − least β)·last
+	energy     []float64 // by class: of B
+	own        []float64 // by class: of −L_ii/2
 }
 
 func (f *filters) zeroCoefficients() coefficients {
@@ -23,7 +24,11 @@ func (f *filters) zeroCoefficients() coefficients {
 // A response is the coefficients, with the values on the way to them.
 type response struct {
 	coefficients
-	k       complex128   // K
+	k complex128 // K
+	// The norm is Re(K̄·normal). That is the coefficient of Γ⁻¹ for the least β, or its greatest
+	// possible size where a rate is tuned, since the coefficient itself then changes sign.
+	norm    float64
+	normal  complex128
 	centres []complex128 // C, by class
 	phi     []float64    // φ, by class
 
@@ -32,22 +37,35 @@ type response struct {
 	cushion          float64
 }
 
-// bend returns Re(K̄_k/(z − 1)).
-func bend(sum complex128) float64 { return square(sum)/2 - real(sum) }
+// inertia returns 1 − βz⁻¹ for the least β.
+func (f *filters) inertia(at *sample) complex128 { return 1 - times(f.lightest, at.delay) }
+
+// usable reports whether the level means anything: a larger shift must then help every agent.
+func (f *filters) usable(r *response) bool {
+	return r.norm > 0 && (f.decay > 0 || r.step > (f.heaviest-f.lightest)*r.last)
+}
 
 func (f *filters) respond(x *multipliers, at *sample) *response {
 	r := &response{coefficients: f.zeroCoefficients(), centres: make([]complex128, len(f.classes)), phi: make([]float64, len(f.classes))}
 	fresh := 0.0
 	for k, m := range x.m {
-		r.k, fresh = r.k+times(m, at.sums[k]), fresh+m*bend(at.sums[k])
+		r.k, fresh = r.k+times(m, at.sums[k]), fresh+m*at.bends[k]
 	}
-	over := 1 / real(r.k)
+	inertia := f.inertia(at)
+	r.normal = inertia
+	if f.decay > 0 {
+		r.normal = times(cmplx.Abs(inertia)/cmplx.Abs(r.k), r.k)
+	}
+	r.norm = dot(r.k, r.normal)
+	over := 1 / r.norm
 	r.reader = over * square(r.k) / 2
+	r.step, r.last = dot(r.k, inertia)/r.norm, over*dot(r.k, at.delay)
 	for k, c := range f.classes {
 		if c.delay > 0 {
 			r.centres[k], r.phi[k] = x.shapes[c.shape].at(at.windows[k])
 			r.energy[k] = over * r.phi[k] / x.radii[k] / 2
 		}
+		r.centres[k] += at.missed[k]
 		psi := complex(fresh, 0) - cmplx.Conj(r.k)*r.centres[k]
 		r.psi[2*k], r.psi[2*k+1] = over*real(psi), over*imag(psi)
 	}
@@ -80,8 +98,9 @@ func (f *filters) zeroMultipliers() *multipliers {
 // addSlopes runs [filters.respond] backwards. It adds to slopes a derivative in
 // the multipliers, given that derivative in the coefficients.
 func (f *filters) addSlopes(slopes, x *multipliers, at *sample, r *response, by coefficients) {
-	over, total := 1/real(r.k), by.reader*r.reader
+	over, total := 1/r.norm, by.reader*r.reader+by.step*r.step+by.last*r.last
 	byK, byFresh := times(over*by.reader, r.k), 0.0
+	byK += times(over*by.step, f.inertia(at)) + times(over*by.last, at.delay)
 	byCentres := make([]complex128, len(f.classes))
 	for k, c := range f.classes {
 		total += by.psi[2*k]*r.psi[2*k] + by.psi[2*k+1]*r.psi[2*k+1] + by.energy[k]*r.energy[k] + by.own[k]*r.own[k]
@@ -95,7 +114,7 @@ func (f *filters) addSlopes(slopes, x *multipliers, at *sample, r *response, by 
 			byCentres[k] -= byDrift
 		}
 	}
-	byK -= complex(over*total, 0)
+	byK -= times(over*total, r.normal)
 	if f.varying {
 		byMismatch, byCushion := times(-byFresh/r.cushion, r.mismatch), byFresh*square(r.mismatch)/(2*r.cushion*r.cushion)
 		byCentres[common] += byMismatch * cmplx.Conj(r.smooth)
@@ -106,7 +125,7 @@ func (f *filters) addSlopes(slopes, x *multipliers, at *sample, r *response, by 
 		byFresh = 0
 	}
 	for k, sum := range at.sums {
-		slopes.m[k] += dot(byK, sum) + byFresh*bend(sum)
+		slopes.m[k] += dot(byK, sum) + byFresh*at.bends[k]
 	}
 	for k, c := range f.classes {
 		if c.delay > 0 {

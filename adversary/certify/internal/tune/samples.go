@@ -22,6 +22,9 @@ func (m *model) firstSamples() (samples []*sample) {
 	for omega := 0.0; omega < math.Pi-spacing/2 && m.longest > 0; omega += max(spacing, sampleGrowth*omega) {
 		samples = append(samples, m.sampleAt(omega))
 	}
+	if m.decay > 0 { // the slow modes rule at 0, and leave the other low frequencies to one more sample
+		samples = slices.Concat([]*sample{m.sampleAt(0), m.sampleAt(spacing / 4)}, samples[min(1, len(samples)):])
+	}
 	return append(samples, m.sampleAt(math.Pi))
 }
 
@@ -42,7 +45,7 @@ func (s *smoother) level(ctx context.Context, in *instance, samples []*sample, f
 	for _, at := range samples {
 		n := s.sliceAt(in, at)
 		below := func(level float64) bool { return s.factorAt(s.spaces[0].factor, in, n, level) }
-		if ctx.Err() != nil || !(real(n.k) > 0) {
+		if ctx.Err() != nil || !s.usable(n.response) {
 			return math.Inf(1), at
 		}
 		if below(level) {

@@ -110,6 +110,10 @@ func (s *smoother) read(w *workspace, in *instance, at *sample, shift, gap, leas
 	for row, added := range r.diagonal {
 		r.byDiagonal[row] = w.pair(row, row)
 		r.byStretch[row] = r.byDiagonal[row] * added
+		if s.decay > 0 || s.heaviest > s.lightest { // or else the coefficient of Γ⁻¹ is always 1
+			r.by.step -= s.stepWeight(shift) * r.byDiagonal[row]
+			r.by.last += s.stepWeight(shift) * r.byDiagonal[row] * s.rows[row].heavier
+		}
 	}
 	for _, c := range s.cells {
 		share := w.pair(c.row, c.column) * c.q * in.roots[c.row] * in.roots[c.column]

@@ -15,9 +15,14 @@ func TestGradientMatchesDifferences(t *testing.T) {
 	quadratic := fixture.Quadratic(fixture.Gram(5, 4, random), nil, spec)
 	q := fixture.Must(reference.DenseMatrix(fixture.Gram(5, 4, random)))
 	spec.Objective = fixture.Must(reference.NewRegression(reference.Logistic, q, []float64{1, 1, -1, 1, -1}, 0))
+	heavy := spec
+	heavy.Objective, heavy.Momentum, heavy.Jitter = quadratic.Objective(), []float64{0.1, 0.5, 0.3, 0.2}, new(2)
+	spec.Jitter = new(3)
 	for name, task := range map[string]Task{
 		"free":        {Problem: quadratic, Family: Free},
 		"by variable": {Problem: quadratic, Family: ZamesFalb, ByVariable: true},
+		"momentum":    {Problem: fixture.Must(reference.NewProblem(heavy)), Family: Free},
+		"rate":        {Problem: fixture.Must(reference.NewProblem(heavy)), Family: ZamesFalb},
 		"logistic":    {Problem: fixture.Must(reference.NewProblem(spec)), Family: ZamesFalb},
 	} {
 		task.Q, task.Stepsizes, task.Prices = q, task.Problem.LocalRule(1), []float64{1, 2, 3, 4}
@@ -25,6 +30,9 @@ func TestGradientMatchesDifferences(t *testing.T) {
 		m, err := newModel(task)
 		if err != nil {
 			t.Fatal(err)
+		}
+		if name == "rate" {
+			m.decay = 0.01
 		}
 		s := newSmoother(m)
 		s.drawProbes(random)

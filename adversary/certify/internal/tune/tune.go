@@ -67,21 +67,17 @@ func Run(ctx context.Context, task Task) (Solution, error) {
 	now, level := s.begin(ctx)
 	best, bestLevel := now, level
 	random := rand.New(rand.NewPCG(task.Seed, 0))
-	left := workLimit * task.Effort * task.Share * math.Sqrt(max(1, float64(task.Problem.Dim())/usualSize))
+	budget := newBudget(task)
 	for stage := range stages {
 		gap := firstGap * math.Pow(narrowing, float64(stage))
 		passed := bestLevel*(1+2*m.margin()) < task.Goal || bestLevel <= leastLevel
 		hopeless := task.Rival > 0 && stage > 0 && bestLevel > task.Rival*(1+reach*gap)
-		cost := m.sampleCost() * float64(len(s.samples))
-		if passed || hopeless || left < usefulEvaluations*cost || math.IsInf(level, 0) || ctx.Err() != nil {
+		evaluations := budget.spend(s, stages-stage)
+		if passed || hopeless || evaluations == 0 || math.IsInf(level, 0) || ctx.Err() != nil {
 			break
 		}
-		// A tight budget goes to the early stages, which gain most.
-		share := left / cost / float64(stages-stage)
-		evaluations := min(max(share, fewestEvaluations), left/cost, max(mostEvaluations*task.Effort, fewestEvaluations), endlessEvaluations)
-		left -= evaluations * cost
 		s.drawProbes(random)
-		now = s.descend(ctx, now, level, gap*level, int(evaluations))
+		now = s.descend(ctx, now, level, gap*level, evaluations)
 		level = s.measure(ctx, now, max(level/mostFall, leastLevel))
 		if math.IsInf(level, 0) { // K turned too far between two samples, where there is now another
 			now, level = best, bestLevel
@@ -99,34 +95,85 @@ func Run(ctx context.Context, task Task) (Solution, error) {
 	return m.solution(best, bestLevel), nil
 }
 
+// A budget is the work that is left.
+type budget struct{ left, effort float64 }
+
+func newBudget(task Task) *budget {
+	size := math.Sqrt(max(1, float64(task.Problem.Dim())/usualSize))
+	return &budget{left: workLimit * task.Effort * task.Share * size, effort: task.Effort}
+}
+
+// spend returns the evaluations of the next of some stages, or 0 if too few are left to be of
+// use. A tight budget goes to the early stages, which gain most.
+func (b *budget) spend(s *smoother, stages int) int {
+	cost := s.sampleCost() * float64(len(s.samples))
+	if b.left < usefulEvaluations*cost {
+		return 0
+	}
+	affordable := b.left / cost
+	evaluations := min(max(affordable/float64(stages), fewestEvaluations), affordable)
+	evaluations = min(evaluations, max(mostEvaluations*b.effort, fewestEvaluations), endlessEvaluations)
+	b.left -= evaluations * cost
+	return int(evaluations)
+}
+
 // begin starts from the ball and from nearly constant multipliers, with the better
-// of equal weights and those that scale Γ to I.
+// of equal weights and those that scale Γ to I. With momentum it also tries K = (1 − β)/(1 − βz).
 func (s *smoother) begin(ctx context.Context) (best setting, level float64) {
-	for _, exponent := range []float64{0, 0.5} {
-		start := s.newSetting(nil)
-		for _, r := range s.rows {
-			start.logV[r.group] = exponent * math.Log(s.Stepsizes[r.step])
-		}
-		copy(start.logU, start.logV)
-		for k := range start.masses {
-			if s.family != Free {
-				start.masses[k] = math.Sqrt(firstMass)
-			}
-		}
-		for k := range start.smooths {
-			start.smooths[k] = math.Sqrt(firstMass)
-		}
-		if start.masses[0] = 1; s.varying {
-			start.smooths[0] = 1
-		}
-		for k, delay := range s.delays {
-			copy(start.paths[k], ballPath(delay, s.windows(delay)))
-		}
-		if found, _ := s.level(ctx, s.instantiate(start), s.samples, leastLevel); exponent == 0 || found < level {
+	starts := []setting{s.firstSetting(0), s.firstSetting(0.5)}
+	if s.family == Free && s.heaviest > 0 {
+		starts = append(starts, s.undoingMomentum(s.firstSetting(0)), s.undoingMomentum(s.firstSetting(0.5)))
+	}
+	for k, start := range starts {
+		if found, _ := s.level(ctx, s.instantiate(start), s.samples, leastLevel); k == 0 || found < level {
 			best, level = start, found
 		}
 	}
 	return best, s.measure(ctx, best, level)
+}
+
+// firstSetting gives each weight its stepsize to a power.
+func (m *model) firstSetting(exponent float64) setting {
+	start := m.newSetting(nil)
+	for _, r := range m.rows {
+		start.logV[r.group] = exponent * math.Log(m.Stepsizes[r.step])
+	}
+	copy(start.logU, start.logV)
+	for k := range start.masses {
+		if m.family != Free {
+			start.masses[k] = math.Sqrt(firstMass)
+		}
+	}
+	for k := range start.smooths {
+		start.smooths[k] = math.Sqrt(firstMass)
+	}
+	start.masses[0] = 1
+	if m.varying {
+		start.smooths[0] = 1
+	}
+	for k, delay := range m.delays {
+		copy(start.paths[k], ballPath(delay, m.windows(delay)))
+	}
+	return start
+}
+
+// undoingMomentum sets K near (1 − β)(1 + βz + β²z² + …). Between two lags ahead, every power
+// of z has the same coefficient, which is minus the sum of the masses further ahead.
+func (m *model) undoingMomentum(start setting) setting {
+	beta := (m.lightest + m.heaviest) / 2
+	ahead := slices.DeleteFunc(slices.Sorted(slices.Values(m.lags)), func(lag int) bool { return lag > 0 })
+	further := 0.0
+	for k, lag := range ahead {
+		last, first := float64(-lag), 1.0
+		if k+1 < len(ahead) {
+			first = float64(-ahead[k+1] + 1)
+		}
+		mean := (math.Pow(beta, first) - math.Pow(beta, last+1)) / (last + 1 - first)
+		start.masses[slices.Index(m.lags, lag)] = (further - mean) * last
+		further = mean
+	}
+	start.masses[0] = 1 - beta
+	return start
 }
 
 // units returns, for each unknown, a change that should matter about as much as
@@ -200,10 +247,15 @@ func (m *model) solution(s setting, level float64) Solution {
 		proof.Weights, proof.ReaderWeights = append(proof.Weights, math.Exp(s.logV[g])), append(proof.ReaderWeights, math.Exp(s.logU[g]))
 	}
 	for k, lag := range m.lags {
-		if proof.Terms = append(proof.Terms, proofs.Term{Lag: lag, Mass: in.m[k]}); m.varying {
-			proof.Terms[k].Smooth, proof.CommonDelay = in.smooth[k], m.classes[common].delay
+		proof.Terms = append(proof.Terms, proofs.Term{Lag: lag, Mass: in.m[k]})
+		if m.varying {
+			proof.Terms[k].Smooth = in.smooth[k]
 		}
 	}
+	if shared := m.classes[common]; m.varying {
+		proof.CommonLeastAge, proof.CommonDelay = shared.least, shared.least+shared.delay
+	}
+	proof.Widening = m.Widening
 	for k := 0; k < len(in.shapes) && !m.ball; k++ {
 		proof.Shapes = append(proof.Shapes, in.shapes[k].proof(m.delays[k], s.logRadii[k]))
 	}

@@ -3,6 +3,7 @@ package answer
 import (
 	"context"
 	"fmt"
+	"math"
 	"slices"
 	"strconv"
 	"strings"
@@ -28,7 +29,9 @@ type Certify struct {
 	Recommended bool     `json:"recommended"`
 	MedianRatio *number  `json:"median_ratio"`
 	Speed       *speed   `json:"speed"`
-	Limits      limits   `json:"limits"`
+	// AtMost is the steps within which recommended stepsizes are proved to cut the error tenfold, in the long run.
+	AtMost *number `json:"at_most"`
+	Limits limits  `json:"limits"`
 	trial
 }
 
@@ -56,6 +59,9 @@ func NewCertify(ctx context.Context, p *input.Problem, s input.Stepsizes, r cert
 	}
 	if a.Limits, err = newLimits(p.Problem, s.Values); err != nil {
 		return nil, p.Blame(err)
+	}
+	if g := r.Rate.Guarantee; g != nil {
+		a.AtMost = new(number(rounding.Up.Round(-math.Ln10/math.Log(g.Rate), 4)))
 	}
 	if g := r.Guarantee; g != nil {
 		a.Verdict, a.Kind, a.Convergence, a.Descent, a.Statement = Safe, optional(r.Certificate.Kind), g.Convergence, g.Descent, g.Statement
@@ -91,6 +97,10 @@ func (a *Certify) Describe(t *console.Text) {
 	}
 	t.Field("Proved", a.Statement)
 	t.Field("Method", strings.ReplaceAll(string(a.Kind), "-", " "))
+	if a.AtMost != nil {
+		t.Field("Rate", fmt.Sprintf(`proved: in the long run, the error falls tenfold within %s steps under every schedule. `+
+			`"adversary rate" sharpens that, and saves the proof.`, rounding.Up.Figure(float64(*a.AtMost))))
+	}
 	a.Speed.describe(t, a.Problem.UsualScale())
 	a.Limits.describe(t)
 	if path := string(a.Certificate); path != "" {
