@@ -12,11 +12,12 @@ import (
 	"example.com/stalemate/reference"
 )
 
-// A staleLink is a link with its age in each row, not all of them 0.
+// A staleLink is a link with its age in each row, not all of them the least that it allows.
 type staleLink struct {
 	reference.Link
-	// index is its place in the problem's links, and weight is L_ij times the sum of the ages.
-	index  int
+	// index is its place in the problem's links, and least is its least age.
+	index, least int
+	// weight is L_ij times the sum of the ages above the least.
 	weight float64
 	ages   []int
 }
@@ -37,9 +38,12 @@ func Describe(w *proofs.Witness) string {
 	} else if rows == 1 {
 		sentences[0] = "Every step is the same."
 	}
-	if stale := staleLinks(p, w.Schedule); len(stale) == 0 {
+	switch stale := staleLinks(p, w.Schedule); {
+	case len(stale) == 0 && p.LeastAges() != nil:
+		sentences = append(sentences, "Every read has the least age that its jitter allows.")
+	case len(stale) == 0:
 		sentences = append(sentences, "Every read is fresh.")
-	} else {
+	default:
 		sentences = append(sentences, describeLinks(p, stale), describeAges(p, stale))
 	}
 	if rests := slices.Concat(w.Schedule.Idle...); len(rests) > 0 && schedules.LimitsThreads(p) {
@@ -65,13 +69,14 @@ func staleLinks(p *reference.Problem, schedule *reference.Recorded) (stale []sta
 			continue
 		}
 		ages, sum := make([]int, len(schedule.Ages)), 0
+		least := p.LeastAge(link.Reader, link.Source)
 		for t, row := range schedule.Ages {
-			ages[t] = min(max(row[columns[k]], 0), link.Delay) // a resting reader's age may be anything
-			sum += ages[t]
+			ages[t] = min(max(row[columns[k]], least), link.Delay) // a resting reader's age may be anything
+			sum += ages[t] - least
 		}
 		if sum > 0 {
 			weight := p.Lipschitz().At(link.Reader, link.Source) * float64(sum)
-			stale = append(stale, staleLink{Link: link, index: k, weight: weight, ages: ages})
+			stale = append(stale, staleLink{Link: link, index: k, least: least, weight: weight, ages: ages})
 		}
 	}
 	return stale
@@ -83,13 +88,17 @@ func describeLinks(p *reference.Problem, stale []staleLink) string {
 		involved[link.Reader], involved[link.Source] = true, true
 	}
 	agents := slices.DeleteFunc(lists.UpTo(p.Agents()), func(i int) bool { return !involved[i] })
+	reads := "Stale reads"
+	if p.LeastAges() != nil {
+		reads = "Reads above the least age"
+	}
 	switch {
 	case len(stale) == len(p.Links()):
 		return "Every link is read stale."
 	case len(agents) == p.Agents():
-		return fmt.Sprintf("Stale reads occur on %d of the %d links.", len(stale), len(p.Links()))
+		return fmt.Sprintf("%s occur on %d of the %d links.", reads, len(stale), len(p.Links()))
 	default:
-		return fmt.Sprintf("Stale reads occur on %d of the %d links, among %s.", len(stale), len(p.Links()), named(agents))
+		return fmt.Sprintf("%s occur on %d of the %d links, among %s.", reads, len(stale), len(p.Links()), named(agents))
 	}
 }
 
@@ -131,7 +140,7 @@ func describeTraits(stale []staleLink) string {
 	for _, link := range stale {
 		for t, age := range link.ages {
 			switch age {
-			case 0, link.Delay:
+			case link.least, link.Delay:
 				extreme++
 			case link.ages[(t+rows-1)%rows] + 1:
 				held++

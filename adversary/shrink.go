@@ -48,9 +48,9 @@ func Shrink(ctx context.Context, w *proofs.Witness) (*proofs.Witness, *proofs.Fi
 	return w, finding, nil
 }
 
-// canShrink refuses, by name, the features that shrinking does not allow for. It makes reads fresh, and drops rests.
+// canShrink refuses, by name, the features that shrinking does not allow for. It makes reads as fresh as they may be, and drops rests.
 func canShrink(p *reference.Problem) error {
-	const supported = feature.Network | feature.Proximal | feature.Losses
+	const supported = feature.Network | feature.Proximal | feature.Losses | feature.Momentum | feature.Jitter
 	return cmp.Or(supported.Check("shrinking", p.Features()), adjoint.Supports(p), stationary.Supports(p))
 }
 
@@ -238,20 +238,22 @@ func (s *shrinker) freshenLinks() {
 	for k, link := range stale {
 		places[k] = link.index
 	}
+	least := schedules.Freshest(p)
 	s.remove(places, func(moves []reference.Move, link int) {
 		for _, move := range moves {
-			move.Ages[link] = 0
+			move.Ages[link] = least[link]
 		}
 	})
 }
 
 // freshenReads makes single reads fresh, if few are stale.
 func (s *shrinker) freshenReads() {
-	links := len(s.w.Problem.Links())
+	least := schedules.Freshest(s.w.Problem)
+	links := len(least)
 	var reads []int // each is its row times links, plus its link
 	for t, move := range s.moves {
 		for k, age := range move.Ages {
-			if age > 0 {
+			if age > least[k] {
 				reads = append(reads, t*links+k)
 			}
 		}
@@ -260,6 +262,6 @@ func (s *shrinker) freshenReads() {
 		return
 	}
 	s.remove(reads, func(moves []reference.Move, read int) {
-		moves[read/links].Ages[read%links] = 0
+		moves[read/links].Ages[read%links] = least[read%links]
 	})
 }

@@ -67,7 +67,7 @@ func Slowest(ctx context.Context, p *reference.Problem, stepsizes []float64, ste
 	if err != nil {
 		return Stress{}, err
 	}
-	const supported = feature.Network | feature.Proximal | feature.Losses | feature.UsersOwn
+	const supported = feature.Network | feature.Proximal | feature.Losses | feature.UsersOwn | feature.Momentum | feature.Jitter
 	if err := cmp.Or(supported.Check("the search for the slowest run", p.Features()), adjoint.Supports(p), stationary.Supports(p)); err != nil {
 		return Stress{}, err
 	}
@@ -139,7 +139,7 @@ func Tightest(ctx context.Context, p *reference.Problem, stepsizes []float64, op
 	if err != nil {
 		return Stress{}, err
 	}
-	const supported = feature.Network | feature.Proximal | feature.Losses | feature.UsersOwn // by [Stress.Slack]
+	const supported = feature.Network | feature.Proximal | feature.Losses | feature.UsersOwn | feature.Momentum | feature.Jitter // by [Stress.Slack]
 	if err := cmp.Or(supported.Check("the search for the tightest run", p.Features()), ascent.Supports(p)); err != nil {
 		return Stress{}, err
 	}

@@ -21,11 +21,14 @@ type route struct {
 	prove func(*checker, *work.Meter, Proof) (*Finding, error)
 }
 
+// replayed lists the features of a proof that only follows the listed run from the listed start.
+const replayed = feature.Network | feature.Proximal | feature.Momentum | feature.Jitter
+
 // routes holds every proof of a witness. If a file has several hints, the first that holds is used.
 var routes = []route{
 	{
 		claim: Divergence, prove: (*checker).byMode, part: func(p Proof) Proof { return Proof{Mode: p.Mode} },
-		supports: feature.Network | feature.L1,
+		supports: feature.Network | feature.L1 | feature.Momentum | feature.Jitter,
 	}, {
 		claim: Divergence, prove: (*checker).byRestarts, part: func(p Proof) Proof { return Proof{Unroll: p.Unroll} },
 		supports: feature.Network | feature.L1,
@@ -34,24 +37,24 @@ var routes = []route{
 		supports: feature.Blocks | feature.Delays | feature.OwnDelays | feature.Rests | feature.L1,
 	}, {
 		claim: Divergence, prove: (*checker).byTable, part: func(p Proof) Proof { return Proof{Table: p.Table} },
-		supports: feature.Delays | feature.OwnDelays | feature.Rests | feature.L1,
+		supports: feature.Delays | feature.OwnDelays | feature.Rests | feature.L1 | feature.Momentum | feature.Jitter,
 	}, {
 		claim: Divergence, prove: (*checker).byCone, part: func(p Proof) Proof { return Proof{Cone: p.Cone} },
 		supports: feature.Network | feature.L1 | feature.Boxes,
 	}, {
 		claim: Divergence, prove: (*checker).byGrowth, part: func(p Proof) Proof { return Proof{Growth: p.Growth} },
-		supports: feature.Network,
+		supports: feature.Network | feature.Momentum | feature.Jitter,
 	},
 
 	// Exact arithmetic takes the joint sets whose projection is rational, and the replay refuses the others.
-	{claim: Ascent, prove: (*checker).exactAscent, part: lapBy(hint.Exact), supports: feature.Network | feature.Proximal},
-	{claim: Ascent, prove: (*checker).enclosedAscent, part: lapBy(hint.Enclosure), supports: feature.Network | feature.Proximal},
-	{claim: Ascent, prove: (*checker).shadowedAscent, part: lapBy(hint.Shadow), supports: feature.Network | feature.Proximal | feature.Losses, forLosses: true},
+	{claim: Ascent, prove: (*checker).exactAscent, part: lapBy(hint.Exact), supports: replayed},
+	{claim: Ascent, prove: (*checker).enclosedAscent, part: lapBy(hint.Enclosure), supports: replayed},
+	{claim: Ascent, prove: (*checker).shadowedAscent, part: lapBy(hint.Shadow), supports: replayed | feature.Losses, forLosses: true},
 
 	{claim: Cycle, prove: (*checker).exactCycle, part: lapBy(hint.Exact), supports: feature.Network | feature.Proximal},
 	{claim: Cycle, prove: (*checker).enclosedCycle, part: lapBy(hint.Enclosure), supports: feature.Network | feature.Proximal},
 	{claim: Cycle, prove: (*checker).shadowedCycle, part: lapBy(hint.Shadow), supports: feature.Network | feature.Proximal | feature.Losses, forLosses: true},
-	{claim: Cycle, prove: (*checker).enteredCycle, part: lapBy(hint.Entered), supports: feature.Network | feature.Proximal},
+	{claim: Cycle, prove: (*checker).enteredCycle, part: lapBy(hint.Entered), supports: replayed},
 }
 
 // serves reports whether the route is one for that claim, and that sort of objective.

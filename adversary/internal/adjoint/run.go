@@ -20,7 +20,7 @@ import (
 
 // Supports refuses, by name, the features of a problem that a [Run] does not follow.
 func Supports(p *reference.Problem) error {
-	const supported = feature.Network | feature.Proximal | feature.Losses | feature.UsersOwn
+	const supported = feature.Network | feature.Proximal | feature.Losses | feature.UsersOwn | feature.Momentum | feature.Jitter
 	return supported.Check("the float64 sweep", p.Features())
 }
 

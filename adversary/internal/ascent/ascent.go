@@ -35,7 +35,7 @@ const (
 
 // Supports refuses, by name, the features of a problem that this search and its climbers do not allow for.
 func Supports(p *reference.Problem) error {
-	const supported = feature.Network | feature.Proximal | feature.Losses | feature.UsersOwn
+	const supported = feature.Network | feature.Proximal | feature.Losses | feature.UsersOwn | feature.Momentum | feature.Jitter
 	return cmp.Or(supported.Check("the search for an ascent", p.Features()), adjoint.Supports(p), stationary.Supports(p))
 }
 

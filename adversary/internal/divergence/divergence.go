@@ -32,7 +32,7 @@ const sweepWork = 1.4e10
 
 // Supports refuses, by name, the features of a problem that this search does not allow for.
 func Supports(p *reference.Problem) error {
-	const supported = feature.Network | feature.L1 | feature.Boxes
+	const supported = feature.Network | feature.L1 | feature.Boxes | feature.Momentum | feature.Jitter
 	err := cmp.Or(supported.Check("the search for a divergence", p.Features()), stationary.Supports(p))
 	if err == nil && p.Constrained() {
 		return cycle.Supports(p)

@@ -40,7 +40,7 @@ type strategy struct {
 // find looks among a few agents that keep all the threads, if there is a limit on those,
 // and then among all the agents.
 func (st strategy) find(ctx context.Context, s *search.Search, request Request, bar progress.Bar) {
-	const supported = feature.Network
+	const supported = feature.Network | feature.Momentum | feature.Jitter
 	used := request.System.Features
 	if err := cmp.Or(supported.Check("the search for modes", used), lanes.Supports(used)); err != nil {
 		s.Results.Skip(err)
@@ -87,7 +87,8 @@ const (
 	// state it needs coldChange, to outlast the transient.
 	warmChange = 4
 	coldChange = 16
-	// freshLimit, over Q_kk, is safely past the 2 at which a variable diverges alone.
+	// freshLimit, over Q_kk, is safely past the 2 at which a variable diverges alone. Momentum
+	// multiplies both by 1 + β.
 	freshLimit = 2.5
 	// Gains between these have finite logarithms, and room to be multiplied.
 	leastGain, greatestGain = 1e-300, 1e300
@@ -140,5 +141,6 @@ func (f *finder) ceiling() float64 {
 	if largest == 0 {
 		return max(floor, min(f.search.Task.Bound, greatestGain))
 	}
-	return max(floor, min(freshLimit/largest, greatestGain))
+	limit := freshLimit * (1 + schedules.GreatestMomentum(f.System.Problem))
+	return max(floor, min(limit/largest, greatestGain))
 }

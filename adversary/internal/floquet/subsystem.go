@@ -2,7 +2,6 @@ package floquet
 
 import (
 	"context"
-	"fmt"
 	"math"
 	"slices"
 
@@ -157,14 +156,11 @@ func largestBlocks(p *reference.Problem, x []float64) subsystem {
 }
 
 // restrict returns the system in which these agents are alone, and never rest. It builds their
-// problem field by field, and lift gives the others fresh reads, so both are for the paper's update.
+// problem field by field.
 func (sub subsystem) restrict(system *linear.System) (*linear.System, error) {
-	const supported = feature.Network
+	const supported = feature.Network | feature.Momentum | feature.Jitter
 	if err := supported.Check("the search among a few agents", system.Features); err != nil {
 		return nil, err
-	}
-	if !system.Plain() {
-		return nil, fmt.Errorf("the search among a few agents %w this update", feature.ErrUnsupported)
 	}
 	q, err := sub.submatrix(system.Q)
 	if err != nil {
@@ -174,16 +170,21 @@ func (sub subsystem) restrict(system *linear.System) (*linear.System, error) {
 	if err != nil {
 		return nil, err
 	}
-	delays, err := sub.delays()
+	spec := reference.Spec{Objective: objective}
+	spec.Delays, err = sub.byLink(func(link reference.Link) int { return link.Delay })
 	if err != nil {
 		return nil, err
 	}
-	var blocks []int
+	spec.Jitters, err = sub.byLink(func(link reference.Link) int { return link.Delay - sub.whole.LeastAge(link.Reader, link.Source) })
+	if err != nil {
+		return nil, err
+	}
 	for _, i := range sub.agents {
 		from, to := sub.whole.Block(i)
-		blocks = append(blocks, to-from)
+		spec.Blocks = append(spec.Blocks, to-from)
+		spec.Momentum = append(spec.Momentum, sub.whole.Momentum(i))
 	}
-	alone, err := reference.NewProblem(reference.Spec{Objective: objective, Blocks: blocks, Delays: delays})
+	alone, err := reference.NewProblem(spec)
 	if err != nil {
 		return nil, err
 	}
@@ -208,13 +209,14 @@ func (sub subsystem) submatrix(q *reference.Matrix) (*reference.Matrix, error) {
 	return reference.NewMatrix(len(sub.variables), len(sub.variables), entries)
 }
 
-func (sub subsystem) delays() (*reference.Matrix, error) {
+// byLink returns a table of some number of steps, for each link among these agents.
+func (sub subsystem) byLink(steps func(reference.Link) int) (*reference.Matrix, error) {
 	var entries []reference.Entry
 	for reader, i := range sub.agents {
 		first, last := sub.whole.LinksOf(i)
 		for _, link := range sub.whole.Links()[first:last] {
 			if source, inside := slices.BinarySearch(sub.agents, link.Source); inside {
-				entries = append(entries, reference.Entry{Row: reader, Column: source, Value: float64(link.Delay)})
+				entries = append(entries, reference.Entry{Row: reader, Column: source, Value: float64(steps(link))})
 			}
 		}
 	}
@@ -222,13 +224,13 @@ func (sub subsystem) delays() (*reference.Matrix, error) {
 }
 
 // lift turns a mode of the problem alone into one of the whole. It repeats the mode, and then
-// gives every other agent one update with fresh reads. Rows share their memory.
+// gives every other agent one update with the freshest reads. Rows share their memory.
 func (sub subsystem) lift(m Mode, alone *reference.Problem, repeats int) Mode {
 	p := sub.whole
 	othersRest := allRestBut(p, sub.agents)
 	var period []reference.Move
 	for _, move := range m.Moves {
-		ages := make([]int, len(p.Links()))
+		ages := schedules.Freshest(p)
 		for k, link := range alone.Links() {
 			place, _ := p.LinkIndex(sub.agents[link.Reader], sub.agents[link.Source])
 			ages[place] = move.Ages[k]
@@ -238,7 +240,7 @@ func (sub subsystem) lift(m Mode, alone *reference.Problem, repeats int) Mode {
 	moves := slices.Repeat(period, repeats)
 
 	others := slices.DeleteFunc(lists.UpTo(p.Agents()), func(i int) bool { return !othersRest[i] })
-	fresh := make([]int, len(p.Links()))
+	fresh := schedules.Freshest(p)
 	for group := range slices.Chunk(others, p.Threads()) {
 		moves = append(moves, reference.Move{Ages: fresh, Idle: allRestBut(p, group)})
 	}

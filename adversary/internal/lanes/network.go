@@ -28,7 +28,7 @@ const LongestRest = 64
 
 // Supports refuses, by name, the features of a problem or of a linear system that the lanes do not follow.
 func Supports(used feature.Set) error {
-	const supported = feature.Network | feature.L1 | feature.Boxes
+	const supported = feature.Network | feature.L1 | feature.Boxes | feature.Momentum | feature.Jitter
 	return supported.Check("the vector sweep", used)
 }
 

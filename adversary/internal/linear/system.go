@@ -14,7 +14,7 @@ import (
 // supported lists the features that a System keeps, and then those that it leaves to its maker,
 // who gives the Hessian.
 const (
-	supported = feature.Network | leftOut
+	supported = feature.Network | feature.Momentum | feature.Jitter | leftOut
 	leftOut   = feature.Proximal | feature.Losses | feature.UsersOwn
 )
 

@@ -20,10 +20,11 @@ func Random(p *reference.Problem, steps int, order reference.Order, random *rand
 	for k, link := range p.Links() {
 		// FIFO cuts uniform ages down to little, so some links get ramps that fall back now and then.
 		ramps := order == reference.FIFO && random.IntN(2) == 0
+		least := p.LeastAge(link.Reader, link.Source)
 		for _, move := range moves {
 			move.Ages[k] = link.Delay
 			if !ramps || random.IntN(stepsPerBreak) == 0 {
-				move.Ages[k] = random.IntN(link.Delay + 1)
+				move.Ages[k] = least + random.IntN(link.Delay-least+1)
 			}
 		}
 	}

@@ -3,6 +3,7 @@
 package schedules
 
 import (
+	"math"
 	"slices"
 
 	"example.com/stalemate/adversary/internal/lanes"
@@ -31,10 +32,36 @@ func LongestRest(p *reference.Problem) int {
 	return slices.Max(gaps)
 }
 
-// Span is D + G + 1: the number of steps over which the network can hide a change, with
-// no rest longer than a sweep plans. Lengths of runs and periods are counted in spans.
+// Span is D + G + 1, plus the memory of any momentum: the number of steps over which the network
+// can hide a change, with no rest longer than a sweep plans. Lengths of runs and periods are
+// counted in spans.
 func Span(p *reference.Problem) int {
-	return p.LongestDelay() + min(LongestRest(p), lanes.LongestRest) + 1
+	return p.LongestDelay() + min(LongestRest(p), lanes.LongestRest) + 1 + Memory(p)
+}
+
+// Memory is the mean number of steps by which momentum puts off the effect of a gradient. That
+// is β/(1 − β) updates, each of which waits for a turn.
+func Memory(p *reference.Problem) int {
+	// longest keeps a momentum that is all but 1 from asking for runs that nobody can afford.
+	const longest = 2000
+	beta := GreatestMomentum(p)
+	return int(min(math.Round(beta/(1-beta)*float64(Turn(p))), longest))
+}
+
+// GreatestMomentum is that of any agent.
+func GreatestMomentum(p *reference.Problem) float64 {
+	greatest := 0.0
+	for i := range p.Agents() {
+		greatest = max(greatest, p.Momentum(i))
+	}
+	return greatest
+}
+
+// Freshest returns, as a new slice, the least age of each link.
+func Freshest(p *reference.Problem) []int {
+	ages := make([]int, len(p.Links()))
+	copy(ages, p.LeastAges())
+	return ages
 }
 
 // First returns the first steps of a schedule, or nil if it is malformed.
@@ -44,10 +71,11 @@ func First(p *reference.Problem, schedule reference.Schedule, steps int) []refer
 		return nil
 	}
 	var moves []reference.Move
+	least := Freshest(p)
 	for move := range all {
 		move = move.Clone()
 		for k, link := range p.Links() {
-			move.Ages[k] = min(max(move.Ages[k], 0), link.Delay) // a resting reader's age may be anything
+			move.Ages[k] = min(max(move.Ages[k], least[k]), link.Delay) // a resting reader's age may be anything
 		}
 		moves = append(moves, move)
 		if len(moves) == steps {
@@ -58,7 +86,7 @@ func First(p *reference.Problem, schedule reference.Schedule, steps int) []refer
 }
 
 // Plain returns a period of the fresh, the stalest and the sawtooth schedule, in that
-// order, since they win on some problems. The list ends early where there are no delays,
+// order, since they win on some problems. The list ends early where no read has a choice of ages,
 // or where a period would not fit in memory. Under a thread limit the agents take turns.
 func Plain(p *reference.Problem) [][]reference.Move {
 	period := plainPeriod(p)
@@ -66,20 +94,24 @@ func Plain(p *reference.Problem) [][]reference.Move {
 		return nil
 	}
 	plain := [][]reference.Move{First(p, reference.Fresh(), period)}
-	if p.LongestDelay() == 0 {
+	least, widest := Freshest(p), 0
+	for k, link := range p.Links() {
+		widest = max(widest, link.Delay-least[k])
+	}
+	if widest == 0 {
 		return plain
 	}
 	plain = append(plain, First(p, reference.Stalest(), period))
 
-	// All links share one tooth, which is the first multiple of the period past the longest delay.
-	tooth := period * (p.LongestDelay()/period + 1)
+	// All links share one tooth, which is the first multiple of the period past the widest window of ages.
+	tooth := period * (widest/period + 1)
 	if !fits(p, tooth) {
 		return plain
 	}
 	sawtooth := First(p, reference.Stalest(), tooth)
 	for t, move := range sawtooth {
 		for k, age := range move.Ages {
-			move.Ages[k] = min(age, t)
+			move.Ages[k] = min(age, least[k]+t)
 		}
 	}
 	return append(plain, sawtooth)

@@ -27,7 +27,7 @@ const (
 )
 
 // supported lists the features that the tests of a run allow for.
-const supported = feature.Network | feature.Proximal | feature.Losses | feature.UsersOwn
+const supported = feature.Network | feature.Proximal | feature.Losses | feature.UsersOwn | feature.Momentum | feature.Jitter
 
 // A test reports whether a run at a gain shows trouble.
 type test func(gain float64) (fails bool)

@@ -16,7 +16,7 @@ import (
 
 // Supports refuses, by name, the features of a problem that this package does not allow for.
 func Supports(p *reference.Problem) error {
-	const supported = feature.Network | feature.Proximal | feature.Losses | feature.UsersOwn
+	const supported = feature.Network | feature.Proximal | feature.Losses | feature.UsersOwn | feature.Momentum | feature.Jitter
 	return supported.Check("the search for stationary points", p.Features())
 }
 

@@ -47,10 +47,10 @@ func (g *Guesser) watch() *sighting {
 }
 
 // mayOnlyGrow reports whether growth alone is worth proving. On fewer variables,
-// restarts prove whatever truly diverges. With l1 or sets, growth has no proof.
+// restarts prove whatever truly diverges by the paper's update. With l1 or sets, growth has no proof.
 func (g *Guesser) mayOnlyGrow() bool {
 	p := g.run.Problem
-	return p.Dim() > hint.MaxRestarted && p.L1() == nil && !p.Constrained()
+	return (p.Dim() > hint.MaxRestarted || !g.rule.Plain()) && p.L1() == nil && !p.Constrained()
 }
 
 // patience is the work spent on exposing a transient. It is greater where growth alone may be all that is proved.

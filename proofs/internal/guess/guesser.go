@@ -89,7 +89,7 @@ type Guesser struct {
 
 // supported lists the features that the guesses allow for. They choose ages, restart
 // schedules and replay runs of their own, so they would waste their work on any other.
-const supported = feature.Network | feature.Proximal | feature.Losses
+const supported = feature.Network | feature.Proximal | feature.Losses | feature.Momentum | feature.Jitter
 
 // New takes an admissible run with its schedule, and its objective's form if it has one.
 func New(meter *work.Meter, run reference.Run, schedule *reference.Recorded, form *quadratic.Form) (*Guesser, error) {
