@@ -17,12 +17,12 @@ import (
 )
 
 // computedClaims tie what Coq computes to the definitions of the theorems.
-const computedClaims = `(iterates_are_the_run : forall q w stepsizes lambda start lipschitz x,
-  Stalemate.Extensions.proximal_run (real_problem q lipschitz) w (fun i => Q2R (nth i stepsizes 0%Q))
-    (real_l1 q lipschitz lambda) x ->
+const computedClaims = `(iterates_are_the_run : forall q w stepsizes momentum lambda start lipschitz x,
+  Stalemate.Extensions.momentum_run (real_problem q lipschitz) w (fun i => Q2R (nth i stepsizes 0%Q))
+    (fun i => Q2R (nth i momentum 0%Q)) (real_l1 q lipschitz lambda) x ->
   x O = to_real start ->
   forall m t i k, (t <= m)%nat -> (i < length (blocks q))%nat -> (k < size q i)%nat ->
-    x t i k = to_real (nth t (iterates q w stepsizes lambda start m) []) i k),
+    x t i k = to_real (nth t (iterates q w stepsizes momentum lambda start m) []) i k),
 (computed_load_is_thread_load : forall q lipschitz w P i,
   Q2R (Qthread_load q lipschitz w P i) = Stalemate.Extensions.thread_load (real_problem q (to_real lipschitz)) w P i)`
 
@@ -82,6 +82,15 @@ func coqRuns(t *testing.T) []*coqRun {
 		gamma: []float64{0.25, 0.125, 0.75, 0.5}, start: []float64{1, -1, 2, 0.5},
 		blocks: []int{1, 1, 1, 1}, steps: 16,
 		additions: reference.Spec{L1: []float64{0.5, 1, 0.25, 2}, OwnDelays: []int{2, 0, 1, 3}, Threads: 2, Delays: uneven},
+	}, {
+		name: "momentum_with_all_the_others",
+		q:    [][]float64{{2, 1, -1.5}, {1, 3, 0.5}, {-1.5, 0.5, 2}}, r: []float64{1, 0, -2},
+		lower: []float64{-none, -0.25, 0.25}, upper: []float64{none, 1, 1.5},
+		gamma: []float64{0.25, 0.125, 0.5}, start: []float64{1, 1, 0.5},
+		blocks: []int{1, 1, 1}, delay: 2, steps: 14,
+		additions: reference.Spec{
+			Momentum: []float64{0.5, 0.875, 0.25}, L1: []float64{0.5, 0.25, 0.25}, OwnDelays: []int{1, 0, 2}, Threads: 2,
+		},
 	}}
 	for _, run := range runs {
 		run.problem = run.newProblem(t, true)
@@ -140,7 +149,7 @@ func printedFractions(printed string) (fractions []string) {
 	return fractions
 }
 
-// compareLoads checks the constants C_i = 1 − load/2 at stepsize 1, where the constants
+// compareLoads checks the constants C_i = 1 − β_i − load/2 at stepsize 1, where the constants
 // L_ij are short enough for float64 to add exactly.
 func (c *coqRun) compareLoads(t *testing.T, printed string) {
 	t.Helper()
@@ -149,8 +158,9 @@ func (c *coqRun) compareLoads(t *testing.T, printed string) {
 		t.Fatal(err)
 	}
 	var loads []string
-	for _, constant := range constants {
-		loads = append(loads, new(big.Rat).SetFloat64(2-2*constant).String())
+	for i, constant := range constants {
+		load := 2 * (1 - c.problem.Momentum(i) - constant)
+		loads = append(loads, new(big.Rat).SetFloat64(load).String())
 	}
 	if diff := cmp.Diff(loads, printedFractions(printed)); diff != "" {
 		t.Errorf("the loads differ (-Go +Coq):\n%s", diff)
@@ -172,13 +182,20 @@ func (c *coqRun) compare(t *testing.T, printed string) {
 	}
 	fresh := reference.Recorded{Ages: make([][]int, len(c.recorded.Ages)), Idle: c.recorded.Idle}
 	matters("stale reads", c.problem, fresh)
-	if spec := c.problem.Spec(); spec.L1 != nil {
-		spec.L1 = nil
-		smooth, err := reference.NewProblem(spec)
+	termMatters := func(term string, remove func(*reference.Spec)) {
+		spec := c.problem.Spec()
+		remove(&spec)
+		without, err := reference.NewProblem(spec)
 		if err != nil {
 			t.Fatal(err)
 		}
-		matters("l1 term", smooth, *c.recorded)
+		matters(term, without, *c.recorded)
+	}
+	if c.additions.Momentum != nil {
+		termMatters("momentum", func(spec *reference.Spec) { spec.Momentum = nil })
+	}
+	if c.additions.L1 != nil {
+		termMatters("l1 term", func(spec *reference.Spec) { spec.L1 = nil })
 	} else if slices.Max(c.gaps) > 0 {
 		matters("rests", c.problem, reference.Recorded{Links: c.recorded.Links, Ages: c.recorded.Ages})
 	}
@@ -194,7 +211,9 @@ func runsScript(runs []*coqRun) string {
 	for _, c := range runs {
 		vector := func(v []float64) string { return coqTable(inBlocks(v, c.blocks), coqRational) }
 		delays, lambda := make([][]int, len(c.blocks)), make([]float64, len(c.start))
+		beta := make([]float64, len(c.blocks))
 		for i := range delays {
+			beta[i] = c.problem.Momentum(i)
 			for j := range delays {
 				delays[i] = append(delays[i], c.problem.Delay(i, j))
 			}
@@ -206,8 +225,8 @@ func runsScript(runs []*coqRun) string {
 		fmt.Fprintf(&script, "Definition %s_network := recorded %s%%nat %s%%nat %s%%nat.\n",
 			c.name, coqTable(delays, strconv.Itoa), coqList(c.recorded.Ages, c.coqAges), coqTable(c.recorded.Idle, strconv.Itoa))
 		fmt.Fprintf(&script, `Redirect "%[1]s" Eval vm_compute in
-  fractions (concat (concat (iterates %[1]s_problem %[1]s_network %s %s %s %d%%nat))).
-`, c.name, coqList(c.gamma, coqRational), vector(lambda), vector(c.start), c.steps)
+  fractions (concat (concat (iterates %[1]s_problem %[1]s_network %s %s %s %s %d%%nat))).
+`, c.name, coqList(c.gamma, coqRational), coqList(beta, coqRational), vector(lambda), vector(c.start), c.steps)
 		fmt.Fprintf(&script, `Redirect "%[1]s_loads" Eval vm_compute in
   fractions (tabulate %d%%nat (Qthread_load %[1]s_problem %[3]s %[1]s_network %[4]d%%nat)).
 `, c.name, len(c.blocks), coqTable(c.problem.Lipschitz().Dense(), coqRational), c.problem.Threads())

@@ -19,7 +19,7 @@ import (
 var requiredStatements = map[string][]string{
 	"Paper": {
 		"lemma1", "lemma2", "lemma3", "lemma4", "lemma4_infinite",
-		"descent_inequality", "square_summability", "theorem1", "theorem2",
+		"descent_inequality", "square_summability", "theorem1", "theorem2", "remark2",
 		"differentiable_has_gradient", "blockwise_projection", "runs_exist", "hypotheses_can_be_met",
 		"second_limit_needs_repair", "lemma4_needs_repair",
 	},
@@ -27,6 +27,8 @@ var requiredStatements = map[string][]string{
 		"extended_descent", "extended_summability", "extended_residual",
 		"projection_is_proximal", "soft_threshold_is_proximal", "top_is_greatest_sum",
 		"enough_threads_give_paper_load", "proximal_runs_exist", "extensions_can_be_met",
+		"momentum_descent", "momentum_summability", "momentum_residual",
+		"momentum_runs_exist", "momentum_can_be_met",
 	},
 }
 

@@ -4,9 +4,9 @@
 
     It is not convex, and has two minima and a saddle. Agent 0 owns (a, b) and reads c
     two steps late. Agent 1 owns c, reads (a, b) one step late, and rests at odd times.
-    The last part adds an l1 term, own delays and a limit of one thread. *)
+    The last part adds an l1 term, own delays, a limit of one thread and momentum. *)
 
-From Stalemate Require Import Convergence Quadratic.
+From Stalemate Require Import Limit Quadratic.
 
 Definition saddle : quadratic := {|
   blocks := [2; 1]%nat;
@@ -220,23 +220,52 @@ Proof.
     rewrite Nat.even_succ, <- Nat.negb_even. now destruct (Nat.even t).
 Qed.
 
+Lemma lasso_floor : exists low, cost_at_least p lasso low.
+Proof.
+  destruct example_assumption2 as [low Hlow]. exists low. intros z Hz%Hlow.
+  enough (0 <= sum (N p) (fun i => penalty lasso i (z i))) by (unfold cost; lra).
+  do 2 (apply sum_nonneg; intros). apply Rmult_le_pos; [lra | apply Rabs_pos].
+Qed.
+
+Lemma turns_assumption5 : assumption5 p turns.
+Proof.
+  intros i t _. cbn [G updates turns].
+  destruct (Nat.even (i + t)) eqn:E; [exists t | exists (S t)]; (split; [lia|]); [easy|].
+  now rewrite Nat.add_succ_r, Nat.even_succ, <- Nat.negb_even, E.
+Qed.
+
+Lemma turns_load i : agent p i -> thread_load p turns 1 i = 3.
+Proof. intros Hi. each_agent i Hi; compute_problem; unfold Rmax; repeat destruct Rle_dec; lra. Qed.
+
 Theorem extensions_can_be_met_proved : extensions_can_be_met.
 Proof.
-  destruct example_assumption2 as [low Hlow].
+  destruct lasso_floor as [low Hlow].
   destruct (proximal_runs_exist_proved p turns (fun _ => 1 / 2) lasso (at_point 1 1 (1 / 2)))
     as (x & _ & Hrun); [intros i j t; simpl; lia | intros; lra | apply feasible_iff; simpl; lra|].
   exists p, turns, (fun _ => 1 / 2), lasso, 1%nat, x, low.
-  split; [apply lasso_conditions|]. split; [|split; [easy|split; [|split; [|split; [|split]]]]].
-  - intros i Hi. each_agent i Hi; compute_problem; unfold Rmax; repeat destruct Rle_dec; lra.
-  - intros z Hz%Hlow. enough (0 <= sum (N p) (fun i => penalty lasso i (z i))) by (unfold cost; lra).
-    do 2 (apply sum_nonneg; intros). apply Rmult_le_pos; [lra | apply Rabs_pos].
-  - intros i t _. cbn [G updates turns].
-    destruct (Nat.even (i + t)) eqn:E; [exists t | exists (S t)]; (split; [lia|]); [easy|].
-    now rewrite Nat.add_succ_r, Nat.even_succ, <- Nat.negb_even, E.
+  split; [apply lasso_conditions|]. split; [intros i ->%turns_load; lra|].
+  do 2 (split; [easy|]). split; [apply turns_assumption5|]. split; [|split].
   - intros H. generalize (H 1%nat (le_n 2)). compute_problem. lra.
   - assert (H : forall y, -1 <= y <= 1 -> X p 1 (fun _ => y))
       by (intros y Hy; apply (proj2 (feasible_iff (fun _ _ => y))); [lra | apply le_n]).
     exists 1%nat, (fun _ => 0), (fun _ => 1). split; [apply le_n|].
     do 2 (split; [apply H; lra|]). simpl. rewrite Rabs_R0, Rabs_R1. lra.
   - exists 1%nat, 1%nat. unfold agent. simpl. auto.
+Qed.
+
+(** With γ = ¼ and β = ½. Agent 0 moves a at step 0, rests, and adds half of that move at step 2. *)
+Theorem momentum_can_be_met_proved : momentum_can_be_met.
+Proof.
+  destruct lasso_floor as [low Hlow].
+  destruct (momentum_runs_exist_proved p turns (fun _ => 1 / 4) (fun _ => 1 / 2) lasso (at_point 1 1 (1 / 2)))
+    as (x & Hstart & Hrun); [intros i j t; simpl; lia | intros; lra | apply feasible_iff; simpl; lra|].
+  exists p, turns, (fun _ => 1 / 4), (fun _ => 1 / 2), lasso, 1%nat, x, low.
+  split; [apply lasso_conditions|]. split; [intros i ->%turns_load; lra|].
+  do 2 (split; [easy|]). split; [apply turns_assumption5|].
+  assert (Hagent : agent p 0) by (cbv; lia).
+  exists 0%nat, 2%nat, 0%nat. do 5 (split; [cbv; lia || easy|]).
+  change (last_step turns x 0 2 0%nat) with (a (x 1%nat) - a (x O)).
+  destruct Hrun as (_ & _ & _ & Hnext). rewrite (Hnext O O Hagent).
+  compute_problem. rewrite Hstart. compute_problem.
+  rewrite (Rmin_right _ (1 / 4 * (1 / 8))), (Rmax_right (- _)), Rmin_left, Rmax_right; lra.
 Qed.

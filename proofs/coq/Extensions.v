@@ -1,6 +1,6 @@
-(** Our additions to the paper's model: a convex term, own delays and a limit on threads.
-    With Paper.v, this file is all that a reader has to check: the other files prove each
-    statement [s] of its last part as [s_proved].
+(** Our additions to the paper's model: a convex term, own delays, a limit on threads and
+    momentum. With Paper.v, this file is all that a reader has to check: the other files
+    prove each statement [s] of its last part as [s_proved].
 
     Own delays need no new definition. Nothing in Paper.v asks that [D i i] be 0 or that
     [tau i i t] be t, and the step is added to the current block whatever the gradient saw. *)
@@ -92,6 +92,32 @@ Section Definitions.
   Definition cost_at_least (low : R) := forall z, feasible p z -> low <= cost z.
 End Definitions.
 
+(** * Momentum, on top of the other additions *)
+
+Section Momentum.
+  Variables (p : problem) (w : network) (gamma beta : nat -> R) (h : convex_term) (P : nat).
+
+  (** s_i', the step of agent i's last update before t, or 0 before its first. *)
+  Fixpoint last_step (x : nat -> point) (i t : nat) : block :=
+    match t with
+    | O => fun _ => 0
+    | S u => if updates w i u then sub (x (S u) i) (x u i) else last_step x i u
+    end.
+
+  (** x_i − γ_i g_i + β_i s_i', which an update at t projects. *)
+  Definition target (x : nat -> point) (i t : nat) : block :=
+    fun k => x t i k - gamma i * grad p (copy w x i t) i k + beta i * last_step x i t k.
+
+  Definition momentum_run (x : nat -> point) :=
+    causal w /\ (forall i, agent p i -> 0 < gamma i /\ 0 <= beta i) /\ feasible p (x O) /\
+    forall t i, agent p i ->
+      x (S t) i = if updates w i t then prox h i (gamma i) (target x i t) else x t i.
+
+  Definition momentum_C (i : nat) := (1 - beta i) / gamma i - thread_load p w P i / 2.
+  Definition momentum_rule := forall i, agent p i ->
+    gamma i * thread_load p w P i < 2 * (1 - beta i).
+End Momentum.
+
 (** * Statements *)
 
 (** This holds for all positive stepsizes, whatever the sign of C_i. *)
@@ -110,6 +136,25 @@ Definition extended_summability := forall p w gamma h P x,
 (** The gaps G_i of Assumption 5 may be any finite numbers: the rule does not use them. *)
 Definition extended_residual := forall p w gamma h P x low,
   extended_conditions p w h P -> thread_rule p w gamma P -> proximal_run p w gamma h x ->
+  cost_at_least p h low -> assumption5 p w ->
+  Un_cv (fun t => distance p (x (S t)) (x t)) 0 /\ Un_cv (fun t => prox_residual p h (x t)) 0.
+
+(** ** The same three, with momentum *)
+
+Definition momentum_descent := forall p w gamma beta h P x,
+  extended_conditions p w h P -> momentum_run p w gamma beta h x -> forall m,
+    cost p h (x m) - cost p h (x O)
+    <= - sum (N p) (fun i => momentum_C p w gamma beta P i * sum m (fun t => step p x i t ^ 2)).
+
+Definition momentum_summability := forall p w gamma beta h P x,
+  extended_conditions p w h P -> momentum_rule p w gamma beta P -> momentum_run p w gamma beta h x ->
+  forall low, cost_at_least p h low ->
+  forall i, agent p i -> exists total,
+    sums_to (fun t => step p x i t ^ 2) total /\
+    total <= (cost p h (x O) - low) / momentum_C p w gamma beta P i.
+
+Definition momentum_residual := forall p w gamma beta h P x low,
+  extended_conditions p w h P -> momentum_rule p w gamma beta P -> momentum_run p w gamma beta h x ->
   cost_at_least p h low -> assumption5 p w ->
   Un_cv (fun t => distance p (x (S t)) (x t)) 0 /\ Un_cv (fun t => prox_residual p h (x t)) 0.
 
@@ -134,6 +179,10 @@ Definition proximal_runs_exist := forall p w gamma h start,
   causal w -> (forall i, agent p i -> 0 < gamma i) -> feasible p start ->
   exists x, x O = start /\ proximal_run p w gamma h x.
 
+Definition momentum_runs_exist := forall p w gamma beta h start,
+  causal w -> (forall i, agent p i -> 0 < gamma i /\ 0 <= beta i) -> feasible p start ->
+  exists x, x O = start /\ momentum_run p w gamma beta h x.
+
 (** All hypotheses hold at once, with a convex term that is not constant, a stale read of
     an agent's own block, and stepsizes that the paper's rule forbids. *)
 Definition extensions_can_be_met := exists p w gamma h P x low,
@@ -141,3 +190,11 @@ Definition extensions_can_be_met := exists p w gamma h P x low,
   cost_at_least p h low /\ assumption5 p w /\ ~ local_rule p w gamma /\
   (exists i u v, agent p i /\ X p i u /\ X p i v /\ penalty h i u < penalty h i v) /\
   (exists i t, agent p i /\ updates w i t = true /\ (tau w i i t < t)%nat).
+
+(** They hold with momentum too, on a run in which an update that follows a rest
+    has a stale read, and adds a term β_i s_i' that is not 0. *)
+Definition momentum_can_be_met := exists p w gamma beta h P x low,
+  extended_conditions p w h P /\ momentum_rule p w gamma beta P /\ momentum_run p w gamma beta h x /\
+  cost_at_least p h low /\ assumption5 p w /\
+  exists i t k, agent p i /\ (k < dim p i)%nat /\ updates w i (t - 1) = false /\ updates w i t = true /\
+    (tau w i i t < t)%nat /\ beta i * last_step w x i t k <> 0.

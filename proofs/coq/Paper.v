@@ -196,6 +196,12 @@ Definition theorem2 := forall p w gamma x,
   theorem1_conditions p w gamma -> assumption6 p -> assumption7 p -> algorithm1 p w gamma x ->
   exists limit, stationary p limit /\ Un_cv (fun t => distance p (x t) limit) 0.
 
+(** The hypotheses are those of Theorem 2. Like the limit, c and ρ may depend on the run. *)
+Definition remark2 := forall p w gamma x,
+  theorem1_conditions p w gamma -> assumption6 p -> assumption7 p -> algorithm1 p w gamma x ->
+  exists limit, stationary p limit /\
+  exists c rho, 0 < rho < 1 /\ forall t, distance p (x t) limit <= c * rho ^ t.
+
 (** ** The definitions mean what they should *)
 
 Definition differentiable_has_gradient := forall p,

@@ -46,25 +46,6 @@ Section Proximal.
     clear - Hsquare. pose proof (dist_nonneg n y z). nra.
   Qed.
 
-  Lemma descend_lipschitz c u g u' g' : 0 < c ->
-    dist n (prox_descend h i c u g) (prox_descend h i c u' g') <= dist n u u' + c * dist n g g'.
-  Proof.
-    intros Hc. eapply Rle_trans; [now apply prox_nonexpansive|].
-    replace (c * dist n g g') with (dist n (scale c g') (scale c g)).
-    - apply dist_of_sum. intros. unfold sub. ring.
-    - rewrite dist_sym, (dist_scaled n c _ _ g g'), Rabs_pos_eq; [easy | lra|].
-      intros. unfold scale. ring.
-  Qed.
-
-  Lemma descend_descends c u g : 0 < c -> X p i u -> let v := prox_descend h i c u g in
-    c * (dot n (sub v u) g + (penalty h i v - penalty h i u)) <= - dist n v u ^ 2.
-  Proof.
-    intros Hc Hu v. pose proof (variational_inequality c (sub u (scale c g)) u Hc Hu) as H.
-    change (P c _) with v in H.
-    replace (dot n _ (sub u v)) with (c * dot n (sub v u) g + dist n v u ^ 2) in H; [lra|].
-    rewrite dist_squared. by_coordinates.
-  Qed.
-
   (** With a and b the lengths of the steps at stepsizes 1 and c, (c·a − b)(a − b) ≤ 0. *)
   Lemma unit_step_bound c u g : 0 < c ->
     dist n u (prox_descend h i 1 u g) <= Rmax 1 (1 / c) * dist n u (prox_descend h i c u g).

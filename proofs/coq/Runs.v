@@ -1,6 +1,7 @@
 (** Runs that Coq can compute: Algorithm 1 in rational arithmetic, with the proof that
-    it gives the iterates of [proximal_run], and so of [algorithm1] where there is no l1 term.
-    The Go tests compare them with their replay, and [thread_load] with their rule. *)
+    it gives the iterates of [momentum_run], and so of [algorithm1] where there is no
+    momentum or l1 term. The Go tests compare them with their replay, and [thread_load]
+    with their rule. *)
 
 From Stalemate Require Export Quadratic.
 
@@ -47,8 +48,15 @@ Proof.
 Qed.
 
 Section Runs.
-  Variables (q : quadratic) (w : network) (gamma : list Q) (lambda start : table Q).
+  Variables (q : quadratic) (w : network) (gamma beta : list Q) (lambda start : table Q).
   Local Notation agents := (length (blocks q)).
+
+  Fixpoint Qlast_step (past : list (table Q)) (i t k : nat) : Q :=
+    match t with
+    | O => 0%Q
+    | S u => if updates w i u then (entry 0 (nth t past []) i k - entry 0 (nth u past []) i k)%Q
+             else Qlast_step past i u k
+    end.
 
   Definition next (past : list (table Q)) (t : nat) : table Q :=
     let value u := entry 0%Q (nth u past []) in
@@ -57,8 +65,9 @@ Section Runs.
         let gradient := (Qsum agents (fun j => Qsum (size q j) (fun l =>
           entry 0 (entry [] (hessian q) i k) j l * value (tau w i j t) j l))
           + entry 0 (linear q) i k)%Q in
+        let moved := Qred (value t i k - nth i gamma 0 * gradient + nth i beta 0 * Qlast_step past i t k)%Q in
         Qclamp (entry None (lower q) i k) (entry None (upper q) i k)
-          (Qred (Qsoft (nth i gamma 0 * entry 0 lambda i k) (value t i k - nth i gamma 0 * gradient))%Q)
+          (Qred (Qsoft (nth i gamma 0 * entry 0 lambda i k) moved)%Q)
       else value t i k)).
 
   (** x(0), …, x(m) *)
@@ -68,8 +77,15 @@ Section Runs.
   Lemma iterates_length m : length (iterates m) = S m.
   Proof. induction m; [easy|]. cbn [iterates]. rewrite app_length, IHm. simpl. lia. Qed.
 
+  Lemma Q2R_Qlast_step past x i t k : (forall u, (u <= t)%nat -> x u i k = to_real (nth u past []) i k) ->
+    Q2R (Qlast_step past i t k) = last_step w x i t k.
+  Proof.
+    induction t as [|t IH]; intros H; cbn [Qlast_step last_step]; [lra|].
+    destruct updates; [|auto]. unfold sub. now rewrite Q2R_minus, !H by auto.
+  Qed.
+
   Theorem iterates_are_the_run lipschitz x :
-    proximal_run (real_problem q lipschitz) w (fun i => Q2R (nth i gamma 0%Q))
+    momentum_run (real_problem q lipschitz) w (fun i => Q2R (nth i gamma 0%Q)) (fun i => Q2R (nth i beta 0%Q))
       (real_l1 q lipschitz lambda) x ->
     x O = to_real start ->
     forall m t i k, (t <= m)%nat -> (i < agents)%nat -> (k < size q i)%nat ->
@@ -81,9 +97,10 @@ Section Runs.
     rewrite app_nth2, iterates_length, Nat.sub_diag by now rewrite iterates_length.
     cbn [nth]. unfold to_real, entry at 1, next. rewrite !nth_tabulate, Hnext by easy.
     destruct updates; [|now apply IH].
-    rewrite Q2R_Qclamp, Q2R_Qred, Q2R_Qsoft, Q2R_minus, !Q2R_mult, Q2R_plus, Q2R_Qsum.
-    unfold prox_descend, sub, scale. cbn [prox real_l1 l1_in_box grad real_problem].
-    unfold real_bounds. rewrite clip_is_clamp, IH by easy. do 5 f_equal.
+    rewrite Q2R_Qclamp, Q2R_Qred, Q2R_Qsoft, Q2R_Qred, Q2R_plus, Q2R_minus, !Q2R_mult.
+    rewrite Q2R_plus, Q2R_Qsum, (Q2R_Qlast_step _ x) by auto.
+    unfold target. cbn [prox real_l1 l1_in_box grad real_problem].
+    unfold real_bounds. rewrite clip_is_clamp, IH by easy. do 6 f_equal.
     apply sum_ext. intros j Hj. rewrite Q2R_Qsum. apply sum_ext. intros l Hl.
     unfold copy. now rewrite Q2R_mult, IH.
   Qed.

@@ -47,9 +47,6 @@ Lemma vanishing_sum n (a : nat -> nat -> R) : (forall i, (i < n)%nat -> Un_cv (a
   Un_cv (fun t => sum n (fun i => a i t)) 0.
 Proof. intros H. rewrite <- (sum_zero n (fun _ => 0)) by easy. now apply cv_sum. Qed.
 
-Lemma vanishing_add a b : Un_cv a 0 -> Un_cv b 0 -> Un_cv (fun t => a t + b t) 0.
-Proof. intros. rewrite <- (Rplus_0_r 0). now apply CV_plus. Qed.
-
 Lemma vanishing_scale c a : Un_cv a 0 -> Un_cv (fun t => c * a t) 0.
 Proof. intros. rewrite <- (Rmult_0_r c). apply CV_mult; [apply cv_constant | easy]. Qed.
 

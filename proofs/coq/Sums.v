@@ -50,14 +50,3 @@ Proof.
   - assert (0 <= sum i a) by (apply sum_nonneg; auto). lra.
   - assert (0 <= a n) by auto. assert (a i <= sum n a) by auto. lra.
 Qed.
-
-(** The repair of the appendix's false step. The sum over t of the term k + 1 steps before t
-    is not the sum of all the terms, but it is no more: the last ones are left out. *)
-Lemma sum_of_earlier a k m : (forall t, 0 <= a t) ->
-  sum m (fun t => only (k <? t) (a (t - S k)%nat)) <= sum m a.
-Proof.
-  intros H. apply Rle_trans with (sum (m - S k) a); [right | apply sum_grows; [easy | lia]].
-  induction m as [|m IH]; [easy|]. cbn [sum]. rewrite IH. destruct (Nat.ltb_spec k m).
-  - now replace (S m - S k)%nat with (S (m - S k)) by lia.
-  - replace (S m - S k)%nat with (m - S k)%nat by lia. apply Rplus_0_r.
-Qed.

@@ -60,6 +60,13 @@ Proof.
   pose proof (cauchy_schwarz n a b c d). lra.
 Qed.
 
+Lemma dist_of_combination n c u v a b a' b' : 0 <= c ->
+  (forall k, u k - v k = (a k - b k) + c * (a' k - b' k)) -> dist n u v <= dist n a b + c * dist n a' b'.
+Proof.
+  intros Hc H. rewrite <- (Rabs_pos_eq c Hc), <- (dist_scaled n c (scale c a') (scale c b'));
+    [apply dist_of_sum|]; intros; unfold scale; [rewrite H|]; ring.
+Qed.
+
 Lemma dist_triangle n u v z : dist n u z <= dist n u v + dist n v z.
 Proof. apply dist_of_sum. intros. ring. Qed.
 
