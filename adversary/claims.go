@@ -26,6 +26,15 @@ var supports = map[proofs.Claim]func(*reference.Problem) error{
 	proofs.Ascent:     ascent.Supports,
 }
 
+// refuseDraws returns an error if the problem's agents are drawn at random.
+func refuseDraws(p *reference.Problem) error {
+	if p == nil || !p.Features().Has(feature.RandomDraws) {
+		return nil
+	}
+	return fmt.Errorf("the search %w %v: it chooses a schedule, and no fixed schedule refutes what holds with probability one. "+
+		"To attack the worst choice of agents, set draw to any", feature.ErrUnsupported, feature.RandomDraws)
+}
+
 // possibleClaims returns the claims, among those given, that the task has room for, or just the
 // wanted one if that is not empty. It is an error to want one that is ruled out, for every
 // search to refuse the problem, or for f to be unbounded below.

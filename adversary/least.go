@@ -1,6 +1,7 @@
 package adversary
 
 import (
+	"cmp"
 	"context"
 	"errors"
 
@@ -34,7 +35,7 @@ var methodsForLeast = map[proofs.Claim]search.Method{
 // ascent is found below it. Growth that is not proved unbounded breaks descent,
 // and is only evidence about convergence. Options.Claim may limit the search to one claim.
 func LeastBroken(ctx context.Context, p *reference.Problem, options Options) (convergence, descent Breach, err error) {
-	if err := options.check(); err != nil {
+	if err := cmp.Or(options.check(), refuseDraws(p)); err != nil {
 		return Breach{}, Breach{}, err
 	}
 	ray, task, err := search.NewRay(p, options.Direction, options.settings())

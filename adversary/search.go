@@ -1,6 +1,7 @@
 package adversary
 
 import (
+	"cmp"
 	"context"
 	"slices"
 
@@ -44,7 +45,8 @@ var methodsAtGiven = map[proofs.Claim]search.Method{
 
 // Search looks for an admissible schedule under which Algorithm 1 fails at the
 // given stepsizes. Finding none proves nothing. An error means bad input, which
-// includes an f that is unbounded below ([proofs.ErrUnbounded]).
+// includes an f that is unbounded below ([proofs.ErrUnbounded]), and agents that are
+// drawn at random, which no fixed schedule refutes.
 func Search(ctx context.Context, p *reference.Problem, stepsizes []float64, options Options) (Result, error) {
 	const beforeShrinking = 0.9 // of the bar
 	s, err := newGivenSearch(p, stepsizes, options)
@@ -80,7 +82,7 @@ func Search(ctx context.Context, p *reference.Problem, stepsizes []float64, opti
 
 // newGivenSearch returns a search whose aim is the given stepsizes.
 func newGivenSearch(p *reference.Problem, stepsizes []float64, options Options) (*search.Search, error) {
-	if err := options.check(); err != nil {
+	if err := cmp.Or(options.check(), refuseDraws(p)); err != nil {
 		return nil, err
 	}
 	task, err := search.NewTask(p, stepsizes, options.settings())

@@ -17,7 +17,11 @@ import (
 // maxAge keeps a few bytes of a schedule that repeats from asking for long runs or large histories.
 const maxAge = 1 << 19
 
-var errNoClaim = errors.New("the witness claims nothing: it is a run to replay, and no proof")
+var (
+	errNoClaim = errors.New("the witness claims nothing: it is a run to replay, and no proof")
+	errDrawn   = fmt.Errorf("%w: a witness %w %v, since no fixed schedule refutes what holds with probability one",
+		ErrUnsupported, feature.ErrUnsupported, feature.RandomDraws)
+)
 
 // A checker holds a witness that has passed every test which needs no hint.
 type checker struct {
@@ -41,6 +45,9 @@ func newChecker(meter *work.Meter, w *Witness) (*checker, error) {
 	}
 	if w.Claim == Unproved {
 		return nil, errNoClaim
+	}
+	if w.Problem.Features().Has(feature.RandomDraws) {
+		return nil, errDrawn
 	}
 	rule, err := recurrence.New(w.Problem, w.Stepsizes)
 	if err != nil {

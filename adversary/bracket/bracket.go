@@ -57,6 +57,9 @@ type Interval struct {
 // Find works on both ends at once, so that each has something to show if it is
 // stopped, and each stops once it meets the other. An error means bad input,
 // unless it wraps [proofs.ErrContradiction]: the result then holds both proofs.
+//
+// Where agents are drawn at random there is no broken end, since no fixed schedule refutes
+// what holds with probability one. The simulations then draw the agents too.
 func Find(ctx context.Context, p *reference.Problem, options Options) (Result, error) {
 	var r Result
 	var random, stalest adversary.Simulation
@@ -65,6 +68,9 @@ func Find(ctx context.Context, p *reference.Problem, options Options) (Result, e
 	group, working := errgroup.WithContext(ctx)
 	group.Go(func() (err error) {
 		defer broken.end()
+		if p != nil && p.Spec().Draw == reference.RandomDraw {
+			return nil
+		}
 		r.Convergence.Broken, r.Descent.Broken, err = adversary.LeastBroken(working, p, adversary.Options{
 			Seed: options.Seed, Effort: options.Effort, Direction: options.Direction, Order: options.Order, KeepStart: options.KeepStart,
 			Progress: broken.advance, Proved: broken.prove, Opposite: broken.opposite,

@@ -20,7 +20,8 @@ import (
 )
 
 // stated lists the features whose whole effect on a step is in a [Recurrence] or its projection.
-const stated = feature.Network | feature.Proximal | feature.Losses | feature.UsersOwn | feature.Momentum | feature.Jitter
+// A draw decides only who takes a step.
+const stated = feature.Network | feature.Proximal | feature.Losses | feature.UsersOwn | feature.Momentum | feature.Jitter | feature.RandomDraws
 
 // A Recurrence is the part of an update that does not depend on the objective. Its slices
 // may be shared, and must not be changed.

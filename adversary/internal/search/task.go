@@ -63,7 +63,7 @@ type Task struct {
 
 // supported lists the features that what every search shares allows for: the bound, the random
 // starts, and the moves of packages roster and schedules.
-const supported = feature.Network | feature.Proximal | feature.Losses | feature.UsersOwn | feature.Momentum | feature.Jitter
+const supported = feature.Network | feature.Proximal | feature.Losses | feature.UsersOwn | feature.Momentum | feature.Jitter | feature.RandomDraws
 
 // NewTask checks that a problem can be searched at multiples of the given stepsizes.
 func NewTask(p *reference.Problem, base []float64, settings Settings) (*Task, error) {

@@ -27,7 +27,7 @@ const (
 )
 
 // supported lists the features that the tests of a run allow for.
-const supported = feature.Network | feature.Proximal | feature.Losses | feature.UsersOwn | feature.Momentum | feature.Jitter
+const supported = feature.Network | feature.Proximal | feature.Losses | feature.UsersOwn | feature.Momentum | feature.Jitter | feature.RandomDraws
 
 // A test reports whether a run at a gain shows trouble.
 type test func(gain float64) (fails bool)
@@ -47,7 +47,8 @@ func FirstFailures(ctx context.Context, task *search.Task, ray *search.Ray, sche
 	}
 	runner := newRunner(ctx, task, ray, schedule)
 	diverges := runner.keepsMoving
-	if stationary.IsLinear(p) {
+	// The test of growth repeats a few rows, which are not draws at random.
+	if stationary.IsLinear(p) && !p.Features().Has(feature.RandomDraws) {
 		diverges, err = newGrowthTest(ctx, task, schedule)
 	} else if runner.tooCostly() {
 		err = errors.New("a run that is long enough to show a trend would take too long")

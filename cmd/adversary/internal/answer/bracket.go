@@ -13,6 +13,7 @@ import (
 	"example.com/stalemate/cmd/adversary/internal/input"
 	"example.com/stalemate/cmd/adversary/internal/outfile"
 	"example.com/stalemate/cmd/adversary/internal/rounding"
+	"example.com/stalemate/reference"
 )
 
 // Bracket is what is safe and what breaks.
@@ -59,6 +60,10 @@ func NewBracket(ctx context.Context, p *input.Problem, along input.Stepsizes, r 
 		Unit: along.Unit.Key, subject: newSubject(p), Along: along, result: r, folder: folder,
 	}
 	a.noteNoMinimiser()
+	if a.drawn() {
+		a.note("There is no broken end: the agents are drawn at random, and no fixed schedule refutes what holds with probability one. " +
+			"The simulations draw the agents at random too, and prove nothing.")
+	}
 	for _, side := range a.Sides() {
 		if err := side.save(folder); err != nil {
 			return nil, err
@@ -78,6 +83,9 @@ func NewBracket(ctx context.Context, p *input.Problem, along input.Stepsizes, r 
 	}
 	return a, nil
 }
+
+// drawn reports whether the agents are drawn at random, so that nothing can be proved broken.
+func (a *Bracket) drawn() bool { return a.Problem.Spec().Draw == reference.RandomDraw }
 
 // Sides returns convergence and then descent.
 func (a *Bracket) Sides() []*Side { return []*Side{&a.Convergence, &a.Descent} }
@@ -116,7 +124,11 @@ func (a *Bracket) Describe(t *console.Text) {
 	}
 	row(title, func(s *Side) string { return s.Property })
 	row("Largest proved safe", func(s *Side) string { return scaleCell(rounding.Down, s.Safe, s.Kind, "none proved") })
-	row("Smallest proved broken", func(s *Side) string { return scaleCell(rounding.Up, s.Broken, s.Claim, "none proved") })
+	unbroken := "none proved"
+	if a.drawn() {
+		unbroken = "none can be"
+	}
+	row("Smallest proved broken", func(s *Side) string { return scaleCell(rounding.Up, s.Broken, s.Claim, unbroken) })
 	if a.Convergence.Suspect != nil || a.Descent.Suspect != nil {
 		row("Fails in float64, not proved", func(s *Side) string { return scaleCell(rounding.Up, s.Suspect, "", "-") })
 	}
@@ -159,6 +171,9 @@ func (a *Bracket) headline() string {
 	parts := []string{"not proved safe at any stepsize", "was not proved broken"}
 	if side.Safe != nil {
 		parts[0] = "safe at " + a.Along.Unit.Say(rounding.Down, float64(*side.Safe))
+	}
+	if a.drawn() {
+		parts[1] = "has no broken end"
 	}
 	if side.Broken != nil {
 		parts[1] = "broken at " + rounding.Up.Figure(float64(*side.Broken))
