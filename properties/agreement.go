@@ -55,6 +55,7 @@ type estimate struct {
 
 // estimates returns the iterates by t and i. A projection moves no two points
 // apart, so an update adds γ_i Σ_j L_ij times the doubts that it read, and its own rounding.
+// Momentum adds β_i times the doubts at both ends of the last step.
 func (p *path) estimates() [][]estimate {
 	all := make([][]estimate, len(p.x))
 	for t, x := range p.x {
@@ -63,6 +64,9 @@ func (p *path) estimates() [][]estimate {
 			if t == 0 {
 				e.Doubt = p.objective.Outside(i, balls(e.X))
 			} else if e.Doubt = all[t-1][i].Doubt; !p.rests(t-1, i) {
+				if last := p.lastUpdate(t-1, i); last != none {
+					e.Doubt += p.Problem.Momentum(i) * (all[t-1][i].Doubt + all[last][i].Doubt)
+				}
 				sources, constants := p.Problem.Lipschitz().Row(i)
 				for k, j := range sources {
 					e.Doubt += stepsize * constants[k] * all[p.readAt(t-1, i, j)][j].Doubt

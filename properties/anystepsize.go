@@ -5,6 +5,7 @@ import (
 
 	"example.com/stalemate/proofs"
 	"example.com/stalemate/properties/internal/catalog"
+	"example.com/stalemate/reference/feature"
 )
 
 // SquareSummability checks that Σ_t ‖x(t+1) − x(t)‖² is finite, at any stepsizes. Under the
@@ -30,9 +31,10 @@ func SquareSummability(ctx context.Context, s Subject, c Case) error {
 // proofs proves that the case's schedule makes Algorithm 1 diverge or cycle, and passes
 // where the limit is seen or the steps keep shrinking. Nothing is proved of your own objective or
 // set. There it fails on evidence: iterates that pass 1e100, or that come round to where they were.
+// With agents drawn at random, a case past the thread rule is undecided.
 func Convergence(ctx context.Context, s Subject, c Case) error {
 	return try(ctx, s, c, func(tr *trial) {
-		tr.watch.State(convergenceStated)
+		tr.watch.State(tr.gaining(claim{formula: convergenceStated}, "β_i ‖s'‖").formula)
 		if tr.pastRule() == none {
 			pc := briefPace(tr, placeConvergence)
 			pc.extend(pc.converges, (*path).requireStallShown)
@@ -50,6 +52,9 @@ const convergenceStated = "x(t) converges to a stationary point, and on the way 
 
 // unlessRefuted fails the claim if the steps are proved not to go to zero.
 func (tr *trial) unlessRefuted(place, demand string) {
+	if tr.Problem.Features().Has(feature.RandomDraws) {
+		return // no fixed schedule refutes what has probability one
+	}
 	_, finding := tr.provedRestless(tr.ctx)
 	stopOn(tr.ctx.Err())
 	switch {

@@ -31,6 +31,7 @@ var (
 // The paper reaches step 13 through an equation that is false. The inequality
 // holds all the same, because each k lies in at most D^i_j windows. Under a thread
 // limit, step 12 counts only the updates that meet, and step 14 has the sharper C_i.
+// Momentum adds a term to steps 2 and 12.
 func Appendix(ctx context.Context, s Subject, c Case) error {
 	return traced(ctx, s, c, (*trace[ball]).appendix)
 }
@@ -90,7 +91,7 @@ func (ch *chain[T]) boundH(t int) {
 	if ch.objective.Affine() {
 		equal(stepIntegral, t, none, rise, linear.Add(sumH))
 	}
-	atMost(stepLemma3, t, none, linear, ceiling)
+	atMost(ch.gaining(stepLemma3, "Σ_i β_i ⟨s^[i], s'⟩/γ_i"), t, none, linear, ceiling)
 	for i := range ch.gamma {
 		ch.underIntegral(t, i, 0, ch.iterates[t])
 		ch.underIntegral(t, i, 0.5, middle)
@@ -173,7 +174,11 @@ func (ch *chain[T]) collect(t int) {
 		}
 	}
 	equal(stepLemma4, t, none, byReader, bySource)
-	atMost(stepOneStep, t, none, ch.f[t+1].Sub(ch.f[t]), bound.Add(ch.totalExcess(t)))
+	if ch.hasMomentum() {
+		bound = bound.Add(ch.momentumInStep(t))
+	}
+	oneStep := ch.gaining(stepOneStep, "Σ_i β_i (‖s^[i]‖² + ‖s'‖²)/2γ_i over the agents that update")
+	atMost(oneStep, t, none, ch.f[t+1].Sub(ch.f[t]), bound.Add(ch.totalExcess(t)))
 	for k, link := range ch.Problem.Links() {
 		ch.windows[k] = ch.windows[k].Add(ch.inWindow(ch.squares, t, link.Reader, link.Source))
 		atMost(stepWindows, t, link.Source, ch.windows[k], arith.Times(link.Delay, ch.motion[link.Source]))

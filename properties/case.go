@@ -21,7 +21,7 @@ type Subject struct {
 	Solver Solver
 
 	// Rule returns the bound that each agent's stepsize must stay under. The default
-	// is Theorem 1's, made sharper by any thread limit.
+	// is Theorem 1's, made sharper by any thread limit, and times 1 − β_i for momentum.
 	Rule func(*reference.Problem) []float64
 
 	// Constants returns the C_i of the descent inequality.

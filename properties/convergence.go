@@ -84,6 +84,7 @@ func (pc *pace) converges(p *path) bool {
 func (p *path) checkResidual(place string, t int) {
 	inequality := claim{place, "after agent i's last update at k, and for η = 1 and γ_i, " +
 		"‖x^[i] − Π[x^[i] − η∇^[i] f(x)]‖ ≤ η(‖s^[i](k)‖/γ_i + Σ_j L_ij ‖x^[j] − x_i^[j](k)‖)"}
+	inequality = p.gaining(inequality, "ηβ_i ‖s'‖/γ_i")
 	c, x := p.certify(t), balls(p.x[t])
 	for i, slope := range c.slopes {
 		for _, eta := range []float64{1, p.least(i)} {

@@ -12,12 +12,14 @@ import (
 // Lemma3 checks that every step goes downhill for the gradient that its agent
 // saw: ⟨s^[i](t), ∇^[i] f(x_i(t))⟩ ≤ −‖s^[i](t)‖²/γ_i. The change in an l1 term joins
 // the left side, and with a stepsize for each variable the right is −Σ s_k²/γ_k.
+// Momentum adds β_i ⟨s^[i](t), s'⟩/γ_i to the right, where s' is the step of the agent's last update.
 func Lemma3(ctx context.Context, s Subject, c Case) error {
 	return traced(ctx, s, c, (*trace[ball]).lemma3)
 }
 
 func (tr *trace[T]) lemma3() {
 	lemma := claim{"Lemma 3", "⟨s^[i](t), ∇^[i] f(x_i(t))⟩ ≤ −‖s^[i](t)‖²/γ_i"}
+	lemma = tr.gaining(lemma, "β_i ⟨s^[i](t), s'⟩/γ_i")
 	for t := range tr.steps() {
 		for i := range tr.gamma {
 			change, ceiling := tr.downhill(t, i)
@@ -31,19 +33,23 @@ func (tr *trace[T]) lemma3() {
 //	f(x(m)) − f(x(0)) ≤ −Σ_i C_i Σ_{t<m} ‖s^[i](t)‖².
 //
 // It holds for all positive stepsizes, also past the bound, where C_i < 0.
-// Here and in the checks that follow from it, f includes any l1 term.
+// Here and in the checks that follow from it, f includes any l1 term,
+// and momentum turns 1/γ_i into (1 − β_i)/γ_i in C_i.
 func Descent(ctx context.Context, s Subject, c Case) error {
 	return traced(ctx, s, c, (*trace[ball]).descent)
 }
 
 func (tr *trace[T]) descent() {
 	inequality := claim{"the descent inequality", "f(x(t)) − f(x(0)) ≤ −Σ_i C_i Σ_{k<t} ‖s^[i](k)‖²"}
-	tr.watch.State(inequality.formula + notation)
+	tr.watch.State(inequality.formula + tr.notation())
 	if slices.ContainsFunc(tr.c, negative) {
 		tr.watch.Remark("had a negative C_i, which lets f rise")
 	}
 	var bound T
 	allowance := yardstick{name: "what the C_i allow for curvature and delays"}
+	if tr.hasMomentum() {
+		allowance.name = "what the C_i allow for curvature, delays and momentum"
+	}
 	for t := range tr.steps() {
 		bound = bound.Sub(tr.promised(t))
 		rise := tr.f[t+1].Sub(tr.f[0])
@@ -54,7 +60,13 @@ func (tr *trace[T]) descent() {
 }
 
 // notation explains the symbols of a claim to whoever is watching.
-const notation = "\nwhere s^[i](k) is agent i's step, and C_i = 1/γ_i − ½ Σ_j L_ij (1 + D_ij + D_ji)"
+func (tr *trial) notation() string {
+	numerator := "1"
+	if tr.hasMomentum() {
+		numerator = "(1 − β_i)"
+	}
+	return "\nwhere s^[i](k) is agent i's step, and C_i = " + numerator + "/γ_i − ½ Σ_j L_ij (1 + D_ij + D_ji)"
+}
 
 func negative[T arith.Number[T]](a T) bool {
 	var zero T
@@ -66,7 +78,8 @@ func negative[T arith.Number[T]](a T) bool {
 //	V(t) = f(x(t)) + ½ Σ_i Σ_j L_ij Σ_{k=1..D_ji} (D_ji − k + 1) ‖s^[i](t−k)‖²
 //
 // falls at every step by at least Σ_i C_i ‖s^[i](t)‖². With P threads, the sum
-// keeps the P greatest L_ij at each distance in time.
+// keeps the P greatest L_ij at each distance in time. Momentum adds β_i ‖s'‖²/2γ_i
+// to V, where s' is the step of agent i's last update.
 func Lyapunov(ctx context.Context, s Subject, c Case) error {
 	return traced(ctx, s, c, (*trace[ball]).lyapunovFalls)
 }
@@ -132,7 +145,7 @@ func (tr *trace[T]) summability(floor float64) {
 	if !finite(floor) {
 		inequality.formula = "C_i Σ_{k<t} ‖s^[i](k)‖² ≤ f(x(0)) − f(x(t))"
 	}
-	tr.watch.State(inequality.formula + notation)
+	tr.watch.State(inequality.formula + tr.notation())
 	ceiling := tr.f[0]
 	sums := make([]T, len(tr.c))
 	for t := range tr.steps() {

@@ -68,7 +68,8 @@ func (p *path) exactTrace(iterates [][]exact, form exactForm) *trace[exact] {
 	tr := &trace[exact]{path: p, value: form.value, slope: form.gradient, iterates: iterates}
 	tr.fill()
 	for i, gamma := range tr.gamma {
-		tr.c = append(tr.c, arith.Of[exact](1).Div(gamma).Sub(arith.Half(tr.load(i))))
+		kept := arith.Of[exact](1).Sub(arith.Of[exact](p.Problem.Momentum(i)))
+		tr.c = append(tr.c, kept.Div(gamma).Sub(arith.Half(tr.load(i))))
 		for t := range p.steps() {
 			tr.used[t][i] = tr.slope(copyOf(p, iterates, t, i), i)
 		}

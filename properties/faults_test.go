@@ -54,7 +54,7 @@ func TestNoFaultIsNoAlarm(t *testing.T) {
 			t.Errorf("%s: %v", result.Name, result.Err)
 		}
 	}
-	options := suite.Options{Seed: *seed, Cases: 100, Additions: properties.AllAdditions()}
+	options := suite.Options{Seed: *seed, Cases: 100, Additions: everyAddition()}
 	if result := must(suite.Run(t.Context(), properties.Subject{Solver: s.Solver}, suite.Named("Twin"), options))[0]; result.Err != nil {
 		t.Error(result.Err)
 	}

@@ -17,6 +17,7 @@ import (
 
 	"example.com/stalemate/adversary/semidefinite"
 	"example.com/stalemate/proofs"
+	"example.com/stalemate/properties"
 	"example.com/stalemate/properties/internal/catalog"
 	"example.com/stalemate/reference"
 	"example.com/stalemate/reference/problemfile"
@@ -26,12 +27,18 @@ var (
 	scale       = flag.Float64("scale", 0, "make every stepsize this many times its bound, and let the adversary pick schedules")
 	problemPath = flag.String("problem", "", "a problem `file` to test, in place of generated problems")
 	delay       = flag.Int("delay", 0, "with -problem, the greatest age on every link, which a bare matrix needs")
+	momentum    = flag.Float64("momentum", 0, "with -problem, the share of its last step that each agent adds to its next")
+	jitter      = flag.Int("jitter", 0, "with -problem, how far an age may be below its link's delay")
+	with        = flag.String("with", "", "give the generated problems these `additions`, such as momentum,l1")
 	seed        = flag.Uint64("seed", 1, "the first seed of the generated cases")
 	times       = flag.Uint64("times", 1, "run TestPaper and TestAdditions on this many seeds")
 )
 
 // problem is what -problem names, or nil.
 var problem *reference.Problem
+
+// additions are those that -with names.
+var additions properties.Additions
 
 func TestMain(m *testing.M) {
 	// The long runs make much garbage, and keep little.
@@ -48,8 +55,20 @@ func applyFlags() error {
 	if given("scale") && !(*scale > 0 && *scale <= math.MaxFloat64) {
 		return fmt.Errorf("-scale is %v, but it must be a positive number", *scale)
 	}
-	if given("delay") && *problemPath == "" {
-		return errors.New("-delay needs -problem")
+	for _, name := range []string{"delay", "momentum", "jitter"} {
+		if given(name) && *problemPath == "" {
+			return fmt.Errorf("-%s needs -problem: generated problems draw their own, and -with names their additions", name)
+		}
+	}
+	if given("with") && *problemPath != "" {
+		return errors.New("-with is for generated problems: a -problem has the additions that its file declares")
+	}
+	if given("with") {
+		var err error
+		additions, err = properties.ParseAdditions(strings.Split(*with, ",")...)
+		if err != nil {
+			return fmt.Errorf("-with: %w", err)
+		}
 	}
 	if *problemPath != "" {
 		var err error
@@ -92,11 +111,11 @@ func casesToPass(usual int) int {
 	return usual
 }
 
-// generatedOnly skips a test that would otherwise ignore -scale or -problem.
+// generatedOnly skips a test that would otherwise ignore -scale, -problem or -with.
 func generatedOnly(t *testing.T) {
 	t.Helper()
-	if *scale != 0 || problem != nil {
-		t.Skip("-scale and -problem are for TestDescentInequality, TestSquareSummability and TestConvergence")
+	if *scale != 0 || problem != nil || given("with") {
+		t.Skip("-scale, -problem and -with are for TestDescentInequality, TestSquareSummability and TestConvergence")
 	}
 }
 
@@ -125,6 +144,12 @@ func readProblem(path string) (*reference.Problem, error) {
 	options := problemfile.Options{Note: note}
 	if given("delay") {
 		options.Delay = delay
+	}
+	if given("momentum") {
+		options.Momentum = []float64{*momentum}
+	}
+	if given("jitter") {
+		options.Jitter = jitter
 	}
 	p, err := problemfile.Read(locate(path), options)
 	if errors.Is(err, fs.ErrNotExist) && !filepath.IsAbs(path) {

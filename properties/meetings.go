@@ -51,6 +51,7 @@ func (tr *trace[T]) load(i int) T {
 }
 
 // lyapunov returns V(t): the cost, and half of each past ‖s^[i]‖² for every L_ij through which it can still be read.
+// Momentum adds what it stores.
 func (tr *trace[T]) lyapunov(t int) T {
 	var stored T
 	for i, spans := range tr.outgoing {
@@ -62,5 +63,9 @@ func (tr *trace[T]) lyapunov(t int) T {
 			stored = stored.Add(s.sum.Mul(sum))
 		}
 	}
-	return tr.f[t].Add(arith.Half(stored))
+	v := tr.f[t].Add(arith.Half(stored))
+	if tr.hasMomentum() {
+		v = v.Add(tr.kinetic(t))
+	}
+	return v
 }

@@ -2,6 +2,7 @@ package properties
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 
 	"example.com/stalemate/properties/internal/catalog"
@@ -31,7 +32,15 @@ func (c Case) GoString() string {
 
 // outline sums up the problem and the stepsizes of a well-formed case.
 func (c Case) outline() string {
-	return fmt.Sprintf("%s, delays up to %d, stepsizes up to %.4g times the bound", c.sizes(), c.Problem.LongestDelay(), c.scale())
+	p := c.Problem
+	text := fmt.Sprintf("%s, delays up to %d", c.sizes(), p.LongestDelay())
+	if p.LeastAges() != nil {
+		text += fmt.Sprintf(", least ages up to %d", slices.Max(p.LeastAges()))
+	}
+	if momentum := p.Spec().Momentum; momentum != nil {
+		text += fmt.Sprintf(", momentum up to %v", slices.Max(momentum))
+	}
+	return fmt.Sprintf("%s, stepsizes up to %.4g times the bound", text, c.scale())
 }
 
 // sizes gives the numbers of agents and of variables, any others that are passed, and the thread limit.
@@ -40,6 +49,9 @@ func (c Case) sizes(others ...string) string {
 	sizes := append([]string{fmt.Sprintf("N = %d, n = %d", p.Agents(), p.Dim())}, others...)
 	if p.Spec().Threads > 0 {
 		sizes = append(sizes, fmt.Sprintf("threads = %d", p.Threads()))
+	}
+	if p.Spec().Draw == reference.RandomDraw {
+		sizes = append(sizes, "drawn at random")
 	}
 	return strings.Join(sizes, ", ")
 }
@@ -56,7 +68,7 @@ func (c Case) readable() bool {
 	return c.Problem.Dim() <= mostVariables && rows*c.Problem.Dim() <= mostEntries
 }
 
-// problemLines lists the sizes, the objective, and each agent's start, set, stepsize and delays.
+// problemLines lists the sizes, the objective, and each agent's start, set, stepsize, momentum and delays.
 func (c Case) problemLines() []string {
 	p := c.Problem
 	lines := []string{c.sizes(), fmt.Sprintf("f is a %T", p.Objective())}
@@ -74,6 +86,9 @@ func (c Case) problemLines() []string {
 		}
 		line := fmt.Sprintf("agent %d: x^[%d](0) = %v, X_%d = %s, γ_%d = %s (%.4g of the bound)",
 			i, i, block(p, c.Start, i), i, shape.Name(), i, stepsize, scales[i])
+		if p.Momentum(i) > 0 {
+			line += fmt.Sprintf(", β_%d = %v", i, p.Momentum(i))
+		}
 		if p.Gap(i) != reference.AnyGap {
 			line += fmt.Sprintf(", G_%d = %d", i, p.Gap(i))
 		}
@@ -81,6 +96,9 @@ func (c Case) problemLines() []string {
 		for _, link := range p.Links()[from:to] {
 			if link.Delay > 0 {
 				line += fmt.Sprintf(", D^%d_%d = %d", link.Source, i, link.Delay)
+			}
+			if least := p.LeastAge(i, link.Source); least > 0 {
+				line += fmt.Sprintf(" (least age %d)", least)
 			}
 		}
 		lines = append(lines, line)

@@ -10,6 +10,7 @@ import (
 	"example.com/stalemate/properties/internal/arith"
 	"example.com/stalemate/properties/internal/stationary"
 	"example.com/stalemate/reference"
+	"example.com/stalemate/reference/feature"
 )
 
 // A pace is how fast a case must converge, from its conditioning. Lengths are those of [stationary.Survey].
@@ -19,6 +20,9 @@ import (
 // stepsize as a share of its bound, then V falls by at least (1 − α)w² in the window.
 // At its end some ξ = ∇f + a normal to X + a slope of the l1 term has ‖ξ‖ ≤ gain·w, and V − f ≤ αw². So V is
 // within (gain²/2μ + α)w² of f at a point of the survey, which is K times its fall.
+//
+// With momentum the window holds each agent's last two updates, since ξ has a term from both. V then
+// falls by (1 − β)(1 − α)w², and V − f is still at most w².
 type pace struct {
 	*trial
 	stationary.Survey
@@ -27,7 +31,7 @@ type pace struct {
 	place   string  // of the claim on trial, in the paper
 	longest int     // the most steps that are run
 	window  int     // W
-	room    float64 // 1 − α
+	room    float64 // 1 − α, times 1 − β with momentum
 	gain    float64
 	k       float64 // K, which is +Inf where X* is not known to be finite
 	depth   float64 // at least f(x(0)) − inf f, which is +Inf where no lower bound on f is known
@@ -56,8 +60,12 @@ func newPace(tr *trial, place string) *pace {
 		giveUp("the rests have no bound: declare gaps, or record the schedule")
 	}
 	pc := &pace{trial: tr, place: place, longest: longestRun, k: math.Inf(1), depth: tr.cost(balls(tr.Start)).Upper() - tr.floor()}
-	squares := 0.0
+	squares, momentum := 0.0, 0.0
 	for i, row := range tr.lipschitz {
+		if p.Momentum(i) > 0 {
+			pc.window = max(pc.window, 2*(min(p.Gap(i), longestRest)+1))
+			momentum = max(momentum, p.Momentum(i))
+		}
 		for j, l := range row {
 			span := min(p.Gap(i), longestRest) + 1
 			// V looks back wherever the subject's L is not zero, even where there is no link.
@@ -71,7 +79,11 @@ func newPace(tr *trial, place string) *pace {
 	constants := orStop(p.DescentConstants(tr.Stepsizes))
 	slack := arith.Roundoff(p.Agents()*p.Agents() + 16)
 	floats.Mul(constants, tr.greatest)
-	pc.room, pc.gain = slices.Min(constants)-slack, (1+math.Sqrt(squares))*(1+slack)
+	pc.room, pc.gain = slices.Min(constants)-slack, (math.Hypot(1, momentum)+math.Sqrt(squares))*(1+slack)
+	// A case fixes its draws. That is fair only under the thread rule, which covers every draw.
+	if p.Features().Has(feature.RandomDraws) && !(pc.room > 0) {
+		giveUp("past the thread rule, a check of a limit %w %v: no one schedule decides a claim that has probability one", feature.ErrUnsupported, feature.RandomDraws)
+	}
 	return pc
 }
 
@@ -223,15 +235,13 @@ type certificate struct {
 }
 
 // certify needs every agent to have updated before t. If agent i last did at k, with
-// the gradient g, then (x^[i](k) − y^[i])/γ_i − g is normal to X_i at y^[i].
+// the gradient g, then (x^[i](k) + β_i s' − y^[i])/γ_i − g is normal to X_i at y^[i].
 func (p *path) certify(t int) certificate {
 	agents := p.Problem.Agents()
 	c := certificate{make([]float64, agents), make([]float64, agents), make([]float64, agents)}
 	last := make([]int, agents)
 	for i := range last {
-		for last[i] = t - 1; p.rests(last[i], i); {
-			last[i]--
-		}
+		last[i] = p.lastUpdate(t, i)
 		c.offsets[i] = p.update(last[i], i).toExact
 	}
 	gap := func(then, j int) float64 {
@@ -239,7 +249,7 @@ func (p *path) certify(t int) certificate {
 	}
 	for i := range agents {
 		stepsize := p.least(i)
-		slope, rounding := gap(last[i], i)/stepsize, c.offsets[i]/stepsize
+		slope, rounding := gap(last[i], i)/stepsize+p.push(last[i], i), c.offsets[i]/stepsize
 		for j, l := range p.lipschitz[i] {
 			if l != 0 {
 				slope += l * gap(p.readAt(last[i], i, j), j)

@@ -12,11 +12,17 @@ import (
 )
 
 // TestAdditions holds package reference to the same claims with l1, own delays,
-// threads, a mean and a stepsize for each variable, alone and together.
+// threads, a mean, a stepsize for each variable, momentum and jitter, alone and together.
 func TestAdditions(t *testing.T) {
 	generatedOnly(t)
 	t.Parallel()
-	testSeeds(t, suite.Options{Cases: casesToPass(suite.DefaultCases / 2), Additions: properties.AllAdditions()})
+	testSeeds(t, suite.Options{Cases: casesToPass(suite.DefaultCases / 2), Additions: everyAddition()})
+}
+
+func everyAddition() properties.Additions {
+	every := properties.AllAdditions()
+	every.Momentum, every.Jitter = true, true
+	return every
 }
 
 // respecifying applies the rule and the constants of a problem with a changed spec.
@@ -36,11 +42,12 @@ func respecifying(change func(*reference.Spec)) properties.Subject {
 
 func plantedWith(t *testing.T, name string, caughtBy ...string) planted {
 	t.Helper()
-	k := slices.IndexFunc(faults.Additions(), func(f faults.Fault) bool { return f.Name == name })
+	all := slices.Concat(faults.Additions(), faults.Momentum())
+	k := slices.IndexFunc(all, func(f faults.Fault) bool { return f.Name == name })
 	if k < 0 {
 		t.Fatalf("there is no fault %q", name)
 	}
-	return planted{name, properties.Subject{Solver: faults.Additions()[k].Solve}, append(caughtBy, "Twin")}
+	return planted{name, properties.Subject{Solver: all[k].Solve}, append(caughtBy, "Twin")}
 }
 
 // Each fault gets the cases of its own addition alone.
@@ -67,6 +74,14 @@ func TestPlantedFaultsInAdditions(t *testing.T) {
 					s.Threads, s.Gaps = s.Threads-1, nil
 				}
 			}), []string{"NoAscent", "Descent", "Lyapunov"}},
+		},
+		{Jitter: true}: {
+			plantedWith(t, "ages counted from the least", "Lemma3"),
+			{"the rule and C_i with the jitter for the delay", respecifying(func(s *reference.Spec) {
+				if s.Jitters != nil {
+					s.Delays, s.Jitters = s.Jitters, nil
+				}
+			}), []string{"NoAscent", "Descent"}},
 		},
 		{Mean: true}: {
 			plantedWith(t, "sum for the mean", "Lemma3", "Descent"),
@@ -96,12 +111,13 @@ func TestParseAdditions(t *testing.T) {
 		"l1 own-delay":                    {L1: true, OwnDelays: true},
 		"threads mean variable_stepsizes": {Threads: true, Mean: true, VariableStepsizes: true},
 		"all":                             properties.AllAdditions(),
+		"momentum all jitter":             everyAddition(),
 	} {
 		if got, err := properties.ParseAdditions(strings.Fields(names)...); got != want || err != nil {
 			t.Errorf("%q gives %+v, %v", names, got, err)
 		}
 	}
-	if _, err := properties.ParseAdditions("l2"); err == nil || !strings.Contains(err.Error(), `"l2" is not an addition: the names are l1, mean`) {
+	if _, err := properties.ParseAdditions("l2"); err == nil || !strings.Contains(err.Error(), `"l2" is not an addition: the names are jitter, l1, mean`) {
 		t.Errorf("an unknown name gives %v", err)
 	}
 }

@@ -15,7 +15,8 @@ import (
 
 // Shrink runs a check. If that finds a violation, it returns a [*Failure] with as
 // small a case as it can find on which the same claim fails: few agents, steps and
-// delays, and round numbers. Otherwise it returns what the check did.
+// delays, no addition that it can do without, and round numbers.
+// Otherwise it returns what the check did.
 //
 // A divergence or a cycle keeps its multiple of the bound, and still needs a stale read if it needed one.
 // An objective of your own cannot be edited, and is shrunk as by [ShrinkRun].
@@ -139,11 +140,17 @@ func (c Case) scale() float64 {
 	return slices.Max(scales)
 }
 
-// freshened returns a well-formed case with the same rests, and every read fresh.
+// freshened returns a well-formed case with the same rests, and every read fresh, whatever its jitter.
 func (c Case) freshened() Case {
 	schedule, err := c.repeatable()
-	if err == nil {
-		c.Schedule = &reference.Recorded{Ages: make([][]int, len(schedule.Ages)), Idle: schedule.Idle}
+	if err != nil {
+		return c
+	}
+	c.Schedule = &reference.Recorded{Ages: make([][]int, len(schedule.Ages)), Idle: schedule.Idle}
+	if c.Problem.LeastAges() != nil {
+		spec := c.Problem.Spec()
+		spec.Jitter, spec.Jitters = nil, nil
+		c.Problem, _ = reference.NewProblem(spec) // any problem can do without its jitter
 	}
 	return c
 }

@@ -22,8 +22,8 @@ func ruleValue(bounds []float64, i int) ball {
 }
 
 // Locality checks Remark 1: agent i's bound depends only on its own constants L_ij
-// and the delays on its own links. For each agent it changes every other delay, gap
-// and coupling, and adds a far-off agent with a steep cost and long delays.
+// and the delays on its own links. For each agent it changes every other delay, gap,
+// momentum and coupling, and adds a far-off agent with a steep cost and long delays.
 func Locality(ctx context.Context, s Subject, c Case) error {
 	locality := claim{"locality (Remark 1)", "the bound on γ_i is the same after a change away from agent i"}
 	return edited(ctx, s, c, func(tr *trial, d *draft.Draft) {
@@ -70,6 +70,9 @@ func disturb(p *reference.Problem, original *draft.Draft, i int) *draft.Draft {
 	}
 	d.Agents = append(d.Agents, draft.Agent{Start: []float64{0}})
 	d.Delays = draft.Table[int](len(d.Agents), len(d.Agents))
+	if original.Jitters != nil {
+		d.Jitters = draft.Table[int](len(d.Agents), len(d.Agents))
+	}
 	for a := range d.Agents {
 		for b := range d.Agents {
 			if a != b || (a != i && p.Spec().OwnDelays != nil) {
@@ -78,11 +81,15 @@ func disturb(p *reference.Problem, original *draft.Draft, i int) *draft.Draft {
 		}
 		if a != i {
 			d.Agents[a].Gap, d.Agents[a].Set = min(d.Agents[a].Gap+20, reference.MaxDelay), nil
+			d.Agents[a].Momentum /= 2
 		}
 	}
 	for _, link := range p.Links() {
 		if link.Reader == i || link.Source == i {
 			d.Delays[link.Reader][link.Source] = link.Delay
+			if d.Jitters != nil {
+				d.Jitters[link.Reader][link.Source] = original.Jitters[link.Reader][link.Source]
+			}
 		}
 	}
 	return d

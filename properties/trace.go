@@ -27,6 +27,9 @@ type trace[T arith.Number[T]] struct {
 	squares  [][]T   // ‖s^[i](t)‖², by t and i
 	used     [][][]T // ∇^[i] f(x_i(t)), by t and i
 
+	// lastSteps holds, by t, the step of each agent's last update before t. It is nil without momentum.
+	lastSteps [][]T
+
 	// excess is zero, give or take what a solver's rounding can add to Lemma 3, by
 	// t and i. The rest of the appendix holds for any sequence of points, so this
 	// is the only tolerance that a solver gets.
@@ -54,6 +57,9 @@ func (tr *trace[T]) fill() {
 			tr.squares[t][i] = arith.Dot(block(tr.Problem, tr.s[t], i), block(tr.Problem, tr.s[t], i))
 		}
 	}
+	if tr.hasMomentum() {
+		tr.fillLastSteps()
+	}
 }
 
 // penalty returns the l1 term of the variables x[from:to].
@@ -65,13 +71,16 @@ func penalty[T arith.Number[T]](p *reference.Problem, x []T, from, to int) (sum 
 }
 
 // downhill returns the sides of Lemma 3 for agent i: ⟨s, g⟩ with the change in any
-// l1 term, and −Σ s_k²/γ_k, in doubt by the step's excess.
+// l1 term, and −Σ s_k²/γ_k with what any momentum adds, in doubt by the step's excess.
 func (tr *trace[T]) downhill(t, i int) (change, ceiling T) {
 	p := tr.Problem
 	from, to := p.Block(i)
 	ceiling = tr.excess[t][i]
 	for k := from; k < to; k++ {
 		ceiling = ceiling.Sub(tr.s[t][k].Mul(tr.s[t][k]).Div(arith.Of[T](tr.stepsizes[k])))
+	}
+	if tr.hasMomentum() && !tr.rests(t, i) {
+		ceiling = ceiling.Add(tr.carried(i, tr.s[t], tr.lastSteps[t]))
 	}
 	change = arith.Dot(tr.s[t][from:to], tr.used[t][i])
 	return change.Add(penalty(p, tr.iterates[t+1], from, to)).Sub(penalty(p, tr.iterates[t], from, to)), ceiling
@@ -99,7 +108,7 @@ func (p *path) trace(from int) *trace[ball] {
 
 		// Let y be the exact update, within ε of x(t+1), and let x(t) be within δ of a
 		// point z of the set. Then ⟨x(t) − γg − y, z − y⟩ ≤ 0 gives
-		// ⟨s, g⟩ + ‖s‖²/γ ≤ (ε + δ)(‖g‖ + (2‖s‖ + ε)/γ). An l1 term adds its slope to ‖g‖.
+		// ⟨s, g⟩ + ‖s‖²/γ ≤ (ε + δ)(‖g‖ + (2‖s‖ + ε)/γ). An l1 term adds its slope to ‖g‖, and momentum its push.
 		outside := p.objective.Outside(i, block(p.Problem, tr.iterates[from], i))
 		for t := from; t < p.steps(); t++ {
 			stopOn(p.ctx.Err())
@@ -108,7 +117,8 @@ func (p *path) trace(from int) *trace[ball] {
 				continue
 			}
 			s := arith.Norm(block(p.Problem, tr.s[t], i)).Upper()
-			tr.excess[t][i].Radius = (u.toExact + outside) * (arith.Norm(u.gradient).Upper() + p.objective.SlopeOfL1(i) + (2*s+u.toExact)/p.least(i))
+			slope := arith.Norm(u.gradient).Upper() + p.objective.SlopeOfL1(i) + p.push(t, i)
+			tr.excess[t][i].Radius = (u.toExact + outside) * (slope + (2*s+u.toExact)/p.least(i))
 			outside = u.toSet
 		}
 	}
@@ -118,7 +128,7 @@ func (p *path) trace(from int) *trace[ball] {
 // promised returns Σ_i C_i ‖s^[i](t)‖², in doubt by the step's excess.
 func (tr *trace[T]) promised(t int) T { return arith.Dot(tr.c, tr.squares[t]).Add(tr.totalExcess(t)) }
 
-// allowance returns about Σ_i (1/γ_i − C_i) ‖s^[i](t)‖², which the proof sets aside for curvature and delays.
+// allowance returns about Σ_i (1/γ_i − C_i) ‖s^[i](t)‖², which the proof sets aside for curvature, delays and momentum.
 func (tr *trace[T]) allowance(t int) float64 {
 	sum := 0.0
 	for i, stepsize := range tr.greatest {

@@ -31,7 +31,7 @@ type trial struct {
 }
 
 // supported lists the features for which the checks state the claims, and bound their rounding.
-const supported = feature.Network | feature.Proximal | feature.Losses | feature.UsersOwn
+const supported = feature.Network | feature.Proximal | feature.Losses | feature.UsersOwn | feature.Momentum | feature.Jitter | feature.RandomDraws
 
 func newTrial(ctx context.Context, s Subject, c Case) *trial {
 	stopOn(ctx.Err())
@@ -146,6 +146,16 @@ func (p *path) steps() int { return len(p.x) - 1 }
 
 func (p *path) rests(t, i int) bool { return p.moves[t%len(p.moves)].Idle[i] }
 
+// lastUpdate returns the time of agent i's last update before t, or none.
+func (p *path) lastUpdate(t, i int) int {
+	for k := t - 1; k >= 0; k-- {
+		if !p.rests(k, i) {
+			return k
+		}
+	}
+	return none
+}
+
 // readAt returns τ^j_i(t). What a resting agent holds has no effect, and counts as fresh.
 func (p *path) readAt(t, i, j int) int {
 	k, linked := p.Problem.LinkIndex(i, j)
@@ -178,7 +188,7 @@ type update struct {
 }
 
 func (p *path) update(t, i int) update {
-	step := p.objective.StepFrom(i, p.Stepsizes, copyOf(p, p.x, t, i), block(p.Problem, p.x[t], i))
+	step := p.objective.StepFrom(i, p.Stepsizes, copyOf(p, p.x, t, i), block(p.Problem, p.x[t], i), p.earlier(t, i))
 	u := update{gradient: balls(step.Gradient), toExact: floats.Norm(step.Tolerance, 2), toSet: step.Outside}
 	for k, doubt := range step.Doubt {
 		u.gradient[k] = u.gradient[k].Widen(doubt)

@@ -39,10 +39,11 @@ func newAuditCommand(a *app) *cobra.Command {
 		Use:   "audit FILE HISTORY",
 		Short: "Check a recorded run of your own solver, and measure its delays",
 		Long: `Say whether the run in HISTORY converged, and check that each update is
-Algorithm 1's for the values that it read. Report the threads, delays and gaps
-that occurred, whether the stepsizes are proved safe for them, and which
+Algorithm 1's for the values that it read. Report the threads, delays, least ages
+and gaps that occurred, whether the stepsizes are proved safe for them, and which
 stepsizes are proved safe if the stalest updates are discarded. Of a run that
-failed, say whether staleness is to blame.
+failed, say whether staleness is to blame. If the updates follow from another
+momentum than FILE's, say which.
 
 HISTORY is JSON Lines, or - for standard input, with one update a line in any order:
 
@@ -66,7 +67,7 @@ safe. docs/audit.md has the details.`,
 	flags.Choice(cmd, &c.expect.Wanted, "expect", "exit 1 unless this is the `VERDICT` for the delays and threads that occurred", answer.Safe, answer.Unknown)
 	cmd.Flags().Float64Var(&c.tolerance, "tolerance", 0, "let each value v be off by `T`·max(1, |v|), for a solver that caches or prints few digits")
 	cmd.Flags().Float64Var(&c.effort, "effort", 1, "do `E` times the usual work to prove stepsizes safe")
-	cmd.Flags().StringVarP(&c.out, "out", "o", "", "save the problem with the delays, gaps and threads that occurred as `FILE`")
+	cmd.Flags().StringVarP(&c.out, "out", "o", "", "save the problem with the delays, jitter, gaps and threads that occurred as `FILE`")
 	return cmd
 }
 

@@ -44,7 +44,7 @@ step is compared with Algorithm 1 up to rounding. A failure is shrunk, explained
 and saved, and the exit status is 1. docs/conform.md has the details.`,
 		Example: `  adversary conform -- python3 solver.py
   adversary conform --precision single --extended -- ./solver
-  adversary conform --with l1,own_delay,threads -- python3 solver.py
+  adversary conform --with l1,own_delay,momentum -- python3 solver.py
   adversary conform --replay conform.case.json -- python3 solver.py`,
 		Args: func(cmd *cobra.Command, args []string) error {
 			if len(args) == 0 || cmd.ArgsLenAtDash() > 0 {
@@ -58,7 +58,7 @@ and saved, and the exit status is 1. docs/conform.md has the details.`,
 	c.flags = cmd.Flags()
 	c.flags.IntVar(&c.cases, "cases", 300, "run `N` cases")
 	c.flags.BoolVar(&c.extended, "extended", false, "add blocks, one-sided bounds, balls, simplices and the objectives made from data")
-	c.flags.StringSliceVar(&c.with, "with", nil, "also send these `ADDITIONS`: l1, own_delay, threads, and with --extended mean, variable_stepsizes or all")
+	c.flags.StringSliceVar(&c.with, "with", nil, "also send these `ADDITIONS`: l1, own_delay, threads, momentum, jitter, and with --extended mean and variable_stepsizes; all is every one but momentum and jitter")
 	c.flags.Var(flags.TimeLimit(&c.patience), "answer-timeout", "the `TIME` allowed for each answer, start-up included; 0 for no limit")
 	c.flags.StringVar(&c.replay, "replay", "", "run only the case in this `FILE`: a saved failure, or any witness")
 	c.flags.StringVarP(&c.out, "out", "o", "", "save a failing case as `FILE` (default conform.case.json)")

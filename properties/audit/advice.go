@@ -25,8 +25,8 @@ type Advice struct {
 	AsRun     *proofs.Certificate
 	Guarantee *proofs.Guarantee
 
-	// FewerThreads proves the run's stepsizes safe with the same delays and the most
-	// threads that the local rule allows. It is nil if that is none, or AsRun is set.
+	// FewerThreads proves the run's stepsizes safe with the same delays, no least ages and the
+	// most threads that the local rule allows. It is nil if that is none, or AsRun is set.
 	FewerThreads *proofs.Certificate
 
 	// OneThread proves the run's stepsizes safe on one thread with no delays, by the
@@ -51,7 +51,7 @@ type Advice struct {
 }
 
 // A Cap is a limit on staleness that a solver could enforce, by discarding or
-// redoing each update that is older.
+// redoing each update that is older. A discarded update must leave any momentum as it was.
 type Cap struct {
 	Delay int
 
@@ -59,8 +59,8 @@ type Cap struct {
 	Discarded float64
 
 	// Certificate has the stepsizes, which are one rate if the run's were. Its problem has the
-	// run's threads, Delay on every link, the same own delay if any own read was stale, and
-	// rests of any bounded length.
+	// run's threads, Delay on every link, the same own delay if any own read was stale, no least
+	// ages, and rests of any bounded length.
 	Certificate *proofs.Certificate
 
 	// CoversRun says that the run's own stepsizes were proved safe under the cap too.
@@ -144,7 +144,7 @@ func accepted(ctx context.Context, c proofs.Certificate, stepsizes []float64) *p
 func (r *Report) fewerThreads(ctx context.Context, observed *reference.Problem) *proofs.Certificate {
 	var allowed *reference.Problem // bisection meets the limits that pass in rising order
 	sort.Search(r.Threads-1, func(k int) bool {
-		spec := observed.Spec()
+		spec := withoutJitter(observed)
 		spec.Threads, spec.Gaps = k+1, nil
 		p, err := reference.NewProblem(spec)
 		if err != nil || !insideRule(p, slices.Max(loads(p, r.Stepsizes))) {
@@ -161,8 +161,8 @@ func (r *Report) fewerThreads(ctx context.Context, observed *reference.Problem) 
 
 func (r *Report) capAt(ctx context.Context, observed *reference.Problem, delay int, options certify.Options) (Cap, error) {
 	c := Cap{Delay: delay, Discarded: float64(r.Ages.older(delay)) / float64(r.Ages.older(-1))}
-	// An update that is discarded is a rest, so no gap that occurred still holds.
-	spec := observed.Spec()
+	// An update that is discarded is a rest, so no gap that occurred still holds. Nor does a least age.
+	spec := withoutJitter(observed)
 	spec.Delays, spec.Delay, spec.Threads, spec.Gaps = nil, delay, r.Threads, nil
 	if spec.OwnDelays != nil {
 		spec.OwnDelays = []int{delay}

@@ -29,10 +29,10 @@ func (g *graph) ages(steps labelling) Ages {
 	a := Ages{counts: []int{0}}
 	for u := g.first(); u < g.size(); u++ {
 		n, t := &g.nodes[u], steps[u]
-		reads, _ := g.linkReads(u)
+		reads, link := g.linkReads(u)
 		age, source := 0, n.agent
-		for _, read := range reads {
-			if older := int(g.age(steps, t, read)); older > age {
+		for k, read := range reads {
+			if older := int(g.age(steps, t, read, link+k)); older > age {
 				age, source = older, g.nodes[read].agent
 			}
 		}

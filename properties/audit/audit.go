@@ -37,8 +37,8 @@ type Report struct {
 
 	Outcome Outcome
 
-	// OneThread is the trend of a float64 replay with the same stepsizes, in which the
-	// agents take turns on one thread with no delays. If that is [Diverged], or [Stalled],
+	// OneThread is the trend of a float64 replay with the same stepsizes and momentum, in which
+	// the agents take turns on one thread with no delays. If that is [Diverged], or [Stalled],
 	// which here means that it swings, staleness is not what made the run fail.
 	// It is empty if the run converged or has a wrong update, or if the replay shows nothing.
 	OneThread Trend
@@ -50,6 +50,10 @@ type Report struct {
 	// Slip is what seems to explain the faults, if one thing does, or nil.
 	Slip *Slip
 
+	// LikelyMomentum is the β from which the updates seem to follow: one for all agents, or
+	// one for each. It is nil unless the Slip is of the kind [OtherMomentum].
+	LikelyMomentum []float64
+
 	// Consequences counts the updates that disagree only with a faulty value that
 	// they read, and are right for the value that it should have been.
 	Consequences int
@@ -59,15 +63,16 @@ type Report struct {
 	Unchecked int
 
 	// Observed is the problem with the delays, own delays, gaps and threads that occurred. A pair of
-	// agents with no link has delay 0.
+	// agents with no link has delay 0. It has a jitter only if some link's least age was above 0.
+	// It has no random draw, since no history can show that the draws were independent.
 	Observed *reference.Problem
 
 	// Threads is the most updates in one step.
 	Threads int
 	Ages    Ages
 
-	// WithinDeclared says that no delay, gap or count of threads was above the problem's own.
-	// If one was, BeyondDeclared says which, and by how much.
+	// WithinDeclared says that no delay, gap or count of threads was above the problem's own, and
+	// that no read was fresher than its jitter allows. Otherwise BeyondDeclared says which, and by how much.
 	WithinDeclared bool
 	BeyondDeclared string
 
@@ -105,7 +110,7 @@ func (r *Report) Valid() bool { return r.Faulty == 0 }
 func (r *Report) OneRate() bool { return slices.Min(r.Stepsizes) == slices.Max(r.Stepsizes) }
 
 // supported lists the features whose updates an audit knows how to check.
-const supported = feature.Network | feature.Proximal | feature.Losses | feature.UsersOwn
+const supported = feature.Network | feature.Proximal | feature.Losses | feature.UsersOwn | feature.Momentum | feature.Jitter | feature.RandomDraws
 
 // Check audits a run that began at the problem's start. The history may be
 // gzipped, or in UTF-16. One that is malformed or impossible gives a
@@ -186,7 +191,7 @@ func (r *Report) follow(ctx context.Context, g *graph, chosen candidate, options
 		}
 		reads, link := g.linkReads(u)
 		for k, read := range reads {
-			trace.read(link+k, int(g.age(steps, t, read)))
+			trace.read(link+k, int(g.age(steps, t, read, link+k)))
 		}
 		gradient, tolerance := j.check(u, t)
 		from, to := p.Block(agent)
@@ -208,7 +213,7 @@ func (r *Report) follow(ctx context.Context, g *graph, chosen candidate, options
 	if r.Outcome.Trend == Converged {
 		return nil
 	}
-	r.swings = swings(r.Timeline.Samples, r.unseenStep(updater))
+	r.swings = r.Updates/p.Agents() >= r.settlingRounds() && swings(r.Timeline.Samples, trace.kinetic, r.unseenStep(updater))
 	if r.Valid() {
 		r.OneThread, err = r.onOneThread(ctx, updater)
 	}

@@ -18,6 +18,9 @@ func (j *judge) cause(u int32) string {
 	case slices.Equal(seen, j.valueOf(n.previous)) && !j.nearlyRight(u):
 		return "The block did not move. A rest is not an update, and has no line."
 	}
+	if ahead, _ := j.rightWithLookAhead(u); ahead && !j.pinned(u) {
+		return "The value follows from a gradient that is taken after the momentum is added, as in Nesterov's method."
+	}
 	if cause, sure := j.otherReads(u); cause != "" {
 		if sure {
 			j.pattern.misread++
@@ -55,7 +58,7 @@ func (j *judge) overwritten(u int32) string {
 
 // rightFrom reports whether u's value is a step from the view, added to the version base.
 func (j *judge) rightFrom(u, base int32) bool {
-	return j.step(j.nodes[u].agent, j.valueOf(base)).Differs(j.valueOf(u)) < 0
+	return j.stepFrom(base).Differs(j.valueOf(u)) < 0
 }
 
 // otherStep tries the step with no projection, and with another stepsize.
@@ -66,6 +69,10 @@ func (j *judge) otherStep(u int32) string {
 		plain[k] *= stepsizes[k%len(stepsizes)]
 	}
 	moved := floats.SubTo(make([]float64, len(plain)), j.valueOf(n.previous), j.valueOf(u))
+	momentum := j.problem.Momentum(int(n.agent))
+	if momentum > 0 && n.version > 1 { // leave only what the gradient moved
+		floats.AddScaled(moved, momentum, j.lastStep(u))
+	}
 	if floats.Distance(moved, plain, 2) <= floats.Norm(update.Tolerance, 2) {
 		if j.problem.Spec().L1 != nil {
 			return "The value is the gradient step without its soft threshold or projection."
@@ -75,7 +82,11 @@ func (j *judge) otherStep(u int32) string {
 	// One number fits some stepsize in any case, so the agent's next update must fit it too.
 	factor := floats.Dot(moved, plain) / floats.Dot(plain, plain)
 	if n.next != none && factor > 0 && j.fits(u, factor) && j.fits(n.next, factor) {
-		return fmt.Sprintf("This update and the agent's next follow from a stepsize of %.9g, in place of %.9g.", factor*stepsizes[0], stepsizes[0])
+		cause := fmt.Sprintf("This update and the agent's next follow from a stepsize of %.9g, in place of %.9g.", factor*stepsizes[0], stepsizes[0])
+		if momentum > 0 && j.fits(u, 1-momentum) {
+			cause += " That is 1 − β times as much, as with dampening or a moving average of the gradients."
+		}
+		return cause
 	}
 	return ""
 }
@@ -97,5 +108,5 @@ func (j *judge) fits(u int32, factor float64) bool {
 func (j *judge) scaled(u int32, factor float64) *enclose.Update {
 	n, stepsizes := &j.nodes[u], j.report.Stepsizes
 	j.showReads(u)
-	return j.updater.StepFrom(int(n.agent), floats.ScaleTo(make([]float64, len(stepsizes)), factor, stepsizes), j.view, j.valueOf(n.previous))
+	return j.updater.StepFrom(int(n.agent), floats.ScaleTo(make([]float64, len(stepsizes)), factor, stepsizes), j.view, j.valueOf(n.previous), j.earlier(n.previous))
 }

@@ -11,12 +11,13 @@ import (
 // An account is one true labelling of a history, and the network that it shows.
 type account struct {
 	candidate
+	least    []int32 // each link's least age
 	threads  int
 	ages     Ages
 	observed *reference.Problem
 
 	withinDelays bool // the problem's own delays and thread limit
-	withinAll    bool // and its gaps
+	withinAll    bool // and its gaps and jitter
 	load         float64
 
 	// surelyBeyond says that no other labelling is within all of those either.
@@ -74,11 +75,12 @@ func (a *account) beats(other *account) bool {
 
 func (g *graph) account(c candidate, stepsizes []float64) (*account, error) {
 	a := &account{candidate: c, threads: g.threads(c.steps), ages: g.ages(c.steps)}
+	a.least, a.delays = g.windows(c.steps)
 	declared := g.declared()
-	a.withinDelays = a.threads <= g.problem.Threads() && c.within(bounds{declared.delays, c.gaps})
-	a.withinAll = a.withinDelays && c.within(declared)
+	a.withinDelays = a.threads <= g.problem.Threads() && a.within(bounds{delays: declared.delays, gaps: a.gaps})
+	a.withinAll = a.withinDelays && a.within(declared)
 	var err error
-	if a.observed, err = g.withBounds(c.bounds, a.threads); err != nil {
+	if a.observed, err = g.withBounds(a.bounds, a.least, a.threads); err != nil {
 		return nil, fmt.Errorf("the run's delays or gaps are too long for a problem: %w", err)
 	}
 	a.load = slices.Max(loads(a.observed, stepsizes))
@@ -86,15 +88,15 @@ func (g *graph) account(c candidate, stepsizes []float64) (*account, error) {
 }
 
 // withBounds returns the problem on the network that a labelling shows.
-func (g *graph) withBounds(b bounds, threads int) (observed *reference.Problem, err error) {
+func (g *graph) withBounds(b bounds, least []int32, threads int) (observed *reference.Problem, err error) {
 	spec, agents := g.problem.Spec(), g.problem.Agents()
-	entries := make([]reference.Entry, len(b.delays))
-	for k, link := range g.links {
-		entries[k] = reference.Entry{Row: link.Reader, Column: link.Source, Value: float64(b.delays[k])}
-	}
-	if spec.Delays, err = reference.NewMatrix(agents, agents, entries); err != nil {
+	if spec.Delays, err = g.matrixOf(b.delays); err != nil {
 		return nil, err
 	}
+	if err := g.setJitter(&spec, least, b.delays); err != nil {
+		return nil, err
+	}
+	spec.Draw = reference.AnyDraw
 	spec.OwnDelays, spec.Threads, spec.Gaps = nil, 0, make([]int, agents)
 	if threads < agents {
 		spec.Threads = threads

@@ -3,10 +3,12 @@ package audit
 import (
 	"fmt"
 	"strings"
+
+	"example.com/stalemate/reference"
 )
 
-// beyondDeclared says how a labelling passes the problem's own thread limit, delays
-// and gaps, with the worst case of each. It is empty if the labelling keeps them.
+// beyondDeclared says how a labelling passes the problem's own thread limit, delays,
+// jitter and gaps, with the worst case of each. It is empty if the labelling keeps them.
 func (g *graph) beyondDeclared(a *account) string {
 	var sentences []string
 	if limit := g.problem.Threads(); a.threads > limit {
@@ -15,12 +17,17 @@ func (g *graph) beyondDeclared(a *account) string {
 	declared := g.declared()
 	if k, links := greatestExcess(a.delays, declared.delays); links > 0 {
 		link := g.links[k]
-		block, bound := fmt.Sprintf("agent %d's block", link.Source), "a delay"
+		bound := "a delay"
 		if link.Source == link.Reader {
-			block, bound = "its own block", "an own delay"
+			bound = "an own delay"
 		}
 		sentences = append(sentences, fmt.Sprintf("Agent %d read %s at age %d, but the problem declares %s of %d%s.",
-			link.Reader, block, a.delays[k], bound, link.Delay, worstOf(links, "links")))
+			link.Reader, blockRead(link), a.delays[k], bound, link.Delay, worstOf(links, "links")))
+	}
+	if k, links := greatestExcess(g.leastAges, a.least); links > 0 {
+		link := g.links[k]
+		sentences = append(sentences, fmt.Sprintf("Agent %d read %s at age %d, but the problem's jitter allows only %d to %d%s.",
+			link.Reader, blockRead(link), a.least[k], g.leastAges[k], link.Delay, worstOf(links, "links")))
 	}
 	if i, agents := greatestExcess(a.gaps, declared.gaps); agents > 0 {
 		sentences = append(sentences, fmt.Sprintf("Agent %d rested for %s in a row, but the problem declares a gap of %d%s.",
@@ -30,6 +37,13 @@ func (g *graph) beyondDeclared(a *account) string {
 		sentences = append(sentences, "Another labelling of the history may keep within what is declared, but none was found.")
 	}
 	return strings.Join(sentences, " ")
+}
+
+func blockRead(link reference.Link) string {
+	if link.Source == link.Reader {
+		return "its own block"
+	}
+	return fmt.Sprintf("agent %d's block", link.Source)
 }
 
 // greatestExcess returns the place where a bound passes its limit by most, and how many pass theirs.

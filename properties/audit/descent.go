@@ -7,14 +7,15 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"example.com/stalemate/properties/internal/enclose"
+	"example.com/stalemate/reference"
 )
 
 // Descent is the outcome of checking the paper's descent inequality,
 //
 //	f(x(m)) ≤ f(x(0)) − Σ_i C_i Σ_{t<m} ‖s_i(t)‖²,
 //
-// with the C_i of the delays and threads that occurred. Right updates satisfy it at any
-// stepsize, but it promises descent only if every C_i is positive.
+// with the C_i of the delays and threads that occurred, and of any momentum. Right updates
+// satisfy it at any stepsize, but it promises descent only if every C_i is positive.
 type Descent struct {
 	// Checked is the number of m at which it was checked. That is every m at which x
 	// changed, or with many agents enough for f to cost a few times what the updates do.
@@ -34,6 +35,9 @@ type descentCheck struct {
 	stepsizes []float64 // each agent's least
 	constants []float64 // C_i
 	x         []float64
+	// kinetic holds each agent's β_i ‖s'‖²/2γ_i, where s' is its last step.
+	kinetic []float64
+	problem *reference.Problem
 
 	promised float64 // Σ_i C_i Σ_t ‖s_i(t)‖²
 	// allowance bounds what rounding in the solver, and in promised, has added.
@@ -50,6 +54,7 @@ type descentCheck struct {
 func (r *Report) newDescentCheck(updater *enclose.Updater, constants []float64) *descentCheck {
 	p := r.Observed
 	d := &descentCheck{updater: updater, constants: constants, x: p.Start(), offSet: make([]float64, p.Agents())}
+	d.problem, d.kinetic = p, make([]float64, p.Agents())
 	for i := range p.Agents() {
 		d.stepsizes = append(d.stepsizes, slices.Min(r.stepsizesOf(i)))
 	}
@@ -68,12 +73,13 @@ func (d *descentCheck) noise() float64 {
 //
 //	⟨∇f, s⟩ ≤ −‖s‖²/γ + (e + e')(‖∇f‖ + 2(‖s‖ + e + e')/γ).
 //
-// An l1 term adds the length of its subgradient to ‖∇f‖.
+// An l1 term adds the length of its subgradient to ‖∇f‖, and momentum adds β‖s'‖/γ.
 func (d *descentCheck) add(agent int, block, value []float64, gradient, tolerance float64) (squared float64) {
 	step, stepsize := floats.Distance(block, value, 2), d.stepsizes[agent]
 	copy(block, value)
 	off := tolerance + d.offSet[agent]
 	d.offSet[agent] = tolerance
+	d.kinetic[agent] = d.problem.Momentum(agent) * step * step / (2 * stepsize)
 	d.promised += d.constants[agent] * step * step
 	d.allowance += off*(gradient+d.updater.SlopeOfL1(agent)+2*(step+off)/stepsize) +
 		0x1p-52*(math.Abs(d.promised)+float64(len(d.x)+termsOfConstant)*(2/stepsize-d.constants[agent])*step*step)

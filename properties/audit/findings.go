@@ -42,6 +42,9 @@ func (r *Report) wrongUpdates() string {
 	if r.Slip != nil && r.Slip.Tolerance > 0 {
 		cause += fmt.Sprintf(" The audit passes with Options.Tolerance at %g.", r.Slip.Tolerance)
 	}
+	if r.LikelyMomentum != nil {
+		cause += fmt.Sprintf(" If that is meant, set Spec.Momentum to %v.", r.LikelyMomentum)
+	}
 	return strings.TrimSpace(fmt.Sprintf("Wrong updates: %d of %d. Agent %d's version %d has x[%d] = %v, but it should be %v to within %.2g. %s",
 		r.Faulty, r.Updates, f.Agent, f.Version, f.Variable, f.Seen, f.Expected, f.Tolerance, cause))
 }

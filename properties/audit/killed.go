@@ -74,6 +74,11 @@ func (j *judge) checkRemainder(r *remainder) {
 	for _, u := range r.records {
 		own := valueOf(name{u.agent, u.version - 1})
 		known := own != nil
+		var earlier []float64
+		if j.problem.Momentum(int(u.agent)) > 0 && u.version > 1 {
+			earlier = valueOf(name{u.agent, u.version - 2})
+			known = known && earlier != nil
+		}
 		reads = r.log.appendReads(reads[:0], u)
 		for _, read := range reads[:len(j.linksOf(u.agent))] {
 			known = known && valueOf(read) != nil
@@ -81,7 +86,7 @@ func (j *judge) checkRemainder(r *remainder) {
 		}
 		if !known {
 			j.report.Unchecked++
-		} else if fault, wrong := j.compare(j.step(u.agent, own), u.name, u.value); wrong {
+		} else if fault, wrong := j.compare(j.step(u.agent, own, earlier), u.name, u.value); wrong {
 			fault.Line, fault.Step = u.line, j.report.Steps
 			if j.report.Faulty++; len(j.report.Faults) < mostFaults {
 				j.report.Faults = append(j.report.Faults, fault)

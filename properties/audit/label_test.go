@@ -40,7 +40,10 @@ func labelled(t *testing.T, p *reference.Problem, stepsizes []float64, history [
 					age++
 				}
 				if k, linked := observed.LinkIndex(int(g.nodes[u].agent), int(g.nodes[read].agent)); linked {
-					s.Ages[step][k] = age
+					s.Ages[step][k] = max(age, observed.LeastAge(int(g.nodes[u].agent), int(g.nodes[read].agent)))
+					if age <= step && states[max(0, step-s.Ages[step][k])][g.nodes[read].agent] != read {
+						t.Fatalf("step %d: %v reads %v, which is younger than the link's least age", step, g.nodes[u].name, g.nodes[read].name)
+					}
 				}
 				if age > step {
 					t.Fatalf("step %d: %v reads %v before it exists", step, g.nodes[u].name, g.nodes[read].name)

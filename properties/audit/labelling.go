@@ -16,8 +16,8 @@ func (g *graph) length(steps labelling) int32 {
 	return length
 }
 
-// age is how many steps before t the version read was last current.
-func (g *graph) age(steps labelling, t, read int32) int32 {
+// youngestAge is how many steps before t the version read was last current.
+func (g *graph) youngestAge(steps labelling, t, read int32) int32 {
 	if next := g.nodes[read].next; next != none {
 		return max(0, t-steps[next])
 	}
@@ -28,22 +28,33 @@ func (g *graph) age(steps labelling, t, read int32) int32 {
 const unbounded = 1 << 30
 
 // bounds holds a delay for each link, and a gap for each agent.
-type bounds struct{ delays, gaps []int32 }
+type bounds struct {
+	delays, gaps []int32
+	// keepsJitter says that the problem declares least ages, and that no read is fresher.
+	keepsJitter bool
+}
 
-func (b bounds) clone() bounds { return bounds{slices.Clone(b.delays), slices.Clone(b.gaps)} }
+func (b bounds) clone() bounds {
+	b.delays, b.gaps = slices.Clone(b.delays), slices.Clone(b.gaps)
+	return b
+}
 
 func (b bounds) within(limits bounds) bool {
+	if limits.keepsJitter && !b.keepsJitter {
+		return false
+	}
 	atMost := func(a, b int32) bool { return a <= b }
 	return slices.EqualFunc(b.delays, limits.delays, atMost) && slices.EqualFunc(b.gaps, limits.gaps, atMost)
 }
 
 func (g *graph) uniform(delay, gap int32) bounds {
-	return bounds{slices.Repeat([]int32{delay}, len(g.links)), slices.Repeat([]int32{gap}, len(g.last))}
+	return bounds{delays: slices.Repeat([]int32{delay}, len(g.links)), gaps: slices.Repeat([]int32{gap}, len(g.last))}
 }
 
 // declared returns the problem's own bounds.
 func (g *graph) declared() bounds {
 	b := g.uniform(0, 0)
+	b.keepsJitter = g.leastAges != nil
 	for k, link := range g.links {
 		b.delays[k] = int32(link.Delay)
 	}
@@ -57,12 +68,14 @@ func (g *graph) declared() bounds {
 // agent's first update and after its last one count as gaps.
 func (g *graph) measure(steps labelling) bounds {
 	b := g.uniform(0, 0)
+	b.keepsJitter = g.leastAges != nil
 	for u := g.first(); u < g.size(); u++ {
 		n, t := &g.nodes[u], steps[u]
 		b.gaps[n.agent] = max(b.gaps[n.agent], t-steps[n.previous]-1)
 		reads, link := g.linkReads(u)
 		for k, read := range reads {
-			b.delays[link+k] = max(b.delays[link+k], g.age(steps, t, read))
+			b.delays[link+k] = max(b.delays[link+k], g.youngestAge(steps, t, read))
+			b.keepsJitter = b.keepsJitter && g.oldestAge(steps, t, read) >= g.leastAges[link+k]
 		}
 	}
 	length := g.length(steps)

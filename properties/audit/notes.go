@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"math"
 	"slices"
+
+	"example.com/stalemate/reference"
 )
 
 // An agent counts as absent from one end of the run if it rests there for more than this share of it.
@@ -26,6 +28,10 @@ func (r *Report) notes(g *graph, chosen candidate, cutLines []int) []string {
 	}
 	if !allFinite(r.X) {
 		note("The run ends with values that are not finite.")
+	}
+	if g.problem.Spec().Draw == reference.RandomDraw {
+		note("A history cannot show that its agents were drawn uniformly and independently. So the random draw was " +
+			"not checked, and nothing here relies on it: the verdict is for the gaps that occurred, with the agents in any order.")
 	}
 	var never, late, early []int
 	// Where agents take turns, each rests for some rounds as a matter of course.

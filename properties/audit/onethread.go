@@ -13,35 +13,47 @@ import (
 // that a short run which blew up quickly is compared with one that had time to.
 const leastRounds = 100
 
-// onOneThread reruns the method with the run's stepsizes and start. The agents take
+// Momentum can ask for more rounds, and gets up to this many. That serves a β of 0.999.
+const mostSettlingRounds = 10_000
+
+// A replay is the state of the method on one thread.
+type replay struct {
+	x       []float64
+	earlier []float64 // each block before its last update
+	kinetic float64   // Σ_i β_i ‖s'‖²/2γ_i over the last steps
+}
+
+// onOneThread reruns the method with the run's stepsizes, momentum and start. The agents take
 // turns, and every read is fresh. It returns the trend, or nothing if the replay
 // says nothing about the stepsizes, as when it stands still short of converging.
 func (r *Report) onOneThread(ctx context.Context, updater *enclose.Updater) (Trend, error) {
 	p := r.Observed
-	rounds := max(r.Updates/p.Agents(), leastRounds)
-	x := p.Start()
+	rounds := max(r.Updates/p.Agents(), leastRounds, min(r.settlingRounds(), mostSettlingRounds))
+	state := &replay{x: p.Start(), earlier: p.Start()}
 	samples := []Sample{r.Timeline.Samples[0]}
+	kinetic := []float64{0}
 	var noise float64
 	for round := 1; round <= rounds; round++ {
 		if ctx.Err() != nil {
 			return "", ctx.Err()
 		}
 		var step float64
-		step, noise = r.takeTurns(updater, x)
+		step, noise = r.takeTurns(updater, state)
 		if round%(rounds/leastRounds) != 0 && !math.IsInf(step, 0) {
 			continue
 		}
-		s := Sample{Time: round, Cost: p.Cost(x), Residual: p.Residual(x), Step: step}
+		s := Sample{Time: round, Cost: p.Cost(state.x), Residual: p.Residual(state.x), Step: step}
 		if !allFinite([]float64{s.Cost, s.Residual, s.Step}) {
 			return afterOverflow(samples), nil
 		}
 		samples = append(samples, s)
+		kinetic = append(kinetic, state.kinetic)
 	}
 	trend := outcomeOf(samples, noise, r.firstDescent()).Trend
 	switch {
 	case trend == Converged, trend == Diverged:
 		return trend, nil
-	case swings(samples, r.unseenStep(updater)):
+	case rounds >= r.settlingRounds() && swings(samples, kinetic, r.unseenStep(updater)):
 		return Stalled, nil
 	case trend == Descending:
 		return trend, nil
@@ -61,16 +73,21 @@ func afterOverflow(samples []Sample) Trend {
 
 // takeTurns updates each agent's block of x once. It returns the distance that x
 // moved, which is infinite at an overflow, and the residual that rounding could hide.
-func (r *Report) takeTurns(updater *enclose.Updater, x []float64) (step, noise float64) {
+func (r *Report) takeTurns(updater *enclose.Updater, state *replay) (step, noise float64) {
+	state.kinetic = 0
 	for i := range r.Observed.Agents() {
 		from, to := r.Observed.Block(i)
-		update := updater.StepFrom(i, r.Stepsizes, x, x[from:to])
+		own, earlier := state.x[from:to], state.earlier[from:to]
+		update := updater.StepFrom(i, r.Stepsizes, state.x, own, earlier)
 		if update.Overflows {
 			return math.Inf(1), 0
 		}
-		step = math.Hypot(step, floats.Distance(x[from:to], update.Value, 2))
-		noise = math.Hypot(noise, floats.Norm(update.Tolerance, 2)/floats.Min(r.stepsizesOf(i)))
-		copy(x[from:to], update.Value)
+		moved, stepsize := floats.Distance(own, update.Value, 2), floats.Min(r.stepsizesOf(i))
+		step = math.Hypot(step, moved)
+		state.kinetic += r.Observed.Momentum(i) * moved * moved / (2 * stepsize)
+		noise = math.Hypot(noise, floats.Norm(update.Tolerance, 2)/stepsize)
+		copy(earlier, own)
+		copy(own, update.Value)
 	}
 	return step, noise
 }

@@ -118,16 +118,30 @@ const (
 	swingShare = 0.25
 )
 
+// settlingRounds is how many updates of each agent it takes for momentum to have died down, or
+// 0 without any. Before that, a run that swings may yet converge.
+func (r *Report) settlingRounds() int {
+	const lifetimes = 10 // momentum fades by the factor e in about 1/(1 − β) updates
+	momentum := r.Observed.Spec().Momentum
+	if momentum == nil {
+		return 0
+	}
+	return int(min(math.Round(lifetimes/(1-slices.Max(momentum))), mostUpdates))
+}
+
 // swings reports whether a run goes on moving without getting lower: in its second half
 // it often moves and f does not fall, and most of its last quarter is no better than
 // its first half was. Steps that are shorter than unseen do not count.
-func swings(samples []Sample, unseen float64) bool {
+//
+// With momentum f swings on its way down, as a pendulum's height does. So the kinetic
+// energy of each sample, Σ_i β_i ‖s'‖²/2γ_i over the agents' last steps, counts as a part of f.
+func swings(samples []Sample, kinetic []float64, unseen float64) bool {
 	if len(samples) < leastSwingSamples {
 		return false
 	}
 	costs := make([]float64, len(samples))
 	for k, s := range samples {
-		costs[k] = s.Cost
+		costs[k] = s.Cost + kinetic[k]
 	}
 	half, wasted := len(samples)/2, 0
 	for k := half; k < len(samples); k++ {

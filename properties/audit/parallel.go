@@ -26,17 +26,22 @@ type labeller struct {
 // inParallel labels a history as agents on their own processors would, each
 // updating as early as it can.
 //
-// It keeps within the problem's own bounds if it can, and else within
-// its delays. There it makes the longest delay short, and then lowers what delays
+// It keeps within the problem's own bounds if it can, or else within all but its jitter, and
+// else within its delays. There it makes the longest delay short, and then lowers what delays
 // and gaps it can without raising any other. It also reports whether it has shown
-// that no labelling at all keeps the problem's delays and gaps.
+// that no labelling at all keeps the problem's delays, jitter and gaps.
 func inParallel(ctx context.Context, g *graph) (best candidate, impossible bool) {
 	l := &labeller{graph: g, budget: searchPasses*g.cost() + spareSearch}
 	earliest := candidate{g.earliest, g.measure(g.earliest)}
 	declared, free := g.declared(), g.uniform(unbounded, unbounded)
-	var limits bounds
+	choices := []bounds{declared}
+	if declared.keepsJitter {
+		choices = append(choices, bounds{delays: declared.delays, gaps: declared.gaps})
+	}
 	// Real runs begin and end raggedly, and the local rule asks nothing of the gaps.
-	for _, limits = range []bounds{declared, {declared.delays, free.gaps}, free} {
+	choices = append(choices, bounds{delays: declared.delays, gaps: free.gaps}, free)
+	var limits bounds
+	for _, limits = range choices {
 		var found bool
 		if best, found = l.attempt(ctx, earliest, limits); found {
 			break

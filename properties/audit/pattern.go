@@ -30,6 +30,9 @@ func (j *judge) startsUsed(u int32) iter.Seq[int32] {
 				return
 			}
 		}
+		if n := &j.nodes[u]; n.version == 2 && j.problem.Momentum(int(n.agent)) > 0 {
+			yield(n.agent) // its last step began there
+		}
 	}
 }
 

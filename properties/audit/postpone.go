@@ -10,11 +10,12 @@ import (
 // are difference constraints on the steps T:
 //
 //	T(u) ≥ T(v) + 1           if u reads v, or follows it
+//	T(u) ≥ T(v) + 1 + A       if u reads v, which is no start, on a link with least age A
 //	T(next of v) ≥ T(u) − D   if u reads v on a link with delay D
 //	T(v) ≥ T(u) − G − 1       if u follows v, of an agent with gap G
 //
 // It is Bellman and Ford's method, with passes that go forwards for the first
-// kind and backwards for the others. They take in a stretch of the history at a
+// two kinds and backwards for the others. They take in a stretch of the history at a
 // time, and visit only the updates that have moved.
 type postponer struct {
 	*graph
@@ -30,10 +31,16 @@ type postponer struct {
 	work int64
 	// gaveUp says that the last search ended for want of work, and so refuted nothing.
 	gaveUp bool
+	// tooLong says that the least ages have put some update past the longest run that is followed.
+	tooLong bool
 }
 
 // A stretch has this many updates for each agent.
 const stretchPerAgent = 16
+
+// Least ages can ask for steps at which no agent updates. A run is stretched to at
+// most this many steps for each update and spareSteps more, so that its memory stays linear.
+const stepsPerUpdate, spareSteps = 2, 1 << 20
 
 // A nodeSet has a bit for each node.
 type nodeSet []uint64
@@ -54,6 +61,7 @@ func newPostponer(g *graph) *postponer {
 // that met the limits. It gives up when its work passes allowed.
 func (p *postponer) meet(ctx context.Context, steps labelling, limits bounds, allowed int64) bool {
 	p.steps, p.limits, p.work = steps, limits, int64(len(steps)/8+len(limits.delays))+1
+	p.tooLong = false
 	clear(p.ahead)
 	clear(p.behind)
 	clear(p.pushedBy) // node 0 is a start, so it ends every trail
@@ -62,10 +70,17 @@ func (p *postponer) meet(ctx context.Context, steps labelling, limits bounds, al
 		to := min(from+stretch, p.size())
 		for u := max(from, p.first()); u < to; u++ {
 			p.behind.add(u)
+			if limits.keepsJitter {
+				p.ahead.add(u)
+			}
 		}
 		for p.lowest = from; ; {
 			before := p.work
 			p.forwards(to)
+			if p.tooLong {
+				p.gaveUp = true
+				return false
+			}
 			if p.backwards(to); p.lowest >= to {
 				break
 			}
@@ -96,7 +111,7 @@ func (p *postponer) forwards(to int32) {
 			p.ahead.remove(u)
 			readers, least := p.readersOf(u), p.steps[u]+1
 			for _, reader := range readers {
-				p.push(u, reader, least)
+				p.push(u, reader, least+p.wait(reader, u))
 			}
 			if next := p.nodes[u].next; next != none {
 				p.push(u, next, least)
@@ -104,6 +119,24 @@ func (p *postponer) forwards(to int32) {
 			p.work += int64(len(readers)) + 1
 		}
 	}
+}
+
+// wait returns the least age at which an update may read the version v.
+func (p *postponer) wait(reader, v int32) int32 {
+	if !p.limits.keepsJitter {
+		return 0
+	}
+	agent := p.nodes[reader].agent
+	place, linked := p.placeOf(agent, p.nodes[v].agent)
+	if !linked {
+		return 0
+	}
+	age := p.leastAges[p.firstLink[agent]+place]
+	if p.steps[v]+age > stepsPerUpdate*p.size()+spareSteps {
+		p.tooLong = true
+		return 0
+	}
+	return age
 }
 
 func (p *postponer) backwards(to int32) {

@@ -74,12 +74,17 @@ func (s *readSearch) farther() string {
 func (j *judge) pinned(u int32) bool {
 	from, _ := j.problem.Block(int(j.nodes[u].agent))
 	for k, value := range j.valueOf(u) {
-		extent := j.extents[from+k]
-		if value != extent.Lower && value != extent.Upper && (value != 0 || j.problem.L1() == nil) {
+		if !j.pins(from+k, value) {
 			return false
 		}
 	}
 	return true
+}
+
+// pins reports whether a value is at a bound of its variable, or at the zero of a soft threshold.
+func (j *judge) pins(variable int, value float64) bool {
+	extent := j.extents[variable]
+	return value == extent.Lower || value == extent.Upper || value == 0 && j.problem.L1() != nil
 }
 
 // use puts a version in the view, on the update's k-th link.

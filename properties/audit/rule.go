@@ -53,7 +53,7 @@ func (r *Report) compareWithRule() (err error) {
 
 // serial returns a problem on one thread, with no delays and rests of any bounded length.
 func serial(p *reference.Problem) *reference.Problem {
-	spec := p.Spec()
+	spec := withoutJitter(p)
 	spec.Delays, spec.Delay, spec.OwnDelays = nil, 0, nil
 	spec.Threads, spec.Gaps = 1, nil
 	onOneThread, _ := reference.NewProblem(spec) // these bounds suit any problem

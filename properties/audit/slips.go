@@ -7,8 +7,8 @@ import (
 	"strings"
 )
 
-// A Slip is one habit of the logging, the reading or the arithmetic that would explain
-// a history's wrong updates with no mistake in the method. It is a guess.
+// A Slip is one habit of the logging, the reading or the arithmetic, or one setting of the
+// problem, that would explain a history's wrong updates with no mistake in the method. It is a guess.
 type Slip struct {
 	Kind SlipKind `json:"kind"`
 
@@ -24,12 +24,13 @@ type SlipKind string
 
 // The kinds.
 const (
-	OldValues    SlipKind = "old-values"     // each line has the value from before its update
-	ReadsTooLow  SlipKind = "reads-too-low"  // each version in read is one too low
-	ReadsTooHigh SlipKind = "reads-too-high" // or one too high
-	MixedReads   SlipKind = "mixed-reads"    // some reads are torn, or of other versions than those logged
-	FewDigits    SlipKind = "few-digits"     // the values are rounded in print
-	Inexact      SlipKind = "inexact"        // the values have all their digits, and are nearly right
+	OldValues     SlipKind = "old-values"     // each line has the value from before its update
+	ReadsTooLow   SlipKind = "reads-too-low"  // each version in read is one too low
+	ReadsTooHigh  SlipKind = "reads-too-high" // or one too high
+	MixedReads    SlipKind = "mixed-reads"    // some reads are torn, or of other versions than those logged
+	OtherMomentum SlipKind = "momentum"       // the solver's momentum is not the problem's: see [Report.LikelyMomentum]
+	FewDigits     SlipKind = "few-digits"     // the values are rounded in print
+	Inexact       SlipKind = "inexact"        // the values have all their digits, and are nearly right
 )
 
 const (
@@ -60,6 +61,14 @@ func (j *judge) findSlip() *Slip {
 		return &Slip{ReadsTooLow, "The versions in read seem to be one too low. The start is version 0, and an agent's first update is version 1.", 0}
 	case j.mends(func(u int32) (bool, bool) { return j.rightWithReads(u, previous) }):
 		return &Slip{ReadsTooHigh, "The versions in read seem to be one too high. The start is version 0, and an agent's first update is version 1.", 0}
+	}
+	// On a quadratic, a stale read of an agent's own variable is the same as some momentum. Where reads explain most faults, they come first.
+	if 2*j.pattern.misread < len(j.report.Faults) {
+		if slip := j.momentumSlip(); slip != nil {
+			return slip
+		}
+	}
+	switch {
 	case j.pattern.misread >= max(leastMended, int(misreadShare*float64(len(j.report.Faults)))):
 		return &Slip{Kind: MixedReads, Explanation: fmt.Sprintf("Reads seem to be torn or shared: %d of the first %d wrong updates follow from other "+
 			"values than the versions that they name. Read each block and its version in one piece, into memory that no other thread writes.",

@@ -5,6 +5,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"example.com/stalemate/reference"
 )
 
@@ -48,6 +50,7 @@ type tracer struct {
 	traced            []int // for each link, its place in Links or −1
 	reads             []int
 	squaredSteps      float64
+	kinetic           []float64 // by sample: what momentum stores
 }
 
 func newTracer(n network, delays []int32, length int) *tracer {
@@ -84,7 +87,7 @@ func (t *tracer) read(link, age int) {
 }
 
 func (t *tracer) sample(p *reference.Problem, d *descentCheck) {
-	s := Sample{t.due(), math.NaN(), math.NaN(), math.NaN(), math.NaN()}
+	s := Sample{Time: t.due(), Cost: math.NaN(), Bound: math.NaN(), Residual: math.NaN(), Step: math.NaN()}
 	if !d.ended {
 		s.Cost, s.Bound, s.Residual, s.Step = p.Cost(d.x), d.Start-d.promised, p.Residual(d.x), 0
 		if len(t.Samples) > 0 {
@@ -92,4 +95,5 @@ func (t *tracer) sample(p *reference.Problem, d *descentCheck) {
 		}
 	}
 	t.Samples, t.squaredSteps = append(t.Samples, s), 0
+	t.kinetic = append(t.kinetic, floats.Sum(d.kinetic))
 }

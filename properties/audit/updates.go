@@ -72,9 +72,22 @@ func (j *judge) show(agent int32, value []float64) {
 	copy(j.view[from:], value)
 }
 
-// step adds an agent's step from the view to its own block.
-func (j *judge) step(agent int32, own []float64) *enclose.Update {
-	update := j.updater.StepFrom(int(agent), j.report.Stepsizes, j.view, own)
+// earlier returns the value of the version before v, or nil if v is a start.
+func (g *graph) earlier(v int32) []float64 {
+	if g.nodes[v].previous == none {
+		return nil
+	}
+	return g.valueOf(g.nodes[v].previous)
+}
+
+// stepFrom adds an agent's step from the view to the version base of its block.
+func (j *judge) stepFrom(base int32) *enclose.Update {
+	return j.step(j.nodes[base].agent, j.valueOf(base), j.earlier(base))
+}
+
+// step is stepFrom for a block and the version before it, which need not be those logged.
+func (j *judge) step(agent int32, own, earlier []float64) *enclose.Update {
+	update := j.updater.StepFrom(int(agent), j.report.Stepsizes, j.view, own, earlier)
 	if j.options.Tolerance > 0 {
 		for k, value := range update.Value {
 			update.Tolerance[k] += j.options.Tolerance * max(1, math.Abs(value))
@@ -94,7 +107,7 @@ func (j *judge) showReads(u int32) {
 // recorded returns u's update from the values that the history gives it.
 func (j *judge) recorded(u int32) *enclose.Update {
 	j.showReads(u)
-	return j.step(j.nodes[u].agent, j.valueOf(j.nodes[u].previous))
+	return j.stepFrom(j.nodes[u].previous)
 }
 
 // compare counts an update that cannot be checked, and describes one that is wrong.
@@ -116,11 +129,15 @@ func (j *judge) compare(update *enclose.Update, u name, seen []float64) (fault F
 		Variable: from + k, Expected: update.Value[k], Seen: seen[k], Tolerance: update.Tolerance[k]}, true
 }
 
-// check judges the update u, at step t. It returns the lengths of the gradient
-// and of the rounding error that the update may have.
+// check judges the update u, at step t. It returns the lengths of the gradient,
+// with any momentum counted as a part of it, and of the rounding error that the update may have.
 func (j *judge) check(u, t int32) (gradient, tolerance float64) {
 	n, seen, update := &j.nodes[u], j.valueOf(u), j.recorded(u)
 	gradient, tolerance = floats.Norm(update.Gradient, 2), floats.Norm(update.Tolerance, 2)
+	if momentum := j.problem.Momentum(int(n.agent)); momentum > 0 && n.version > 1 {
+		lastStep := floats.Distance(j.valueOf(n.previous), j.earlier(n.previous), 2)
+		gradient += momentum * lastStep / slices.Min(j.report.stepsizesOf(int(n.agent)))
+	}
 	if !update.Overflows {
 		j.longestStep = max(j.longestStep, floats.Distance(update.Value, j.valueOf(n.previous), math.Inf(1)))
 	}
@@ -150,11 +167,9 @@ func (j *judge) check(u, t int32) (gradient, tolerance float64) {
 // If only the record of those was wrong, the solver used the right ones.
 func (j *judge) corrected(u int32) *enclose.Update {
 	n := &j.nodes[u]
-	own, faulty := j.corrections[n.previous]
-	if !faulty {
-		own.value = j.valueOf(n.previous)
-	}
-	stepsize, slack := slices.Max(j.report.stepsizesOf(int(n.agent))), own.slack
+	own, earlier := j.rightValue(n.previous), j.rightValue(j.nodes[n.previous].previous)
+	stepsize := slices.Max(j.report.stepsizesOf(int(n.agent)))
+	slack := own.slack + j.problem.Momentum(int(n.agent))*(own.slack+earlier.slack)
 	reads, _ := j.linkReads(u)
 	for _, read := range reads {
 		if c, faulty := j.corrections[read]; faulty {
@@ -163,7 +178,16 @@ func (j *judge) corrected(u int32) *enclose.Update {
 			slack += stepsize * j.problem.Lipschitz().At(int(n.agent), int(source)) * c.slack
 		}
 	}
-	update := j.step(n.agent, own.value)
+	update := j.step(n.agent, own.value, earlier.value)
 	floats.AddConst(slack, update.Tolerance)
 	return update
+}
+
+// rightValue returns a version's correction if it has one, and otherwise its logged value. For none it has no value.
+func (j *judge) rightValue(v int32) correction {
+	c, faulty := j.corrections[v]
+	if !faulty && v != none {
+		c.value = j.valueOf(v)
+	}
+	return c
 }

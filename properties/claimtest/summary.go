@@ -22,6 +22,8 @@ type summary struct {
 	agents, delays []int
 	// scales leaves out a case whose f is flat, and so has no bound.
 	scales []float64
+	// momentum has the greatest β of each case that has any.
+	momentum []float64
 
 	tightest       *watch.Margin
 	tightestAgents int
@@ -46,7 +48,17 @@ func (s *summary) addPassed(c properties.Case, seen *watch.Record) {
 		s.scales = append(s.scales, greatest)
 	}
 	s.accuracy = max(s.accuracy, enclose.Accuracy(p.Objective()))
+	momentum := p.Spec().Momentum
+	if momentum != nil && s.momentum == nil {
+		s.claim = "" // its form with momentum covers the other cases too
+	}
 	s.claim = cmp.Or(s.claim, seen.Claim)
+	if momentum != nil {
+		s.momentum = append(s.momentum, slices.Max(momentum))
+	}
+	if p.LeastAges() != nil {
+		seen.Remark("had jitter, which kept some link from being read fresh")
+	}
 	if s.remarks == nil {
 		s.remarks = map[string]int{}
 	}
@@ -103,6 +115,9 @@ func (s *summary) passedLines() []string {
 		line += fmt.Sprintf(", stepsizes at %s times the bound", span("%.10g", s.scales))
 	}
 	lines := []string{line}
+	if s.momentum != nil {
+		lines = append(lines, fmt.Sprintf("%d had momentum, with β = %s: the bound is then safe below the scale 1 − β", len(s.momentum), span("%v", s.momentum)))
+	}
 	for _, remark := range slices.Sorted(maps.Keys(s.remarks)) {
 		lines = append(lines, fmt.Sprintf("%d %s", s.remarks[remark], remark))
 	}

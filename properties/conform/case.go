@@ -20,7 +20,7 @@ type Case properties.Case
 const mostNumbers = 20_000_000
 
 // supported lists the features whose steps the comparison knows how to check.
-const supported = feature.Network | feature.Proximal | feature.Losses | feature.UsersOwn
+const supported = feature.Network | feature.Proximal | feature.Losses | feature.UsersOwn | feature.Momentum | feature.Jitter | feature.RandomDraws
 
 // recorded checks a case, and returns it with a [reference.Recorded] schedule.
 func (c Case) recorded() (Case, error) {

@@ -50,7 +50,8 @@ func generate(ctx context.Context, index int, options Options) (c Case, adversar
 	// The schedule uses all that the format allows: fewer rows than steps, and links in any order or left out.
 	full := draw.Schedule(source, p, draw.OneOf(source, c.Steps, source(1, c.Steps-1)))
 	links := random.Perm(len(full.Links))
-	if len(links) > 1 && source.OneIn(3) {
+	// A link that is left out is read fresh, which jitter may forbid.
+	if len(links) > 1 && p.LeastAges() == nil && source.OneIn(3) {
 		links = links[:source(1, len(links)-1)]
 	}
 	if c.Schedule = pickLinks(full, links); adversarial {

@@ -1,14 +1,18 @@
 package conform
 
 import (
+	"context"
 	"errors"
 	"os/exec"
+	"slices"
 	"strings"
 	"testing"
 	"time"
 
 	"example.com/stalemate/properties"
+	"example.com/stalemate/properties/internal/draft"
 	"example.com/stalemate/properties/internal/faults"
+	"example.com/stalemate/reference"
 )
 
 func mustFail(t *testing.T, solver properties.Solver, options Options) *Failure {
@@ -36,6 +40,7 @@ func TestEachPlantedFaultIsCaughtSmallAndNamed(t *testing.T) {
 
 func TestFaultsInAdditionsShowOnlyOnRequest(t *testing.T) {
 	all := properties.AllAdditions()
+	all.Jitter = true
 	testFaults(t, faults.Additions(), Options{Extended: true, Additions: all}, Options{Seed: 1, Single: true, Extended: true, Additions: all})
 	for _, fault := range faults.Additions() {
 		if _, err := Check(t.Context(), fault.Solve, Options{Extended: true, Cases: smallCases}); err != nil {
@@ -44,6 +49,52 @@ func TestFaultsInAdditionsShowOnlyOnRequest(t *testing.T) {
 	}
 	if _, err := Check(t.Context(), properties.Reference, Options{Additions: all}); err == nil || !strings.Contains(err.Error(), "need extended") {
 		t.Errorf("a mean without samples gives %v", err)
+	}
+}
+
+func TestFaultsInMomentumAreNamed(t *testing.T) {
+	testFaults(t, faults.Momentum(), Options{Additions: properties.Additions{Momentum: true}})
+	if _, err := Check(t.Context(), faults.Momentum()[0].Solve, Options{Extended: true, Additions: properties.AllAdditions(), Cases: 30}); err != nil {
+		t.Errorf("momentum came unasked: %v", err)
+	}
+}
+
+// withVelocity is a correct solver in T, which keeps PyTorch's buffer v ← βv + g and steps by −γv.
+// Where the projection moves it, it mends the buffer.
+func withVelocity[T float32 | float64](_ context.Context, run reference.Run, steps int) ([][]float64, error) {
+	p := run.Problem
+	moves, err := draft.Moves(run, steps)
+	x, view, gradient := [][]float64{run.Start}, make([]float64, p.Dim()), make([]float64, 1)
+	velocity := make([]T, p.Dim())
+	for t := 0; t < steps && err == nil; t++ {
+		move, next := moves[t%len(moves)], slices.Clone(x[t])
+		for i, idle := range move.Idle {
+			if idle {
+				continue
+			}
+			fillView(view, p, x, appendReads(nil, p, i, t, move))
+			p.Objective().Gradient(gradient, view, i)
+			velocity[i] = T(p.Momentum(i))*velocity[i] + T(gradient[0])
+			stepped := T(x[t][i]) - T(run.Stepsizes[i])*velocity[i]
+			next[i] = float64(stepped)
+			p.Set(i).Project(next[i : i+1])
+			if next[i] != float64(stepped) {
+				velocity[i] = T(x[t][i]-next[i]) / T(run.Stepsizes[i])
+			}
+		}
+		x = append(x, next)
+	}
+	return x, err
+}
+
+func TestMomentumKeptAsAVelocityPasses(t *testing.T) {
+	options := Options{Cases: 115, Additions: properties.Additions{Momentum: true, OwnDelays: true, Jitter: true}}
+	if _, err := Check(t.Context(), withVelocity[float64], options); err != nil {
+		t.Errorf("double: %v", err)
+	}
+	options.Single = true
+	if _, err := Check(t.Context(), withVelocity[float32], options); err != nil {
+		t.Errorf("single: %v", err)
 	}
 }
 
@@ -56,7 +107,7 @@ func TestThePythonExampleTakesAdditions(t *testing.T) {
 		t.Fatal(err)
 	}
 	defer process.Close()
-	options := Options{Cases: 140, Additions: properties.Additions{L1: true, OwnDelays: true, Threads: true}}
+	options := Options{Cases: 140, Additions: properties.Additions{L1: true, OwnDelays: true, Threads: true, Momentum: true, Jitter: true}}
 	if _, err := Check(t.Context(), process.Solve, options); err != nil {
 		t.Error(err)
 	}

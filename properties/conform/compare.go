@@ -43,10 +43,23 @@ type Difference struct {
 	// The first is of the block that it steps from.
 	Idle  bool
 	Reads []Read
+
+	// Earlier is the agent's block before its last update, whose step momentum was to
+	// add again. It is nil without momentum, and at the agent's first update.
+	Earlier *Read
 }
 
 // A Read is the use of agent Source's block of x(Time).
 type Read struct{ Source, Time int }
+
+// block returns what was read, given the iterates. It is nil for no read.
+func (r *Read) block(p *reference.Problem, x [][]float64) []float64 {
+	if r == nil {
+		return nil
+	}
+	from, to := p.Block(r.Source)
+	return x[r.Time][from:to]
+}
 
 func (f *Failure) Error() string {
 	text := fmt.Sprint(f.Err)
@@ -122,6 +135,7 @@ func firstDifference(ctx context.Context, c Case, x [][]float64, format enclose.
 	}
 	updater, view := enclose.NewUpdater(p, format), make([]float64, p.Dim())
 	var reads []Read
+	earlier := make([]*Read, p.Agents())
 	t := 0
 	for move := range moves {
 		if t == min(c.Steps, len(x)) || ctx.Err() != nil {
@@ -133,7 +147,7 @@ func firstDifference(ctx context.Context, c Case, x [][]float64, format enclose.
 			if !idle {
 				reads = appendReads(reads[:0], p, i, t, move)
 				fillView(view, p, x, reads)
-				if update = updater.StepFrom(i, c.Stepsizes, view, x[t][from:to]); update.Overflows {
+				if update = updater.StepFrom(i, c.Stepsizes, view, x[t][from:to], earlier[i].block(p, x)); update.Overflows {
 					return nil, true, nil
 				}
 			}
@@ -142,12 +156,15 @@ func firstDifference(ctx context.Context, c Case, x [][]float64, format enclose.
 			} else if idle {
 				d = changed(p, i, x[t], x[t+1], format)
 			} else if k := update.Differs(x[t+1][from:to]); k >= 0 {
-				d = &Difference{Agent: i, Variable: from + k, Reads: reads,
+				d = &Difference{Agent: i, Variable: from + k, Reads: reads, Earlier: earlier[i],
 					Expected: update.Value[k], Seen: x[t+1][from+k], Tolerance: update.Tolerance[k]}
 			}
 			if d != nil {
 				d.Step, d.Idle = t+1, idle
 				return d, false, nil
+			}
+			if !idle && p.Momentum(i) > 0 {
+				earlier[i] = &Read{Source: i, Time: t}
 			}
 		}
 		t++
@@ -179,7 +196,7 @@ func appendReads(reads []Read, p *reference.Problem, agent, t int, move referenc
 
 func fillView(view []float64, p *reference.Problem, x [][]float64, reads []Read) {
 	for _, read := range reads {
-		from, to := p.Block(read.Source)
-		copy(view[from:to], x[read.Time][from:to])
+		from, _ := p.Block(read.Source)
+		copy(view[from:], read.block(p, x))
 	}
 }

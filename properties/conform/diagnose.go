@@ -63,7 +63,13 @@ func diagnose(ctx context.Context, solver properties.Solver, f *Failure, options
 	if len(failures) > 1 && all(func(f *Failure) bool { return f.Case.Problem.Constrained() }) {
 		return "Only cases with constraints fail, so look at the projection."
 	}
-	return misread(f, options)
+	if cause := misread(f, options); cause != "" {
+		return cause
+	}
+	if len(failures) > 1 && all(func(f *Failure) bool { return f.Difference.Earlier != nil }) {
+		return "Only updates with momentum are wrong. Each must add β times the step that its agent last took, before it projects."
+	}
+	return ""
 }
 
 func shapeCause(f *Failure) string {
@@ -96,7 +102,7 @@ func isImprecise(f *Failure, options Options) bool {
 func likeliestFault(ctx context.Context, failures []*Failure, passes []Case, options Options) (best faults.Fault, found bool) {
 	near := func(a, b float64) bool { return math.Abs(a-b) <= 1e-4*(math.Abs(a)+math.Abs(b))+1e-6 }
 	bestScore := 0
-	for _, fault := range slices.Concat(faults.Additions(), faults.Solvers()) {
+	for _, fault := range slices.Concat(faults.Additions(), faults.Solvers(), faults.Momentum()) {
 		firsts, runs := 0, 0
 		for k, f := range failures {
 			d := f.Difference
@@ -147,7 +153,8 @@ func misread(f *Failure, options Options) string {
 			reads := slices.Clone(d.Reads)
 			reads[k].Time = time
 			fillView(view, p, f.iterates, reads)
-			if updater.StepFrom(d.Agent, f.Case.Stepsizes, view, f.iterates[reads[0].Time][from:to]).Differs(f.iterates[d.Step][from:to]) < 0 {
+			update := updater.StepFrom(d.Agent, f.Case.Stepsizes, view, reads[0].block(p, f.iterates), d.Earlier.block(p, f.iterates))
+			if update.Differs(f.iterates[d.Step][from:to]) < 0 {
 				return fmt.Sprintf("The value seen follows from reading agent %d's block of x(%d) in place of x(%d).", read.Source, time, read.Time)
 			}
 		}

@@ -24,14 +24,15 @@ type Options struct {
 	PastBound bool
 
 	// Rule gives the bound on each agent's stepsize. The default is that of Theorem 1,
-	// made sharper by any thread limit.
+	// made sharper by any thread limit, and times 1 − β_i for momentum.
 	Rule func(*reference.Problem) []float64
 
 	// Additions may be drawn, alone and together. Basic leaves out those that it cannot hold.
 	Additions properties.Additions
 
 	// Scale, if not zero, makes every stepsize that multiple of its bound: the paper's,
-	// or else Rule's. In [Cases], package adversary then picks the starts and the schedules.
+	// or else Rule's. In [Cases], package adversary then picks the starts and the schedules,
+	// unless the agents are drawn at random. With momentum, the paper's bound is safe only below the scale 1 − β.
 	Scale float64
 
 	// Problem, if not nil, is the problem of every case, and may have an objective of your own.
@@ -89,7 +90,7 @@ func Cases(options Options) *rapid.Generator[properties.Case] {
 		if options.Problem != nil {
 			c.Start = draw.Start(source(t), p)
 		}
-		if options.Scale == 0 {
+		if options.Scale == 0 || p.Spec().Draw == reference.RandomDraw {
 			return c
 		}
 		attacked, err := attacker.Attack(t.Context(), source(t), c)
@@ -142,7 +143,7 @@ func Problems(options Options) *rapid.Generator[*reference.Problem] {
 }
 
 // Schedules draws 1 to 16 rows. Links are read at the greatest age, at any age,
-// at the two extremes, in a sawtooth or fresh: all alike, or each in its own way.
+// at the two extremes, in a sawtooth or as fresh as jitter allows: all alike, or each in its own way.
 // Agents rest at random, for as long as they may, or never. Under a thread limit
 // there are as many more rows as it takes for every agent to update.
 func Schedules(p *reference.Problem) *rapid.Generator[*reference.Recorded] {

@@ -41,7 +41,7 @@ func ExampleCases() {
 
 func TestCasesMeetTheAssumptions(t *testing.T) {
 	rapid.Check(t, func(rt *rapid.T) {
-		additions := rapid.SampledFrom([]properties.Additions{{}, properties.AllAdditions()}).Draw(rt, "additions")
+		additions := rapid.SampledFrom([]properties.Additions{{}, properties.AllAdditions(), must(properties.ParseAdditions("all", "momentum", "jitter"))}).Draw(rt, "additions")
 		c := generate.Cases(generate.Options{Additions: additions}).Draw(rt, "case")
 		if err := c.Problem.CheckRepeated(c.Schedule.(*reference.Recorded)); err != nil {
 			rt.Fatal(err, "\n", c)
@@ -163,6 +163,7 @@ func additionsOf(c properties.Case) properties.Additions {
 	return properties.Additions{
 		L1: spec.L1 != nil, OwnDelays: spec.OwnDelays != nil, Threads: spec.Threads != 0,
 		Mean: isRegression && f.Weight() != 1, VariableStepsizes: len(c.Stepsizes) != c.Problem.Agents(),
+		Momentum: spec.Momentum != nil, Jitter: c.Problem.LeastAges() != nil,
 	}
 }
 
@@ -182,7 +183,7 @@ func TestAdditionsComeAloneAndTogether(t *testing.T) {
 }
 
 func TestNoAdditionComesUnasked(t *testing.T) {
-	for _, asked := range append(singleAdditions, properties.Additions{}) {
+	for _, asked := range append(singleAdditions, properties.Additions{}, properties.Additions{Momentum: true}, properties.Additions{Jitter: true}) {
 		for k := range 150 {
 			if got := additionsOf(generate.Cases(generate.Options{Additions: asked}).Example(k)); got != asked && got != (properties.Additions{}) {
 				t.Fatalf("case %d has %+v, when %+v was asked for", k, got, asked)

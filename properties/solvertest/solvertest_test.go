@@ -119,3 +119,11 @@ func TestAdditionsComeOnlyOnRequest(t *testing.T) {
 		t.Errorf("got %v", err)
 	}
 }
+
+func TestAFaultInMomentumIsNamed(t *testing.T) {
+	k := slices.IndexFunc(faults.Momentum(), func(f faults.Fault) bool { return f.Name == "dampening" })
+	options := solvertest.Options{Basic: true, Cases: 4, Additions: properties.Additions{Momentum: true}}
+	if err := solvertest.Check(t.Context(), faults.Momentum()[k].Solve, options); err == nil || !strings.Contains(err.Error(), "PyTorch's dampening") {
+		t.Errorf("got %v", err)
+	}
+}

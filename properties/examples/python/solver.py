@@ -1,6 +1,6 @@
 """Algorithm 1 under a given schedule, for: adversary conform -- python3 solver.py
 
-It also passes with the additions l1, own_delay and threads.
+It also passes with the additions l1, own_delay, threads, momentum and jitter.
 """
 
 from __future__ import annotations
@@ -17,6 +17,7 @@ class Problem(TypedDict, total=False):
     lower: list[float]
     upper: list[float]
     l1: list[float]
+    momentum: list[float]
 
 
 class Schedule(TypedDict, total=False):
@@ -40,6 +41,8 @@ def solve(case: Case) -> list[list[float]]:
     lower = problem.get("lower", [-math.inf] * n)
     upper = problem.get("upper", [math.inf] * n)
     l1 = problem.get("l1", [0.0] * n)
+    momentum = problem.get("momentum", [0.0] * n)
+    last_step = [0.0] * n  # a rest leaves it as it is
     x = [case["start"]]
     for t in range(case["steps"]):
         row = t % len(schedule["ages"])
@@ -53,9 +56,10 @@ def solve(case: Case) -> list[list[float]]:
             view = [x[max(0, t - ages.get((i, j), 0))][j] for j in range(n)]
             gradient = problem["r"][i] + sum(q * v for q, v in zip(problem["Q"][i], view))
             stepsize = case["stepsizes"][i]
-            stepped = x[t][i] - stepsize * gradient
+            stepped = x[t][i] - stepsize * gradient + momentum[i] * last_step[i]
             shrunk = math.copysign(max(abs(stepped) - stepsize * l1[i], 0.0), stepped)
             following[i] = min(max(shrunk, lower[i]), upper[i])
+            last_step[i] = following[i] - x[t][i]
         x.append(following)
     return x
 

@@ -27,6 +27,7 @@ type Draft struct {
 
 	Agents  []Agent
 	Delays  [][]int // by reader and source
+	Jitters [][]int // likewise, or nil if every read may be fresh
 	Threads int
 	AnyGap  bool // whether the agents' gaps are left out, as a thread limit allows
 	Rows    []Row
@@ -37,6 +38,7 @@ type Draft struct {
 type Agent struct {
 	Set       reference.Set
 	Gap       int
+	Momentum  float64
 	Stepsizes []float64 // one, or one for each variable
 	L1        []float64 // nil, or one for each variable
 	Start     []float64
@@ -61,7 +63,7 @@ func Table[T any](rows, columns int) [][]T {
 func FreshRow(agents int) Row { return Row{Table[int](agents, agents), make([]bool, agents)} }
 
 // kept lists the features that the fields of a [Draft] hold, so that [Draft.Problem] loses none.
-const kept = feature.Network | feature.Proximal | feature.Losses | feature.UsersOwn
+const kept = feature.Network | feature.Proximal | feature.Losses | feature.UsersOwn | feature.Momentum | feature.Jitter
 
 // From writes out a run whose objective is one of package reference's.
 func From(run reference.Run, steps int) (*Draft, error) {
@@ -100,7 +102,7 @@ func FromFixed(run reference.Run, steps int) (*Draft, error) {
 	}
 	for i := range p.Agents() {
 		from, to := p.Block(i)
-		agent := Agent{Set: p.Set(i), Stepsizes: []float64{run.Stepsizes[i]}, Start: slices.Clone(run.Start[from:to])}
+		agent := Agent{Set: p.Set(i), Momentum: p.Momentum(i), Stepsizes: []float64{run.Stepsizes[i]}, Start: slices.Clone(run.Start[from:to])}
 		if !d.AnyGap {
 			agent.Gap = p.Gap(i)
 		}
@@ -114,6 +116,12 @@ func FromFixed(run reference.Run, steps int) (*Draft, error) {
 	}
 	for _, link := range p.Links() {
 		d.Delays[link.Reader][link.Source] = link.Delay
+	}
+	if p.LeastAges() != nil {
+		d.Jitters = Table[int](p.Agents(), p.Agents())
+		for k, link := range p.Links() {
+			d.Jitters[link.Reader][link.Source] = link.Delay - p.LeastAges()[k]
+		}
 	}
 	for _, move := range moves {
 		row := FreshRow(p.Agents())
@@ -140,25 +148,46 @@ func (d *Draft) Problem() (*reference.Problem, error) {
 	if err != nil {
 		return nil, err
 	}
-	var delays []reference.Entry
-	for i, agent := range d.Agents {
+	for _, agent := range d.Agents {
 		spec.Blocks, spec.Sets = append(spec.Blocks, len(agent.Start)), append(spec.Sets, agent.Set)
 		spec.Gaps, spec.Start = append(spec.Gaps, agent.Gap), append(spec.Start, agent.Start...)
 		spec.L1 = append(append(spec.L1, agent.L1...), make([]float64, len(agent.Start)-len(agent.L1))...)
-		for j, delay := range d.Delays[i] {
-			delays = append(delays, reference.Entry{Row: i, Column: j, Value: float64(delay)})
-		}
+		spec.Momentum = append(spec.Momentum, agent.Momentum)
 	}
 	if d.AnyGap {
 		spec.Gaps = nil
 	}
-	if spec.Delays, err = reference.NewMatrix(len(d.Agents), len(d.Agents), delays); err != nil {
+	if spec.Delays, err = matrixOf(d.Delays); err != nil {
 		return nil, err
+	}
+	if d.Jitters != nil {
+		if spec.Jitters, err = matrixOf(d.Jitters); err != nil {
+			return nil, err
+		}
 	}
 	return reference.NewProblem(spec)
 }
 
-// Run builds the run. Ages beyond their link's delay are cut down to it.
+// matrixOf converts a square table.
+func matrixOf(table [][]int) (*reference.Matrix, error) {
+	var entries []reference.Entry
+	for i, row := range table {
+		for j, steps := range row {
+			entries = append(entries, reference.Entry{Row: i, Column: j, Value: float64(steps)})
+		}
+	}
+	return reference.NewMatrix(len(table), len(table), entries)
+}
+
+// leastAge returns the least age at which agent i may read agent j.
+func (d *Draft) leastAge(i, j int) int {
+	if d.Jitters == nil {
+		return 0
+	}
+	return max(0, d.Delays[i][j]-d.Jitters[i][j])
+}
+
+// Run builds the run. An age that its link does not allow becomes the nearest that it does.
 func (d *Draft) Run() (reference.Run, error) {
 	p, err := d.Problem()
 	if err != nil {

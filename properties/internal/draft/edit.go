@@ -54,6 +54,9 @@ func (d *Draft) Clone() *Draft { return d.Select(Count(len(d.Agents))) }
 func (d *Draft) Select(agents []int) *Draft {
 	e := *d
 	e.Agents, e.Delays, e.Rows = Pick(d.Agents, agents), pickTable(d.Delays, agents, agents), nil
+	if d.Jitters != nil {
+		e.Jitters = pickTable(d.Jitters, agents, agents)
+	}
 	for i := range e.Agents {
 		a := &e.Agents[i]
 		a.Start, a.Stepsizes, a.L1 = slices.Clone(a.Start), slices.Clone(a.Stepsizes), slices.Clone(a.L1)

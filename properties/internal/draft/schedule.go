@@ -42,6 +42,10 @@ func Moves(run reference.Run, steps int) ([]reference.Move, error) {
 // whose rests at the two ends come nearest to their gaps. A thread limit can defeat that.
 func Repeatable(p *reference.Problem, r *reference.Recorded) (repeatable *reference.Recorded, found bool) {
 	longer := *r
+	freshest := make([]int, len(r.Links))
+	for k, link := range r.Links {
+		freshest[k] = p.LeastAge(link[0], link[1])
+	}
 	for added := 0; p.CheckRepeated(&longer) != nil; added++ {
 		if added > p.Agents() {
 			return r, false
@@ -53,7 +57,7 @@ func Repeatable(p *reference.Problem, r *reference.Recorded) (repeatable *refere
 			})
 			longer.Idle = append(slices.Clip(longer.Idle), slices.Clone(agents[p.Threads():]))
 		}
-		longer.Order, longer.Ages = reference.AnyOrder, append(slices.Clip(longer.Ages), make([]int, len(r.Links)))
+		longer.Order, longer.Ages = reference.AnyOrder, append(slices.Clip(longer.Ages), slices.Clone(freshest))
 	}
 	return &longer, true
 }
@@ -75,8 +79,9 @@ func Schedule(p *reference.Problem, rows []Row) *reference.Recorded {
 	r := &reference.Recorded{Links: [][2]int{}, Ages: Table[int](len(rows), len(p.Links()))}
 	for k, link := range p.Links() {
 		r.Links = append(r.Links, [2]int{link.Reader, link.Source})
+		least := p.LeastAge(link.Reader, link.Source)
 		for t, row := range rows {
-			r.Ages[t][k] = min(row.Ages[link.Reader][link.Source], link.Delay)
+			r.Ages[t][k] = min(max(row.Ages[link.Reader][link.Source], least), link.Delay)
 		}
 	}
 	if !slices.ContainsFunc(rows, func(row Row) bool { return slices.Contains(row.Idle, true) }) {

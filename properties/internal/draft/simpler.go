@@ -103,6 +103,10 @@ func (s *simplifier) dropVariables() {
 }
 
 func (s *simplifier) dropAdditions() {
+	if s.Jitters != nil {
+		s.try(func(d *Draft) { d.Jitters = nil })
+	}
+	s.dropMomentum()
 	if s.Mean {
 		s.tryWithShares(Count(len(s.Agents)), func(d *Draft) { d.Mean = false })
 	}
@@ -120,6 +124,24 @@ func (s *simplifier) dropAdditions() {
 		}
 		if len(agent.Stepsizes) > 1 {
 			s.try(func(d *Draft) { d.Agents[i].Stepsizes = d.Agents[i].Stepsizes[:1] })
+		}
+	}
+}
+
+// dropMomentum takes it from all agents at once, and failing that from each.
+func (s *simplifier) dropMomentum() {
+	everyone := Count(len(s.Agents))
+	if !slices.ContainsFunc(s.Agents, func(a Agent) bool { return a.Momentum > 0 }) {
+		return
+	}
+	s.tryWithShares(everyone, func(d *Draft) {
+		for i := range d.Agents {
+			d.Agents[i].Momentum = 0
+		}
+	})
+	for i := range s.Agents {
+		if s.Agents[i].Momentum > 0 {
+			s.tryWithShares(everyone, func(d *Draft) { d.Agents[i].Momentum = 0 })
 		}
 	}
 }
@@ -170,8 +192,8 @@ func (s *simplifier) freshenReads() {
 				s.try(func(d *Draft) { d.Rows[t].Idle[i] = false })
 			}
 			for j := range s.Agents {
-				if s.Rows[t].Ages[i][j] > 0 {
-					s.try(func(d *Draft) { d.Rows[t].Ages[i][j] = 0 })
+				if least := s.leastAge(i, j); s.Rows[t].Ages[i][j] > least {
+					s.try(func(d *Draft) { d.Rows[t].Ages[i][j] = least })
 				}
 			}
 		}
@@ -193,6 +215,7 @@ func (s *simplifier) roundNumbers() {
 		for k := range s.Agents[i].Stepsizes {
 			s.round(s.Agents[i].Stepsizes[k], func(d *Draft, v float64) { d.Agents[i].Stepsizes[k] = v })
 		}
+		s.round(s.Agents[i].Momentum, func(d *Draft, v float64) { d.Agents[i].Momentum = v })
 		for k := range s.Agents[i].L1 {
 			s.round(s.Agents[i].L1[k], func(d *Draft, v float64) { d.Agents[i].L1[k] = v })
 		}

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"example.com/stalemate/properties"
+	"example.com/stalemate/properties/internal/draft"
 	"example.com/stalemate/reference"
 )
 
@@ -14,8 +15,8 @@ func choose(s Source, limits Limits) properties.Additions {
 	if limits.Basic {
 		chosen.Mean, chosen.VariableStepsizes = false, false
 	}
-	allowed := slices.DeleteFunc([]*bool{&chosen.L1, &chosen.OwnDelays, &chosen.Threads, &chosen.Mean, &chosen.VariableStepsizes},
-		func(is *bool) bool { return !*is })
+	every := []*bool{&chosen.L1, &chosen.OwnDelays, &chosen.Threads, &chosen.Mean, &chosen.VariableStepsizes, &chosen.Momentum, &chosen.Jitter}
+	allowed := slices.DeleteFunc(every, func(is *bool) bool { return !*is })
 	if len(allowed) == 0 {
 		return chosen
 	}
@@ -40,6 +41,37 @@ func (b *builder) drawAdditions(longestDelay int) {
 	}
 	if b.chosen.Threads {
 		b.drawThreads()
+	}
+	if b.chosen.Momentum {
+		b.drawMomentum()
+	}
+	if b.chosen.Jitter {
+		b.drawJitter()
+	}
+}
+
+// drawMomentum gives all agents one β, or each its own, which may then be 0.
+func (b *builder) drawMomentum() {
+	shared, uneven := OneOf(b.Source, 0.5, 0.9, 0.25, 0.7, 0.99, 0.01), b.OneIn(3)
+	for i := range b.Agents {
+		b.Agents[i].Momentum = shared
+		if uneven {
+			b.Agents[i].Momentum = float64(b.Source(0, 19)) / 20
+		}
+	}
+}
+
+// drawJitter makes every delay constant, or nearly so, or gives each link a window of its own.
+func (b *builder) drawJitter() {
+	shared, uneven := OneOf(b.Source, 0, 1), b.OneIn(3)
+	b.Jitters = draft.Table[int](len(b.Agents), len(b.Agents))
+	for i, delays := range b.Delays {
+		for j, delay := range delays {
+			b.Jitters[i][j] = shared
+			if uneven {
+				b.Jitters[i][j] = b.Source(0, delay)
+			}
+		}
 	}
 }
 

@@ -22,8 +22,9 @@ func Schedule(s Source, p *reference.Problem, period int) *reference.Recorded {
 		if shared == "mixed" {
 			pattern = OneOf(s, "fresh", "stalest", "any", "extremes", "sawtooth")
 		}
+		least := p.LeastAge(link.Reader, link.Source)
 		for k, row := range rows {
-			row.Ages[link.Reader][link.Source] = age(s, pattern, k, link.Delay)
+			row.Ages[link.Reader][link.Source] = least + age(s, pattern, k, link.Delay-least)
 		}
 	}
 	if rests != nil {
@@ -32,6 +33,9 @@ func Schedule(s Source, p *reference.Problem, period int) *reference.Recorded {
 		return schedule
 	}
 	habit := OneOf(s, "random", "lazy", "busy")
+	if p.Spec().Draw == reference.RandomDraw {
+		habit = "busy" // there is a thread for every agent, and a draw leaves none idle
+	}
 	for i := range p.Agents() {
 		// One update in each pass keeps rests from joining up across the seam.
 		update, rested := s(0, period-1), 0
@@ -45,16 +49,17 @@ func Schedule(s Source, p *reference.Problem, period int) *reference.Recorded {
 	return draft.Schedule(p, rows)
 }
 
-func age(s Source, pattern string, row, delay int) int {
+// age returns how much older a read is than the least that its link allows, which is at most width.
+func age(s Source, pattern string, row, width int) int {
 	switch {
-	case delay == 0 || pattern == "fresh":
+	case width == 0 || pattern == "fresh":
 		return 0
 	case pattern == "any":
-		return s(0, delay)
+		return s(0, width)
 	case pattern == "extremes":
-		return OneOf(s, 0, delay)
+		return OneOf(s, 0, width)
 	case pattern == "sawtooth":
-		return row % (delay + 1)
+		return row % (width + 1)
 	}
-	return delay
+	return width
 }

@@ -38,11 +38,18 @@ func Tight(s Source, limits Limits, rule func(*reference.Problem) []float64) ref
 	} else {
 		b.drawDelays("uniform", s(1, limits.Delay))
 	}
-	if chosen := choose(s, limits); chosen.OwnDelays || chosen.Threads {
+	chosen := choose(s, limits)
+	if chosen.OwnDelays || chosen.Threads {
 		// Their terms in the rule matter most where the other delays are short.
 		b.chosen = properties.Additions{OwnDelays: chosen.OwnDelays, Threads: chosen.Threads}
 		b.drawDelays("uniform", s(0, 1))
 		b.drawAdditions(s(1, limits.Delay))
+	}
+	if chosen.Momentum {
+		b.drawMomentum()
+	}
+	if chosen.Jitter {
+		b.drawJitter()
 	}
 	p := must(b.Problem())
 	stepsizes := rule(p)

@@ -54,11 +54,14 @@ const (
 	projectionRoundings = 10
 	// A soft threshold stores λ, multiplies and subtracts.
 	thresholdRoundings = 3
+	// Momentum stores β, takes the last step as a difference, multiplies and adds. A solver
+	// that keeps a velocity instead has also rounded that, and its product with the stepsize.
+	momentumRoundings = 6
 )
 
 // An Update is the outcome of one agent's step. The next one overwrites it.
 type Update struct {
-	Value     []float64 // Π_i[x_i − γ_i ∇_i f], with the proximal map for Π_i under l1
+	Value     []float64 // Π_i[x_i − γ_i ∇_i f + β_i s_i'], with the proximal map for Π_i under l1
 	Tolerance []float64 // of each variable of Value
 	Gradient  []float64
 	Doubt     []float64 // of each entry of Gradient
@@ -91,6 +94,8 @@ type Updater struct {
 	relative []float64
 	// underflow holds what underflow can add to each partial derivative.
 	underflow []float64
+	// momentum holds each agent's β, or is nil.
+	momentum []float64
 }
 
 // NewUpdater returns an Updater whose tolerances allow for a solver in format.
@@ -99,7 +104,7 @@ func NewUpdater(p *reference.Problem, format Format) *Updater {
 	u := &Updater{
 		Shapes: catalog.Shapes(p), problem: p, format: format, terms: termsOf(p), accuracy: Accuracy(p.Objective()),
 		update:   Update{Value: make([]float64, n), Tolerance: make([]float64, n), Gradient: make([]float64, n), Doubt: make([]float64, n)},
-		relative: make([]float64, n), underflow: make([]float64, n),
+		relative: make([]float64, n), underflow: make([]float64, n), momentum: p.Spec().Momentum,
 	}
 	weights := gradientSizes(p, u.terms, slices.Repeat([]float64{1}, n))
 	for k := range n {
@@ -114,12 +119,21 @@ func NewUpdater(p *reference.Problem, format Format) *Updater {
 	return u
 }
 
+// WithMomentum returns an Updater for the same problem with another β for each agent.
+// The two share their memory, so an update of either overwrites that of the other.
+func (u *Updater) WithMomentum(momentum []float64) *Updater {
+	other := *u
+	other.momentum = momentum
+	return &other
+}
+
 // StepFrom returns agent's update of its block own, with the gradient at view, its copy
-// of x. The stepsizes are the run's: one for each agent, or for each variable.
+// of x. The stepsizes are the run's: one for each agent, or for each variable. For
+// momentum, earlier is the block before the agent's last update, or nil at its first.
 //
 // A sum of n terms in any order, fused or not, is within ((1+u)ⁿ − 1) Σ|term| of its
 // exact value, and neither a soft threshold nor a projection enlarges distances.
-func (u *Updater) StepFrom(agent int, stepsizes, view, own []float64) *Update {
+func (u *Updater) StepFrom(agent int, stepsizes, view, own, earlier []float64) *Update {
 	from, to := u.problem.Block(agent)
 	out := &u.update
 	out.Value, out.Tolerance = out.Value[:to-from], out.Tolerance[:to-from]
@@ -137,9 +151,17 @@ func (u *Updater) StepFrom(agent int, stepsizes, view, own []float64) *Update {
 		}
 		terms, relative, underflow := out.Doubt[k], u.relative[from+k], u.underflow[from+k]*u.format.smallest
 		size := math.Abs(value) + stepsize*terms + threshold
+		stepped := value - float64(stepsize*out.Gradient[k])
+		rounding := relative
+		if u.momentum != nil && u.momentum[agent] > 0 && earlier != nil {
+			// The last step is known only to the rounding of its two ends, however short it is.
+			size += u.momentum[agent] * (math.Abs(value) + math.Abs(earlier[k]))
+			stepped += float64(u.momentum[agent] * (value - earlier[k]))
+			rounding += u.format.apart(momentumRoundings)
+		}
 		out.Overflows = out.Overflows || !(max(size, terms) < u.format.largest/2)
-		out.Value[k] = Shrink(value-float64(stepsize*out.Gradient[k]), threshold)
-		out.Doubt[k], out.Tolerance[k] = relative*terms+underflow, relative*size+(1+stepsize)*underflow
+		out.Value[k] = Shrink(stepped, threshold)
+		out.Doubt[k], out.Tolerance[k] = relative*terms+underflow, rounding*size+(1+stepsize)*underflow
 	}
 	if !out.Overflows {
 		out.Outside = u.project(agent, out.Value, out.Tolerance)

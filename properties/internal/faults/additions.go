@@ -8,7 +8,7 @@ import (
 	"example.com/stalemate/properties/internal/enclose"
 )
 
-// Additions returns the faults that show only with an addition to the paper's model.
+// Additions returns the faults that show only with an addition to the paper's model, but for those of [Momentum].
 func Additions() []Fault {
 	return []Fault{
 		{"l1 ignored", "leaves out the soft threshold of the l1 term", func(m *machine) {
@@ -54,6 +54,9 @@ func Additions() []Fault {
 		}},
 		{"one stepsize for a block", "gives every variable of a block the stepsize of its first", func(m *machine) {
 			m.stepsize = func(i, _ int) float64 { return m.stepsizesOf(i)[0] }
+		}},
+		{"ages counted from the least", "adds the link's least age to the age in the schedule, which includes it already", func(m *machine) {
+			m.readAt(func(t, i, j int) int { return t - m.age(t, i, j) - m.Problem.LeastAge(i, j) })
 		}},
 	}
 }

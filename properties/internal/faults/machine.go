@@ -14,7 +14,9 @@ type machine struct {
 	reference.Run
 	moves     []reference.Move // one period of the schedule
 	x         [][]float64
-	stepsizes []float64 // by variable
+	stepsizes []float64   // by variable
+	lastSteps [][]float64 // what each agent remembers of its last update
+	updated   []bool      // whether each agent has had one
 
 	row      func(t int) int
 	rests    func(t, i int) bool
@@ -25,6 +27,11 @@ type machine struct {
 	stepsize func(i, k int) float64 // of variable k of block i
 	shrink   func(y, stepsize, weight float64) float64
 	project  func(i int, x []float64)
+
+	momentum func(i, k int) float64 // what it adds to variable k of block i
+	// remember gives a variable's last step, from its gradient step −γg and the step that it took.
+	remember func(i, k int, descent, taken float64) float64
+	rest     func(t, i int) // what agent i does in place of an update
 }
 
 // Solve runs the faulty algorithm, and has the form of a properties.Solver.
@@ -44,6 +51,13 @@ func (f Fault) Solve(ctx context.Context, run reference.Run, steps int) ([][]flo
 	m.stepsize = func(i, k int) float64 { return m.stepsizesOf(i)[k] }
 	m.shrink = func(y, stepsize, weight float64) float64 { return enclose.Shrink(y, float64(stepsize*weight)) }
 	m.project = func(i int, x []float64) { run.Problem.Set(i).Project(x) }
+	m.momentum = func(i, k int) float64 { return float64(run.Problem.Momentum(i) * m.lastSteps[i][k]) }
+	m.remember = func(_, _ int, _, taken float64) float64 { return taken }
+	m.rest = func(int, int) {}
+	for _, size := range run.Problem.Spec().Blocks {
+		m.lastSteps = append(m.lastSteps, make([]float64, size))
+		m.updated = append(m.updated, false)
+	}
 	if f.plant != nil {
 		f.plant(m)
 	}
@@ -80,6 +94,7 @@ func (m *machine) block(t, i int) []float64 {
 func (m *machine) solve(ctx context.Context, steps int) ([][]float64, error) {
 	p := m.Problem
 	view, gradient := make([]float64, p.Dim()), make([]float64, p.Dim())
+	descent := make([]float64, p.Dim())
 	for t := range steps {
 		if err := ctx.Err(); err != nil {
 			return nil, err
@@ -87,6 +102,7 @@ func (m *machine) solve(ctx context.Context, steps int) ([][]float64, error) {
 		m.x = append(m.x, slices.Clone(m.x[t]))
 		for i := range p.Agents() {
 			if m.rests(t, i) {
+				m.rest(t, i)
 				continue
 			}
 			for j := range p.Agents() {
@@ -97,12 +113,17 @@ func (m *machine) solve(ctx context.Context, steps int) ([][]float64, error) {
 			m.gradient(gradient[from:to], view, from)
 			next := m.block(t+1, i)
 			for k, value := range m.origin(t, i) {
-				next[k] = value - float64(m.stepsize(i, k)*gradient[from+k])
+				descent[k] = -float64(m.stepsize(i, k) * gradient[from+k])
+				next[k] = value + descent[k] + m.momentum(i, k)
 				if l1 := p.L1(); l1 != nil {
 					next[k] = m.shrink(next[k], m.stepsize(i, k), l1[from+k])
 				}
 			}
 			m.project(i, next)
+			for k, value := range m.block(t, i) {
+				m.lastSteps[i][k] = m.remember(i, k, descent[k], next[k]-value)
+			}
+			m.updated[i] = true
 		}
 	}
 	return m.x, nil

@@ -22,13 +22,19 @@ type agent struct {
 	set      reference.Set
 	own      []float64 // x^[i]
 	x        []float64 // x_i, whose block i is stale too if the agent sends messages to itself
+	momentum float64   // β_i
+	previous []float64 // x^[i] before the agent's last update
 }
 
 func (a *agent) update(p *reference.Problem, stepsizes []float64) {
 	gradient := make([]float64, len(a.own))
 	p.Objective().Gradient(gradient, a.x, a.from)
 	for k, stepsize := range stepsizes[a.from:a.to] {
-		if a.own[k] -= float64(stepsize * gradient[k]); p.L1() != nil {
+		lastStep := a.own[k] - a.previous[k]
+		a.previous[k] = a.own[k]
+		a.own[k] -= float64(stepsize * gradient[k])
+		a.own[k] += float64(a.momentum * lastStep)
+		if p.L1() != nil {
 			a.own[k] = math.Copysign(max(math.Abs(a.own[k])-float64(stepsize*p.L1()[a.from+k]), 0), a.own[k])
 		}
 	}
@@ -46,7 +52,10 @@ func Solve(ctx context.Context, run reference.Run, steps int) ([][]float64, erro
 	agents := make([]*agent, p.Agents())
 	for i := range agents {
 		from, to := p.Block(i)
-		agents[i] = &agent{from, to, p.Set(i), slices.Clone(run.Start[from:to]), slices.Clone(run.Start)}
+		agents[i] = &agent{
+			from: from, to: to, set: p.Set(i), momentum: p.Momentum(i),
+			own: slices.Clone(run.Start[from:to]), previous: slices.Clone(run.Start[from:to]), x: slices.Clone(run.Start),
+		}
 	}
 	stepsizes := p.VariableStepsizes(run.Stepsizes)
 	inFlight := make([][]message, len(p.Links()))

@@ -31,14 +31,15 @@ type Audit struct {
 	Consequences int           `json:"consequences"`
 	Unchecked    int           `json:"unchecked"`
 	LeftOut      int           `json:"left_out"`
-	Slip         *audit.Slip   `json:"slip"`
+	Slip         *slipAnswer   `json:"slip"`
 	CutLine      int           `json:"cut_line,omitempty"`
 
-	Delays   delayMatrix `json:"delays"`
-	Gaps     []int       `json:"gaps"`
-	Threads  int         `json:"threads"`
-	OwnDelay int         `json:"own_delay"`
-	Ages     audit.Ages  `json:"ages"`
+	Delays    delayMatrix `json:"delays"`
+	LeastAges delayMatrix `json:"least_ages"`
+	Gaps      []int       `json:"gaps"`
+	Threads   int         `json:"threads"`
+	OwnDelay  int         `json:"own_delay"`
+	Ages      audit.Ages  `json:"ages"`
 
 	WithinDeclared bool     `json:"within_declared"`
 	BeyondDeclared optional `json:"beyond_declared"`
@@ -73,6 +74,11 @@ type faultAnswer struct {
 	Version int `json:"version"`
 	difference
 	Cause optional `json:"cause"`
+}
+
+type slipAnswer struct {
+	audit.Slip
+	Momentum []float64 `json:"momentum,omitempty"`
 }
 
 type capAnswer struct {
@@ -113,6 +119,17 @@ func (m delayMatrix) MarshalJSON() ([]byte, error) {
 	return json.Marshal(sparse)
 }
 
+// leastAges has those of the own links on its diagonal.
+func leastAges(p *reference.Problem) delayMatrix {
+	var entries []reference.Entry
+	for k, age := range p.LeastAges() {
+		link := p.Links()[k]
+		entries = append(entries, reference.Entry{Row: link.Reader, Column: link.Source, Value: float64(age)})
+	}
+	matrix, _ := reference.NewMatrix(p.Agents(), p.Agents(), entries) // each link is in range, and comes once
+	return delayMatrix{matrix}
+}
+
 // NewAudit takes a report and its advice. If declared, the problem gave its own delays.
 func NewAudit(in *input.Problem, r *audit.Report, advice audit.Advice, declared bool) *Audit {
 	d := r.Descent
@@ -122,13 +139,16 @@ func NewAudit(in *input.Problem, r *audit.Report, advice audit.Advice, declared 
 		Valid: r.Valid(), Updates: r.Updates, Steps: r.Steps, Faulty: r.Faulty, Faults: []faultAnswer{},
 		Consequences: r.Consequences, Unchecked: r.Unchecked, LeftOut: r.LeftOut, CutLine: r.CutLine,
 		Delays: delayMatrix{r.Observed.Spec().Delays}, Gaps: r.Observed.Spec().Gaps,
-		Threads: r.Threads, Ages: r.Ages, Slip: r.Slip,
+		Threads: r.Threads, Ages: r.Ages, LeastAges: leastAges(r.Observed),
 		Stepsizes: numbers(r.Stepsizes), Scales: numbers(r.Rule.Scales),
 		WithinRule: len(r.Rule.Beyond) == 0, Beyond: r.Rule.Beyond, Recommended: numbers(r.Rule.Recommended),
 		Descent: descentAnswer{d.Violation == 0, d.Checked, d.Violation, number(d.Start), number(d.Cost), number(d.Bound)},
 		F:       number(in.Cost(r.X)), Residual: number(r.Residual), X: numbers(r.X),
 		Notes:    append(append([]string{}, in.Notes...), r.Notes...),
 		declared: in, Report: r, Used: input.Stepsizes{Values: r.Stepsizes, Scales: r.Rule.Scales},
+	}
+	if r.Slip != nil {
+		a.Slip = &slipAnswer{Slip: *r.Slip, Momentum: r.LikelyMomentum}
 	}
 	for _, f := range r.Faults {
 		wrong := difference{f.Step, f.Agent, f.Variable, number(f.Expected), number(f.Seen), number(f.Tolerance)}
@@ -164,7 +184,7 @@ func (a *Audit) take(advice audit.Advice) {
 	}
 }
 
-// Save writes the problem with the delays, gaps and threads that occurred.
+// Save writes the problem with the delays, jitter, gaps and threads that occurred.
 func (a *Audit) Save(out outfile.File) error {
 	data, err := problemfile.Marshal(a.Report.Observed)
 	if err != nil {

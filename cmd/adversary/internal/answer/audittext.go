@@ -68,6 +68,8 @@ func (a *Audit) describeVerdicts(t *console.Text) {
 		t.Line("not valid: the values are nearly right, but off by more than rounding.")
 	case a.Slip != nil && a.Slip.Kind == audit.MixedReads:
 		t.Line("not valid: some updates used other values than those that they logged.")
+	case a.Slip != nil && a.Slip.Kind == audit.OtherMomentum:
+		t.Line("not valid as declared: the solver's momentum seems not to be the problem's.")
 	case a.Slip != nil:
 		t.Line("not valid as logged: the slip seems to be in the logging, not the solver.")
 	default:
@@ -75,10 +77,26 @@ func (a *Audit) describeVerdicts(t *console.Text) {
 		t.Line("not valid: agent %d's version %d, on line %d, is not Algorithm 1's update.", f.Agent, f.Version, f.Line)
 	}
 	if a.Verdict == Safe {
-		t.Line("safe: the stepsizes are proved for the delays and threads that occurred.")
+		t.Line("safe: the stepsizes are proved for %s.", a.network())
 	} else if a.Valid {
-		t.Line("unknown: the stepsizes are not proved for the delays and threads that occurred.")
+		t.Line("unknown: the stepsizes are not proved for %s.", a.network())
 	}
+}
+
+// network names what a verdict rests on.
+func (a *Audit) network() string {
+	if a.Report.Observed.LeastAges() != nil {
+		return "the delays, jitter and threads that occurred"
+	}
+	return "the delays and threads that occurred"
+}
+
+// momentumFlag gives the flag that declares the momentum of a slip.
+func (s *slipAnswer) momentumFlag() string {
+	if len(s.Momentum) > shownAgents {
+		return "--momentum, with the list that --json has"
+	}
+	return "--momentum " + strings.ReplaceAll(strings.Trim(fmt.Sprint(s.Momentum), "[]"), " ", ",")
 }
 
 func (a *Audit) describeFaults(t *console.Text) {
@@ -92,6 +110,9 @@ func (a *Audit) describeFaults(t *console.Text) {
 			text += fmt.Sprintf(" The audit passes with --tolerance %g.", a.Slip.Tolerance)
 		}
 		t.Field("Likely", text)
+		if a.Slip.Momentum != nil {
+			t.Verbatim("", "If that is meant, give "+a.Slip.momentumFlag())
+		}
 		faults = []faultAnswer{faults[0]}
 		if a.Slip.Kind != audit.MixedReads {
 			faults[0].Cause = "" // a guess from one update would only distract
@@ -147,8 +168,8 @@ func (a *Audit) describeSafeRate(t *console.Text) {
 	if a.SafeRate == nil {
 		return
 	}
-	t.Field("Safe rate", fmt.Sprintf("%s in place of %s, proved for the delays and threads that occurred",
-		rounding.Down.Figure(float64(*a.SafeRate)), console.Figure(a.Report.Stepsizes[0])))
+	t.Field("Safe rate", fmt.Sprintf("%s in place of %s, proved for %s",
+		rounding.Down.Figure(float64(*a.SafeRate)), console.Figure(a.Report.Stepsizes[0]), a.network()))
 }
 
 // descent says that the inequality holds only where that is good news.
@@ -174,19 +195,45 @@ func (a *Audit) describeNetwork(t *console.Text) {
 		text += fmt.Sprintf(", an own delay of %d", a.OwnDelay)
 	}
 	t.Field("Occurred", fmt.Sprintf("%s and gaps up to %d", text, slices.Max(a.Gaps)))
+	a.describeJitter(t)
 	// Where threads take turns at the agents, a link's own delay is only chance.
 	if len(a.Gaps) > shownAgents || 2*a.Threads <= len(a.Gaps) {
 		t.Field("", "--json and --out have them for each link and agent")
 		return
 	}
-	list := func(values []float64) string {
-		return strings.ReplaceAll(fmt.Sprintf("%.0f", values), " ", ", ")
-	}
-	t.Verbatim("", "delays:")
-	for _, row := range a.Delays.Dense() {
-		t.Verbatim("", "  - "+list(row))
-	}
+	a.Delays.describe(t, "delays")
 	t.Verbatim("", "gaps: "+strings.ReplaceAll(fmt.Sprint(a.Gaps), " ", ", "))
+	if a.LeastAges.Nonzeros() > 0 {
+		a.LeastAges.describe(t, "least ages")
+	}
+}
+
+func (m delayMatrix) describe(t *console.Text, name string) {
+	t.Verbatim("", name+":")
+	for _, row := range m.Dense() {
+		t.Verbatim("", "  - "+strings.ReplaceAll(fmt.Sprintf("%.0f", row), " ", ", "))
+	}
+}
+
+// describeJitter says nothing if every link was read fresh at some time.
+func (a *Audit) describeJitter(t *console.Text) {
+	p := a.Report.Observed
+	if p.LeastAges() == nil {
+		return
+	}
+	neverFresh, widest := 0, 0
+	for k, least := range p.LeastAges() {
+		if least > 0 {
+			neverFresh++
+		}
+		widest = max(widest, p.Links()[k].Delay-least)
+	}
+	jitter := fmt.Sprintf("a jitter of up to %d", widest)
+	if widest == 0 {
+		jitter = "constant delays"
+	}
+	t.Field("", fmt.Sprintf("%s, with least ages up to %d on %d of %s",
+		jitter, slices.Max(p.LeastAges()), neverFresh, console.Count(len(p.Links()), "link")))
 }
 
 func (a *Audit) describeAges(t *console.Text) {
@@ -206,6 +253,9 @@ func (a *Audit) describeStepsizes(t *console.Text) {
 	rule := "the local rule"
 	if a.Threads < len(a.Gaps) {
 		rule = fmt.Sprintf("the local rule on %s", console.Count(a.Threads, "thread"))
+	}
+	if a.Report.Observed.Spec().Momentum != nil {
+		rule += " with momentum"
 	}
 	if a.WithinRule {
 		t.Field("Stepsizes", fmt.Sprintf("%s: within %s for these delays", a.Used.Rounded(SideOf(a.Conclusion)).Summary(), rule))

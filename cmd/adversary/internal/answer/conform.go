@@ -141,6 +141,9 @@ func (a *failure) describe(t *console.Text) {
 		} else if len(reads) > 0 && len(reads) <= 10 {
 			t.Field("Update", fmt.Sprintf("at t = %d, from %s", d.Step-1, strings.Join(reads, ", ")))
 		}
+		if d.Earlier != nil {
+			t.Field("Momentum", fmt.Sprintf("%v times the agent's step at t = %d", a.found.Case.Problem.Momentum(d.Agent), d.Earlier.Time))
+		}
 	}
 	t.Field("Likely", string(a.Cause))
 	t.Field("Case", console.Count(a.Agents, "agent")+", "+console.Count(a.Steps, "step"))

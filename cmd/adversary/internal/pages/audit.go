@@ -22,8 +22,10 @@ func (d *drawing) audit(a *answer.Audit) {
 	}
 	var links []reference.Link
 	var ages [][]int
+	var least []int
 	for _, link := range timeline.Links {
 		links, ages = append(links, link.Link), append(ages, link.Ages[1:])
+		least = append(least, observed.LeastAge(link.Reader, link.Source))
 	}
 	title := fmt.Sprintf("All %d links", len(links))
 	if len(links) < len(observed.Links()) {
@@ -31,6 +33,9 @@ func (d *drawing) audit(a *answer.Audit) {
 	}
 	runs := report.NewRuns("The recorded run", "float64", report.SampledTrace("the history", samples), nil)
 	runs.Schedule = report.SampledSchedule(title, "Steps are in logical time.", links, edges, ages)
+	if observed.LeastAges() != nil {
+		runs.Schedule.ShowLeastAges(links, least)
+	}
 	d.Runs = append(d.Runs, runs)
 	d.place(observed, a.Used, a.Conclusion)
 	d.Scale.Note = "The bound here is for the delays that occurred."

@@ -65,6 +65,14 @@ func SampledSchedule(title, caption string, links []reference.Link, edges []int,
 	return newSchedule(caption, oldest, table)
 }
 
+// ShowLeastAges adds each link's least age to what its row of a [SampledSchedule] says.
+func (s *Schedule) ShowLeastAges(links []reference.Link, least []int) {
+	s.Caption += fmt.Sprintf(" These links have least ages of up to %d, and each row gives its own.", slices.Max(least))
+	for k, link := range links {
+		s.Maps[0].Hover.Rows[k] = fmt.Sprintf("agent %d reads agent %d (ages %d to %d)", link.Reader, link.Source, least[k], link.Delay)
+	}
+}
+
 // NewSchedule draws the first steps of the schedule that a trace followed: all
 // links, and if they are many, those that matter most on their own as well.
 func NewSchedule(ctx context.Context, t *Trace, schedule reference.Schedule, steps int, caption string) (*Schedule, error) {
