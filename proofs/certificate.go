@@ -7,6 +7,7 @@ import (
 	"maps"
 	"math"
 	"slices"
+	"strings"
 
 	"example.com/stalemate/proofs/internal/bounded"
 	"example.com/stalemate/proofs/internal/work"
@@ -18,14 +19,15 @@ import (
 // docs/theory derives each.
 type Kind string
 
-// The kinds. All but Contraction need f bounded below (Assumption 2).
+// The kinds. Each needs f bounded below (Assumption 2), or proves that.
 const (
-	LocalRule   Kind = "local-rule"  // Theorem 1: descent and convergence
-	Weighted    Kind = "weighted"    // the same, with a weight for each agent
-	Signs       Kind = "signs"       // descent and convergence, for quadratics
-	Contraction Kind = "contraction" // convergence, for quadratics in a box or unconstrained
-	Gain        Kind = "gain"        // convergence, for quadratics with no constraints and no gaps
-	Shaped      Kind = "shaped"      // Signs and Gain in one, and stronger: also with constraints, l1 and logistic loss
+	LocalRule   Kind = "local-rule"   // Theorem 1: descent and convergence
+	Weighted    Kind = "weighted"     // the same, with a weight for each agent
+	Signs       Kind = "signs"        // descent and convergence, for quadratics
+	Contraction Kind = "contraction"  // convergence, for quadratics in a box or unconstrained
+	Gain        Kind = "gain"         // convergence, for quadratics with no constraints and no gaps
+	Shaped      Kind = "shaped"       // Signs and Gain in one, and stronger: also with constraints, l1 and logistic loss
+	RandomDraws Kind = "random-draws" // convergence with probability one, where the agents are drawn at random
 
 	// These prove a rate of convergence, and need a strongly convex f.
 	ShapedRate      Kind = "shaped-rate"      // Shaped on a smaller circle, for quadratics with no rests
@@ -49,7 +51,7 @@ type argument struct {
 
 var arguments = map[Kind]argument{
 	LocalRule: localRuleArgument, Weighted: weightedArgument, Contraction: contractionArgument,
-	Signs: signsArgument, Gain: gainArgument, Shaped: shapedArgument,
+	Signs: signsArgument, Gain: gainArgument, Shaped: shapedArgument, RandomDraws: randomDrawsArgument,
 	ShapedRate: shapedRateArgument, ContractionRate: contractionRateArgument, DescentRate: descentRateArgument,
 }
 
@@ -72,7 +74,11 @@ type Multipliers struct {
 	// one per agent or, for a quadratic, one per variable.
 	Weights []float64 `json:"weights,omitempty"`
 
-	// ReaderWeights are the positive u of Gain and Shaped, as many as Weights.
+	// Corrections, if there are any, are added to Contraction's Weights in exact arithmetic. A Q
+	// that is all but singular may need weights that float64 cannot hold.
+	Corrections []float64 `json:"corrections,omitempty"`
+
+	// ReaderWeights are the positive u of Gain and Shaped, or the W of RandomDraws, as many as Weights.
 	ReaderWeights []float64 `json:"reader_weights,omitempty"`
 
 	// Gain cuts the frequencies ω into bands, at values of tan(ω/4) that rise to
@@ -113,6 +119,8 @@ type Guarantee struct {
 	Descent bool
 	// Statement says exactly what was proved, in plain words.
 	Statement string
+	// AlmostSurely says that the agents are drawn at random, and Convergence holds with probability one.
+	AlmostSurely bool
 	// Rate, if not zero, is a ρ below 1 for which the distance to the minimiser is O(ρ^t).
 	// It holds for these very stepsizes, and not for smaller ones.
 	Rate float64
@@ -123,8 +131,9 @@ type Guarantee struct {
 
 // The parts of a guarantee's statement.
 const (
-	everyRun = "From every feasible start and under every admissible schedule, "
-	settles  = "the steps and the residual tend to 0"
+	everyRun  = "From every feasible start and under every admissible schedule, "
+	everyDraw = "With probability one, from every feasible start and whatever the ages, "
+	settles   = "the steps and the residual tend to 0"
 )
 
 func descends(c *Certificate) Guarantee {
@@ -154,6 +163,10 @@ func (c *Certificate) Verify(ctx context.Context) (*Guarantee, error) {
 	guarantee, err := a.prove(meter, c)
 	if err != nil {
 		return nil, err
+	}
+	if c.Problem.Features().Has(feature.RandomDraws) {
+		guarantee.AlmostSurely = true
+		guarantee.Statement = strings.Replace(guarantee.Statement, everyRun, everyDraw, 1)
 	}
 	return &guarantee, nil
 }
@@ -227,8 +240,9 @@ func (c *Certificate) checkLists(weights, readers, bands int) error {
 		return fmt.Errorf("proof.terms, proof.shapes and proof.common_delay are not used by a %s certificate", c.Kind)
 	case rated && !(proof.Rate > 0 && proof.Rate < 1):
 		return fmt.Errorf("proof.rate is %v, but it must be between 0 and 1", proof.Rate)
-	case !rated && proof.Rate != 0, c.Kind != ShapedRate && proof.MassAtInfinity != 0, c.Kind != DescentRate && proof.Curvatures != nil:
-		return fmt.Errorf("the proof has a rate, a mass_at_infinity or curvatures that a %s certificate does not use", c.Kind)
+	case !rated && proof.Rate != 0, c.Kind != ShapedRate && proof.MassAtInfinity != 0, c.Kind != DescentRate && proof.Curvatures != nil,
+		c.Kind != Contraction && proof.Corrections != nil:
+		return fmt.Errorf("the proof has a rate, a mass_at_infinity, curvatures or corrections that a %s certificate does not use", c.Kind)
 	}
 	return c.checkEach(
 		list{"weights", c.Proof.Weights, weights, math.SmallestNonzeroFloat64, math.MaxFloat64},

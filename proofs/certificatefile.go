@@ -8,8 +8,9 @@ import (
 	"example.com/stalemate/reference/jsonfile"
 )
 
-// certificateFormat is the version of the certificate file that is written, and the newest that is read.
-const certificateFormat = 1
+// The versions of the certificate file. The second adds proof.corrections, which a reader
+// of the first would ignore, and is written only for a proof that has them.
+const firstCertificateFormat, certificateFormat = 1, 2
 
 // A certificateHeader is read first, since a newer format or kind may change any other key.
 type certificateHeader struct {

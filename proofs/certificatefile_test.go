@@ -54,7 +54,7 @@ func TestOtherFilesAreNotCertificates(t *testing.T) {
 
 func TestMalformedCertificatesNameThePlace(t *testing.T) {
 	for _, c := range []struct{ from, to, want string }{
-		{`"format": 1`, `"format": 2`, "has format 2"},
+		{`"format": 1`, `"format": 3`, "has format 3"},
 		{`"format": 1,`, ``, "format is missing"},
 		{`"kind": "gain"`, `"claim": "cycle"`, "not a certificate"},
 		{`"gain"`, `"Gain"`, `the kind is "Gain"`},

@@ -74,7 +74,8 @@ var contractionRateArgument = argument{
 		if err != nil {
 			return Guarantee{}, err
 		}
-		return decays(c, c.contractionOvershoot(gap)), checkContraction(meter, c, rate.Rate(c.Proof.Rate))
+		_, err = checkContraction(meter, c, rate.Rate(c.Proof.Rate)) // below 1, equality is as good
+		return decays(c, c.contractionOvershoot(gap)), err
 	},
 }
 

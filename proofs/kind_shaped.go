@@ -53,7 +53,7 @@ const (
 )
 
 var shapedArgument = argument{
-	supports:     feature.Network | feature.Proximal | feature.ConvexLoss | feature.Jitter,
+	supports:     feature.Network | feature.Proximal | feature.ConvexLoss | feature.Jitter | feature.RandomDraws,
 	withoutRests: feature.Momentum,
 	shapes:       checkShapedLists,
 	prove: func(meter *work.Meter, c *Certificate) (Guarantee, error) {

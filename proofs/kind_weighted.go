@@ -16,7 +16,7 @@ import (
 const exactTermCost = 300
 
 var weightedArgument = argument{
-	supports: feature.Network | feature.Proximal | feature.Losses | feature.Momentum | feature.Jitter,
+	supports: feature.Network | feature.Proximal | feature.Losses | feature.Momentum | feature.Jitter | feature.RandomDraws,
 	shapes:   func(c *Certificate) error { return c.checkLists(c.groups(), 0, 0) },
 	prove: func(meter *work.Meter, c *Certificate) (Guarantee, error) {
 		return descends(c), checkLoads(meter, c, c.Proof.Weights, c.roomBesideMomentum)

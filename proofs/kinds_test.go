@@ -1,7 +1,10 @@
 package proofs
 
 import (
+	"bytes"
+	"fmt"
 	"math"
+	"os"
 	"strings"
 	"testing"
 
@@ -51,8 +54,8 @@ func TestContractionIsSharp(t *testing.T) {
 	checkEdges(t, []float64{2.0 / 8, 2.0 / 2}, func(stepsizes []float64) error {
 		return verifyWeights(t, Contraction, p, stepsizes, []float64{1, 2})
 	})
-	// However small the stepsizes, the weights must make Q dominant.
-	checkEdges(t, []float64{6}, func(weight []float64) error {
+	// However small the stepsizes, the weights must make Q dominant, if only just.
+	checkEdges(t, []float64{math.Nextafter(6, 7)}, func(weight []float64) error {
 		return verifyWeights(t, Contraction, p, []float64{1e-30, 1e-30}, []float64{1, weight[0]})
 	})
 }
@@ -60,7 +63,7 @@ func TestContractionIsSharp(t *testing.T) {
 func TestContractionRefusesAStalenessThatOverflows(t *testing.T) {
 	p := prooftest.Must(reference.NewProblem(reference.Spec{Objective: prooftest.Quadratic(t, prooftest.Clique(2, 0.1), nil), Delay: 2000}))(t)
 	c := &Certificate{Kind: Contraction, Problem: p, Stepsizes: []float64{1, 1}, Proof: Multipliers{Weights: []float64{1, 1}}}
-	if err := checkContraction(newMeter(t), c, 0.5); err == nil || !strings.Contains(err.Error(), "too long for the rate") {
+	if _, err := checkContraction(newMeter(t), c, 0.5); err == nil || !strings.Contains(err.Error(), "too long for the rate") {
 		t.Errorf("got %v", err)
 	}
 }
@@ -141,5 +144,46 @@ func TestEachVariableMayHaveItsOwnStepsize(t *testing.T) {
 	}
 	if verifyWeights(t, LocalRule, p, []float64{0.01, 0.3}, nil) == nil {
 		t.Error("the local rule must judge an agent by its greatest stepsize")
+	}
+}
+
+// Jacobi steps on a Laplacian converge at every damping below 1, and cycle at 1.
+func TestContractionHoldsWithEquality(t *testing.T) {
+	path := [][]float64{{1, -1, 0}, {-1, 2, -1}, {0, -1, 1}}
+	below := math.Nextafter(1, 0)
+	for name, c := range map[string]struct {
+		spec    reference.Spec
+		r       []float64
+		damping float64
+		phrase  string // of the statement, or of the refusal
+	}{
+		"just below 1":    {reference.Spec{Delay: 20, Gaps: []int{3, 0, 1}}, []float64{1, 1, -2}, below, "No rate is promised"},
+		"at 1":            {reference.Spec{Delay: 20}, nil, 1, "must shrink it"},
+		"falling":         {reference.Spec{}, []float64{1, 1, -1}, 0.5, "unbounded below"},
+		"held by a bound": {reference.Spec{Sets: boxes(3, 0, math.Inf(1))}, []float64{1, 1, -1}, 0.5, "converge to a minimiser"},
+		"drawn at random": {reference.Spec{Threads: 1, Draw: reference.RandomDraw}, nil, 0.5, "does not support agents drawn at random"},
+	} {
+		c.spec.Objective = prooftest.Quadratic(t, path, c.r)
+		p := prooftest.Must(reference.NewProblem(c.spec))(t)
+		certificate := Certificate{Kind: Contraction, Problem: p, Stepsizes: prooftest.Must(p.JacobiRule(c.damping))(t), Proof: Multipliers{Weights: []float64{1, 1, 1}}}
+		if g, err := certificate.Verify(t.Context()); !strings.Contains(fmt.Sprint(g, err), c.phrase) {
+			t.Errorf("%s: got %v, %v", name, g, err)
+		}
+	}
+}
+
+// Row 0 is short of dominance by one last digit, and row 1 has two to spare.
+func TestCorrectionsGiveWeightsThatFloat64CannotHold(t *testing.T) {
+	const digit = 0x1p-52
+	data := prooftest.Must(os.ReadFile("testdata/certificate-2-contraction.json"))(t)
+	c := prooftest.Must(ParseCertificate("sample", data))(t)
+	if again := prooftest.Must(c.Marshal())(t); !bytes.Equal(again, data) {
+		t.Errorf("the sample is written back as %s", again)
+	}
+	for correction, want := range map[float64]bool{c.Proof.Corrections[1]: true, 0: false, -3 * digit: false, -1: false} {
+		c.Proof.Corrections[1] = correction
+		if _, err := c.Verify(t.Context()); (err == nil) != want {
+			t.Errorf("with the correction %v: %v", correction, err)
+		}
 	}
 }

@@ -23,5 +23,9 @@ func (c *Certificate) Marshal() ([]byte, error) {
 	if err := c.checkShapes(); err != nil {
 		return nil, err
 	}
-	return jsonfile.Encode(certificateJSON{certificateFormat, c.Kind, jsonfile.Problem{Problem: c.Problem}, c.Stepsizes, c.Proof})
+	format := firstCertificateFormat
+	if c.Proof.Corrections != nil {
+		format = certificateFormat
+	}
+	return jsonfile.Encode(certificateJSON{format, c.Kind, jsonfile.Problem{Problem: c.Problem}, c.Stepsizes, c.Proof})
 }

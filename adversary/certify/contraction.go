@@ -20,6 +20,14 @@ func (s *search) contractionEdge(a aim) edge {
 		}
 		return s.positiveVector(q, diagonal)
 	}
+	// Nothing changes until some γQ_kk passes 1, and nothing holds once it passes 2.
+	jacobi := math.Inf(1)
+	for k, stepsize := range stepsizes {
+		jacobi = min(jacobi, 1/(stepsize*q.At(k, k)))
+	}
+	if proof, level := s.consensusWeights(q); level && !math.IsInf(jacobi, 0) {
+		return edge{kind: proofs.Contraction, direction: direction, scale: jacobi, proof: proof}
+	}
 	e := edge{kind: proofs.Contraction, direction: direction, proof: proofs.Multipliers{Weights: weights(goal)}}
 	if e.proof.Weights == nil {
 		if goal == 0 {
@@ -31,11 +39,7 @@ func (s *search) contractionEdge(a aim) edge {
 		e.scale = goal
 		return e
 	}
-	// Nothing changes until some γQ_kk passes 1, and nothing holds once it passes 2.
-	e.scale = math.Inf(1)
-	for k, stepsize := range stepsizes {
-		e.scale = min(e.scale, 1/(stepsize*q.At(k, k)))
-	}
+	e.scale = jacobi
 	return e.bisect(2*e.scale, weights)
 }
 

@@ -29,6 +29,7 @@ var methods = []method{
 	{kind: proofs.LocalRule, descends: true, along: (*search).ruleEdge, offers: single((*search).threadRuleEdge)},
 	{kind: proofs.Weighted, descends: true, along: (*search).weightedEdge, offers: single((*search).pricedEdge)},
 	{kind: proofs.Contraction, along: (*search).contractionEdge, offers: single((*search).jacobiEdge)},
+	{kind: proofs.RandomDraws, along: (*search).randomDrawsEdge, offers: single((*search).randomDrawsOffer)},
 	{kind: proofs.Shaped, tuned: true, along: (*search).shapedAlong, offers: (*search).shapedOffers},
 }
 

@@ -54,8 +54,7 @@ func (s *search) positiveVector(c sparseRows, diagonal []float64) []float64 {
 		}
 	}
 	solver := krylov.NewConjugateGradients(comparison, ones(n))
-	affordable := vectorWork * s.options.Effort / float64(entryWork*c.Nonzeros()+rowWork*n)
-	for range int(min(affordable, float64(stepsPerRow*n))) + stepsPerRow {
+	for range s.solverSteps(c.Nonzeros(), n) {
 		if s.ctx.Err() != nil || !solver.Step() {
 			return nil
 		}
@@ -68,4 +67,10 @@ func (s *search) positiveVector(c sparseRows, diagonal []float64) []float64 {
 		}
 	}
 	return nil
+}
+
+// solverSteps returns the most steps of conjugate gradients for a matrix of that size.
+func (s *search) solverSteps(entries, rows int) int {
+	affordable := vectorWork * s.options.Effort / float64(entryWork*entries+rowWork*rows)
+	return int(min(affordable, float64(stepsPerRow*rows))) + stepsPerRow
 }

@@ -41,9 +41,39 @@ func (s *search) shapedAlong(a aim) edge {
 	if a.descent { // Descent needs a constant multiplier. With part of the work, shapes would gain little.
 		task.Family, task.Ball = tune.Constant, a.share < 1
 	}
-	e := s.shapedEdge(task)
+	e := s.widestEdge(task)
 	e.scale *= unit
 	return e
+}
+
+const (
+	// tuningNoise is the share by which tuning may fall short of what a shaped certificate can prove.
+	tuningNoise = 0.02
+	// mostWidenings bounds the further tunings for a problem with jitter.
+	mostWidenings = 8
+)
+
+// widestEdge keeps less jitter from proving less. A certificate for more jitter holds too, and
+// the noise of tuning may favour it, so it tunes for one more step of jitter while that comes close.
+func (s *search) widestEdge(task tune.Task) edge {
+	best := s.shapedEdge(task)
+	if s.p.LeastAges() == nil {
+		return best
+	}
+	for task.Widening < min(slices.Max(s.p.LeastAges()), mostWidenings) && best.scale > 0 && best.scale*task.Goal <= 1 {
+		task.Widening++
+		if rival := 1 / (best.scale * (1 - tuningNoise)); task.Rival == 0 || rival < task.Rival {
+			task.Rival = rival
+		}
+		wider := s.shapedEdge(task)
+		if wider.scale < best.scale*(1-tuningNoise) {
+			break
+		}
+		if wider.scale*(1-wider.margin) > best.scale*(1-best.margin) {
+			best = wider
+		}
+	}
+	return best
 }
 
 // shapedOffers tunes along the local rule, and then with the stepsizes free to trade against

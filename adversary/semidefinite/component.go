@@ -23,10 +23,10 @@ type component struct {
 	problem  *reference.Problem
 }
 
-// components yields each component of a problem whose objective is f.
-func components(p *reference.Problem, f *reference.Quadratic) iter.Seq[component] {
+// components yields each component of a problem whose objective is f, and whose variables have these extents.
+func components(p *reference.Problem, f *reference.Quadratic, extents []reference.Extent) iter.Seq[component] {
 	return func(yield func(component) bool) {
-		extents, seen := p.Extents(), make([]bool, p.Dim())
+		seen := make([]bool, p.Dim())
 		for root := range p.Dim() {
 			if seen[root] || extents[root].Bounded() {
 				continue

@@ -10,9 +10,11 @@ import (
 // This file mends a Q that is diagonally dominant but for rounding, as a weighted graph
 // Laplacian is. Such a Q can be flat in only one direction, which its signs give.
 
+// exactBits is more than the whole range of float64, so that its sums are exact.
+const exactBits = 2200
+
 // offDiagonalSum returns Σ_{l≠k} |Q_kl| over the members, rounded up, and the number of its terms.
 func (c component) offDiagonalSum(k int) (sum float64, terms int) {
-	const exactBits = 2200 // more than the whole range of float64
 	exact := new(big.Float).SetPrec(exactBits)
 	for _, value := range c.couplings(k) {
 		exact.Add(exact, big.NewFloat(math.Abs(value)))

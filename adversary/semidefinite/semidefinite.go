@@ -51,7 +51,7 @@ func Raise(ctx context.Context, p *reference.Problem) (_ *reference.Problem, not
 		return p, "", ctx.Err()
 	}
 	diagonal := diagonalOf(f.Q())
-	for c := range components(p, f) {
+	for c := range components(p, f, p.Extents()) {
 		mended, ok := c.mend(ctx)
 		if !ok {
 			return p, "", ctx.Err()
@@ -64,7 +64,7 @@ func Raise(ctx context.Context, p *reference.Problem) (_ *reference.Problem, not
 	if err != nil || proofs.BoundedBelow(ctx, raised) != nil {
 		return p, "", ctx.Err()
 	}
-	return raised, describe(diagonalOf(f.Q()), diagonal), nil
+	return raised, "Q is semidefinite, and f bounded below, only up to rounding. " + describe(diagonalOf(f.Q()), diagonal), nil
 }
 
 // fallsByDesign reports whether the checker found a ray that rounding does not explain.
@@ -109,7 +109,7 @@ func describe(given, raised []float64) string {
 			greatest = max(greatest, (raised[k]-entry)/entry)
 		}
 	}
-	return fmt.Sprintf("Q is semidefinite, and f bounded below, only up to rounding. So Q was mended by raising %d of its %d diagonal entries, "+
+	return fmt.Sprintf("So Q was mended by raising %d of its %d diagonal entries, "+
 		"by at most %.2g of their size. Every result and saved file is for that matrix.", count, len(given), greatest)
 }
 

@@ -59,6 +59,7 @@ func (c *bracketCommand) run(ctx context.Context, args []string) error {
 	if err != nil {
 		return err
 	}
+	in.RestoreDominance(ctx)
 	along, err := c.direction.Load(ctx, in, 1)
 	if err != nil {
 		return err

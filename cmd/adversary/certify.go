@@ -71,6 +71,9 @@ func (c *certifyCommand) run(ctx context.Context, args []string) error {
 	var found certify.Recommendation
 	if c.stepsizes.Given() {
 		found.Result, err = certify.Prove(ctx, in.Problem, steps.Values, options)
+		if err == nil && found.Certificate == nil && in.RestoreDominance(ctx) {
+			found.Result, err = certify.Prove(ctx, in.Problem, steps.Values, options)
+		}
 	} else {
 		found, err = certify.Recommend(ctx, in.Problem, options)
 	}

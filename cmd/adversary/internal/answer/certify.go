@@ -20,15 +20,16 @@ import (
 
 // Certify is a certificate, or the lack of one.
 type Certify struct {
-	Verdict     Verdict  `json:"verdict"`
-	Certificate optional `json:"certificate"`
-	Kind        optional `json:"kind"`
-	Convergence bool     `json:"convergence"`
-	Descent     bool     `json:"descent"`
-	Statement   string   `json:"proved,omitempty"`
-	Recommended bool     `json:"recommended"`
-	MedianRatio *number  `json:"median_ratio"`
-	Speed       *speed   `json:"speed"`
+	Verdict      Verdict  `json:"verdict"`
+	Certificate  optional `json:"certificate"`
+	Kind         optional `json:"kind"`
+	Convergence  bool     `json:"convergence"`
+	Descent      bool     `json:"descent"`
+	AlmostSurely bool     `json:"almost_surely,omitempty"`
+	Statement    string   `json:"proved,omitempty"`
+	Recommended  bool     `json:"recommended"`
+	MedianRatio  *number  `json:"median_ratio"`
+	Speed        *speed   `json:"speed"`
 	// AtMost is the steps within which recommended stepsizes are proved to cut the error tenfold, in the long run.
 	AtMost *number `json:"at_most"`
 	Limits limits  `json:"limits"`
@@ -65,6 +66,7 @@ func NewCertify(ctx context.Context, p *input.Problem, s input.Stepsizes, r cert
 	}
 	if g := r.Guarantee; g != nil {
 		a.Verdict, a.Kind, a.Convergence, a.Descent, a.Statement = Safe, optional(r.Certificate.Kind), g.Convergence, g.Descent, g.Statement
+		a.AlmostSurely = g.AlmostSurely
 		a.Certificate, err = save(out, r.Certificate)
 	} else if out.HoldsOldResult() {
 		a.note(out.Path + " is not from this run, and was left as it was.")
@@ -77,6 +79,9 @@ func (a *Certify) Describe(t *console.Text) {
 	proved := "convergence is proved"
 	if a.Descent {
 		proved = "descent and convergence are proved"
+	}
+	if a.AlmostSurely {
+		proved += " with probability one"
 	}
 	switch {
 	case a.Recommended && a.Verdict == Safe && a.Stopped:
@@ -109,6 +114,8 @@ func (a *Certify) Describe(t *console.Text) {
 		if a.Recommended {
 			t.Verbatim("Use them", "--stepsizes "+console.Path(path))
 		}
+	} else if !a.Recommended && a.Problem.Spec().Draw == reference.RandomDraw {
+		t.Field("Meaning", `These stepsizes may still be safe with probability one. "adversary bracket" gives the largest that it can prove, and a simulation.`)
 	} else if !a.Recommended {
 		t.Field("Meaning", `These stepsizes may still be safe. "adversary search" looks for a counterexample, `+
 			`and "adversary certify" with no stepsizes recommends some.`)

@@ -60,10 +60,22 @@ func collectSooner(p *reference.Problem) {
 // MendRounding raises a Q that is semidefinite only up to rounding, with a note.
 func (p *Problem) MendRounding(ctx context.Context) {
 	// If ctx has ended, the command goes on to say so.
-	if raised, note, _ := semidefinite.Raise(ctx, p.Problem); note != "" {
-		p.Problem, p.Mended = raised, true
+	raised, note, _ := semidefinite.Raise(ctx, p.Problem)
+	p.adopt(raised, note)
+}
+
+// RestoreDominance mends a Laplacian in a box, where rounding has cost it its best certificate. It reports whether it did.
+func (p *Problem) RestoreDominance(ctx context.Context) bool {
+	return p.adopt(semidefinite.RestoreDominance(ctx, p.Problem))
+}
+
+// adopt takes a mended problem in place of p's, if there is a note that says how it was mended.
+func (p *Problem) adopt(mended *reference.Problem, note string) bool {
+	if note != "" {
+		p.Problem, p.Mended = mended, true
 		p.Notes = append(p.Notes, note)
 	}
+	return note != ""
 }
 
 // listen has the reader tell p what it does.
