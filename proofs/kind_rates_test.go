@@ -72,7 +72,8 @@ func TestTheDescentRateIsItsFormula(t *testing.T) {
 	const gamma, gap, curvature = 0.5, 3, 0.49
 	for _, beta := range []float64{0, 0.25} {
 		spec := reference.Spec{Objective: prooftest.Quadratic(t, [][]float64{{1}}, nil), Gaps: []int{gap}, Momentum: []float64{beta}}
-		charge := math.Pow(gap+1+(1+beta)*2/gamma, 2) / curvature
+		entry := gap + 1 + (1+beta)*2/gamma
+		charge := entry * entry / curvature
 		edge := root(func(r float64) float64 {
 			return 1 - beta*math.Pow(r, -gap-1) - gamma/2 - gamma*(1-r)*math.Pow(r, -2*(2*gap+2))*charge
 		})

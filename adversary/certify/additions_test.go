@@ -26,6 +26,7 @@ func TestMomentumAndJitterAreProvedNearlyToWhereConstantDelaysFail(t *testing.T)
 	}{
 		"no delay":       {ownDelay(0, reference.Spec{Momentum: []float64{0.5}}), []float64{1}, 2.9, 3},
 		"momentum":       {ownDelay(3, reference.Spec{Momentum: []float64{0.9}}), []float64{1}, 0.033, 0.03479},
+		"a short delay":  {ownDelay(1, reference.Spec{Momentum: []float64{0.9}}), []float64{1}, 0.098, 0.1},
 		"three agents":   {triple(reference.Spec{Delay: 3, Momentum: []float64{0.5}}), nil, 0.73, 0.8712},
 		"uneven":         {triple(reference.Spec{Delay: 3, Momentum: []float64{0.5, 0.4, 0.45}}), nil, 0.7, 1},
 		"with rests":     {triple(reference.Spec{Delay: 3, Momentum: []float64{0.5}, Gaps: []int{1, 1, 1}}), nil, 0.4999, 0.5},

@@ -164,7 +164,9 @@ func (f *filters) chooseLags() {
 				f.lags = append(f.lags, -lag)
 			}
 		}
-		f.longest = max(f.longest, reach/lagReach)
+	}
+	if f.heaviest > 0 { // momentum turns the phase as a delay of this length does
+		f.longest = max(f.longest, min(memoryReach/(1-f.heaviest), reference.MaxDelay)/lagReach)
 	}
 	f.used = len(f.lags)
 	if f.family == Constant {

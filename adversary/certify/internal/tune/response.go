@@ -8,11 +8,12 @@ import (
 // coefficients are the scalars that N is linear in at one frequency, each over
 // the response's norm, or else the derivatives of something in them.
 type coefficients struct {
-	psi        []float64 // the real and the imaginary part, for each class
-	reader     float64   // of P
-	step, last float64   // Γ⁻¹ is multiplied by step − (β − least β)·last
-	energy     []float64 // by class: of B
-	own        []float64 // by class: of −L_ii/2
+	psi        []float64  // the real and the imaginary part, for each class
+	reader     float64    // of P
+	step, last float64    // Γ⁻¹ is multiplied by step − (β − least β)·last
+	direct     complex128 // only in a derivative: the part that comes straight from K
+	energy     []float64  // by class: of B
+	own        []float64  // by class: of −L_ii/2
 }
 
 func (f *filters) zeroCoefficients() coefficients {
@@ -100,7 +101,7 @@ func (f *filters) zeroMultipliers() *multipliers {
 func (f *filters) addSlopes(slopes, x *multipliers, at *sample, r *response, by coefficients) {
 	over, total := 1/r.norm, by.reader*r.reader+by.step*r.step+by.last*r.last
 	byK, byFresh := times(over*by.reader, r.k), 0.0
-	byK += times(over*by.step, f.inertia(at)) + times(over*by.last, at.delay)
+	byK += by.direct + times(over*by.step, f.inertia(at)) + times(over*by.last, at.delay)
 	byCentres := make([]complex128, len(f.classes))
 	for k, c := range f.classes {
 		total += by.psi[2*k]*r.psi[2*k] + by.psi[2*k+1]*r.psi[2*k+1] + by.energy[k]*r.energy[k] + by.own[k]*r.own[k]

@@ -73,6 +73,7 @@ func (s *smoother) level(ctx context.Context, in *instance, samples []*sample, f
 // higher between two samples than at any.
 func (s *smoother) measure(ctx context.Context, now setting, floor float64) float64 {
 	in := s.instantiate(now)
+	s.scanPhase(in)
 	sampled, _ := s.level(ctx, in, s.samples, floor)
 	level := sampled
 	for k := len(s.samples) - 1; k > 0 && !math.IsInf(sampled, 0); k-- {

@@ -91,6 +91,8 @@ func (s *smoother) read(w *workspace, in *instance, at *sample, shift, gap, leas
 	if !s.factorAt(w.factor, in, r.slice, shift) {
 		return reading{trace: math.Inf(1)}
 	}
+	barrier, byPhase := s.barrier(r.k, at, gap)
+	r.trace = barrier
 	copy(w.solved[0], s.probes)
 	for k := range power {
 		s.solve(w.factor, w.solved[k+1], w.solved[k])
@@ -107,6 +109,7 @@ func (s *smoother) read(w *workspace, in *instance, at *sample, shift, gap, leas
 		}
 	}
 	r.byDiagonal, r.byStretch, r.by = make([]float64, len(s.rows)), make([]float64, len(s.rows)), s.zeroCoefficients()
+	r.by.direct = byPhase
 	for row, added := range r.diagonal {
 		r.byDiagonal[row] = w.pair(row, row)
 		r.byStretch[row] = r.byDiagonal[row] * added

@@ -39,6 +39,10 @@ const (
 	// Under usefulEvaluations a line search hardly ends, and endlessEvaluations keeps any effort within an int.
 	usefulEvaluations, endlessEvaluations = 5, 1e6
 
+	// With momentum the level may have to fall twentyfold, and K often turns too far on the way.
+	// A stage that gains more than its gap, or loses, is then done again.
+	mostRepeats = 30
+
 	// A stage seldom lowers the level by the factor mostFall, so its bisection begins there.
 	mostFall = 4
 
@@ -68,7 +72,7 @@ func Run(ctx context.Context, task Task) (Solution, error) {
 	best, bestLevel := now, level
 	random := rand.New(rand.NewPCG(task.Seed, 0))
 	budget := newBudget(task)
-	for stage := range stages {
+	for stage, repeats := 0, 0; stage < stages; stage++ {
 		gap := firstGap * math.Pow(narrowing, float64(stage))
 		passed := bestLevel*(1+2*m.margin()) < task.Goal || bestLevel <= leastLevel
 		hopeless := task.Rival > 0 && stage > 0 && bestLevel > task.Rival*(1+reach*gap)
@@ -77,12 +81,17 @@ func Run(ctx context.Context, task Task) (Solution, error) {
 			break
 		}
 		s.drawProbes(random)
+		before := level
 		now = s.descend(ctx, now, level, gap*level, evaluations)
 		level = s.measure(ctx, now, max(level/mostFall, leastLevel))
+		unfinished := level > before || level < before/(1+gap)
 		if math.IsInf(level, 0) { // K turned too far between two samples, where there is now another
 			now, level = best, bestLevel
 		} else if level < bestLevel {
 			best, bestLevel = now, level
+		}
+		if m.guardsPhase() && unfinished && repeats < mostRepeats {
+			stage, repeats = stage-1, repeats+1
 		}
 		task.Progress(float64(stage+1) / stages)
 	}
