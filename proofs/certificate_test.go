@@ -126,7 +126,7 @@ func TestSingularQAndLoneAgentsAreCovered(t *testing.T) {
 	q := [][]float64{{1, -1, 0, 0}, {-1, 1, 0, 0}, {0, 0, 0, 0}, {0, 0, 0, 2}}
 	spec := reference.Spec{Objective: prooftest.Quadratic(t, q, []float64{1, -1, 0, 5}), Delay: 3}
 	for _, kind := range allKinds {
-		if _, err := plainCertificate(t, kind, spec, 0.2).Verify(t.Context()); (err == nil) != (kind != Contraction) {
+		if _, err := plainCertificate(t, kind, spec, 0.2).Verify(t.Context()); err != nil {
 			t.Errorf("%s: got %v", kind, err)
 		}
 	}

@@ -22,6 +22,8 @@ type Bracket struct {
 	Descent     Side `json:"descent"`
 	// Unit is what the figures are multiples of.
 	Unit string `json:"unit"`
+	// AlmostSurely says that the agents are drawn at random, so that safe means with probability one.
+	AlmostSurely bool `json:"almost_surely,omitempty"`
 	subject
 
 	Along  input.Stepsizes `json:"-"`
@@ -60,6 +62,7 @@ func NewBracket(ctx context.Context, p *input.Problem, along input.Stepsizes, r 
 		Unit: along.Unit.Key, subject: newSubject(p), Along: along, result: r, folder: folder,
 	}
 	a.noteNoMinimiser()
+	a.AlmostSurely = a.drawn()
 	if a.drawn() {
 		a.note("There is no broken end: the agents are drawn at random, and no fixed schedule refutes what holds with probability one. " +
 			"The simulations draw the agents at random too, and prove nothing.")
@@ -123,7 +126,11 @@ func (a *Bracket) Describe(t *console.Text) {
 		title += " (the paper's bound: 1)"
 	}
 	row(title, func(s *Side) string { return s.Property })
-	row("Largest proved safe", func(s *Side) string { return scaleCell(rounding.Down, s.Safe, s.Kind, "none proved") })
+	safe := "Largest proved safe"
+	if a.drawn() {
+		safe = "Safe with probability one"
+	}
+	row(safe, func(s *Side) string { return scaleCell(rounding.Down, s.Safe, s.Kind, "none proved") })
 	unbroken := "none proved"
 	if a.drawn() {
 		unbroken = "none can be"
@@ -171,6 +178,9 @@ func (a *Bracket) headline() string {
 	parts := []string{"not proved safe at any stepsize", "was not proved broken"}
 	if side.Safe != nil {
 		parts[0] = "safe at " + a.Along.Unit.Say(rounding.Down, float64(*side.Safe))
+		if a.drawn() {
+			parts[0] += " with probability one,"
+		}
 	}
 	if a.drawn() {
 		parts[1] = "has no broken end"
