@@ -8,8 +8,23 @@ import (
 	"example.com/stalemate/reference"
 )
 
-// firstBreach is Assumptions 4 and 5, the thread limit and FIFO order, read off the paper with no
-// state: it returns the first step that breaks one, or −1. Where repeated is
+// tooFresh reports whether a row has a read that is further below its link's delay than the jitter allows.
+func tooFresh(p *reference.Problem, r *reference.Recorded, row int, link reference.Link) bool {
+	jitter := link.Delay
+	if spec := p.Spec(); spec.Jitters != nil {
+		jitter = int(spec.Jitters.At(link.Reader, link.Source))
+	} else if spec.Jitter != nil {
+		jitter = *spec.Jitter
+	}
+	age := 0
+	if k := slices.Index(r.Links, [2]int{link.Reader, link.Source}); k >= 0 {
+		age = r.Ages[row][k]
+	}
+	return link.Delay-age > jitter
+}
+
+// firstBreach is Assumptions 4 and 5, the jitter, the threads and FIFO order, read off their definitions
+// with no state: it returns the first step that breaks one, or −1. Where repeated is
 // set, reads from before time 0 are told apart, as in a later pass of the rows.
 func firstBreach(p *reference.Problem, r *reference.Recorded, steps int, repeated bool) int {
 	updates := func(t, i int) bool { return len(r.Idle) == 0 || !slices.Contains(r.Idle[t%len(r.Idle)], i) }
@@ -31,6 +46,11 @@ func firstBreach(p *reference.Problem, r *reference.Recorded, steps int, repeate
 				}
 			}
 		}
+		for _, link := range p.Links() {
+			if updates(t, link.Reader) && tooFresh(p, r, t%len(r.Ages), link) {
+				return t
+			}
+		}
 		working := 0
 		for i := range p.Agents() {
 			gap := p.Gap(i)
@@ -49,6 +69,9 @@ func firstBreach(p *reference.Problem, r *reference.Recorded, steps int, repeate
 			}
 		}
 		if limit := p.Spec().Threads; limit > 0 && working > limit {
+			return t
+		}
+		if p.Spec().Draw == reference.RandomDraw && working < min(p.Spec().Threads, p.Agents()) {
 			return t
 		}
 	}

@@ -86,7 +86,8 @@ func (m *model) partial(x vector, k int) *big.Float {
 	return m.add(m.mul(m.weight, sum), m.mul(m.ridge, x[k]))
 }
 
-// extend appends steps of a run to its past, whose last entry is x(0). Reads from before the past get its first entry.
+// extend appends steps of a run to its past, whose last entry is x(0). Reads from before the past get its first
+// entry. For momentum, the past is taken to end with whole passes of the rows.
 func (m *model) extend(run reference.Run, past []vector, steps int) []vector {
 	p, r := m.problem, run.Schedule.(*reference.Recorded)
 	for t := range steps {
@@ -108,7 +109,12 @@ func (m *model) extend(run reference.Run, past []vector, steps int) []vector {
 				if len(run.Stepsizes) > p.Agents() {
 					stepsize = m.of(run.Stepsizes[k])
 				}
-				if next[k] = m.sub(next[k], m.mul(stepsize, m.partial(view, k))); p.L1() != nil {
+				next[k] = m.sub(next[k], m.mul(stepsize, m.partial(view, k)))
+				if rest := restBefore(r, row, i); p.Momentum(i) > 0 && rest < now {
+					lastStep := m.sub(past[now][k], past[now-rest-1][k])
+					next[k] = m.add(next[k], m.mul(m.of(p.Momentum(i)), lastStep))
+				}
+				if p.L1() != nil {
 					next[k] = m.shrink(next[k], m.mul(stepsize, m.of(p.L1()[k])))
 				}
 			}
@@ -117,6 +123,26 @@ func (m *model) extend(run reference.Run, past []vector, steps int) []vector {
 		past = append(past, next)
 	}
 	return past
+}
+
+// restBefore counts the steps in a row for which an agent has rested before one of its updates, as the rows repeat.
+func restBefore(r *reference.Recorded, row, agent int) int {
+	rest := 0
+	for rest < len(r.Idle) && slices.Contains(r.Idle[(row-rest-1+len(r.Idle))%len(r.Idle)], agent) {
+		rest++
+	}
+	return rest
+}
+
+// momentumReach is the greatest age of an iterate from which a pass of the rows takes a last step.
+func momentumReach(p *reference.Problem, r *reference.Recorded) int {
+	reach := 0
+	for i := range p.Agents() {
+		if p.Momentum(i) > 0 {
+			reach = max(reach, restBefore(r, 0, i)+1)
+		}
+	}
+	return reach
 }
 
 func (p precision) shrink(y, width *big.Float) *big.Float {

@@ -2,6 +2,7 @@ package fuzz
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -13,6 +14,7 @@ import (
 	"example.com/stalemate/adversary"
 	"example.com/stalemate/proofs"
 	"example.com/stalemate/reference"
+	"example.com/stalemate/reference/feature"
 )
 
 var certificateKinds = []proofs.Kind{proofs.Shaped, proofs.Weighted, proofs.Contraction, proofs.Signs, proofs.Gain, proofs.LocalRule}
@@ -106,7 +108,7 @@ func (b *tape) forge() *proofs.Certificate {
 	kind, agents, with := pick(b, certificateKinds...), 1+b.below(3), additions(b.next())
 	with &= additions(b.next()) // each addition comes one time in four
 	choices := tape{byte(b.next()), byte(b.next()), byte(b.next())}
-	p := choices.simplify(b.problem(agents, with))
+	p := choices.simplify(b.problem(agents, with&^(withMomentum|withJitter|withRandomDraws))) // no search can attack a random draw
 	stepsizes := p.LocalRule(1)
 	if with&withVariableStepsizes != 0 {
 		stepsizes = slices.Clone(p.VariableStepsizes(stepsizes))
@@ -114,7 +116,28 @@ func (b *tape) forge() *proofs.Certificate {
 	for k, weight := range b.weights(len(stepsizes)) {
 		stepsizes[k] *= math.Sqrt(weight)
 	}
-	return &proofs.Certificate{Kind: kind, Problem: p, Stepsizes: stepsizes, Proof: b.multipliers(kind, p)}
+	c := &proofs.Certificate{Kind: kind, Problem: p, Stepsizes: stepsizes, Proof: b.multipliers(kind, p)}
+	b.widen(c, with)
+	return c
+}
+
+// widen gives a certificate's problem momentum or jitter, if its kind claims to cover the result.
+func (b *tape) widen(c *proofs.Certificate, with additions) {
+	spec := c.Problem.Spec()
+	if with&withMomentum != 0 {
+		spec.Momentum = b.momentum(c.Problem.Agents())
+	}
+	if with&withJitter != 0 {
+		b.addJitter(&spec, c.Problem.Agents())
+	}
+	p := must(reference.NewProblem(spec))
+	if c.Kind.Covers(p) != nil {
+		return
+	}
+	c.Problem = p
+	for k, i := range p.Owners(len(c.Stepsizes)) {
+		c.Stepsizes[k] *= 1 - p.Momentum(i)
+	}
 }
 
 // raise multiplies a certificate's stepsizes until they are within 1% of the greatest
@@ -165,6 +188,9 @@ func attack(ctx context.Context, c *proofs.Certificate, g *proofs.Guarantee) err
 	}
 	for _, claim := range claims {
 		result, err := adversary.Search(ctx, c.Problem, c.Stepsizes, adversary.Options{Claim: claim, Effort: effort})
+		if errors.Is(err, feature.ErrUnsupported) {
+			continue // the search for this claim is not derived for some addition
+		}
 		if err != nil {
 			return fmt.Errorf("the search refuses the problem: %w", err)
 		}
@@ -208,14 +234,16 @@ func FuzzForgery(f *testing.F) {
 func TestForgeriesOfEveryKindAreAccepted(t *testing.T) {
 	const count = 200
 	total, byKind := 0, map[proofs.Kind]int{}
+	var features feature.Set
 	for _, b := range randomTapes(count, 200) {
 		if c := checkForgery(t.Context(), t, b); c != nil {
 			total++
 			byKind[c.Kind]++
+			features |= c.Problem.Features()
 		}
 	}
 	t.Logf("%d of %d forgeries are accepted: %v", total, count, byKind)
-	if total < count/2 || len(byKind) < len(certificateKinds) {
+	if total < count/2 || len(byKind) < len(certificateKinds) || !features.Covers(feature.Momentum|feature.Jitter) {
 		t.Error("too few are accepted for the target to test the checker")
 	}
 }
@@ -230,8 +258,11 @@ func TestTheAttackCatchesAFalseGuarantee(t *testing.T) {
 		guarantee proofs.Guarantee
 	}{
 		"a divergence under an own delay": {reference.Spec{Objective: single, OwnDelays: []int{3}}, 0.42265, proofs.Guarantee{Convergence: true}},
-		"a cycle in a box":                {reference.Spec{Objective: single, Sets: box}, 2, proofs.Guarantee{Convergence: true}},
-		"an ascent in a box":              {reference.Spec{Objective: single, Sets: box}, 2, proofs.Guarantee{Descent: true}},
+		"a divergence with momentum": {
+			reference.Spec{Objective: single, OwnDelays: []int{3}, Jitter: new(0), Momentum: []float64{0.9}}, 0.03478, proofs.Guarantee{Convergence: true},
+		},
+		"a cycle in a box":   {reference.Spec{Objective: single, Sets: box}, 2, proofs.Guarantee{Convergence: true}},
+		"an ascent in a box": {reference.Spec{Objective: single, Sets: box}, 2, proofs.Guarantee{Descent: true}},
 	} {
 		for multiple, fails := range map[float64]bool{0.98: false, 1.02: true} {
 			forged := &proofs.Certificate{Problem: must(reference.NewProblem(c.spec)), Stepsizes: []float64{multiple * c.threshold}}

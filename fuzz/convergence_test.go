@@ -31,7 +31,7 @@ func checkConvergence(t *testing.T, scale float64, b tape) error {
 func TestFailuresPastTheBoundAreSavedWithTheirClaim(t *testing.T) {
 	saved := map[proofs.Claim]int{}
 	for _, tail := range randomTapes(8, 60) {
-		b := append(tape{0, 0}, tail...) // one agent, with a convex quadratic
+		b := append(tape{0, 0, 0}, tail...) // one agent, with a convex quadratic
 		withFactor := append(tape{0}, b...)
 		for _, err := range []error{checkDescent(t, properties.Subject{}, 3, withFactor), checkConvergence(t, 3, b)} {
 			if err == nil {

@@ -58,6 +58,9 @@ const (
 	withThreads
 	withMean
 	withVariableStepsizes
+	withMomentum
+	withJitter
+	withRandomDraws // counts only beside withThreads
 )
 
 // problem decodes 1 to 4 agents, with any objective and sets, such that f is bounded below.
@@ -88,6 +91,15 @@ func (b *tape) problem(agents int, with additions) *reference.Problem {
 		if spec.Gaps = nil; b.below(2) == 1 {
 			spec.Gaps = slices.Repeat([]int{(agents-1)/spec.Threads + b.below(3)}, agents)
 		}
+		if with&withRandomDraws != 0 {
+			spec.Gaps, spec.Draw = nil, reference.RandomDraw
+		}
+	}
+	if with&withMomentum != 0 {
+		spec.Momentum = b.momentum(agents)
+	}
+	if with&withJitter != 0 {
+		b.addJitter(&spec, agents)
 	}
 	rows, targets := make([][]float64, n), make([]float64, n)
 	for k := range rows {
@@ -111,6 +123,30 @@ func (b *tape) problem(agents int, with additions) *reference.Problem {
 		spec.Objective = f.Mean()
 	}
 	return must(reference.NewProblem(spec))
+}
+
+// momentum decodes one β for all agents, or one for each.
+func (b *tape) momentum(agents int) []float64 {
+	momentum := make([]float64, pick(b, 1, agents))
+	for i := range momentum {
+		momentum[i] = pick(b, 0.5, 0.9, 0.25, 0.7, 0.99, 0)
+	}
+	return momentum
+}
+
+// addJitter decodes one jitter for all links, or one for each.
+func (b *tape) addJitter(spec *reference.Spec, agents int) {
+	spec.Jitter, spec.Jitters = new(b.below(3)), nil
+	if b.below(2) == 0 {
+		return
+	}
+	table := make([][]float64, agents)
+	for i := range table {
+		for range agents {
+			table[i] = append(table[i], float64(b.below(4)))
+		}
+	}
+	spec.Jitter, spec.Jitters = nil, must(reference.DenseMatrix(table))
 }
 
 // quadratic returns Q = A + A' and r = v, or else Q = A'A and r = A'v. The entries are short enough to make both exact.
@@ -160,10 +196,14 @@ func (b *tape) schedule(p *reference.Problem) *reference.Recorded {
 	for t := 0; t == 0 || t%rounds != 0 || (t < 48 && len(*b) > 0); t++ {
 		ages, idle := make([]int, len(r.Links)), []int{}
 		for k, link := range p.Links() {
-			ages[k] = b.below(link.Delay + 1)
+			least := p.LeastAge(link.Reader, link.Source)
+			ages[k] = least + b.below(link.Delay-least+1)
 		}
 		// Every agent has a turn in the first round. With a thread limit and gaps, it has one in each.
 		wishes, free := b.next(), p.Threads()
+		if p.Spec().Draw == reference.RandomDraw {
+			wishes = 0 // no thread stays free
+		}
 		hasTurn := func(i int) bool {
 			return t%rounds == i/p.Threads() && (t < rounds || (rounds > 1 && p.Gap(i) != reference.AnyGap))
 		}
@@ -189,10 +229,16 @@ func (b *tape) schedule(p *reference.Problem) *reference.Recorded {
 
 // run decodes a run whose stepsizes are under the bound.
 func (b *tape) run() reference.Run {
-	first := b.next()
+	first, second := b.next(), b.next()
 	with := additions(first >> 3)
-	if first&4 == 0 { // half of all cases are the paper's own
+	if first&4 == 0 { // half of all cases have none of these five
 		with = 0
+	}
+	// Each of the others takes two bits, and comes one time in four.
+	for k, addition := range []additions{withMomentum, withJitter, withRandomDraws} {
+		if second>>(2*k)&3 == 3 {
+			with |= addition
+		}
 	}
 	p := b.problem(1+first%4, with)
 	run := reference.Run{Problem: p, Stepsizes: p.ThreadRule(1), Start: make([]float64, p.Dim())}
@@ -231,6 +277,7 @@ func TestEveryTapeDecodesToAnAdmissibleRun(t *testing.T) {
 		for name, has := range map[string]bool{
 			"l1": p.L1() != nil, "own delays": p.Spec().OwnDelays != nil, "threads": p.Threads() < p.Agents(),
 			"mean": isRegression && f.Weight() != 1, "a stepsize per variable": len(run.Stepsizes) > p.Agents(),
+			"momentum": p.Spec().Momentum != nil, "jitter": p.LeastAges() != nil,
 		} {
 			if has {
 				added[name]++
@@ -244,7 +291,7 @@ func TestEveryTapeDecodesToAnAdmissibleRun(t *testing.T) {
 			resting++
 		}
 	}
-	if len(added) < 5 || slices.Min(slices.Collect(maps.Values(added))) < count/20 {
+	if len(added) < 7 || slices.Min(slices.Collect(maps.Values(added))) < count/20 {
 		t.Errorf("the additions in %d runs are %v", count, added)
 	}
 	if moving < count*3/4 || stale < count/4 || resting < count/4 {

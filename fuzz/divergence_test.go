@@ -53,7 +53,9 @@ func otherRuns(w *proofs.Witness) (runs []reference.Run) {
 	}
 	schedules := []*reference.Recorded{w.Schedule}
 	if w.Problem.Threads() == w.Problem.Agents() {
-		schedules = append(schedules, &reference.Recorded{Ages: [][]int{{}}}, ageing(w.Problem, 0), ageing(w.Problem, w.Problem.LongestDelay()))
+		freshest := ageing(w.Problem, 0)
+		freshest.Ages = freshest.Ages[:1]
+		schedules = append(schedules, freshest, ageing(w.Problem, 0), ageing(w.Problem, w.Problem.LongestDelay()))
 	}
 	for _, schedule := range schedules {
 		for _, start := range [][]float64{lopsided, w.Start} {
@@ -65,13 +67,14 @@ func otherRuns(w *proofs.Witness) (runs []reference.Run) {
 	return runs
 }
 
-// ageing gives every link the same age, as far as its delay allows. That age rises from first to the longest delay, and begins again.
+// ageing gives every link the same age, as far as its delay and jitter allow.
+// That age rises from first to the longest delay, and begins again.
 func ageing(p *reference.Problem, first int) *reference.Recorded {
 	schedule := &reference.Recorded{Ages: make([][]int, p.LongestDelay()+1-first)}
 	for _, link := range p.Links() {
 		schedule.Links = append(schedule.Links, [2]int{link.Reader, link.Source})
 		for row, ages := range schedule.Ages {
-			schedule.Ages[row] = append(ages, min(first+row, link.Delay))
+			schedule.Ages[row] = append(ages, min(max(first+row, p.LeastAge(link.Reader, link.Source)), link.Delay))
 		}
 	}
 	return schedule
@@ -144,6 +147,7 @@ func hasUnstableMode(run reference.Run, unroll int) bool {
 			depth = min(max(depth, age+1), 16) // a pair with Q_ij = 0 has ages too
 		}
 	}
+	depth = max(depth, momentumReach(run.Problem, schedule)+1)
 	// A state is the last iterates, oldest first, and then a 1 that makes the map linear.
 	size := n*depth + 1
 	pass := func(state []float64) vector {

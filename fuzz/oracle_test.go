@@ -22,6 +22,9 @@ func refute(w *proofs.Witness, finding *proofs.Finding) error {
 	if step := firstBreach(p, w.Schedule, steps, w.Claim != proofs.Ascent); step >= 0 {
 		return fmt.Errorf("step %d is not admissible", step)
 	}
+	if p.Spec().Draw == reference.RandomDraw && w.Claim != proofs.Ascent {
+		return errors.New("a schedule that repeats for ever has probability zero")
+	}
 	if slices.Min(w.Stepsizes) <= 0 {
 		return errors.New("a stepsize is not positive")
 	}
@@ -89,7 +92,7 @@ func hasMinimum(f *reference.Quadratic) bool {
 // entersOrbit reports whether a run moves, and then ends with every value that can
 // still be read as it was whole passes before.
 func entersOrbit(w *proofs.Witness, x []vector, bits precision) bool {
-	end, oldest := len(x)-1, 0
+	end, oldest := len(x)-1, momentumReach(w.Problem, w.Schedule)
 	for t, ages := range w.Schedule.Ages {
 		for _, age := range ages {
 			oldest = max(oldest, min(age, w.Problem.LongestDelay())-t)

@@ -61,7 +61,7 @@ func (b *tape) alterProblem(p *reference.Problem) *reference.Problem {
 			delays[i] = append(delays[i], float64(p.Delay(i, j)))
 		}
 	}
-	kind, first, second := b.below(8), b.next(), b.next()
+	kind, first, second := b.below(16), b.next(), b.next()
 	switch i, j, k := first%p.Agents(), second%p.Agents(), first%p.Dim(); kind {
 	case 0:
 		spec.Sets[i] = b.set(spec.Blocks[i], false, false)
@@ -79,6 +79,15 @@ func (b *tape) alterProblem(p *reference.Problem) *reference.Problem {
 		if spec.Threads = 1 + i; second%2 == 0 {
 			spec.Gaps = nil
 		}
+	case 8, 9:
+		spec.Momentum = b.momentum(p.Agents())
+	case 10:
+		spec.Momentum = append(slices.Clone(spec.Momentum), make([]float64, p.Agents()-len(spec.Momentum))...)
+		b.nudge(&spec.Momentum[i])
+	case 11, 12:
+		b.addJitter(&spec, p.Agents())
+	case 13:
+		spec.Threads, spec.Gaps, spec.Draw = p.Threads(), nil, reference.RandomDraw
 	default:
 		spec.Objective = b.alterObjective(spec.Objective, first, second)
 	}
@@ -244,7 +253,7 @@ func TestOracleRefutesClaimsUnderTheBound(t *testing.T) {
 	for k, file := range trueWitnesses(t) {
 		w := must(proofs.ParseWitness("original", file))
 		finding := must(w.Verify(t.Context()))
-		w.Stepsizes = w.Problem.LocalRule(0.999)
+		w.Stepsizes = w.Problem.ThreadRule(0.999)
 		if refute(w, finding) == nil {
 			t.Errorf("witness %d still passes for a %s", k, w.Claim)
 		}
