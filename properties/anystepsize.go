@@ -34,7 +34,10 @@ func SquareSummability(ctx context.Context, s Subject, c Case) error {
 // With agents drawn at random, a case past the thread rule is undecided.
 func Convergence(ctx context.Context, s Subject, c Case) error {
 	return try(ctx, s, c, func(tr *trial) {
-		tr.watch.State(tr.gaining(claim{formula: convergenceStated}, "β_i ‖s'‖").formula)
+		tr.watch.State(convergenceStated)
+		if tr.hasMomentum() {
+			tr.watch.State(convergenceStated + "\n+ β_i · its step before that")
+		}
 		if tr.pastRule() == none {
 			pc := briefPace(tr, placeConvergence)
 			pc.extend(pc.converges, (*path).requireStallShown)

@@ -106,7 +106,7 @@ func ownDelayed(stepsize float64) properties.Case {
 	return properties.Case{Steps: 2, Run: reference.Run{Problem: p, Stepsizes: []float64{stepsize}, Start: []float64{1}, Schedule: schedule}}
 }
 
-func TestConvergenceWithMomentumEndsAtItsKnownThreshold(t *testing.T) {
+func TestAKnownThresholdWithMomentumEndsConvergence(t *testing.T) {
 	if err := properties.Convergence(t.Context(), properties.Subject{}, ownDelayed(0.034)); err != nil {
 		t.Error(err)
 	}

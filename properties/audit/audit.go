@@ -41,6 +41,7 @@ type Report struct {
 	// the agents take turns on one thread with no delays. If that is [Diverged], or [Stalled],
 	// which here means that it swings, staleness is not what made the run fail.
 	// It is empty if the run converged or has a wrong update, or if the replay shows nothing.
+	// With momentum, where turns fail and all agents ran at once, they may move together instead.
 	OneThread Trend
 
 	// Faulty counts the updates that are wrong, and Faults lists the first 100 by step.

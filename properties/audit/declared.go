@@ -26,8 +26,8 @@ func (g *graph) beyondDeclared(a *account) string {
 	}
 	if k, links := greatestExcess(g.leastAges, a.least); links > 0 {
 		link := g.links[k]
-		sentences = append(sentences, fmt.Sprintf("Agent %d read %s at age %d, but the problem's jitter allows only %d to %d%s.",
-			link.Reader, blockRead(link), a.least[k], g.leastAges[k], link.Delay, worstOf(links, "links")))
+		sentences = append(sentences, fmt.Sprintf("Agent %d read %s at age %d, but the problem's jitter allows no less than %d%s.",
+			link.Reader, blockRead(link), a.least[k], g.leastAges[k], worstOf(links, "links")))
 	}
 	if i, agents := greatestExcess(a.gaps, declared.gaps); agents > 0 {
 		sentences = append(sentences, fmt.Sprintf("Agent %d rested for %s in a row, but the problem declares a gap of %d%s.",

@@ -17,13 +17,14 @@ func (g *graph) oldestAge(steps labelling, t, read int32) int32 {
 	return t - steps[read] - 1
 }
 
-// age is the one that a report gives a read on a link: the youngest, or as near to a declared least age as is true.
+// age is the one that a report gives a read on a link: the youngest, or as near to a
+// declared least age as is true. It is never older than the run.
 func (g *graph) age(steps labelling, t, read int32, link int) int32 {
 	youngest := g.youngestAge(steps, t, read)
 	if g.leastAges == nil {
 		return youngest
 	}
-	return max(youngest, min(g.leastAges[link], g.oldestAge(steps, t, read)))
+	return max(youngest, min(g.leastAges[link], g.oldestAge(steps, t, read), t))
 }
 
 // windows returns the least and the greatest age on each link. A read of the start could have had any

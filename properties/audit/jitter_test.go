@@ -66,7 +66,7 @@ func TestAReadThatIsTooFreshIsAFinding(t *testing.T) {
 		t.Error(r.BeyondDeclared)
 	}
 	r := mustAudit(t, withJitter(p, 1), run.Stepsizes, history)
-	const want = "Agent 0 read agent 1's block at age 2, but the problem's jitter allows only 3 to 4. If the solver"
+	const want = "Agent 0 read agent 1's block at age 2, but the problem's jitter allows no less than 3. If the solver"
 	if findings := strings.Join(r.Findings(), " "); r.WithinDeclared || !strings.Contains(findings, want) || r.Observed.LeastAge(0, 1) != 2 {
 		t.Errorf("the least ages are %v, and the findings %q", r.Observed.LeastAges(), findings)
 	}

@@ -174,6 +174,18 @@ func TestTheReplayOnOneThreadHasMomentum(t *testing.T) {
 	}
 }
 
+// These stepsizes diverge if the agents take turns, and converge if they move together from fresh reads.
+func TestStalenessIsNotClearedByAnOrderThatTheRunDidNotHave(t *testing.T) {
+	f := must(reference.NewQuadratic(must(reference.DenseMatrix([][]float64{{2, 1}, {1, 2}})), nil))
+	for threads, want := range map[int]Trend{1: Diverged, 2: Converged} {
+		p := must(reference.NewProblem(reference.Spec{Objective: f, Start: []float64{8, -3}, Momentum: []float64{0.9}, Threads: threads, Delay: 3 * (threads - 1)}))
+		run := reference.Run{Problem: p, Stepsizes: []float64{0.3, 0.3}, Start: p.Start(), Schedule: reference.Stalest()}
+		if r := mustAudit(t, p, run.Stepsizes, shuffledHistory(t, run, 400, nil)); r.Outcome.Trend != Diverged || r.OneThread != want {
+			t.Errorf("on %d threads: %q", threads, r.Findings())
+		}
+	}
+}
+
 func TestAdviceHasTheMomentumAndCapsHaveNoJitter(t *testing.T) {
 	spec := parabola(0.9).Spec()
 	spec.OwnDelays = []int{3}

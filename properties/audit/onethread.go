@@ -3,6 +3,7 @@ package audit
 import (
 	"context"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -21,6 +22,8 @@ type replay struct {
 	x       []float64
 	earlier []float64 // each block before its last update
 	kinetic float64   // Σ_i β_i ‖s'‖²/2γ_i over the last steps
+	// together takes the whole gradient before any block moves. Otherwise the agents take turns.
+	together bool
 }
 
 // onOneThread reruns the method with the run's stepsizes, momentum and start. The agents take
@@ -28,8 +31,24 @@ type replay struct {
 // says nothing about the stepsizes, as when it stands still short of converging.
 func (r *Report) onOneThread(ctx context.Context, updater *enclose.Updater) (Trend, error) {
 	p := r.Observed
+	inTurns, err := r.replay(ctx, updater, &replay{x: p.Start(), earlier: p.Start()})
+	if err != nil || !fails(inTurns) || p.Spec().Momentum == nil || r.Threads == 1 {
+		return inTurns, err
+	}
+	// With momentum, taking turns can fail where moving together works. Staleness may then be to blame after all.
+	together, err := r.replay(ctx, updater, &replay{x: p.Start(), earlier: p.Start(), together: true})
+	switch {
+	case fails(together):
+		return inTurns, err
+	case r.Threads == p.Agents():
+		return together, err
+	}
+	return "", err
+}
+
+func (r *Report) replay(ctx context.Context, updater *enclose.Updater, state *replay) (Trend, error) {
+	p := r.Observed
 	rounds := max(r.Updates/p.Agents(), leastRounds, min(r.settlingRounds(), mostSettlingRounds))
-	state := &replay{x: p.Start(), earlier: p.Start()}
 	samples := []Sample{r.Timeline.Samples[0]}
 	kinetic := []float64{0}
 	var noise float64
@@ -38,7 +57,7 @@ func (r *Report) onOneThread(ctx context.Context, updater *enclose.Updater) (Tre
 			return "", ctx.Err()
 		}
 		var step float64
-		step, noise = r.takeTurns(updater, state)
+		step, noise = r.updateAll(updater, state)
 		if round%(rounds/leastRounds) != 0 && !math.IsInf(step, 0) {
 			continue
 		}
@@ -71,14 +90,18 @@ func afterOverflow(samples []Sample) Trend {
 	return Diverged
 }
 
-// takeTurns updates each agent's block of x once. It returns the distance that x
+// updateAll updates each agent's block of x once. It returns the distance that x
 // moved, which is infinite at an overflow, and the residual that rounding could hide.
-func (r *Report) takeTurns(updater *enclose.Updater, state *replay) (step, noise float64) {
+func (r *Report) updateAll(updater *enclose.Updater, state *replay) (step, noise float64) {
 	state.kinetic = 0
+	view := state.x
+	if state.together {
+		view = slices.Clone(state.x)
+	}
 	for i := range r.Observed.Agents() {
 		from, to := r.Observed.Block(i)
 		own, earlier := state.x[from:to], state.earlier[from:to]
-		update := updater.StepFrom(i, r.Stepsizes, state.x, own, earlier)
+		update := updater.StepFrom(i, r.Stepsizes, view, own, earlier)
 		if update.Overflows {
 			return math.Inf(1), 0
 		}
@@ -92,4 +115,7 @@ func (r *Report) takeTurns(updater *enclose.Updater, state *replay) (step, noise
 	return step, noise
 }
 
-func (r *Report) failsOnOneThread() bool { return r.OneThread == Diverged || r.OneThread == Stalled }
+func (r *Report) failsOnOneThread() bool { return fails(r.OneThread) }
+
+// fails reports whether a replay diverged or swung.
+func fails(trend Trend) bool { return trend == Diverged || trend == Stalled }

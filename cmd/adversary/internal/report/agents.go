@@ -29,7 +29,7 @@ type Agents struct {
 	Rows    [][]cell
 	Note    string
 	// These change what C_i and γ_i mean.
-	Threaded, PerVariable bool
+	Threaded, PerVariable, Momentum bool
 }
 
 type cell struct {
@@ -40,6 +40,7 @@ type cell struct {
 // NewAgents compares one or more choices with the bound of Theorem 1.
 func NewAgents(p *reference.Problem, choices ...Choice) (*Agents, error) {
 	a := &Agents{Columns: []string{"Agent", "Bound"}, Threaded: p.Threads() < p.Agents(), PerVariable: len(choices[0].Stepsizes) != p.Agents()}
+	a.Momentum = p.Spec().Momentum != nil
 	scales, err := rounding.Scales(p, choices[0].Stepsizes)
 	if err != nil {
 		return nil, err
