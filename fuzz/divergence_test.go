@@ -53,9 +53,12 @@ func otherRuns(w *proofs.Witness) (runs []reference.Run) {
 	}
 	schedules := []*reference.Recorded{w.Schedule}
 	if w.Problem.Threads() == w.Problem.Agents() {
-		freshest := ageing(w.Problem, 0)
-		freshest.Ages = freshest.Ages[:1]
-		schedules = append(schedules, freshest, ageing(w.Problem, 0), ageing(w.Problem, w.Problem.LongestDelay()))
+		for last := range w.Problem.LongestDelay() + 1 {
+			schedules = append(schedules, ageing(w.Problem, last, last))
+			if last > 0 {
+				schedules = append(schedules, ageing(w.Problem, 0, last))
+			}
+		}
 	}
 	for _, schedule := range schedules {
 		for _, start := range [][]float64{lopsided, w.Start} {
@@ -68,9 +71,9 @@ func otherRuns(w *proofs.Witness) (runs []reference.Run) {
 }
 
 // ageing gives every link the same age, as far as its delay and jitter allow.
-// That age rises from first to the longest delay, and begins again.
-func ageing(p *reference.Problem, first int) *reference.Recorded {
-	schedule := &reference.Recorded{Ages: make([][]int, p.LongestDelay()+1-first)}
+// That age rises from first to last, and begins again.
+func ageing(p *reference.Problem, first, last int) *reference.Recorded {
+	schedule := &reference.Recorded{Ages: make([][]int, last+1-first)}
 	for _, link := range p.Links() {
 		schedule.Links = append(schedule.Links, [2]int{link.Reader, link.Source})
 		for row, ages := range schedule.Ages {

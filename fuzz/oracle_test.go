@@ -57,6 +57,9 @@ func refute(w *proofs.Witness, finding *proofs.Finding) error {
 	case proofs.Divergence:
 		return refuteDivergence(w, finding)
 	case proofs.Cycle:
+		if lap := finding.Proof.Lap; lap != nil && lap.Method == "trapped" {
+			return refuteTrap(w, start, lap.Entry, lap.Steps)
+		}
 		return refuteCycle(w, start, finding.Steps)
 	}
 	return errors.New("the witness claims nothing")
@@ -157,4 +160,24 @@ func refuteCycle(w *proofs.Witness, start vector, steps int) error {
 		}
 	}
 	return errors.New("no point near the start moves and comes back")
+}
+
+// refuteTrap follows the listed run for many laps from its entry to a loop. The last lap
+// must be much like the first, and move as far. A loop that fades very slowly would pass.
+func refuteTrap(w *proofs.Witness, start vector, entry, steps int) error {
+	const bits precision = 256
+	const leastSteps, leastLaps = 1000, 8
+	laps := max(leastLaps, leastSteps/steps)
+	x := bits.model(w.Problem).extend(w.Run(), []vector{start}, entry+laps*steps)
+	first, last := x[entry:entry+steps+1], x[len(x)-steps-1:]
+	width, lastWidth, drift := math.Inf(-1), math.Inf(-1), math.Inf(-1)
+	for t := range first {
+		width = max(width, log2(bits.minus(first[t], first[0])...))
+		lastWidth = max(lastWidth, log2(bits.minus(last[t], last[0])...))
+		drift = max(drift, log2(bits.minus(last[t], first[t])...))
+	}
+	if width < -200 || lastWidth < width-1 || drift > width {
+		return fmt.Errorf("in %d laps the loop drifts by 2^%.0f, and its width goes from 2^%.0f to 2^%.0f", laps, drift, width, lastWidth)
+	}
+	return nil
 }

@@ -322,3 +322,25 @@ func TestOracleTellsTheFindingsApart(t *testing.T) {
 		}
 	}
 }
+
+// On f(x) = ½x², momentum 0.5 is stable up to the stepsize 3. Past that, a box holds the run in a loop.
+func TestOracleFollowsMomentum(t *testing.T) {
+	spec := reference.Spec{Objective: must(reference.NewQuadratic(must(reference.DenseMatrix([][]float64{{1}})), nil)), Momentum: []float64{0.5}, Gaps: []int{1}}
+	resting := &reference.Recorded{Ages: [][]int{{}, {}}, Idle: [][]int{{}, {0}}}
+	findings := map[proofs.Claim]*proofs.Finding{
+		proofs.Divergence: {Claim: proofs.Divergence, Unbounded: true, ListedRun: true},
+		proofs.Cycle:      {Claim: proofs.Cycle, Proof: proofs.Proof{Lap: &proofs.Lap{Method: "trapped", Entry: 40, Steps: 4}}},
+	}
+	for claim, finding := range findings {
+		spec.Sets = nil
+		if claim == proofs.Cycle {
+			spec.Sets = []reference.Set{reference.Box{Lower: []float64{-1}, Upper: []float64{1}}}
+		}
+		for stepsize, holds := range map[float64]bool{2.99: false, 3.01: true} {
+			w := &proofs.Witness{Claim: claim, Problem: must(reference.NewProblem(spec)), Stepsizes: []float64{stepsize}, Start: []float64{1}, Schedule: resting}
+			if err := refute(w, finding); (err == nil) != holds {
+				t.Errorf("a %s at the stepsize %v: the oracle says %v", claim, stepsize, err)
+			}
+		}
+	}
+}
