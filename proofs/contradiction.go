@@ -19,9 +19,10 @@ import (
 var ErrContradiction = errors.New("internal error")
 
 // Consistent returns an error that wraps [ErrContradiction] if one conclusion
-// calls safe what another calls broken. A certificate also speaks for smaller
-// stepsizes, narrower windows of ages, shorter gaps, fewer threads, any start, and its objective
-// written in another way. Agents are not renumbered or regrouped.
+// calls safe what another calls broken. A certificate also speaks for narrower
+// windows of ages, shorter gaps, fewer threads, any start, its objective written in another
+// way and, unless it proves a rate, smaller stepsizes. Agents are not renumbered or regrouped.
+// Nothing is compared where they are drawn at random.
 func Consistent(ctx context.Context, conclusions ...Conclusion) error {
 	for _, safe := range conclusions {
 		for _, broken := range conclusions {
