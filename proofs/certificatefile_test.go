@@ -3,6 +3,7 @@ package proofs
 import (
 	"bytes"
 	"context"
+	"math"
 	"os"
 	"slices"
 	"strings"
@@ -41,6 +42,39 @@ func checkCertificateRoundTrip(t *testing.T, c *Certificate) {
 func TestCertificateFilesRoundTrip(t *testing.T) {
 	for _, kind := range allKinds {
 		checkCertificateRoundTrip(t, sampleCertificate(t, kind))
+	}
+}
+
+// Each sample is close to the edge of its kind, with as many features as that allows.
+func TestSavedCertificatesKeepTheirGuarantees(t *testing.T) {
+	for name, want := range map[string]struct {
+		kind         Kind
+		almostSurely bool
+		budget       int // for a millionfold fall
+	}{
+		"shaped-rate":      {kind: ShapedRate, budget: 383},
+		"contraction-rate": {kind: ContractionRate, budget: 48},
+		"descent-rate":     {kind: DescentRate, budget: 1668},
+		"random-draws":     {kind: RandomDraws, almostSurely: true},
+		"momentum":         {kind: Weighted},
+		"jitter":           {kind: Shaped},
+		"consensus":        {kind: Contraction},
+	} {
+		c := prooftest.Must(ParseCertificate(name, certificateFile(t, Kind(name))))(t)
+		checkCertificateRoundTrip(t, c)
+		g := prooftest.Must(c.Verify(t.Context()))(t)
+		budget, _ := g.Budget(1e-6)
+		if c.Kind != want.kind || !g.Convergence || g.AlmostSurely != want.almostSurely || budget != want.budget {
+			t.Errorf("%s: got %s, %+v and a budget of %d", name, c.Kind, g, budget)
+		}
+		if g.Rate > 0 {
+			c.Proof.Rate = math.Pow(g.Rate, 1.1)
+		} else {
+			scaleBy(c.Stepsizes, 1.1)
+		}
+		if _, err := c.Verify(t.Context()); err == nil {
+			t.Errorf("%s: accepted a tenth beyond its edge", name)
+		}
 	}
 }
 

@@ -43,6 +43,24 @@ func TestRandomDrawsAreRejectedJustPastTheirEdge(t *testing.T) {
 	}
 }
 
+// One agent is always drawn, so its edge is that of gradient descent. The allowance for rounding takes 2⁻⁴⁶ of it.
+func TestRandomDrawsOfOneAgentAllowForRounding(t *testing.T) {
+	spec := reference.Spec{Objective: prooftest.Quadratic(t, [][]float64{{1}}, nil), Threads: 1, Draw: reference.RandomDraw}
+	for shortfall, want := range map[float64]bool{1.25 * 0x1p-46: true, 0.75 * 0x1p-46: false} {
+		if _, err := verifyDrawn(t, spec, 2*(1-shortfall), 1); (err == nil) != want || !want && !strings.Contains(err.Error(), "its matrix") {
+			t.Errorf("%v short of the edge: %v", shortfall, err)
+		}
+	}
+	spec.OwnDelays = []int{2}
+	prooftest.Edge(t, "the stepsize with an own delay", 2.0/5, true, func(stepsize float64) bool {
+		_, err := verifyDrawn(t, spec, stepsize, 1)
+		return err == nil
+	})
+	if _, err := verifyDrawn(t, spec, 1e-300, 1); !errors.Is(err, ErrUnsupported) {
+		t.Errorf("with a stepsize too small for the allowances: %v", err)
+	}
+}
+
 func TestRandomDrawsCountABlockAsOneAgent(t *testing.T) {
 	// One block of two coupled variables is drawn whole, so its curvature is 1.5 however few the threads.
 	q := [][]float64{{1, 0.5, 0}, {0.5, 1, 0}, {0, 0, 1}}

@@ -123,6 +123,81 @@ func TestForgedRatesAreRefused(t *testing.T) {
 	}
 }
 
+func TestEachOvershootIsItsFormula(t *testing.T) {
+	const rate = 0.9999
+	pair := prooftest.Quadratic(t, [][]float64{{1, -0.25}, {-0.25, 1}}, nil)
+	spec := reference.Spec{Objective: pair, Delay: 2, Gaps: []int{0, 1}}
+	overshoot := func(c *Certificate) float64 { return prooftest.Must(c.Verify(t.Context()))(t).Overshoot }
+
+	contraction := rateCertificate(t, ContractionRate, spec, 0.5, 0.9)
+	contraction.Stepsizes[1], contraction.Proof.Weights[1] = 0.75, 1.5 // so that w is 2 and 3
+	prooftest.Bound(t, "the overshoot of a contraction", overshoot(contraction), 12*math.Pow(0.9, -6)*(5.0/2)/0.1)
+	scaleBy(contraction.Proof.Weights, 0x1p-600)
+	if got := overshoot(contraction); !math.IsInf(got, 1) {
+		t.Errorf("weights whose squares underflow give the overshoot %v", got)
+	}
+
+	prooftest.Bound(t, "the overshoot of descent", overshoot(rateCertificate(t, DescentRate, spec, 0.1, rate)), math.Pow(rate, -4))
+}
+
+// At these stepsizes the stalest reads have the rate 0.9, so no multipliers may prove 0.899, however they round or overflow.
+func TestNoMultipliersProveTooFastARate(t *testing.T) {
+	stepsize := 0.1 / (1 - 0.5*math.Pow(0.9, -2))
+	for seed := range 900 {
+		random, kind := prooftest.Rand(seed), []Kind{ShapedRate, ContractionRate, DescentRate}[seed%3]
+		spread := []float64{0.1, 2, 1000}[seed/3%3]
+		draw := func(most float64) float64 { return math.Exp2(min(spread, most) * (2*random.Float64() - 1)) }
+		size := draw(1000)
+		spec := reference.Spec{Objective: prooftest.Quadratic(t, [][]float64{{size, -size / 2}, {-size / 2, size}}, nil), Delay: 2}
+		c := rateCertificate(t, kind, spec, stepsize/size, 0.899)
+		c.Proof.Weights = []float64{draw(1000), draw(1000)}
+		if kind != ContractionRate {
+			c.Proof.ReaderWeights = []float64{draw(1000), draw(1000)}
+		}
+		if kind == ShapedRate {
+			c.Proof.Terms = []Term{{Lag: 1, Mass: draw(39)}, {Lag: -1 - random.IntN(9), Mass: draw(39) / 16}}
+			c.Proof.MassAtInfinity *= c.Proof.Terms[0].Mass * draw(2)
+		}
+		if _, err := c.Verify(t.Context()); err == nil {
+			t.Fatalf("accepted %s with %+v", kind, c.Proof)
+		}
+	}
+}
+
+func TestTheNumbersOfARateHaveTheirRanges(t *testing.T) {
+	spec := reference.Spec{Objective: prooftest.Quadratic(t, [][]float64{{1}}, nil)}
+	prooftest.Edge(t, "the mass at infinity", multiplierRange, true, func(mass float64) bool {
+		c := rateCertificate(t, ShapedRate, spec, 0.1, 0.99)
+		c.Proof.MassAtInfinity, c.Proof.Terms[0].Mass = mass, mass/2
+		_, err := c.Verify(t.Context())
+		return err == nil
+	})
+	for edge, below := range map[float64]bool{moderate: true, 1 / moderate: false} {
+		prooftest.Edge(t, "a reader weight", edge, below, func(weight float64) bool {
+			c := rateCertificate(t, DescentRate, spec, 0.1, 0.99)
+			c.Proof.ReaderWeights = []float64{weight}
+			_, err := c.Verify(t.Context())
+			return err == nil
+		})
+	}
+	// A price that overflows must not reach the exact arithmetic.
+	for _, rate := range []float64{0.5, 1e-300} {
+		if _, err := rateCertificate(t, DescentRate, spec, 0.1, rate).Verify(t.Context()); err == nil || !strings.Contains(err.Error(), "do not pay") {
+			t.Errorf("at the rate %v: %v", rate, err)
+		}
+	}
+}
+
+// The Q of least squares is rounded, so a curvature within its error proves nothing.
+func TestACurvatureMustClearTheErrorInQ(t *testing.T) {
+	q := prooftest.Must(reference.DenseMatrix([][]float64{{1}}))(t)
+	for curvature, want := range map[float64]bool{1 - 0x1p-48: true, 1 - 0x1p-49: false} {
+		if err := checkCurvatures(newMeter(t), q, []float64{curvature}); (err == nil) != want {
+			t.Errorf("at %v: %v", curvature, err)
+		}
+	}
+}
+
 func TestABudgetIsTheLeastNumberOfStepsThatIsEnough(t *testing.T) {
 	g := &Guarantee{Rate: 0.5, Overshoot: 16}
 	for fall, want := range map[float64]int{0.9: 3, 0.25: 4, 0.26: 3, 1e-6: 12, 0: 0, 1: 0} {
@@ -130,7 +205,11 @@ func TestABudgetIsTheLeastNumberOfStepsThatIsEnough(t *testing.T) {
 			t.Errorf("a fall of %v takes %d steps, want %d", fall, got, want)
 		}
 	}
-	for _, none := range []*Guarantee{nil, {Convergence: true}, {Rate: 0.5, Overshoot: math.Inf(1)}} {
+	// Rounding the logarithms suggests 12 steps here, and they fall just short.
+	if got, _ := g.Budget(math.Nextafter(0x1p-20, 0)); got != 13 {
+		t.Errorf("a fall just past that of 12 steps takes %d", got)
+	}
+	for _, none := range []*Guarantee{nil, {Convergence: true}, {Rate: 2, Overshoot: 16}, {Rate: 0.5, Overshoot: math.Inf(1)}} {
 		if _, ok := none.Budget(0.5); ok {
 			t.Errorf("%+v has a budget", none)
 		}

@@ -66,6 +66,24 @@ func TestShapedIsSharpOnALoss(t *testing.T) {
 	}
 }
 
+// With K = 1, an agent of its own has the edge 2(1 − β), which is where descent is lost.
+func TestShapedGivesEachAgentItsOwnMomentum(t *testing.T) {
+	momentum := []float64{0.5, 0.125, 0.75}
+	spec := reference.Spec{Objective: prooftest.Quadratic(t, prooftest.Clique(3, 0), nil), Momentum: momentum}
+	for i, beta := range momentum {
+		prooftest.Edge(t, "the stepsize", 2*(1-beta), true, func(stepsize float64) bool {
+			c := plainCertificate(t, Shaped, spec, 0.01)
+			c.Stepsizes[i] = stepsize
+			_, err := c.Verify(t.Context())
+			return err == nil
+		})
+	}
+	spec.Gaps = []int{0, 1, 0}
+	if _, err := plainCertificate(t, Shaped, spec, 0.01).Verify(t.Context()); !errors.Is(err, ErrOutOfScope) {
+		t.Errorf("with rests: %v", err)
+	}
+}
+
 func TestAHessianThatUnderflowsIsRefused(t *testing.T) {
 	for entry, want := range map[float64]error{0x1p-510: nil, 0x1p-510 * (1 - 0x1p-52): ErrUnsupported} {
 		f := regressionOf(t, reference.Logistic, [][]float64{{entry}, {entry}}, 0)
@@ -106,6 +124,10 @@ func TestEachPartOfAShapedProofHasItsRange(t *testing.T) {
 		{"terms[0].smooth", func(m *Multipliers) { m.Terms[0].Smooth = 1e12 }, func(m *Multipliers) { m.Terms[0].Smooth = beyond }},
 		{"common_delay", func(m *Multipliers) { m.CommonDelay = 0 }, func(m *Multipliers) { m.CommonDelay = -1 }},
 		{"common_delay", func(m *Multipliers) { m.CommonDelay = reference.MaxDelay }, func(m *Multipliers) { m.CommonDelay = reference.MaxDelay + 1 }},
+		{"common_least_age", func(m *Multipliers) { m.CommonLeastAge = 0 }, func(m *Multipliers) { m.CommonLeastAge = -1 }},
+		{"common_least_age", func(m *Multipliers) { m.CommonLeastAge, m.CommonDelay = 2, 2 }, func(m *Multipliers) { m.CommonLeastAge, m.CommonDelay = 3, 2 }},
+		{"widening", func(m *Multipliers) { m.Widening = 0 }, func(m *Multipliers) { m.Widening = -1 }},
+		{"widening", func(m *Multipliers) { m.Widening = reference.MaxDelay }, func(m *Multipliers) { m.Widening = reference.MaxDelay + 1 }},
 		{"shapes[0].delay", window(1), func(m *Multipliers) { m.Shapes[0].Delay = 0 }},
 		{"shapes[0].delay", func(m *Multipliers) { m.Shapes[0].Delay = reference.MaxDelay }, func(m *Multipliers) { m.Shapes[0].Delay = reference.MaxDelay + 1 }},
 		{"shapes[1].delay", window(1), func(m *Multipliers) { m.Shapes = append(m.Shapes, m.Shapes[0]) }},

@@ -48,6 +48,17 @@ func TestWeightedIsSharp(t *testing.T) {
 	}
 }
 
+// Both sums are 4, so the edges are (1 − β_i)/2, with rests or without.
+func TestMomentumTakesItsShareOfTheLocalRule(t *testing.T) {
+	f := prooftest.Quadratic(t, [][]float64{{1, -1}, {-1, 1}}, nil)
+	p := prooftest.Must(reference.NewProblem(reference.Spec{Objective: f, Delay: 1, Gaps: []int{0, 5}, Momentum: []float64{0.5, 0.875}}))(t)
+	for kind, weights := range map[Kind][]float64{LocalRule: nil, Weighted: {3, 3}} {
+		checkEdges(t, []float64{0.25, 0.0625}, func(stepsizes []float64) error {
+			return verifyWeights(t, kind, p, stepsizes, weights)
+		})
+	}
+}
+
 func TestContractionIsSharp(t *testing.T) {
 	f := prooftest.Quadratic(t, [][]float64{{6, -1}, {-1, 1.5}}, nil)
 	p := prooftest.Must(reference.NewProblem(reference.Spec{Objective: f, Delay: 9}))(t)

@@ -15,7 +15,7 @@ import (
 	"example.com/stalemate/reference"
 )
 
-// A trial is a random problem with blocks, and random multipliers.
+// A trial is a random problem with blocks, and random multipliers. Half have jitter, and half momentum.
 type trial struct {
 	*system
 	band Band
@@ -31,9 +31,15 @@ func newTrial(t *testing.T, random *rand.Rand, longest int) trial {
 	delays := prooftest.Table(3, func(_, _ int) float64 { return float64(random.IntN(longest + 1)) })
 	data := prooftest.Data(random, 4, 4)
 	f := prooftest.Quadratic(t, prooftest.Table(4, func(i, j int) float64 { return data[i][j] + data[j][i] }), nil)
-	p := prooftest.Must(reference.NewProblem(reference.Spec{
-		Objective: f, Blocks: []int{2, 1, 1}, Delays: prooftest.Must(reference.DenseMatrix(delays))(t),
-	}))(t)
+	spec := reference.Spec{Objective: f, Blocks: []int{2, 1, 1}, Delays: prooftest.Must(reference.DenseMatrix(delays))(t)}
+	if random.IntN(2) == 0 {
+		jitters := prooftest.Table(3, func(_, _ int) float64 { return float64(random.IntN(longest + 1)) })
+		spec.Jitters = prooftest.Must(reference.DenseMatrix(jitters))(t)
+	}
+	if random.IntN(2) == 0 {
+		spec.Momentum = []float64{random.Float64(), random.Float64(), random.Float64()}
+	}
+	p := prooftest.Must(reference.NewProblem(spec))(t)
 	positives := func(n int) (values []float64) {
 		for range n {
 			values = append(values, math.Exp(random.NormFloat64()))
@@ -43,7 +49,9 @@ func newTrial(t *testing.T, random *rand.Rand, longest int) trial {
 	in, groups := &Inequality{Problem: p, Q: f.Q(), Stepsizes: positives(3 + random.IntN(2))}, 3+random.IntN(2)
 	if in.Varying = random.IntN(3) == 0; in.Varying {
 		in.CommonDelay, groups = random.IntN(longest+1), 3
+		in.CommonLeastAge = random.IntN(in.CommonDelay + 1)
 	}
+	in.Widening = random.IntN(2)
 	in.U, in.V, in.Shapes = positives(groups), positives(groups), []Shape{*triangle(1), *triangle(2)}
 	in.Shapes[0].Delay, in.Shapes[1].Delay, in.Shapes[1].Radius = 2, 5, 1.5
 	band := Band{End: 1, Terms: []Term{{1, 1 + random.Float64(), 1}}}
@@ -53,20 +61,36 @@ func newTrial(t *testing.T, random *rand.Rand, longest int) trial {
 	return trial{build(t, in), band}
 }
 
-// rounded returns the delay of a trial's shape, if one serves.
-func rounded(delay int) int { return max(delay, []int{0, 2, 2, 5, 5, 5}[min(delay, 5)]) }
+// An ages is the least age of a read and the greatest.
+type ages struct{ least, greatest int }
 
-// read returns C, φ and the radius for a delay, term by term.
-func (c trial) read(delay int, omega float64) (centre complex128, energy, radius float64) {
+// widened returns the ages for which a trial's shape, if one serves, takes the given ones.
+func widened(least, greatest int) ages {
+	width := greatest - least
+	width = max(width, []int{0, 2, 2, 5, 5, 5}[min(width, 5)])
+	least = max(0, greatest-width)
+	return ages{least: least, greatest: least + width}
+}
+
+func (c trial) link(reader, source int) ages {
+	return widened(max(0, c.Problem.LeastAge(reader, source)-c.Widening), c.Problem.Delay(reader, source))
+}
+
+// read returns C, φ and the radius for a read, term by term.
+func (c trial) read(window ages, omega float64) (centre complex128, energy, radius float64) {
+	for age := 1; age <= window.least; age++ {
+		centre += cmplx.Rect(1, -omega*float64(age))
+	}
+	delay := window.greatest - window.least
 	shape := Shape{Radius: 1, Centre: []float64{0.5}, Matrix: [][]float64{{0.25}}, Splits: []float64{1}}
-	if delay = rounded(delay); delay > 0 && delay <= 5 {
+	if delay > 0 && delay <= 5 {
 		shape = c.Shapes[delay/3]
 	}
 	q := len(shape.Centre)
 	sums, widths := make([]complex128, q), make([]float64, q)
 	for k := range q {
 		for age := k*delay/q + 1; age <= (k+1)*delay/q; age++ {
-			sums[k], widths[k] = sums[k]+cmplx.Rect(1, -omega*float64(age)), widths[k]+1
+			sums[k], widths[k] = sums[k]+cmplx.Rect(1, -omega*float64(window.least+age)), widths[k]+1
 		}
 	}
 	for k, v := range sums {
@@ -91,7 +115,8 @@ func (c trial) definition(t float64) *mat.SymDense {
 		total, smoothTotal = total+term.Mass*float64(term.Lag), smoothTotal+term.Smooth*float64(term.Lag)
 	}
 	smooth *= complex(total/smoothTotal, 0)
-	common, _, _ := c.read(c.CommonDelay, omega)
+	shared := widened(c.CommonLeastAge, c.CommonDelay)
+	common, _, _ := c.read(shared, omega)
 	square := func(w complex128) float64 { return real(w * cmplx.Conj(w)) }
 
 	group, members, norms := []int{0, 1, 2, 3}, agentOf, c.Q
@@ -100,30 +125,32 @@ func (c trial) definition(t float64) *mat.SymDense {
 	}
 	added := make([]float64, 4)
 	for e := range norms.Entries() {
-		delay, norm, lean := p.Delay(members[e.Row], members[e.Column]), math.Abs(e.Value), c.V[e.Column]/c.U[e.Row]
+		window, norm, lean := c.link(members[e.Row], members[e.Column]), math.Abs(e.Value), c.V[e.Column]/c.U[e.Row]
 		remainder := func(norm, radius, energy float64) {
 			if radius > 0 {
 				added[e.Row] -= square(k) * norm * radius * lean / 2
 				added[e.Column] -= norm * energy / radius / lean / 2
 			}
 		}
-		centre, energy, radius := c.read(delay, omega)
+		centre, energy, radius := c.read(window, omega)
 		if remainder(norm, radius, energy); c.Varying {
 			if e.Row == e.Column {
 				norm /= 2
 				added[e.Row] += norm * real(cmplx.Conj(k)*(common-centre))
 			}
-			remainder(norm, math.Abs(float64(rounded(delay)-rounded(c.CommonDelay)))/2, square(common-centre))
+			distance := math.Abs(float64(window.least-shared.least)) + math.Abs(float64(window.greatest-shared.greatest))
+			remainder(norm, distance/2, square(common-centre))
 		}
 	}
 	turned := func(row, column int) complex128 {
-		centre, _, _ := c.read(p.Delay(agentOf[row], agentOf[column]), omega)
+		centre, _, _ := c.read(c.link(agentOf[row], agentOf[column]), omega)
 		h := cmplx.Conj(k) * (1/(z-1) - centre)
 		if c.Varying {
 			h = complex(-square(k-smooth*(1/(z-1)-common))/(4*real(smooth)), 0)
 		}
 		if h *= complex(c.Q.At(row, column), 0); row == column {
-			h += complex(real(k)/p.VariableStepsizes(c.Stepsizes)[row]+added[group[row]], 0)
+			step := cmplx.Conj(k) * (1 - complex(p.Momentum(agentOf[row]), 0)/z)
+			h += complex(real(step)/p.VariableStepsizes(c.Stepsizes)[row]+added[group[row]], 0)
 		}
 		return h
 	}

@@ -31,7 +31,10 @@ func TestFunctionsOnASmallerCircle(t *testing.T) {
 			n += complex(term.Mass, 0) * square(1-power(term.Lag))
 		}
 		step := complex(real(cmplx.Conj(z)*difference), 0)
-		want := map[int]complex128{stepPlace: step, readerPlace: square(z)}
+		withMomentum := func(beta float64) complex128 {
+			return complex(real(cmplx.Conj(z)*difference*(1-complex(beta, 0)*power(1))), 0)
+		}
+		want := map[int]complex128{stepPlace: withMomentum(c.lightest), heavyStepPlace: withMomentum(c.heaviest), readerPlace: square(z)}
 		for _, read := range c.classes {
 			shape := Shape{Centre: []float64{0.5}, Matrix: [][]float64{{0.25}}, Splits: []float64{1}}
 			if read.shape != nil {
@@ -40,8 +43,11 @@ func TestFunctionsOnASmallerCircle(t *testing.T) {
 			q := len(shape.Centre)
 			sums := make([]complex128, q)
 			var centre, energy complex128
+			for age := 1; age <= read.least; age++ {
+				centre += power(age)
+			}
 			for k := range q {
-				first, last := k*read.delay/q, (k+1)*read.delay/q
+				first, last := read.least+k*read.delay/q, read.least+(k+1)*read.delay/q
 				var weights complex128
 				for age := first + 1; age <= last; age++ {
 					sums[k], weights = sums[k]+power(age), weights+square(power(age))
