@@ -50,6 +50,7 @@ func LeastBroken(ctx context.Context, p *reference.Problem, options Options) (co
 	if err != nil {
 		return Breach{}, Breach{}, err
 	}
+	claims = options.wanted(claims)
 	againstConvergence := s.Results.Against(search.Convergence)
 	againstDescent := s.Results.Against(search.Descent)
 	if options.Proved != nil {

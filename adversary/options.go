@@ -24,6 +24,13 @@ type Options struct {
 	// KeepStart keeps the problem's own start.
 	KeepStart bool
 
+	// SkipDescent leaves out the search for an ascent, unless Claim asks for one.
+	SkipDescent bool
+
+	// WarmStart, if not nil, is a witness for a like problem, such as this one with other delays.
+	// The search tries its schedule early, with each age brought within this problem's limits.
+	WarmStart *proofs.Witness
+
 	// Effort multiplies the work done. Zero means 1.
 	Effort float64
 
@@ -69,6 +76,14 @@ func (o Options) check() error {
 	return nil
 }
 
+// wanted returns the claims that the options leave to look for.
+func (o Options) wanted(claims []proofs.Claim) []proofs.Claim {
+	if o.SkipDescent && o.Claim == "" {
+		return without(claims, proofs.Ascent)
+	}
+	return claims
+}
+
 func (o Options) settings() search.Settings {
-	return search.Settings{Seed: o.Seed, Effort: o.Effort, Order: o.Order, KeepStart: o.KeepStart}
+	return search.Settings{Seed: o.Seed, Effort: o.Effort, Order: o.Order, KeepStart: o.KeepStart, WarmStart: o.WarmStart}
 }

@@ -61,6 +61,7 @@ func Search(ctx context.Context, p *reference.Problem, stepsizes []float64, opti
 	if stationary.IsLinear(p) && slices.Contains(claims, proofs.Divergence) {
 		claims = without(claims, proofs.Ascent)
 	}
+	claims = options.wanted(claims)
 	bar := progress.New(options.Progress)
 	searching := bar.Part(0, beforeShrinking)
 	for k, claim := range claims {

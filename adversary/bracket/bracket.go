@@ -28,6 +28,15 @@ type Options struct {
 	Order     reference.Order
 	KeepStart bool
 
+	// SkipDescent spends no work on descent, whose interval then holds only what came for free.
+	// SkipSimulations leaves out the simulations.
+	SkipDescent, SkipSimulations bool
+
+	// Previous, if not nil, is the bracket of a like problem, such as this one with another
+	// delay. Its witness is a warm start, and its ends for convergence are kept where they
+	// are better and hold here too. So one call after another draws a curve.
+	Previous *Result
+
 	// Effort multiplies the work done. Zero means 1.
 	Effort float64
 
@@ -73,6 +82,7 @@ func Find(ctx context.Context, p *reference.Problem, options Options) (Result, e
 		}
 		r.Convergence.Broken, r.Descent.Broken, err = adversary.LeastBroken(working, p, adversary.Options{
 			Seed: options.Seed, Effort: options.Effort, Direction: options.Direction, Order: options.Order, KeepStart: options.KeepStart,
+			SkipDescent: options.SkipDescent, WarmStart: options.warmStart(),
 			Progress: broken.advance, Proved: broken.prove, Opposite: broken.opposite,
 		})
 		return err
@@ -80,12 +90,15 @@ func Find(ctx context.Context, p *reference.Problem, options Options) (Result, e
 	group.Go(func() (err error) {
 		defer safe.end()
 		r.Convergence.Safe, r.Descent.Safe, err = certify.LargestSafe(working, p, certify.Options{
-			Seed: options.Seed, Effort: options.Effort, Direction: options.Direction,
+			Seed: options.Seed, Effort: options.Effort, Direction: options.Direction, SkipDescent: options.SkipDescent,
 			Progress: safe.advance, Proved: safe.prove, Opposite: safe.opposite,
 		})
 		return err
 	})
 	group.Go(func() error {
+		if options.SkipSimulations {
+			return nil
+		}
 		random, randomErr = adversary.SimulateAlong(working, p, options.Direction, reference.Random(options.Seed), options.Seed)
 		stalest, stalestErr = adversary.SimulateAlong(working, p, options.Direction, reference.Stalest(), options.Seed)
 		return nil
@@ -93,6 +106,7 @@ func Find(ctx context.Context, p *reference.Problem, options Options) (Result, e
 	if err := group.Wait(); err != nil {
 		return Result{}, err
 	}
+	r.keepPrevious(ctx, p, options)
 	r.addSimulations(random, stalest)
 	r.Unsimulated = cmp.Or(randomErr, stalestErr, r.Unsimulated)
 	r.Stopped = ctx.Err() != nil

@@ -27,6 +27,12 @@ type Options struct {
 	// Slowest, if not zero, is the rate ρ of some real schedule. [ProveRate] stops once it has all but met it.
 	Slowest float64
 
+	// SkipDescent has [Prove] and [LargestSafe] spend no work on descent. A kind may prove it anyway.
+	SkipDescent bool
+
+	// Kind, if not empty, is the only kind that [Prove] tries.
+	Kind proofs.Kind
+
 	// The rest steer only [LargestSafe].
 
 	// Direction, if not nil, takes the place of the local rule: stepsizes are multiples of it.

@@ -89,12 +89,13 @@ func (r *ray) tune(m method) {
 	}
 	share := 1.0
 	r.advance(afterConvergence)
-	if r.family() != tune.Constant || !r.p.ConstantHessian() { // or else descent's certificate is as strong
+	descends := r.p.ConstantHessian() && !r.options.SkipDescent
+	if r.family() != tune.Constant || !descends { // or else descent's certificate is as strong
 		try(aim{share: share}, &r.convergence, diverges)
 		share = descentShare
 	}
 	r.advance(1)
-	if r.p.ConstantHessian() {
+	if descends {
 		try(aim{share: share, descent: true}, &r.descent, ascends)
 	}
 }

@@ -26,6 +26,9 @@ func Prove(ctx context.Context, p *reference.Problem, stepsizes []float64, optio
 	stepsizes = slices.Clone(stepsizes)
 	var best Result
 	for _, m := range methods {
+		if options.Kind != "" && m.kind != options.Kind {
+			continue
+		}
 		if m.tuned {
 			s.advance(afterProof)
 		}
@@ -60,7 +63,7 @@ func (s *search) proveBy(m method, a aim) Result {
 
 // withDescent returns a certificate of descent for the same stepsizes if one comes cheaply, and otherwise known.
 func (s *search) withDescent(known Result) Result {
-	if known.Guarantee.Descent || !s.p.ConstantHessian() {
+	if known.Guarantee.Descent || !s.p.ConstantHessian() || s.options.SkipDescent || s.options.Kind != "" {
 		return known
 	}
 	// Nobody asked for descent, so falling short of it needs no note.

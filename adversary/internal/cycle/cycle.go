@@ -92,6 +92,9 @@ func OrbitsAtGiven(ctx context.Context, s *search.Search, request Request, bar p
 	)
 	f := newFinder(ctx, s, request)
 	f.levelWork *= levelEffort
+	if f.proveWarmOrbit() {
+		return
+	}
 	firstAreEnough := func() bool { return true }
 	f.findUnstable(floquet.AtGiven, firstAreEnough, bar.Part(0, afterModes))
 

@@ -39,7 +39,8 @@ func leastRateAtGiven(system *linear.System) float64 {
 // findAtGiven hands over a mode as soon as one grows clearly. Slower growth waits for the
 // last stage, since a later one may better it.
 func (f *finder) findAtGiven(bar progress.Bar) {
-	best := f.growAtGiven(unmeasured(schedules.Plain(f.System.Problem)), bar.Part(0, afterPlain))
+	first := append(schedules.Plain(f.System.Problem), f.search.Task.WarmMoves(f.System.Problem)...)
+	best := f.growAtGiven(unmeasured(first), bar.Part(0, afterPlain))
 	best = f.preferred(best)
 	if f.leadsClearly(best) && f.Accept(best) {
 		return

@@ -36,7 +36,7 @@ func Least(ctx context.Context, s *search.Search, request Request, bar progress.
 // best. Those between would only be bettered.
 func (f *finder) findLeast(bar progress.Bar) {
 	plain := schedules.Plain(f.System.Problem)
-	over := f.tryConstant(lists.First(plain, constantSchedules))
+	over := f.tryConstant(slices.Concat(lists.First(plain, constantSchedules), f.search.Task.WarmMoves(f.System.Problem)))
 	if over {
 		return
 	}

@@ -11,6 +11,7 @@ import (
 	"example.com/stalemate/adversary/internal/adjoint"
 	"example.com/stalemate/adversary/internal/lanes"
 	"example.com/stalemate/adversary/internal/stationary"
+	"example.com/stalemate/proofs"
 	"example.com/stalemate/reference"
 	"example.com/stalemate/reference/feature"
 	"example.com/stalemate/reference/recurrence"
@@ -44,6 +45,7 @@ type Settings struct {
 	Effort    float64
 	Order     reference.Order
 	KeepStart bool
+	WarmStart *proofs.Witness
 }
 
 // A Task is the part of a search that never changes.
