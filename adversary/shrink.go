@@ -41,6 +41,9 @@ func Shrink(ctx context.Context, w *proofs.Witness) (*proofs.Witness, *proofs.Fi
 	if err != nil {
 		return nil, nil, err
 	}
+	if w.Claim == proofs.Slow { // what shrinking keeps is a failure, and this is none
+		return w, finding, nil
+	}
 	if err := canShrink(w.Problem); err != nil {
 		return nil, nil, err
 	}

@@ -13,14 +13,14 @@ func TestAscentsWithTheAdditionsAgreeWithTheReference(t *testing.T) {
 	bothMethodsFind(t, 100, 1e-9, func(seed int) (*Witness, float64) {
 		run, schedule := prooftest.Extended(t, prooftest.Rand(seed), 3, prooftest.Kind(seed%2), 6)
 		p, end := run.Problem, prooftest.Must(run.Observe(t.Context(), len(schedule.Ages), nil))(t)
-		return &Witness{Ascent, p, run.Stepsizes, run.Start, schedule, Proof{}}, p.Cost(end) - p.Cost(run.Start)
+		return &Witness{Claim: Ascent, Problem: p, Stepsizes: run.Stepsizes, Start: run.Start, Schedule: schedule}, p.Cost(end) - p.Cost(run.Start)
 	})
 }
 
 func TestDivergenceWithTheAdditions(t *testing.T) {
 	for seed := range 24 {
 		run, schedule := prooftest.Extended(t, prooftest.Rand(seed), 3, prooftest.Free, 300)
-		w := &Witness{Divergence, run.Problem, run.Stepsizes, run.Start, schedule, Proof{}}
+		w := &Witness{Claim: Divergence, Problem: run.Problem, Stepsizes: run.Stepsizes, Start: run.Start, Schedule: schedule}
 		scaleBy(w.Start, 1e6)
 		if finding := accepted(t, w, "are unbounded"); finding.ListedRun && w.Problem.L1() != nil {
 			t.Errorf("seed %d: with l1, only a start far enough out is proved to diverge", seed)

@@ -72,7 +72,7 @@ func TestBothMethodsAgreeWithRationals(t *testing.T) {
 		run, schedule := prooftest.Run(t, prooftest.Rand(seed), 2, prooftest.Simplices, 14)
 		xs := ratRun(t, run, len(schedule.Ages))
 		want, _ := new(big.Rat).Sub(ratValue(run.Problem, xs[len(xs)-1]), ratValue(run.Problem, xs[0])).Float64()
-		return &Witness{Ascent, run.Problem, run.Stepsizes, run.Start, schedule, Proof{}}, want
+		return &Witness{Claim: Ascent, Problem: run.Problem, Stepsizes: run.Stepsizes, Start: run.Start, Schedule: schedule}, want
 	})
 }
 
@@ -81,7 +81,7 @@ func TestAscentOnBallsAgreesWithTheReference(t *testing.T) {
 		run, schedule := prooftest.Run(t, prooftest.Rand(seed), 3, prooftest.Balls, 20)
 		f := run.Problem.Objective()
 		want := f.Value(prooftest.Must(run.Observe(t.Context(), len(schedule.Ages), nil))(t)) - f.Value(run.Start)
-		finding, err := (&Witness{Ascent, run.Problem, run.Stepsizes, run.Start, schedule, Proof{}}).Verify(t.Context())
+		finding, err := (&Witness{Claim: Ascent, Problem: run.Problem, Stepsizes: run.Stepsizes, Start: run.Start, Schedule: schedule}).Verify(t.Context())
 		if math.Abs(want) > 1e-9 && (err == nil) != (want > 0) || err == nil && math.Abs(finding.Rise-want) > 1e-9*(1+want) {
 			t.Errorf("seed %d: got %+v, %v; want %v", seed, finding, err, want)
 		}

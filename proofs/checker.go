@@ -31,10 +31,10 @@ type checker struct {
 	// form and plan are nil for a loss that is not quadratic.
 	form *quadratic.Form
 	plan *replay.Plan
-	// A divergence needs Assumption 2 proved. Another claim gets a caveat if it is undecided.
+	// A divergence or a slow run needs Assumption 2 proved. Another claim gets a caveat if it is undecided.
 	assumption bounded.Proof
 	caveat     string
-	// value and gradient are those of the plan's f at the start, for a divergence without constraints.
+	// value and gradient are those of the plan's f at the start, for those claims without constraints.
 	value    exact.Number
 	gradient []exact.Number
 }
@@ -60,8 +60,11 @@ func newChecker(meter *work.Meter, w *Witness) (*checker, error) {
 		}
 	}
 	prepare := c.prepareLap
-	if w.Claim == Divergence {
+	switch w.Claim {
+	case Divergence:
 		prepare = c.prepareDivergence
+	case Slow:
+		prepare = c.prepareSlowness
 	}
 	if err := prepare(meter); err != nil {
 		return nil, err

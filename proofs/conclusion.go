@@ -23,5 +23,9 @@ func (c *Certificate) Conclusion(source string, g *Guarantee) Conclusion {
 
 // Conclusion returns what f, from [Witness.Verify], says about w.
 func (w *Witness) Conclusion(source string, f *Finding) Conclusion {
-	return Conclusion{Source: source, Problem: w.Problem, Stepsizes: w.Stepsizes, Convergence: f.BreaksConvergence(), Descent: f.BreaksDescent()}
+	c := Conclusion{Source: source, Problem: w.Problem, Stepsizes: w.Stepsizes, Convergence: f.BreaksConvergence(), Descent: f.BreaksDescent()}
+	if f != nil && f.Claim == Slow { // a divergence's rate is only an estimate
+		c.Rate = f.Rate
+	}
+	return c
 }

@@ -120,7 +120,7 @@ func TestDivergenceAtAnyMagnitude(t *testing.T) {
 func TestDivergenceWithBlocksRestsAndOrder(t *testing.T) {
 	for seed := range 6 {
 		run, schedule := prooftest.Run(t, prooftest.Rand(seed), []int{3, 3, 20}[seed%3], prooftest.Free, 200)
-		accepted(t, &Witness{Divergence, run.Problem, run.Stepsizes, run.Start, schedule, Proof{}}, "are unbounded")
+		accepted(t, &Witness{Claim: Divergence, Problem: run.Problem, Stepsizes: run.Stepsizes, Start: run.Start, Schedule: schedule}, "are unbounded")
 	}
 	w := stalestClique(t, 4)
 	w.Schedule = prooftest.Must(reference.Record(w.Problem, reference.Sawtooth(), 4))(t)
@@ -177,7 +177,7 @@ func TestNonCounterexamplesAreRefused(t *testing.T) {
 func TestProofsRefuseAStableRunWithoutTheFloatReplay(t *testing.T) {
 	for seed := range 20 {
 		run, schedule := prooftest.Run(t, prooftest.Rand(seed), 3, prooftest.Free, 0.99)
-		w := &Witness{Divergence, run.Problem, run.Stepsizes, run.Start, schedule, Proof{}}
+		w := &Witness{Claim: Divergence, Problem: run.Problem, Stepsizes: run.Stepsizes, Start: run.Start, Schedule: schedule}
 		if hintHolds(t, w, Proof{Unroll: 60}) {
 			t.Errorf("seed %d: a stable run was proved unbounded", seed)
 		}

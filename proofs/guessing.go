@@ -17,6 +17,7 @@ var guessRay = guess.LeastCurved
 // completion presents package guess as a [guesser].
 type completion struct {
 	claim Claim
+	rate  float64
 	*guess.Guesser
 }
 
@@ -25,7 +26,7 @@ func newGuesser(meter *work.Meter, w *Witness, form *quadratic.Form) guesser {
 	if err != nil {
 		return refusal{reason: fmt.Errorf("%w: %w", ErrUnsupported, err)}
 	}
-	return completion{claim: w.Claim, Guesser: g}
+	return completion{claim: w.Claim, rate: w.Rate, Guesser: g}
 }
 
 // A refusal is the [guesser] of a witness with a feature that package guess does not know.
@@ -41,6 +42,8 @@ func (c completion) complete(try func(Proof, float64) error) error {
 		return c.Divergence(check)
 	case Ascent:
 		return c.Ascent(check)
+	case Slow:
+		return c.Slowness(check, c.rate)
 	default:
 		return c.Cycle(check)
 	}
@@ -57,5 +60,7 @@ func proofOf(h guess.Hint) Proof {
 		Cone:   (*Cone)(h.Cone),
 		Growth: (*Growth)(h.Growth),
 		Lap:    (*Lap)(h.Lap),
+
+		Rayleigh: (*Rayleigh)(h.Rayleigh),
 	}
 }

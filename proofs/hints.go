@@ -15,10 +15,13 @@ type Proof struct {
 	Cone   *Cone   `json:"cone,omitempty"`
 	Growth *Growth `json:"growth,omitempty"`
 	Lap    *Lap    `json:"lap,omitempty"`
+
+	Rayleigh *Rayleigh `json:"rayleigh,omitempty"`
 }
 
 // A Mode is near a vector v with p(Φ)v = 0, where Φ is the linear map of one
-// pass of the rows, and the roots of p are outside the unit circle.
+// pass of the rows, and the roots of p are outside the unit circle or, for the claim [Slow],
+// that of radius ρ^period.
 type Mode struct {
 	// Polynomial holds the one or two lower coefficients of the monic p, from the constant up.
 	Polynomial []float64 `json:"polynomial"`
@@ -30,6 +33,12 @@ type Mode struct {
 // Fresh is a direction in which the synchronous method is unstable.
 type Fresh struct {
 	// Direction is a u with u'ΓQΓu > 2·u'Γu.
+	Direction []float64 `json:"direction"`
+}
+
+// Rayleigh is a direction in which a schedule with constant, symmetric ages is slow.
+type Rayleigh struct {
+	// Direction is a u for which Γu is near the slowest mode.
 	Direction []float64 `json:"direction"`
 }
 
@@ -85,6 +94,9 @@ func (p Proof) clone() Proof {
 	}
 	if p.Fresh != nil {
 		p.Fresh = &Fresh{Direction: slices.Clone(p.Fresh.Direction)}
+	}
+	if p.Rayleigh != nil {
+		p.Rayleigh = &Rayleigh{Direction: slices.Clone(p.Rayleigh.Direction)}
 	}
 	if t := p.Table; t != nil {
 		p.Table = &Table{Multiplier: t.Multiplier, Variables: slices.Clone(t.Variables), Steered: t.Steered, Rows: cloneRows(t.Rows)}

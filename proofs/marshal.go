@@ -13,7 +13,13 @@ func (w *Witness) Marshal() ([]byte, error) {
 	}
 	schedule := *w.Schedule
 	schedule.Links, schedule.Ages, schedule.Idle = append([][2]int{}, schedule.Links...), cloneRows(schedule.Ages), cloneRows(schedule.Idle)
-	file := witnessJSON{witnessFormat, w.Claim, jsonfile.Problem{Problem: w.Problem}, w.Stepsizes, w.Start, schedule, w.Proof}
+	file := witnessJSON{
+		Format: firstWitnessFormat, Claim: w.Claim, Problem: jsonfile.Problem{Problem: w.Problem},
+		Stepsizes: w.Stepsizes, Start: w.Start, Schedule: schedule, Proof: w.Proof,
+	}
+	if w.Claim == Slow {
+		file.Format, file.Rate = witnessFormat, w.Rate
+	}
 	return jsonfile.Encode(file, "schedule", "schedule.ages", "schedule.idle")
 }
 

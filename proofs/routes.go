@@ -55,6 +55,17 @@ var routes = []route{
 	{claim: Cycle, prove: (*checker).enclosedCycle, part: lapBy(hint.Enclosure), supports: feature.Network | feature.Proximal},
 	{claim: Cycle, prove: (*checker).shadowedCycle, part: lapBy(hint.Shadow), supports: feature.Network | feature.Proximal | feature.Losses, forLosses: true},
 	{claim: Cycle, prove: (*checker).enteredCycle, part: lapBy(hint.Entered), supports: replayed},
+
+	{
+		claim: Slow, prove: (*checker).slowByMode, part: func(p Proof) Proof { return Proof{Mode: p.Mode} },
+		supports: feature.Network | feature.Momentum | feature.Jitter,
+	}, {
+		claim: Slow, prove: (*checker).slowByRayleigh, part: func(p Proof) Proof { return Proof{Rayleigh: p.Rayleigh} },
+		supports: feature.Blocks | feature.Delays | feature.OwnDelays | feature.Rests | feature.Momentum | feature.Jitter,
+	}, {
+		claim: Slow, prove: (*checker).slowByTable, part: func(p Proof) Proof { return Proof{Table: p.Table} },
+		supports: feature.Delays | feature.OwnDelays | feature.Rests | feature.Momentum | feature.Jitter,
+	},
 }
 
 // serves reports whether the route is one for that claim, and that sort of objective.

@@ -18,7 +18,7 @@ func TestAscentsOfCurvedLossesAgreeWithTheReference(t *testing.T) {
 		run, schedule := prooftest.Run(t, random, 3, prooftest.Kind(seed/2%4), 1)
 		run = prooftest.WithLoss(t, random, run, curvedLosses[seed%2], []float64{0.99, 60, 200}[seed%3])
 		want := run.Problem.Cost(prooftest.Must(run.Observe(t.Context(), len(schedule.Ages), nil))(t)) - run.Problem.Cost(run.Start)
-		finding, err := (&Witness{Ascent, run.Problem, run.Stepsizes, run.Start, schedule, Proof{}}).Verify(t.Context())
+		finding, err := (&Witness{Claim: Ascent, Problem: run.Problem, Stepsizes: run.Stepsizes, Start: run.Start, Schedule: schedule}).Verify(t.Context())
 		// A run that grows more than a million-fold is beyond these enclosures.
 		if math.Abs(want) > 1e-6 && want < 1e10 && (err == nil) != (want > 0) || err == nil && (finding.Rise > want || finding.Rise < want-1e-6*(1+want)) {
 			t.Errorf("seed %d: got %+v, %v; want %v", seed, finding, err, want)

@@ -94,6 +94,9 @@ func everyRoute(t *testing.T) []*Witness {
 		ballCycle(t),
 		settled(t, symmetric(t, reference.Cauchy, 1.05, 1)),
 		stale,
+		slowRun(t, prooftest.Clique(2, -0.5), reference.Spec{Delay: 4}, 0.25, reference.Stalest(), 0.9),
+		twins(t, 1),
+		twins(t, 2),
 	}
 }
 
@@ -116,8 +119,8 @@ func TestEveryProofIsSavedAndThenNeedsNoGuessing(t *testing.T) {
 		if !hintHolds(t, saved, saved.Proof) {
 			t.Errorf("route %d needs more than its check", k)
 		}
-		// Theorem 1 makes every claim false.
-		saved.Stepsizes = saved.Problem.LocalRule(0.99)
+		// Theorem 1 makes every failure false, and no run here is as slow as this rate.
+		saved.Stepsizes, saved.Rate = saved.Problem.LocalRule(0.99), 0.99
 		if hintHolds(t, saved, saved.Proof) {
 			t.Errorf("route %d proves safe stepsizes broken", k)
 		}

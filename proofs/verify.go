@@ -125,7 +125,7 @@ func (w *Witness) copyRun() (*Witness, error) {
 	problem, err := reference.NewProblem(spec) // it copies every list
 	schedule := *w.Schedule
 	schedule.Links, schedule.Ages, schedule.Idle = slices.Clone(schedule.Links), cloneRows(schedule.Ages), cloneRows(schedule.Idle)
-	return &Witness{Claim: w.Claim, Problem: problem, Stepsizes: slices.Clone(w.Stepsizes), Start: slices.Clone(w.Start), Schedule: &schedule}, err
+	return &Witness{Claim: w.Claim, Rate: w.Rate, Problem: problem, Stepsizes: slices.Clone(w.Stepsizes), Start: slices.Clone(w.Start), Schedule: &schedule}, err
 }
 
 func copyRegression(f *reference.Regression) (*reference.Regression, error) {

@@ -43,6 +43,9 @@ type Witness struct {
 	Start     []float64
 	Schedule  *reference.Recorded
 	Proof     Proof
+	// Rate is the ρ of the claim [Slow], above 0 and below 1: the distance to a minimiser
+	// is not O(ρ^t). It is zero for any other claim.
+	Rate float64
 }
 
 // Run returns the witness's run.
@@ -104,6 +107,8 @@ func (w *Witness) checkParts() error {
 		return errors.New("the problem is missing")
 	case w.Schedule == nil:
 		return errors.New("the schedule is missing")
+	case w.Claim == Slow && !(w.Rate > 0 && w.Rate < 1):
+		return fmt.Errorf("the claim %q needs a rate above 0 and below 1, but has %v", Slow, w.Rate)
 	default:
 		return w.Claim.check()
 	}

@@ -22,7 +22,7 @@ func TestNothingIsAcceptedInsideTheorem1(t *testing.T) {
 				ages[k] = min(ages[k], row)
 			}
 		}
-		w := &Witness{"", run.Problem, run.Stepsizes, run.Start, schedule, Proof{}}
+		w := &Witness{Claim: "", Problem: run.Problem, Stepsizes: run.Stepsizes, Start: run.Start, Schedule: schedule}
 		for range 2 { // the second time from near the limit, where only rounding moves
 			for _, w.Claim = range []Claim{Divergence, Ascent, Cycle} {
 				if finding, err := w.Verify(t.Context()); err == nil {

@@ -8,8 +8,9 @@ import (
 	"example.com/stalemate/reference/jsonfile"
 )
 
-// witnessFormat is the version of the witness file that is written, and the newest that is read.
-const witnessFormat = 1
+// The versions of the witness file. The second adds the claim [Slow] and its rate. Any other
+// witness is written in the first, which every release reads.
+const firstWitnessFormat, witnessFormat = 1, 2
 
 // A witnessHeader is read first, since a newer format may change any other key.
 type witnessHeader struct {
@@ -20,6 +21,7 @@ type witnessHeader struct {
 type witnessJSON struct {
 	Format    int                `json:"format"`
 	Claim     Claim              `json:"claim"`
+	Rate      float64            `json:"rate,omitempty"`
 	Problem   jsonfile.Problem   `json:"problem"`
 	Stepsizes []float64          `json:"stepsizes"`
 	Start     []float64          `json:"start"`
@@ -54,6 +56,9 @@ func parseWitness(data []byte) (_ *Witness, notes []string, _ error) {
 		return nil, nil, err
 	}
 	w := &Witness{Claim: file.Claim, Problem: file.Problem.Problem, Stepsizes: file.Stepsizes, Start: file.Start, Schedule: &file.Schedule, Proof: file.Proof}
+	if w.Claim == Slow {
+		w.Rate = file.Rate
+	}
 	if err := w.checkParts(); err != nil {
 		return nil, nil, err
 	}

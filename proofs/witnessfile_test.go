@@ -157,7 +157,7 @@ func TestParseRefuses(t *testing.T) {
 		{plain, `{"Q": [[1]]}`, "this is not a witness"},
 		{plain, strings.Repeat("[", 100_000), "nested deeper"},
 		{`[1, 1]`, `[1, NaN]`, "line 3"},
-		{`"format": 1`, `"format": 2`, "reads only up to format 1"},
+		{`"format": 1`, `"format": 3`, "reads only up to format 2"},
 		{`"format": 1`, `"format": "1"`, `format is "1", but it must be a whole number`},
 		{`"format": 1,`, ``, "format is missing"},
 		{`"divergence"`, `"Divergence"`, `the claim is "Divergence"`},

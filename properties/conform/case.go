@@ -102,7 +102,7 @@ func ParseCase(name string, data []byte) (Case, error) {
 		return Case{}, err
 	}
 	c := Case{w.Run(), len(w.Schedule.Ages)}
-	if w.Claim == proofs.Divergence || w.Claim == proofs.Cycle {
+	if w.Claim == proofs.Divergence || w.Claim == proofs.Cycle || w.Claim == proofs.Slow {
 		c.Steps *= 2
 	}
 	file := struct {

@@ -24,6 +24,8 @@ var (
 type Proof struct {
 	margins []float64 // Q ⪰ diag(margins), if that was shown
 	pinned  []int     // f reaches its minimum with these variables held anywhere
+	// definite is set if Q was shown to be positive definite, which margins may not show.
+	definite bool
 }
 
 // A RayGuess proposes a direction of low curvature, from a copy of Q, the side to which each
@@ -81,7 +83,8 @@ func (d *decider) decide() (Proof, error) {
 	}
 	if shape.convex {
 		if level, err := d.checkFlat(shape.flat, open); level || err != nil {
-			return Proof{shape.margins, shape.pinned}, err
+			definite := len(shape.flat) == 0 && len(open) == d.f.Dim()
+			return Proof{margins: shape.margins, pinned: shape.pinned, definite: definite}, err
 		}
 	}
 	// Terms that join two half-lines and can only raise f may be dropped.

@@ -43,6 +43,15 @@ func (p Proof) Excess(meter *work.Meter, f *quadratic.Form, value exact.Number, 
 	return excess, margins, nil
 }
 
+// Definite reports whether Q is proved positive definite, for the unconstrained problem of this proof.
+func (p Proof) Definite(meter *work.Meter, f *quadratic.Form) (bool, error) {
+	if !f.Squares {
+		return p.definite, nil
+	}
+	margins, err := p.Margins(meter, f) // a sum of squares is bounded below without a look at Q
+	return margins != nil && err == nil, err
+}
+
 // Margins returns margins for Q without its pinned variables, which get +Inf, or nil.
 func (p Proof) Margins(meter *work.Meter, f *quadratic.Form) ([]float64, error) {
 	known := p.margins

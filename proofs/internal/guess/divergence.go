@@ -188,7 +188,7 @@ func (d *divergence) byMode(meter *work.Meter, limit float64) (bool, error) {
 	if err != nil {
 		return false, err
 	}
-	mode, accurate, err := findMode(meter, d.linear, period, d.seen.trend)
+	mode, accurate, err := findMode(meter, d.linear, period, d.seen.trend, 1)
 	if mode == nil || !mode.Fits(len(d.cells)) {
 		return false, err
 	}

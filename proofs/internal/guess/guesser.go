@@ -22,6 +22,8 @@ type Hint struct {
 	Cone   *Cone
 	Growth *Growth
 	Lap    *Lap
+
+	Rayleigh *Rayleigh
 }
 
 // Fresh is the hint of a divergence under fresh reads.

@@ -23,13 +23,15 @@ const (
 	nearlyReal = 1e-7
 )
 
-// findMode returns the mode of a period that a trend shows, or nil if none seems to grow,
-// and whether its residual is near the level of rounding.
-func findMode(meter *work.Meter, plan *replay.Plan, period *unbounded.Period, trend trend) (*unbounded.Mode, bool, error) {
-	start, logGrowth := period.Measure(trend.Change), float64(plan.Period)*math.Log(trend.Rate)
+// findMode returns the mode of a period that a trend shows, or nil if no multiplier seems to be
+// above the radius in size, and whether its residual is near the level of rounding.
+func findMode(meter *work.Meter, plan *replay.Plan, period *unbounded.Period, trend trend, radius float64) (*unbounded.Mode, bool, error) {
+	// Each product is divided by the radius, so that the modes that matter grow.
+	start, logGrowth := period.Measure(trend.Change), float64(plan.Period)*math.Log(trend.Rate)-math.Log(radius)
 	once := func(z []float64) []float64 {
 		var image mat.VecDense
 		image.MulVec(period.Phi, mat.NewVecDense(len(z), z))
+		image.ScaleVec(1/radius, &image)
 		return image.RawVector().Data
 	}
 	cost, passCost := float64(len(start)*len(start)), float64(plan.Period)*plan.StepCost()
@@ -37,16 +39,24 @@ func findMode(meter *work.Meter, plan *replay.Plan, period *unbounded.Period, tr
 	if err == nil && !pair.settled {
 		// Eigenvalues that lie close together part in a power of Φ, which a sparse run makes cheaply.
 		const greatestLog = 30
-		passes := max(1, int(min(cost/passCost, greatestLog/logGrowth)))
-		power := func(z []float64) []float64 { return period.Power(z, passes) }
-		if pair, err = eigenpair(meter, power, float64(passes)*passCost, start, greatestLog*2, krylovRestarts); err == nil && pair.re != nil {
+		passes := max(1, int(min(cost/passCost, greatestLog/(logGrowth-math.Log(radius)))))
+		power := func(z []float64) []float64 {
+			image := period.Power(z, passes)
+			floats.Scale(math.Pow(radius, -float64(passes)), image)
+			return image
+		}
+		sought := 2.0 * greatestLog // the fastest growth, or else the nearest to the trend's
+		if radius < 1 {
+			sought = float64(passes) * logGrowth
+		}
+		if pair, err = eigenpair(meter, power, float64(passes)*passCost, start, sought, krylovRestarts); err == nil && pair.re != nil {
 			pair, err = eigenpair(meter, once, cost, pair.re, logGrowth, 2)
 		}
 	}
 	if err != nil || cmplx.Abs(pair.value) <= 1 {
 		return nil, false, err
 	}
-	return modeOf(pair.value, pair.re, pair.im), pair.settled, nil
+	return modeOf(pair.value*complex(radius, 0), pair.re, pair.im), pair.settled, nil
 }
 
 type ritzPair struct {

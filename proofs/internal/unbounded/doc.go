@@ -7,7 +7,8 @@
 //   - [Table.Check]: some schedule, at any size, with one variable an agent.
 //
 // The mode and the table also take a rate ρ below 1. They then prove that the
-// steps are not O(ρ^t), which for ρ = 1 is that they are unbounded.
+// steps are not O(ρ^t), which for ρ = 1 is that they are unbounded. So does
+// [Rayleigh], at any size, for constant ages that are the same both ways.
 //
 // docs/theory/divergence.md derives them.
 package unbounded

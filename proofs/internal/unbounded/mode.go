@@ -45,17 +45,19 @@ func (m *Mode) grows(delta, radius float64) bool {
 	return constant.Cmp(square) > 0 && middle.Add(spread).Cmp(square.Add(c[0]).Abs()) < 0
 }
 
+// Linear lists the features with which every step is an affine map, as a rate below 1 needs.
+const Linear = feature.Network | feature.Momentum | feature.Jitter
+
 // checkRate refuses a rate that is out of range, or one below 1 on a problem whose run is linear
 // only far out, where a run that shrinks does not stay.
 func checkRate(plan *replay.Plan, rho rate.Rate) error {
-	const supported = feature.Network
 	switch {
 	case rho == 1:
 		return nil
 	case !(rho > 0 && rho < 1):
 		return hint.ErrFails
 	}
-	return supported.Check("a lower bound on the rate", plan.Problem.Features())
+	return Linear.Check("a lower bound on the rate", plan.Problem.Features())
 }
 
 // A Period is the map of one pass, with its matrix.
