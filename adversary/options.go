@@ -67,11 +67,8 @@ func (o Options) check() error {
 	if o.Claim != "" && !slices.Contains(allClaims, o.Claim) {
 		return badOption("claim", "the claim is %q, but it must be divergence, ascent or cycle", o.Claim)
 	}
-	if o.Order != reference.AnyOrder && o.Order != reference.FIFO {
-		return badOption("order", "the order is %q, but it must be %q or left out", o.Order, reference.FIFO)
-	}
-	if !(o.Effort >= 0 && o.Effort <= search.LargestEffort) {
-		return badOption("effort", "the effort is %v, but it must be from 0 to a million", o.Effort)
+	if option, err := o.settings().Check(); err != nil {
+		return &OptionError{Option: option, Err: err}
 	}
 	return nil
 }

@@ -48,6 +48,17 @@ type Settings struct {
 	WarmStart *proofs.Witness
 }
 
+// Check returns the fault in a setting, if there is one, with the name of its option.
+func (s Settings) Check() (option string, err error) {
+	if s.Order != reference.AnyOrder && s.Order != reference.FIFO {
+		return "order", fmt.Errorf("the order is %q, but it must be %q or left out", s.Order, reference.FIFO)
+	}
+	if !(s.Effort >= 0 && s.Effort <= LargestEffort) {
+		return "effort", fmt.Errorf("the effort is %v, but it must be from 0 to a million", s.Effort)
+	}
+	return "", nil
+}
+
 // A Task is the part of a search that never changes.
 type Task struct {
 	Settings
@@ -136,6 +147,7 @@ const (
 	ClimberJobs   = -1
 	VariationJobs = -3
 	LevelJobs     = -4
+	SlowJobs      = -5
 )
 
 // Random returns the generator of the job that a list of numbers names. It depends only on
