@@ -72,7 +72,7 @@ func (c *bracketCommand) run(ctx context.Context, args []string) error {
 	if along.Unit != input.PaperBound {
 		options.Direction = along.Values
 	}
-	folder, err := outfile.PrepareFolder(c.out, in.Stem()+".bracket", in.Files)
+	folder, err := outfile.PrepareFolder(c.out, in.Stem()+".bracket", in.Files, "convergence", "descent")
 	defer folder.RemoveIfUnused()
 	if err != nil {
 		return err

@@ -65,7 +65,7 @@ Exit status: 0 it ran, 1 a check failed, 2 bad input.`,
 			root.AddCommand(cmd)
 		}
 	}
-	group("Choose stepsizes:", newExampleCommand(a), newBracketCommand(a), newCertifyCommand(a), newSearchCommand(a), newRefuteCommand(a))
+	group("Choose stepsizes:", newExampleCommand(a), newBracketCommand(a), newCertifyCommand(a), newRateCommand(a), newSearchCommand(a), newRefuteCommand(a))
 	group("Check and replay a result:", newVerifyCommand(a), newSolveCommand(a))
 	group("Test your own solver:", newConformCommand(a), newAuditCommand(a))
 	group("Test the paper:", newPaperCommand(a))

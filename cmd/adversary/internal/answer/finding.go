@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"example.com/stalemate/cmd/adversary/internal/console"
+	"example.com/stalemate/cmd/adversary/internal/rounding"
 	"example.com/stalemate/proofs"
 )
 
@@ -18,6 +19,7 @@ type finding struct {
 	ListedRun         *bool   `json:"listed_run,omitempty"`
 	Rate              *number `json:"rate,omitempty"`
 	Rise              *number `json:"rise,omitempty"`
+	AtLeast           *number `json:"at_least,omitempty"`
 
 	proved *proofs.Finding
 }
@@ -30,6 +32,8 @@ func newFinding(w *proofs.Witness, proved *proofs.Finding) finding {
 	switch proved.Claim {
 	case proofs.Divergence:
 		f.Unbounded, f.ListedRun, f.Rate = new(proved.Unbounded), new(proved.ListedRun), ifPositive(number(proved.Rate))
+	case proofs.Slow:
+		f.ListedRun, f.Rate, f.AtLeast = new(proved.ListedRun), new(number(proved.Rate)), tenfold(rounding.Down, proved.Rate)
 	case proofs.Ascent:
 		f.Rise = new(number(proved.Rise))
 	}
@@ -46,14 +50,18 @@ func (f finding) describe(t *console.Text) {
 	case f.proved.BreaksDescent():
 		t.Field("Breaks", "descent only")
 	}
-	if f.Rate != nil && f.proved.Unbounded { // a transient has no lasting rate
+	if f.AtLeast != nil {
+		t.Field("Rate", fmt.Sprintf("In the long run, a tenfold fall in that distance takes at least %s steps.", tenfoldCell(rounding.Down, f.AtLeast)))
+		t.Field("Breaks", "nothing: a slow run may still converge")
+	}
+	if f.Rate != nil && f.proved != nil && f.proved.Unbounded { // a transient has no lasting rate
 		t.Field("Growth", describeGrowth(float64(*f.Rate)))
 	}
 }
 
 // onlyGrows reports whether a witness aimed at convergence, and broke only descent.
 func onlyGrows(proved *proofs.Finding) bool {
-	return proved != nil && proved.Claim != proofs.Ascent && !proved.BreaksConvergence()
+	return proved != nil && proved.Claim == proofs.Divergence && !proved.BreaksConvergence()
 }
 
 func describeGrowth(rate float64) string {
@@ -73,6 +81,8 @@ func Failure(proved *proofs.Finding) string {
 	switch {
 	case proved.Claim == proofs.Ascent:
 		return "the cost ends above where it began"
+	case proved.Claim == proofs.Slow:
+		return fmt.Sprintf("a tenfold fall can take at least %s steps", tenfoldCell(rounding.Down, tenfold(rounding.Down, proved.Rate)))
 	case proved.Claim == proofs.Cycle:
 		return "the iterates cycle for ever"
 	case onlyGrows(proved):

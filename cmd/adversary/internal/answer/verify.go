@@ -2,9 +2,11 @@ package answer
 
 import (
 	"context"
+	"fmt"
 
 	"example.com/stalemate/cmd/adversary/internal/console"
 	"example.com/stalemate/cmd/adversary/internal/input"
+	"example.com/stalemate/cmd/adversary/internal/rounding"
 	"example.com/stalemate/proofs"
 )
 
@@ -27,6 +29,9 @@ type CheckedFile struct {
 	Kind        proofs.Kind `json:"kind,omitempty"`
 	Convergence *bool       `json:"convergence,omitempty"`
 	Descent     *bool       `json:"descent,omitempty"`
+	// AtMost and Budget are those of a certificate of a rate. The budget is for [UsualFall].
+	AtMost *number `json:"at_most,omitempty"`
+	Budget *int    `json:"budget,omitempty"`
 
 	Read *size `json:"read,omitempty"`
 	// Notes says what the reader chose, in a file that leaves it a choice.
@@ -53,6 +58,9 @@ func (a *Verify) Add(ctx context.Context, path string, c proofs.Checked) {
 		f.finding = newFinding(c.Witness, c.Finding)
 	case c.Guarantee != nil:
 		f.Convergence, f.Descent, f.Statement = &c.Guarantee.Convergence, &c.Guarantee.Descent, c.Guarantee.Statement
+		if rate := c.Guarantee.Rate; rate > 0 {
+			f.Rate, f.AtMost, f.Budget = new(number(rate)), tenfold(rounding.Up, rate), budget(c.Guarantee, UsualFall)
+		}
 	case ctx.Err() != nil:
 		f.Outcome, f.Reason = proofs.Undecided, "the check was stopped by "+console.StoppedBy(ctx)
 	default:
@@ -101,6 +109,7 @@ func (a *Verify) Describe(t *console.Text) {
 			t.Field("Stepsizes", s.Rounded(SideOf(c)).Summary())
 		}
 		f.describe(t)
+		f.describeRate(t)
 		if f.Outcome != proofs.Unreadable { // standard error has that reason
 			t.Field("Reason", f.Reason)
 		}
@@ -113,5 +122,14 @@ func (a *Verify) Describe(t *console.Text) {
 		t.Blank()
 		t.Line("Valid: %d of %d files.", len(a.conclusions()), len(a.Files))
 		t.Field("But", a.Contradiction)
+	}
+}
+
+func (f CheckedFile) describeRate(t *console.Text) {
+	if f.AtMost != nil {
+		t.Field("Rate", fmt.Sprintf("In the long run, a tenfold fall in that distance takes at most %s steps.", tenfoldCell(rounding.Up, f.AtMost)))
+	}
+	if f.Budget != nil {
+		t.Field("Budget", describeBudget(*f.Budget, UsualFall))
 	}
 }

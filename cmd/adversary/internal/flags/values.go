@@ -82,9 +82,14 @@ const anyOrder reference.Order = "any"
 
 // Register adds the flags to a command.
 func (f *Search) Register(cmd *cobra.Command) {
+	f.RegisterSchedules(cmd)
+	f.flags.BoolVar(&f.options.KeepStart, "keep-start", false, "keep the problem's start; otherwise the search picks its own")
+}
+
+// RegisterSchedules adds those that suit a search which always picks its own start.
+func (f *Search) RegisterSchedules(cmd *cobra.Command) {
 	f.flags, f.options.Order = cmd.Flags(), anyOrder
 	Choice(cmd, &f.options.Order, "order", "the `ORDER` in which values arrive", anyOrder, reference.FIFO)
-	f.flags.BoolVar(&f.options.KeepStart, "keep-start", false, "keep the problem's start; otherwise the search picks its own")
 	f.flags.Float64Var(&f.options.Effort, "effort", 1, "do `E` times the usual work before giving up")
 }
 
@@ -147,7 +152,9 @@ func CheckRanges(flags *pflag.FlagSet) (err error) {
 			fits, rule = value > 0 && !math.IsInf(value, 0), "finite and positive"
 		case "delay", "jitter", "gap":
 			fits, rule = value >= 0 && value <= reference.MaxDelay, fmt.Sprintf("a whole number of steps from 0 to %d", reference.MaxDelay)
-		case "cases", "instances":
+		case "fall":
+			fits, rule = value > 0 && value < 1, "above 0 and below 1"
+		case "cases", "instances", "within":
 			fits, rule = value >= 1, "at least 1"
 		case "steps", "tolerance":
 			fits, rule = value >= 0, "zero or more"

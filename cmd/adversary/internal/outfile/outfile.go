@@ -131,15 +131,16 @@ func vacantPath(path string, data []byte) string {
 	}
 }
 
-// A Folder holds a bracket's files.
+// A Folder holds a certificate, a witness and evidence on each of some topics.
 type Folder struct {
 	Path        string
 	named, made bool
+	topics      []string
 }
 
 // PrepareFolder makes the folder path, or fallback if that is empty, and checks its files.
-func PrepareFolder(path, fallback string, inputs []string) (Folder, error) {
-	f := Folder{Path: cmp.Or(path, fallback), named: path != ""}
+func PrepareFolder(path, fallback string, inputs []string, topics ...string) (Folder, error) {
+	f := Folder{Path: cmp.Or(path, fallback), named: path != "", topics: topics}
 	_, err := os.Stat(f.Path)
 	f.made = errors.Is(err, os.ErrNotExist)
 	if err := os.MkdirAll(f.Path, 0o777); err != nil {
@@ -153,15 +154,15 @@ func PrepareFolder(path, fallback string, inputs []string) (Folder, error) {
 	return f, nil
 }
 
-// File is the place for one kind of result about one property.
-func (f Folder) File(property, kind string) File {
-	return File{filepath.Join(f.Path, property+"."+kind+".json"), f.named}
+// File is the place for one kind of result about one topic.
+func (f Folder) File(topic, kind string) File {
+	return File{filepath.Join(f.Path, topic+"."+kind+".json"), f.named}
 }
 
-// Files lists all that a bracket may write.
+// Files lists all that may be written.
 func (f Folder) Files() (files []File) {
-	for _, property := range []string{"convergence", "descent"} {
-		files = append(files, f.File(property, "certificate"), f.File(property, "witness"), f.File(property, "evidence"))
+	for _, topic := range f.topics {
+		files = append(files, f.File(topic, "certificate"), f.File(topic, "witness"), f.File(topic, "evidence"))
 	}
 	return files
 }

@@ -52,6 +52,8 @@ func Draw(ctx context.Context, result console.Answer, seed uint64, sources Sourc
 		d.place(a.Problem.Problem, a.Stepsizes, proofs.Conclusion{})
 	case *answer.Bracket:
 		d.bracket(a)
+	case *answer.Rate:
+		d.rate(a)
 	case *answer.Verify:
 		d.verify(a.Files[0])
 	case *answer.Solve:
@@ -138,6 +140,9 @@ func (d *drawing) verify(file answer.CheckedFile) {
 			d.Tone, d.Headline = report.Good, fmt.Sprintf("a valid %s certificate at scale %s.", c.Kind, rounding.Down.Span(steps.Scales))
 		}
 		d.slowest(c.Problem, c.Stepsizes, reference.AnyOrder)
+	case file.Valid && w.Claim == proofs.Slow:
+		d.Headline = fmt.Sprintf("a valid witness: at scale %s, %s.", rounding.Nearest.Span(steps.Scales), answer.Failure(file.Checked.Finding))
+		d.witness("The listed run", fileSchedule, w)
 	case file.Valid:
 		d.Tone, d.Headline = report.Bad, fmt.Sprintf("a valid witness: at scale %s, %s.", rounding.Up.Span(steps.Scales), answer.Failure(file.Checked.Finding))
 		d.witness("The counterexample", fileSchedule, w)

@@ -90,6 +90,8 @@ type Runs struct {
 	Notes    []string
 	Charts   []chart
 	Schedule *Schedule
+	// Decay is set if the charts are those of [NewDecay], which have no descent bound.
+	Decay bool
 }
 
 // NewRuns draws the main run with its descent bound, beside at most one other,
