@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 	"testing"
 	"time"
 
@@ -17,7 +18,10 @@ import (
 	"example.com/stalemate/reference/feature"
 )
 
-var certificateKinds = []proofs.Kind{proofs.Shaped, proofs.Weighted, proofs.Contraction, proofs.Signs, proofs.Gain, proofs.LocalRule}
+var certificateKinds = []proofs.Kind{
+	proofs.Shaped, proofs.Weighted, proofs.Contraction, proofs.Signs, proofs.Gain, proofs.LocalRule,
+	proofs.ShapedRate, proofs.ContractionRate, proofs.DescentRate, proofs.RandomDraws,
+}
 
 // weights returns so many numbers from ½ to 2.
 func (b *tape) weights(count int) []float64 {
@@ -60,8 +64,14 @@ func (b *tape) multipliers(kind proofs.Kind, p *reference.Problem) proofs.Multip
 	switch kind {
 	case proofs.LocalRule:
 		return proofs.Multipliers{}
-	case proofs.Contraction:
+	case proofs.Contraction, proofs.ContractionRate:
 		return proofs.Multipliers{Weights: b.weights(p.Dim())}
+	case proofs.RandomDraws:
+		return proofs.Multipliers{Weights: b.weights(p.Agents()), ReaderWeights: b.weights(p.Agents())}
+	case proofs.DescentRate:
+		curvatures := b.weights(p.Agents())
+		floats.Scale(pick(b, 0.25, 1, 4), curvatures)
+		return proofs.Multipliers{Weights: b.weights(p.Agents()), ReaderWeights: b.weights(p.Agents()), Curvatures: curvatures}
 	case proofs.Weighted, proofs.Signs:
 		return proofs.Multipliers{Weights: b.weights(groups)}
 	}
@@ -78,7 +88,9 @@ func (b *tape) multipliers(kind proofs.Kind, p *reference.Problem) proofs.Multip
 	}
 	if !p.ConstantHessian() {
 		proof.CommonDelay = b.below(p.LongestDelay() + 1)
+		proof.CommonLeastAge = pick(b, 0, b.below(proof.CommonDelay+1))
 	}
+	proof.Widening = pick(b, 0, 0, 0, 1)
 	return proof
 }
 
@@ -103,12 +115,42 @@ func (b *tape) simplify(p *reference.Problem) *reference.Problem {
 	return must(reference.NewProblem(spec))
 }
 
+// onGraph gives a problem a Q whose diagonal outweighs the rest of each row by a surplus. With
+// none, it is like a graph's Laplacian.
+func (b *tape) onGraph(p *reference.Problem, surplus float64) *reference.Problem {
+	q := make([][]float64, p.Dim())
+	for k := range q {
+		q[k] = make([]float64, p.Dim())
+		q[k][k] = surplus
+		for j := range k {
+			weight := pick(b, 1, 0.25, -1, 0, 3)
+			q[k][j], q[j][k] = -weight, -weight
+			q[k][k] += math.Abs(weight)
+			q[j][j] += math.Abs(weight)
+		}
+	}
+	spec := p.Spec()
+	spec.Objective = must(reference.NewQuadratic(must(reference.DenseMatrix(q)), nil))
+	return must(reference.NewProblem(spec))
+}
+
 // forge decodes a certificate whose multipliers no search chose, with stepsizes in proportions of its own.
 func (b *tape) forge() *proofs.Certificate {
 	kind, agents, with := pick(b, certificateKinds...), 1+b.below(3), additions(b.next())
 	with &= additions(b.next()) // each addition comes one time in four
 	choices := tape{byte(b.next()), byte(b.next()), byte(b.next())}
-	p := choices.simplify(b.problem(agents, with&^(withMomentum|withJitter|withRandomDraws))) // no search can attack a random draw
+	with &^= withRandomDraws // the other kinds hold under every draw, which is what the search attacks
+	if kind == proofs.RandomDraws {
+		with |= withThreads | withRandomDraws
+	}
+	p := choices.simplify(b.problem(agents, with&^(withMomentum|withJitter)))
+	withEquality := kind == proofs.Contraction && p.Dim() > 1 && b.below(2) == 0
+	if withEquality {
+		p = b.onGraph(p, 0)
+	}
+	if provesRate(kind) && b.below(4) < 3 { // few problems are otherwise strongly convex
+		p = b.onGraph(p, pick(b, 1.0, 4, 0.25))
+	}
 	stepsizes := p.LocalRule(1)
 	if with&withVariableStepsizes != 0 {
 		stepsizes = slices.Clone(p.VariableStepsizes(stepsizes))
@@ -117,6 +159,12 @@ func (b *tape) forge() *proofs.Certificate {
 		stepsizes[k] *= math.Sqrt(weight)
 	}
 	c := &proofs.Certificate{Kind: kind, Problem: p, Stepsizes: stepsizes, Proof: b.multipliers(kind, p)}
+	if withEquality {
+		c.Proof.Weights = slices.Repeat([]float64{1}, p.Dim())
+	}
+	if provesRate(kind) { // its stepsizes stay as they are
+		floats.Scale(pick(b, 0.25, 0.5, 0.05), c.Stepsizes)
+	}
 	b.widen(c, with)
 	return c
 }
@@ -140,15 +188,18 @@ func (b *tape) widen(c *proofs.Certificate, with additions) {
 	}
 }
 
-// raise multiplies a certificate's stepsizes until they are within 1% of the greatest
-// that the checker accepts from its file. It returns nil if none is accepted.
+// raise multiplies a certificate's stepsizes, or else the decay −ln ρ of its rate, until that is
+// within 1% of the greatest that the checker accepts from its file. It returns nil if none is accepted.
 func raise(ctx context.Context, t *testing.T, c *proofs.Certificate) *proofs.Guarantee {
-	const least, greatest, closeEnough = 1.0 / 16, 64, 1.01
+	const closeEnough = 1.01
+	least, greatest, raised := 1.0/16, 64.0, withStepsizesTimes
+	if provesRate(c.Kind) {
+		least, greatest, raised = 1e-6, 4, withDecay
+	}
 	var best *proofs.Guarantee
-	direction := slices.Clone(c.Stepsizes)
-	accepts := func(multiple float64) bool {
-		trial := *c
-		trial.Stepsizes = floats.ScaleTo(make([]float64, len(direction)), multiple, direction)
+	forged := *c
+	accepts := func(level float64) bool {
+		trial := raised(forged, level)
 		file, err := trial.Marshal()
 		if err != nil {
 			return false // no file can hold these multipliers
@@ -158,14 +209,14 @@ func raise(ctx context.Context, t *testing.T, c *proofs.Certificate) *proofs.Gua
 			t.Fatalf("a written certificate cannot be read: %v\n%s", checked.Reason, file)
 		}
 		if checked.Outcome == proofs.Valid {
-			best, c.Stepsizes = checked.Guarantee, trial.Stepsizes
+			best, *c = checked.Guarantee, trial
 		}
 		return checked.Outcome == proofs.Valid
 	}
 	if !accepts(least) {
 		return nil
 	}
-	for low, high := least, float64(greatest); high > closeEnough*low; {
+	for low, high := least, greatest; high > closeEnough*low; {
 		if middle := math.Sqrt(low * high); accepts(middle) {
 			low = middle
 		} else {
@@ -175,10 +226,23 @@ func raise(ctx context.Context, t *testing.T, c *proofs.Certificate) *proofs.Gua
 	return best
 }
 
+func withStepsizesTimes(c proofs.Certificate, multiple float64) proofs.Certificate {
+	c.Stepsizes = floats.ScaleTo(make([]float64, len(c.Stepsizes)), multiple, c.Stepsizes)
+	return c
+}
+
+// attackEffort is enough for three agents.
+const attackEffort = 0.002
+
 // attack returns a failure of the guarantee, or nil. The search looks for one, and
 // uses no certificate. The high-precision oracle of FuzzWitness has the last word.
 func attack(ctx context.Context, c *proofs.Certificate, g *proofs.Guarantee) error {
-	const effort = 0.002 // enough for three agents
+	if c.Kind == proofs.RandomDraws {
+		return attackMeanCost(ctx, c)
+	}
+	if g.Rate > 0 && c.Problem.ConstantHessian() && !c.Problem.Constrained() && c.Problem.L1() == nil {
+		return attackRate(ctx, c, g.Rate)
+	}
 	claims := []proofs.Claim{proofs.Cycle}
 	if c.Problem.ConstantHessian() && !c.Problem.Constrained() {
 		claims[0] = proofs.Divergence
@@ -187,7 +251,7 @@ func attack(ctx context.Context, c *proofs.Certificate, g *proofs.Guarantee) err
 		claims = append(claims, proofs.Ascent)
 	}
 	for _, claim := range claims {
-		result, err := adversary.Search(ctx, c.Problem, c.Stepsizes, adversary.Options{Claim: claim, Effort: effort})
+		result, err := adversary.Search(ctx, c.Problem, c.Stepsizes, adversary.Options{Claim: claim, Effort: attackEffort})
 		if errors.Is(err, feature.ErrUnsupported) {
 			continue // the search for this claim is not derived for some addition
 		}
@@ -206,17 +270,17 @@ func attack(ctx context.Context, c *proofs.Certificate, g *proofs.Guarantee) err
 	return nil
 }
 
-// checkForgery attacks a forged certificate at its edge. It returns the certificate, if it was accepted.
-func checkForgery(ctx context.Context, t *testing.T, b tape) *proofs.Certificate {
+// checkForgery attacks a forged certificate at its edge. The guarantee is nil unless it was accepted.
+func checkForgery(ctx context.Context, t *testing.T, b tape) (*proofs.Certificate, *proofs.Guarantee) {
 	c := b.forge()
 	guarantee := raise(ctx, t, c)
 	if guarantee == nil {
-		return nil
+		return c, nil
 	}
 	if err := attack(ctx, c, guarantee); err != nil {
 		t.Fatalf("verify accepted this certificate:\n%s\n%v", must(c.Marshal()), err)
 	}
-	return c
+	return c, guarantee
 }
 
 func FuzzForgery(f *testing.F) {
@@ -233,17 +297,22 @@ func FuzzForgery(f *testing.F) {
 
 func TestForgeriesOfEveryKindAreAccepted(t *testing.T) {
 	const count = 200
-	total, byKind := 0, map[proofs.Kind]int{}
+	total, withEquality, byKind := 0, 0, map[proofs.Kind]int{}
 	var features feature.Set
 	for _, b := range randomTapes(count, 200) {
-		if c := checkForgery(t.Context(), t, b); c != nil {
-			total++
-			byKind[c.Kind]++
-			features |= c.Problem.Features()
+		c, guarantee := checkForgery(t.Context(), t, b)
+		if guarantee == nil {
+			continue
+		}
+		total++
+		byKind[c.Kind]++
+		features |= c.Problem.Features()
+		if strings.Contains(guarantee.Statement, "No rate is promised") {
+			withEquality++
 		}
 	}
-	t.Logf("%d of %d forgeries are accepted: %v", total, count, byKind)
-	if total < count/2 || len(byKind) < len(certificateKinds) || !features.Covers(feature.Momentum|feature.Jitter) {
+	t.Logf("%d of %d forgeries are accepted, %d of them with equality: %v", total, count, withEquality, byKind)
+	if total < count/2 || withEquality == 0 || len(byKind) < len(certificateKinds) || !features.Covers(feature.Momentum|feature.Jitter) {
 		t.Error("too few are accepted for the target to test the checker")
 	}
 }
