@@ -7,6 +7,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/stat"
+
 	"example.com/stalemate/adversary/internal/adjoint"
 	"example.com/stalemate/adversary/internal/ascent"
 	"example.com/stalemate/adversary/internal/lists"
@@ -51,6 +53,11 @@ type Stress struct {
 	// Settled, for [Slowest], is the first step from which the cost stays too near f* for
 	// float64 to steer the run by. It is zero if the run ends before that.
 	Settled int
+
+	// Factor, for [Slowest], is what each step multiplies the residual by: a fit over the second
+	// half of the run, up to Settled. It is zero if too few steps are left to fit. Faster modes
+	// may still show in a short run, so it may be far from the rate that package rate brackets.
+	Factor float64
 
 	// Stopped says that the context ended early. The best run so far is kept.
 	Stopped bool
@@ -116,8 +123,25 @@ func Slowest(ctx context.Context, p *reference.Problem, stepsizes []float64, ste
 	stress := newStress(ctx, task, best.Run)
 	if !stress.Stopped { // or else the floor may be far above f*
 		stress.Settled = goal.Settled(best.Run)
+		stress.Factor = lateFactor(best.Run, cmp.Or(stress.Settled, steps))
 	}
 	return stress, nil
+}
+
+// lateFactor fits a geometric sequence to the residuals in the second half of so many steps, or returns 0.
+func lateFactor(run *adjoint.Run, steps int) float64 {
+	const mostSamples = 256 // each costs a whole gradient
+	var times, logs []float64
+	for t := steps / 2; t <= steps; t += steps/(2*mostSamples) + 1 {
+		if residual := run.Problem.Residual(run.X(t)); residual > 0 && !math.IsInf(residual, 1) {
+			times, logs = append(times, float64(t)), append(logs, math.Log(residual))
+		}
+	}
+	if len(times) < 2 {
+		return 0
+	}
+	_, slope := stat.LinearRegression(times, logs, nil, false)
+	return math.Exp(slope)
 }
 
 // boundRests returns the problem with gaps of two rounds of turns, if it has none. Without

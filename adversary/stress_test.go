@@ -35,6 +35,19 @@ func TestSlowestIsSlowerThanThePlainSchedules(t *testing.T) {
 	}
 }
 
+// The slowest schedule has the greatest ages, and its rate solves ρ = 1 − γ + ½γρ⁻⁴.
+func TestTheSlowestRunHasTheKnownFactor(t *testing.T) {
+	const rho = 0.95
+	stepsize := (1 - rho) / (1 - 0.5*math.Pow(rho, -4))
+	p := fixture.Quadratic([][]float64{{1, -0.5}, {-0.5, 1}}, nil, reference.Spec{Delay: 4, Start: []float64{1, 2}})
+	for _, steps := range []int{100, 2000} { // the longer run ends in rounding
+		slowest := fixture.Must(adversary.Slowest(t.Context(), p, []float64{stepsize, stepsize}, steps, adversary.Options{Effort: 0.01}))
+		if math.Abs(slowest.Factor-rho) > 1e-3 {
+			t.Errorf("over %d steps, the factor is %v", steps, slowest.Factor)
+		}
+	}
+}
+
 // understated reports constants L_ij that are too small.
 type understated struct{ *reference.Quadratic }
 

@@ -105,6 +105,8 @@ type Stress struct {
 	Run   optional `json:"run"`
 	Steps int      `json:"steps"`
 	Slack number   `json:"slack"`
+	// Factor is what each late step of the slowest run multiplies its residual by.
+	Factor *number `json:"factor,omitempty"`
 	// Ends compares the run found with the usual schedules, from the same start.
 	Ends map[string]runEnd `json:"ends,omitempty"`
 
@@ -128,6 +130,7 @@ func NewStress(ctx context.Context, p *input.Problem, s input.Stepsizes, goal Go
 	}
 	a.Run, err = save(out, found.Run)
 	if goal == Slowest {
+		a.Factor = ifPositive(number(found.Factor))
 		a.compare(ctx, seed)
 	}
 	return a, err
@@ -158,6 +161,9 @@ func (a *Stress) Describe(t *console.Text) {
 			label = ""
 		}
 	}
+	if a.Factor != nil {
+		t.Field("Factor", describeFactor(float64(*a.Factor)))
+	}
 	if slack := float64(a.Slack); !math.IsNaN(slack) {
 		t.Field("Slack", fmt.Sprintf("Over its %s, the run uses %.3g%% of what the descent inequality allows for curvature and delays.",
 			console.Count(a.Steps, "step"), 100*(1-slack)))
@@ -165,4 +171,15 @@ func (a *Stress) Describe(t *console.Text) {
 	t.Verbatim("Run", string(a.Run))
 	t.Verbatim("Replay it", fmt.Sprintf("adversary solve --replay %s --steps %d", console.Path(a.Run), a.Steps))
 	t.Notes(a.Notes)
+}
+
+func describeFactor(factor float64) string {
+	// Three digits of its distance from 1 show, however near that is.
+	const mostPlaces = 16
+	places := min(max(2-math.Floor(math.Log10(math.Abs(1-factor))), 2), mostPlaces)
+	text := fmt.Sprintf("Late in the run, each step multiplies the residual by about %.*f", int(places), factor)
+	if steps := tenfold(rounding.Nearest, factor); steps != nil {
+		text += fmt.Sprintf(", so a tenfold fall takes about %s steps", tenfoldCell(rounding.Nearest, steps))
+	}
+	return text + `. "adversary rate" proves how slow the long run can be.`
 }
