@@ -48,7 +48,7 @@ func (g *general) descend(target []float64, t int) {
 	for i := range g.Problem.Agents() {
 		from, to := g.Problem.Block(i)
 		g.setView(t, i)
-		g.Problem.Objective().Gradient(target[from:to], g.view, from)
+		g.Objective.Gradient(target[from:to], g.view, from)
 	}
 	for k, x := range g.X(t) {
 		target[k] = x - g.Stepsizes[k]*target[k]
@@ -69,7 +69,7 @@ func (g *general) readSensitivity(t, i int, u []float64) []float64 {
 	for k, v := range u {
 		g.scaled[k] = -g.Stepsizes[from+k] * v
 	}
-	AddHessianProduct(g.Problem.Objective(), g.product, g.view, g.scaled[:len(u)], from)
+	AddHessianProduct(g.Objective, g.product, g.view, g.scaled[:len(u)], from)
 	return g.product
 }
 

@@ -28,6 +28,8 @@ func Supports(p *reference.Problem) error {
 type Run struct {
 	*recurrence.Recurrence
 	Moves []reference.Move
+	// Objective gives the derivatives. It is the problem's, and may be replaced by an equal one.
+	Objective reference.Objective
 
 	order reference.Order
 	// n counts the variables, and depth is the longest delay.
@@ -56,7 +58,7 @@ func NewRun(rule *recurrence.Recurrence, steps int, order reference.Order) *Run 
 	p := rule.Problem
 	n, depth := p.Dim(), p.LongestDelay()
 	r := &Run{
-		Recurrence: rule, order: order, n: n, depth: depth,
+		Recurrence: rule, Objective: p.Objective(), order: order, n: n, depth: depth,
 		x: make([]float64, (depth+1+steps)*n), adjoint: make([]float64, (depth+1+steps)*n),
 		earlier: make([]float64, len(rule.Past)*(1+steps)*n), owed: make([]float64, len(rule.Past)*(1+steps)*n),
 		targets: make([]float64, steps*n), scratch: make([]float64, n),

@@ -62,3 +62,15 @@
 
 // WHERE sets the lanes of v that the mask selects to those of a.
 #define WHERE(mask, a, v) VBLENDVPS mask, a, v, v
+
+// The same vectors, as four float64 numbers each.
+#define BROADCAST64(offset, p, v) VBROADCASTSD offset(p), v
+#define PLUS64(a, b, v)    VADDPD b, a, v
+#define MINUS64(a, b, v)   VSUBPD b, a, v
+#define TIMES64(a, b, v)   VMULPD b, a, v
+#define OVER64(a, b, v)    VDIVPD b, a, v
+#define GREATER64(a, b, v) VMAXPD b, a, v
+#define LESSER64(a, b, v)  VMINPD b, a, v
+
+// EXPONENT64 shifts the lowest bits of each number into its exponent.
+#define EXPONENT64(v) VPSLLQ $52, v, v

@@ -80,4 +80,13 @@ type kernels struct {
 	dot func(a, b []vector, sum *vector)
 	// blend sets to = factors₀·to + factors₁·from, with tiny results flushed to zero.
 	blend func(to, from []vector, factors *[2]vector)
+
+	// The rest serve the logistic loss. Their data has stride columns for each bundle of samples.
+
+	// combine sets each bundle of to to the sum of the data's first columns, times the weights.
+	combine func(to, data []bundle, stride int, weights []float64)
+	// correlate sets sum to the products of a with the data's first column, added over the bundles.
+	correlate func(a, data []bundle, stride int, sum *bundle)
+	// misses replaces each margin m by 1/(1 + exp m), the probability given to the other label.
+	misses func(margins []bundle, table *expTable)
 }

@@ -615,3 +615,116 @@ variable:
 	NEXT(p1)
 	REPEAT(p2, variable)
 	LEAVE
+
+// A bundle is four vectors, whose sums are kept in v0 to v3.
+#define BUNDLE (4*SIZE)
+#define BUNDLES(p) SHIFT($7, p)
+#define ZERO_SUMS ZERO(v0); ZERO(v1); ZERO(v2); ZERO(v3)
+#define STORE_SUMS(p) STORE(v0, 0, p); STORE(v1, SIZE, p); STORE(v2, 2*SIZE, p); STORE(v3, 3*SIZE, p)
+
+// SCALED adds v4 times a vector in memory to sum, and overwrites v5.
+#define SCALED(offset, p, sum) LOAD(offset, p, v5); TIMES64(v4, v5, v5); PLUS64(sum, v5, sum)
+
+// func combineVector(to, data []bundle, stride int, weights []float64)
+TEXT ·combineVector(SB), NOSPLIT, $0-80
+	MOVE(to_base+0(FP), p0)
+	MOVE(to_len+8(FP), p1)
+	MOVE(data_base+24(FP), p2)
+	MOVE(stride+48(FP), p3)
+	BUNDLES(p3)
+
+samples:
+	MOVE(p2, p4)
+	MOVE(weights_base+56(FP), p5)
+	MOVE(weights_len+64(FP), p6)
+	ZERO_SUMS
+
+column:
+	BROADCAST64(0, p5, v4)
+	SCALED(0, p4, v0)
+	SCALED(SIZE, p4, v1)
+	SCALED(2*SIZE, p4, v2)
+	SCALED(3*SIZE, p4, v3)
+	PLUS($BUNDLE, p4)
+	PLUS($8, p5)
+	REPEAT(p6, column)
+
+	STORE_SUMS(p0)
+	PLUS($BUNDLE, p0)
+	PLUS(p3, p2)
+	REPEAT(p1, samples)
+	LEAVE
+
+// func correlateVector(a, data []bundle, stride int, sum *bundle)
+TEXT ·correlateVector(SB), NOSPLIT, $0-64
+	MOVE(a_base+0(FP), p0)
+	MOVE(a_len+8(FP), p1)
+	MOVE(data_base+24(FP), p2)
+	MOVE(stride+48(FP), p3)
+	MOVE(sum+56(FP), p4)
+	BUNDLES(p3)
+	ZERO_SUMS
+
+samples:
+	LOAD(0, p0, v4)
+	SCALED(0, p2, v0)
+	LOAD(SIZE, p0, v4)
+	SCALED(SIZE, p2, v1)
+	LOAD(2*SIZE, p0, v4)
+	SCALED(2*SIZE, p2, v2)
+	LOAD(3*SIZE, p0, v4)
+	SCALED(3*SIZE, p2, v3)
+	PLUS($BUNDLE, p0)
+	PLUS(p3, p2)
+	REPEAT(p1, samples)
+	STORE_SUMS(p4)
+	LEAVE
+
+// HORNER takes the series in v2 one term further, at v0. It overwrites v3.
+#define HORNER(k) BROADCAST64(expTable_series+8*(k), p2, v3); TIMES64(v2, v0, v2); PLUS64(v2, v3, v2)
+
+// func missesVector(margins []bundle, table *expTable)
+TEXT ·missesVector(SB), NOSPLIT, $0-32
+	MOVE(margins_base+0(FP), p0)
+	MOVE(margins_len+8(FP), p1)
+	MOVE(table+24(FP), p2)
+	SHIFT($2, p1)
+	BROADCAST64(expTable_least, p2, v4)
+	BROADCAST64(expTable_greatest, p2, v5)
+	BROADCAST64(expTable_log2e, p2, v6)
+	BROADCAST64(expTable_rounder, p2, v7)
+	BROADCAST64(expTable_ln2High, p2, v8)
+	BROADCAST64(expTable_ln2Low, p2, v9)
+
+samples:
+	LOAD(0, p0, v0)
+	GREATER64(v4, v0, v0)
+	LESSER64(v5, v0, v0)
+	TIMES64(v0, v6, v1)
+	PLUS64(v1, v7, v1)
+	MINUS64(v1, v7, v2) // k
+	EXPONENT64(v1)      // 2^k
+	TIMES64(v2, v8, v3)
+	MINUS64(v0, v3, v0)
+	TIMES64(v2, v9, v3)
+	MINUS64(v0, v3, v0) // r
+	BROADCAST64(expTable_series+8*12, p2, v2)
+	HORNER(11)
+	HORNER(10)
+	HORNER(9)
+	HORNER(8)
+	HORNER(7)
+	HORNER(6)
+	HORNER(5)
+	HORNER(4)
+	HORNER(3)
+	HORNER(2)
+	HORNER(1)
+	HORNER(0) // which leaves 1 in v3
+	TIMES64(v2, v1, v2)
+	PLUS64(v3, v2, v2)
+	OVER64(v3, v2, v2)
+	STORE(v2, 0, p0)
+	NEXT(p0)
+	REPEAT(p1, samples)
+	LEAVE

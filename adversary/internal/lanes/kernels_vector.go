@@ -19,6 +19,7 @@ var tuned = kernels{
 	measureVector, advanceVector, transmitVector, retreatVector,
 	productVector, scoreVector, chooseVector, gatherVector, scatterVector,
 	proxVector, weighVector, restVector, dotVector, blendVector,
+	combineVector, correlateVector, missesVector,
 }
 
 //go:noescape
@@ -62,3 +63,12 @@ func dotVector(a, b []vector, sum *vector)
 
 //go:noescape
 func blendVector(to, from []vector, factors *[2]vector)
+
+//go:noescape
+func combineVector(to, data []bundle, stride int, weights []float64)
+
+//go:noescape
+func correlateVector(a, data []bundle, stride int, sum *bundle)
+
+//go:noescape
+func missesVector(margins []bundle, table *expTable)

@@ -84,3 +84,24 @@
 
 // WHERE sets the lanes of v that the mask selects to those of a.
 #define WHERE(mask, a, v) LANES(BIT_16B, a, mask, v)
+
+// The same vectors, as four float64 numbers each.
+#define LD1R_2D 0x4d40cc00
+#define FADD_2D 0x4e60d400
+#define FSUB_2D 0x4ee0d400
+#define FMUL_2D 0x6e60dc00
+#define FDIV_2D 0x6e60fc00
+#define FMAX_2D 0x4e60f400
+#define FMIN_2D 0x4ee0f400
+#define SHL_2D_52 0x4f745400
+
+#define BROADCAST64(offset, p, v) ADD $(offset), p, R20; HALVES(LD1R_2D, v)
+#define PLUS64(a, b, v)    LANES(FADD_2D, a, b, v)
+#define MINUS64(a, b, v)   LANES(FSUB_2D, a, b, v)
+#define TIMES64(a, b, v)   LANES(FMUL_2D, a, b, v)
+#define OVER64(a, b, v)    LANES(FDIV_2D, a, b, v)
+#define GREATER64(a, b, v) LANES(FMAX_2D, a, b, v)
+#define LESSER64(a, b, v)  LANES(FMIN_2D, a, b, v)
+
+// EXPONENT64 shifts the lowest bits of each number into its exponent.
+#define EXPONENT64(v) WORD $(SHL_2D_52 | (v)<<5 | (v)); WORD $(SHL_2D_52 | ((v)+1)<<5 | ((v)+1))

@@ -16,6 +16,7 @@ import (
 	"math/rand/v2"
 
 	"example.com/stalemate/adversary/internal/adjoint"
+	"example.com/stalemate/adversary/internal/lanes"
 	"example.com/stalemate/adversary/internal/progress"
 	"example.com/stalemate/adversary/internal/roster"
 	"example.com/stalemate/proofs"
@@ -41,7 +42,7 @@ func New(task *Task, aim Aim) *Search {
 // two share their aim and their results.
 func (s *Search) On(p *reference.Problem) *Search {
 	task := *s.Task
-	task.Problem = p
+	task.Problem, task.Objective = p, lanes.Objective(p)
 	return &Search{Task: &task, Aim: s.Aim, Results: s.Results}
 }
 
@@ -58,6 +59,7 @@ func (s *Search) NewRun(gain float64, steps int, start []float64, moves []refere
 		moves = roster.Random(p, steps, order, random)
 	}
 	run := adjoint.NewRun(s.Task.Rule(s.Aim.Stepsizes(gain)), steps, order)
+	run.Objective = s.Task.Objective
 	run.SetStart(start)
 	run.SetMoves(moves)
 	return run

@@ -63,6 +63,8 @@ func (s Settings) Check() (option string, err error) {
 type Task struct {
 	Settings
 	Problem *reference.Problem
+	// Objective equals the problem's, and may be faster.
+	Objective reference.Objective
 
 	// Base holds the stepsizes at gain 1, for each agent or each variable.
 	Base []float64
@@ -105,7 +107,7 @@ func NewTask(p *reference.Problem, base []float64, settings Settings) (*Task, er
 	if largest := slices.Max(scales); largest > 0 {
 		bound = 1 / largest
 	}
-	return &Task{Settings: settings, Problem: p, Base: base, Bound: bound, rule: rule}, nil
+	return &Task{Settings: settings, Problem: p, Objective: lanes.Objective(p), Base: base, Bound: bound, rule: rule}, nil
 }
 
 // Rule returns the problem's recurrence at the given stepsizes.

@@ -13,6 +13,7 @@ import (
 	"example.com/stalemate/adversary/internal/search"
 	"example.com/stalemate/adversary/internal/stationary"
 	"example.com/stalemate/reference"
+	"example.com/stalemate/reference/feature"
 )
 
 const (
@@ -45,8 +46,9 @@ const (
 
 // A runner tests gains by running Algorithm 1 itself.
 type runner struct {
-	ctx      context.Context
-	p        *reference.Problem
+	ctx context.Context
+	// quick is p with the task's objective, and is the one that is run.
+	p, quick *reference.Problem
 	ray      *search.Ray
 	schedule reference.Schedule
 	start    []float64
@@ -67,6 +69,7 @@ func newRunner(ctx context.Context, task *search.Task, ray *search.Ray, schedule
 	return &runner{
 		ctx:        ctx,
 		p:          p,
+		quick:      withObjective(p, task.Objective),
 		ray:        ray,
 		schedule:   schedule,
 		start:      start,
@@ -74,6 +77,20 @@ func newRunner(ctx context.Context, task *search.Task, ray *search.Ray, schedule
 		steps:      max(min(affordable, usualSpans*wholeSpan(p)), fewestSteps, fewestSpans*wholeSpan(p)),
 		affordable: affordable,
 	}
+}
+
+// withObjective returns the problem with an equal objective in place of its logistic loss.
+func withObjective(p *reference.Problem, objective reference.Objective) *reference.Problem {
+	if !p.Features().Has(feature.Losses) {
+		return p
+	}
+	spec := p.Spec()
+	spec.Objective = objective
+	quick, err := reference.NewProblem(spec)
+	if err != nil {
+		return p
+	}
+	return quick
 }
 
 // wholeSpan is the span, made long enough for every agent to get a thread.
@@ -87,7 +104,7 @@ func (r *runner) tooCostly() bool {
 }
 
 func (r *runner) run(gain float64, start []float64) reference.Run {
-	return reference.Run{Problem: r.p, Stepsizes: r.ray.Stepsizes(gain), Start: start, Schedule: r.schedule}
+	return reference.Run{Problem: r.quick, Stepsizes: r.ray.Stepsizes(gain), Start: start, Schedule: r.schedule}
 }
 
 // overflowed tells an overflow from a fault of the schedule, which it keeps.
