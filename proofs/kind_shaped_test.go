@@ -84,6 +84,24 @@ func TestShapedGivesEachAgentItsOwnMomentum(t *testing.T) {
 	}
 }
 
+// With Q = [1] and a constant age of 1, the roots of z² − (1 + β)z + β + γ leave the circle at γ = 1 − β.
+// Each multiplier here has the one phase that reaches that threshold.
+func TestShapedIsSharpAtAConstantAge(t *testing.T) {
+	for beta, terms := range map[float64][]Term{
+		0:   {{Lag: 1, Mass: 2}, {Lag: 2, Mass: 1}, {Lag: -1, Mass: 1}},
+		0.5: {{Lag: 1, Mass: 5}, {Lag: 2, Mass: 2}, {Lag: -1, Mass: 2}},
+	} {
+		f := prooftest.Quadratic(t, [][]float64{{1}}, nil)
+		spec := reference.Spec{Objective: f, OwnDelays: []int{1}, Jitter: new(0), Momentum: []float64{beta}}
+		prooftest.Edge(t, "the stepsize", 1-beta, true, func(stepsize float64) bool {
+			c := plainCertificate(t, Shaped, spec, stepsize)
+			c.Proof.Terms = terms
+			_, err := c.Verify(t.Context())
+			return err == nil
+		})
+	}
+}
+
 func TestAHessianThatUnderflowsIsRefused(t *testing.T) {
 	for entry, want := range map[float64]error{0x1p-510: nil, 0x1p-510 * (1 - 0x1p-52): ErrUnsupported} {
 		f := regressionOf(t, reference.Logistic, [][]float64{{entry}, {entry}}, 0)
