@@ -90,7 +90,10 @@ func shrink(ctx context.Context, w *proofs.Witness, proved *proofs.Finding) (*pr
 	s.freshenLinks()
 	s.shorten()
 	s.freshenReads()
-	if !s.changed {
+	if s.changed && margin.launch != nil {
+		s.start, s.moves = margin.launch(s.moves, s.start)
+	}
+	if !s.changed || s.start == nil {
 		return w, proved
 	}
 	smaller := &proofs.Witness{

@@ -20,6 +20,9 @@ import (
 type margin struct {
 	// test runs other moves in floating point.
 	test func(moves []reference.Move, start []float64) outcome
+	// launch, if not nil, turns what passed the test into the start and the moves of a witness.
+	// The start is nil if it finds none.
+	launch func(moves []reference.Move, state []float64) ([]float64, []reference.Move)
 	// activity is how much each variable takes part in the failure.
 	activity []float64
 }
@@ -111,7 +114,7 @@ func cycleMargin(ctx context.Context, rule *recurrence.Recurrence, start []float
 		setupPasses = 4
 	)
 	test := func(moves []reference.Move, start []float64) outcome {
-		run, passWork := play(rule, moves, start)
+		run, passWork := play(adjoint.NewLoop(rule, len(moves), reference.AnyOrder), moves, start)
 		orbit, played := cycle.Shoot(ctx, run, trialPasses, cycle.Points)
 		return outcome{
 			fails: orbit.Closed && len(orbit.Moves) == len(moves),
@@ -119,8 +122,11 @@ func cycleMargin(ctx context.Context, rule *recurrence.Recurrence, start []float
 			work:  float64(played+setupPasses) * passWork,
 		}
 	}
-	own, _ := play(rule, moves, start)
-	return &margin{test: test, activity: pathLengths(own)}
+	launch := func(moves []reference.Move, state []float64) ([]float64, []reference.Move) {
+		return cycle.Launch(ctx, rule, cycle.Orbit{Start: state, Moves: moves, Closed: true})
+	}
+	own, _ := play(adjoint.NewLoop(rule, len(moves), reference.AnyOrder), moves, start)
+	return &margin{test: test, launch: launch, activity: pathLengths(own)}
 }
 
 // ascentMargin holds on to a share of the rise, and need not keep a large one.
@@ -132,25 +138,24 @@ func ascentMargin(rule *recurrence.Recurrence, start []float64, moves []referenc
 		// Laying out a run, playing it and measuring it costs trialPasses.
 		trialPasses = 3
 	)
-	own, _ := play(rule, moves, start)
+	own, _ := play(adjoint.NewRun(rule, len(moves), reference.AnyOrder), moves, start)
 	needed := min(keptRise*adjoint.Rise{}.Value(own), clearRise)
 	if !(needed > 0) {
 		return nil
 	}
 	test := func(moves []reference.Move, start []float64) outcome {
-		run, passWork := play(rule, moves, start)
+		run, passWork := play(adjoint.NewRun(rule, len(moves), reference.AnyOrder), moves, start)
 		return outcome{fails: adjoint.Rise{}.Value(run) >= needed, start: start, work: trialPasses * passWork}
 	}
 	return &margin{test: test, activity: pathLengths(own)}
 }
 
-// play makes one pass of some moves, and says what work that is.
-func play(rule *recurrence.Recurrence, moves []reference.Move, start []float64) (run *adjoint.Run, work float64) {
-	run = adjoint.NewRun(rule, len(moves), reference.AnyOrder)
+// play gives a new run one pass of some moves, and says what work that is.
+func play(run *adjoint.Run, moves []reference.Move, state []float64) (_ *adjoint.Run, work float64) {
 	run.SetMoves(moves)
-	run.SetStart(start)
+	run.SetState(state)
 	run.Play()
-	return run, float64(len(moves)) * adjoint.StepCost(rule.Problem, reference.AnyOrder) / adjoint.PlaysPerSweep
+	return run, float64(len(moves)) * adjoint.StepCost(run.Problem, reference.AnyOrder) / adjoint.PlaysPerSweep
 }
 
 // pathLengths returns how far each variable travels in a run that has been played.

@@ -161,7 +161,7 @@ func (b *tape) alterLengths(proof proofs.Proof) {
 	}
 	if lap := proof.Lap; lap != nil {
 		*pick(b, &lap.Steps, &lap.Entry, &lap.Bits) += change
-		lap.Method = pick(b, lap.Method, lap.Method, "exact", "enclosure", "shadow", "entered")
+		lap.Method = pick(b, lap.Method, lap.Method, "exact", "enclosure", "shadow", "entered", "trapped")
 	}
 }
 

@@ -9,7 +9,7 @@ type Claim string
 const (
 	Divergence Claim = "divergence" // the iterates grow, although f is bounded below
 	Ascent     Claim = "ascent"     // one pass of the rows ends with f above its start
-	Cycle      Claim = "cycle"      // a periodic orbit moves
+	Cycle      Claim = "cycle"      // a run goes round a loop for ever
 	Slow       Claim = "slow"       // a run converges no faster than a given rate
 	Unproved   Claim = "none"       // a run to replay, which claims nothing
 )

@@ -125,6 +125,27 @@ func (c *checker) enteredCycle(meter *work.Meter, proof Proof) (*Finding, error)
 			"exactly every %s, so it never converges. Proved in exact arithmetic.", c.startName(), entry, replay.CountSteps(steps))}, nil
 }
 
+// trappedCycle is for a run that only nears its cycle, as one with momentum or jitter mostly does.
+// It proves that the listed run comes to a loop, and can never leave it.
+func (c *checker) trappedCycle(meter *work.Meter, proof Proof) (*Finding, error) {
+	entry, steps := proof.Lap.Entry, proof.Lap.Steps
+	if !c.wholePasses(entry) || !c.wholePasses(steps) {
+		return nil, hint.ErrFails
+	}
+	loop, err := shadow.Trap(meter, c.rule, c.Schedule, c.Start, entry, steps)
+	if err != nil {
+		return nil, err
+	}
+	if !loop.Moves() {
+		return nil, periodic.ErrNoMove
+	}
+	const margin = 1.1 // for the rounding of the figure
+	return &Finding{Steps: entry + steps, Statement: fmt.Sprintf(
+		"Under the listed admissible schedule, the run from %s stays for ever, from step %d on, within %.1e in every variable "+
+			"of a loop of %s. It moves (by about %.3g) in every lap, so it never converges. It was not proved to return exactly. "+
+			"Proved in rigorous float64 enclosures.", c.startName(), entry, margin*loop.Radius, replay.CountSteps(steps), loop.Width)}, nil
+}
+
 // cycles states a cycle of that width, if its distance from the listed start is small enough.
 func (c *checker) cycles(steps int, width, distance float64, arithmetic string) (*Finding, error) {
 	tolerance := float64(hint.Closeness*width) + float64(hint.Rounding*floats.Norm(c.Start, math.Inf(1)))

@@ -73,11 +73,11 @@ type Growth struct {
 
 // A Lap says how to follow the one pass of an ascent, or a cycle from its periodic point.
 type Lap struct {
-	// Method is "exact", "enclosure", "shadow" or, for a cycle, "entered".
+	// Method is "exact", "enclosure", "shadow" or, for a cycle, "entered" or "trapped".
 	Method string `json:"method"`
 	// Bits is the precision of an enclosure.
 	Bits int `json:"bits,omitempty"`
-	// Steps is the length of a cycle, and Entry the time from which an entered one repeats.
+	// Steps is the length of a cycle, and Entry the time from which an entered or a trapped one repeats.
 	Steps int `json:"steps,omitempty"`
 	Entry int `json:"entry,omitempty"`
 	// The periodic point is near Start for a shadow. Otherwise it is at or near the

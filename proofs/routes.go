@@ -55,6 +55,8 @@ var routes = []route{
 	{claim: Cycle, prove: (*checker).enclosedCycle, part: lapBy(hint.Enclosure), supports: feature.Network | feature.Proximal},
 	{claim: Cycle, prove: (*checker).shadowedCycle, part: lapBy(hint.Shadow), supports: feature.Network | feature.Proximal | feature.Losses, forLosses: true},
 	{claim: Cycle, prove: (*checker).enteredCycle, part: lapBy(hint.Entered), supports: replayed},
+	{claim: Cycle, prove: (*checker).trappedCycle, part: lapBy(hint.Trapped), supports: replayed},
+	{claim: Cycle, prove: (*checker).trappedCycle, part: lapBy(hint.Trapped), supports: replayed | feature.Losses, forLosses: true},
 
 	{
 		claim: Slow, prove: (*checker).slowByMode, part: func(p Proof) Proof { return Proof{Mode: p.Mode} },

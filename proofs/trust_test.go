@@ -94,6 +94,8 @@ func everyRoute(t *testing.T) []*Witness {
 		ballCycle(t),
 		settled(t, symmetric(t, reference.Cauchy, 1.05, 1)),
 		stale,
+		heavyBall(t, 0.5, 3.1, 0.3, prooftest.Interval(-1, 1)),
+		heavyLoss(t, reference.Logistic, 1.05),
 		slowRun(t, prooftest.Clique(2, -0.5), reference.Spec{Delay: 4}, 0.25, reference.Stalest(), 0.9),
 		twins(t, 1),
 		twins(t, 2),
@@ -293,6 +295,62 @@ func TestAForgedHintFails(t *testing.T) {
 		"a cone of no steps":             {flipping, cone(1, -1, 1)},
 		"a cone with no direction":       {flipping, cone(1, 2, 0)},
 		"a hint of another claim":        {single(Ascent, 3, 1), mode},
+	} {
+		if finding, err := checkHint(t, c.w, c.proof); err == nil || isRefutation(err) {
+			t.Errorf("%s: got %+v, %v", name, finding, err)
+		}
+	}
+}
+
+// Each of these traps would prove a false claim, or crash the check, but for one guard. Package
+// shadow forges the ellipsoid too, which no hint holds.
+func TestAForgedTrapFails(t *testing.T) {
+	trapped := func(entry, steps int) Proof { return Proof{Lap: &Lap{Method: "trapped", Entry: entry, Steps: steps}} }
+	box := prooftest.Interval(-1, 1)
+	bouncing := heavyBall(t, 0.5, 8, 1, box)
+	if !hintHolds(t, bouncing, trapped(2, 2)) {
+		t.Fatal("the true hint fails")
+	}
+	resting := heavyBall(t, 0, 3, 1, box)
+	alter(t, resting, func(s *reference.Spec) { s.Gaps = []int{1} })
+	resting.Schedule = &reference.Recorded{Ages: make([][]int, 3), Idle: [][]int{{}, {}, {0}}}
+	late := func(n, delay, rows int) *Witness { // its last row reads the oldest iterate
+		spec := reference.Spec{Objective: prooftest.Quadratic(t, prooftest.Clique(n, 0), nil), Sets: boxes(n, -1, 1), OwnDelays: []int{delay}}
+		w := witness(t, Cycle, spec, 8, slices.Repeat([]float64{1}, n), reference.Fresh(), rows)
+		w.Schedule.Ages[rows-1] = slices.Repeat([]int{delay}, n)
+		return w
+	}
+	const long = 100_000
+	wide := late(1, long, 2*long)
+	wide.Stepsizes[0] = 1e-6
+	for _, ages := range wide.Schedule.Ages[long:] {
+		ages[0] = long
+	}
+	// The second variable creeps to its bound. There it pushes the first too hard for that to bounce.
+	creeping := witness(t, Cycle, reference.Spec{
+		Objective: prooftest.Quadratic(t, [][]float64{{1, 1e-9}, {1e-9, 1e-15}}, []float64{0, -1e-8}),
+		Sets:      []reference.Set{box, prooftest.Interval(0, 1e10)}, Momentum: []float64{0.5},
+	}, 8, []float64{1, 1}, reference.Fresh(), 1)
+
+	for name, c := range map[string]struct {
+		w     *Witness
+		proof Proof
+	}{
+		"a lap of no steps":               {bouncing, trapped(2, 0)},
+		"an entry before the start":       {bouncing, trapped(-2, 2)},
+		"a lap that does not return":      {bouncing, trapped(2, 1)},
+		"a lap of part of a pass":         {resting, trapped(3, 2)},
+		"an entry of part of a pass":      {resting, trapped(4, 6)},
+		"an entry shorter than its reads": {late(1, 5, 1), trapped(2, 12)},
+		"an entry too long to hold":       {bouncing, trapped(1<<30, 2)},
+		"a state too large to hold":       {late(1, 3000, 1), trapped(3000, 2)},
+		"a pass too wide to hold":         {wide, trapped(2*long, 2*long)},
+		"a run at rest":                   {heavyBall(t, 0.5, 1, 0, box), trapped(2, 2)},
+		"a run that dies away slowly":     {heavyBall(t, 0.5, 3-1e-6, 0.01, box), trapped(200, 2)},
+		"a run that grows slowly":         {heavyBall(t, 0.5, 3+1e-9, 0.01), trapped(200, 2)},
+		"a loss that dies away slowly":    {heavyLoss(t, reference.Logistic, 1-1e-6), trapped(2000, 2)},
+		"a loop that creeps away":         {creeping, trapped(100, 2)},
+		"a loop on a kink":                {heavyBall(t, 0.5, 3, 1, box), trapped(200, 2)},
 	} {
 		if finding, err := checkHint(t, c.w, c.proof); err == nil || isRefutation(err) {
 			t.Errorf("%s: got %+v, %v", name, finding, err)

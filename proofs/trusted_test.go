@@ -26,6 +26,7 @@ var consulted = map[string][]string{
 	"proofs/suggest.go":                     {"suggestClaim"},
 	"proofs/internal/inverse/inverse.go":    {"Of", "Rows"},
 	"proofs/internal/inverse/lap.go":        {"NewLap", "Term", "Row"},
+	"proofs/internal/inverse/ellipsoid.go":  {"Ellipsoid"},
 	"proofs/ordering/ordering.go":           {"Narrow"},
 	"proofs/internal/cholesky/estimates.go": {"Descent", "leastEigenvalue"},
 	"proofs/internal/bounded/explain.go":    {"curvesDown", "fallsSteadily", "ErrRounding", "remedy"},

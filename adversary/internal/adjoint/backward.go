@@ -10,7 +10,7 @@ import (
 // backward turns the goal's partial derivatives, which the adjoint holds on
 // entry, into total ones.
 func (r *Run) backward() {
-	clear(r.owed)
+	clear(r.owed[:len(r.owed)-len(r.Past)*r.n]) // the last rows are the goal's own
 	for t, move := range slices.Backward(r.Moves) {
 		if r.stopped() {
 			return

@@ -18,7 +18,7 @@ const (
 
 // Pack returns the places of runs that can share a sweep, longest first so that cores
 // finish together. The network is that of the problem's whole Hessian, or nil where
-// [lanes.Applies] does not hold; then each run is alone.
+// [lanes.Applies] does not hold; then each run is alone. So is a loop that has more state than x.
 func Pack(runs []*Run, network *lanes.Network) (packs [][]int) {
 	places := make([]int, len(runs))
 	for k := range places {
@@ -30,7 +30,7 @@ func Pack(runs []*Run, network *lanes.Network) (packs [][]int) {
 		for _, k := range places[:size] {
 			filled += len(runs[k].Moves)
 		}
-		if network == nil || filled < fewestInLanes*longest || network.BatchBytes(longest) > largestBatch {
+		if network == nil || runs[0].looped || filled < fewestInLanes*longest || network.BatchBytes(longest) > largestBatch {
 			size = 1
 		}
 		packs, places = append(packs, places[:size]), places[size:]

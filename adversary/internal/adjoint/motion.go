@@ -27,24 +27,28 @@ func MaximiseMotions(ctx context.Context, runs []*Run, network *lanes.Network, s
 
 // maximiseMotion is [MaximiseMotions] for one run, in float64.
 func (r *Run) maximiseMotion(ctx context.Context, sweeps int) {
-	steps, chooser, carried := len(r.Moves), newChooser(r), make([]float64, r.n)
+	steps, chooser := len(r.Moves), newChooser(r)
+	var carried []float64
 	weights := Rise{}.divisor(r)
 	r.Play()
 	for made := 0; made < sweeps && ctx.Err() == nil; made++ {
 		clear(r.adjoint)
+		clear(r.owed)
 		r.seedMotion(weights)
 		limit := lanes.Horizon * floats.Norm(r.adjoint, 2)
 		if limit == 0 {
 			break
 		}
 		if size := floats.Norm(carried, 2); size > 0 {
-			floats.AddScaled(r.sensitivity(steps), min(1, limit/size), carried)
+			for k, row := range r.stateRows(steps, r.sensitivity, r.owedTo) {
+				floats.AddScaled(row, min(1, limit/size), carried[k*r.n:][:r.n])
+			}
 		}
 		r.backward()
-		carried = r.startSensitivity(1)
+		carried = r.stateSensitivity()
 		chooser.choose(1, nil)
-		roster.FitRepeated(r.Problem, r.Moves)
-		r.SetStart(r.X(steps))
+		r.fitSeam()
+		r.SetState(r.State(steps))
 		r.Play()
 	}
 }

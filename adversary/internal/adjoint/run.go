@@ -32,6 +32,8 @@ type Run struct {
 	Objective reference.Objective
 
 	order reference.Order
+	// looped says that a pass goes on from the state in which the last one ended.
+	looped bool
 	// n counts the variables, and depth is the longest delay.
 	n, depth int
 	// box is X, if boxed says that X is one.
@@ -96,7 +98,7 @@ func (r *Run) SetStart(x []float64) {
 	}
 }
 
-// SetMoves repeats the given moves to fill the run. Reads from
+// SetMoves repeats the given moves to fill the run. Unless it is a loop, reads from
 // before step 0 become reads of step 0, which give the same value. A
 // rest that would grow too long is cut short, and an update with no thread is dropped.
 func (r *Run) SetMoves(moves []reference.Move) {
@@ -108,11 +110,17 @@ func (r *Run) SetMoves(moves []reference.Move) {
 		}
 	}
 	roster.Fit(r.Problem, r.Moves)
+	if r.looped {
+		r.fitSeam()
+	}
 }
 
 // ages returns the least age of link k, and the greatest that is worth giving it at step t.
 func (r *Run) ages(t, k int) (newest, oldest int) {
 	least, greatest := r.Window(k)
+	if r.looped {
+		return least, greatest
+	}
 	return least, max(least, min(t, greatest))
 }
 

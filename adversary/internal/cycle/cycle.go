@@ -4,7 +4,8 @@
 // it unstable. Runs of those, and random ones, are the seeds (seeds.go). Adjoint sweeps
 // maximise their motion, and the shooting method closes them into orbits (shooting.go). That
 // is done at one gain after another: upwards until there are orbits, and then down along
-// them (levels.go). This file holds what each aim makes of those levels.
+// them (levels.go). With momentum or jitter no run begins on an orbit, so a start that leads
+// to it is found too (launch.go). This file holds what each aim makes of those levels.
 package cycle
 
 import (
@@ -35,9 +36,8 @@ const (
 )
 
 // Supports refuses, by name, the features of a problem that this search does not allow for.
-// It takes a pass of the moves for a map of x alone.
 func Supports(p *reference.Problem) error {
-	const supported = feature.Network | feature.Proximal | feature.Losses | feature.UsersOwn
+	const supported = feature.Network | feature.Proximal | feature.Losses | feature.UsersOwn | feature.Momentum | feature.Jitter
 	return cmp.Or(supported.Check("the search for a cycle", p.Features()), adjoint.Supports(p), stationary.Supports(p))
 }
 
@@ -76,7 +76,11 @@ type OrbitMethod func(ctx context.Context, s *search.Search, request Request, ba
 
 func cycleRequest(ctx context.Context, s *search.Search) Request {
 	offer := func(gain float64, o Orbit) bool {
-		return s.Offer(ctx, search.Candidate{Claim: proofs.Cycle, Gain: gain, Start: o.Start, Moves: o.Moves})
+		if gain >= s.Results.Against(search.Convergence).Broken {
+			return true
+		}
+		start, moves := Launch(ctx, s.Task.Rule(s.Aim.Stepsizes(gain)), o)
+		return start != nil && s.Offer(ctx, search.Candidate{Claim: proofs.Cycle, Gain: gain, Start: start, Moves: moves})
 	}
 	return Request{Centre: Centre(ctx, s.Task.Problem), Geometry: Points, Offer: offer}
 }
@@ -128,8 +132,23 @@ func LeastOrbits(ctx context.Context, s *search.Search, request Request, bar pro
 	for _, l := range slices.Backward(found) {
 		settled := f.prove(l)
 		if settled {
+			f.tryBifurcation(l)
 			return
 		}
+	}
+}
+
+// tryBifurcation looks for orbits just past the gain at which the centre turns unstable, given a
+// level that is proved. The levels end a little above it. They may also have been led past it by
+// runs that die away too slowly for float64 to show.
+func (f *finder) tryBifurcation(proved level) {
+	const justPast = 1.001
+	if !f.search.Task.Remembers() || len(f.unstable) == 0 || f.search.Done(f.ctx, search.Convergence) {
+		return
+	}
+	gain := digits.RoundUp(justPast * f.unstable[0].Gain)
+	if gain < proved.gain {
+		f.prove(f.findLevel(f.allSeeds(gain, proved, mostLevels), progress.Bar{}))
 	}
 }
 
@@ -165,12 +184,13 @@ func (f *finder) routeToLeast(broken float64) route {
 }
 
 // findNeutral looks for a cycle of an affine step. That needs a Floquet multiplier that is
-// exactly a root of unity, which in practice is −1, with fresh reads.
+// exactly a root of unity, which in practice is −1, with fresh reads. With momentum or
+// jitter a run only nears such a cycle, and nothing draws it there, so none could be proved.
 func findNeutral(ctx context.Context, s *search.Search) {
 	// A pass has only two steps, so there can be more of them than usual.
 	const mostNeutralPasses = 10 * mostPasses
 	task, p := s.Task, s.Task.Problem
-	if schedules.LimitsThreads(p) {
+	if schedules.LimitsThreads(p) || task.Remembers() {
 		return
 	}
 	passes := int(min(mostNeutralPasses, task.Budget(settleWork, 0)/task.StepCost()))

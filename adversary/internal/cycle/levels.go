@@ -21,8 +21,8 @@ import (
 	"example.com/stalemate/reference"
 )
 
-// A finder answers one request. No read of its runs is from before the first row, so a pass
-// depends only on the point where it begins.
+// A finder answers one request. Under the paper's update, no read of its runs is from before the
+// first row, so a pass depends only on the point where it begins.
 type finder struct {
 	Request
 	ctx    context.Context
@@ -117,7 +117,9 @@ type route struct {
 // Each later one is lower, and is found by continuation from the orbits of the one before.
 func (f *finder) levels(r route, bar progress.Bar) iter.Seq[level] {
 	return func(yield func(level) bool) {
-		f.network = f.search.Task.Network(f.ctx)
+		if !f.search.Task.Remembers() {
+			f.network = f.search.Task.Network(f.ctx)
+		}
 		floor := f.search.Aim.Floor()
 		gain, rise, drop := r.first, r.rise, firstDrop
 		var lowest level

@@ -99,12 +99,16 @@ func (s *seeds) add(list *[]*adjoint.Run, steps int, moves []reference.Move, sta
 	tooShort := steps < schedules.Turn(task.Problem)
 	tooLong := steps > max(longestOrbit*s.span, len(moves))
 	overBudget := float64(steps) > s.stepsLeft && len(*list) > 0
-	tooLarge := task.RunBytes(steps) > largestSeed || float64(steps)*task.StepCost() > search.LongestPass
-	if tooShort || tooLong || overBudget || tooLarge || s.ctx.Err() != nil {
+	if tooShort || tooLong || overBudget || s.tooLarge(steps) || s.ctx.Err() != nil {
 		return
 	}
-	*list = append(*list, s.search.NewRun(s.gain, steps, start, moves, s.random))
+	*list = append(*list, s.search.NewLoop(s.gain, steps, start, moves, s.random))
 	s.stepsLeft -= float64(steps)
+}
+
+func (s *seeds) tooLarge(steps int) bool {
+	task := s.search.Task
+	return task.RunBytes(steps) > largestSeed || float64(steps)*task.StepCost() > search.LongestPass
 }
 
 // addOrbits adds the first orbits of the level above, and the very first with its period doubled.
@@ -144,6 +148,10 @@ func (s *seeds) addModes(unstable []search.Candidate) {
 
 // addMode repeats one such schedule to each of some lengths, which are in spans.
 func (s *seeds) addMode(c search.Candidate, lengths []int) {
+	if s.search.Task.Remembers() {
+		s.addReturns(c)
+		return
+	}
 	moves := schedules.FromFreshest(c.Moves)
 	// A negative Floquet multiplier changes the mode's sign, so it returns after two periods.
 	lap := 2 * len(moves)

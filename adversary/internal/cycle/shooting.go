@@ -26,6 +26,7 @@ const (
 
 // An Orbit is a repeated run that keeps moving. The zero Orbit is none.
 type Orbit struct {
+	// Start is a state of the run, which with momentum or jitter is more than x. See [Launch].
 	Start []float64
 	Moves []reference.Move
 	// Closed says that one pass of the moves returns to the start, to rounding.
@@ -105,8 +106,8 @@ func Shoot(ctx context.Context, run *adjoint.Run, passes int, geometry Geometry)
 }
 
 func (s *shooter) shoot() Orbit {
-	x := slices.Clone(s.run.X(0))
-	s.run.Problem.Project(x)
+	x := s.run.State(0)
+	s.run.ProjectState(x)
 	if s.geometry == Cone {
 		floats.Scale(1/floats.Norm(x, 1), x)
 	}
@@ -154,10 +155,10 @@ func (s *shooter) shoot() Orbit {
 // play makes one pass. In a cone, it scales the end to length 1.
 func (s *shooter) play(start []float64) pass {
 	s.played++
-	s.run.SetStart(start)
+	s.run.SetState(start)
 	s.run.Play()
 	steps := len(s.run.Moves)
-	p := pass{start: start, end: slices.Clone(s.run.X(steps))}
+	p := pass{start: start, end: s.run.State(steps)}
 	for t := range steps {
 		p.motion += floats.Distance(s.run.X(t), s.run.X(t+1), 1) / float64(steps)
 	}
@@ -174,7 +175,8 @@ func (s *shooter) play(start []float64) pass {
 func (s *shooter) drifts(passes []pass) bool {
 	last := passes[len(passes)-1]
 	path := float64(len(passes)*len(s.run.Moves)) * last.motion
-	return last.gapFrom(passes[0].start) > path/2
+	n := s.run.Problem.Dim()
+	return floats.Distance(passes[0].start[:n], last.end[:n], 1) > path/2
 }
 
 // closedLap returns the fewest of the latest passes that end where they began, or nil.
@@ -224,7 +226,7 @@ func (s *shooter) lineSearch(p pass, step []float64) (next pass, better bool) {
 	residual := floats.Norm(p.residual(), 2)
 	for _, length := range []float64{1, shortStep} {
 		x := floats.AddScaledTo(make([]float64, len(step)), p.start, length, step)
-		s.run.Problem.Project(x)
+		s.run.ProjectState(x)
 		for range dampingPasses {
 			x = s.play(x).end
 		}

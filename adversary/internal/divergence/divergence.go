@@ -35,7 +35,9 @@ func Supports(p *reference.Problem) error {
 	const supported = feature.Network | feature.L1 | feature.Boxes | feature.Momentum | feature.Jitter
 	err := cmp.Or(supported.Check("the search for a divergence", p.Features()), stationary.Supports(p))
 	if err == nil && p.Constrained() {
-		return cycle.Supports(p)
+		// In a cone, a pass of the moves must be a map of x alone.
+		const inCone = feature.Network | feature.L1 | feature.Boxes
+		return cmp.Or(inCone.Check("the search for a divergence in boxes", p.Features()), cycle.Supports(p))
 	}
 	return err
 }

@@ -108,13 +108,20 @@ func Plain(p *reference.Problem) [][]reference.Move {
 	if !fits(p, tooth) {
 		return plain
 	}
-	sawtooth := First(p, reference.Stalest(), tooth)
-	for t, move := range sawtooth {
+	return append(plain, Restarted(p, First(p, reference.Stalest(), tooth)))
+}
+
+// Restarted returns a copy of some moves that begins with the freshest reads, and reads nothing older after them.
+func Restarted(p *reference.Problem, moves []reference.Move) []reference.Move {
+	least := Freshest(p)
+	restarted := make([]reference.Move, len(moves))
+	for t, move := range moves {
+		restarted[t] = move.Clone()
 		for k, age := range move.Ages {
-			move.Ages[k] = min(age, least[k]+t)
+			restarted[t].Ages[k] = min(age, least[k]+t)
 		}
 	}
-	return append(plain, sawtooth)
+	return restarted
 }
 
 // plainPeriod is the period with which agents that take turns can repeat. Gaps may need

@@ -54,13 +54,20 @@ func (s *Search) Done(ctx context.Context, property Property) bool {
 // NewRun returns a run for the adjoint sweeps to steer. It repeats the given moves, or if
 // they are nil draws its own.
 func (s *Search) NewRun(gain float64, steps int, start []float64, moves []reference.Move, random *rand.Rand) *adjoint.Run {
-	p, order := s.Task.Problem, s.Task.Order
+	return s.fill(adjoint.NewRun(s.Task.Rule(s.Aim.Stepsizes(gain)), steps, s.Task.Order), start, moves, random)
+}
+
+// NewLoop is [Search.NewRun] for a run that is played again and again, from a start or a whole state.
+func (s *Search) NewLoop(gain float64, steps int, state []float64, moves []reference.Move, random *rand.Rand) *adjoint.Run {
+	return s.fill(adjoint.NewLoop(s.Task.Rule(s.Aim.Stepsizes(gain)), steps, s.Task.Order), state, moves, random)
+}
+
+func (s *Search) fill(run *adjoint.Run, state []float64, moves []reference.Move, random *rand.Rand) *adjoint.Run {
 	if moves == nil {
-		moves = roster.Random(p, steps, order, random)
+		moves = roster.Random(s.Task.Problem, len(run.Moves), s.Task.Order, random)
 	}
-	run := adjoint.NewRun(s.Task.Rule(s.Aim.Stepsizes(gain)), steps, order)
 	run.Objective = s.Task.Objective
-	run.SetStart(start)
+	run.SetState(state)
 	run.SetMoves(moves)
 	return run
 }

@@ -115,6 +115,10 @@ func (t *Task) Rule(stepsizes []float64) *recurrence.Recurrence {
 	return t.rule.For(t.Problem, stepsizes)
 }
 
+// Remembers reports whether a pass of any moves depends on more than the x at which it begins,
+// as it does with momentum or jitter.
+func (t *Task) Remembers() bool { return !t.rule.Plain() }
+
 // Budget returns the work for one stage. A large problem gets more than the usual, up to
 // the least that is of any use.
 func (t *Task) Budget(usual, useful float64) float64 {

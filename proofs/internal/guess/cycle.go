@@ -34,11 +34,12 @@ func (g *Guesser) Cycle(check Check) error {
 	if err := g.layOut(reference.MaxDelay); err != nil {
 		return err
 	}
-	if early := replay.ReadsBeforeStart(g.schedule); early != nil {
-		return g.enteredCycle(check, early)
+	if !g.rule.Plain() {
+		return g.nearedCycle(check)
 	}
-	if len(g.rule.Past) > 0 {
-		return g.enteredCycle(check, errors.New("a pass depends on the steps before it"))
+	if early := replay.ReadsBeforeStart(g.schedule); early != nil {
+		unseen := fmt.Errorf("%w, so its run must repeat exactly, and that was not seen", early)
+		return g.enteredCycle(check, exactWork, unseen)
 	}
 	o, err := g.orbit()
 	switch {
@@ -165,17 +166,30 @@ func (g *Guesser) enclosedCycle(check Check, o orbit) error {
 	return check(Hint{Lap: lap}, work.Limit)
 }
 
-// enteredCycle is for a schedule that reads from before its first row, as early says. By Brent's
-// method, each stretch of the exact run is compared with its own beginning, and the next is twice as long.
-func (g *Guesser) enteredCycle(check Check, early error) error {
-	unseen := fmt.Errorf("%w, so its run must repeat exactly, and that was not seen", early)
+// nearedCycle is for momentum or jitter, under which most runs only near their cycle. Exact
+// arithmetic is left with those that go along a kink, or are one of a continuum.
+func (g *Guesser) nearedCycle(check Check) error {
+	untrapped := g.trappedCycle(check)
+	if untrapped == nil {
+		return nil
+	}
+	inexact := g.enteredCycle(check, briefWork, untrapped)
+	if errors.Is(inexact, work.ErrTooCostly) {
+		return untrapped
+	}
+	return inexact
+}
+
+// enteredCycle spends up to a limit on Brent's method: each stretch of the exact run is compared
+// with its own beginning, and the next is twice as long. It returns unseen if none repeats.
+func (g *Guesser) enteredCycle(check Check, limit float64, unseen error) error {
 	if g.plan == nil || g.plan.Curved {
 		return unseen
 	}
 	if g.plan.States() > hint.MaxCycleStates {
 		return fmt.Errorf("%w: it must compare histories of %d numbers", work.ErrTooCostly, g.plan.States())
 	}
-	run, err := g.plan.Begin(g.meter.Within(exactWork), g.start, replay.Options{})
+	run, err := g.plan.Begin(g.meter.Within(limit), g.start, replay.Options{})
 	if err != nil {
 		return err
 	}

@@ -9,12 +9,13 @@ const (
 	Enclosure = "enclosure" // in big numbers, with a bound on their rounding
 	Shadow    = "shadow"    // by a true run beside a float64 one
 	Entered   = "entered"   // in rational numbers, from the listed start into its cycle
+	Trapped   = "trapped"   // by a true run beside a float64 one, from the listed start into a loop that holds it
 )
 
 const (
 	// MaxRestarted is the most variables for which a schedule is restarted, which takes a long run from each axis.
 	MaxRestarted = 32
-	// MaxCells is the most states of a mode, whose proof takes their cube in work.
+	// MaxCells is the most states of a mode or a trap, whose proof takes their cube in work.
 	MaxCells = 2600
 	// MaxPasses is the most passes of the rows that a cycle may take to return.
 	MaxPasses = 64

@@ -1,8 +1,8 @@
-// Package inverse computes the approximate inverses that a Krawczyk test needs,
-// which are too large to save in a witness. It eliminates directly, and searches for nothing.
+// Package inverse computes the approximate inverses that a Krawczyk test needs, and the ellipsoid
+// of a trap, which are too large to save in a witness. It solves directly, and searches for nothing.
 //
-// It is not trusted. It is handed only copies, and a proof checks the product of
-// what comes back with its own matrix, so any answer is sound.
+// It is not trusted. It is handed only copies, and a proof checks what comes back
+// against its own matrix, so any answer is sound.
 package inverse
 
 import (

@@ -30,7 +30,7 @@ func TestTheErrorsOfARegression(t *testing.T) {
 	prooftest.Bound(t, "the bend", g.bend, a*a*a*scale*scale*1.4572)
 	prooftest.Bound(t, "the spread", g.spread, (ridge+a*a)*scale)
 
-	g = homogeneous{prooftest.Banded(t, 2, 3, -1)}.partial(0, []float64{2, 6}, []float64{1, scale})
+	g = parabola{q: prooftest.Banded(t, 2, 3, -1), r: make([]float64, 2)}.partial(0, []float64{2, 6}, []float64{1, scale})
 	prooftest.Bound(t, "a quadratic's rounding", g.rounding, 10*ulp*12)
 	prooftest.Bound(t, "a quadratic's spread", g.spread, 3+scale)
 }

@@ -1,7 +1,8 @@
 // Package shadow proves that a true run of Algorithm 1 lies close to a float64
 // one. Every value of the run is one unknown of a system y = φ(y), so errors
 // grow only as the run's own derivatives make them. It serves where exact
-// arithmetic cannot: for the logistic and Cauchy losses, and far out in a cone.
+// arithmetic cannot: for the logistic and Cauchy losses, far out in a cone, and for
+// a run that only nears its cycle.
 //
 // docs/theory/shadowing.md derives it.
 package shadow
@@ -127,6 +128,8 @@ type Lap struct {
 	clear  float64 // every projection keeps its form for δ below this
 	moves  float64 // some variable leaves its start by more than twice this, in its scale
 	terms  int
+	// past holds the nodes of each iterate so far.
+	past [][]int
 	// earlier holds the nodes y_1, y_2, … of the recurrence: each variable before its last updates.
 	earlier [][]int
 }
@@ -153,9 +156,16 @@ func (s *System) Follow(meter *work.Meter, start []float64, steps int) (*Lap, er
 }
 
 func (s *System) follow(meter *work.Meter, start []float64, constant []bool, steps int) (*Lap, error) {
-	if steps > maxTerms/len(start) {
-		return nil, errTooLong
+	l := s.begin(start, constant)
+	if err := l.advance(meter, steps); err != nil {
+		return nil, err
 	}
+	l.close(start)
+	return l, nil
+}
+
+// begin returns a lap of no steps.
+func (s *System) begin(start []float64, constant []bool) *Lap {
 	l, first := &Lap{system: s, first: start, clear: math.Inf(1)}, make([]int, len(start))
 	for k, x := range start {
 		first[k] = l.add(Node{Value: x, scale: s.scales[k], constant: constant[k]})
@@ -163,27 +173,37 @@ func (s *System) follow(meter *work.Meter, start []float64, constant []bool, ste
 	for range s.rule.Past {
 		l.earlier = append(l.earlier, slices.Clone(first))
 	}
-	past := [][]int{first}
-	for t := range steps {
-		if slices.ContainsFunc(l.values(past[t]), huge) {
-			return nil, errExtreme
+	l.past = [][]int{first}
+	return l
+}
+
+// advance takes that many more steps.
+func (l *Lap) advance(meter *work.Meter, steps int) error {
+	s := l.system
+	if steps > maxTerms/len(l.first) {
+		return errTooLong
+	}
+	for range steps {
+		t := len(l.past) - 1
+		if slices.ContainsFunc(l.values(l.past[t]), huge) {
+			return errExtreme
 		}
-		next, err := l.step(meter, past[t-t%s.Restart:], s.moves[t%len(s.moves)])
+		next, err := l.step(meter, l.past[t-t%s.Restart:], s.moves[t%len(s.moves)])
 		if err != nil {
-			return nil, err
+			return err
 		}
 		for k, node := range next {
-			away := math.Abs(l.Nodes[node].Value - start[k])
+			away := math.Abs(l.Nodes[node].Value - l.first[k])
 			l.Width = max(l.Width, away)
 			l.moves = max(l.moves, away/s.scales[k]/2/replay.Inflation)
 		}
-		past = append(past, next)
+		l.past = append(l.past, next)
 	}
-	if l.End = past[steps]; slices.ContainsFunc(l.Last(), huge) {
-		return nil, errExtreme
+	l.End = l.past[len(l.past)-1]
+	if slices.ContainsFunc(l.Last(), huge) {
+		return errExtreme
 	}
-	l.close(start)
-	return l, nil
+	return nil
 }
 
 // step adds the nodes of the next iterate, given those since the last restart.

@@ -5,10 +5,12 @@ import (
 	"math"
 	"slices"
 
+	"example.com/stalemate/proofs/internal/exact"
 	"example.com/stalemate/proofs/internal/quadratic"
 	"example.com/stalemate/proofs/internal/replay"
 	"example.com/stalemate/proofs/internal/work"
 	"example.com/stalemate/reference"
+	"example.com/stalemate/reference/feature"
 )
 
 // A partial is ∂f/∂x_k with its row H of the Hessian, by variable. With each
@@ -27,17 +29,21 @@ type objective interface {
 }
 
 func newObjective(meter *work.Meter, p *reference.Problem, ending Ending) (objective, error) {
-	if f := p.Describe().Regression; f != nil && ending != Growing {
+	if f := p.Describe().Regression; f != nil && ending != Growing && p.Features().Has(feature.Losses) {
 		return newRegression(f)
 	}
 	form, err := quadratic.New(meter, p.Objective())
 	if err != nil {
 		return nil, err
 	}
-	if hasHuge(form.Q) {
+	f := parabola{q: form.Q, r: make([]float64, p.Dim())}
+	if ending != Growing { // far out, r counts for nothing
+		f.r = exact.Nearest(form.R)
+	}
+	if hasHuge(f.q) || slices.ContainsFunc(f.r, huge) {
 		return nil, errExtreme
 	}
-	return homogeneous{form.Q}, nil
+	return f, nil
 }
 
 func hasHuge(m *reference.Matrix) bool {
@@ -49,15 +55,19 @@ func hasHuge(m *reference.Matrix) bool {
 	return false
 }
 
-// homogeneous is ½x'Qx, which is all that is left of a quadratic far out.
-type homogeneous struct{ q *reference.Matrix }
+// A parabola is ½x'Qx + r'x, with each entry the nearest float64 to the true one.
+type parabola struct {
+	q *reference.Matrix
+	r []float64
+}
 
-// value is not needed far out, so it claims nothing.
-func (homogeneous) value([]float64) (value, rounding float64) { return 0, math.Inf(1) }
+// value claims nothing, since the ascent of a quadratic is proved in big numbers.
+func (parabola) value([]float64) (value, rounding float64) { return 0, math.Inf(1) }
 
-func (f homogeneous) partial(k int, x, scales []float64) partial {
+func (f parabola) partial(k int, x, scales []float64) partial {
 	columns, values := f.q.Row(k)
 	g := partial{row: make([]Term, len(columns)), cost: float64(10*len(columns) + 100)}
+	g.value, g.rounding = f.r[k], replay.Roundings(len(columns))*math.Abs(f.r[k])
 	for e, j := range columns {
 		g.row[e] = Term{j, values[e]}
 		g.value += float64(values[e] * x[j])

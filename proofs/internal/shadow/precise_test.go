@@ -54,7 +54,11 @@ func (a precise) log() precise {
 }
 
 func preciseSlope(loss reference.Loss, u precise, b float64) precise {
-	if miss := u.minus(of(b)); loss == reference.Cauchy {
+	miss := u.minus(of(b))
+	if loss == reference.LeastSquares {
+		return miss
+	}
+	if loss == reference.Cauchy {
 		return miss.over(of(1).plus(miss.times(miss)))
 	}
 	return of(-b).over(of(1).plus(u.times(of(b)).exp()))
@@ -135,6 +139,11 @@ func allOf(x []float64) (y []precise) {
 
 // preciseRun returns the first and last iterates of one pass.
 func preciseRun(s *System, start []float64) (first, last []precise) {
+	xs := preciseIterates(s, start, len(s.moves))
+	return xs[0], xs[len(xs)-1]
+}
+
+func preciseIterates(s *System, start []float64, steps int) [][]precise {
 	p := s.problem
 	f, _ := p.Objective().(*reference.Regression)
 	xs := [][]precise{allOf(start)}
@@ -143,8 +152,8 @@ func preciseRun(s *System, start []float64) (first, last []precise) {
 		preciseProject(p.Set(i), xs[0][from:to])
 	}
 	taken := make([][]precise, len(start)) // each variable's steps, from the latest
-	for t, move := range s.moves {
-		next := slices.Clone(xs[t])
+	for t := range steps {
+		move, next := s.moves[t%len(s.moves)], slices.Clone(xs[t])
 		for i, idle := range move.Idle {
 			if idle {
 				continue
@@ -172,5 +181,5 @@ func preciseRun(s *System, start []float64) (first, last []precise) {
 		}
 		xs = append(xs, next)
 	}
-	return xs[0], xs[len(xs)-1]
+	return xs
 }

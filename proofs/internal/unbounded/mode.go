@@ -85,7 +85,7 @@ func (p *Period) Jacobian(m *Mode) (*mat.Dense, error) {
 	if len(m.Pivots) == 2 {
 		if p.square == nil {
 			var err error
-			if p.square, err = product(p.meter, p.Phi, p.Phi); err != nil {
+			if p.square, err = p.meter.Product(p.Phi, p.Phi); err != nil {
 				return nil, err
 			}
 		}
@@ -161,7 +161,7 @@ func (p *Period) check(m *Mode, d []exact.Number, radius float64) error {
 	if err != nil {
 		return err
 	}
-	rb, err := product(p.meter, r, b)
+	rb, err := p.meter.Product(r, b)
 	if err != nil {
 		return err
 	}
@@ -209,22 +209,6 @@ func (n newton) decide(d []float64, radius float64) (grows, excited bool) {
 	return true, slices.ContainsFunc(n.Pivots, func(k int) bool {
 		return math.Abs(solution[k]) > (miss[k]+alpha[k]*whole)*replay.Inflation
 	})
-}
-
-// product multiplies square matrices in bands of rows, so that it can be stopped.
-func product(meter *work.Meter, a, b *mat.Dense) (*mat.Dense, error) {
-	const band = 64
-	n, _ := a.Dims()
-	ab := mat.NewDense(n, n, nil)
-	for from := 0; from < n; from += band {
-		to := min(n, from+band)
-		if err := meter.Spend(work.DenseCost * float64(to-from) * float64(n*n)); err != nil {
-			return nil, err
-		}
-		rows, _ := ab.Slice(from, to, 0, n).(*mat.Dense)
-		rows.Mul(a.Slice(from, to, 0, n), b)
-	}
-	return ab, nil
 }
 
 func rowSums(a *mat.Dense) []float64 {
