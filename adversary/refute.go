@@ -5,16 +5,23 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"math/rand/v2"
 
 	"example.com/stalemate/adversary/internal/digits"
 	"example.com/stalemate/adversary/internal/progress"
 	"example.com/stalemate/proofs"
+	"example.com/stalemate/reference"
 )
 
 // A Rule gives each agent's stepsize from the constants L_ij and the delays
 // D_ij, the greatest age of agent j's block when agent i reads it.
 type Rule func(lipschitz [][]float64, delays [][]int) []float64
+
+func (rule Rule) check() error {
+	if rule == nil {
+		return errors.New("the rule is missing")
+	}
+	return nil
+}
 
 const (
 	// Many brief searches refute more than a few thorough ones.
@@ -28,29 +35,22 @@ const (
 // Refute searches small quadratics and networks, smallest first, for one on
 // which the rule's stepsizes fail: convex ones for a divergence, and then
 // those and nonconvex ones in a box for an ascent, which breaks descent only.
+// A few large cliques end each list.
 // Options.Claim may ask for just one claim. It then removes agents, delays and
 // digits for as long as the rule still fails. A result with no witness proves
 // nothing about the rule.
 func Refute(ctx context.Context, rule Rule, options Options) (Result, error) {
-	if rule == nil {
-		return Result{}, errors.New("the rule is missing")
-	}
-	if err := options.check(); err != nil {
+	if err := cmp.Or(rule.check(), options.check()); err != nil {
 		return Result{}, err
 	}
 	claims := []proofs.Claim{proofs.Divergence, proofs.Ascent}
 	if options.Claim != "" {
 		claims = []proofs.Claim{options.Claim}
 	}
-	trials := max(int(float64(refuteTrials)*cmp.Or(options.Effort, 1)), 1)
 	bar := progress.New(options.Progress)
 	for pass, claim := range claims {
-		brief := Options{Seed: options.Seed, Claim: claim, Order: options.Order, Effort: trialEffort}
-		r := refuter{ctx: ctx, rule: rule, options: brief}
-		random := rand.New(rand.NewPCG(options.Seed, 0))
-		for k := range trials {
-			boxed := claim == proofs.Cycle || claim == proofs.Ascent && k%2 == 1
-			t := newTrial(k, trials, boxed, random)
+		r := newRefuter(ctx, rule, claim, options)
+		for done, t := range trials(claim, options) {
 			result, err := r.attack(t)
 			if r.refutes(result) {
 				return r.simplify(t, result), nil
@@ -58,7 +58,7 @@ func Refute(ctx context.Context, rule Rule, options Options) (Result, error) {
 			if err != nil || result.Stopped {
 				return Result{Stopped: result.Stopped}, err
 			}
-			bar.Share(pass, len(claims)).Show(float64(k+1) / float64(trials))
+			bar.Share(pass, len(claims)).Show(done)
 		}
 	}
 	return Result{}, nil
@@ -71,14 +71,28 @@ type refuter struct {
 	options Options
 }
 
-func (r refuter) attack(t trial) (Result, error) {
+func newRefuter(ctx context.Context, rule Rule, claim proofs.Claim, options Options) refuter {
+	brief := Options{Seed: options.Seed, Claim: claim, Order: options.Order, Effort: trialEffort}
+	return refuter{ctx: ctx, rule: rule, options: brief}
+}
+
+// pose returns a trial's problem, and the rule's stepsizes for it.
+func (r refuter) pose(t trial) (*reference.Problem, []float64, error) {
 	p, err := t.problem()
 	if err != nil {
-		return Result{}, err
+		return nil, nil, err
 	}
 	stepsizes := r.rule(p.Lipschitz().Dense(), t.clone().delays)
 	if err := p.CheckStepsizes(stepsizes); err != nil {
-		return Result{}, fmt.Errorf("the rule's answer for L = %v and D = %v: %w", p.Lipschitz().Dense(), t.delays, err)
+		return nil, nil, fmt.Errorf("the rule's answer for %s: %w", t.describe(p), err)
+	}
+	return p, stepsizes, nil
+}
+
+func (r refuter) attack(t trial) (Result, error) {
+	p, stepsizes, err := r.pose(t)
+	if err != nil {
+		return Result{}, err
 	}
 	return Search(r.ctx, p, stepsizes, r.options)
 }

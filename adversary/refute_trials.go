@@ -1,10 +1,14 @@
 package adversary
 
 import (
+	"cmp"
+	"fmt"
+	"iter"
 	"math"
 	"math/rand/v2"
 	"slices"
 
+	"example.com/stalemate/proofs"
 	"example.com/stalemate/reference"
 )
 
@@ -26,9 +30,11 @@ const (
 	boxedDelays = 4
 )
 
+type trialSize struct{ agents, delay int }
+
 // trialSizes are tried in turn, each with every kind. Most wrong rules fail on
 // two or three agents, where the failure is easiest to follow.
-var trialSizes = [...]struct{ agents, delay int }{
+var trialSizes = [...]trialSize{
 	{agents: 2, delay: 2},
 	{agents: 2, delay: 4},
 	{agents: 2, delay: 12},
@@ -37,6 +43,59 @@ var trialSizes = [...]struct{ agents, delay int }{
 	{agents: 4, delay: 8},
 	{agents: 6, delay: 12},
 	{agents: 10, delay: 4},
+}
+
+// cliqueSizes follow. In a large clique an agent's own fresh block hardly counts, and
+// the threshold comes nearest to the paper's bound.
+var cliqueSizes = [...]trialSize{
+	{agents: 20, delay: 1},
+	{agents: 20, delay: 5},
+	{agents: 20, delay: 16},
+	{agents: 40, delay: 1},
+	{agents: 40, delay: 4},
+}
+
+// fewAgents is the most agents of a trial that is not one of those cliques.
+const fewAgents = 10
+
+// trials yields the trials for a claim, smallest first, each with the share that is done after it.
+func trials(claim proofs.Claim, options Options) iter.Seq2[float64, trial] {
+	return func(yield func(float64, trial) bool) {
+		small := max(int(float64(refuteTrials)*cmp.Or(options.Effort, 1)), 1)
+		all := small + min(len(cliqueSizes), small*len(cliqueSizes)/refuteTrials)
+		random := rand.New(rand.NewPCG(options.Seed, 0))
+		for k := range all {
+			var t trial
+			if k < small {
+				t = newTrial(k, small, claim == proofs.Cycle || claim == proofs.Ascent && k%2 == 1, random)
+			} else {
+				t = newClique(cliqueSizes[k-small], claim == proofs.Cycle)
+			}
+			if !yield(float64(k+1)/float64(all), t) {
+				return
+			}
+		}
+	}
+}
+
+// newClique returns Q = 11' + I/8, with the same delay on every link.
+func newClique(size trialSize, boxed bool) trial {
+	t := trial{boxed: boxed}
+	for i := range size.agents {
+		t.q = append(t.q, slices.Repeat([]float64{1}, size.agents))
+		t.delays = append(t.delays, slices.Repeat([]int{size.delay}, size.agents))
+		t.q[i][i] += trialRidge
+		t.delays[i][i] = 0
+	}
+	return t
+}
+
+// describe names the trial, whose problem is p, in an error.
+func (t trial) describe(p *reference.Problem) string {
+	if len(t.q) > fewAgents {
+		return fmt.Sprintf("a clique of %d agents with delays of %d", len(t.q), p.LongestDelay())
+	}
+	return fmt.Sprintf("L = %v and D = %v", p.Lipschitz().Dense(), t.delays)
 }
 
 // newTrial returns the k-th of some trials.
@@ -147,6 +206,9 @@ func (t trial) simpler() (all []trial) {
 		}
 		c.q, c.delays = slices.Delete(c.q, gone, gone+1), slices.Delete(c.delays, gone, gone+1)
 		all = append(all, c)
+		if n > fewAgents { // a clique's agents are alike
+			break
+		}
 	}
 	vary := func(change func(i, j int, q float64, delay int) (float64, int)) {
 		c, differs := t.clone(), false
@@ -166,6 +228,9 @@ func (t trial) simpler() (all []trial) {
 		return math.Copysign(min(math.Abs(q), 1+math.Mod(math.Abs(q), 1)), q), delay
 	})
 	vary(func(_, _ int, q float64, delay int) (float64, int) { return math.Ceil(q), delay })
+	if n > fewAgents { // a clique is simpler to state than the same with one link changed
+		return all
+	}
 	for link := range n * n {
 		vary(func(i, j int, q float64, delay int) (float64, int) {
 			if i*n+j == link {

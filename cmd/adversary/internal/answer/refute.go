@@ -70,6 +70,33 @@ func (a *Refute) Describe(t *console.Text) {
 	}
 }
 
+// LeastRefuted is the least multiple of a rule that was broken. It has the keys of a [Refute].
+type LeastRefuted struct {
+	Least *number `json:"least"`
+	*Refute
+}
+
+// NewLeastRefuted saves the witness.
+func NewLeastRefuted(ctx context.Context, rule string, found adversary.Breach, out outfile.File) (*LeastRefuted, error) {
+	a, err := NewRefute(ctx, rule, 1, found.Result, out)
+	return &LeastRefuted{Least: ifPositive(number(found.Scale)), Refute: a}, err
+}
+
+// Describe implements [console.Answer].
+func (a *LeastRefuted) Describe(t *console.Text) {
+	if a.Least == nil {
+		a.Refute.Describe(t)
+		return
+	}
+	least := rounding.Up.Figure(float64(*a.Least))
+	t.Line("%s at %s times the rule: on a problem with %s, %s.", a.Verdict, least, console.Count(a.Problem.Agents(), "agent"), Failure(a.proved))
+	t.Blank()
+	t.Field("Rule", a.Rule)
+	t.Field("Meaning", "That is the least multiple that was broken, so no safe constant for the rule reaches it. Smaller ones were not proved safe.")
+	a.describeCounterexample(t)
+	t.Notes(a.Notes)
+}
+
 func (a *Refute) describeCounterexample(t *console.Text) {
 	a.describeRun(t, a.Result.Witness)
 	a.describe(t)
@@ -77,11 +104,18 @@ func (a *Refute) describeCounterexample(t *console.Text) {
 	a.describeWitness(t)
 }
 
+// printedAgents is the most agents whose numbers are always listed in full.
+const printedAgents = 10
+
 // describeRun prints all that is needed to follow the witness by hand.
 func (a *Refute) describeRun(t *console.Text, w *proofs.Witness) {
 	p := w.Problem
 	list := func(values []float64) string { return "[" + abridged(rounding.Nearest, numbers(values)) + "]" }
 	matrix := func(label string, entry func(i, j int) float64) {
+		if summary := summariseClique(p.Agents(), entry); summary != "" {
+			t.Field(label, summary)
+			return
+		}
 		for i := range p.Agents() {
 			row := make([]float64, p.Agents())
 			for j := range row {
@@ -101,8 +135,11 @@ func (a *Refute) describeRun(t *console.Text, w *proofs.Witness) {
 		t.Field("Box", list(box.Lower)+" to "+list(box.Upper))
 	}
 	matrix("Delays", func(i, j int) float64 { return float64(p.Delay(i, j)) })
-	t.Field("Stepsizes", fmt.Sprintf("[%s] (%s times the paper's bound)",
-		abridged(rounding.Up, numbers(w.Stepsizes)), rounding.Up.Span(a.Stepsizes.Scales)))
+	stepsizes := "[" + abridged(rounding.Up, numbers(w.Stepsizes)) + "]"
+	if len(w.Stepsizes) > printedAgents {
+		stepsizes = rounding.Up.Span(w.Stepsizes)
+	}
+	t.Field("Stepsizes", fmt.Sprintf("%s (%s times the paper's bound)", stepsizes, rounding.Up.Span(a.Stepsizes.Scales)))
 	t.Field("Start", list(w.Start))
 	const handSteps = 8
 	if steps := len(w.Schedule.Ages); w.Claim == proofs.Ascent && steps <= handSteps {
@@ -112,4 +149,20 @@ func (a *Refute) describeRun(t *console.Text, w *proofs.Witness) {
 			return true
 		})
 	}
+}
+
+// summariseClique puts a large matrix into words if it has one value on its diagonal and one off it.
+func summariseClique(n int, entry func(i, j int) float64) string {
+	if n <= printedAgents {
+		return ""
+	}
+	own, other := entry(0, 0), entry(0, 1)
+	for i := range n {
+		for j := range n {
+			if i == j && entry(i, j) != own || i != j && entry(i, j) != other {
+				return ""
+			}
+		}
+	}
+	return fmt.Sprintf("%d × %d, with %s on the diagonal and %s elsewhere", n, n, console.Figure(own), console.Figure(other))
 }
