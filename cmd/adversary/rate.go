@@ -15,20 +15,19 @@ import (
 	"example.com/stalemate/cmd/adversary/internal/flags"
 	"example.com/stalemate/cmd/adversary/internal/input"
 	"example.com/stalemate/cmd/adversary/internal/outfile"
-	"example.com/stalemate/cmd/adversary/internal/pages"
 	"example.com/stalemate/proofs"
 )
 
 type rateCommand struct {
-	*app
-	problem   flags.Problem
-	stepsizes flags.Stepsizes
-	search    flags.Search
-	target    answer.Target
+	inquiry
+	target answer.Target
+	// answered counts the answers so far, and unmet is their first failure of --within.
+	answered int
+	unmet    error
 }
 
 func newRateCommand(a *app) *cobra.Command {
-	c := &rateCommand{app: a}
+	c := &rateCommand{inquiry: inquiry{app: a}}
 	cmd := &cobra.Command{
 		Use:   "rate [FILE]",
 		Short: "Prove how fast the given stepsizes converge, from both sides",
@@ -41,20 +40,20 @@ It also proves a budget: the steps after which the cost's excess over its
 minimum has fallen by the factor --fall, from every start and under every
 schedule. With --within, the exit status is 1 unless so many are proved enough.
 
-Given no stepsizes, it takes those that "adversary certify" recommends.
+Given no stepsizes, it takes those that "adversary certify" recommends. With
+--vary it answers for each value of another flag, and draws the curve.
 
 ` + flags.ProblemHelp,
 		Example: `  adversary rate
   adversary rate problem.yaml --stepsizes 0.05 --out proofs
   adversary rate matrix.mtx --delay 4 --stepsizes jacobi --scale 0.9
+  adversary rate problem.yaml --vary scale=0.5,1,1.5
   adversary rate problem.yaml --scale 0.95 --fall 1e-4 --within 5000`,
 		Args: optionalFile,
 		RunE: a.action(c.run),
 	}
-	c.problem.Register(cmd)
-	c.stepsizes.Register(cmd)
+	c.register(cmd)
 	c.search.RegisterSchedules(cmd)
-	a.registerHTML(cmd)
 	cmd.Flags().Float64Var(&c.target.Fall, "fall", answer.UsualFall, "the budget is for the cost's excess to fall to `F` times its first value")
 	cmd.Flags().IntVar(&c.target.Within, "within", 0, "exit 1 unless `N` steps are proved enough for that fall")
 	cmd.Flags().StringVarP(&c.out, "out", "o", "", "save the certificate and the witness in the folder `DIR` (default NAME.rate)")
@@ -62,34 +61,27 @@ Given no stepsizes, it takes those that "adversary certify" recommends.
 }
 
 func (c *rateCommand) run(ctx context.Context, args []string) error {
-	a, err := c.find(ctx, args)
-	if err != nil {
-		return err
+	err := c.ask(ctx, args, question{command: "rate", extension: ".rate", topics: []string{answer.RateTopic}, load: c.load, find: c.find})
+	if err == nil && c.target.Within > 0 && c.answered < len(c.vary.Values) {
+		err = console.Stopped(ctx, "before --within was checked for every value")
 	}
-	return cmp.Or(c.deliver(ctx, "rate: "+a.Problem.Name, a, pages.Sources{}), a.CheckTarget())
+	return cmp.Or(err, c.unmet)
 }
 
-// find does the work for one set of flags, and saves its proofs.
-func (c *rateCommand) find(ctx context.Context, args []string) (*answer.Rate, error) {
+func (c *rateCommand) load(ctx context.Context, args []string) (setting, error) {
 	in, err := c.problem.Load(ctx, args)
 	if err != nil {
-		return nil, err
+		return setting{}, err
 	}
 	steps, err := c.stepsizes.Load(ctx, in, in.UsualScale())
-	if err != nil {
-		return nil, err
-	}
-	folder, err := outfile.PrepareFolder(c.out, in.Stem()+".rate", in.Files, answer.RateTopic)
-	defer folder.RemoveIfUnused()
-	if err != nil {
-		return nil, err
-	}
-	if err := c.prepareHTML(in.Files, folder.Files()...); err != nil {
-		return nil, err
-	}
+	return setting{in: in, steps: steps}, err
+}
 
+func (c *rateCommand) find(ctx context.Context, s setting, folder outfile.Folder) (answer.Row, error) {
+	in, steps := s.in, s.steps
 	search := c.search.Options(c.seed)
 	var recommended certify.Recommendation
+	var err error
 	if !c.stepsizes.Given() {
 		bar := c.StartProgress("Choosing stepsizes")
 		recommended, err = certify.Recommend(ctx, in.Problem, certify.Options{Seed: c.seed, Effort: search.Effort, Progress: bar.Set})
@@ -123,5 +115,9 @@ func (c *rateCommand) find(ctx context.Context, args []string) (*answer.Rate, er
 	if !c.stepsizes.Given() {
 		a.NoteChoice(recommended.Certificate != nil)
 	}
+	if unmet := a.CheckTarget(); unmet != nil && c.unmet == nil {
+		c.unmet = c.blameValue(c.answered, unmet)
+	}
+	c.answered++
 	return a, nil
 }

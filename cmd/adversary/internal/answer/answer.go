@@ -7,6 +7,8 @@ import (
 	"encoding/json"
 	"fmt"
 	"math"
+	"os"
+	"path/filepath"
 	"slices"
 	"strings"
 
@@ -155,6 +157,36 @@ func save(out outfile.File, result interface{ Marshal() ([]byte, error) }) (opti
 	path, err := out.Save(data)
 	return optional(path), err
 }
+
+// noteLeftovers tells of a file in the place of a topic's certificate or witness that this run did not write.
+func (r *remarks) noteLeftovers(folder outfile.Folder, topic string, certificate, witness optional) {
+	written := []optional{certificate, witness}
+	for k, kind := range []string{"certificate", "witness"} {
+		path := folder.File(topic, kind).Path
+		if _, err := os.Stat(path); err == nil && string(written[k]) != path {
+			r.note(path + " is not from this run, and was left as it was.")
+		}
+	}
+}
+
+// verifyArguments names those of a folder's files that were saved, for a shell: by a pattern, if that matches no others.
+func verifyArguments(folder outfile.Folder, paths ...optional) string {
+	var saved, quoted []string
+	for _, path := range paths {
+		if path != "" {
+			saved, quoted = append(saved, string(path)), append(quoted, console.Path(path))
+		}
+	}
+	slices.Sort(saved)
+	all, _ := filepath.Glob(filepath.Join(folder.Path, "*.json")) // none, if the folder's name is a bad pattern
+	if saved != nil && slices.Equal(all, saved) && filepath.Separator == '/' {
+		return console.Path(filepath.Clean(folder.Path)) + "/*.json"
+	}
+	return strings.Join(quoted, " ")
+}
+
+// capitalised begins one of our own words, which are ASCII, with a capital.
+func capitalised(word string) string { return strings.ToUpper(word[:1]) + word[1:] }
 
 // A number is a float64 that JSON shows as null when it is not finite.
 type number float64

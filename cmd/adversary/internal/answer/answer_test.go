@@ -76,7 +76,7 @@ func TestARunThatWasNotProvedToFailIsSavedApart(t *testing.T) {
 	}
 	folder, _ := outfile.PrepareFolder(".", "", nil)
 	suspected := bracket.Result{Convergence: bracket.Interval{Broken: adversary.Breach{Scale: 1.5, Result: result}}}
-	if a, err := NewBracket(t.Context(), p, steps, suspected, folder); err != nil || a.Convergence.Broken != nil || *a.Convergence.Suspect != 1.5 {
+	if a, err := NewBracket(t.Context(), p, steps, bracket.Options{}, suspected, folder); err != nil || a.Convergence.Broken != nil || *a.Convergence.Suspect != 1.5 {
 		t.Errorf("the bracket gave %+v, %v", a, err)
 	}
 	if files, _ := filepath.Glob("*"); !slices.Equal(files, []string{"convergence.evidence.json", "w.evidence.json"}) {

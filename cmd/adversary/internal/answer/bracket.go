@@ -3,12 +3,11 @@ package answer
 import (
 	"context"
 	"fmt"
-	"os"
-	"path/filepath"
 	"slices"
 	"strings"
 
 	"example.com/stalemate/adversary/bracket"
+	"example.com/stalemate/cmd/adversary/internal/chart"
 	"example.com/stalemate/cmd/adversary/internal/console"
 	"example.com/stalemate/cmd/adversary/internal/input"
 	"example.com/stalemate/cmd/adversary/internal/outfile"
@@ -19,7 +18,7 @@ import (
 // Bracket is what is safe and what breaks.
 type Bracket struct {
 	Convergence Side `json:"convergence"`
-	Descent     Side `json:"descent"`
+	Descent     Side `json:"descent,omitzero"`
 	// Unit is what the figures are multiples of.
 	Unit string `json:"unit"`
 	// AlmostSurely says that the agents are drawn at random, so that safe means with probability one.
@@ -27,6 +26,7 @@ type Bracket struct {
 	subject
 
 	Along  input.Stepsizes `json:"-"`
+	asked  bracket.Options
 	result bracket.Result
 	folder outfile.Folder
 }
@@ -56,10 +56,13 @@ type Side struct {
 }
 
 // NewBracket saves the proofs.
-func NewBracket(ctx context.Context, p *input.Problem, along input.Stepsizes, r bracket.Result, folder outfile.Folder) (*Bracket, error) {
+func NewBracket(ctx context.Context, p *input.Problem, along input.Stepsizes, asked bracket.Options, r bracket.Result, folder outfile.Folder) (*Bracket, error) {
 	a := &Bracket{
-		Convergence: Side{Property: "convergence", Interval: r.Convergence}, Descent: Side{Property: "descent", Interval: r.Descent},
-		Unit: along.Unit.Key, subject: newSubject(p), Along: along, result: r, folder: folder,
+		Convergence: Side{Property: "convergence", Interval: r.Convergence},
+		Unit:        along.Unit.Key, subject: newSubject(p), Along: along, asked: asked, result: r, folder: folder,
+	}
+	if !asked.SkipDescent {
+		a.Descent = Side{Property: "descent", Interval: r.Descent}
 	}
 	a.noteNoMinimiser()
 	a.AlmostSurely = a.drawn()
@@ -72,12 +75,7 @@ func NewBracket(ctx context.Context, p *input.Problem, along input.Stepsizes, r 
 			return nil, err
 		}
 		a.note(slices.Concat(side.Interval.Safe.Notes, side.Interval.Broken.Notes)...)
-		for k, written := range []optional{side.Certificate, side.Witness} {
-			path := folder.File(side.Property, [...]string{"certificate", "witness"}[k]).Path
-			if _, err := os.Stat(path); err == nil && string(written) != path {
-				a.note(path + " is not from this run, and was left as it was.")
-			}
-		}
+		a.noteLeftovers(folder, side.Property, side.Certificate, side.Witness)
 	}
 	if a.Stopped = r.Stopped; a.Stopped {
 		a.note(fmt.Sprintf("The work was stopped early by %s, so the bracket may be wider than usual.", console.StoppedBy(ctx)))
@@ -90,8 +88,13 @@ func NewBracket(ctx context.Context, p *input.Problem, along input.Stepsizes, r 
 // drawn reports whether the agents are drawn at random, so that nothing can be proved broken.
 func (a *Bracket) drawn() bool { return a.Problem.Spec().Draw == reference.RandomDraw }
 
-// Sides returns convergence and then descent.
-func (a *Bracket) Sides() []*Side { return []*Side{&a.Convergence, &a.Descent} }
+// Sides returns convergence, and then descent unless that was skipped.
+func (a *Bracket) Sides() []*Side {
+	if a.asked.SkipDescent {
+		return []*Side{&a.Convergence}
+	}
+	return []*Side{&a.Convergence, &a.Descent}
+}
 
 func (s *Side) save(folder outfile.Folder) (err error) {
 	safe, broken := s.Interval.Safe, s.Interval.Broken
@@ -153,9 +156,8 @@ func (a *Bracket) Describe(t *console.Text) {
 	if leading.Broken != nil {
 		t.Field("Proved", fmt.Sprintf("At %s: %s", rounding.Up.Figure(float64(*leading.Broken)), leading.Statement))
 	}
-	proofs := []optional{a.Convergence.Certificate, a.Convergence.Witness, a.Descent.Certificate, a.Descent.Witness}
-	if proofs = slices.DeleteFunc(proofs, func(path optional) bool { return path == "" }); len(proofs) > 0 {
-		t.Verbatim("Check it", "adversary verify "+a.arguments(proofs))
+	if files := verifyArguments(a.folder, a.files()...); files != "" {
+		t.Verbatim("Check it", "adversary verify "+files)
 	}
 	for _, side := range a.Sides() {
 		if side.Evidence != "" {
@@ -191,7 +193,7 @@ func (a *Bracket) headline() string {
 			parts[1] = "broken at " + a.Along.Unit.Say(rounding.Up, float64(*side.Broken))
 		}
 	}
-	return fmt.Sprintf("%s%s is %s and %s.", strings.ToUpper(side.Property[:1]), side.Property[1:], parts[0], parts[1])
+	return fmt.Sprintf("%s is %s and %s.", capitalised(side.Property), parts[0], parts[1])
 }
 
 // BracketSoFar goes beside the progress bar.
@@ -220,17 +222,26 @@ func (a *Bracket) stepsizes(side rounding.Direction, values []float64) string {
 	return text
 }
 
-// arguments names the files for a shell: by a pattern, if that matches no others.
-func (a *Bracket) arguments(paths []optional) string {
-	all, _ := filepath.Glob(filepath.Join(a.folder.Path, "*.json")) // none, if the folder's name is a bad pattern
-	if slices.EqualFunc(all, paths, func(a string, b optional) bool { return a == string(b) }) && filepath.Separator == '/' {
-		return console.Path(filepath.Clean(a.folder.Path)) + "/*.json"
+func (a *Bracket) files() []optional {
+	return []optional{a.Convergence.Certificate, a.Convergence.Witness, a.Descent.Certificate, a.Descent.Witness}
+}
+
+func (a *Bracket) point() point {
+	cells := []cell{
+		{column: safeColumn(a.drawn()), value: orNaN(a.Convergence.Safe)},
+		{column: brokenColumn, value: orNaN(a.Convergence.Broken)},
+		{column: column{key: "paper_bound", title: chart.BoundName, role: chart.Bound}, value: 1 / a.Along.Scale()},
 	}
-	quoted := make([]string, len(paths))
-	for k, path := range paths {
-		quoted[k] = console.Path(path)
+	add := func(c column, figure *number) { cells = append(cells, cell{column: c, value: orNaN(figure)}) }
+	if !a.asked.SkipDescent {
+		add(column{key: "descent_safe", title: "descent: safe", side: rounding.Down, role: chart.SafeDescent}, a.Descent.Safe)
+		add(column{key: "descent_broken", title: "descent: broken", side: rounding.Up, role: chart.BrokenDescent}, a.Descent.Broken)
 	}
-	return strings.Join(quoted, " ")
+	if seen := a.Convergence.Simulation; !a.asked.SkipSimulations {
+		add(column{key: "random", title: "simulated: random", side: rounding.Up, role: chart.Random}, seen.Random)
+		add(column{key: "stalest", title: "simulated: stalest", side: rounding.Up, role: chart.Stalest}, seen.Stalest)
+	}
+	return point{subject: a.subject, measure: a.Along.Unit.Title, cells: cells, files: a.files()}
 }
 
 func scaleCell(side rounding.Direction, scale *number, how optional, missing string) string {

@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"example.com/stalemate/adversary/rate"
+	"example.com/stalemate/cmd/adversary/internal/chart"
 	"example.com/stalemate/cmd/adversary/internal/console"
 	"example.com/stalemate/cmd/adversary/internal/input"
 	"example.com/stalemate/cmd/adversary/internal/outfile"
@@ -197,6 +198,20 @@ func (a *Rate) describeTable(t *console.Text) {
 	}
 	row("Simulation: random delays", simulatedCell(a.Result.Random))
 	row("Simulation: fresh reads", simulatedCell(a.Result.Fresh))
+}
+
+func (a *Rate) point() point {
+	most := cell{column: column{key: "at_most", title: "proved at most", side: rounding.Up, role: chart.Safe}, value: orNaN(a.AtMost)}
+	least := cell{column: column{key: "at_least", title: "proved at least", side: rounding.Down, role: chart.Broken}, value: orNaN(a.AtLeast)}
+	if a.Verdict == Broken {
+		least.value, least.word = math.Inf(1), "broken"
+	}
+	random := cell{column: column{key: "random", title: "simulated: random", role: chart.Random}, value: orNaN(a.Simulation.Random)}
+	budget := cell{column: column{key: "budget", title: "budget"}, value: orNaN(a.Budget)}
+	return point{
+		subject: a.subject, measure: "Steps for a tenfold fall", scale: a.Stepsizes.Scale(),
+		cells: []cell{most, least, random, budget}, files: []optional{a.Certificate, a.Witness},
+	}
 }
 
 // proofName names the hint that proved a run slow.

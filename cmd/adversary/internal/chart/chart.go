@@ -1,4 +1,4 @@
-// Package chart draws the paper's Figure 1 from a rerun of its experiment.
+// Package chart draws the paper's Figure 1 from a rerun of its experiment, and the curves of --vary.
 package chart
 
 import (
@@ -39,6 +39,12 @@ const (
 	typeface      = "Sans"
 )
 
+var (
+	blue   = color.RGBA{R: 0, G: 114, B: 189, A: 255}
+	orange = color.RGBA{R: 217, G: 83, B: 25, A: 255}
+	grey   = color.Gray{Y: 90}
+)
+
 // Draw returns an image of the typical instance: above, the paper's 500 steps;
 // below, the whole runs in each setting.
 func Draw(result *experiment.Result, format Format) ([]byte, error) {
@@ -49,10 +55,7 @@ func Draw(result *experiment.Result, format Format) ([]byte, error) {
 	if format == PNG {
 		file = vgimg.PngCanvas{Canvas: vgimg.NewWith(vgimg.UseWH(width, height), vgimg.UseDPI(150))}
 	}
-	page := draw.New(file)
-	page.SetColor(color.White)
-	page.Fill(page.Path())
-	page = draw.Crop(page, margin, -2*margin, margin, -margin)
+	page := newPage(file)
 
 	title := fmt.Sprintf("The paper's setting: instance %d, the median by speed-up of the %d drawn (float64 simulation)",
 		result.Typical, result.Instances)
@@ -95,6 +98,14 @@ func Draw(result *experiment.Result, format Format) ([]byte, error) {
 	return image.Bytes(), err
 }
 
+// newPage whitens a file, and returns what lies within its margins.
+func newPage(file vg.CanvasSizer) draw.Canvas {
+	page := draw.New(file)
+	page.SetColor(color.White)
+	page.Fill(page.Path())
+	return draw.Crop(page, margin, -2*margin, margin, -margin)
+}
+
 // A look is how one rule is drawn.
 type look struct {
 	name string
@@ -104,9 +115,9 @@ type look struct {
 // looks follow the paper: solid blue for local stepsizes, dashed orange for its global one.
 func looks() [3]look {
 	return [3]look{
-		{"local rule", draw.LineStyle{Color: color.RGBA{0, 114, 189, 255}, Width: 1.6}},
-		{"global stepsize as printed", draw.LineStyle{Color: color.RGBA{217, 83, 25, 255}, Width: 1.6, Dashes: []vg.Length{6, 3}}},
-		{"global rule as stated", draw.LineStyle{Color: color.Gray{Y: 90}, Width: 1.6, Dashes: []vg.Length{1.5, 2.5}}},
+		{"local rule", draw.LineStyle{Color: blue, Width: 1.6}},
+		{"global stepsize as printed", draw.LineStyle{Color: orange, Width: 1.6, Dashes: []vg.Length{6, 3}}},
+		{"global rule as stated", draw.LineStyle{Color: grey, Width: 1.6, Dashes: []vg.Length{1.5, 2.5}}},
 	}
 }
 
@@ -114,29 +125,40 @@ func curves(c experiment.Comparison) [3][]experiment.Point {
 	return [3][]experiment.Point{c.Local.Costs, c.Printed.Costs, c.Stated.Costs}
 }
 
+// drawName draws one entry of a legend.
+func drawName(place draw.Canvas, name string, samples ...plot.Thumbnailer) {
+	legend := plot.NewLegend()
+	legend.Left, legend.Top, legend.ThumbnailWidth = true, true, vg.Centimeter
+	legend.TextStyle.Font.Variant = typeface
+	legend.Add(" "+name, samples...)
+	legend.Draw(place)
+}
+
 // drawLegend lays the names out in a row of their own, where no curve can cross them.
 func drawLegend(strip draw.Canvas) {
 	tiles := draw.Tiles{Rows: 1, Cols: len(looks())}
 	for k, look := range looks() {
-		legend := plot.NewLegend()
-		legend.Left, legend.Top, legend.ThumbnailWidth = true, true, vg.Centimeter
-		legend.TextStyle.Font.Variant = typeface
-		legend.Add(" "+look.name, &plotter.Line{LineStyle: look.LineStyle})
-		legend.Draw(tiles.At(strip, k, 0))
+		drawName(tiles.At(strip, k, 0), look.name, &plotter.Line{LineStyle: look.LineStyle})
 	}
 }
 
-func panel(title string, c experiment.Comparison, steps, ticks int) (*plot.Plot, error) {
+// newPlot returns empty axes with a grid.
+func newPlot(xTitle, yTitle string) *plot.Plot {
 	p := plot.New()
-	p.Title.Text, p.X.Label.Text, p.Y.Label.Text = title, "step t", "f(x(t)), in billions"
-	p.Title.Padding = margin / 2
+	p.X.Label.Text, p.Y.Label.Text = xTitle, yTitle
 	for _, style := range []*text.Style{&p.Title.TextStyle, &p.X.Label.TextStyle, &p.Y.Label.TextStyle, &p.X.Tick.Label, &p.Y.Tick.Label} {
 		style.Font.Variant = typeface
 	}
-	p.X.Tick.Marker, p.Y.Tick.Marker = roundTicks(ticks), roundTicks(5)
 	grid := plotter.NewGrid()
 	grid.Vertical.Color, grid.Horizontal.Color = color.Gray{Y: 200}, color.Gray{Y: 200}
 	p.Add(grid)
+	return p
+}
+
+func panel(title string, c experiment.Comparison, steps, ticks int) (*plot.Plot, error) {
+	p := newPlot("step t", "f(x(t)), in billions")
+	p.Title.Text, p.Title.Padding = title, margin/2
+	p.X.Tick.Marker, p.Y.Tick.Marker = roundTicks(ticks), roundTicks(5)
 	for k, costs := range curves(c) {
 		line, err := plotter.NewLine(upTo(costs, steps))
 		if err != nil {

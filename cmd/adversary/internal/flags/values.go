@@ -53,6 +53,20 @@ func (c *choice[T]) Set(word string) error {
 func (c *choice[T]) String() string { return string(*c.value) }
 func (*choice[T]) Type() string     { return "WORD" }
 
+// Link defines --link, which names two agents.
+func Link(cmd *cobra.Command, link **[2]int, usage string) {
+	cmd.Flags().Func("link", usage, func(text string) error {
+		first, second, _ := strings.Cut(strings.Trim(text, "[]"), ",")
+		i, firstErr := strconv.Atoi(strings.TrimSpace(first))
+		j, secondErr := strconv.Atoi(strings.TrimSpace(second))
+		if firstErr != nil || secondErr != nil {
+			return errors.New("it must be the numbers of two agents, such as 2,3")
+		}
+		*link = &[2]int{i, j}
+		return nil
+	})
+}
+
 // Expect is --expect, which makes a verdict a check.
 type Expect struct{ Wanted answer.Verdict }
 

@@ -136,6 +136,7 @@ type Folder struct {
 	Path        string
 	named, made bool
 	topics      []string
+	prefix      string
 }
 
 // PrepareFolder makes the folder path, or fallback if that is empty, and checks its files.
@@ -156,7 +157,18 @@ func PrepareFolder(path, fallback string, inputs []string, topics ...string) (Fo
 
 // File is the place for one kind of result about one topic.
 func (f Folder) File(topic, kind string) File {
-	return File{filepath.Join(f.Path, topic+"."+kind+".json"), f.named}
+	return File{filepath.Join(f.Path, f.prefix+topic+"."+kind+".json"), f.named}
+}
+
+// WithPrefix returns the same folder, in which the name of each [Folder.File] begins with prefix.
+func (f Folder) WithPrefix(prefix string) Folder {
+	f.prefix = prefix
+	return f
+}
+
+// Figure is the place for the drawing of a curve.
+func (f Folder) Figure() File {
+	return File{Path: filepath.Join(f.Path, "curve.svg"), named: f.named}
 }
 
 // Files lists all that may be written.

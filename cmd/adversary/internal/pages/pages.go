@@ -54,6 +54,10 @@ func Draw(ctx context.Context, result console.Answer, seed uint64, sources Sourc
 		d.bracket(a)
 	case *answer.Rate:
 		d.rate(a)
+	case *answer.Tolerance:
+		d.tolerance(a)
+	case *answer.Curve:
+		d.Curve = report.ImageOf(a.Image)
 	case *answer.Verify:
 		d.verify(a.Files[0])
 	case *answer.Solve:
@@ -114,6 +118,15 @@ func (d *drawing) bracket(a *answer.Bracket) {
 		choose("scale", report.Neutral, rounding.Nearest, a.Problem.UsualScale(), a.Problem.LocalRule(a.Problem.UsualScale()))
 	}
 	d.agents(a.Problem.Problem, choices...)
+}
+
+func (d *drawing) tolerance(a *answer.Tolerance) {
+	if a.Always {
+		d.Tone = report.Good
+	}
+	if broken := a.Result.Broken; broken.Witness != nil {
+		d.witness(fmt.Sprintf("At %s, %s", a.Say(broken.Value), answer.Failure(broken.Finding)), adversarial, broken.Witness)
+	}
 }
 
 func (d *drawing) verify(file answer.CheckedFile) {

@@ -43,10 +43,16 @@ type Page struct {
 	Headline string
 	Facts    []Fact
 	Scale    *Scale
+	Curve    template.URL // from [ImageOf]
 	Runs     []Runs
 	Agents   *Agents
 	// Command reproduces the result with this Version of the program.
 	Command, Version string
+}
+
+// ImageOf returns an address that holds a drawing. As an image, SVG can run no script.
+func ImageOf(svg []byte) template.URL {
+	return template.URL("data:image/svg+xml;base64," + base64.StdEncoding.EncodeToString(svg))
 }
 
 // A Fact is one labelled field. With no label, it continues the one before.
