@@ -27,7 +27,7 @@ func (v *Violation) Error() string {
 // CheckSchedule checks Assumptions 4 and 5 over the first steps of a schedule,
 // the thread limit, and the order that a [Recorded] one promises. A breach is a [*Violation].
 func (p *Problem) CheckSchedule(schedule Schedule, steps int) error {
-	return p.play(schedule, steps, func(int, Move) bool { return true })
+	return p.play(schedule, steps, func(int, Move, []int) bool { return true })
 }
 
 // CheckRepeated is [Problem.CheckSchedule] for all time.
@@ -36,20 +36,13 @@ func (p *Problem) CheckRepeated(r *Recorded) error {
 		return err
 	}
 	// Two passes show every rest, and every pair of successive reads, that spans the seam.
-	rows := len(r.Ages)
-	updates := make([]bool, p.Agents())
 	guard := newGuard(p, r)
 	guard.unclipped = true
-	err := guard.play(r, 2*rows, func(_ int, move Move) bool {
-		for i, idle := range move.Idle {
-			updates[i] = updates[i] || !idle
-		}
-		return true
-	})
-	if err != nil {
+	if err := guard.play(r, 2*len(r.Ages), func(int, Move, []int) bool { return true }); err != nil {
 		return err
 	}
-	for i, does := range updates {
+	for i, since := range guard.restsSince {
+		does := since > 0
 		switch {
 		case !does && p.Gap(i) == AnyGap:
 			return &Violation{0, i, -1, "never updates, but its rests must have some bound (Assumption 5)"}
@@ -60,18 +53,27 @@ func (p *Problem) CheckRepeated(r *Recorded) error {
 	return nil
 }
 
+// A visitor is shown the move of step t, and the agents that update in it.
+type visitor func(t int, move Move, working []int) (goOn bool)
+
 // play hands the first moves of a schedule to visit, until that returns false
 // or a move is not admissible.
-func (p *Problem) play(schedule Schedule, steps int, visit func(t int, move Move) bool) error {
+func (p *Problem) play(schedule Schedule, steps int, visit visitor) error {
 	return newGuard(p, schedule).play(schedule, steps, visit)
 }
 
 // A guard follows a schedule and remembers what admissibility depends on.
 type guard struct {
-	p      *Problem
-	rested []int
+	p *Problem
+	// restsSince holds the step after each agent's last update, or 0 before its first.
+	restsSince []int
+	// due counts the agents that must update at each step to keep their gaps. It is nil without
+	// a thread limit, where a look at every agent costs no more than the updates may.
+	due map[int]int
 	// watched holds the places of the links that can be stale, in order, or is nil for all.
 	watched []int
+	// generated says that the schedule is this package's own, which sets no ages for agents that rest.
+	generated bool
 	// newest holds the time of the last value read on each link, under FIFO.
 	newest []int
 	// unclipped tells apart reads from before time 0, as later passes of a repeated schedule will.
@@ -79,7 +81,13 @@ type guard struct {
 }
 
 func newGuard(p *Problem, schedule Schedule) *guard {
-	g := &guard{p: p, rested: make([]int, p.Agents())}
+	g := &guard{p: p, restsSince: make([]int, p.Agents())}
+	if p.rota != nil {
+		g.due = map[int]int{}
+		for _, gap := range p.spec.Gaps {
+			g.due[gap]++
+		}
+	}
 	if r, ok := schedule.(*Recorded); ok && r != nil && r.Order == FIFO {
 		g.newest = make([]int, len(p.links))
 		for k := range g.newest {
@@ -92,7 +100,7 @@ func newGuard(p *Problem, schedule Schedule) *guard {
 // guarded lists the features whose limits on a schedule, if any, a guard holds it to.
 const guarded = feature.Network | feature.Proximal | feature.Losses | feature.UsersOwn | feature.Momentum | feature.Jitter | feature.RandomDraws
 
-func (g *guard) play(schedule Schedule, steps int, visit func(t int, move Move) bool) error {
+func (g *guard) play(schedule Schedule, steps int, visit visitor) error {
 	if err := guarded.Check("the check of a schedule", g.p.features); err != nil {
 		return err
 	}
@@ -102,17 +110,17 @@ func (g *guard) play(schedule Schedule, steps int, visit func(t int, move Move) 
 	if steps < 0 {
 		return fmt.Errorf("the number of steps is %d, but it cannot be negative", steps)
 	}
-	moves, err := schedule.Moves(g.p)
+	moves, err := g.p.steps(schedule)
 	if err != nil || steps == 0 {
 		return err
 	}
 	g.watch(schedule)
 	t := 0
-	for move := range moves {
-		if err := g.admit(t, move); err != nil {
+	for move, working := range moves {
+		if err := g.admit(t, move, working); err != nil {
 			return err
 		}
-		if !visit(t, move) || t+1 == steps {
+		if !visit(t, move, working) || t+1 == steps {
 			return nil
 		}
 		t++
@@ -123,6 +131,7 @@ func (g *guard) play(schedule Schedule, steps int, visit func(t int, move Move) 
 // watch leaves out the links that a well-formed [Recorded] schedule does not list, and so
 // always reads fresh, unless jitter may forbid that.
 func (g *guard) watch(schedule Schedule) {
+	_, g.generated = schedule.(generated)
 	r, recorded := schedule.(*Recorded)
 	if !recorded || g.p.leastAges != nil {
 		return
@@ -136,20 +145,51 @@ func (g *guard) watch(schedule Schedule) {
 	slices.Sort(g.watched)
 }
 
-func (g *guard) admit(t int, move Move) error {
+func (g *guard) admit(t int, move Move, working []int) error {
 	p := g.p
 	if len(move.Ages) != len(p.links) || len(move.Idle) != p.Agents() {
 		return fmt.Errorf("step %d: the move is for %d links and %d agents, but there are %d and %d",
 			t, len(move.Ages), len(move.Idle), len(p.links), p.Agents())
 	}
-	watching := len(p.links)
-	if g.watched != nil {
-		watching = len(g.watched)
+	if err := g.admitReads(t, move, working); err != nil {
+		return err
 	}
-	for k := range watching {
-		if g.watched != nil {
-			k = g.watched[k]
+	threads := p.Threads()
+	if len(working) > threads {
+		return &Violation{t, working[threads], -1, fmt.Sprintf("updates as well as %d others, but threads allows %d in all", threads, threads)}
+	}
+	if len(working) < threads && p.spec.Draw == RandomDraw {
+		return &Violation{t, slices.Index(move.Idle, true), -1, fmt.Sprintf("rests, but a random draw gives all %d threads an agent", threads)}
+	}
+	return g.admitRests(t, working)
+}
+
+// admitReads checks the age of each link that the schedule may have set.
+func (g *guard) admitReads(t int, move Move, working []int) error {
+	switch {
+	case g.generated:
+		for _, i := range working {
+			from, to := g.p.LinksOf(i)
+			if err := g.admitAges(t, move, from, to); err != nil {
+				return err
+			}
 		}
+	case g.watched != nil:
+		for _, k := range g.watched {
+			if err := g.admitAges(t, move, k, k+1); err != nil {
+				return err
+			}
+		}
+	default:
+		return g.admitAges(t, move, 0, len(g.p.links))
+	}
+	return nil
+}
+
+// admitAges checks the links in the places from:to.
+func (g *guard) admitAges(t int, move Move, from, to int) error {
+	p := g.p
+	for k := from; k < to; k++ {
 		link := p.links[k]
 		age, resting := move.Ages[k], move.Idle[link.Reader]
 		if err := checkAge(t, link, age, resting); err != nil {
@@ -171,20 +211,27 @@ func (g *guard) admit(t int, move Move) error {
 		}
 		g.newest[k] = written
 	}
-	free := p.Threads()
-	for i, idle := range move.Idle {
-		if g.rested[i]++; !idle {
-			g.rested[i], free = 0, free-1
+	return nil
+}
+
+// admitRests is Assumption 5.
+func (g *guard) admitRests(t int, working []int) error {
+	gaps := g.p.spec.Gaps
+	for _, i := range working {
+		if g.due != nil {
+			g.due[g.restsSince[i]+gaps[i]]--
+			g.due[t+1+gaps[i]]++
 		}
-		if free < 0 {
-			return &Violation{t, i, -1, fmt.Sprintf("updates as well as %d others, but threads allows %d in all", p.Threads(), p.Threads())}
-		}
-		if gap := p.Gap(i); g.rested[i] > gap && gap != AnyGap {
-			return restsTooLong(t, i, p.Gap(i))
-		}
+		g.restsSince[i] = t + 1
 	}
-	if free > 0 && p.spec.Draw == RandomDraw {
-		return &Violation{t, slices.Index(move.Idle, true), -1, fmt.Sprintf("rests, but a random draw gives all %d threads an agent", p.Threads())}
+	if g.due != nil && g.due[t] == 0 {
+		delete(g.due, t)
+		return nil
+	}
+	for i, gap := range gaps {
+		if t+1-g.restsSince[i] > gap {
+			return restsTooLong(t, i, gap)
+		}
 	}
 	return nil
 }

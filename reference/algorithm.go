@@ -43,31 +43,33 @@ func (r Run) Check() error {
 // Observe runs Algorithm 1 for the given number of steps, and shows each to
 // observe, which may be nil and may return false to stop. It returns the last
 // finite x, also when the schedule is not admissible, the iterates overflow or
-// ctx ends. It stores only the last D+1 iterates.
-//
-// The comments marked "Ours" are additions to the paper, and all are optional.
+// ctx ends. It stores only the last D+1 iterates. Under the schedules that this
+// package generates, an agent that rests costs nothing.
 func (r Run) Observe(ctx context.Context, steps int, observe func(Step) bool) ([]float64, error) {
 	if err := r.Check(); err != nil {
 		return nil, err
 	}
+	return r.iterate(ctx, steps, func(step Step, _ []int) bool { return observe == nil || observe(step) })
+}
+
+// iterate is Algorithm 1. It shows each step with the agents that updated in it.
+// The comments marked "Ours" are additions to the paper, and all are optional.
+func (r Run) iterate(ctx context.Context, steps int, observe func(step Step, working []int) bool) ([]float64, error) {
 	p := r.Problem
-	past := history{depth: p.LongestDelay() + 2, rows: [][]float64{slices.Clone(r.Start)}}
+	past := newHistory(p, r.Start)
 	x := past.at(0)
 	view := slices.Clone(x) // one agent's copy x_i(t), in the blocks that it needs
 	gradient := make([]float64, len(x))
 	lastStep := make([]float64, len(x))           // of each agent's last update
 	stepsizes := p.VariableStepsizes(r.Stepsizes) // Ours: they may differ within a block.
 	var stopped error
-	err := p.play(r.Schedule, steps, func(t int, move Move) bool {
+	err := p.play(r.Schedule, steps, func(t int, move Move, working []int) bool {
 		if stopped = ctx.Err(); stopped != nil {
 			return false
 		}
-		next := past.at(t + 1)
-		copy(next, x)
-		for i, resting := range move.Idle { // Ours: at most Threads agents do not rest.
-			if resting {
-				continue
-			}
+		next := past.extend(t, working) // x(t+1), which begins as a copy of x(t)
+
+		for _, i := range working { // Ours: they are at most Threads.
 			// x_i^[j](t) = x^[j](τ^j_i(t)). Ours: with an own delay, j = i is a link too.
 			from, to := p.Block(i)
 			copy(view[from:to], x[from:to])
@@ -89,14 +91,14 @@ func (r Run) Observe(ctx context.Context, steps int, observe func(Step) bool) ([
 			}
 			p.Set(i).Project(next[from:to])
 			floats.SubTo(lastStep[from:to], next[from:to], x[from:to])
+			if slices.ContainsFunc(next[from:to], func(v float64) bool { return !finite(v) }) {
+				stopped = ErrOverflow
+				return false
+			}
 		}
-		if slices.ContainsFunc(next, func(v float64) bool { return !finite(v) }) {
-			stopped = ErrOverflow
-			return false
-		}
-		step := Step{t, x, next, move}
+		step := Step{Time: t, Before: x, After: next, Move: move}
 		x = next
-		return observe == nil || observe(step)
+		return observe(step, working)
 	})
 	if err == nil {
 		err = stopped
@@ -112,46 +114,4 @@ func (r Run) Trajectory(ctx context.Context, steps int) ([][]float64, error) {
 		return true
 	})
 	return iterates, err
-}
-
-// A Solution is where a run stopped.
-type Solution struct {
-	X         []float64
-	Value     float64 // [Problem.Cost] at X
-	Residual  float64 // [Problem.Residual] at X
-	Steps     int
-	Converged bool // whether Residual met the tolerance
-}
-
-// Solve runs until the residual is at most tolerance, or for maxSteps. When a
-// run that has begun ends in an error, the solution is still where it stopped.
-func (r Run) Solve(ctx context.Context, tolerance float64, maxSteps int) (Solution, error) {
-	if err := r.Check(); err != nil {
-		return Solution{}, err
-	}
-	s := Solution{Residual: r.Problem.Residual(r.Start)}
-	if s.Residual <= tolerance {
-		maxSteps = 0
-	}
-	var err error
-	s.X, err = r.Observe(ctx, maxSteps, func(step Step) bool {
-		s.Steps, s.Residual = step.Time+1, r.Problem.Residual(step.After)
-		return !(s.Residual <= tolerance) // NaN is no reason to stop
-	})
-	s.Value, s.Converged = r.Problem.Cost(s.X), s.Residual <= tolerance
-	return s, err
-}
-
-// history is a ring of the latest iterates, which grows to depth as time passes.
-type history struct {
-	depth int
-	rows  [][]float64
-}
-
-func (h *history) at(t int) []float64 {
-	slot := t % h.depth
-	if slot == len(h.rows) {
-		h.rows = append(h.rows, make([]float64, len(h.rows[0])))
-	}
-	return h.rows[slot]
 }

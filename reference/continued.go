@@ -17,12 +17,12 @@ func (p *Problem) CheckContinued(r *Recorded) error {
 		return err
 	}
 	rows, guard := len(r.Ages), newGuard(p, r)
-	if err := guard.play(r, rows, func(int, Move) bool { return true }); err != nil || p.rota == nil {
+	if err := guard.play(r, rows, func(int, Move, []int) bool { return true }); err != nil || p.rota == nil {
 		return err
 	}
 	slack := make([]int, p.Agents()) // how many more steps each agent may rest
-	for i, rested := range guard.rested {
-		slack[i] = p.Gap(i) - rested
+	for i, since := range guard.restsSince {
+		slack[i] = p.Gap(i) - (rows - since)
 	}
 	for place, i := range mostUrgentFirst(slack) {
 		if slack[i] < place/p.Threads() {

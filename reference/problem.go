@@ -219,12 +219,19 @@ func (p *Problem) Project(x []float64) {
 func (p *Problem) Residual(x []float64) float64 {
 	y := make([]float64, len(x))
 	p.spec.Objective.Gradient(y, x, 0)
-	for k, weight := range p.L1() {
-		y[k] = min(max(x[k], y[k]-weight), y[k]+weight) // x − softThreshold(x − y, weight), without cancelling
-	}
-	for i, set := range p.sets {
-		from, to := p.Block(i)
-		set.projectGradient(y[from:to], x[from:to])
+	for i := range p.sets {
+		p.gradientToResidual(y, x, i)
 	}
 	return floats.Norm(y, 2)
+}
+
+// gradientToResidual turns block i of y from that of ∇f(x) into that of x − Π_X[x − ∇f(x)].
+func (p *Problem) gradientToResidual(y, x []float64, i int) {
+	from, to := p.Block(i)
+	if l1 := p.L1(); l1 != nil {
+		for k := from; k < to; k++ {
+			y[k] = min(max(x[k], y[k]-l1[k]), y[k]+l1[k]) // x − softThreshold(x − y, λ), without cancelling
+		}
+	}
+	p.sets[i].projectGradient(y[from:to], x[from:to])
 }

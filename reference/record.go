@@ -6,7 +6,7 @@ import "slices"
 // It lists every link.
 func Record(p *Problem, schedule Schedule, steps int) (*Recorded, error) {
 	var moves []Move
-	err := p.play(schedule, steps, func(_ int, move Move) bool {
+	err := p.play(schedule, steps, func(_ int, move Move, _ []int) bool {
 		moves = append(moves, move.Clone())
 		return true
 	})

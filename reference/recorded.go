@@ -47,9 +47,9 @@ func (r *Recorded) Moves(p *Problem) (iter.Seq[Move], error) {
 			}
 		}
 	}
-	return generated(func(*Problem) func(int, Move) {
-		return func(t int, move Move) {
-			row := t % len(r.Ages)
+	return func(yield func(Move) bool) {
+		move := p.newMove()
+		for row := 0; ; row = (row + 1) % len(r.Ages) {
 			for k, age := range r.Ages[row] {
 				if places[k] >= 0 {
 					move.Ages[places[k]] = age
@@ -59,8 +59,11 @@ func (r *Recorded) Moves(p *Problem) (iter.Seq[Move], error) {
 			for _, i := range r.resting(row) {
 				move.Idle[i] = true
 			}
+			if !yield(move) {
+				return
+			}
 		}
-	}).Moves(p)
+	}, nil
 }
 
 func (r *Recorded) resting(row int) []int {

@@ -121,7 +121,7 @@ func (c *solveCommand) planSolve(ctx context.Context, args []string) (*input.Sim
 	s := &input.Simulation{
 		Problem: in, Stepsizes: steps, Schedule: c.schedule, Steps: input.LongRun,
 		Run:  reference.Run{Problem: in.Problem, Stepsizes: steps.Values, Start: in.Start(), Schedule: schedules[c.schedule]},
-		Done: func(x []float64) bool { return in.Residual(x) <= c.tolerance },
+		Done: func([]float64) bool { return false },
 	}
 	switch err := proofs.BoundedBelow(ctx, in.Problem); {
 	case errors.Is(err, proofs.ErrUnbounded):
@@ -129,7 +129,7 @@ func (c *solveCommand) planSolve(ctx context.Context, args []string) (*input.Sim
 	case err != nil && ctx.Err() == nil:
 		in.Notes = append(in.Notes, fmt.Sprintf("There may be no minimum: %v.", err))
 	}
-	if s.Done(s.Run.Start) {
+	if in.Residual(s.Run.Start) <= c.tolerance {
 		in.Notes = append(in.Notes, "The start already meets the tolerance. To see a run, give another with --start.")
 	}
 	return s, nil
@@ -147,15 +147,23 @@ func (c *solveCommand) simulate(ctx context.Context, s *input.Simulation, trace 
 	if !visit(0, s.Run.Start) {
 		limit = 0
 	}
-	x, ended := s.Run.Observe(ctx, limit, func(step reference.Step) bool {
-		if taken = step.Time + 1; trace != nil {
+	observe := func(step reference.Step) bool {
+		taken = step.Time + 1
+		if trace != nil {
 			trace.Add(step)
 		}
 		bar.Set(float64(taken) / float64(limit))
 		return visit(taken, step.After)
-	})
+	}
+	var end reference.Solution
+	var ended error
+	if s.Replayed {
+		end.X, ended = s.Run.Observe(ctx, limit, observe)
+	} else {
+		end, ended = s.Run.SolveObserved(ctx, c.tolerance, limit, observe)
+	}
 	bar.Finish()
-	a, err := answer.NewSolve(ctx, s, x, taken, c.tolerance, ended)
+	a, err := answer.NewSolve(ctx, s, end.X, taken, c.tolerance, ended)
 	if err == nil {
 		a.Trajectory = rows.kept
 	}
