@@ -82,7 +82,7 @@ func Failure(proved *proofs.Finding) string {
 	case proved.Claim == proofs.Ascent:
 		return "the cost ends above where it began"
 	case proved.Claim == proofs.Slow:
-		return fmt.Sprintf("a tenfold fall can take at least %s steps", tenfoldCell(rounding.Down, tenfold(rounding.Down, proved.Rate)))
+		return fmt.Sprintf("a tenfold fall can take at least %s steps in the long run", tenfoldCell(rounding.Down, tenfold(rounding.Down, proved.Rate)))
 	case proved.Claim == proofs.Cycle:
 		return "the iterates cycle for ever"
 	case onlyGrows(proved):

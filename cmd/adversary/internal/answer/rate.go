@@ -166,7 +166,7 @@ func (a *Rate) headline() string {
 	if a.Recommended {
 		at = "the recommended stepsizes"
 	}
-	const worstCase = "At %s, a tenfold fall takes %s steps in the worst case%s."
+	const worstCase = "At %s, a tenfold fall takes %s steps in the long run, at worst%s."
 	most, least := tenfoldCell(rounding.Up, a.AtMost), tenfoldCell(rounding.Down, a.AtLeast)
 	switch {
 	case a.Verdict == Broken:
