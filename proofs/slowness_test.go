@@ -91,6 +91,17 @@ func TestARunThatOscillatesIsProvedSlow(t *testing.T) {
 	})
 }
 
+// All 80 multipliers have the size √β.
+func TestMomentumThatOutweighsEveryModeIsProvedSlow(t *testing.T) {
+	const n = 40
+	f := prooftest.Must(reference.NewQuadratic(prooftest.Banded(t, n, 3, -1), nil))(t)
+	w := witness(t, Slow, reference.Spec{Objective: f, Momentum: []float64{0.81}}, 0.5, prooftest.Normals(prooftest.Rand(1), n), reference.Fresh(), 1)
+	w.Rate = 0.8999
+	accepted(t, w, "From the listed start")
+	w.Rate = 0.9001
+	notValid(t, w)
+}
+
 // Each of these hints would prove a false claim, or crash the check, but for one guard.
 func TestAForgedHintOfASlowRunFails(t *testing.T) {
 	one, pair := [][]float64{{1}}, prooftest.Clique(2, -0.5)

@@ -121,7 +121,7 @@ func (l *lowerSide) measureRandom(ctx context.Context) {
 // lookFurther looks for a failure, unless a certificate rules that out, and then for a slower
 // mode that oscillates.
 func (l *lowerSide) lookFurther(ctx context.Context, upper *proofs.Guarantee, bar progress.Bar) error {
-	if l.search == nil || ctx.Err() != nil {
+	if l.search == nil || ctx.Err() != nil || l.sawEverything() {
 		return nil
 	}
 	work := briefWork
@@ -142,6 +142,14 @@ func (l *lowerSide) lookFurther(ctx context.Context, upper *proofs.Guarantee, ba
 		l.proveEstimates(ctx)
 	}
 	return nil
+}
+
+// sawEverything reports whether the network allows only one schedule, whose run is linear and was seen to converge.
+func (l *lowerSide) sawEverything() bool {
+	p := l.problem
+	hasChoice := func(link reference.Link) bool { return p.LeastAge(link.Reader, link.Source) < link.Delay }
+	single := schedules.LongestRest(p) == 0 && !schedules.LimitsThreads(p) && !slices.ContainsFunc(p.Links(), hasChoice)
+	return single && stationary.IsLinear(p) && l.slowest.Decay > 0 && !l.slowest.Brief
 }
 
 // attack keeps a witness that breaks convergence, if the adversary finds one.

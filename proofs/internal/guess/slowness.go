@@ -5,9 +5,11 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"math/cmplx"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
 
 	"example.com/stalemate/proofs/internal/exact"
 	"example.com/stalemate/proofs/internal/hint"
@@ -25,6 +27,8 @@ type Rayleigh struct {
 const (
 	// A slow mode on up to affordableCells cells goes first, since it alone is about the listed run.
 	affordableCells = 1100
+	// Every multiplier of up to denseCells cells can be listed in under a second.
+	denseCells = 320
 	// A run is followed until it should have fallen by warmUpFall factors of e, which is too few
 	// for rounding to take over. That takes at most warmUpSteps steps, and warmUpWork.
 	warmUpFall, warmUpSteps, warmUpWork = 12, 4096, 3e8
@@ -149,7 +153,10 @@ func (s *slowness) byMode(meter *work.Meter, limit float64, state []float64) (bo
 	// A claim is usually a little faster than its run, so the mode is sought this much nearer 1.
 	const usualSlack = 0.02
 	seen := trend{Rate: math.Exp(-s.decay * (1 - usualSlack)), Change: state}
-	mode, _, err := findMode(meter, s.plan, period, seen, math.Exp(-s.decay*float64(s.plan.Period)))
+	mode, accurate, err := findMode(meter, s.plan, period, seen, math.Exp(-s.decay*float64(s.plan.Period)))
+	if err == nil && !accurate && len(s.cells) > krylovSize && len(s.cells) <= denseCells {
+		mode, err = greatestMode(meter, period)
+	}
 	if mode == nil || !mode.Fits(len(s.cells)) {
 		return false, err
 	}
@@ -158,6 +165,35 @@ func (s *slowness) byMode(meter *work.Meter, limit float64, state []float64) (bo
 		return false, err
 	}
 	return s.check.holds(meter, Hint{Mode: mode}, limit)
+}
+
+// greatestMode takes the greatest multiplier from a list of them all, or returns nil. Strong
+// momentum gives many multipliers the same size, which Arnoldi's method cannot part.
+func greatestMode(meter *work.Meter, period *unbounded.Period) (*unbounded.Mode, error) {
+	// A multiplier within neutral of 1 comes from a singular Q, and no start excites it.
+	const eigenCost, neutral = 30, 1e-12
+	n, _ := period.Phi.Dims()
+	if err := meter.Spend(eigenCost * float64(n*n*n)); err != nil {
+		return nil, err
+	}
+	var eigen mat.Eigen
+	if !finite(mat.Sum(period.Phi)) || !eigen.Factorize(period.Phi, mat.EigenRight) {
+		return nil, nil
+	}
+	values := eigen.Values(nil)
+	best := greatest(n, func(k int) float64 {
+		if cmplx.Abs(values[k]-1) < neutral {
+			return 0
+		}
+		return cmplx.Abs(values[k])
+	})
+	var vectors mat.CDense
+	eigen.VectorsTo(&vectors)
+	re, im := make([]float64, n), make([]float64, n)
+	for k := range n {
+		re[k], im[k] = real(vectors.At(k, best)), imag(vectors.At(k, best))
+	}
+	return modeOf(values[best], re, im), nil
 }
 
 func (s *slowness) byRayleigh(meter *work.Meter, limit float64, state []float64) (bool, error) {
