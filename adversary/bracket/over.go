@@ -45,8 +45,6 @@ type BrokenValue struct {
 }
 
 const (
-	// An end is not moved by less than its value over its fineness, since a search is no surer than that.
-	safeFineness, brokenFineness = 100, 20
 	// doublings bounds the search for a first witness, which ends 64 times past the safe end.
 	doublings = 6
 	// probeEffort is the share of a whole search that each value gets. There are several
@@ -54,8 +52,22 @@ const (
 	probeEffort = 0.25
 )
 
+// A pace says how one end closes in on its value.
+type pace struct {
+	// The end is not moved by less than its value over fineness, since a search is no surer than that.
+	fineness int
+	// Each value that is tried lies one of so many parts of the open range below its top.
+	parts int
+}
+
+var (
+	safePace = pace{fineness: 100, parts: 2}
+	// A search that finds nothing costs most, and a warm start works best nearby, so this end takes shorter steps.
+	brokenPace = pace{fineness: 20, parts: 3}
+)
+
 // Over holds the stepsizes, and finds the most of a quantity that is proved safe and the least
-// that is proved broken. Each end doubles its value and then bisects. Options.Direction,
+// that is proved broken. Each end doubles its value and then closes in. Options.Direction,
 // SkipDescent, SkipSimulations and Previous do not apply. An error means bad input. As in
 // [Find], agents that are drawn at random have no broken end.
 //
@@ -122,7 +134,7 @@ func (s *overSearch) bracket() error {
 		safe, err := s.trySafe(value)
 		return !safe, err
 	}
-	if err := s.findChange(s.least, s.least, s.greatest, safeFineness, unproved); err != nil {
+	if err := s.findChange(s.least, s.least, s.greatest, safePace, unproved); err != nil {
 		return err
 	}
 	lowest := s.least
@@ -136,7 +148,7 @@ func (s *overSearch) bracket() error {
 	// Witnesses are easier to find well past the threshold, and then to follow down.
 	first := min(2*lowest, s.greatest)
 	highest := min(max(lowest, 1)<<doublings, s.greatest)
-	if err := s.findChange(lowest, first, highest, brokenFineness, s.tryBroken); err != nil {
+	if err := s.findChange(lowest, first, highest, brokenPace, s.tryBroken); err != nil {
 		return err
 	}
 	if broken := &s.found.Broken; broken.Witness != nil {
@@ -150,10 +162,10 @@ func (s *overSearch) bracket() error {
 }
 
 // findChange closes in on the least value, from lowest to highest, that is past some change. It
-// doubles the first value until that is past, and then bisects. Only its calls of past have any effect.
-func (s *overSearch) findChange(lowest, first, highest, fineness int, past func(value int) (bool, error)) error {
+// doubles the first value until that is past, and then narrows the range. Only its calls of past have any effect.
+func (s *overSearch) findChange(lowest, first, highest int, pace pace, past func(value int) (bool, error)) error {
 	before, after := lowest-1, highest+1
-	for value := first; after-before > max(1, before/fineness) || after > highest && before < highest; {
+	for value := first; after-before > max(1, before/pace.fineness) || after > highest && before < highest; {
 		isPast, err := past(value)
 		if err != nil || s.ctx.Err() != nil {
 			return err
@@ -164,7 +176,7 @@ func (s *overSearch) findChange(lowest, first, highest, fineness int, past func(
 		} else {
 			before = value
 		}
-		value = (before + after) / 2
+		value = after - max(1, (after-before)/pace.parts)
 		if after > highest {
 			value = min(max(2*before, 1), highest)
 		}
