@@ -6,7 +6,8 @@
 //   - [LeastBroken] finds the smallest multiple of some stepsizes that it can
 //     break, and [Simulate] where a plain simulation would first show trouble.
 //   - [Slowest] and [Tightest] stress stepsizes that cannot be broken.
-//   - [Refute] looks for a problem on which a whole stepsize rule fails.
+//   - [Refute] looks for a problem on which a whole stepsize rule fails, and
+//     [RefuteLeast] for the least multiple of it that does.
 //   - [Shrink] and [Describe] make a witness easy to understand.
 //
 // Effort is counted in work, so the same input and seed give the same answer on

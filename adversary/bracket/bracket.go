@@ -1,6 +1,7 @@
 // Package bracket finds which stepsizes are safe: the largest scale that package
 // certify proves safe, and the smallest that package adversary proves broken.
-// docs/brackets.md explains the result.
+// docs/brackets.md explains the result. [Over] holds the stepsizes instead, and finds
+// how much delay or how many threads they can bear, as docs/curves.md explains.
 package bracket
 
 import (

@@ -7,6 +7,7 @@ import (
 
 	"example.com/stalemate/adversary"
 	"example.com/stalemate/adversary/certify"
+	"example.com/stalemate/adversary/internal/search"
 	"example.com/stalemate/proofs"
 	"example.com/stalemate/reference"
 )
@@ -45,8 +46,9 @@ type BrokenValue struct {
 }
 
 const (
-	// doublings bounds the search for a first witness, which ends 64 times past the safe end.
-	doublings = 6
+	// The search for a first witness ends at reach times the least value that is not proved safe, or at
+	// leastReach if that is more. It costs more as the value grows.
+	reach, leastReach = 16, 64
 	// probeEffort is the share of a whole search that each value gets. There are several
 	// values, and each starts from the witness of the last.
 	probeEffort = 0.25
@@ -78,6 +80,10 @@ func Over(ctx context.Context, p *reference.Problem, stepsizes []float64, questi
 	f, err := newFamily(p, question)
 	if err != nil {
 		return Tolerance{}, err
+	}
+	if !(options.Effort >= 0 && options.Effort <= search.LargestEffort) {
+		err := fmt.Errorf("the effort is %v, but it must be from 0 to a million", options.Effort)
+		return Tolerance{}, &adversary.OptionError{Option: "effort", Err: err}
 	}
 	s := &overSearch{family: f, ctx: ctx, stepsizes: stepsizes, options: options, found: Tolerance{Least: f.least, Tried: -1}}
 	if err := s.proveAlways(); err != nil {
@@ -142,12 +148,15 @@ func (s *overSearch) bracket() error {
 		safe.CoversLess = s.nested(s.least, safe.Value)
 		lowest = safe.Value + 1
 	}
+	if lowest > s.greatest && s.Quantity != Threads {
+		s.found.Safe.Notes = []string{fmt.Sprintf("No value above %d was tried.", s.greatest)}
+	}
 	if s.drawn() || lowest > s.greatest {
 		return nil
 	}
 	// Witnesses are easier to find well past the threshold, and then to follow down.
 	first := min(2*lowest, s.greatest)
-	highest := min(max(lowest, 1)<<doublings, s.greatest)
+	highest := min(max(reach*lowest, leastReach), s.greatest)
 	if err := s.findChange(lowest, first, highest, brokenPace, s.tryBroken); err != nil {
 		return err
 	}
@@ -157,6 +166,9 @@ func (s *overSearch) bracket() error {
 			top = s.greatest
 		}
 		broken.CoversMore = s.nested(broken.Value, top)
+		if broken.Value == lowest { // the ends have met, so no certificate fell short
+			s.found.Safe.Notes = nil
+		}
 	}
 	return nil
 }

@@ -8,6 +8,7 @@ import (
 	"example.com/stalemate/adversary/bracket"
 	"example.com/stalemate/cmd/adversary/internal/answer"
 	"example.com/stalemate/cmd/adversary/internal/outfile"
+	"example.com/stalemate/reference/problemfile"
 )
 
 // runOver is bracket --over, which holds the stepsizes and moves the network.
@@ -35,12 +36,16 @@ func (c *bracketCommand) runOver(ctx context.Context, args []string) error {
 // needs one. It does if the stepsizes may depend on that number, as a scale or a rule does.
 func (c *bracketCommand) loadOver(ctx context.Context, args []string) (setting, error) {
 	s, err := c.load(ctx, args)
-	moved := string(c.over)
-	least, needed := map[bracket.Quantity]string{bracket.Delay: "0", bracket.Threads: "1"}[c.over]
-	if err == nil || !needed || c.problem.Changed(moved) || c.link != nil || !c.problem.Changed("stepsizes") {
+	if err == nil || !c.problem.Changed("stepsizes") {
 		return s, err
 	}
-	if err := c.problem.Set(moved, least); err != nil {
+	switch {
+	case c.over == bracket.Delay && c.link == nil && errors.Is(err, problemfile.ErrNoDelays):
+		err = c.problem.Set("delay", "0")
+	case c.over == bracket.Threads && c.problem.Changed("draw") && !c.problem.Changed("threads"):
+		err = c.problem.Set("threads", "1")
+	}
+	if err != nil {
 		return s, err
 	}
 	return c.load(ctx, args)

@@ -68,7 +68,7 @@ func NewBracket(ctx context.Context, p *input.Problem, along input.Stepsizes, as
 	a.AlmostSurely = a.drawn()
 	if a.drawn() {
 		a.note("There is no broken end: the agents are drawn at random, and no fixed schedule refutes what holds with probability one. " +
-			"The simulations draw the agents at random too, and prove nothing.")
+			"Any simulations draw the agents at random too, and prove nothing.")
 	}
 	for _, side := range a.Sides() {
 		if err := side.save(folder); err != nil {

@@ -162,6 +162,8 @@ func (a *Tolerance) headline() string {
 		broken = ", and has no broken end"
 	case a.Broken == nil:
 		broken = " and was not proved broken"
+	case *a.Broken == a.Result.Least:
+		safe = "broken even at " + a.Say(*a.Broken)
 	case a.Safe == nil:
 		broken = ", and is broken at " + a.Say(*a.Broken)
 	default:
