@@ -43,7 +43,7 @@ type column struct {
 	role       chart.Role // zero if it is not drawn
 }
 
-// A cell is NaN where nothing was found. An infinite one has a word for the table.
+// A cell is NaN where nothing was found. An infinite one has a word, for the table and the legend.
 type cell struct {
 	column
 	value float64
@@ -162,6 +162,7 @@ func (a *Curve) drawing() chart.Curve {
 		series := chart.Series{Name: c.title, Role: c.role}
 		for _, row := range rows {
 			series.Y = append(series.Y, row.cells[k].value)
+			series.Infinite = cmp.Or(series.Infinite, row.cells[k].word)
 		}
 		curve.Series = append(curve.Series, series)
 	}

@@ -219,7 +219,7 @@ func (a *Tolerance) describeBroken() string {
 func (a *Tolerance) point() point {
 	safe := cell{column: safeColumn(a.AlmostSurely), value: orNaN(a.Safe)}
 	if a.Always && a.Safe == nil {
-		safe.value, safe.word = math.Inf(1), "always"
+		safe.value, safe.word = math.Inf(1), "always safe"
 	}
 	return point{
 		subject: a.subject,

@@ -29,6 +29,8 @@ type Series struct {
 	Name string
 	Role Role
 	Y    []float64
+	// Infinite says what a Y of +Inf means. Those get a mark on the top edge.
+	Infinite string
 }
 
 // A Role decides how a series looks.
@@ -119,6 +121,12 @@ func DrawCurve(c Curve) ([]byte, error) {
 		fitAxis(&p.X, c.X, false)
 	}
 	fitAxis(&p.Y, heights, true)
+	for _, series := range c.Series {
+		if marks := infiniteMarks(c.X, series, p.Y.Max); marks != nil {
+			p.Add(marks)
+			legend = append(legend, legendEntry{name: series.Infinite, samples: []plot.Thumbnailer{marks}})
+		}
+	}
 	if c.XBound > 0 {
 		bound := pens[Bound].line(plotter.XYs{{X: c.XBound, Y: p.Y.Min}, {X: c.XBound, Y: p.Y.Max}})
 		p.Add(bound)
@@ -137,6 +145,20 @@ func DrawCurve(c Curve) ([]byte, error) {
 	var image bytes.Buffer
 	_, err := file.WriteTo(&image)
 	return image.Bytes(), err
+}
+
+// infiniteMarks returns a mark at the height top for each infinite value of a series, or nil if it has none.
+func infiniteMarks(x []float64, series Series, top float64) *plotter.Scatter {
+	var points plotter.XYs
+	for k, y := range series.Y {
+		if math.IsInf(y, 1) {
+			points = append(points, plotter.XY{X: x[k], Y: top})
+		}
+	}
+	if points == nil {
+		return nil
+	}
+	return pen{colour: pens[series.Role].colour, mark: draw.BoxGlyph{}}.marks(points)
 }
 
 // finiteStretches cuts a series wherever it has no value, so that no line passes over a gap.
