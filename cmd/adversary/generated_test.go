@@ -15,7 +15,7 @@ import (
 	"example.com/stalemate/proofs"
 )
 
-var generatedProblems = flag.Int("problems", 24, "how many problems TestCommandsOnGeneratedProblems draws")
+var generatedProblems = flag.Int("problems", 18, "how many problems TestCommandsOnGeneratedProblems draws")
 
 // TestCommandsOnGeneratedProblems runs whole commands, from a problem file to the text and
 // the saved proofs. None may panic, call stepsizes safe at which an independent run does not

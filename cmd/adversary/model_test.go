@@ -26,6 +26,8 @@ type model struct {
 	OwnDelay  []int       `json:"own_delay,omitempty"`
 	Gaps      []int       `json:"gaps,omitempty"`
 	Threads   int         `json:"threads,omitempty"`
+	Momentum  []float64   `json:"momentum,omitempty"`
+	Jitter    *int        `json:"jitter,omitempty"`
 
 	owners []int // by variable
 }
@@ -96,6 +98,12 @@ func drawModel(random *rand.Rand) *model {
 	}
 	for i := 0; i < agents && (i > 0 || sometimes()); i++ {
 		m.Gaps = append(m.Gaps, random.IntN(3)+min(m.Threads, 1)*agents) // long enough for turns
+	}
+	for i := 0; i < agents && (i > 0 || sometimes()); i++ {
+		m.Momentum = append(m.Momentum, []float64{0, 0.5, 0.5, 0.9}[random.IntN(4)])
+	}
+	if sometimes() {
+		m.Jitter = new(random.IntN(3))
 	}
 	return m
 }
@@ -180,8 +188,17 @@ func (m *model) updates(agent, t int, lazy bool) bool {
 	return true
 }
 
+// leastAge is that of a link with the given delay.
+func (m *model) leastAge(delay int) int {
+	if m.Jitter == nil {
+		return 0
+	}
+	return max(0, delay-*m.Jitter)
+}
+
 // stepLengths runs from a random start, and returns the greatest change in a variable at each step.
-func (m *model) stepLengths(random *rand.Rand, stepsizes []float64, steps int, age func(t, delay int) int) []float64 {
+// Each read is older than it must be by what lag picks, from 0 to the most that its link allows.
+func (m *model) stepLengths(random *rand.Rand, stepsizes []float64, steps int, lag func(t, most int) int) []float64 {
 	n, lazy := len(m.owners), random.IntN(2) == 0
 	past, view, lengths := [][]float64{make([]float64, n)}, make([]float64, n), make([]float64, steps)
 	for k := range n {
@@ -191,6 +208,7 @@ func (m *model) stepLengths(random *rand.Rand, stepsizes []float64, steps int, a
 		first := slices.Index(m.owners, agent)
 		m.project(past[0][first:first+size], first)
 	}
+	lastStep := make([]float64, n)
 	for t := range steps {
 		next := slices.Clone(past[t])
 		for agent, size := range m.Blocks {
@@ -202,7 +220,8 @@ func (m *model) stepLengths(random *rand.Rand, stepsizes []float64, steps int, a
 					delay = m.OwnDelay[agent]
 				}
 				from := slices.Index(m.owners, source)
-				copy(view[from:from+m.Blocks[source]], past[max(0, t-age(t, delay))][from:])
+				age := m.leastAge(delay) + lag(t, delay-m.leastAge(delay))
+				copy(view[from:from+m.Blocks[source]], past[max(0, t-age)][from:])
 			}
 			first := slices.Index(m.owners, agent)
 			for k := first; k < first+size; k++ {
@@ -211,11 +230,17 @@ func (m *model) stepLengths(random *rand.Rand, stepsizes []float64, steps int, a
 					stepsize = stepsizes[k]
 				}
 				next[k] -= stepsize * m.slope(k, view)
+				if m.Momentum != nil {
+					next[k] += m.Momentum[agent] * lastStep[k]
+				}
 				if m.L1 != nil {
 					next[k] = math.Copysign(max(math.Abs(next[k])-stepsize*m.L1[k], 0), next[k])
 				}
 			}
 			m.project(next[first:first+size], first)
+			for k := first; k < first+size; k++ {
+				lastStep[k] = next[k] - past[t][k]
+			}
 		}
 		for k := range n {
 			lengths[t] = max(lengths[t], math.Abs(next[k]-past[t][k]))
@@ -229,12 +254,12 @@ func (m *model) stepLengths(random *rand.Rand, stepsizes []float64, steps int, a
 // that cycles, diverges or falls for ever keeps its steps, however near the edge it is.
 func (m *model) settles(random *rand.Rand, stepsizes []float64) bool {
 	const steps, negligible = 4000, 1e-9
-	for _, age := range []func(t, delay int) int{
-		func(_, delay int) int { return delay },
-		func(t, delay int) int { return t % (delay + 1) },
-		func(_, delay int) int { return random.IntN(delay + 1) },
+	for _, lag := range []func(t, most int) int{
+		func(_, most int) int { return most },
+		func(t, most int) int { return t % (most + 1) },
+		func(_, most int) int { return random.IntN(most + 1) },
 	} {
-		lengths := m.stepLengths(random, stepsizes, steps, age)
+		lengths := m.stepLengths(random, stepsizes, steps, lag)
 		earlier, last := slices.Max(lengths[steps/4:steps/2]), slices.Max(lengths[3*steps/4:])
 		if !(last < negligible || last < earlier*(1-negligible)) {
 			return false

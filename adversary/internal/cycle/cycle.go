@@ -138,20 +138,6 @@ func LeastOrbits(ctx context.Context, s *search.Search, request Request, bar pro
 	}
 }
 
-// tryBifurcation looks for orbits just past the gain at which the centre turns unstable, given a
-// level that is proved. The levels end a little above it. They may also have been led past it by
-// runs that die away too slowly for float64 to show.
-func (f *finder) tryBifurcation(proved level) {
-	const justPast = 1.001
-	if !f.search.Task.Remembers() || len(f.unstable) == 0 || f.search.Done(f.ctx, search.Convergence) {
-		return
-	}
-	gain := digits.RoundUp(justPast * f.unstable[0].Gain)
-	if gain < proved.gain {
-		f.prove(f.findLevel(f.allSeeds(gain, proved, mostLevels), progress.Bar{}))
-	}
-}
-
 // pastBifurcation is how far above the gain at which the centre turns unstable the first
 // orbits are looked for. They branch off there, and by this factor they attract quickly.
 const pastBifurcation = 1 + 2*smallRise

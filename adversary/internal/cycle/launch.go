@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"example.com/stalemate/adversary/internal/adjoint"
+	"example.com/stalemate/adversary/internal/lanes"
 	"example.com/stalemate/adversary/internal/schedules"
 	"example.com/stalemate/reference"
 	"example.com/stalemate/reference/recurrence"
@@ -87,6 +88,7 @@ type launcher struct {
 // newLauncher begins the moves at the row where the orbit is most nearly at rest, as a start is.
 func newLauncher(ctx context.Context, rule *recurrence.Recurrence, o Orbit) *launcher {
 	run := adjoint.NewLoop(rule, len(o.Moves), reference.AnyOrder)
+	run.Objective = lanes.Objective(rule.Problem)
 	run.SetMoves(o.Moves)
 	run.SetState(o.Start)
 	run.Play()

@@ -58,10 +58,14 @@ func Least(ctx context.Context, s *search.Search, bar progress.Bar) {
 		return
 	}
 	// A mode comes from just above its threshold, and faster growth is easier to prove.
+	raises := []float64{1.0001, 1.001, 1.004, 1.016, 1.06}
 	offerRising := func(ctx context.Context, c search.Candidate) (settled bool) {
 		found := c.Gain
-		for _, raise := range []float64{1.0001, 1.001, 1.004, 1.016, 1.06} {
+		for _, raise := range raises {
 			c.Gain = digits.RoundUp(raise * found)
+			if c.Gain >= s.Results.Against(search.Convergence).Broken {
+				return raise == raises[0] // after a refusal, another run may yet do better
+			}
 			if s.Offer(ctx, c) {
 				return true
 			}
@@ -97,6 +101,9 @@ func findModes(ctx context.Context, s *search.Search, method floquet.Method, off
 			}
 			s.Results.Unstable = &c
 			settled := offer(ctx, c)
+			if !settled && !s.Task.KeepStart && isFlat(system, m) {
+				settled = offer(ctx, unsettle(s.Task, system, m))
+			}
 			if settled {
 				break
 			}

@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"example.com/stalemate/adversary/internal/linear"
 	"example.com/stalemate/adversary/internal/lists"
 	"example.com/stalemate/adversary/internal/progress"
 	"example.com/stalemate/adversary/internal/schedules"
@@ -144,5 +145,25 @@ func (f *finder) lower(m Mode) Mode {
 			drop *= 2
 		}
 	}
+	if f.search.Task.Remembers() {
+		m.Gain = f.threshold(replay, m)
+	}
 	return m
+}
+
+// threshold follows the secant of a mode's rate down to 0, from just above. Momentum and jitter
+// leave brackets so narrow that the last digit counts. It keeps the mode's own gain where the
+// checker could not prove growth that is too slow to see.
+func (f *finder) threshold(replay *linear.Replay, m Mode) float64 {
+	// The checker always looks for a mode of up to this many states.
+	const fewStates = 800
+	if len(m.State) > fewStates {
+		return m.Gain
+	}
+	above := f.measure(replay, m, m.Gain*(1+firstDrop))
+	drop := firstDrop * m.Rate / (above.Rate - m.Rate)
+	if !(drop > 0 && drop < firstDrop) {
+		return m.Gain
+	}
+	return m.Gain * (1 - drop)
 }

@@ -14,6 +14,9 @@ type Aim interface {
 	// Met reports whether the results against a property leave nothing to look for.
 	Met(results *Results, property Property) bool
 
+	// Closes reports whether a witness at a gain would meet the aim.
+	Closes(gain float64, property Property) bool
+
 	// HearOpposite learns what has been proved safe, if someone is proving that. It may
 	// wait for them, so a search calls it once it has its first answer.
 	HearOpposite()
@@ -35,6 +38,9 @@ func (GivenStepsizes) Floor() float64 { return 1 }
 func (GivenStepsizes) Met(results *Results, property Property) bool {
 	return results.Against(property).Witness != nil || results.unprovable
 }
+
+// Closes implements [Aim].
+func (GivenStepsizes) Closes(gain float64, _ Property) bool { return gain == 1 }
 
 // HearOpposite implements [Aim]. No certificate would change the search.
 func (GivenStepsizes) HearOpposite() {}
@@ -67,7 +73,12 @@ func (l *LeastScale) Floor() float64 { return l.bound }
 
 // Met implements [Aim].
 func (l *LeastScale) Met(results *Results, property Property) bool {
-	return results.Against(property).Broken <= closed*l.safe[property]
+	return l.Closes(results.Against(property).Broken, property)
+}
+
+// Closes implements [Aim].
+func (l *LeastScale) Closes(gain float64, property Property) bool {
+	return gain <= closed*l.safe[property]
 }
 
 // HearOpposite implements [Aim].
