@@ -22,6 +22,11 @@ func (s *search) greatestDecay(passes func(decay float64) bool) float64 {
 	if !passes(low) {
 		return 0
 	}
+	if s.options.Slowest > 0 { // a kind that is exact needs no bisection
+		if met := -math.Log(s.options.Slowest) * (1 - decayPrecision/2); met > low && met < high && passes(met) {
+			return met
+		}
+	}
 	for high > low*(1+decayPrecision) && s.ctx.Err() == nil {
 		if middle := math.Sqrt(low * high); passes(middle) {
 			low = middle
@@ -39,6 +44,10 @@ func (s *search) contractionRate(stepsizes []float64) rateEdge {
 		return rateEdge{}
 	}
 	gamma, owners := s.p.VariableStepsizes(stepsizes), s.p.Owners(s.p.Dim())
+	// The weights must resolve the slowest mode, which takes conjugate gradients far longer than a stepsize does.
+	const extraEffort = 16
+	patient := *s
+	patient.options.Effort *= extraEffort
 	var weights []float64
 	decay := s.greatestDecay(func(decay float64) bool {
 		diagonal := make([]float64, len(gamma))
@@ -46,7 +55,7 @@ func (s *search) contractionRate(stepsizes []float64) rateEdge {
 			owed := -math.Expm1(-decay*float64(1+s.p.Gap(owners[k]))) / stepsize
 			diagonal[k] = min(q.At(k, k), 2/stepsize-q.At(k, k)) - owed
 		}
-		found := s.positiveVector(s.aged(q, decay), diagonal)
+		found := patient.positiveVector(s.aged(q, decay), diagonal)
 		if found != nil {
 			weights = found
 		}
@@ -54,6 +63,9 @@ func (s *search) contractionRate(stepsizes []float64) rateEdge {
 	})
 	if decay == 0 {
 		s.fellShort("Contraction needs Q diagonally dominant after scaling, and stepsizes below about 1/Q_kk.")
+		if patient.solverSteps(q.Nonzeros(), len(gamma)) < len(gamma) {
+			s.fellShort("At this size, more effort may find weights for contraction.")
+		}
 	}
 	return rateEdge{decay: decay, at: func(rate float64) proofs.Multipliers { return proofs.Multipliers{Weights: weights, Rate: rate} }}
 }
