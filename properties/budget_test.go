@@ -50,7 +50,7 @@ func TestRates(t *testing.T) {
 			t.Fatalf("draw %d: no rate, with %q", draw, r.Notes)
 		}
 		forged := *r.Guarantee
-		forged.Rate = math.Pow(forged.Rate, 3)
+		forged.Rate = forged.Rate * forged.Rate * forged.Rate
 		caught := false
 		for name, run := range slowRuns(t, r, draw) {
 			if err := keepsBound(t.Context(), run, r.Guarantee, r.Minimiser); err != nil {

@@ -121,7 +121,8 @@ func (l *lowerSide) measureRandom(ctx context.Context) {
 // lookFurther looks for a failure, unless a certificate rules that out, and then for a slower
 // mode that oscillates.
 func (l *lowerSide) lookFurther(ctx context.Context, upper *proofs.Guarantee, bar progress.Bar) error {
-	if l.search == nil || ctx.Err() != nil || l.sawEverything() {
+	stopped := ctx.Err() != nil
+	if stopped || l.search == nil || l.sawEverything() {
 		return nil
 	}
 	work := briefWork

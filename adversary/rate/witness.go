@@ -76,7 +76,7 @@ func (l *lowerSide) proveByRayleigh(ctx context.Context, run slow.Run) {
 	floats.Scale(1/floats.Norm(direction, math.Inf(1)), direction)
 	w := l.newClaim(run, run.Decay*(1+exactSlack))
 	w.Proof.Rayleigh = &proofs.Rayleigh{Direction: direction}
-	l.offer(ctx, w)
+	_ = l.offer(ctx, w) // the other proofs come next
 }
 
 // proveByGuessing leaves the hint to the checker's own guess, and claims less after each refusal.
@@ -111,7 +111,7 @@ func (l *lowerSide) sharpen(ctx context.Context) {
 	if decay > 0 && sharper.SlowerThan(l.proved(), worthProving) {
 		w := *l.witness
 		w.Rate = shortRate(sharper.Decay)
-		l.offer(ctx, &w)
+		_ = l.offer(ctx, &w) // the claim in hand stands
 	}
 }
 

@@ -84,8 +84,8 @@ func (f *Finder) replay(ctx context.Context, moves []reference.Move, from []floa
 // watch follows Algorithm 1 itself, from near the minimiser, until its steps are only rounding.
 func (f *Finder) watch(ctx context.Context, moves []reference.Move, from []float64) (_ Run, steps int) {
 	const (
-		// Steps under this share of x are rounding. One that is clear times as large still has a direction.
-		roundingShare, clear = 1e-13, 1e5
+		// Steps under this share of x are rounding. One that is clearance times as large still has a direction.
+		roundingShare, clearance = 1e-13, 1e5
 		// A run of fewer steps has no late part to measure.
 		fewestSteps = 8
 	)
@@ -105,10 +105,10 @@ func (f *Finder) watch(ctx context.Context, moves []reference.Move, from []float
 		rounding := max(roundingShare*floats.Norm(step.After, 2), math.Exp(-ampleFall))
 		sizes = append(sizes, size)
 		if size > rounding {
-			moving, lastIsClear = len(sizes), size > clear*rounding
+			moving, lastIsClear = len(sizes), size > clearance*rounding
 		}
 		if len(sizes)%window == 0 {
-			if floats.Distance(mark, step.After, 2) > clear*rounding {
+			if floats.Distance(mark, step.After, 2) > clearance*rounding {
 				floats.SubTo(mode, step.After, mark)
 				floats.Div(mode, f.system.Unit)
 			}
@@ -121,11 +121,11 @@ func (f *Finder) watch(ctx context.Context, moves []reference.Move, from []float
 	}
 	normalise(mode)
 	seen := Run{Moves: moves, Decay: math.Inf(1), Mode: mode}
-	stopped := len(sizes) >= moving+2*window
+	cameToRest := len(sizes) >= moving+2*window && lastIsClear // and did not just fade into rounding
 	switch {
 	case moving < fewestSteps && err != nil:
 		seen.Decay = math.Inf(-1)
-	case moving >= fewestSteps && !(stopped && lastIsClear):
+	case moving >= fewestSteps && !cameToRest:
 		// Peaks are steadier than single values, where agents rest or a mode turns.
 		quarter := moving / 4
 		early, late := slices.Max(sizes[quarter:2*quarter]), slices.Max(sizes[moving-quarter:moving])
