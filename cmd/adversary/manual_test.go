@@ -18,7 +18,7 @@ import (
 //	other  a file, named by the words "as `NAME`:" before the block
 func TestManual(t *testing.T) {
 	folder := t.TempDir()
-	for _, name := range []string{"tutorial", "recipes"} {
+	for _, name := range []string{"tutorial", "recipes", "rates"} {
 		page := readPage(t, "../../docs/"+name+".md")
 		if err := os.WriteFile(filepath.Join(folder, name+".txtar"), []byte(scriptOf(t, page)), 0o600); err != nil {
 			t.Fatal(err)
