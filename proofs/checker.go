@@ -28,6 +28,8 @@ type checker struct {
 	*Witness
 	rule  *recurrence.Recurrence
 	start []exact.Number
+	// lacksTurn is set if the rows are only a stretch, and cannot be repeated as they are.
+	lacksTurn bool
 	// form and plan are nil for a loss that is not quadratic.
 	form *quadratic.Form
 	plan *replay.Plan
@@ -40,7 +42,8 @@ type checker struct {
 }
 
 func newChecker(meter *work.Meter, w *Witness) (*checker, error) {
-	if err := w.admit(meter); err != nil {
+	lacksTurn, err := w.admit(meter)
+	if err != nil {
 		return nil, err
 	}
 	if w.Claim == Unproved {
@@ -53,7 +56,7 @@ func newChecker(meter *work.Meter, w *Witness) (*checker, error) {
 	if err != nil {
 		return nil, fmt.Errorf("%w: %w", ErrUnsupported, err)
 	}
-	c := &checker{Witness: w, rule: rule, start: exact.Floats(w.Start)}
+	c := &checker{Witness: w, rule: rule, start: exact.Floats(w.Start), lacksTurn: lacksTurn}
 	if !w.Problem.Features().Has(feature.Losses) {
 		if err := c.layOut(meter); err != nil {
 			return nil, err

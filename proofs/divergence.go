@@ -65,6 +65,27 @@ func (c *checker) byRestarts(meter *work.Meter, proof Proof) (*Finding, error) {
 	return c.fromListedStart(proof.Unroll), nil
 }
 
+// byStretch is for a few agents that diverge by themselves. It checks that their growth survives
+// a turn of all the others, which Assumption 5 asks for.
+func (c *checker) byStretch(meter *work.Meter, proof Proof) (*Finding, error) {
+	if proof.Stretch < 1 || !restsFreely(c.Problem) {
+		return nil, hint.ErrFails
+	}
+	if err := meter.Spend(10 * float64(proof.Stretch) * float64(c.Problem.Agents()+len(c.Schedule.Links))); err != nil {
+		return nil, err
+	}
+	if c.Problem.CheckSchedule(c.Schedule, proof.Stretch) != nil {
+		return nil, hint.ErrFails
+	}
+	proved, err := unbounded.Stretched(meter, c.plan, proof.Stretch)
+	if !proved {
+		return nil, cmp.Or(err, hint.ErrFails)
+	}
+	schedule := fmt.Sprintf("under an admissible schedule with two parts that alternate: the listed rows, restarted every %s "+
+		"for long enough, and one update by each agent that rests in those", replay.CountSteps(proof.Stretch))
+	return c.fromSomeStart(schedule, proof.Stretch), nil
+}
+
 func (c *checker) byFreshReads(meter *work.Meter, proof Proof) (*Finding, error) {
 	proved, err := unbounded.Fresh(meter, c.plan, proof.Fresh.Direction)
 	if !proved {

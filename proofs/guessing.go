@@ -53,13 +53,14 @@ func (c completion) observe() (rate float64, peak int) { return c.Observe() }
 
 func proofOf(h guess.Hint) Proof {
 	return Proof{
-		Unroll: h.Unroll,
-		Mode:   (*Mode)(h.Mode),
-		Fresh:  (*Fresh)(h.Fresh),
-		Table:  (*Table)(h.Table),
-		Cone:   (*Cone)(h.Cone),
-		Growth: (*Growth)(h.Growth),
-		Lap:    (*Lap)(h.Lap),
+		Unroll:  h.Unroll,
+		Stretch: h.Stretch,
+		Mode:    (*Mode)(h.Mode),
+		Fresh:   (*Fresh)(h.Fresh),
+		Table:   (*Table)(h.Table),
+		Cone:    (*Cone)(h.Cone),
+		Growth:  (*Growth)(h.Growth),
+		Lap:     (*Lap)(h.Lap),
 
 		Rayleigh: (*Rayleigh)(h.Rayleigh),
 	}

@@ -9,6 +9,10 @@ type Proof struct {
 	// Unroll is the number of steps after which a proof of unbounded iterates restarts the schedule.
 	Unroll int `json:"unroll,omitempty"`
 
+	// Stretch is the number of first steps, by a few agents, that a proof repeats before every
+	// other agent has a turn. With it, the rows may leave that turn out.
+	Stretch int `json:"stretch,omitempty"`
+
 	Mode   *Mode   `json:"mode,omitempty"`
 	Fresh  *Fresh  `json:"fresh,omitempty"`
 	Table  *Table  `json:"table,omitempty"`

@@ -20,6 +20,9 @@ func (w *Witness) Marshal() ([]byte, error) {
 	if w.Claim == Slow {
 		file.Format, file.Rate = witnessFormat, w.Rate
 	}
+	if w.Proof.Stretch != 0 {
+		file.Format = witnessFormat
+	}
 	return jsonfile.Encode(file, "schedule", "schedule.ages", "schedule.idle")
 }
 

@@ -33,6 +33,9 @@ var routes = []route{
 		claim: Divergence, prove: (*checker).byRestarts, part: func(p Proof) Proof { return Proof{Unroll: p.Unroll} },
 		supports: feature.Network | feature.L1,
 	}, {
+		claim: Divergence, prove: (*checker).byStretch, part: func(p Proof) Proof { return Proof{Stretch: p.Stretch} },
+		supports: feature.Network | feature.L1,
+	}, {
 		claim: Divergence, prove: (*checker).byFreshReads, part: func(p Proof) Proof { return Proof{Fresh: p.Fresh} },
 		supports: feature.Blocks | feature.Delays | feature.OwnDelays | feature.Rests | feature.L1,
 	}, {
@@ -107,6 +110,9 @@ func (c *checker) check(meter *work.Meter, proof Proof) (*Finding, error) {
 	for _, r := range routes {
 		part := r.part(proof)
 		if part == (Proof{}) || !r.serves(c.Claim, used) || !r.supports.Covers(used) {
+			continue
+		}
+		if c.lacksTurn && part.Stretch == 0 { // every other proof needs rows that can be repeated
 			continue
 		}
 		finding, err := r.prove(c, meter, part)

@@ -83,6 +83,7 @@ func everyRoute(t *testing.T) []*Witness {
 	return []*Witness{
 		saved("threads"),
 		saved("restarts"),
+		stretchAndTurn(t),
 		band(t, 900, reference.Spec{L1: []float64{0.01}}, 0.45),
 		band(t, 210, reference.Spec{Delay: 3}, 0.25),
 		seesaw(t, 1.5),

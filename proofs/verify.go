@@ -48,6 +48,9 @@ func (w *Witness) verify(ctx context.Context, limit float64, untrusted func(*wor
 	if finding == nil && ctx.Err() != nil { // copying a large problem cannot be stopped
 		return nil, ctx.Err()
 	}
+	if finding == nil && c.lacksTurn {
+		return nil, unprovedStretch(err)
+	}
 	copied, err := w.copyRun()
 	if err != nil {
 		return nil, err
@@ -60,6 +63,14 @@ func (w *Witness) verify(ctx context.Context, limit float64, untrusted func(*wor
 		finding.addObservation(g.observe())
 	}
 	return finding, err
+}
+
+// unprovedStretch says why rows that are only a stretch proved nothing. No guess could do better.
+func unprovedStretch(reason error) error {
+	if isUndecided(reason) {
+		return reason
+	}
+	return fmt.Errorf("%w: the rows cannot be repeated as they are, and their stretch was not proved to outgrow a turn of the other agents", ErrUnconfirmed)
 }
 
 // checkGuesses takes nothing from a guesser but hints. Its failure is never a rejection.

@@ -70,18 +70,31 @@ func BoundedBelow(ctx context.Context, p *reference.Problem) error {
 	return err
 }
 
-// admit returns nil if the run is well formed, and its rows repeat as an
-// admissible schedule or, for a claim about one pass, begin one.
-func (w *Witness) admit(meter *work.Meter) error {
+// admit returns no error if the run is well formed, and its rows repeat as an admissible schedule
+// or, for a claim about one pass, begin one. With the hint of a stretch they too need only begin
+// one, and it says so if they do no more.
+func (w *Witness) admit(meter *work.Meter) (lacksTurn bool, err error) {
 	if err := w.checkParts(); err != nil {
-		return err
+		return false, err
 	}
 	if err := w.Run().Check(); err != nil {
-		return err
+		return false, err
 	}
 	if err := meter.Spend(admissionCost(w.Problem, w.Schedule)); err != nil {
-		return err
+		return false, err
 	}
+	err = w.admitSchedule()
+	mayLackTurn := w.Claim == Divergence && w.Proof.Stretch > 0 && restsFreely(w.Problem)
+	if err != nil && mayLackTurn && w.Problem.CheckContinued(w.Schedule) == nil {
+		return true, nil
+	}
+	return false, err
+}
+
+// restsFreely reports whether every agent may rest for as long as it likes, if it updates in the end.
+func restsFreely(p *reference.Problem) bool { return p.Spec().Gaps == nil }
+
+func (w *Witness) admitSchedule() error {
 	check, rows := w.Problem.CheckContinued, len(w.Schedule.Ages)
 	if w.Claim.repeats() {
 		check = w.Problem.CheckRepeated

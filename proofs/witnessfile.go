@@ -8,8 +8,8 @@ import (
 	"example.com/stalemate/reference/jsonfile"
 )
 
-// The versions of the witness file. The second adds the claim [Slow] and its rate. Any other
-// witness is written in the first, which every release reads.
+// The versions of the witness file. The second adds the claim [Slow] and its rate, and rows that
+// are only a stretch. Any other witness is written in the first, which every release reads.
 const firstWitnessFormat, witnessFormat = 1, 2
 
 // A witnessHeader is read first, since a newer format may change any other key.

@@ -98,12 +98,14 @@ func (g *Guesser) orbit() (orbit, error) {
 // follow is [reference.Run.Observe] on a meter.
 func follow(meter *work.Meter, run reference.Run, steps int, observe func(reference.Step) bool) error {
 	p := run.Problem
-	cost := 20 * float64(len(p.Links())+3*p.Dim()+10)
+	cost := 20 * float64(len(p.Links()))
 	if f := p.Describe(); f.Quadratic != nil {
 		cost += 2 * float64(f.Entries)
 	} else {
 		cost += 2 * float64(f.Entries) * float64(p.Agents())
 	}
+	// Only the agents that have a thread update.
+	cost = cost*float64(p.Threads())/float64(p.Agents()) + 20*float64(3*p.Dim()+10)
 	var stopped error
 	_, err := run.Observe(meter.Context(), steps, func(step reference.Step) bool {
 		stopped = meter.Spend(cost)

@@ -129,6 +129,7 @@ func (d *divergence) unbounded() (bool, error) {
 	}{
 		{applies: few, share: 0.25, attempt: d.byMode}, // it also proves growth too slow to see
 		{applies: grows && canRestart(d.plan), share: 1, attempt: d.byRestarts},
+		{applies: grows, share: 0.5, attempt: d.byStretch},
 		{applies: grows, share: 0.1, attempt: d.byFreshReads},
 		{applies: grows && unbounded.Steerable(d.plan, d.schedule.Order), share: 0.3, attempt: d.byTable},
 		{applies: grows && many && !few, share: 0.8, attempt: d.byMode},
@@ -157,6 +158,27 @@ func (d *divergence) offerUnlisted(h Hint, limit float64) (bool, error) {
 		d.missed = false
 	}
 	return d.check.holds(d.meter, h, limit)
+}
+
+// byStretch offers the first rows, for as long as only the agents of the very first update.
+func (d *divergence) byStretch(meter *work.Meter, limit float64) (bool, error) {
+	if d.run.Problem.Spec().Gaps != nil || d.peak() > 0 {
+		return false, nil
+	}
+	first, later := make([]bool, len(d.start)), make([]bool, len(d.start))
+	d.plan.MarkResting(first, 0)
+	for steps := 1; steps < d.plan.Period; steps++ {
+		if err := meter.Spend(float64(2 * len(later))); err != nil {
+			return false, err
+		}
+		d.plan.MarkResting(later, steps)
+		for k, rests := range later {
+			if first[k] && !rests {
+				return d.offerUnlisted(Hint{Stretch: steps}, limit)
+			}
+		}
+	}
+	return false, nil
 }
 
 func (d *divergence) byFreshReads(meter *work.Meter, limit float64) (bool, error) {

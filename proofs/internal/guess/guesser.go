@@ -15,13 +15,14 @@ import (
 
 // A Hint has one of its parts set. Package proofs describes each, under the same name.
 type Hint struct {
-	Unroll int
-	Mode   *unbounded.Mode
-	Fresh  *Fresh
-	Table  *unbounded.Table
-	Cone   *Cone
-	Growth *Growth
-	Lap    *Lap
+	Unroll  int
+	Stretch int
+	Mode    *unbounded.Mode
+	Fresh   *Fresh
+	Table   *unbounded.Table
+	Cone    *Cone
+	Growth  *Growth
+	Lap     *Lap
 
 	Rayleigh *Rayleigh
 }

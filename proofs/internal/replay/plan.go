@@ -38,7 +38,10 @@ type Plan struct {
 	// link, and then one for each agent and each of its earlier updates.
 	back [][]int32
 	idle [][]int
-	rows []row // built when first needed
+	// working holds, for each variable, the share of the rows in which it updates.
+	working  []float64
+	stepCost float64
+	rows     []row // built when first needed
 }
 
 // NewPlan lays out an admissible schedule for runs of at most horizon steps.
@@ -49,9 +52,10 @@ func NewPlan(meter *work.Meter, rule *recurrence.Recurrence, form *quadratic.For
 		n: p.Dim(), idle: schedule.Idle, Shape: Shape{LeastRadius: math.Inf(1)},
 	}
 	rowCost := 4*len(schedule.Links) + plan.n*(1+len(rule.Past)*plan.ownTerms())
-	if err := meter.Spend(float64(plan.Period)*float64(rowCost) + 20*plan.StepCost()); err != nil {
+	if err := meter.Spend(float64(plan.Period)*float64(rowCost) + 20*float64(plan.Q.Nonzeros()+6*plan.n)); err != nil {
 		return nil, err
 	}
+	plan.priceSteps()
 	for i := range p.Agents() {
 		set, err := plan.setOf(i)
 		if err != nil {
@@ -175,8 +179,29 @@ func (p *Plan) Penalty(x []exact.Number) exact.Number {
 // Age returns the age with which step t reads the e-th entry of row i of Q.
 func (p *Plan) Age(t, i, e int) int { return int(p.back[t%p.Period][p.slot[p.starts[i]+e]]) / p.n }
 
-// StepCost is the work of one step in float64.
-func (p *Plan) StepCost() float64 { return float64(p.Q.Nonzeros() + (6+p.ownTerms())*p.n + 20) }
+// StepCost is the mean work of one step in float64.
+func (p *Plan) StepCost() float64 { return p.stepCost }
+
+// priceSteps charges each variable for its terms only in the rows where it updates.
+func (p *Plan) priceSteps() {
+	const stepWork, variableWork = 20, 6
+	updates, resting := make([]int, p.n), make([]bool, p.n)
+	for t := range p.Period {
+		p.MarkResting(resting, t)
+		for k, rests := range resting {
+			if !rests {
+				updates[k]++
+			}
+		}
+	}
+	p.stepCost = stepWork
+	for k, count := range updates {
+		columns, _ := p.Q.Row(k)
+		share := float64(count) / float64(p.Period)
+		p.working = append(p.working, share)
+		p.stepCost += variableWork + float64(share*float64(len(columns)+p.ownTerms()))
+	}
+}
 
 // newRing returns a history, a power of two long, that holds start at times −Depth to 0.
 func newRing[T float64 | exact.Number](p *Plan, start []T) []T {

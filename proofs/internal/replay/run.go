@@ -50,8 +50,9 @@ func (p *Plan) buildRows(meter *work.Meter) error {
 func (p *Plan) Cost(meter *work.Meter, steps, bits int) (float64, error) {
 	cost := 0.0
 	err := p.buildRows(meter)
-	for _, r := range p.rows {
-		cost += r.cost(bits/64 + r.words)
+	for k, r := range p.rows {
+		words := bits/64 + r.words
+		cost += float64(p.working[k]*r.cost(words)) + float64((1-p.working[k])*restCost(words))
 	}
 	return cost * float64(steps), err
 }
@@ -88,6 +89,9 @@ func CountSteps(steps int) string {
 func (r row) cost(words int) float64 {
 	return float64(len(r.weights)+10) * exact.ProductCost(words, r.words)
 }
+
+// restCost is the work of carrying a variable of that many words through a step.
+func restCost(words int) float64 { return 4 * exact.ProductCost(words, 0) }
 
 // Options say how a [Run] computes. The zero value is exact.
 type Options struct {
@@ -189,7 +193,11 @@ func (r *Run) step() error {
 			y[i] = y[i].Add(r.sum.Take())
 		}
 		words += y[i].Words()
-		if err := r.meter.Spend(row.cost(y[i].Words())); err != nil {
+		cost := restCost(y[i].Words())
+		if !r.resting[i] {
+			cost = row.cost(y[i].Words())
+		}
+		if err := r.meter.Spend(cost); err != nil {
 			return err
 		}
 	}

@@ -42,8 +42,14 @@ type System struct {
 	ending    Ending
 	objective objective
 	sets      []set
-	moves     []reference.Move
+	moves     [][]update // by row
 	scales    []float64 // the unit of each variable's error, √(γ/greatest γ)
+}
+
+// An update is an agent that does not rest, with the age of each link that it reads.
+type update struct {
+	agent int
+	ages  []int
 }
 
 // New lays out the first rows of an admissible schedule.
@@ -70,15 +76,27 @@ func New(meter *work.Meter, rule *recurrence.Recurrence, schedule reference.Sche
 	if s.sets, err = s.newSets(); err != nil {
 		return nil, err
 	}
-	if rows*(len(p.Links())+p.Agents()) > maxTerms {
+	if rows*p.Agents() > maxTerms {
 		return nil, errTooLong
 	}
 	moves, err := schedule.Moves(p)
 	if err != nil {
 		return nil, err
 	}
+	held := 0
 	for move := range moves {
-		if s.moves = append(s.moves, reference.Move{Ages: slices.Clone(move.Ages), Idle: slices.Clone(move.Idle)}); len(s.moves) == rows {
+		var updates []update
+		for i, rests := range move.Idle {
+			if from, to := p.LinksOf(i); !rests {
+				updates = append(updates, update{agent: i, ages: slices.Clone(move.Ages[from:to])})
+				held += 1 + to - from
+			}
+		}
+		if held > maxTerms {
+			return nil, errTooLong
+		}
+		s.moves = append(s.moves, updates)
+		if len(s.moves) == rows {
 			break
 		}
 	}
@@ -207,7 +225,7 @@ func (l *Lap) advance(meter *work.Meter, steps int) error {
 }
 
 // step adds the nodes of the next iterate, given those since the last restart.
-func (l *Lap) step(meter *work.Meter, past [][]int, move reference.Move) ([]int, error) {
+func (l *Lap) step(meter *work.Meter, past [][]int, updates []update) ([]int, error) {
 	s, now := l.system, past[len(past)-1]
 	next, read, view := slices.Clone(now), slices.Clone(now), l.values(now)
 	look := func(agent, age int) {
@@ -216,13 +234,11 @@ func (l *Lap) step(meter *work.Meter, past [][]int, move reference.Move) ([]int,
 			view[k] = l.Nodes[read[k]].Value
 		}
 	}
-	for i, set := range s.sets {
-		if move.Idle[i] {
-			continue
-		}
+	for _, update := range updates {
+		i, set := update.agent, s.sets[update.agent]
 		firstLink, endLink := s.problem.LinksOf(i)
-		for k := firstLink; k < endLink; k++ {
-			look(s.problem.Links()[k].Source, move.Ages[k])
+		for k, link := range s.problem.Links()[firstLink:endLink] {
+			look(link.Source, update.ages[k])
 		}
 		from, to := s.problem.Block(i)
 		targets := make([]target, 0, to-from)

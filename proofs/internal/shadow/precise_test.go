@@ -153,16 +153,13 @@ func preciseIterates(s *System, start []float64, steps int) [][]precise {
 	}
 	taken := make([][]precise, len(start)) // each variable's steps, from the latest
 	for t := range steps {
-		move, next := s.moves[t%len(s.moves)], slices.Clone(xs[t])
-		for i, idle := range move.Idle {
-			if idle {
-				continue
-			}
-			view := slices.Clone(xs[t])
-			for k, link := range p.Links() {
-				if from, to := p.Block(link.Source); link.Reader == i {
-					copy(view[from:to], xs[max(0, t-move.Ages[k])][from:to])
-				}
+		next := slices.Clone(xs[t])
+		for _, update := range s.moves[t%len(s.moves)] {
+			i, view := update.agent, slices.Clone(xs[t])
+			first, _ := p.LinksOf(i)
+			for k, age := range update.ages {
+				from, to := p.Block(p.Links()[first+k].Source)
+				copy(view[from:to], xs[max(0, t-age)][from:to])
 			}
 			from, to := p.Block(i)
 			for k := from; k < to; k++ {

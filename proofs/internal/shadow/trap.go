@@ -88,10 +88,10 @@ func (s *System) followIntoLoop(meter *work.Meter, start []float64, entry, steps
 // reach returns how many steps before its first row a pass reads.
 func (s *System) reach() int {
 	reach := 0
-	for t, move := range s.moves {
-		for k, link := range s.problem.Links() {
-			if !move.Idle[link.Reader] {
-				reach = max(reach, move.Ages[k]-t)
+	for t, updates := range s.moves {
+		for _, update := range updates {
+			for _, age := range update.ages {
+				reach = max(reach, age-t)
 			}
 		}
 	}

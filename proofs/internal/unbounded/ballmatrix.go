@@ -2,8 +2,10 @@ package unbounded
 
 import (
 	"math/big"
+	"slices"
 
 	"example.com/stalemate/proofs/internal/exact"
+	"example.com/stalemate/proofs/internal/work"
 )
 
 // A ball is the numbers within radius of middle.
@@ -15,19 +17,72 @@ type ballMatrix struct {
 	places  int
 }
 
-// outgrows reports whether the vectors d_k = M^k·d are proved unbounded.
+// placesFor returns the binary places for a matrix on variables with these stepsizes. Precision
+// is lost in each product with it, and to variables of unlike sizes.
+func placesFor(stepsizes []float64) int {
+	spread := exact.Float(slices.Max(stepsizes)).Log2() - exact.Float(slices.Min(stepsizes)).Log2()
+	return 96 + 4*len(stepsizes) + 2*spread
+}
+
+// somePower reports whether one of M, M², M⁴, … passes a test. A squaring and a test together
+// cost that many products of matrices.
+func (m ballMatrix) somePower(meter *work.Meter, products float64, passes func(ballMatrix) bool) (bool, error) {
+	const squarings = 14
+	for range squarings {
+		if err := meter.Spend(products * m.productCost()); err != nil {
+			return false, err
+		}
+		if passes(m) {
+			return true, nil
+		}
+		if m.bits() > 4*m.places {
+			break
+		}
+		m = m.squared()
+	}
+	return false, nil
+}
+
+// outgrows reports whether the vectors M^k·d are proved unbounded.
+func (m ballMatrix) outgrows(d []ball) bool {
+	terms := [][]ball{d}
+	for k := range m.columns {
+		terms = append(terms, m.times(terms[k]))
+	}
+	return passBinomials(terms)
+}
+
+// traceOutgrows reports whether the traces of M^k·G are proved unbounded, given the columns of G.
+func (m ballMatrix) traceOutgrows(g [][]ball) bool {
+	traces := make([][]ball, len(g)+1)
+	for k := range traces {
+		traces[k] = []ball{{middle: new(big.Int), radius: new(big.Int)}}
+	}
+	for j, column := range g {
+		for k, trace := range traces {
+			if k > 0 {
+				column = m.times(column)
+			}
+			trace[0].middle.Add(trace[0].middle, column[j].middle)
+			trace[0].radius.Add(trace[0].radius, column[j].radius)
+		}
+	}
+	return passBinomials(traces)
+}
+
+// passBinomials reports whether a sequence is proved unbounded, given its terms d_0, …, d_n, and
+// that it obeys a linear recurrence of degree n.
 //
-// If they were bounded, their minimal polynomial would have its roots in the
+// If it were bounded, its minimal polynomial would have its roots in the
 // unit disc. Multiplied up to degree n by a power of z, its coefficients would be
 // at most the binomials, and so ‖d_n‖ ≤ Σ_{k<n} C(n, k)·‖d_k‖.
-func (m ballMatrix) outgrows(d []ball) bool {
-	n, allowed := len(d), new(big.Int)
-	for k := range n {
+func passBinomials(terms [][]ball) bool {
+	n, allowed := len(terms)-1, new(big.Int)
+	for k, d := range terms[:n] {
 		_, high := normRange(d)
 		allowed.Add(allowed, high.Mul(high, new(big.Int).Binomial(int64(n), int64(k))))
-		d = m.times(d)
 	}
-	low, _ := normRange(d)
+	low, _ := normRange(terms[n])
 	return low.Cmp(allowed) > 0
 }
 

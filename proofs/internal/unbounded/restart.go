@@ -2,7 +2,6 @@ package unbounded
 
 import (
 	"math/big"
-	"slices"
 
 	"example.com/stalemate/proofs/internal/exact"
 	"example.com/stalemate/proofs/internal/replay"
@@ -18,9 +17,7 @@ func Restarted(meter *work.Meter, plan *replay.Plan, start, gradient []exact.Num
 		return false, nil
 	}
 	n := len(start)
-	// Precision is lost in each product with M, and to variables of unlike sizes.
-	spread := exact.Float(slices.Max(plan.Stepsizes)).Log2() - exact.Float(slices.Min(plan.Stepsizes)).Log2()
-	accuracy := 96 + 4*n + 2*spread
+	accuracy := placesFor(plan.Stepsizes)
 	errorBits, err := plan.Prepare(meter, steps, accuracy, n+1)
 	if err != nil {
 		return false, err
@@ -50,18 +47,5 @@ func Restarted(meter *work.Meter, plan *replay.Plan, start, gradient []exact.Num
 	if err != nil {
 		return false, err
 	}
-	const squarings = 14
-	for range squarings {
-		if err := meter.Spend(2 * m.productCost()); err != nil {
-			return false, err
-		}
-		if m.outgrows(d) {
-			return true, nil
-		}
-		if m.bits() > 4*accuracy {
-			break
-		}
-		m = m.squared()
-	}
-	return false, nil
+	return m.somePower(meter, 2, func(power ballMatrix) bool { return power.outgrows(d) })
 }
