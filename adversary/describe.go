@@ -47,7 +47,7 @@ func Describe(w *proofs.Witness) string {
 		sentences = append(sentences, describeLinks(p, stale), describeAges(p, stale))
 	}
 	if rests := slices.Concat(w.Schedule.Idle...); len(rests) > 0 && schedules.LimitsThreads(p) {
-		sentences = append(sentences, describeThreads(p, w.Schedule.Idle))
+		sentences = append(sentences, describeThreads(p, w.Claim, w.Schedule.Idle))
 	} else if len(rests) > 0 {
 		sentences = append(sentences, fmt.Sprintf("Resting plays a part: %s by %s.", counted(len(rests), "skipped update"), named(rests)))
 	}
@@ -164,7 +164,13 @@ func pattern(ages []int) string {
 }
 
 // describeThreads names the agents that hold the threads for longest, if any keep them.
-func describeThreads(p *reference.Problem, idle [][]int) string {
+func describeThreads(p *reference.Problem, claim proofs.Claim, idle [][]int) string {
+	if always := alwaysResting(idle); claim == proofs.Divergence && len(always) > 0 {
+		working := slices.DeleteFunc(lists.UpTo(p.Agents()), func(i int) bool { return always[i] })
+		if len(working) > 0 {
+			return fmt.Sprintf("The updates are all by %s. The rows leave out the turn of the others.", named(working))
+		}
+	}
 	longest, held, resting := 0, 0, idle[0]
 	for t, row := range idle {
 		held++
@@ -184,6 +190,23 @@ func describeThreads(p *reference.Problem, idle [][]int) string {
 		return fmt.Sprintf("The agents share %s.", counted(p.Threads(), "thread"))
 	}
 	return fmt.Sprintf("For %d steps in a row, the updates are all by %s.", longest, named(working))
+}
+
+// alwaysResting returns the agents that are in every row.
+func alwaysResting(idle [][]int) map[int]bool {
+	rows := map[int]int{}
+	for _, row := range idle {
+		for _, i := range distinct(row) {
+			rows[i]++
+		}
+	}
+	always := map[int]bool{}
+	for i, count := range rows {
+		if count == len(idle) {
+			always[i] = true
+		}
+	}
+	return always
 }
 
 func distinct(agents []int) []int { return slices.Compact(slices.Sorted(slices.Values(agents))) }

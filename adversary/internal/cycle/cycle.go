@@ -96,7 +96,7 @@ func OrbitsAtGiven(ctx context.Context, s *search.Search, request Request, bar p
 	)
 	f := newFinder(ctx, s, request)
 	f.levelWork *= levelEffort
-	if f.proveWarmOrbit() {
+	if f.proveWarmOrbit() || proveStretchAtGiven(ctx, s, request) {
 		return
 	}
 	firstAreEnough := func() bool { return true }
@@ -116,6 +116,10 @@ func LeastOrbits(ctx context.Context, s *search.Search, request Request, bar pro
 	f := newFinder(ctx, s, request)
 	// A rough orbit does not steer the levels, which may have to begin above it.
 	brokenBefore := s.Results.Against(search.Convergence).Broken
+	if proveLeastStretch(ctx, s, request) && !f.affordsTurn() {
+		s.Results.Note("Cycles were sought only among a few agents that keep the threads, since sweeps over all the agents would take too long.")
+		return
+	}
 	afterBatch := func() (enough bool) {
 		f.proveRoughOrbit()
 		return s.Done(ctx, search.Convergence)

@@ -116,10 +116,18 @@ type route struct {
 // levels yields each level that has orbits. It rises along a route until it finds the first.
 // Each later one is lower, and is found by continuation from the orbits of the one before.
 func (f *finder) levels(r route, bar progress.Bar) iter.Seq[level] {
+	if !f.search.Task.Remembers() {
+		f.network = f.search.Task.Network(f.ctx)
+	}
+	return f.continuation(r, func(gain float64, above level, number int) level {
+		return f.findLevel(f.allSeeds(gain, above, number), bar.Share(number, mostLevels))
+	})
+}
+
+// continuation is [finder.levels] with any way to find the orbits at a gain, given the lowest
+// level so far and the number of the attempt.
+func (f *finder) continuation(r route, find func(gain float64, above level, number int) level) iter.Seq[level] {
 	return func(yield func(level) bool) {
-		if !f.search.Task.Remembers() {
-			f.network = f.search.Task.Network(f.ctx)
-		}
 		floor := f.search.Aim.Floor()
 		gain, rise, drop := r.first, r.rise, firstDrop
 		var lowest level
@@ -129,7 +137,7 @@ func (f *finder) levels(r route, bar progress.Bar) iter.Seq[level] {
 			if !(drop > lastDrop && gain <= r.ceiling) || f.search.Done(f.ctx, search.Convergence) {
 				return
 			}
-			l := f.findLevel(f.allSeeds(gain, lowest, number), bar.Share(number, mostLevels))
+			l := find(gain, lowest, number)
 			switch {
 			case len(l.orbits) > 0:
 				lowest = l

@@ -87,11 +87,40 @@ func (p pass) residual() []float64 {
 	return r
 }
 
+// A returnMap plays one pass of some moves.
+type returnMap interface {
+	// apply returns the state in which a pass ends, and the mean length of its steps.
+	apply(start []float64) (end []float64, motion float64)
+	// ProjectState makes a state feasible.
+	ProjectState(state []float64)
+	// repeated returns the moves of that many passes, which no later pass changes.
+	repeated(passes int) []reference.Move
+}
+
+// sweptMap is the return map of a run that the sweeps have steered.
+type sweptMap struct{ *adjoint.Run }
+
+func (m sweptMap) apply(start []float64) (end []float64, motion float64) {
+	m.SetState(start)
+	m.Play()
+	steps := len(m.Moves)
+	for t := range steps {
+		motion += floats.Distance(m.X(t), m.X(t+1), 1) / float64(steps)
+	}
+	return m.State(steps), motion
+}
+
+func (m sweptMap) repeated(passes int) []reference.Move {
+	return adjoint.CloneMoves(slices.Repeat(m.Moves, passes))
+}
+
 // A shooter looks for a fixed point of the return map of one run.
 type shooter struct {
-	ctx      context.Context
-	run      *adjoint.Run
-	geometry Geometry
+	ctx context.Context
+	run returnMap
+	// A pass has that many steps, and a state begins with that many variables.
+	steps, variables int
+	geometry         Geometry
 	// played counts the passes, of which about allowed may be made.
 	played, allowed int
 }
@@ -100,13 +129,12 @@ type shooter struct {
 // few passes, or is seen to come to rest. Where a slow mode would take thousands of passes to
 // die out, Newton's method solves Φ(x) = x. It also says how many passes it played.
 func Shoot(ctx context.Context, run *adjoint.Run, passes int, geometry Geometry) (o Orbit, played int) {
-	s := &shooter{ctx: ctx, run: run, geometry: geometry, allowed: passes}
-	o = s.shoot()
+	s := &shooter{ctx: ctx, run: sweptMap{run}, steps: len(run.Moves), variables: run.Problem.Dim(), geometry: geometry, allowed: passes}
+	o = s.shoot(run.State(0))
 	return o, s.played
 }
 
-func (s *shooter) shoot() Orbit {
-	x := s.run.State(0)
+func (s *shooter) shoot(x []float64) Orbit {
 	s.run.ProjectState(x)
 	if s.geometry == Cone {
 		floats.Scale(1/floats.Norm(x, 1), x)
@@ -144,7 +172,7 @@ func (s *shooter) shoot() Orbit {
 			return Orbit{}
 		}
 		if waited > steadyShare*recent[0].motion && wait > 2*firstWait {
-			unclosed = Orbit{Start: p.start, Moves: adjoint.CloneMoves(s.run.Moves), Strength: p.motion}
+			unclosed = Orbit{Start: p.start, Moves: s.run.repeated(1), Strength: p.motion}
 		}
 		recent = nil
 		wait *= 2
@@ -155,18 +183,13 @@ func (s *shooter) shoot() Orbit {
 // play makes one pass. In a cone, it scales the end to length 1.
 func (s *shooter) play(start []float64) pass {
 	s.played++
-	s.run.SetState(start)
-	s.run.Play()
-	steps := len(s.run.Moves)
-	p := pass{start: start, end: s.run.State(steps)}
-	for t := range steps {
-		p.motion += floats.Distance(s.run.X(t), s.run.X(t+1), 1) / float64(steps)
-	}
+	p := pass{start: start}
+	p.end, p.motion = s.run.apply(start)
 	p.strength = p.motion
 	if size := floats.Norm(p.end, 1); s.geometry == Cone && size > 0 {
 		floats.Scale(1/size, p.end)
 		p.motion /= max(size, 1)
-		p.strength = math.Log(size/floats.Norm(start, 1)) / float64(steps)
+		p.strength = math.Log(size/floats.Norm(start, 1)) / float64(s.steps)
 	}
 	return p
 }
@@ -174,8 +197,8 @@ func (s *shooter) play(start []float64) pass {
 // drifts reports whether the passes head one way: they end over half their path from where they began.
 func (s *shooter) drifts(passes []pass) bool {
 	last := passes[len(passes)-1]
-	path := float64(len(passes)*len(s.run.Moves)) * last.motion
-	n := s.run.Problem.Dim()
+	path := float64(len(passes)*s.steps) * last.motion
+	n := s.variables
 	return floats.Distance(passes[0].start[:n], last.end[:n], 1) > path/2
 }
 
@@ -198,7 +221,7 @@ func closedLap(passes []pass) []pass {
 func (s *shooter) closedOrbit(lap []pass) Orbit {
 	o := Orbit{
 		Start:  lap[len(lap)-1].end,
-		Moves:  adjoint.CloneMoves(slices.Repeat(s.run.Moves, len(lap))),
+		Moves:  s.run.repeated(len(lap)),
 		Closed: true,
 	}
 	for _, p := range lap {

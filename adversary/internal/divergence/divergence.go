@@ -111,7 +111,15 @@ func findModes(ctx context.Context, s *search.Search, method floquet.Method, off
 		s.Aim.HearOpposite()
 		return s.Done(ctx, search.Convergence)
 	}
-	method(ctx, s, floquet.Request{System: system, Work: sweepWork, Accept: accept}, bar)
+	request := floquet.Request{System: system, Work: sweepWork, Accept: accept}
+	if leavesOutTurn(s.Task) {
+		findStretches(ctx, s, method, system, offer, bar.Share(0, 2))
+		request.SubsystemDone = true
+		if s.Done(ctx, search.Convergence) {
+			return
+		}
+	}
+	method(ctx, s, request, bar)
 }
 
 // excitingStart returns a start along a mode, in few digits. It is so far out that the pull of

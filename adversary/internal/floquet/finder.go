@@ -21,6 +21,12 @@ type Request struct {
 	// Work is the budget for the sweeps.
 	Work float64
 
+	// LeastRate, if positive, leaves out the modes that grow more slowly.
+	LeastRate float64
+
+	// SubsystemDone says that the caller has searched the [Subsystem] itself.
+	SubsystemDone bool
+
 	// Accept is handed modes, from the best, each time that there are some worth a proof.
 	// It reports whether the search is over.
 	Accept func(modes []Mode) (over bool)
@@ -48,7 +54,7 @@ func (st strategy) find(ctx context.Context, s *search.Search, request Request, 
 	}
 	if schedules.LimitsThreads(request.System.Problem) {
 		request.Work /= 2
-		over := st.findInSubsystem(ctx, s, request, bar.Share(0, 2))
+		over := !request.SubsystemDone && st.findInSubsystem(ctx, s, request, bar.Share(0, 2))
 		if over {
 			return
 		}
@@ -106,7 +112,7 @@ func (st strategy) newFinder(ctx context.Context, s *search.Search, request Requ
 		search:      s,
 		network:     lanes.NewNetwork(system, s.Task.Order),
 		span:        schedules.Span(system.Problem),
-		leastRate:   st.leastRate(system),
+		leastRate:   max(st.leastRate(system), request.LeastRate),
 		replaySteps: int(min(2/ProvableRate(system), replayWork/system.StepCost())),
 	}
 }

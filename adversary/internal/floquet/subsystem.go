@@ -17,9 +17,12 @@ import (
 	"example.com/stalemate/reference/recurrence"
 )
 
-// A subsystem is P of the agents, under a thread limit of P. They may keep all the threads for
+// A Subsystem is up to P of the agents, under a thread limit of P. They may keep the threads for
 // a long stretch. Their modes are then those of a principal submatrix of Q, with no limit.
-type subsystem struct {
+type Subsystem struct {
+	// Alone is the system in which these agents are the only ones, and never rest.
+	Alone *linear.System
+
 	// whole is the problem of all the agents.
 	whole *reference.Problem
 	// agents and their variables are in rising order.
@@ -39,20 +42,30 @@ const (
 	powerSteps  = 20
 )
 
+// StretchRate is the least rate of a mode that a stretch can carry.
+const StretchRate = stretchGrowth / float64(mostStretchSteps)
+
+// NewSubsystem returns the strongest subsystem of so many agents. An error is a refusal, or the
+// end of the context.
+func NewSubsystem(ctx context.Context, system *linear.System, agents int) (sub Subsystem, err error) {
+	sub = strongestSubsystem(ctx, system, agents)
+	if ctx.Err() != nil {
+		return Subsystem{}, ctx.Err()
+	}
+	sub.Alone, err = sub.restrict(system)
+	return sub, err
+}
+
 // findInSubsystem answers a request with the modes of the strongest subsystem, and reports
 // whether the search is over.
 func (st strategy) findInSubsystem(ctx context.Context, s *search.Search, request Request, bar progress.Bar) (over bool) {
-	sub := strongestSubsystem(ctx, request.System)
-	if ctx.Err() != nil {
-		return true
-	}
-	stretch := sub.longestStretch()
-	if stretch < 1 {
-		return false
-	}
-	alone, err := sub.restrict(request.System)
+	sub, err := NewSubsystem(ctx, request.System, request.System.Problem.Threads())
 	if err != nil {
 		s.Results.Skip(err)
+		return ctx.Err() != nil
+	}
+	stretch := sub.LongestStretch()
+	if stretch < 1 {
 		return false
 	}
 	acceptLifted := func(modes []Mode) bool {
@@ -61,21 +74,20 @@ func (st strategy) findInSubsystem(ctx context.Context, s *search.Search, reques
 			needed := int(math.Ceil(stretchGrowth / m.Rate / float64(len(m.Moves))))
 			repeats := min(needed, stretch/len(m.Moves))
 			if repeats > 0 {
-				lifted = append(lifted, sub.lift(m, alone.Problem, repeats))
+				lifted = append(lifted, sub.lift(m, repeats))
 			}
 		}
 		over = len(lifted) > 0 && request.Accept(lifted)
 		return over
 	}
-	f := st.newFinder(ctx, s, Request{System: alone, Work: request.Work, Accept: acceptLifted})
-	f.leastRate = max(f.leastRate, stretchGrowth/float64(mostStretchSteps))
-	st.run(f, bar)
+	alone := Request{System: sub.Alone, Work: request.Work, LeastRate: StretchRate, Accept: acceptLifted}
+	st.run(st.newFinder(ctx, s, alone), bar)
 	return over
 }
 
-// longestStretch is the most steps in a row that the subsystem may work, if every other agent
+// LongestStretch is the most steps in a row that the subsystem may work, if every other agent
 // then updates once. It is not positive where the gaps rule that out.
-func (sub subsystem) longestStretch() int {
+func (sub Subsystem) LongestStretch() int {
 	p, turn := sub.whole, schedules.Turn(sub.whole)
 	stretch := min(mostStretchSteps, int(mostStretchCells/float64(len(p.Links())+p.Agents()))-turn)
 	for i := range p.Agents() {
@@ -89,9 +101,9 @@ func (sub subsystem) longestStretch() int {
 	return stretch
 }
 
-// strongestSubsystem looks for the principal submatrix with the greatest eigenvalue, from the
-// variables with the largest rows. Its answer means nothing once the context has ended.
-func strongestSubsystem(ctx context.Context, system *linear.System) subsystem {
+// strongestSubsystem looks for the principal submatrix of so many agents with the greatest eigenvalue,
+// from the variables with the largest rows. Its answer means nothing once the context has ended.
+func strongestSubsystem(ctx context.Context, system *linear.System, agents int) Subsystem {
 	starts := lists.UpTo(len(system.Unit))
 	rowNorms := make([]float64, len(starts))
 	for k := range rowNorms {
@@ -100,10 +112,10 @@ func strongestSubsystem(ctx context.Context, system *linear.System) subsystem {
 	}
 	lists.SortBy(starts, func(k int) float64 { return -rowNorms[k] })
 
-	var best subsystem
+	var best Subsystem
 	greatest := math.Inf(-1)
 	for _, start := range lists.First(starts, powerStarts) {
-		sub, eigenvalue := truncatedPower(ctx, system, start)
+		sub, eigenvalue := truncatedPower(ctx, system, start, agents)
 		if best.agents == nil || eigenvalue > greatest {
 			best, greatest = sub, eigenvalue
 		}
@@ -111,9 +123,9 @@ func strongestSubsystem(ctx context.Context, system *linear.System) subsystem {
 	return best
 }
 
-// truncatedPower is the power method from one variable, in which each step keeps only the P
-// largest blocks. It returns those, and its last Rayleigh quotient x'Qx.
-func truncatedPower(ctx context.Context, system *linear.System, start int) (sub subsystem, eigenvalue float64) {
+// truncatedPower is the power method from one variable, in which each step keeps only the
+// largest blocks, of so many agents. It returns those, and its last Rayleigh quotient x'Qx.
+func truncatedPower(ctx context.Context, system *linear.System, start, agents int) (sub Subsystem, eigenvalue float64) {
 	x := make([]float64, len(system.Unit))
 	product := make([]float64, len(x))
 	x[start] = 1
@@ -127,7 +139,7 @@ func truncatedPower(ctx context.Context, system *linear.System, start int) (sub 
 			}
 		}
 		eigenvalue = floats.Dot(x, product)
-		sub = largestBlocks(system.Problem, product)
+		sub = largestBlocks(system.Problem, product, agents)
 		clear(x)
 		for _, k := range sub.variables {
 			x[k] = product[k]
@@ -137,14 +149,14 @@ func truncatedPower(ctx context.Context, system *linear.System, start int) (sub 
 	return sub, eigenvalue
 }
 
-// largestBlocks returns the subsystem of the agents whose blocks of x are largest.
-func largestBlocks(p *reference.Problem, x []float64) subsystem {
+// largestBlocks returns the subsystem of that many agents whose blocks of x are largest.
+func largestBlocks(p *reference.Problem, x []float64, count int) Subsystem {
 	agents := lists.UpTo(p.Agents())
 	lists.SortBy(agents, func(i int) float64 {
 		from, to := p.Block(i)
 		return -floats.Dot(x[from:to], x[from:to])
 	})
-	sub := subsystem{whole: p, agents: agents[:p.Threads()]}
+	sub := Subsystem{whole: p, agents: agents[:count]}
 	slices.Sort(sub.agents)
 	for _, i := range sub.agents {
 		from, to := p.Block(i)
@@ -157,7 +169,7 @@ func largestBlocks(p *reference.Problem, x []float64) subsystem {
 
 // restrict returns the system in which these agents are alone, and never rest. It builds their
 // problem field by field.
-func (sub subsystem) restrict(system *linear.System) (*linear.System, error) {
+func (sub Subsystem) restrict(system *linear.System) (*linear.System, error) {
 	const supported = feature.Network | feature.Momentum | feature.Jitter
 	if err := supported.Check("the search among a few agents", system.Features); err != nil {
 		return nil, err
@@ -196,7 +208,7 @@ func (sub subsystem) restrict(system *linear.System) (*linear.System, error) {
 	return linear.New(rule, q)
 }
 
-func (sub subsystem) submatrix(q *reference.Matrix) (*reference.Matrix, error) {
+func (sub Subsystem) submatrix(q *reference.Matrix) (*reference.Matrix, error) {
 	var entries []reference.Entry
 	for row, k := range sub.variables {
 		variables, values := q.Row(k)
@@ -210,7 +222,7 @@ func (sub subsystem) submatrix(q *reference.Matrix) (*reference.Matrix, error) {
 }
 
 // byLink returns a table of some number of steps, for each link among these agents.
-func (sub subsystem) byLink(steps func(reference.Link) int) (*reference.Matrix, error) {
+func (sub Subsystem) byLink(steps func(reference.Link) int) (*reference.Matrix, error) {
 	var entries []reference.Entry
 	for reader, i := range sub.agents {
 		first, last := sub.whole.LinksOf(i)
@@ -223,26 +235,26 @@ func (sub subsystem) byLink(steps func(reference.Link) int) (*reference.Matrix, 
 	return reference.NewMatrix(len(sub.agents), len(sub.agents), entries)
 }
 
-// lift turns a mode of the problem alone into one of the whole. It repeats the mode, and then
-// gives every other agent one update with the freshest reads. Rows share their memory.
-func (sub subsystem) lift(m Mode, alone *reference.Problem, repeats int) Mode {
+// lift turns a mode of the subsystem alone into one of the whole. It repeats the mode, and then
+// gives the other agents their turn.
+func (sub Subsystem) lift(m Mode, repeats int) Mode {
+	m = sub.Embed(m)
+	m.Moves = append(slices.Repeat(m.Moves, repeats), sub.Turn()...)
+	return m
+}
+
+// Embed writes a mode of the subsystem alone for the whole problem, whose other agents rest.
+func (sub Subsystem) Embed(m Mode) Mode {
 	p := sub.whole
 	othersRest := allRestBut(p, sub.agents)
 	var period []reference.Move
 	for _, move := range m.Moves {
 		ages := schedules.Freshest(p)
-		for k, link := range alone.Links() {
+		for k, link := range sub.Alone.Problem.Links() {
 			place, _ := p.LinkIndex(sub.agents[link.Reader], sub.agents[link.Source])
 			ages[place] = move.Ages[k]
 		}
 		period = append(period, reference.Move{Ages: ages, Idle: othersRest})
-	}
-	moves := slices.Repeat(period, repeats)
-
-	others := slices.DeleteFunc(lists.UpTo(p.Agents()), func(i int) bool { return !othersRest[i] })
-	fresh := schedules.Freshest(p)
-	for group := range slices.Chunk(others, p.Threads()) {
-		moves = append(moves, reference.Move{Ages: fresh, Idle: allRestBut(p, group)})
 	}
 
 	// One iterate stands for the state, since all that is taken from it is a start.
@@ -250,7 +262,20 @@ func (sub subsystem) lift(m Mode, alone *reference.Problem, repeats int) Mode {
 	for place, value := range largestIterate(m.State, len(sub.variables)) {
 		state[sub.variables[place]] = value
 	}
-	return Mode{Moves: moves, Gain: m.Gain, State: state, Rate: m.Rate}
+	return Mode{Moves: period, Gain: m.Gain, State: state, Rate: m.Rate}
+}
+
+// Turn gives every other agent one update, with the freshest reads. Its rows share their ages.
+func (sub Subsystem) Turn() []reference.Move {
+	p := sub.whole
+	outside := allRestBut(p, sub.agents)
+	others := slices.DeleteFunc(lists.UpTo(p.Agents()), func(i int) bool { return !outside[i] })
+	fresh := schedules.Freshest(p)
+	var moves []reference.Move
+	for group := range slices.Chunk(others, p.Threads()) {
+		moves = append(moves, reference.Move{Ages: fresh, Idle: allRestBut(p, group)})
+	}
+	return moves
 }
 
 func allRestBut(p *reference.Problem, working []int) []bool {

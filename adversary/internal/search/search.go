@@ -78,6 +78,8 @@ type Candidate struct {
 	Gain  float64
 	Start []float64
 	Moves []reference.Move
+	// Stretch, if positive, says that the moves are those of a few agents, as [proofs.Proof] explains.
+	Stretch int
 }
 
 // Offer hands a candidate to the checker, and keeps it wherever it is the best so far. It
@@ -93,6 +95,7 @@ func (s *Search) Offer(ctx context.Context, c Candidate) (settled bool) {
 		Stepsizes: s.Aim.Stepsizes(c.Gain),
 		Start:     c.Start,
 		Schedule:  reference.RecordMoves(p, c.Moves, s.Task.Order),
+		Proof:     proofs.Proof{Stretch: c.Stretch},
 	}
 	finding, err := w.Verify(ctx)
 	if err != nil {
