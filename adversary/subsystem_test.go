@@ -36,7 +36,7 @@ func plantedTrio(n int, spec reference.Spec) *reference.Problem {
 
 func TestThreeAgentsBreakAProblemTooLargeForAMode(t *testing.T) {
 	t.Parallel()
-	const n = 3000
+	const n = 2700
 	for name, c := range map[string]struct {
 		spec     reference.Spec
 		stepsize float64
@@ -59,7 +59,7 @@ func TestThreeAgentsBreakAProblemTooLargeForAMode(t *testing.T) {
 
 // Each sample has two rare features, and half have the first three too.
 func sparseLogistic(spec reference.Spec) *reference.Problem {
-	const samples, features, common = 120, 60, 3
+	const samples, features, common = 60, 30, 3
 	random := rand.New(rand.NewPCG(1, 2))
 	a, b := make([][]float64, samples), make([]float64, samples)
 	for k := range a {

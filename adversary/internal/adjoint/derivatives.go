@@ -47,6 +47,10 @@ func (g *general) setView(t, i int) {
 func (g *general) descend(target []float64, t int) {
 	for i := range g.Problem.Agents() {
 		from, to := g.Problem.Block(i)
+		if g.skipsRests && g.Moves[t].Idle[i] {
+			clear(target[from:to])
+			continue
+		}
 		g.setView(t, i)
 		g.Objective.Gradient(target[from:to], g.view, from)
 	}

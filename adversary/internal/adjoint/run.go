@@ -46,6 +46,8 @@ type Run struct {
 	earlier, owed []float64
 	// targets has a row for each step: the update before the proximal map, resting or not.
 	targets []float64
+	// skipsRests lets a pass leave the targets of resting agents meaningless.
+	skipsRests bool
 	// scratch is one row, which no method expects another to keep.
 	scratch []float64
 
@@ -142,6 +144,14 @@ func (r *Run) Play() {
 		r.update(t)
 		r.rest(t)
 	}
+}
+
+// PlayIterates is [Run.Play] for a caller that needs no backward pass. It is faster where agents
+// rest, since it need not form the updates that they would have made.
+func (r *Run) PlayIterates() {
+	r.skipsRests = true
+	r.Play()
+	r.skipsRests = false
 }
 
 // StopWith lets a context cut the passes short, for a run that is too long to wait for. From

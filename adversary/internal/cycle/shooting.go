@@ -102,7 +102,7 @@ type sweptMap struct{ *adjoint.Run }
 
 func (m sweptMap) apply(start []float64) (end []float64, motion float64) {
 	m.SetState(start)
-	m.Play()
+	m.PlayIterates()
 	steps := len(m.Moves)
 	for t := range steps {
 		motion += floats.Distance(m.X(t), m.X(t+1), 1) / float64(steps)

@@ -19,8 +19,9 @@ import (
 const (
 	// runWork is the budget for one run, whose steps are counted as those of a sweep.
 	runWork = adjoint.PlaysPerSweep * replayWork
-	// linkWork is for drawing and checking the age of one link, whether or not its reader rests.
-	linkWork = 24
+	// watchWork is for one entry of the objective, or one variable, in measuring a step. That is
+	// most of the work where few agents update.
+	watchWork = 8
 
 	// A run lasts usualSpans if the work allows. It is watched for a rise, which comes early
 	// if at all, over riseSpans.
@@ -63,7 +64,7 @@ type runner struct {
 func newRunner(ctx context.Context, task *search.Task, ray *search.Ray, schedule reference.Schedule) *runner {
 	p := task.Problem
 	working := float64(p.Threads()) / float64(p.Agents())
-	stepCost := working*task.StepCost() + (1-working)*linkWork*float64(len(p.Links()))
+	stepCost := working*task.StepCost() + (1-working)*watchWork*float64(p.Describe().Entries+p.Dim())
 	affordable := int(runWork / stepCost)
 	start := task.RandomStart(p.Start(), search.Anywhere, task.Random())
 	return &runner{
@@ -136,7 +137,9 @@ func (r *runner) rises(gain float64) bool {
 func (r *runner) keepsMoving(gain float64) bool {
 	run := r.run(gain, r.resume)
 	pace, end, err := watchSteps(r.ctx, run, r.steps)
-	if longer := confirmingRatio * r.steps; pace >= keptPace && pace < 1 && longer <= r.affordable {
+	// With threads, steps that die out may first grow for long, as one agent after another overshoots.
+	inDoubt := pace >= keptPace && (pace < 1 || schedules.LimitsThreads(r.p))
+	if longer := confirmingRatio * r.steps; inDoubt && longer <= r.affordable {
 		pace, end, err = watchSteps(r.ctx, run, longer)
 	}
 	if err != nil {
