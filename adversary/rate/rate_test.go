@@ -43,6 +43,24 @@ func TestTheEndsMeetAtAKnownRate(t *testing.T) {
 	}
 }
 
+// At this effort, a chain is as hard for conjugate gradients as a large grid is at the usual one.
+func TestTheEndsMeetOnALongChain(t *testing.T) {
+	const n = 500
+	q := make([][]float64, n)
+	for k := range q {
+		q[k] = make([]float64, n)
+		q[k][k] = 2
+		if k > 0 {
+			q[k][k-1], q[k-1][k] = -1, -1
+		}
+	}
+	p := fixture.Quadratic(q, nil, reference.Spec{Delay: 4})
+	r := fixture.Must(rate.Find(t.Context(), p, fixture.Must(p.JacobiRule(0.9)), rate.Options{Effort: 0.003}))
+	if r.Guarantee == nil || r.Finding == nil || rate.Tenfold(r.Guarantee.Rate) > 1.01*rate.Tenfold(r.Finding.Rate) {
+		t.Errorf("got %+v and %+v, with %q", r.Guarantee, r.Finding, r.Notes)
+	}
+}
+
 // The threshold is under scale 1.834. Constant ages take fewer than 200 steps at 1.83.
 func TestNearTheThresholdTheSlowestScheduleOscillates(t *testing.T) {
 	p := triple(reference.Spec{Delay: 3})
