@@ -139,9 +139,11 @@ func runsOff(run reference.Run, unroll int) bool {
 	return last > 1e-12 && last > before/2
 }
 
-// hasUnstableMode squares the map of one period again and again, and follows the
-// distance that x moves in a period. The schedule restarts every unroll steps, if that is not 0.
-func hasUnstableMode(run reference.Run, unroll int) bool {
+func hasUnstableMode(run reference.Run, unroll int) bool { return hasModeAbove(run, unroll, 1) }
+
+// hasModeAbove squares the map of one period again and again, and follows the distance that x moves
+// in a period, over the powers of a rate. The schedule restarts every unroll steps, if that is not 0.
+func hasModeAbove(run reference.Run, unroll int, rate float64) bool {
 	const bits precision = 1024
 	linear, schedule := bits.model(run.Problem), run.Schedule.(*reference.Recorded)
 	n, period, depth := len(run.Start), len(schedule.Ages), run.Problem.LongestDelay()+1
@@ -177,6 +179,16 @@ func hasUnstableMode(run reference.Run, unroll int) bool {
 	}
 	state := bits.vector(append(slices.Repeat(run.Start, depth), 1))
 	first := bits.minus(bits.apply(m, state), state)
+	m[size-1] = bits.vector(make([]float64, size)) // a difference of states has no use for the 1
+	power := bits.of(1)
+	for range cmp.Or(unroll, period) {
+		power = bits.mul(power, bits.of(rate))
+	}
+	for _, column := range m {
+		for k, entry := range column {
+			column[k] = bits.div(entry, power)
+		}
+	}
 	for range 60 {
 		growth := log2(bits.apply(m, first)...) - log2(first...)
 		if growth > 64 {

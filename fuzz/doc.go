@@ -5,6 +5,7 @@
 //   - FuzzAdmissible checks Assumptions 4 and 5 against a naive reading of them.
 //   - FuzzWitness alters true witnesses, and checks any that verify still accepts
 //     against a separate implementation in high precision.
+//   - FuzzSlowness does the same for witnesses of slow runs.
 //   - FuzzForgery forges certificates, and attacks any that verify accepts.
 //
 // Every byte string decodes to a case, and none is skipped. Run one with

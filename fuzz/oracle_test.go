@@ -56,6 +56,8 @@ func refute(w *proofs.Witness, finding *proofs.Finding) error {
 		return nil
 	case proofs.Divergence:
 		return refuteDivergence(w, finding)
+	case proofs.Slow:
+		return refuteSlowness(w, finding)
 	case proofs.Cycle:
 		if lap := finding.Proof.Lap; lap != nil && lap.Method == "trapped" {
 			return refuteTrap(w, start, lap.Entry, lap.Steps)

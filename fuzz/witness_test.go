@@ -136,6 +136,9 @@ func hints(proof proofs.Proof) (numbers []*float64) {
 	if proof.Fresh != nil {
 		lists = append(lists, proof.Fresh.Direction)
 	}
+	if proof.Rayleigh != nil {
+		lists = append(lists, proof.Rayleigh.Direction)
+	}
 	if proof.Table != nil {
 		lists, numbers = append(lists, proof.Table.Rows...), append(numbers, &proof.Table.Multiplier)
 	}
@@ -184,7 +187,9 @@ func (b *tape) alter(w *proofs.Witness) {
 		w.Proof.Unroll = first * len(r.Ages) / (1 + b.below(2))
 		b.alterLengths(w.Proof)
 	case 6:
-		if numbers := hints(w.Proof); numbers != nil {
+		if w.Claim == proofs.Slow && first%2 == 0 {
+			b.nudge(&w.Rate)
+		} else if numbers := hints(w.Proof); numbers != nil {
 			b.nudge(numbers[first%len(numbers)])
 		}
 	case 7, 8:
