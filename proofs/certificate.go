@@ -145,6 +145,9 @@ func converges() Guarantee {
 	return Guarantee{Convergence: true, Statement: everyRun + settles + ". Descent is not claimed."}
 }
 
+// entryWork lets the limit on work grow with a large file. It pays for a few hundred factors of a narrow band.
+const entryWork = 2e5
+
 // Verify checks that the certificate's kind applies to its problem, and proves
 // its inequality. An error is the context's, or the reason for rejecting it.
 func (c *Certificate) Verify(ctx context.Context) (*Guarantee, error) {
@@ -154,7 +157,7 @@ func (c *Certificate) Verify(ctx context.Context) (*Guarantee, error) {
 	if err := c.Kind.Covers(c.Problem); err != nil {
 		return nil, err
 	}
-	a, meter := arguments[c.Kind], work.NewMeter(ctx, workLimit)
+	a, meter := arguments[c.Kind], work.NewMeter(ctx, max(workLimit, entryWork*float64(c.Problem.Describe().Entries)))
 	if !a.boundsBelow {
 		if _, err := bounded.Prove(meter, c.Problem, guessRay); err != nil {
 			return nil, err

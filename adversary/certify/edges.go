@@ -23,6 +23,12 @@ func scaled(scale float64, direction []float64) []float64 {
 	return floats.ScaleTo(make([]float64, len(direction)), scale, direction)
 }
 
+// times returns the edge in a unit that is so many times smaller.
+func (e edge) times(factor float64) edge {
+	e.scale *= factor
+	return e
+}
+
 // within returns short stepsizes just below a share of the edge.
 func (e edge) within(share float64) []float64 {
 	stepsizes := scaled(share*e.scale, e.direction)

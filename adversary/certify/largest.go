@@ -85,6 +85,9 @@ func (r *ray) tune(m method) {
 			return
 		}
 		a.direction, a.known = r.direction, known.Scale
+		if !a.descent {
+			a.early = func(e edge) { r.raise(e, known) }
+		}
 		r.raise(r.edgeAlong(m, a), known)
 	}
 	share := 1.0

@@ -44,6 +44,9 @@ type aim struct {
 	// known, unless that is 0. It may do a share of its usual work, and be asked to prove descent.
 	known, share float64
 	descent      bool
+
+	// early, if not nil, may be given a first edge while the method works on.
+	early func(edge)
 }
 
 // A contest is what an offer has to beat.

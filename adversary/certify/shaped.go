@@ -41,9 +41,14 @@ func (s *search) shapedAlong(a aim) edge {
 	if a.descent { // Descent needs a constant multiplier. With part of the work, shapes would gain little.
 		task.Family, task.Ball = tune.Constant, a.share < 1
 	}
-	e := s.widestEdge(task)
-	e.scale *= unit
-	return e
+	if a.early != nil {
+		task.Early = func(first tune.Solution) { a.early(edgeOf(first).times(unit)) }
+	}
+	return s.widestEdge(task).times(unit)
+}
+
+func edgeOf(s tune.Solution) edge {
+	return edge{kind: proofs.Shaped, direction: s.Stepsizes, scale: 1 / s.Level, margin: s.Margin, proof: s.Proof}
 }
 
 const (
@@ -113,13 +118,16 @@ func (s *search) shapedEdge(task tune.Task) (best edge) {
 		return edge{}
 	}
 	for task := range s.groupings(task) {
+		if best.scale > 0 && tune.UsesPatch(s.p) { // which lets the patch alone rule out the second grouping
+			task.Rival = 1 / best.scale
+		}
 		solution, err := tune.Run(s.ctx, task)
 		if err != nil {
 			s.note("Skipped shaped, because %v.", err)
 			break
 		}
 		if 1/solution.Level > best.scale {
-			best = edge{kind: proofs.Shaped, direction: solution.Stepsizes, scale: 1 / solution.Level, margin: solution.Margin, proof: solution.Proof}
+			best = edgeOf(solution)
 		}
 		if best.scale*task.Goal > 1 {
 			break
@@ -134,6 +142,9 @@ func (s *search) groupings(task tune.Task) iter.Seq[tune.Task] {
 	return func(yield func(tune.Task) bool) {
 		task.Problem, task.Q, task.Seed, task.Effort = s.p, s.hessian(), s.options.Seed, s.options.Effort
 		choices := slices.Compact([]bool{false, s.p.Dim() > s.p.Agents() && s.p.ConstantHessian()})
+		if tune.UsesPatch(s.p) { // its blocks are then large, and a weight for each variable is the likely winner
+			slices.Reverse(choices)
+		}
 		for k, byVariable := range choices {
 			task.ByVariable = byVariable
 			task.Progress = func(done float64) { s.progress(ofTuner * (float64(k) + done) / float64(len(choices))) }

@@ -89,4 +89,7 @@ type kernels struct {
 	correlate func(a, data []bundle, stride int, sum *bundle)
 	// misses replaces each margin m by 1/(1 + exp m), the probability given to the other label.
 	misses func(margins []bundle, table *expTable)
+
+	// substitute is [Substitute].
+	substitute func(first []int, factor []float64, x, b [][4]float64)
 }

@@ -728,3 +728,78 @@ samples:
 	NEXT(p0)
 	REPEAT(p1, samples)
 	LEAVE
+
+// ROW sets p6 to the number of entries left of the diagonal in row p5, and p7 to the x of the
+// first. p0 points to that row's first column, and p3 to the whole of x.
+#define ROW MOVE((p0), p7); MOVE(p5, p6); MINUS(p7, p6); BYTES(p7); PLUS(p3, p7)
+
+// KNOWN takes the entry at p2, times the x at p7, from sum, and moves on. It overwrites v2 and v3.
+#define KNOWN(sum) \
+	BROADCAST64(0, p2, v2); \
+	LOAD(0, p7, v3);        \
+	TIMES64(v2, v3, v3);    \
+	MINUS64(sum, v3, sum);  \
+	PLUS($8, p2);           \
+	NEXT(p7)
+
+// func substituteVector(first []int, factor []float64, x, b [][4]float64)
+TEXT ·substituteVector(SB), NOSPLIT, $0-96
+	MOVE(first_base+0(FP), p0)
+	MOVE(first_len+8(FP), p1)
+	MOVE(factor_base+24(FP), p2)
+	MOVE(x_base+48(FP), p3)
+	MOVE(b_base+72(FP), p4)
+	MOVE($0, p5)
+
+forward:
+	ROW
+	LOAD(0, p4, v0)
+	ZERO(v1)
+	IFZERO(p6, pivot)
+
+known:
+	KNOWN(v0)
+	MINUS($1, p6)
+	IFZERO(p6, pivot)
+	KNOWN(v1)
+	REPEAT(p6, known)
+
+pivot:
+	PLUS64(v0, v1, v0)
+	BROADCAST64(0, p2, v2)
+	TIMES64(v0, v2, v0)
+	STORE(v0, 0, p7)
+	PLUS($8, p0)
+	PLUS($8, p2)
+	NEXT(p4)
+	PLUS($1, p5)
+	REPEAT(p1, forward)
+
+backward:
+	MINUS($8, p0)
+	MINUS($8, p2)
+	MINUS($1, p5)
+	ROW
+	MOVE(p5, p7)
+	BYTES(p7)
+	PLUS(p3, p7)
+	LOAD(0, p7, v0)
+	BROADCAST64(0, p2, v2)
+	TIMES64(v0, v2, v0)
+	STORE(v0, 0, p7)
+	IFZERO(p5, done)
+	IFZERO(p6, backward)
+
+earlier:
+	MINUS($8, p2)
+	MINUS($SIZE, p7)
+	BROADCAST64(0, p2, v2)
+	TIMES64(v2, v0, v2)
+	LOAD(0, p7, v3)
+	MINUS64(v3, v2, v3)
+	STORE(v3, 0, p7)
+	REPEAT(p6, earlier)
+	JMP backward
+
+done:
+	LEAVE

@@ -19,7 +19,7 @@ var tuned = kernels{
 	measureVector, advanceVector, transmitVector, retreatVector,
 	productVector, scoreVector, chooseVector, gatherVector, scatterVector,
 	proxVector, weighVector, restVector, dotVector, blendVector,
-	combineVector, correlateVector, missesVector,
+	combineVector, correlateVector, missesVector, substituteVector,
 }
 
 //go:noescape
@@ -72,3 +72,6 @@ func correlateVector(a, data []bundle, stride int, sum *bundle)
 
 //go:noescape
 func missesVector(margins []bundle, table *expTable)
+
+//go:noescape
+func substituteVector(first []int, factor []float64, x, b [][4]float64)

@@ -7,7 +7,7 @@ var plain = kernels{
 	measurePlain, advancePlain, transmitPlain, retreatPlain,
 	productPlain, scorePlain, choosePlain, gatherPlain, scatterPlain,
 	proxPlain, weighPlain, restPlain, dotPlain, blendPlain,
-	combinePlain, correlatePlain, missesPlain,
+	combinePlain, correlatePlain, missesPlain, substitutePlain,
 }
 
 func productPlain(counts []int32, terms []term, from, base, to []vector, gain *vector) {

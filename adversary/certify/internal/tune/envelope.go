@@ -2,13 +2,12 @@ package tune
 
 import (
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
 )
 
 // A quad holds one entry of each of four vectors, which share every pass over a factor.
-type quad [4]float64
+type quad = [4]float64
 
 // An envelope lays out a lower triangle, each row from its first nonzero to the diagonal.
 type envelope struct {
@@ -70,29 +69,4 @@ func (e envelope) factorise(a []float64) bool {
 		row[i-first] = 1 / math.Sqrt(pivot)
 	}
 	return true
-}
-
-// solve sets x to A⁻¹b, given A's factor.
-func (e envelope) solve(factor []float64, x, b []quad) {
-	for i, first := range e.first {
-		row := factor[e.start[i] : e.start[i+1]-1]
-		known := x[first:][:len(row)]
-		s0, s1, s2, s3 := b[i][0], b[i][1], b[i][2], b[i][3]
-		for k, entry := range row {
-			y := &known[k]
-			s0, s1, s2, s3 = s0-entry*y[0], s1-entry*y[1], s2-entry*y[2], s3-entry*y[3]
-		}
-		inverse := factor[e.start[i+1]-1]
-		x[i] = quad{s0 * inverse, s1 * inverse, s2 * inverse, s3 * inverse}
-	}
-	for i, first := range slices.Backward(e.first) {
-		row, inverse := factor[e.start[i]:e.start[i+1]-1], factor[e.start[i+1]-1]
-		s0, s1, s2, s3 := x[i][0]*inverse, x[i][1]*inverse, x[i][2]*inverse, x[i][3]*inverse
-		x[i] = quad{s0, s1, s2, s3}
-		rest := x[first:][:len(row)]
-		for k, entry := range row {
-			y := &rest[k]
-			y[0], y[1], y[2], y[3] = y[0]-entry*s0, y[1]-entry*s1, y[2]-entry*s2, y[3]-entry*s3
-		}
-	}
 }

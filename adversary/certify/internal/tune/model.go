@@ -52,6 +52,9 @@ type Task struct {
 	Share    float64 // of the work that this effort allows
 	Seed     uint64
 	Progress func(done float64)
+
+	// Early, if not nil, is given a first solution where the rest of the tuning will take long.
+	Early func(Solution)
 }
 
 // A model is the part of N(ω) that does not depend on ω, in the units that make
@@ -63,9 +66,11 @@ type model struct {
 	*filters
 	rows   []row
 	groups int
-	cells  []cell
-	links  []link
-	feeds  []feed
+	// members holds the agent, or the variable, of each group.
+	members []int
+	cells   []cell
+	links   []link
+	feeds   []feed
 }
 
 type row struct {
@@ -97,24 +102,38 @@ type feed struct{ source, class int }
 
 // newModel refuses a task that is too costly, before it stores anything for each entry of Q.
 func newModel(task Task) (*model, error) {
+	return newPatchModel(task, task.Problem.Owners(task.Problem.Agents()))
+}
+
+// newPatchModel leaves out all but some agents, which are listed in rising order.
+func newPatchModel(task Task, patch []int) (*model, error) {
 	p := task.Problem
-	m := &model{Task: task, filters: newFilters(task), groups: p.Agents()}
-	if task.ByVariable {
-		m.groups = p.Dim()
+	m := &model{Task: task, filters: newFilters(task), members: patch}
+	var variables []int
+	for _, i := range patch {
+		for k, to := p.Block(i); k < to; k++ {
+			variables = append(variables, k)
+		}
 	}
+	if task.ByVariable {
+		m.members = variables
+	}
+	m.groups = len(m.members)
+	q := restricted(task.Q, variables)
 	width := 1
 	if !m.varying && slices.ContainsFunc(p.Links(), func(l reference.Link) bool {
 		return m.agesOf(p, l.Reader, l.Source) != m.agesOf(p, l.Source, l.Reader)
 	}) {
 		width = 2
 	}
-	agents, places := p.Owners(p.Dim()), make([]int, p.Dim())
+	agents, places := p.Owners(p.Dim()), make([]int, len(variables))
 	var first []int
-	for _, k := range ordering.Narrow(task.Q) {
+	for _, local := range ordering.Narrow(q) {
+		k := variables[local]
 		i := agents[k]
-		r := row{group: i, step: i, ownClass: m.classOf(p, i, i), heavier: p.Momentum(i) - m.lightest}
-		if task.ByVariable {
-			r.group = k
+		r := row{group: local, step: i, ownClass: m.classOf(p, i, i), heavier: p.Momentum(i) - m.lightest}
+		if !task.ByVariable {
+			r.group, _ = slices.BinarySearch(patch, i)
 		}
 		if len(task.Stepsizes) == p.Dim() {
 			r.step = k
@@ -122,14 +141,14 @@ func newModel(task Task) (*model, error) {
 		if m.varying {
 			r.own = task.Stepsizes[r.step] * p.Lipschitz().At(i, i) / 2
 		}
-		places[k] = len(first)
+		places[local] = len(first)
 		for range width {
 			m.rows, first = append(m.rows, r), append(first, len(first))
 		}
 	}
 	eachCell := func(visit func(cell)) {
-		for e := range task.Q.Entries() {
-			if i, j := agents[e.Row], agents[e.Column]; places[e.Column] <= places[e.Row] {
+		for e := range q.Entries() {
+			if i, j := agents[variables[e.Row]], agents[variables[e.Column]]; places[e.Column] <= places[e.Row] {
 				m.visitCells(visit, places[e.Row], places[e.Column], width, m.classOf(p, i, j), m.classOf(p, j, i), e.Value)
 			}
 		}
@@ -140,7 +159,7 @@ func newModel(task Task) (*model, error) {
 		return nil, fmt.Errorf("it is too costly at this size: each frequency needs a Cholesky factor of %.2g operations", cost)
 	}
 	eachCell(func(c cell) { m.cells = append(m.cells, c) })
-	m.addLinks()
+	m.addLinks(q)
 	return m, nil
 }
 
@@ -155,13 +174,32 @@ func (m *model) visitCells(visit func(cell), row, column, width, out, back int, 
 	}
 }
 
-func (m *model) addLinks() {
-	norms, agents, places := m.Problem.Lipschitz(), m.Problem.Owners(m.groups), map[feed]int{}
-	if m.ByVariable {
-		norms = m.Q
+// restricted returns the rows and columns of a square matrix that are listed, in rising order.
+func restricted(a *reference.Matrix, members []int) *reference.Matrix {
+	if n, _ := a.Dims(); n == len(members) {
+		return a
+	}
+	var entries []reference.Entry
+	for row, k := range members {
+		columns, values := a.Row(k)
+		for e, l := range columns {
+			if column, listed := slices.BinarySearch(members, l); listed {
+				entries = append(entries, reference.Entry{Row: row, Column: column, Value: values[e]})
+			}
+		}
+	}
+	part, _ := reference.NewMatrix(len(members), len(members), entries) // they are finite and in range
+	return part
+}
+
+// addLinks takes the model's part of Q.
+func (m *model) addLinks(q *reference.Matrix) {
+	norms, agents, places := q, m.Problem.Owners(m.Problem.Dim()), map[feed]int{}
+	if !m.ByVariable {
+		norms, agents = restricted(m.Problem.Lipschitz(), m.members), m.Problem.Owners(m.Problem.Agents())
 	}
 	for e := range norms.Entries() {
-		f := feed{e.Column, m.classOf(m.Problem, agents[e.Row], agents[e.Column])}
+		f := feed{source: e.Column, class: m.classOf(m.Problem, agents[m.members[e.Row]], agents[m.members[e.Column]])}
 		if c := m.classes[f.class]; c.delay == 0 && c.drift == 0 {
 			continue
 		}

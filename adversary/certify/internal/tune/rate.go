@@ -59,7 +59,7 @@ func RunRate(ctx context.Context, task Task) (RateSolution, error) {
 	now, _ := s.begin(ctx)
 	best := RateSolution{filters: m.filters}
 	random := rand.New(rand.NewPCG(task.Seed, 0))
-	budget, proved := newBudget(task), 1-m.margin()
+	budget, proved := newBudget(task, task.Problem.Dim()), 1-m.margin()
 	for stage := 0; ; stage++ {
 		gap := rateGaps[min(stage, len(rateGaps)-1)]
 		level := s.fitDecay(ctx, now, proved)

@@ -8,6 +8,8 @@ import (
 	"sync"
 
 	"gonum.org/v1/gonum/floats"
+
+	"example.com/stalemate/adversary/internal/lanes"
 )
 
 // power is p in the smooth stand-in for the level,
@@ -95,7 +97,7 @@ func (s *smoother) read(w *workspace, in *instance, at *sample, shift, gap, leas
 	r.trace = barrier
 	copy(w.solved[0], s.probes)
 	for k := range power {
-		s.solve(w.factor, w.solved[k+1], w.solved[k])
+		lanes.Substitute(s.first, w.factor, w.solved[k+1], w.solved[k])
 		for row := range w.history {
 			y := &w.solved[k+1][row]
 			*y = quad{y[0] * gap, y[1] * gap, y[2] * gap, y[3] * gap}

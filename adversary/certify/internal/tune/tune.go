@@ -58,6 +58,8 @@ const (
 	backtrack, flatSlope = 0.25, 1e-6
 )
 
+func gapAt(stage int) float64 { return firstGap * math.Pow(narrowing, float64(stage)) }
+
 // A stage has stalled once stallLength iterations gain less than stallGain times its gap.
 const stallLength, stallGain = 8, 1e-4
 
@@ -68,15 +70,37 @@ func Run(ctx context.Context, task Task) (Solution, error) {
 		return Solution{}, err
 	}
 	s := newSmoother(m)
-	now, level := s.begin(ctx)
-	best, bestLevel := now, level
+	var best setting
+	var bestLevel float64
+	patch := patchOf(task.Problem)
+	if patch != nil && task.Prices == nil { // a patch says nothing of the other agents' stepsizes
+		best, bestLevel = s.lowerFromPatch(ctx, patch)
+	} else {
+		now, level := s.begin(ctx)
+		best, bestLevel = s.lower(ctx, now, level, 0, stages, newBudget(task, task.Problem.Dim()))
+	}
+	if err := ctx.Err(); err != nil {
+		return Solution{}, err
+	}
+	if best.all == nil { // even the patch fell short of the rival
+		return Solution{Level: math.Inf(1)}, nil
+	}
+	if math.IsInf(bestLevel, 0) {
+		return Solution{}, errors.New("its matrix overflows float64")
+	}
+	return m.solution(best, bestLevel), nil
+}
+
+// lower goes through the stages from first to before end, and returns the best setting and its level.
+func (s *smoother) lower(ctx context.Context, now setting, level float64, first, end int, budget *budget) (best setting, bestLevel float64) {
+	m, task := s.model, s.Task
+	best, bestLevel = now, level
 	random := rand.New(rand.NewPCG(task.Seed, 0))
-	budget := newBudget(task)
-	for stage, repeats := 0, 0; stage < stages; stage++ {
-		gap := firstGap * math.Pow(narrowing, float64(stage))
+	for stage, repeats := first, 0; stage < end; stage++ {
+		gap := gapAt(stage)
 		passed := bestLevel*(1+2*m.margin()) < task.Goal || bestLevel <= leastLevel
 		hopeless := task.Rival > 0 && stage > 0 && bestLevel > task.Rival*(1+reach*gap)
-		evaluations := budget.spend(s, stages-stage)
+		evaluations := budget.spend(s, end-stage)
 		if passed || hopeless || evaluations == 0 || math.IsInf(level, 0) || ctx.Err() != nil {
 			break
 		}
@@ -93,22 +117,16 @@ func Run(ctx context.Context, task Task) (Solution, error) {
 		if m.guardsPhase() && unfinished && repeats < mostRepeats {
 			stage, repeats = stage-1, repeats+1
 		}
-		task.Progress(float64(stage+1) / stages)
+		task.Progress(float64(stage+1) / float64(end))
 	}
-	if err := ctx.Err(); err != nil {
-		return Solution{}, err
-	}
-	if math.IsInf(bestLevel, 0) {
-		return Solution{}, errors.New("its matrix overflows float64")
-	}
-	return m.solution(best, bestLevel), nil
+	return best, bestLevel
 }
 
 // A budget is the work that is left.
 type budget struct{ left, effort float64 }
 
-func newBudget(task Task) *budget {
-	size := math.Sqrt(max(1, float64(task.Problem.Dim())/usualSize))
+func newBudget(task Task, variables int) *budget {
+	size := math.Sqrt(max(1, float64(variables)/usualSize))
 	return &budget{left: workLimit * task.Effort * task.Share * size, effort: task.Effort}
 }
 
