@@ -57,8 +57,8 @@ func AtGiven(ctx context.Context, s *search.Search, bar progress.Bar) {
 // Least is the [search.Method] for the least gain with an ascent. It offers what it has after
 // the first round, in case of a stop, and after the last.
 func Least(ctx context.Context, s *search.Search, bar progress.Bar) {
-	// Later rounds lower the threshold of the first by at most this share, and each round halves that.
-	const catchUp = 0.08
+	// Later rounds seldom lower the threshold of the first by more than this share, and each round halves that.
+	const catchUp = 0.05
 	f := &finder{ctx: ctx, search: s, highest: search.HighestMultiple * s.Task.Bound, highestKept: math.Inf(1)}
 	for round, threshold := range f.climbRounds(bar) {
 		broken := s.Results.Against(search.Descent).Broken

@@ -22,6 +22,10 @@ const (
 	// Bisection ends at lastDrop, which four digits hardly show.
 	firstDrop = 0.004
 	lastDrop  = 0.0004
+	// Replays are longest near a threshold, so a mode that may soon be bettered stops at roughDrop.
+	roughDrop = 0.01
+	// The last stage seldom lowers a threshold by more than the share polishGain.
+	polishGain = 0.003
 	// constantSchedules counts the fresh and the stalest, with which [schedules.Plain] begins.
 	constantSchedules = 2
 )
@@ -44,11 +48,16 @@ func (f *finder) findLeast(bar progress.Bar) {
 	periods, spares := f.firstPeriods()
 	for round, st := range stages {
 		part := bar.Part(afterPlain, 1).Share(round, len(stages))
-		f.race(periods, st, f.Work/float64(len(stages)), part.Part(0, afterSweeps))
+		racing, last := periods, round == len(stages)-1
+		if last {
+			racing = f.worthPolishing(periods)
+		}
+		work := f.Work / float64(len(stages)) * float64(len(racing)) / float64(max(len(periods), 1))
+		f.race(racing, st, work, part.Part(0, afterSweeps))
 
-		if round == len(stages)-1 || len(periods) == 0 {
+		if last || len(periods) == 0 {
 			swept := f.confirm(periods, part.Part(afterSweeps, 1))
-			f.acceptLowest(f.lowerAll(swept, slices.Concat(plain, spares)))
+			f.acceptLowest(f.lowerAll(swept, slices.Concat(plain[min(constantSchedules, len(plain)):], spares)))
 			return
 		}
 		if round == 0 {
@@ -61,29 +70,43 @@ func (f *finder) findLeast(bar progress.Bar) {
 	}
 }
 
+// worthPolishing returns the leaders of some ranked periods, unless they have only found again
+// what is proved already.
+func (f *finder) worthPolishing(ranked []*continuation) []*continuation {
+	proved := f.search.Results.Against(search.Convergence).Broken
+	for k, c := range ranked {
+		if math.Abs(c.threshold()/proved-1) < polishGain || c.threshold() > ranked[0].threshold()*(1+polishGain) {
+			return ranked[:k]
+		}
+	}
+	return ranked
+}
+
 // acceptLowest hands over the modes, if there are any, from the lowest gain.
 func (f *finder) acceptLowest(modes []Mode) (over bool) {
 	lists.SortBy(modes, Mode.score)
 	return len(modes) > 0 && f.Accept(modes)
 }
 
-// tryConstant hands over each schedule that grows at a clearly lower gain than those before it.
+// tryConstant hands over each schedule that grows at a gain as low as those before it.
+// Only the lowest is brought close to its threshold.
 func (f *finder) tryConstant(periods [][]reference.Move) (over bool) {
+	var lowest Mode
 	top := f.ceiling()
-	for _, moves := range periods {
-		m := f.lower(Mode{Moves: moves, Gain: top})
+	for k, moves := range periods {
+		m := f.lower(Mode{Moves: moves, Gain: top}, roughDrop)
 		if f.ctx.Err() != nil {
 			return true
 		}
 		if !f.grows(m) {
 			continue
 		}
-		if f.Accept([]Mode{m}) {
+		lowest, top = m, m.Gain
+		if k < len(periods)-1 && f.Accept([]Mode{m}) {
 			return true
 		}
-		top = m.Gain / underestimate
 	}
-	return false
+	return lowest.Moves != nil && f.Accept([]Mode{f.lower(lowest, lastDrop)})
 }
 
 // confirm replays the modes of the best continuations, and returns those that grow at the
@@ -103,25 +126,29 @@ func (f *finder) confirm(ranked []*continuation, bar progress.Bar) []Mode {
 	return f.growing(modes)
 }
 
-// lowerAll lowers growing modes, and some other schedules, each to its threshold. The others
-// begin just above the best gain that is known, and are dropped if they do not grow there.
+// lowerAll lowers growing modes, and some other schedules, each to its threshold if that is the
+// lowest yet. A mode that is not the lowest stays as it is, in case the checker refuses the others.
 func (f *finder) lowerAll(modes []Mode, others [][]reference.Move) []Mode {
 	top := min(f.ceiling(), f.search.Results.Against(search.Convergence).Broken)
-	for _, m := range modes {
-		top = min(top, underestimate*m.Gain)
+	for k, m := range modes {
+		if m.Gain > top {
+			m = f.measure(f.System.NewReplay(m.Moves), m, top)
+		}
+		if f.grows(m) {
+			modes[k] = f.lower(m, lastDrop)
+			top = modes[k].Gain
+		}
 	}
-	for _, moves := range others {
-		modes = append(modes, Mode{Moves: moves, Gain: top})
-	}
-	progress.Bar{}.Each(f.ctx, len(modes), func(k int) {
-		modes[k] = f.lower(modes[k])
+	plain := make([]Mode, len(others))
+	progress.Bar{}.Each(f.ctx, len(others), func(k int) {
+		plain[k] = f.lower(Mode{Moves: others[k], Gain: top}, lastDrop)
 	})
-	return f.growing(modes)
+	return f.growing(append(modes, plain...))
 }
 
-// lower brings a mode down to within 0.05% of where it stops growing. It doubles its drop in
+// lower brings a mode down to within a last drop of where it stops growing. It doubles its drop in
 // the logarithm of the gain until it has passed that point, and then bisects.
-func (f *finder) lower(m Mode) Mode {
+func (f *finder) lower(m Mode, last float64) Mode {
 	replay := f.System.NewReplay(m.Moves)
 	if m.State == nil {
 		m = f.measure(replay, m, m.Gain)
@@ -129,8 +156,8 @@ func (f *finder) lower(m Mode) Mode {
 	if !f.grows(m) {
 		return m
 	}
-	drop, bisecting := firstDrop, false
-	for drop > lastDrop && f.ctx.Err() == nil {
+	drop, bisecting := max(firstDrop, 2*last), false
+	for drop > last && f.ctx.Err() == nil {
 		lowered := f.measure(replay, m, m.Gain*math.Exp(-drop))
 		if f.grows(lowered) {
 			m = lowered

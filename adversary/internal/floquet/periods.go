@@ -22,7 +22,7 @@ const (
 	// periodsWork is the work of one span of all periods together, which sets their number.
 	periodsWork   = 1.2e7
 	fewestPeriods = 6
-	mostPeriods   = 28
+	mostPeriods   = 16
 	// Restarts begin between these multiples of the bound, where breaking is easy.
 	lowestStart  = 1.5
 	highestStart = 4
@@ -158,7 +158,7 @@ const (
 	// A period has stalled after some generations that do not lower its threshold by
 	// progressRatio. More agents get more patience.
 	progressRatio     = 1.002
-	leastPatience     = 3
+	leastPatience     = 2
 	agentsPerPatience = 8
 )
 
