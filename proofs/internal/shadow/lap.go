@@ -43,7 +43,7 @@ type System struct {
 	objective objective
 	sets      []set
 	moves     [][]update // by row
-	scales    []float64 // the unit of each variable's error, √(γ/greatest γ)
+	scales    []float64  // the unit of each variable's error, √(γ/greatest γ)
 }
 
 // An update is an agent that does not rest, with the age of each link that it reads.

@@ -71,7 +71,8 @@ func TestAForgedEllipsoidFails(t *testing.T) {
 		l.arrival.shape.Set(0, 0, shape)
 		return holds(l, 9, 2)
 	})
-	prooftest.Edge(t, "an entry that strays to a kink", math.Pow((far-0.75)/1.5/0.5, 2), true, func(widest float64) bool {
+	const gainToKink = (far - 0.75) / 1.5 / 0.5
+	prooftest.Edge(t, "an entry that strays to a kink", gainToKink*gainToKink, true, func(widest float64) bool {
 		l := halving(t, far)
 		l.arrival.widest = widest
 		return holds(l, 9, 1)

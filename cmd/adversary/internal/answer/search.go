@@ -31,11 +31,24 @@ type Search struct {
 	trial
 
 	Result adversary.Result `json:"-"`
+	// insideBound says that the local rule covers the stepsizes.
+	insideBound bool
+}
+
+// keepsLocalRule reports whether every scale is clearly below 1 − β.
+func keepsLocalRule(p *reference.Problem, s input.Stepsizes) bool {
+	momentum := 0.0
+	for i := range p.Agents() {
+		momentum = max(momentum, p.Momentum(i))
+	}
+	// A scale is rounded in a sum of one term per agent, and in a few products.
+	return s.Scale() < 1-momentum-float64(len(s.Values)+4)*0x1p-52
 }
 
 // NewSearch saves the witness, or else the evidence, which must never pass for one.
 func NewSearch(ctx context.Context, p *input.Problem, s input.Stepsizes, result adversary.Result, out outfile.File) (a *Search, err error) {
 	a = &Search{Verdict: Unknown, Pattern: result.Pattern, trial: newTrial(p, s, result.Notes...), Result: result}
+	a.insideBound = keepsLocalRule(p.Problem, s)
 	a.noteStop(ctx, result.Stopped, "search")
 	if w := result.Witness; w != nil {
 		a.Stepsizes = s.Rounded(rounding.Up)
@@ -64,11 +77,10 @@ func (a *Search) Describe(t *console.Text) {
 	a.introduce(t)
 	a.describe(t)
 	t.Field("Schedule", a.Pattern)
-	// A scale is rounded in a sum of one term per agent, and in a few products.
-	switch insideBound := a.Stepsizes.Scale() < 1-float64(len(a.Values)+4)*0x1p-52; {
+	switch {
 	case a.Witness != "":
 		a.describeWitness(t)
-	case insideBound:
+	case a.insideBound:
 		t.Field("Meaning", "These stepsizes are inside the bound of Theorem 1, by which no schedule breaks them if f is bounded below.")
 	case a.Stopped || a.Evidence != "":
 		t.Field("Meaning", "A counterexample may still exist.")
