@@ -133,6 +133,9 @@ func hints(proof proofs.Proof) (numbers []*float64) {
 	if proof.Mode != nil {
 		lists = append(lists, proof.Mode.Polynomial, proof.Mode.Vector)
 	}
+	if proof.Uniform != nil {
+		lists = append(lists, proof.Uniform.Direction)
+	}
 	if proof.Fresh != nil {
 		lists = append(lists, proof.Fresh.Direction)
 	}

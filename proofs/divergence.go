@@ -94,6 +94,14 @@ func (c *checker) byFreshReads(meter *work.Meter, proof Proof) (*Finding, error)
 	return c.fromSomeStart("even with fresh reads and no rests", 1), nil
 }
 
+func (c *checker) byUniformAges(meter *work.Meter, proof Proof) (*Finding, error) {
+	proved, err := (*unbounded.Uniform)(proof.Uniform).Check(meter, c.plan)
+	if !proved {
+		return nil, cmp.Or(err, hint.ErrFails)
+	}
+	return c.fromSomeStart(fmt.Sprintf("when every read has the age %d, and nobody rests", proof.Uniform.Age), 1), nil
+}
+
 func (c *checker) byTable(meter *work.Meter, proof Proof) (*Finding, error) {
 	if !unbounded.Steerable(c.plan, c.Schedule.Order) {
 		return nil, hint.ErrFails

@@ -57,6 +57,7 @@ func proofOf(h guess.Hint) Proof {
 		Stretch: h.Stretch,
 		Mode:    (*Mode)(h.Mode),
 		Fresh:   (*Fresh)(h.Fresh),
+		Uniform: (*Uniform)(h.Uniform),
 		Table:   (*Table)(h.Table),
 		Cone:    (*Cone)(h.Cone),
 		Growth:  (*Growth)(h.Growth),

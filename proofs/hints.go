@@ -13,12 +13,13 @@ type Proof struct {
 	// other agent has a turn. With it, the rows may leave that turn out.
 	Stretch int `json:"stretch,omitempty"`
 
-	Mode   *Mode   `json:"mode,omitempty"`
-	Fresh  *Fresh  `json:"fresh,omitempty"`
-	Table  *Table  `json:"table,omitempty"`
-	Cone   *Cone   `json:"cone,omitempty"`
-	Growth *Growth `json:"growth,omitempty"`
-	Lap    *Lap    `json:"lap,omitempty"`
+	Mode    *Mode    `json:"mode,omitempty"`
+	Fresh   *Fresh   `json:"fresh,omitempty"`
+	Uniform *Uniform `json:"uniform,omitempty"`
+	Table   *Table   `json:"table,omitempty"`
+	Cone    *Cone    `json:"cone,omitempty"`
+	Growth  *Growth  `json:"growth,omitempty"`
+	Lap     *Lap     `json:"lap,omitempty"`
 
 	Rayleigh *Rayleigh `json:"rayleigh,omitempty"`
 }
@@ -38,6 +39,15 @@ type Mode struct {
 type Fresh struct {
 	// Direction is a u with u'ΓQΓu > 2·u'Γu.
 	Direction []float64 `json:"direction"`
+}
+
+// Uniform is a direction that is unstable when every read has one age.
+type Uniform struct {
+	// Direction is a u for which u'ΓQΓu / u'Γu is past the threshold of that age.
+	Direction []float64 `json:"direction"`
+	Age       int       `json:"age"`
+	// Tangent is tan(ω/2), for a frequency ω just above that at which the threshold is met.
+	Tangent float64 `json:"tangent"`
 }
 
 // Rayleigh is a direction in which a schedule with constant, symmetric ages is slow.
@@ -98,6 +108,9 @@ func (p Proof) clone() Proof {
 	}
 	if p.Fresh != nil {
 		p.Fresh = &Fresh{Direction: slices.Clone(p.Fresh.Direction)}
+	}
+	if u := p.Uniform; u != nil {
+		p.Uniform = &Uniform{Direction: slices.Clone(u.Direction), Age: u.Age, Tangent: u.Tangent}
 	}
 	if p.Rayleigh != nil {
 		p.Rayleigh = &Rayleigh{Direction: slices.Clone(p.Rayleigh.Direction)}

@@ -39,6 +39,9 @@ var routes = []route{
 		claim: Divergence, prove: (*checker).byFreshReads, part: func(p Proof) Proof { return Proof{Fresh: p.Fresh} },
 		supports: feature.Blocks | feature.Delays | feature.OwnDelays | feature.Rests | feature.L1,
 	}, {
+		claim: Divergence, prove: (*checker).byUniformAges, part: func(p Proof) Proof { return Proof{Uniform: p.Uniform} },
+		supports: feature.Blocks | feature.Delays | feature.OwnDelays | feature.Rests | feature.L1 | feature.Momentum | feature.Jitter,
+	}, {
 		claim: Divergence, prove: (*checker).byTable, part: func(p Proof) Proof { return Proof{Table: p.Table} },
 		supports: feature.Delays | feature.OwnDelays | feature.Rests | feature.L1 | feature.Momentum | feature.Jitter,
 	}, {

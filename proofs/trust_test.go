@@ -85,6 +85,7 @@ func everyRoute(t *testing.T) []*Witness {
 		saved("restarts"),
 		stretchAndTurn(t),
 		band(t, 900, reference.Spec{L1: []float64{0.01}}, 0.45),
+		server(t, 100, 8, 0.9, 0.02),
 		band(t, 210, reference.Spec{Delay: 3}, 0.25),
 		seesaw(t, 1.5),
 		transient(t),
@@ -123,7 +124,7 @@ func TestEveryProofIsSavedAndThenNeedsNoGuessing(t *testing.T) {
 			t.Errorf("route %d needs more than its check", k)
 		}
 		// Theorem 1 makes every failure false, and no run here is as slow as this rate.
-		saved.Stepsizes, saved.Rate = saved.Problem.LocalRule(0.99), 0.99
+		saved.Stepsizes, saved.Rate = saved.Problem.LocalRule(0.99*(1-saved.Problem.Momentum(0))), 0.99
 		if hintHolds(t, saved, saved.Proof) {
 			t.Errorf("route %d proves safe stepsizes broken", k)
 		}

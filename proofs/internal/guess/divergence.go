@@ -132,6 +132,7 @@ func (d *divergence) unbounded() (bool, error) {
 		{applies: grows, share: 0.5, attempt: d.byStretch},
 		{applies: grows, share: 0.1, attempt: d.byFreshReads},
 		{applies: grows && unbounded.Steerable(d.plan, d.schedule.Order), share: 0.3, attempt: d.byTable},
+		{applies: grows && !d.rule.Plain(), share: 0.1, attempt: d.byUniformAges},
 		{applies: grows && many && !few, share: 0.8, attempt: d.byMode},
 	} {
 		if !method.applies {
@@ -185,11 +186,25 @@ func (d *divergence) byFreshReads(meter *work.Meter, limit float64) (bool, error
 	if p := d.run.Problem; p.Threads() < p.Agents() || !d.rule.Plain() || d.peak() > 0 {
 		return false, nil
 	}
-	direction, err := freshDirection(meter, d.linear, d.seen.Change)
+	direction, err := steepDirection(meter, d.linear, d.seen.Change, 2)
 	if direction == nil {
 		return false, err
 	}
 	return d.offerUnlisted(Hint{Fresh: &Fresh{Direction: direction}}, limit)
+}
+
+// byUniformAges tries the greatest age that all reads may share.
+func (d *divergence) byUniformAges(meter *work.Meter, limit float64) (bool, error) {
+	least, age, momentum := unbounded.UniformAges(d.linear)
+	if least > age || d.peak() > 0 {
+		return false, nil
+	}
+	threshold, tangent := uniformThreshold(age, momentum)
+	direction, err := steepDirection(meter, d.linear, d.seen.Change, threshold)
+	if direction == nil {
+		return false, err
+	}
+	return d.offerUnlisted(Hint{Uniform: &unbounded.Uniform{Direction: direction, Age: age, Tangent: tangent}}, limit)
 }
 
 func (d *divergence) byTable(meter *work.Meter, limit float64) (bool, error) {

@@ -19,6 +19,7 @@ type Hint struct {
 	Stretch int
 	Mode    *unbounded.Mode
 	Fresh   *Fresh
+	Uniform *unbounded.Uniform
 	Table   *unbounded.Table
 	Cone    *Cone
 	Growth  *Growth

@@ -5,6 +5,7 @@
 //   - [Restarted]: the listed schedule restarted, for a few dozen variables.
 //   - [Stretched]: a few dozen variables that keep the threads, among any number.
 //   - [Fresh]: the synchronous schedule, at any size.
+//   - [Uniform]: one age for every read, with momentum, at any size.
 //   - [Table.Check]: some schedule, at any size, with one variable an agent.
 //
 // The mode and the table also take a rate ρ below 1. They then prove that the

@@ -12,8 +12,17 @@ import (
 // 2, and the run with fresh reads and no rests diverges from its eigenvector.
 // A limit on threads forbids that run, and it must be the paper's update.
 func Fresh(meter *work.Meter, plan *replay.Plan, u []float64) (bool, error) {
-	if p := plan.Problem; p.Threads() < p.Agents() || !plan.Plain() || len(u) != len(plan.Stepsizes) || slices.ContainsFunc(u, notFinite) {
+	if p := plan.Problem; p.Threads() < p.Agents() || !plan.Plain() {
 		return false, nil
+	}
+	numerator, denominator, err := rayleighQuotient(meter, plan, u)
+	return err == nil && numerator.Cmp(denominator.Shift(1)) > 0, err
+}
+
+// rayleighQuotient returns u'ΓQΓu and u'Γu. Both are 0 for a malformed u.
+func rayleighQuotient(meter *work.Meter, plan *replay.Plan, u []float64) (numerator, denominator exact.Number, err error) {
+	if len(u) != len(plan.Stepsizes) || slices.ContainsFunc(u, notFinite) {
+		return numerator, denominator, nil
 	}
 	direction, step := exact.Floats(u), exact.Floats(plan.Stepsizes)
 	for k := range step {
@@ -21,7 +30,7 @@ func Fresh(meter *work.Meter, plan *replay.Plan, u []float64) (bool, error) {
 	}
 	image, err := plan.Form.Product(meter, step)
 	if err != nil {
-		return false, err
+		return numerator, denominator, err
 	}
-	return exact.Dot(step, image).Cmp(exact.Dot(step, direction).Shift(1)) > 0, nil
+	return exact.Dot(step, image), exact.Dot(step, direction), nil
 }
