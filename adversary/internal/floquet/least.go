@@ -172,7 +172,7 @@ func (f *finder) lower(m Mode, last float64) Mode {
 			drop *= 2
 		}
 	}
-	if f.search.Task.Remembers() {
+	if last == lastDrop && f.search.Task.Remembers() {
 		m.Gain = f.threshold(replay, m)
 	}
 	return m
