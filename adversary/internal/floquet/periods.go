@@ -23,6 +23,8 @@ const (
 	periodsWork   = 1.2e7
 	fewestPeriods = 6
 	mostPeriods   = 16
+	// With momentum or jitter a mode keeps its own frequency, so fewer periods suit it, and more are tried.
+	mostTunedPeriods = 28
 	// Restarts begin between these multiples of the bound, where breaking is easy.
 	lowestStart  = 1.5
 	highestStart = 4
@@ -86,7 +88,11 @@ func (f *finder) firstPeriods() (periods []*continuation, spares [][]reference.M
 func (f *finder) startPeriods(network *lanes.Network, room int) []*continuation {
 	longest := max(longestPeriodSpans*f.span, longestPeriodSteps)
 	affordable := int(f.search.Task.Effort * periodsWork / (network.StepCost() * float64(f.span)))
-	count := min(max(affordable, fewestPeriods), mostPeriods)
+	most := mostPeriods
+	if f.search.Task.Remembers() {
+		most = mostTunedPeriods
+	}
+	count := min(max(affordable, fewestPeriods), most)
 	var periods []*continuation
 	for _, length := range spread(longest, count) {
 		period := length + schedules.Turn(f.System.Problem) - 1 // every agent must update in it
