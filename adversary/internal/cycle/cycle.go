@@ -5,12 +5,14 @@
 // maximise their motion, and the shooting method closes them into orbits (shooting.go). That
 // is done at one gain after another: upwards until there are orbits, and then down along
 // them (levels.go). With momentum or jitter no run begins on an orbit, so a start that leads
-// to it is found too (launch.go). This file holds what each aim makes of those levels.
+// to it is found too (launch.go). Under a thread limit, orbits that a few agents carry
+// come first (subsystem.go). This file holds what each aim makes of those levels.
 package cycle
 
 import (
 	"cmp"
 	"context"
+	"iter"
 	"math"
 	"slices"
 
@@ -126,20 +128,27 @@ func LeastOrbits(ctx context.Context, s *search.Search, request Request, bar pro
 	}
 	f.findUnstable(floquet.Least, afterBatch, bar.Part(0, afterModes))
 
+	lowest, settled := f.proveLowest(f.levels(f.routeToLeast(brokenBefore), bar.Part(afterModes, 1)))
+	if settled {
+		f.tryBifurcation(lowest)
+	}
+}
+
+// proveLowest offers the first of some falling levels at once, and at the end the lowest that can be proved.
+func (f *finder) proveLowest(levels iter.Seq[level]) (lowest level, settled bool) {
 	var found []level
-	for l := range f.levels(f.routeToLeast(brokenBefore), bar.Part(afterModes, 1)) {
+	for l := range levels {
 		if len(found) == 0 {
 			f.prove(l)
 		}
 		found = append(found, l)
 	}
 	for _, l := range slices.Backward(found) {
-		settled := f.prove(l)
-		if settled {
-			f.tryBifurcation(l)
-			return
+		if f.prove(l) {
+			return l, true
 		}
 	}
+	return level{}, false
 }
 
 // pastBifurcation is how far above the gain at which the centre turns unstable the first

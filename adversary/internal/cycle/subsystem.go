@@ -36,15 +36,14 @@ type stretchFinder struct {
 
 const (
 	// stretchWork is the budget for all the levels.
-	stretchWork = 1e10
+	stretchWork = 5e9
 	// A stretch is first long enough to multiply a departure by firstFactor. It is doubled until
 	// the whole pass does so by leastFactor, but has no more than mostStretchSteps.
-	firstFactor      = 6
+	firstFactor      = 3
 	leastFactor      = 2
 	mostStretchSteps = 512
-	// The turn takes a row for every P agents, and each row lists all that rest. No orbit of more
-	// variables than this could be proved, either.
-	mostStretchVariables = 4000
+	// The checker inverts a dense matrix of the variables, and has no room for more than these.
+	mostStretchVariables = 2400
 )
 
 // newStretchFinder returns nil if the problem has no room for such orbits, or if the method finds
@@ -80,7 +79,7 @@ func newStretchFinder(ctx context.Context, s *search.Search, request Request, me
 	f.mode.Moves = schedules.FromFreshest(f.mode.Moves)
 	f.unstable = []search.Candidate{{Claim: proofs.Cycle, Gain: f.mode.Gain}}
 	stepCost := task.StepCost() / adjoint.PlaysPerSweep * float64(p.Threads()) / float64(p.Agents())
-	oneOrbit := float64(2*fewestPasses*len(f.turn)) * stepCost
+	oneOrbit := float64(mostPasses*(len(f.turn)+schedules.Span(sub.Alone.Problem))) * stepCost
 	f.stepsLeft = task.Budget(stretchWork, oneOrbit) / stepCost
 	return f
 }
@@ -97,19 +96,9 @@ func proveLeastStretch(ctx context.Context, s *search.Search, request Request) (
 	if f == nil {
 		return false
 	}
-	var found []level
-	for l := range f.continuation(f.routeToLeast(s.Results.Against(search.Convergence).Broken), f.findLevel) {
-		if len(found) == 0 {
-			f.prove(l)
-		}
-		found = append(found, l)
-	}
-	for _, l := range slices.Backward(found) {
-		if f.prove(l) {
-			return true
-		}
-	}
-	return false
+	route := f.routeToLeast(s.Results.Against(search.Convergence).Broken)
+	_, settled = f.proveLowest(f.continuation(route, f.findLevel))
+	return settled
 }
 
 // affordsTurn reports whether a level can pay for the sweeps of one run in which every agent updates.
@@ -122,14 +111,13 @@ func (f *finder) affordsTurn() bool {
 // orbit of the level above may still go on.
 func (f *stretchFinder) findLevel(gain float64, above level, _ int) level {
 	l := level{gain: gain}
-	if f.stepsLeft <= 0 {
-		return l
-	}
 	guess := f.design(gain)
 	if guess.Moves == nil && len(above.orbits) > 0 {
 		guess = above.orbits[0]
 	}
-	if guess.Moves == nil {
+	// An orbit takes about this many passes to close, and one that is cut short is worth nothing.
+	const usualPasses = 120
+	if guess.Moves == nil || float64(usualPasses*len(guess.Moves)) > f.stepsLeft {
 		return l
 	}
 	s := &shooter{
@@ -244,61 +232,4 @@ func (f *stretchFinder) measureLap(gain float64, length int) floquet.Mode {
 		lap.Rate = math.Log(multiplier) / float64(length)
 	}
 	return lap
-}
-
-// A playedMap is the return map of Algorithm 1 itself, which passes over the agents that rest.
-type playedMap struct {
-	finder *stretchFinder
-	run    reference.Run
-	moves  []reference.Move
-}
-
-func (f *stretchFinder) newMap(gain float64, moves []reference.Move) playedMap {
-	run := reference.Run{
-		Problem:   f.played,
-		Stepsizes: f.search.Aim.Stepsizes(gain),
-		Schedule:  reference.RecordMoves(f.played, moves, f.search.Task.Order),
-	}
-	return playedMap{finder: f, run: run, moves: moves}
-}
-
-// apply returns no motion if the pass fails, or if the budget is spent.
-func (m playedMap) apply(start []float64) (end []float64, motion float64) {
-	m.finder.stepsLeft -= float64(len(m.moves))
-	if m.finder.stepsLeft < 0 {
-		return slices.Clone(start), 0
-	}
-	m.run.Start = slices.Clone(start)
-	m.ProjectState(m.run.Start) // a probe for a derivative may lie just outside
-	end, err := m.run.Observe(m.finder.ctx, len(m.moves), func(step reference.Step) bool {
-		motion += floats.Distance(step.Before, step.After, 1) / float64(len(m.moves))
-		return true
-	})
-	if err != nil {
-		return slices.Clone(start), 0
-	}
-	return end, motion
-}
-
-func (m playedMap) ProjectState(state []float64) { m.run.Problem.Project(state) }
-
-func (m playedMap) repeated(passes int) []reference.Move { return slices.Repeat(m.moves, passes) }
-
-// factor estimates the greatest multiplier of a pass at a fixed point, given a direction that
-// excites it. Sizes are compared on that direction's own variables.
-func (m playedMap) factor(centre, direction []float64) float64 {
-	// A departure of this share of the centre is small enough to be linear, and far above its error.
-	const small = 1e-5
-	length := small * stationary.Magnitude(centre)
-	still, _ := m.apply(centre)
-	change := slices.Clone(direction)
-	factor := 0.0
-	for range 2 { // the second departure includes what the turn makes of the first
-		floats.Scale(length/floats.Norm(change, math.Inf(1)), change)
-		before := floats.Dot(change, direction)
-		end, _ := m.apply(floats.AddTo(change, change, centre))
-		floats.SubTo(change, end, still)
-		factor = floats.Dot(change, direction) / before
-	}
-	return factor
 }

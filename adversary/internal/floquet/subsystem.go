@@ -65,6 +65,10 @@ func (st strategy) findInSubsystem(ctx context.Context, s *search.Search, reques
 		return ctx.Err() != nil
 	}
 	stretch := sub.LongestStretch()
+	if sub.listableSteps() < 1 {
+		s.Results.Note("A few agents that keep the threads were not searched, since the problem is too large to list a turn of all the others. " +
+			"A divergence can do without that list, given no gaps, momentum, jitter or fixed start.")
+	}
 	if stretch < 1 {
 		return false
 	}
@@ -85,11 +89,17 @@ func (st strategy) findInSubsystem(ctx context.Context, s *search.Search, reques
 	return over
 }
 
+// listableSteps is the longest stretch that the checker could take, with a turn after it.
+func (sub Subsystem) listableSteps() int {
+	p := sub.whole
+	return min(mostStretchSteps, int(mostStretchCells/float64(len(p.Links())+p.Agents()))-schedules.Turn(p))
+}
+
 // LongestStretch is the most steps in a row that the subsystem may work, if every other agent
 // then updates once. It is not positive where the gaps rule that out.
 func (sub Subsystem) LongestStretch() int {
 	p, turn := sub.whole, schedules.Turn(sub.whole)
-	stretch := min(mostStretchSteps, int(mostStretchCells/float64(len(p.Links())+p.Agents()))-turn)
+	stretch := sub.listableSteps()
 	for i := range p.Agents() {
 		if _, inside := slices.BinarySearch(sub.agents, i); !inside {
 			// It waits for the stretch, and for the turn − 2 groups of others.

@@ -1,4 +1,4 @@
-// Package unbounded checks five proofs that the steps of Algorithm 1 on an
+// Package unbounded checks six proofs that the steps of Algorithm 1 on an
 // unconstrained convex quadratic are unbounded. It guesses nothing.
 //
 //   - [Mode.Check]: a mode of the listed schedule, for up to a few thousand states.
