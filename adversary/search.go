@@ -70,7 +70,7 @@ func Search(ctx context.Context, p *reference.Problem, stepsizes []float64, opti
 		}
 	}
 	best := gravest(s.Results)
-	if best.Witness != nil {
+	if best.Witness != nil && !isMostlyTurn(best.Witness) {
 		if err := canShrink(p); err != nil {
 			s.Results.Skip(err)
 		} else {

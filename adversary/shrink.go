@@ -57,6 +57,13 @@ func canShrink(p *reference.Problem) error {
 	return cmp.Or(supported.Check("shrinking", p.Features()), adjoint.Supports(p), stationary.Supports(p))
 }
 
+// isMostlyTurn reports whether a witness is as plain as shrinking could make it: it must list a long
+// turn of all the agents, and reads stale on no more links than a few that keep the threads have.
+func isMostlyTurn(w *proofs.Witness) bool {
+	p := w.Problem
+	return w.Claim != proofs.Ascent && schedules.Turn(p) > fewRows && len(w.Schedule.Links) <= p.Threads()*p.Threads()
+}
+
 // A shrinker simplifies moves for as long as they pass a floating-point test.
 type shrinker struct {
 	ctx context.Context

@@ -45,7 +45,8 @@ func New(meter *work.Meter, objective reference.Objective) (*Form, error) {
 	}
 }
 
-// normalEquations expands ½w‖Ax − b‖² + ½λ‖x‖² into Q = w·A'A + λI and r = −w·A'b.
+// normalEquations expands ½w‖Ax − b‖² + ½λ‖x‖² into Q = w·A'A + λI and r = −w·A'b. It sums each
+// row from the diagonal on, and copies those entries to the later rows.
 func normalEquations(meter *work.Meter, f *reference.Regression) (*Form, error) {
 	n, b, byColumn := f.Dim(), exact.Floats(f.B()), f.A().Transpose()
 	mean, data := exact.Float(f.Weight()), make([][]exact.Number, len(b))
@@ -68,6 +69,8 @@ func normalEquations(meter *work.Meter, f *reference.Regression) (*Form, error) 
 			weight := exact.Float(weights[s]).Mul(mean)
 			form.R[i] = form.R[i].Sub(weight.Mul(b[sample]))
 			columns, _ := f.A().Row(sample)
+			diagonal, _ := slices.BinarySearch(columns, i)
+			columns, values := columns[diagonal:], data[sample][diagonal:]
 			if err := meter.Spend(float64(len(columns)+4) * exact.ProductCost(4, 1)); err != nil {
 				return nil, err
 			}
@@ -75,7 +78,7 @@ func normalEquations(meter *work.Meter, f *reference.Regression) (*Form, error) 
 				if touchedBy[j] != i {
 					touchedBy[j], touched = i, append(touched, j)
 				}
-				sums[j].AddProduct(weight, data[sample][k])
+				sums[j].AddProduct(weight, values[k])
 			}
 		}
 		slices.Sort(touched)
@@ -90,8 +93,12 @@ func normalEquations(meter *work.Meter, f *reference.Regression) (*Form, error) 
 			}
 			form.rows[i] = append(form.rows[i], entry)
 			entries = append(entries, reference.Entry{Row: i, Column: j, Value: rounded})
+			if j > i {
+				form.rows[j] = append(form.rows[j], entry)
+				entries = append(entries, reference.Entry{Row: j, Column: i, Value: rounded})
+			}
 		}
-		if err := meter.Spend(1000 * float64(len(touched))); err != nil { // priced to bound memory too
+		if err := meter.Spend(1000 * float64(2*len(touched)-1)); err != nil { // priced to bound memory too
 			return nil, err
 		}
 	}
