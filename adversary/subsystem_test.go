@@ -59,7 +59,7 @@ func TestThreeAgentsBreakAProblemTooLargeForAMode(t *testing.T) {
 
 // Each sample has two rare features, and half have the first three too.
 func sparseLogistic(spec reference.Spec) *reference.Problem {
-	const samples, features, common = 60, 30, 3
+	const samples, features, common = 120, 60, 3
 	random := rand.New(rand.NewPCG(1, 2))
 	a, b := make([][]float64, samples), make([]float64, samples)
 	for k := range a {
