@@ -48,7 +48,7 @@ func keepsLocalRule(p *reference.Problem, s input.Stepsizes) bool {
 // NewSearch saves the witness, or else the evidence, which must never pass for one.
 func NewSearch(ctx context.Context, p *input.Problem, s input.Stepsizes, result adversary.Result, out outfile.File) (a *Search, err error) {
 	a = &Search{Verdict: Unknown, Pattern: result.Pattern, trial: newTrial(p, s, result.Notes...), Result: result}
-	a.insideBound = keepsLocalRule(p.Problem, s)
+	a.insideBound = p.Problem != nil && keepsLocalRule(p.Problem, s) // a rule that was not refuted has no problem
 	a.noteStop(ctx, result.Stopped, "search")
 	if w := result.Witness; w != nil {
 		a.Stepsizes = s.Rounded(rounding.Up)
