@@ -132,7 +132,7 @@ func (d *divergence) unbounded() (bool, error) {
 		{applies: grows, share: 0.5, attempt: d.byStretch},
 		{applies: grows, share: 0.1, attempt: d.byFreshReads},
 		{applies: grows && unbounded.Steerable(d.plan, d.schedule.Order), share: 0.3, attempt: d.byTable},
-		{applies: grows && !d.rule.Plain(), share: 0.1, attempt: d.byUniformAges},
+		{applies: grows, share: 0.1, attempt: d.byUniformAges},
 		{applies: grows && many && !few, share: 0.8, attempt: d.byMode},
 	} {
 		if !method.applies {
