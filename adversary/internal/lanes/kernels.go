@@ -81,7 +81,7 @@ type kernels struct {
 	// blend sets to = factors₀·to + factors₁·from, with tiny results flushed to zero.
 	blend func(to, from []vector, factors *[2]vector)
 
-	// The rest serve the logistic loss. Their data has stride columns for each bundle of samples.
+	// The next three serve a regression. Their data has stride columns for each bundle of samples.
 
 	// combine sets each bundle of to to the sum of the data's first columns, times the weights.
 	combine func(to, data []bundle, stride int, weights []float64)

@@ -13,7 +13,6 @@ import (
 	"example.com/stalemate/adversary/internal/search"
 	"example.com/stalemate/adversary/internal/stationary"
 	"example.com/stalemate/reference"
-	"example.com/stalemate/reference/feature"
 )
 
 const (
@@ -80,9 +79,9 @@ func newRunner(ctx context.Context, task *search.Task, ray *search.Ray, schedule
 	}
 }
 
-// withObjective returns the problem with an equal objective in place of its logistic loss.
+// withObjective returns the problem with an equal objective in place of its regression.
 func withObjective(p *reference.Problem, objective reference.Objective) *reference.Problem {
-	if !p.Features().Has(feature.Losses) {
+	if p.Describe().Regression == nil {
 		return p
 	}
 	spec := p.Spec()

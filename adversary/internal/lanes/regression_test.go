@@ -10,7 +10,7 @@ import (
 	"example.com/stalemate/reference"
 )
 
-func drawRegression(samples, n int, density float64, random *rand.Rand) *reference.Regression {
+func drawRegression(loss reference.Loss, samples, n int, density float64, random *rand.Rand) *reference.Regression {
 	var entries []reference.Entry
 	labels := make([]float64, samples)
 	for s := range labels {
@@ -22,7 +22,7 @@ func drawRegression(samples, n int, density float64, random *rand.Rand) *referen
 		}
 	}
 	a := fixture.Must(reference.NewMatrix(samples, n, entries))
-	return fixture.Must(reference.NewRegression(reference.Logistic, a, labels, 0.25))
+	return fixture.Must(reference.NewRegression(loss, a, labels, 0.25))
 }
 
 // derivativesOf returns the gradient in a block, and then the product of that block's columns of the Hessian with v.
@@ -36,12 +36,13 @@ func derivativesOf(f interface {
 	return slices.Concat(gradient, product)
 }
 
-func eachLogisticCase(visit func(f *reference.Regression, x, v []float64, first int)) {
+func eachRegression(visit func(f *reference.Regression, x, v []float64, first int)) {
 	random := rand.New(rand.NewPCG(1, 2))
 	for _, samples := range []int{1, bundleSize, bundleSize + 1, 70} {
-		for _, size := range []float64{0, 1, 30, 1e4} {
+		for c := range 8 {
+			size := []float64{0, 1, 30, 1e4}[c/2]
 			n := 1 + random.IntN(6)
-			f := drawRegression(samples, n, 0.8, random)
+			f := drawRegression([]reference.Loss{reference.Logistic, reference.LeastSquares}[c%2], samples, n, 0.8, random)
 			if random.IntN(2) == 0 {
 				f = f.Mean()
 			}
@@ -58,21 +59,21 @@ func eachLogisticCase(visit func(f *reference.Regression, x, v []float64, first 
 	}
 }
 
-func TestLogisticKernelsEqualTheirTwins(t *testing.T) {
+func TestRegressionKernelsEqualTheirTwins(t *testing.T) {
 	tuned := vectorKernels(t)
-	eachLogisticCase(func(f *reference.Regression, x, v []float64, first int) {
-		got, want := derivativesOf(newLogistic(f, nil, tuned), x, v, first), derivativesOf(newLogistic(f, nil, &plain), x, v, first)
+	eachRegression(func(f *reference.Regression, x, v []float64, first int) {
+		got, want := derivativesOf(newRegression(f, nil, tuned), x, v, first), derivativesOf(newRegression(f, nil, &plain), x, v, first)
 		if !slices.Equal(got, want) {
 			t.Fatalf("at %v: got %v, want %v", x, got, want)
 		}
 	})
 }
 
-func TestLogisticDerivativesAreTheReferences(t *testing.T) {
+func TestRegressionDerivativesAreTheReferences(t *testing.T) {
 	k, _ := fastest()
-	eachLogisticCase(func(f *reference.Regression, x, v []float64, first int) {
+	eachRegression(func(f *reference.Regression, x, v []float64, first int) {
 		// Each result sums a term for each sample, of at most its row's squared sum. The term has a
-		// margin with n roundings, under a slope of less than 1, and an exp with one for each term of its series.
+		// margin with n roundings, under a curvature of at most 1, and an exp with one for each term of its series.
 		samples, n := f.A().Dims()
 		size := 1 + max(slices.Max(x), -slices.Min(x))
 		bound := f.Ridge() * size
@@ -85,7 +86,7 @@ func TestLogisticDerivativesAreTheReferences(t *testing.T) {
 			bound += f.Weight() * sum * sum * sum * size
 		}
 		bound *= 0x1p-52 * float64(samples+2*n+2*len(exponential.series))
-		got, want := derivativesOf(newLogistic(f, nil, k), x, v, first), derivativesOf(f, x, v, first)
+		got, want := derivativesOf(newRegression(f, nil, k), x, v, first), derivativesOf(f, x, v, first)
 		for i := range got {
 			if !(math.Abs(got[i]-want[i]) <= bound) {
 				t.Fatalf("at %v: got %v, want %v within %v", x, got, want, bound)
@@ -119,11 +120,11 @@ func TestMissesKeepTheirRelativeAccuracy(t *testing.T) {
 	}
 }
 
-func TestOnlyDenseLogisticDataIsLaidOut(t *testing.T) {
+func TestOnlyDenseDataIsLaidOut(t *testing.T) {
 	for density, want := range map[float64]bool{1: true, 0.05: false} {
-		f := drawRegression(50, 40, density, rand.New(rand.NewPCG(1, 2)))
+		f := drawRegression(reference.Logistic, 50, 40, density, rand.New(rand.NewPCG(1, 2)))
 		p := fixture.Must(reference.NewProblem(reference.Spec{Objective: f, Delay: 1}))
-		if _, got := Objective(p).(*logistic); got != want {
+		if _, got := Objective(p).(*regression); got != want {
 			t.Errorf("density %v: laid out is %v", density, got)
 		}
 	}
