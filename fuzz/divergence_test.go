@@ -26,6 +26,9 @@ func refuteDivergence(w *proofs.Witness, finding *proofs.Finding) error {
 	if p := w.Problem; p.ConstantHessian() && !p.Constrained() && p.L1() == nil {
 		unbounded = hasUnstableMode
 	}
+	if steps := finding.Proof.Stretch; steps > 0 {
+		return refuteStretch(w, steps, unbounded)
+	}
 	if unbounded(w.Run(), 0) {
 		return nil
 	}
@@ -41,6 +44,17 @@ func refuteDivergence(w *proofs.Witness, finding *proofs.Finding) error {
 		}
 	}
 	return errors.New("none of the runs that the oracle knows is unbounded")
+}
+
+// refuteStretch checks only what a proof by a stretch needs first: that its agents diverge by themselves.
+func refuteStretch(w *proofs.Witness, steps int, unbounded func(reference.Run, int) bool) error {
+	stretch, alone := *w.Schedule, *w
+	stretch.Ages, stretch.Idle = stretch.Ages[:min(steps, len(stretch.Ages))], stretch.Idle[:min(steps, len(stretch.Idle))]
+	alone.Schedule = &stretch
+	if !slices.ContainsFunc(otherRuns(&alone), func(run reference.Run) bool { return unbounded(run, steps) }) {
+		return errors.New("the stretch alone is bounded")
+	}
+	return nil
 }
 
 // otherRuns start far out: along the listed start, and along one with no symmetry, which

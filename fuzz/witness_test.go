@@ -352,3 +352,15 @@ func TestOracleFollowsMomentum(t *testing.T) {
 		}
 	}
 }
+
+func TestTheOracleFollowsAStretch(t *testing.T) {
+	w := must(proofs.ParseWitness("stretch", must(os.ReadFile("../proofs/testdata/witness-2-stretch.json"))))
+	finding := must(w.Verify(t.Context()))
+	if err := refuteDivergence(w, finding); err != nil || finding.Proof.Stretch == 0 {
+		t.Errorf("the proof %+v was refuted: %v", finding.Proof, err)
+	}
+	floats.Scale(0.01, w.Stepsizes)
+	if refuteDivergence(w, finding) == nil {
+		t.Error("it was not refuted at a hundredth of the stepsizes")
+	}
+}
