@@ -13,8 +13,8 @@ import (
 type attempt struct {
 	*adjoint.Climber
 	gain float64
-	// best is its ascent with the least gain so far. If there is none, it has no moves and
-	// an infinite gain.
+	// best is its ascent with the least gain so far. It has moves only if it would better
+	// what is proved, and an infinite gain if there is none.
 	best search.Candidate
 }
 
@@ -89,8 +89,10 @@ func (f *finder) keepLowest(group *adjoint.Group, attempts []*attempt) {
 	}
 	for place, a := range attempts {
 		if a.Value > clearRise && a.gain <= lowest && a.gain < a.best.Gain {
-			a.best = search.Candidate{Claim: proofs.Ascent, Gain: a.gain, Start: slices.Clone(a.X(0)), Moves: group.Moves(place)}
-			lowest = a.gain
+			a.best, lowest = search.Candidate{Claim: proofs.Ascent, Gain: a.gain}, a.gain
+			if a.gain < f.search.Results.Against(search.Descent).Broken {
+				a.best.Start, a.best.Moves = slices.Clone(a.X(0)), group.Moves(place)
+			}
 		}
 	}
 }

@@ -50,7 +50,8 @@ func (f *finder) findLeast(bar progress.Bar) {
 		part := bar.Part(afterPlain, 1).Share(round, len(stages))
 		racing, last := periods, round == len(stages)-1
 		if last {
-			racing = f.worthPolishing(periods)
+			periods = f.ifNew(periods)
+			racing = leaders(periods)
 		}
 		work := f.Work / float64(len(stages)) * float64(len(racing)) / float64(max(len(periods), 1))
 		f.race(racing, st, work, part.Part(0, afterSweeps))
@@ -70,12 +71,19 @@ func (f *finder) findLeast(bar progress.Bar) {
 	}
 }
 
-// worthPolishing returns the leaders of some ranked periods, unless they have only found again
-// what is proved already.
-func (f *finder) worthPolishing(ranked []*continuation) []*continuation {
+// ifNew returns some ranked periods, unless the best has only found again what is proved already.
+func (f *finder) ifNew(ranked []*continuation) []*continuation {
 	proved := f.search.Results.Against(search.Convergence).Broken
+	if len(ranked) > 0 && math.Abs(ranked[0].threshold()/proved-1) < polishGain/2 {
+		return nil
+	}
+	return ranked
+}
+
+// leaders returns the first of some ranked periods, and those that polishing might put first.
+func leaders(ranked []*continuation) []*continuation {
 	for k, c := range ranked {
-		if math.Abs(c.threshold()/proved-1) < polishGain || c.threshold() > ranked[0].threshold()*(1+polishGain) {
+		if c.threshold() > ranked[0].threshold()*(1+polishGain) {
 			return ranked[:k]
 		}
 	}

@@ -168,12 +168,23 @@ const (
 	agentsPerPatience = 8
 )
 
+// typicalSpan is the span with the mean delay for the longest, since a mode turns sooner where
+// most links are faster than the slowest.
+func (f *finder) typicalSpan() float64 {
+	p := f.System.Problem
+	spare := 0.0
+	for _, link := range p.Links() {
+		spare += float64(p.LongestDelay()-link.Delay) / float64(len(p.Links()))
+	}
+	return float64(f.span) - spare
+}
+
 // race takes every period through a stage, for as many generations as the work pays for, and
 // sorts them from the best. Those that stall or fall behind drop out early.
 func (f *finder) race(periods []*continuation, st stage, work float64, bar progress.Bar) {
-	agents := f.System.Problem.Agents()
+	agents, span := f.System.Problem.Agents(), f.typicalSpan()
 	sweeps := func(c *continuation) float64 {
-		return f.search.Task.Effort * max(st.spans*float64(f.span)/float64(c.period), st.spans/spansPerSweep)
+		return f.search.Task.Effort * max(st.spans*span/float64(c.period), st.spans/spansPerSweep)
 	}
 	var generationCost, stepCost float64
 	for _, c := range periods {

@@ -22,7 +22,7 @@ const (
 	// highestGain is in spans times the bound. Fresh reads fail by about twice the span.
 	highestGain = 64
 	// Gains rise by the factor gainStep, and are then bisected to gainAccuracy.
-	gainStep     = 1.5
+	gainStep     = 2.25
 	gainAccuracy = 1.005
 )
 
