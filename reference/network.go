@@ -110,6 +110,7 @@ func (p *Problem) buildLinks() error {
 		for _, j := range sources {
 			if j != i || p.Delay(i, i) > 0 {
 				p.links = append(p.links, Link{i, j, p.Delay(i, j)})
+				p.longestDelay = max(p.longestDelay, p.Delay(i, j))
 			}
 		}
 		p.firstLink[i+1] = len(p.links)
@@ -135,13 +136,7 @@ func (p *Problem) Delay(reader, source int) int {
 }
 
 // LongestDelay returns the greatest delay on any link.
-func (p *Problem) LongestDelay() int {
-	longest := 0
-	for _, link := range p.links {
-		longest = max(longest, link.Delay)
-	}
-	return longest
-}
+func (p *Problem) LongestDelay() int { return p.longestDelay }
 
 // Gap returns G_i, or [AnyGap].
 func (p *Problem) Gap(i int) int {

@@ -76,6 +76,8 @@ type Problem struct {
 	leastAges []int // by link, or nil if all are 0
 	rota      []turn
 	features  feature.Set
+
+	longestDelay int
 }
 
 // A SpecError is a fault in one field of a [Spec].
