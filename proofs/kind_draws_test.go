@@ -61,6 +61,17 @@ func TestRandomDrawsOfOneAgentAllowForRounding(t *testing.T) {
 	}
 }
 
+// Two twins that are always drawn have the edge 1. The allowance on the diagonal takes 1.5·2⁻⁴⁷ of it,
+// and with that on every entry it is about 3.2·2⁻⁴⁷.
+func TestRandomDrawsAllowForRoundingOffTheDiagonal(t *testing.T) {
+	spec := reference.Spec{Objective: prooftest.Quadratic(t, prooftest.Clique(2, 1), nil), Threads: 2, Draw: reference.RandomDraw}
+	for shortfall, want := range map[float64]bool{4 * 0x1p-47: true, 2.5 * 0x1p-47: false} {
+		if _, err := verifyDrawn(t, spec, 1-shortfall, 1); (err == nil) != want {
+			t.Errorf("%v short of the edge: %v", shortfall, err)
+		}
+	}
+}
+
 func TestRandomDrawsCountABlockAsOneAgent(t *testing.T) {
 	// One block of two coupled variables is drawn whole, so its curvature is 1.5 however few the threads.
 	q := [][]float64{{1, 0.5, 0}, {0.5, 1, 0}, {0, 0, 1}}

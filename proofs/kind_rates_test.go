@@ -180,8 +180,8 @@ func TestTheNumbersOfARateHaveTheirRanges(t *testing.T) {
 			return err == nil
 		})
 	}
-	// A price that overflows must not reach the exact arithmetic.
-	for _, rate := range []float64{0.5, 1e-300} {
+	// A charge above 1, or one that overflows, must not reach the exact arithmetic.
+	for _, rate := range []float64{0.9, 0.5, 1e-300} {
 		if _, err := rateCertificate(t, DescentRate, spec, 0.1, rate).Verify(t.Context()); err == nil || !strings.Contains(err.Error(), "do not pay") {
 			t.Errorf("at the rate %v: %v", rate, err)
 		}
@@ -195,6 +195,35 @@ func TestACurvatureMustClearTheErrorInQ(t *testing.T) {
 		if err := checkCurvatures(newMeter(t), q, []float64{curvature}); (err == nil) != want {
 			t.Errorf("at %v: %v", curvature, err)
 		}
+	}
+}
+
+// The least eigenvalue here is 1 − c. With the errors off the diagonal, it must be about 8.4·2⁻⁵⁰.
+func TestACurvatureMustClearTheErrorOffTheDiagonal(t *testing.T) {
+	for least, want := range map[float64]bool{12 * 0x1p-50: true, 7 * 0x1p-50: false} {
+		q := prooftest.Must(reference.DenseMatrix(prooftest.Clique(2, 1-least)))(t)
+		if err := checkCurvatures(newMeter(t), q, []float64{0, 0}); (err == nil) != want {
+			t.Errorf("at %v: %v", least, err)
+		}
+	}
+}
+
+// At step 0 the excess is its first value.
+func TestNoOvershootIsBelowOne(t *testing.T) {
+	if got := decays(&Certificate{}, 0.5).Overshoot; got != 1 {
+		t.Errorf("got %v", got)
+	}
+}
+
+// At this rate a fall of e^−k takes k·2⁴⁴ steps, and rounding the power upwards loses more than the first spare.
+func TestAVeryLongBudgetIsEnoughOrIsRefused(t *testing.T) {
+	g := &Guarantee{Rate: 1 - 0x1p-45, Overshoot: 1}
+	const least = 60 * 0x1p44
+	if steps, ok := g.Budget(math.Exp(-60)); !ok || float64(steps) < least || float64(steps) > 1.1*least {
+		t.Errorf("got %d steps, want a little over %v", steps, least)
+	}
+	if steps, ok := g.Budget(math.Exp(-68)); ok {
+		t.Errorf("got %d steps, which is past the limit of 2⁵⁰", steps)
 	}
 }
 

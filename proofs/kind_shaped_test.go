@@ -188,3 +188,8 @@ func TestPartsThatAreNotUsedAreRefused(t *testing.T) {
 		}
 	}
 }
+
+// The frequency is ω = 4·atan t, and those past π mirror those before it.
+func TestTheOneBandOfAShapedCertificateEndsAtPi(t *testing.T) {
+	prooftest.Bound(t, "the last frequency", 4*math.Atan(new(Certificate).band().End), math.Pi)
+}

@@ -8,6 +8,7 @@ import (
 	"testing"
 
 	"example.com/stalemate/proofs/internal/prooftest"
+	"example.com/stalemate/proofs/internal/work"
 	"example.com/stalemate/reference"
 )
 
@@ -65,6 +66,18 @@ func TestAStretchMustSurviveTheTurn(t *testing.T) {
 		rejected(t, w, "never updates")
 		w.Proof.Stretch = 1
 		rejectedAs(t, w, ErrUnconfirmed)
+	}
+}
+
+func TestAnUnprovedStretchSaysWhy(t *testing.T) {
+	rejected(t, twinsOnOneThread(t, 3, 1), "not proved to outgrow a turn")
+
+	long := twinsOnOneThread(t, 3, 0.5)
+	long.Proof.Stretch = 1000
+	const tooLittleWork = 1e5
+	prooftest.Must(newChecker(work.NewMeter(t.Context(), tooLittleWork), long))(t) // so it is the stretch that runs out
+	if finding, err := long.verify(t.Context(), tooLittleWork, newGuesser); !errors.Is(err, ErrTooCostly) {
+		t.Errorf("with too little work: got %+v, %v", finding, err)
 	}
 }
 

@@ -49,6 +49,17 @@ func TestUniformAgesDivergeOnlyPastKnownThresholds(t *testing.T) {
 	}
 }
 
+// With fresh reads and an eigenvalue of exactly 2(1 + β), the roots are −1 and −β, so the run is bounded.
+func TestUniformAgesProveNothingAtTheThresholdItself(t *testing.T) {
+	const threshold = 6 // of the stepsize, since Q = ½
+	fresh := Proof{Uniform: &Uniform{Direction: []float64{1}}}
+	for stepsize, want := range map[float64]bool{threshold: false, math.Nextafter(threshold, 7): true} {
+		if got := hintHolds(t, server(t, 1, 0, 0.5, stepsize), fresh); got != want {
+			t.Errorf("at the stepsize %v: got %v", stepsize, got)
+		}
+	}
+}
+
 func TestForgedUniformAgesFail(t *testing.T) {
 	// With an age of 1 and momentum ½, the threshold is ½, at a tangent of 0.378.
 	hinted := func(age int, tangent float64, direction ...float64) Proof {

@@ -109,3 +109,14 @@ func TestARandomDrawIsUniformUnderEverySchedule(t *testing.T) {
 		}
 	}
 }
+
+// A file's reader refuses these first, so only a program can give them.
+func TestASpecsJitterMustBeANumberOfSteps(t *testing.T) {
+	spec := parsed(t, threeAgents).Spec()
+	for jitter, want := range map[int]bool{-1: false, 0: true, reference.MaxDelay: true, reference.MaxDelay + 1: false} {
+		spec.Jitter = &jitter
+		if _, err := reference.NewProblem(spec); (err == nil) != want {
+			t.Errorf("a jitter of %d: got %v", jitter, err)
+		}
+	}
+}

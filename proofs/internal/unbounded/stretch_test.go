@@ -142,3 +142,11 @@ func TestATraceWithinItsRadiusProvesNothing(t *testing.T) {
 		}
 	}
 }
+
+// The traces 1, 1, 1, … meet the bound of the binomials exactly.
+func TestAConstantTraceProvesNothing(t *testing.T) {
+	one := []ball{{middle: big.NewInt(1), radius: new(big.Int)}}
+	if passBinomials([][]ball{one, one}) {
+		t.Error("a constant sequence is proved unbounded")
+	}
+}
