@@ -13,6 +13,8 @@
 //
 // and a step is a sparse product that needs no ages. Blocks, in-order reads and least ages need
 // them: there each age of each link gets a score, and masks take the place of gathers.
+//
+// The package also holds the other code that needs vector kernels: [Objective] and [Substitute].
 package lanes
 
 import (
