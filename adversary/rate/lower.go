@@ -118,11 +118,15 @@ func (l *lowerSide) measureRandom(ctx context.Context) {
 	}
 }
 
+// finished reports whether the work was stopped, or there is nothing more to look for.
+func (l *lowerSide) finished(ctx context.Context) bool {
+	return ctx.Err() != nil || l.search == nil || l.sawEverything()
+}
+
 // lookFurther looks for a failure, unless a certificate rules that out, and then for a slower
 // mode that oscillates.
 func (l *lowerSide) lookFurther(ctx context.Context, upper *proofs.Guarantee, bar progress.Bar) error {
-	stopped := ctx.Err() != nil
-	if stopped || l.search == nil || l.sawEverything() {
+	if l.finished(ctx) {
 		return nil
 	}
 	work := briefWork
