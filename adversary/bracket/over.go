@@ -81,9 +81,8 @@ func Over(ctx context.Context, p *reference.Problem, stepsizes []float64, questi
 	if err != nil {
 		return Tolerance{}, err
 	}
-	if !(options.Effort >= 0 && options.Effort <= search.LargestEffort) {
-		err := fmt.Errorf("the effort is %v, but it must be from 0 to a million", options.Effort)
-		return Tolerance{}, &adversary.OptionError{Option: "effort", Err: err}
+	if option, err := (search.Settings{Effort: options.Effort}).Check(); err != nil {
+		return Tolerance{}, &adversary.OptionError{Option: option, Err: err}
 	}
 	s := &overSearch{family: f, ctx: ctx, stepsizes: stepsizes, options: options, found: Tolerance{Least: f.least, Tried: -1}}
 	if err := s.proveAlways(); err != nil {

@@ -70,12 +70,10 @@ func newStretchFinder(ctx context.Context, s *search.Search, request Request, me
 		return f.mode.Gain <= s.Aim.Floor()
 	}
 	method(ctx, s, floquet.Request{System: sub.Alone, Work: modeWork / 2, LeastRate: floquet.StretchRate, Accept: keepLowest}, progress.Bar{})
-	spec := p.Spec()
-	spec.Objective = task.Objective
-	f.played, err = reference.NewProblem(spec)
-	if err != nil || f.mode.Moves == nil {
+	if f.mode.Moves == nil {
 		return nil
 	}
+	f.played = task.QuickProblem()
 	f.mode.Moves = schedules.FromFreshest(f.mode.Moves)
 	f.unstable = []search.Candidate{{Claim: proofs.Cycle, Gain: f.mode.Gain}}
 	stepCost := task.StepCost() / adjoint.PlaysPerSweep * float64(p.Threads()) / float64(p.Agents())
@@ -205,13 +203,8 @@ func (f *stretchFinder) measureLap(gain float64, length int) floquet.Mode {
 	)
 	alone := f.sub.Alone.Problem
 	lap := floquet.Mode{Gain: gain, State: floquet.Direction(f.sub.Alone, f.mode.State)}
-	for t := range length {
-		move := f.mode.Moves[t%len(f.mode.Moves)].Clone()
-		for k, age := range move.Ages {
-			move.Ages[k] = min(age, t)
-		}
-		lap.Moves = append(lap.Moves, move)
-	}
+	laps := slices.Repeat(f.mode.Moves, 1+length/len(f.mode.Moves))
+	lap.Moves = schedules.Restarted(alone, laps[:length])
 	run := reference.Run{
 		Problem:   alone,
 		Stepsizes: slices.Repeat([]float64{gain}, alone.Agents()),

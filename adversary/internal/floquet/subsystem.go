@@ -184,10 +184,7 @@ func (sub Subsystem) restrict(system *linear.System) (*linear.System, error) {
 	if err := supported.Check("the search among a few agents", system.Features); err != nil {
 		return nil, err
 	}
-	q, err := sub.submatrix(system.Q)
-	if err != nil {
-		return nil, err
-	}
+	q := linear.Principal(system.Q, sub.variables)
 	objective, err := reference.NewQuadratic(q, nil)
 	if err != nil {
 		return nil, err
@@ -216,19 +213,6 @@ func (sub Subsystem) restrict(system *linear.System) (*linear.System, error) {
 		return nil, err
 	}
 	return linear.New(rule, q)
-}
-
-func (sub Subsystem) submatrix(q *reference.Matrix) (*reference.Matrix, error) {
-	var entries []reference.Entry
-	for row, k := range sub.variables {
-		variables, values := q.Row(k)
-		for place, variable := range variables {
-			if column, inside := slices.BinarySearch(sub.variables, variable); inside {
-				entries = append(entries, reference.Entry{Row: row, Column: column, Value: values[place]})
-			}
-		}
-	}
-	return reference.NewMatrix(len(sub.variables), len(sub.variables), entries)
 }
 
 // byLink returns a table of some number of steps, for each link among these agents.

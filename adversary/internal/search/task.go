@@ -115,6 +115,21 @@ func (t *Task) Rule(stepsizes []float64) *recurrence.Recurrence {
 	return t.rule.For(t.Problem, stepsizes)
 }
 
+// QuickProblem returns the problem with the task's objective in place of any regression, for runs
+// of Algorithm 1 itself. Nothing can be proved of it.
+func (t *Task) QuickProblem() *reference.Problem {
+	if t.Problem.Describe().Regression == nil {
+		return t.Problem
+	}
+	spec := t.Problem.Spec()
+	spec.Objective = t.Objective
+	quick, err := reference.NewProblem(spec)
+	if err != nil {
+		return t.Problem
+	}
+	return quick
+}
+
 // Remembers reports whether a pass of any moves depends on more than the x at which it begins,
 // as it does with momentum or jitter.
 func (t *Task) Remembers() bool { return !t.rule.Plain() }

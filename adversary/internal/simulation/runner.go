@@ -69,7 +69,7 @@ func newRunner(ctx context.Context, task *search.Task, ray *search.Ray, schedule
 	return &runner{
 		ctx:        ctx,
 		p:          p,
-		quick:      withObjective(p, task.Objective),
+		quick:      task.QuickProblem(),
 		ray:        ray,
 		schedule:   schedule,
 		start:      start,
@@ -77,20 +77,6 @@ func newRunner(ctx context.Context, task *search.Task, ray *search.Ray, schedule
 		steps:      max(min(affordable, usualSpans*wholeSpan(p)), fewestSteps, fewestSpans*wholeSpan(p)),
 		affordable: affordable,
 	}
-}
-
-// withObjective returns the problem with an equal objective in place of its regression.
-func withObjective(p *reference.Problem, objective reference.Objective) *reference.Problem {
-	if p.Describe().Regression == nil {
-		return p
-	}
-	spec := p.Spec()
-	spec.Objective = objective
-	quick, err := reference.NewProblem(spec)
-	if err != nil {
-		return p
-	}
-	return quick
 }
 
 // wholeSpan is the span, made long enough for every agent to get a thread.

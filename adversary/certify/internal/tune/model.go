@@ -13,6 +13,7 @@ import (
 	"math"
 	"slices"
 
+	"example.com/stalemate/adversary/internal/linear"
 	"example.com/stalemate/proofs/ordering"
 	"example.com/stalemate/reference"
 )
@@ -119,7 +120,7 @@ func newPatchModel(task Task, patch []int) (*model, error) {
 		m.members = variables
 	}
 	m.groups = len(m.members)
-	q := restricted(task.Q, variables)
+	q := linear.Principal(task.Q, variables)
 	width := 1
 	if !m.varying && slices.ContainsFunc(p.Links(), func(l reference.Link) bool {
 		return m.agesOf(p, l.Reader, l.Source) != m.agesOf(p, l.Source, l.Reader)
@@ -174,29 +175,11 @@ func (m *model) visitCells(visit func(cell), row, column, width, out, back int, 
 	}
 }
 
-// restricted returns the rows and columns of a square matrix that are listed, in rising order.
-func restricted(a *reference.Matrix, members []int) *reference.Matrix {
-	if n, _ := a.Dims(); n == len(members) {
-		return a
-	}
-	var entries []reference.Entry
-	for row, k := range members {
-		columns, values := a.Row(k)
-		for e, l := range columns {
-			if column, listed := slices.BinarySearch(members, l); listed {
-				entries = append(entries, reference.Entry{Row: row, Column: column, Value: values[e]})
-			}
-		}
-	}
-	part, _ := reference.NewMatrix(len(members), len(members), entries) // they are finite and in range
-	return part
-}
-
 // addLinks takes the model's part of Q.
 func (m *model) addLinks(q *reference.Matrix) {
 	norms, agents, places := q, m.Problem.Owners(m.Problem.Dim()), map[feed]int{}
 	if !m.ByVariable {
-		norms, agents = restricted(m.Problem.Lipschitz(), m.members), m.Problem.Owners(m.Problem.Agents())
+		norms, agents = linear.Principal(m.Problem.Lipschitz(), m.members), m.Problem.Owners(m.Problem.Agents())
 	}
 	for e := range norms.Entries() {
 		f := feed{source: e.Column, class: m.classOf(m.Problem, agents[m.members[e.Row]], agents[m.members[e.Column]])}

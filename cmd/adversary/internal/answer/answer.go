@@ -160,12 +160,13 @@ func save(out outfile.File, result interface{ Marshal() ([]byte, error) }) (opti
 
 // noteLeftovers tells of a file in the place of a topic's certificate or witness that this run did not write.
 func (r *remarks) noteLeftovers(folder outfile.Folder, topic string, certificate, witness optional) {
-	written := []optional{certificate, witness}
-	for k, kind := range []string{"certificate", "witness"} {
-		path := folder.File(topic, kind).Path
-		if _, err := os.Stat(path); err == nil && string(written[k]) != path {
-			r.note(path + " is not from this run, and was left as it was.")
-		}
+	r.noteLeftover(folder.File(topic, "certificate"), certificate)
+	r.noteLeftover(folder.File(topic, "witness"), witness)
+}
+
+func (r *remarks) noteLeftover(place outfile.File, written optional) {
+	if _, err := os.Stat(place.Path); err == nil && string(written) != place.Path {
+		r.note(place.Path + " is not from this run, and was left as it was.")
 	}
 }
 

@@ -3,7 +3,6 @@ package answer
 import (
 	"context"
 	"fmt"
-	"math"
 	"slices"
 	"strconv"
 	"strings"
@@ -11,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"example.com/stalemate/adversary/certify"
+	"example.com/stalemate/adversary/rate"
 	"example.com/stalemate/cmd/adversary/internal/console"
 	"example.com/stalemate/cmd/adversary/internal/input"
 	"example.com/stalemate/cmd/adversary/internal/outfile"
@@ -62,7 +62,7 @@ func NewCertify(ctx context.Context, p *input.Problem, s input.Stepsizes, r cert
 		return nil, p.Blame(err)
 	}
 	if g := r.Rate.Guarantee; g != nil {
-		a.AtMost = new(number(rounding.Up.Round(-math.Ln10/math.Log(g.Rate), 4)))
+		a.AtMost = new(number(rounding.Up.Round(rate.Tenfold(g.Rate), 4)))
 	}
 	if g := r.Guarantee; g != nil {
 		a.Verdict, a.Kind, a.Convergence, a.Descent, a.Statement = Safe, optional(r.Certificate.Kind), g.Convergence, g.Descent, g.Statement

@@ -4,7 +4,6 @@ import (
 	"context"
 	"fmt"
 	"math"
-	"os"
 	"strconv"
 	"strings"
 
@@ -100,9 +99,7 @@ func (a *Rate) save(folder outfile.Folder) (err error) {
 		if err != nil {
 			return err
 		}
-		if _, err := os.Stat(place.Path); err == nil && string(*file.path) != place.Path {
-			a.note(place.Path + " is not from this run, and was left as it was.")
-		}
+		a.noteLeftover(place, *file.path)
 	}
 	return nil
 }
